@@ -1,0 +1,1 @@
+"""NearSurf: near-surface models and statics for land seismic lines."""

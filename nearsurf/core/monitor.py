@@ -1,0 +1,45 @@
+"""How long work tells its caller what it is doing, and learns that it should stop."""
+
+import threading
+
+from nearsurf.core.errors import CancelledError
+
+
+class Monitor:
+    """Collects warnings and carries the request to cancel. Front ends override the `on_` methods."""
+
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+        self._cancelled = threading.Event()
+
+    def cancel(self) -> None:
+        """Make the work stop at its next report. Any thread may call this."""
+        self._cancelled.set()
+
+    def check(self) -> None:
+        if self._cancelled.is_set():
+            raise CancelledError
+
+    def progress(self, stage: str, done: int, total: int) -> None:
+        """Report `done` of `total` units of a stage; raises CancelledError once cancelled."""
+        self.check()
+        self.on_progress(stage, done, total)
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+            self.on_warning(message)
+
+    def preview(self, value: object) -> None:
+        """Offer an intermediate result, such as the model after an iteration."""
+        self.check()
+        self.on_preview(value)
+
+    def on_progress(self, stage: str, done: int, total: int) -> None:
+        pass
+
+    def on_warning(self, message: str) -> None:
+        pass
+
+    def on_preview(self, value: object) -> None:
+        pass

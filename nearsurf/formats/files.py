@@ -1,0 +1,47 @@
+"""Opening input with errors that a user can act on, and writing output whole or not at all."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from nearsurf.core.errors import InputError
+
+
+@contextmanager
+def open_input(path: Path) -> Iterator[BinaryIO]:
+    if path.is_dir():
+        raise InputError("This is a folder.", "Name the files inside it.", path)
+    try:
+        with path.open("rb") as stream:
+            if not os.fstat(stream.fileno()).st_size:
+                raise InputError("The file is empty.", "Copy it again from where it was made.", path)
+            yield stream
+    except FileNotFoundError:
+        raise InputError("The file does not exist.", "Check its name and folder.", path) from None
+    except OSError as error:
+        raise InputError(
+            f"The file cannot be read ({error.strerror or error}).",
+            "Check its permissions and that its disk is connected.",
+            path,
+        ) from error
+
+
+@contextmanager
+def write_whole(path: Path) -> Iterator[Path]:
+    """A scratch path to write to, which takes the place of `path` only when the block has succeeded."""
+    scratch = path.with_name(f".{path.stem}.{os.getpid()}.part{path.suffix}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield scratch
+            scratch.replace(path)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"The file cannot be written ({error.strerror or error}).",
+            "Choose a folder that you may write to and that has room, and close the file in other programs.",
+            path,
+        ) from error

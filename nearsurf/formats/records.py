@@ -1,0 +1,35 @@
+"""Opening a file of records in whichever format its content shows."""
+
+from pathlib import Path
+
+from nearsurf.core.errors import InputError
+from nearsurf.formats import seg2, segy
+from nearsurf.formats.files import open_input
+from nearsurf.formats.record_file import RecordFile
+
+
+def open_records(path: Path, interval: float | None = None) -> RecordFile:
+    """Open SEG-2, SEG-Y or SU. A stated `interval`, in seconds, overrides the headers."""
+    records = _open_by_content(path)
+    records.interval = interval or records.interval
+    if not records.interval:
+        records.close()
+        raise InputError("The headers give no sample interval.", "State it, in seconds (--interval).", path)
+    if not records.sample_count:
+        records.close()
+        raise InputError("The traces hold no samples.", "Copy the file again from the recorder.", path)
+    return records
+
+
+def _open_by_content(path: Path) -> RecordFile:
+    with open_input(path) as stream:
+        start, size = stream.read(segy.FILE_HEADER_BYTES), path.stat().st_size
+    if order := seg2.BYTE_ORDERS.get(start[:2]):
+        return seg2.Seg2File(path, order, size)
+    if layout := segy.find_layout(start, size):
+        return segy.SegyFile(path, layout, size)
+    raise InputError(
+        "This is not a SEG-Y, SU or SEG-2 file, or it is cut off.",
+        "Check that it is a complete record. A table belongs under picks, geometry or topography.",
+        path,
+    )

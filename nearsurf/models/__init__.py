@@ -1,0 +1,1 @@
+"""Layered and gridded velocity models."""

@@ -1,0 +1,1 @@
+"""Automatic first breaks and their quality control."""

@@ -1,0 +1,1 @@
+"""From first arrivals to velocity models."""

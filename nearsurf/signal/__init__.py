@@ -1,0 +1,1 @@
+"""Filters, gain and correlation."""

@@ -1,0 +1,1 @@
+"""Stations, the line, gathers and picks."""

@@ -1,0 +1,1 @@
+"""Lines with known answers, for demonstration and tests."""

@@ -1,10 +1,12 @@
 """Layers under topography, each with a velocity that varies along the line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from nearsurf.core.arrays import Floats
+
+_TABLES = ("depth", "velocity", "dip", "dip_sd", "depth_sd", "velocity_sd")
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +19,12 @@ class LayeredModel:
     """Row i: from the surface down to the base of layer i. Rows never decrease downward."""
     velocity: Floats
     """A row for each layer, and a last one for the half-space."""
+    dip: Floats | None = None
+    """Degrees, with rows like `depth`; positive where the interface deepens toward rising x."""
+    dip_sd: Floats | None = None
+    depth_sd: Floats | None = None
+    velocity_sd: Floats | None = None
+    """Standard deviations, each shaped like its value."""
 
     @property
     def layers(self) -> int:
@@ -25,12 +33,12 @@ class LayeredModel:
 
     def at(self, x: Floats) -> "LayeredModel":
         """The model sampled at other positions."""
-        return LayeredModel(
-            x,
-            np.interp(x, self.x, self.surface_z),
-            _interpolate_rows(x, self.x, self.depth),
-            _interpolate_rows(x, self.x, self.velocity),
-        )
+        tables = {
+            name: _interpolate_rows(x, self.x, rows)
+            for name in _TABLES
+            if (rows := getattr(self, name)) is not None
+        }
+        return replace(self, x=x, surface_z=np.interp(x, self.x, self.surface_z), **tables)
 
     def vertical_time(self, depth: Floats) -> Floats:
         """One-way time from the surface straight down to a depth under each position."""

@@ -1,0 +1,33 @@
+"""What the user can ask of the automatic picker."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from nearsurf.core.arrays import Floats
+
+
+class Phase(StrEnum):
+    """The point of the first arrival that is timed."""
+
+    ONSET = "onset"
+    PEAK = "peak"
+    TROUGH = "trough"
+    ZERO_CROSSING = "zero-crossing"
+
+
+@dataclass(frozen=True, eq=False)
+class Corridor:
+    """For each trace of the survey, the times between which its pick must lie; NaN for no limit."""
+
+    earliest: Floats
+    latest: Floats
+
+
+@dataclass(frozen=True)
+class PickOptions:
+    """The offset limits are in metres, and hold on both sides of the source."""
+
+    phase: Phase = Phase.ONSET
+    min_offset: float | None = None
+    max_offset: float | None = None
+    corridor: Corridor | None = None

@@ -1,12 +1,23 @@
 """Layers under topography, each with a velocity that varies along the line."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from nearsurf.core.arrays import Floats
+from nearsurf.core.arrays import Bools, Floats
+from nearsurf.models.interpolation import interpolate_rows
 
-_TABLES = ("depth", "velocity", "dip", "dip_sd", "depth_sd", "velocity_sd")
+_TABLES = ("depth", "velocity", "gradient", "dip", "dip_sd", "depth_sd", "velocity_sd")
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """The rising positions between which an interface or a velocity is straight."""
+
+    x: Floats
+    locked: Bools
+    """An inversion leaves a locked node as it is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,23 +29,37 @@ class LayeredModel:
     depth: Floats
     """Row i: from the surface down to the base of layer i. Rows never decrease downward."""
     velocity: Floats
-    """A row for each layer, and a last one for the half-space."""
+    """At the top of each layer: a row for each, and a last one for the half-space."""
     dip: Floats | None = None
     """Degrees, with rows like `depth`; positive where the interface deepens toward rising x."""
     dip_sd: Floats | None = None
     depth_sd: Floats | None = None
     velocity_sd: Floats | None = None
     """Standard deviations, each shaped like its value."""
+    gradient: Floats | None = None
+    """Gain of velocity with depth inside each layer, in 1/s, with rows like `velocity`."""
+    depth_nodes: tuple[Nodes, ...] = ()
+    velocity_nodes: tuple[Nodes, ...] = ()
+    """For each row, where it can be edited and inverted. The nodes' values are the row's own."""
 
     @property
     def layers(self) -> int:
         """How many lie above the half-space."""
         return len(self.depth)
 
+    @property
+    def tops(self) -> Floats:
+        """Depth to the top of each layer and of the half-space."""
+        return np.vstack([np.zeros(len(self.x)), self.depth])
+
+    @property
+    def gradient_or_zero(self) -> Floats:
+        return np.zeros(self.velocity.shape) if self.gradient is None else self.gradient
+
     def at(self, x: Floats) -> "LayeredModel":
         """The model sampled at other positions."""
-        tables = {
-            name: _interpolate_rows(x, self.x, rows)
+        tables: dict[str, Any] = {
+            name: interpolate_rows(x, self.x, rows)
             for name in _TABLES
             if (rows := getattr(self, name)) is not None
         }
@@ -42,16 +67,22 @@ class LayeredModel:
 
     def vertical_time(self, depth: Floats) -> Floats:
         """One-way time from the surface straight down to a depth under each position."""
-        tops = np.vstack([np.zeros_like(self.x), self.depth])
-        bases = np.vstack([self.depth, np.full_like(self.x, np.inf)])
-        return ((np.clip(depth, tops, bases) - tops) / self.velocity).sum(0)
+        bases = np.vstack([self.depth, np.full(len(self.x), np.inf)])
+        at_top_speed = (np.clip(depth, self.tops, bases) - self.tops) / self.velocity
+        gain = self.gradient_or_zero * at_top_speed
+        return (at_top_speed * np.divide(np.log1p(gain), gain, np.ones_like(gain), where=gain != 0)).sum(0)
+
+    def velocity_below(self, depth: Floats) -> Floats:
+        """Velocities at depths that have a column for each position; the surface's in the air."""
+        depth = np.maximum(depth, 0)
+        layer = (depth[None] >= self.depth[:, None]).sum(0)
+        at_top, gradient, top = (
+            np.take_along_axis(rows, layer, axis=0)
+            for rows in (self.velocity, self.gradient_or_zero, self.tops)
+        )
+        return at_top + gradient * (depth - top)
 
     def velocity_at(self, z: Floats) -> Floats:
         """Velocities with a row for each elevation and a column for each position; NaN in the air."""
         depth = self.surface_z - z[:, None]
-        layer = (depth[None] >= self.depth[:, None]).sum(0)
-        return np.where(depth < 0, np.nan, np.take_along_axis(self.velocity, layer, axis=0))
-
-
-def _interpolate_rows(x: Floats, known_x: Floats, rows: Floats) -> Floats:
-    return np.array([np.interp(x, known_x, row) for row in rows]).reshape(len(rows), len(x))
+        return np.where(depth < 0, np.nan, self.velocity_below(depth))

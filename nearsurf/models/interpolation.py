@@ -1,0 +1,26 @@
+"""Linear interpolation, constant beyond the ends, in the forms that models and their derivatives need."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from nearsurf.core.arrays import Floats, Ints
+
+
+def bracket(x: Floats, known_x: Floats) -> tuple[Ints, Ints, Floats]:
+    """For each position the known ones before and after it, and the weight of the one after."""
+    place = np.interp(x, known_x, np.arange(len(known_x)))
+    before = place.astype(np.int64)
+    return before, np.minimum(before + 1, len(known_x) - 1), place - before
+
+
+def interpolate_rows(x: Floats, known_x: Floats, rows: Floats) -> Floats:
+    return np.array([np.interp(x, known_x, row) for row in rows]).reshape(len(rows), len(x))
+
+
+def interpolation_matrix(x: Floats, known_x: Floats) -> csr_array:
+    """The matrix that takes values at `known_x` to values at `x`."""
+    before, after, weight = bracket(x, known_x)
+    entries = np.tile(np.arange(len(x)), 2), np.concatenate([before, after])
+    matrix = csr_array((np.concatenate([1 - weight, weight]), entries), shape=(len(x), len(known_x)))
+    matrix.eliminate_zeros()
+    return matrix

@@ -10,6 +10,7 @@ class Monitor:
 
     def __init__(self) -> None:
         self.warnings: list[str] = []
+        self._taken = 0
         self._cancelled = threading.Event()
 
     def cancel(self) -> None:
@@ -29,6 +30,11 @@ class Monitor:
         if message not in self.warnings:
             self.warnings.append(message)
             self.on_warning(message)
+
+    def take_new_warnings(self) -> list[str]:
+        """Those since the last call: each step of a longer job keeps its own."""
+        new, self._taken = self.warnings[self._taken :], len(self.warnings)
+        return new
 
     def preview(self, value: object) -> None:
         """Offer an intermediate result, such as the model after an iteration."""

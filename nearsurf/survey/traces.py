@@ -1,7 +1,7 @@
 """What is known of each trace apart from its samples."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -56,6 +56,13 @@ class TraceTable:
 
     def take(self, rows: Ints | Bools) -> Self:
         return type(self)(**{field.name: getattr(self, field.name)[rows] for field in fields(self)})
+
+    def updated(self, rows: Ints | Bools, values: Mapping[str, Floats | Ints | float]) -> Self:
+        """A copy with new values in the given rows of some columns."""
+        columns = {name: getattr(self, name).copy() for name in values}
+        for name, column in columns.items():
+            column[rows] = values[name]
+        return replace(self, **columns)
 
     def __len__(self) -> int:
         return len(self.file)

@@ -1,0 +1,3 @@
+from nearsurf_app.main import main
+
+raise SystemExit(main())

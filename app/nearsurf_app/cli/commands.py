@@ -1,0 +1,99 @@
+"""The commands. Each imports its part of the engine only when it runs."""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from nearsurf.core.monitor import Monitor
+from nearsurf.project.entries import Summary
+from nearsurf.steps.api import run_on_file
+from nearsurf.steps.catalog import load_step
+from nearsurf_app.cli.flags import add_flags, new_parser, read_settings
+from nearsurf_app.cli.output import ConsoleMonitor, print_summary
+
+Action = Callable[[argparse.Namespace, Monitor], Summary]
+Command = tuple[argparse.ArgumentParser, Action]
+
+
+def run_command(name: str, arguments: list[str]) -> Path | None:
+    """Run a command and print its summary. Returns the project that the window should now open, if any."""
+    parser, action = build_command(name)
+    parsed = parser.parse_intermixed_args(arguments)
+    with ConsoleMonitor() as monitor:
+        summary = action(parsed, monitor)
+    print_summary(summary | {"warnings": monitor.warnings}, parsed.json)
+    return Path(summary["project"]) if getattr(parsed, "window", False) and not parsed.json else None
+
+
+def build_command(name: str) -> Command:
+    return {"demo": _demo, "run": _run, "info": _info}.get(name, partial(_step, name))()
+
+
+def _step(name: str) -> Command:
+    kind = load_step(name).settings
+    parser = new_parser(name, kind.__doc__)
+    parser.add_argument("project", type=Path, metavar="PROJECT", help="The project file.")
+    add_flags(parser, kind)
+    return parser, lambda parsed, monitor: run_on_file(
+        name, parsed.project, read_settings(parsed, kind), monitor
+    )
+
+
+def _info() -> Command:
+    from nearsurf.steps.info import InfoSettings, info
+
+    parser = new_parser("info", InfoSettings.__doc__)
+    add_flags(parser, InfoSettings)
+    return parser, lambda parsed, monitor: info(read_settings(parsed, InfoSettings), monitor)
+
+
+def _run() -> Command:
+    from nearsurf.steps import pipeline
+    from nearsurf.steps.delay_time import DelayTimeSettings
+    from nearsurf.steps.importing.settings import ImportSettings
+    from nearsurf.steps.pick import PickSettings
+    from nearsurf.steps.statics import StaticsSettings
+
+    parser = new_parser("run", "Import, pick, build a delay-time model and compute statics.")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="The folder for the project, tables and figures.",
+    )
+    add_flags(parser, ImportSettings)
+    # Each later step takes what the one before it has made.
+    later = (PickSettings, DelayTimeSettings, StaticsSettings)
+    chained = ("picks_name", "model")
+    for kind in later:
+        add_flags(parser, kind, without=(*chained, "name"))
+
+    def action(parsed: argparse.Namespace, monitor: Monitor) -> Summary:
+        recipe = pipeline.Recipe(
+            read_settings(parsed, ImportSettings),
+            read_settings(parsed, PickSettings, chained),
+            read_settings(parsed, DelayTimeSettings, chained),
+            read_settings(parsed, StaticsSettings, chained),
+        )
+        return _with_figures(pipeline.process_line(recipe, parsed.out, monitor), monitor)
+
+    return parser, action
+
+
+def _demo() -> Command:
+    from nearsurf.steps.demo import DemoSettings, build_demo
+
+    parser = new_parser("demo", DemoSettings.__doc__)
+    parser.add_argument("--no-window", dest="window", action="store_false", help="Do not open the window.")
+    add_flags(parser, DemoSettings)
+    return parser, lambda parsed, monitor: _with_figures(
+        build_demo(read_settings(parsed, DemoSettings), monitor), monitor
+    )
+
+
+def _with_figures(summary: Summary, monitor: Monitor) -> Summary:
+    from nearsurf_app.report.figures import write_figures
+
+    return summary | {"figures": [str(path) for path in write_figures(Path(summary["project"]), monitor)]}

@@ -1,0 +1,55 @@
+"""A command's arguments, made from its settings."""
+
+import argparse
+import re
+from collections.abc import Collection
+from typing import Any, TypeVar
+
+from nearsurf.steps.settings import SettingInfo, Settings, describe, validated
+
+_Settings = TypeVar("_Settings", bound=Settings)
+_PLACEHOLDERS = {"Path": "FILE", "int": "N", "str": "NAME"}
+
+
+def new_parser(command: str, description: str | None) -> argparse.ArgumentParser:
+    # Without abbreviations a flag that is added later cannot break a script.
+    parser = argparse.ArgumentParser(f"nearsurf {command}", description=description, allow_abbrev=False)
+    # Let values such as -2e-3 and -40:1:12 follow their flag, as argparse does for plain negative numbers.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    parser.add_argument("--json", action="store_true", help="Print the summary as one JSON object.")
+    return parser
+
+
+def add_flags(parser: argparse.ArgumentParser, kind: type[Settings], without: Collection[str] = ()) -> None:
+    for info in describe(kind):
+        if info.name not in without:
+            parser.add_argument(*(info.flags or [info.name]), **_options(info))
+
+
+def read_settings(
+    parsed: argparse.Namespace, kind: type[_Settings], without: Collection[str] = ()
+) -> _Settings:
+    """Values stay text until the settings validate them, so every front end reports a bad one alike."""
+    given = {name: value for name, value in vars(parsed).items() if value is not None and name not in without}
+    return validated(kind, {name: value for name, value in given.items() if name in kind.model_fields})
+
+
+def _options(info: SettingInfo) -> dict[str, Any]:
+    shows_default = info.default not in (None, (), False) and not info.required
+    text = info.help + (f" Default: {info.default}." if shows_default else "")
+    options: dict[str, Any] = {"help": text.replace("%", "%%")}
+    if info.choices:
+        options["choices"] = info.choices
+    if not info.flags:
+        options["nargs"] = "*" if info.many else None if info.required else "?"
+        return options | ({} if info.choices else {"metavar": "FILE" if info.many else info.name.upper()})
+    options |= {"dest": info.name, "required": info.required}
+    if info.type is bool:
+        negatable = info.default is not False
+        return options | {
+            "action": argparse.BooleanOptionalAction if negatable else "store_true",
+            "default": None,
+        }
+    if not info.choices:
+        options["metavar"] = info.unit.upper() or _PLACEHOLDERS.get(info.type.__name__, "VALUE")
+    return options | ({"action": "append"} if info.many else {})

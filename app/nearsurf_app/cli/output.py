@@ -1,0 +1,72 @@
+"""Progress and warnings on standard error, and the summary on standard output."""
+
+import json
+from collections.abc import Iterator
+from typing import Any, Self
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.text import Text
+
+from nearsurf.core.monitor import Monitor
+from nearsurf.project.entries import Summary
+
+
+class ConsoleMonitor(Monitor):
+    """A progress bar for each stage."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._bars = Progress(
+            TextColumn("{task.description}", markup=False),
+            BarColumn(),
+            TaskProgressColumn(),
+            TimeElapsedColumn(),
+            console=Console(stderr=True),
+            redirect_stdout=False,
+        )
+        self._tasks: dict[str, TaskID] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._tasks:
+            self._bars.stop()
+
+    def on_progress(self, stage: str, done: int, total: int) -> None:
+        if stage not in self._tasks:
+            self._bars.start()
+            self._tasks[stage] = self._bars.add_task(stage)
+        self._bars.update(self._tasks[stage], completed=done, total=total)
+
+    def on_warning(self, message: str) -> None:
+        self._bars.console.print(Text.assemble(("Warning: ", "yellow"), message), soft_wrap=True)
+
+
+def print_summary(summary: Summary, as_json: bool) -> None:
+    print(json.dumps(summary, allow_nan=False) if as_json else "\n".join(_lines(summary, "")))
+
+
+def _lines(summary: Summary, indent: str) -> Iterator[str]:
+    shown = {
+        key: value for key, value in summary.items() if key != "warnings" and value not in (None, [], {})
+    }
+    width = max(map(len, shown), default=0) + 2
+    for key, value in shown.items():
+        if isinstance(value, dict):
+            yield f"{indent}{key}"
+            yield from _lines(value, indent + "  ")
+        elif isinstance(value, list) and isinstance(value[0], str | dict):
+            yield f"{indent}{key}"
+            yield from (f"{indent}  {_text(item)}" for item in value)
+        else:
+            yield f"{indent}{key:{width}}{_text(value)}"
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key}: {_text(item)}" for key, item in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(_text, value))
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

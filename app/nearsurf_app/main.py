@@ -1,0 +1,21 @@
+"""The `nearsurf` program: a command where one is named, else the window."""
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from nearsurf_app.cli.dispatch import dispatch
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    # Work is spread by shot; a second pool of threads inside each linear solve would only fight it.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    return dispatch(sys.argv[1:] if arguments is None else list(arguments), _open_window)
+
+
+def _open_window(paths: Sequence[Path]) -> int:
+    # Imported here, so that commands run where Qt's system libraries are absent.
+    from nearsurf_app.shell.application import run_window
+
+    return run_window(paths)

@@ -1,0 +1,119 @@
+"""The figures that `run` draws: the fit of the picks, the model and the statics."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from nearsurf.core.arrays import Floats
+from nearsurf.core.monitor import Monitor
+from nearsurf.core.robust import rms
+from nearsurf.formats.files import write_whole
+from nearsurf.models.layered import LayeredModel
+from nearsurf.models.section import section_elevations
+from nearsurf.project.contents import load_picks, load_survey
+from nearsurf.project.entries import Kind
+from nearsurf.project.project import Project
+from nearsurf.refraction.fit import ModelledTimes
+from nearsurf.statics.solution import Statics
+from nearsurf.survey.survey import Survey
+
+_SIZE = (11.0, 6.5)  # inches
+_DISTANCE = "Distance along the line (m)"
+_MOST_CURVES = 16
+_MOST_POINTS = 60_000
+_BLUE, _ORANGE, _GREEN = "#0072b2", "#d55e00", "#009e73"
+
+
+def write_figures(path: Path, monitor: Monitor) -> list[Path]:
+    """Figures of the project's newest results, beside it."""
+    with Project(path) as project:
+        drawings = _drawings(project)
+    written = [path.with_name(f"{name}.png") for name in drawings]
+    for done, (target, draw) in enumerate(zip(written, drawings.values(), strict=True), 1):
+        figure = Figure(_SIZE, layout="constrained")
+        draw(figure)
+        with write_whole(target) as scratch:
+            figure.savefig(scratch, dpi=130)
+        monitor.progress("Drawing figures", done, len(written))
+    return written
+
+
+def _drawings(project: Project) -> dict[str, Callable[[Figure], None]]:
+    survey, model = load_survey(project), project.find(Kind.MODEL)
+    drawings: dict[str, Callable[[Figure], None]] = {}
+    if modelled := project.part(model, ModelledTimes):
+        picked = load_picks(project, project.find(Kind.PICKS)).time
+        drawings["fit"] = partial(
+            draw_fit, survey=survey, picked=picked, modelled=modelled.padded(len(survey))
+        )
+    drawings["model"] = partial(draw_model, model=project.load(model, LayeredModel))
+    drawings["statics"] = partial(draw_statics, statics=project.load(project.find(Kind.STATICS), Statics))
+    return drawings
+
+
+def draw_fit(figure: Figure, survey: Survey, picked: Floats, modelled: Floats) -> None:
+    axes = figure.subplot_mosaic("aa;bc", height_ratios=[3, 2], width_ratios=[3, 1])
+    shots = np.unique(np.linspace(0, len(survey.shots) - 1, _MOST_CURVES).round().astype(int))
+    for traces in (survey.shots[shot] for shot in shots):
+        axes["a"].plot(survey.receiver_x[traces], 1e3 * picked[traces], ".", color=_BLUE, markersize=3)
+        axes["a"].plot(survey.receiver_x[traces], 1e3 * modelled[traces], color=_ORANGE, linewidth=0.8)
+    axes["a"].legend(
+        ["Picked", "Modelled"], loc="upper right", ncols=2, frameon=False, bbox_to_anchor=(1, 1.1)
+    )
+    axes["a"].set(xlabel=_DISTANCE, ylabel="Time (ms)")
+    axes["a"].set_title(f"First arrivals of {len(shots)} of {len(survey.shots)} shots", loc="left")
+    axes["a"].invert_yaxis()
+
+    fitted = np.flatnonzero(np.isfinite(picked - modelled))
+    residual = 1e3 * (picked - modelled)[fitted]
+    limit = 1.5 * float(np.quantile(np.abs(residual), 0.99)) + 1e-3
+    step = -(-len(fitted) // _MOST_POINTS)
+    opacity = float(np.clip(1500 / len(fitted), 0.15, 1))
+    axes["b"].plot(
+        survey.offset[fitted][::step], residual[::step], ".", color=_BLUE, markersize=3, alpha=opacity
+    )
+    axes["b"].axhline(0, color="black", linewidth=0.6)
+    axes["b"].set(xlabel="Offset (m)", ylabel="Picked − modelled (ms)", ylim=(-limit, limit))
+    axes["b"].set_title(f"Residuals of {len(fitted):,} picks: RMS {rms(residual):.2f} ms", loc="left")
+    axes["c"].hist(residual, 50, range=(-limit, limit), color=_BLUE, orientation="horizontal")
+    axes["c"].set(xlabel="Picks", ylim=(-limit, limit))
+
+
+def draw_model(figure: Figure, model: LayeredModel) -> None:
+    section, profiles = figure.subplots(2, sharex=True, height_ratios=[3, 2])
+    x, z = np.linspace(model.x[0], model.x[-1], 1200), section_elevations(model, 500)
+    image = section.imshow(
+        model.at(x).velocity_at(z), extent=(x[0], x[-1], z[0], z[-1]), origin="lower", aspect="auto",
+        interpolation="nearest",
+    )  # fmt: skip
+    figure.colorbar(image, label="Velocity (m/s)", pad=0.01)
+    section.plot(model.x, np.vstack([model.surface_z, model.surface_z - model.depth]).T, "k", linewidth=0.9)
+    section.set(ylabel="Elevation (m)")
+    section.set_title("Near-surface model", loc="left")
+    names = [*(f"Layer {layer}" for layer in range(model.layers)), "Half-space"]
+    profiles.plot(model.x, model.velocity.T, label=names)
+    profiles.set(xlabel=_DISTANCE, ylabel="Velocity (m/s)", ylim=(0, 1.3 * model.velocity.max()))
+    profiles.legend(loc="upper right", ncols=len(names), frameon=False)
+    profiles.grid(alpha=0.3)
+
+
+def draw_statics(figure: Figure, statics: Statics) -> None:
+    total, parts = figure.subplots(2, sharex=True)
+    receivers, sources = statics.receivers, statics.sources
+    total.plot(receivers.stations.x, 1e3 * receivers.total, color=_BLUE, label="Receivers")
+    total.plot(sources.stations.x, 1e3 * sources.total, "v", color=_ORANGE, markersize=4, label="Sources")
+    total.set(ylabel="Total static (ms)")
+    total.set_title(
+        f"Statics to {statics.datum:g} m at {statics.replacement_velocity:g} m/s "
+        "(corrected time = recorded time + static)",
+        loc="left",
+    )
+    parts.plot(receivers.stations.x, 1e3 * receivers.elevation, color=_GREEN, label="Elevation")
+    parts.plot(receivers.stations.x, 1e3 * receivers.weathering, color=_ORANGE, label="Weathering")
+    parts.set(xlabel=_DISTANCE, ylabel="Parts at the receivers (ms)")
+    for axes in (total, parts):
+        axes.legend()
+        axes.grid(alpha=0.3)

@@ -1,0 +1,78 @@
+"""The geometry table: where each trace's source and receiver stood."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.errors import InputError
+from nearsurf.formats.tables.reader import Table, read_table
+from nearsurf.formats.tables.writer import Column, as_text, fixed, write_table
+from nearsurf.survey.traces import NO_FILE, POSITION_COLUMNS, TraceTable
+
+REQUIRED = ("source_x", "receiver_x")
+UNITS_NOTE = "Metres and seconds. z is elevation (positive up). Traces count from 1 in their file."
+
+
+@dataclass(frozen=True, eq=False)
+class GeometryRows:
+    path: Path
+    columns: dict[str, Floats]
+    """Those columns of a TraceTable that the table gives."""
+    files: list[str] | None
+    numbers: Ints | None
+    """Each row's trace in its file, from 0; -1 where the cell is empty."""
+
+    def __len__(self) -> int:
+        return len(self.columns["source_x"])
+
+    def as_traces(self) -> TraceTable:
+        return TraceTable.of(len(self), **self.columns)
+
+
+def read_geometry(path: Path) -> GeometryRows:
+    return geometry_rows(read_table(path, REQUIRED))
+
+
+def geometry_rows(table: Table) -> GeometryRows:
+    for axis in "yz":
+        if (f"source_{axis}" in table) != (f"receiver_{axis}" in table):
+            raise InputError(
+                f"The table has only one of source_{axis} and receiver_{axis}.", "Give both.", table.path
+            )
+    columns = {name: table.numbers(name) for name in POSITION_COLUMNS if name in table}
+    if "source_depth" in table:
+        columns["source_depth"] = np.nan_to_num(table.numbers("source_depth", gaps=True))
+        for row in np.flatnonzero(columns["source_depth"] < 0)[:1]:
+            raise table.error(row, "source_depth is negative.", "Give depths as positive, downward.")
+    if "first_sample_time" in table:
+        if table.unit("first_sample_time") is None:
+            raise InputError(
+                "The first sample time has no unit.", "Head it first_sample_time_s or _ms.", table.path
+            )
+        columns["first_sample_time"] = table.numbers("first_sample_time")
+    files = table.text("file") if "file" in table else None
+    return GeometryRows(table.path, columns, files, _trace_numbers(table) if "trace" in table else None)
+
+
+def _trace_numbers(table: Table) -> Ints:
+    numbers = table.numbers("trace", gaps=True)
+    for row in np.flatnonzero((numbers < 1) | (numbers > 2**31) | (numbers % 1 > 0))[:1]:
+        raise table.error(row, f"trace is {numbers[row]:g}.", "Count the traces of each file from 1.")
+    return np.nan_to_num(numbers).astype(np.int64) - 1
+
+
+def geometry_columns(traces: TraceTable, file_names: Sequence[str]) -> dict[str, Column]:
+    names = [*as_text(file_names), ""]  # NO_FILE indexes the last
+    return {
+        "file": [names[index] for index in traces.file.tolist()],
+        "trace": fixed(np.where(traces.file == NO_FILE, np.nan, traces.number + 1), 0),
+        **{name: fixed(getattr(traces, name), 3) for name in (*POSITION_COLUMNS, "source_depth")},
+        "first_sample_time_s": fixed(traces.first_sample_time, 7),
+    }
+
+
+def write_geometry(path: Path, traces: TraceTable, file_names: Sequence[str], origin: str) -> None:
+    write_table(path, [origin, UNITS_NOTE], geometry_columns(traces, file_names))

@@ -1,0 +1,147 @@
+"""The one reader of text tables, as people, spreadsheets and other programs write them."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats
+from nearsurf.core.errors import InputError
+from nearsurf.formats.tables.columns import read_heading
+from nearsurf.formats.tables.numbers import NumberStyle
+from nearsurf.formats.tables.text import read_lines
+
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+_COMMENT_MARKS = ("#", "%", "!", "//")
+_LINES_SEARCHED = 200
+_ESCAPED = re.compile(r"^'(?=[=+\-@#%!/'])")
+
+
+class Table:
+    """Columns of text under recognised headings. Any spelling of a column's name finds it."""
+
+    def __init__(self, path: Path, headings: list[str], rows: list[list[str]], lines: list[int]) -> None:
+        self.path = path
+        self._headings = headings
+        self._keys = [read_heading(heading).key for heading in headings]
+        self._rows = rows
+        self._lines = lines
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __contains__(self, name: str) -> bool:
+        return read_heading(name).key in self._keys
+
+    def text(self, name: str) -> list[str]:
+        index = self._index(name)
+        return [_ESCAPED.sub("", row[index].strip()) for row in self._rows]
+
+    def unit(self, name: str) -> float | None:
+        return read_heading(self._headings[self._index(name)]).unit
+
+    def numbers(self, name: str, *, gaps: bool = False) -> Floats:
+        """The column in metres and seconds. With `gaps` an empty cell is NaN; without, it is an error."""
+        index = self._index(name)
+        cells = [row[index] for row in self._rows]
+        try:
+            values = np.array(cells, float)
+        except ValueError:
+            style = NumberStyle(cell for row in self._rows for cell in row)
+            values = np.array([self._number(style, cell, row, name) for row, cell in enumerate(cells)])
+        for row in np.flatnonzero(np.isinf(values) if gaps else ~np.isfinite(values))[:1]:
+            raise self.error(row, f"{name} has no usable value.", "Fill the cell or delete the row.")
+        return values * (self.unit(name) or 1.0)
+
+    def error(self, row: int, cause: str, mend: str) -> InputError:
+        return InputError(f"Line {self._lines[row]}: {cause}", mend, self.path)
+
+    def _number(self, style: NumberStyle, cell: str, row: int, name: str) -> float:
+        try:
+            return style.parse(cell)
+        except ValueError as error:
+            cause = f'{name} is "{cell.strip()[:40]}", which {error}.'
+            raise self.error(row, cause, "Write a plain number, with a decimal point.") from None
+
+    def _index(self, name: str) -> int:
+        key = read_heading(name).key
+        found = [index for index, other in enumerate(self._keys) if other == key]
+        if len(found) > 1:
+            rivals = " and ".join(f'"{self._headings[index]}"' for index in found)
+            raise InputError(f"Both {rivals} could be {name}.", "Rename or delete one of them.", self.path)
+        if not found:
+            raise InputError(f"The table has no column {name}.", "Add it, with that heading.", self.path)
+        return found[0]
+
+
+def read_table(path: Path, required: Sequence[str]) -> Table:
+    """The table under the first line that names all the `required` columns."""
+    lines = read_lines(path)
+    start, delimiter, headings = _find_headings(path, lines, required)
+    rows, numbers = [], []
+    for number, cells in _data_rows(path, lines, start + 1, delimiter):
+        if len(cells) < len(headings) or any(cell.strip() for cell in cells[len(headings) :]):
+            cells = _mend_row(path, number, cells, len(headings), is_last=number == len(lines))
+        if cells != headings:
+            rows.append(cells)
+            numbers.append(number)
+    if not rows:
+        raise InputError("The table has headings but no rows.", "Check that it was saved in full.", path)
+    return Table(path, headings, rows, numbers)
+
+
+def _find_headings(path: Path, lines: list[str], required: Sequence[str]) -> tuple[int, str, list[str]]:
+    wanted = {read_heading(name).key: name for name in required}
+    missing = list(required)
+    # Headings may be commented out, but a comment that lists columns must not pass for them.
+    searched = sorted(enumerate(lines[:_LINES_SEARCHED]), key=lambda item: _is_comment(item[1]))
+    for index, line in searched:
+        for delimiter in _DELIMITERS:
+            headings = _split(line[:10_000].lstrip("#%!/ "), delimiter)
+            keys = {read_heading(heading).key for heading in headings}
+            absent = [name for key, name in wanted.items() if key not in keys]
+            if not absent:
+                while not headings[-1].strip():
+                    headings.pop()
+                return index, delimiter, headings
+            missing = min(missing, absent, key=len)
+    raise InputError(
+        f"The table has no column {' or '.join(missing)}.",
+        f"Give it a row of headings that includes {', '.join(required)}.",
+        path,
+    )
+
+
+def _data_rows(path: Path, lines: list[str], start: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    for number, line in enumerate(lines[start:], start + 1):
+        if line.strip(f' \t"\xa0{delimiter}') and not _is_comment(line):
+            try:
+                yield number, _split(line, delimiter)
+            except csv.Error as error:
+                raise InputError(
+                    f"Line {number} cannot be read ({error}).", "Mend that line.", path
+                ) from None
+
+
+def _mend_row(path: Path, number: int, cells: list[str], columns: int, is_last: bool) -> list[str]:
+    """Some programs drop empty cells from the end of a row. Any other mismatch would shift columns."""
+    if len(cells) < columns and not is_last:
+        return cells + [""] * (columns - len(cells))
+    raise InputError(
+        f"Line {number} has {len(cells)} values under {columns} headings.",
+        "Check whether the file is cut off, or uses commas both in numbers and between them.",
+        path,
+    )
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if '"' in line:
+        line = line.strip() if delimiter == " " else line
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return line.split() if delimiter == " " else line.split(delimiter)
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith(_COMMENT_MARKS)

@@ -1,0 +1,42 @@
+"""Turning the bytes of a text file into lines, whichever program saved it."""
+
+import codecs
+from pathlib import Path
+
+from nearsurf.core.errors import InputError
+from nearsurf.formats.files import open_input
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SNIFFED_BYTES = 4096
+
+
+def read_lines(path: Path) -> list[str]:
+    with open_input(path) as stream:
+        start = stream.read(_SNIFFED_BYTES)
+        wide = _wide_encoding(start)
+        if not wide and b"\0" in start:
+            raise InputError("This is not a text table.", "Save it as CSV; records go under records.", path)
+        data = start + stream.read()
+    try:
+        text = data.decode(wide or "utf-8", errors="replace" if wide else "strict")
+    except UnicodeDecodeError:
+        # Numbers and column names are the same in every code page; only file names could come out wrong,
+        # and those are reported when they match no record.
+        text = data.decode("cp1252", errors="replace")
+    return text.strip("\ufeff\x1a").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    """UTF-16 or UTF-32, by its mark, or by a zero in every other byte and in none between."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > 0.4 * len(start) and not min(even, odd):
+        return "utf-16-be" if even else "utf-16-le"
+    return None

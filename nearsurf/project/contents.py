@@ -1,0 +1,59 @@
+"""The survey and the picks of a project, in the form that methods take."""
+
+from functools import lru_cache
+from pathlib import Path
+
+from nearsurf.core.errors import InputError
+from nearsurf.project.entries import Entry, Kind
+from nearsurf.project.input_files import InputFiles
+from nearsurf.project.project import Project
+from nearsurf.survey.corrections import Corrections
+from nearsurf.survey.line import Line
+from nearsurf.survey.picks import Picks
+from nearsurf.survey.survey import Survey
+from nearsurf.survey.traces import TraceEdits, TraceTable
+
+
+def geometry_entry(project: Project) -> Entry:
+    entry = project.newest(Kind.GEOMETRY)
+    if entry is None:
+        raise InputError("The project has no geometry.", "Import records or picks first.", project.path)
+    return entry
+
+
+def load_survey(project: Project, geometry: Entry | None = None) -> Survey:
+    """The geometry as imported, with the user's corrections."""
+    entry = geometry or geometry_entry(project)
+    return _survey(
+        project.load(entry, TraceTable), project.load(entry, Line), project.load(entry, Corrections)
+    )
+
+
+@lru_cache(maxsize=2)
+def _survey(traces: TraceTable, line: Line, corrections: Corrections) -> Survey:
+    return Survey(corrections.applied_to(traces), line)
+
+
+def load_picks(project: Project, entry: Entry | None) -> Picks:
+    count = len(load_survey(project))
+    return project.load(entry, Picks).padded(count) if entry else Picks.none(count)
+
+
+def load_trace_edits(project: Project) -> TraceEdits:
+    edits = project.part(project.newest(Kind.TRACE_EDITS), TraceEdits) or TraceEdits.none(0)
+    return edits.padded(len(load_survey(project)))
+
+
+def load_input_files(project: Project) -> InputFiles:
+    return project.part(project.newest(Kind.FILES), InputFiles) or InputFiles()
+
+
+def refuse_to_overwrite_input(project: Project, path: Path) -> None:
+    if not path.exists():
+        return
+    files = load_input_files(project)
+    inputs = [
+        project.path.parent / name for name in (*files.tables, *(linked.path for linked in files.records))
+    ]
+    if any(other.exists() and path.samefile(other) for other in (project.path, *inputs)):
+        raise InputError("This file is an input of the project.", "Write to another name.", path)

@@ -1,0 +1,1 @@
+"""The delay-time method: crossovers, velocities and depths straight from first arrivals."""

@@ -1,0 +1,146 @@
+"""A delay-time model from first arrivals, with crossovers and the number of layers found from the data."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.core.profiles import round_to_digits
+from nearsurf.refraction.delay_time.cautions import warn_of_weaknesses
+from nearsurf.refraction.delay_time.crossovers import Crossovers, CrossoverSets, Pin, crossovers_of_branches
+from nearsurf.refraction.delay_time.layers import Layering, fit_layers
+from nearsurf.refraction.delay_time.refractor import Smoothing
+from nearsurf.refraction.delay_time.segments import guess_crossovers
+from nearsurf.survey.arrivals import Arrivals
+
+MOST_LAYERS = 3
+_FEWEST_PICKS = 6
+_PICKS_IN_SEARCH = 25_000
+_REFINEMENTS = 6
+_WORTHWHILE_MISFIT = 0.8
+_WORTHWHILE_CONTRAST = 1.2
+
+
+@dataclass(frozen=True)
+class DelayTimeOptions:
+    """None stands for a value to be derived from the data."""
+
+    layers: int | None = None
+    top_velocity: float | None = None
+    velocity_smoothing: float | None = None
+    delay_smoothing: float | None = None
+    pins: tuple[Pin, ...] = ()
+    interpolate_pins: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class DelayTimeSolution:
+    layering: Layering
+    crossovers: CrossoverSets
+    smoothing: Smoothing
+
+
+def solve_delay_times(
+    arrivals: Arrivals, options: DelayTimeOptions, monitor: Monitor, automatic: Crossovers | None = None
+) -> DelayTimeSolution:
+    """The `automatic` crossovers of an earlier solution spare the search where only the pins have changed."""
+    if len(arrivals) < _FEWEST_PICKS:
+        raise InputError(
+            f"There are too few picks for a model: {len(arrivals)} are usable and it takes {_FEWEST_PICKS}.",
+            "Pick more traces. Picks at the source, or at or before time zero, do not count.",
+        )
+    smoothing = _smoothing(arrivals, options)
+    automatic = automatic or _Search(arrivals, smoothing, options.top_velocity, monitor).run(options.layers)
+    crossovers = automatic.pinned(options.pins, options.interpolate_pins)
+    layering = fit_layers(arrivals, crossovers, smoothing, options.top_velocity, monitor)
+    warn_of_weaknesses(arrivals, layering, options.top_velocity is None, monitor)
+    return DelayTimeSolution(layering, CrossoverSets(automatic, crossovers), smoothing)
+
+
+def _smoothing(arrivals: Arrivals, options: DelayTimeOptions) -> Smoothing:
+    spacing = arrivals.survey.spacing
+    # A refractor's velocity is only seen over stretches that forward and reverse shots share.
+    overlap = round_to_digits(max(float(np.median(np.abs(arrivals.offset))), 6 * spacing))
+    return Smoothing(
+        overlap if options.velocity_smoothing is None else options.velocity_smoothing,
+        round_to_digits(1.5 * spacing) if options.delay_smoothing is None else options.delay_smoothing,
+    )
+
+
+class _Search:
+    """Alternates between fitting a model and moving the crossovers to where its branches cross."""
+
+    def __init__(self, arrivals: Arrivals, smoothing: Smoothing, v0: float | None, monitor: Monitor) -> None:
+        self._all = arrivals
+        rank = np.unique(arrivals.source, return_inverse=True)[1]
+        self._sample = arrivals.take(rank % -(-len(arrivals) // _PICKS_IN_SEARCH) == 0)
+        self._smoothing = smoothing
+        self._v0 = v0
+        self._monitor = monitor
+
+    def run(self, layers: int | None) -> Crossovers:
+        stages = 1 if layers else MOST_LAYERS
+        self._monitor.progress("Finding crossovers", 0, stages)
+        best = self._best_with(layers or 1)
+        for done in range(1, stages):
+            self._monitor.progress("Finding crossovers", done, stages)
+            with suppress(InputError):
+                deeper = self._best_with(done + 1)
+                best = deeper if self._is_worthwhile(deeper, best) else best
+        if len(self._sample) < len(self._all):
+            best = self._refine(self._all, best.crossovers, passes=2)
+        self._monitor.progress("Finding crossovers", stages, stages)
+        return best.crossovers
+
+    def _best_with(self, layers: int) -> Layering:
+        found, refusal = [], _no_bends(layers)
+        for guess in guess_crossovers(self._sample, layers):
+            try:
+                found.append(self._refine(self._sample, guess, _REFINEMENTS))
+            except InputError as error:
+                refusal = error
+        if not found:
+            raise refusal
+        return min(found, key=self._misfit)
+
+    def _refine(self, arrivals: Arrivals, crossovers: Crossovers, passes: int) -> Layering:
+        layering = fit_layers(arrivals, crossovers, self._smoothing, self._v0, self._monitor)
+        # Where moving the crossovers starves a branch, the last sound model stands.
+        with suppress(InputError):
+            for _ in range(passes):
+                crossovers = crossovers_of_branches(
+                    arrivals, layering.branch_times, layering.flat_crossovers()
+                )
+                moved = np.mean(crossovers.branch(arrivals) != layering.branch)
+                layering = fit_layers(arrivals, crossovers, self._smoothing, self._v0, self._monitor)
+                if moved < 1e-3:
+                    break
+        return layering
+
+    def _misfit(self, layering: Layering) -> float:
+        """Mean size of the residuals without the worst, raised for the freedom that the delays have."""
+        size = np.abs(self._sample.time - layering.modelled)
+        head_wave = layering.branch > 0
+        delays = len(np.unique((self._sample.receiver * (MOST_LAYERS + 1) + layering.branch)[head_wave]))
+        freedom = max(1 - delays / 2 / len(size), 0.1)
+        return float(np.minimum(size, np.quantile(size, 0.9)).mean()) / freedom
+
+    def _is_worthwhile(self, deeper: Layering, simpler: Layering) -> bool:
+        velocity = np.median(deeper.model.velocity, axis=1)
+        distinct = bool(np.all(velocity[1:] > _WORTHWHILE_CONTRAST * velocity[:-1]))
+        return distinct and self._misfit(deeper) < _WORTHWHILE_MISFIT * self._misfit(simpler)
+
+
+def _no_bends(layers: int) -> InputError:
+    if layers > 1:
+        return InputError(
+            f"The traveltime curves do not show {layers} refractors, each faster than the layer above.",
+            "Ask for fewer layers, or pick longer offsets.",
+        )
+    return InputError(
+        "The traveltime curves do not flatten with offset: any refractor is slower than the layer above it, "
+        "or out of reach, so there is no head wave to model.",
+        "Check the picks and the source positions, and pick the longest offsets.",
+    )

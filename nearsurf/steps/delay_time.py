@@ -1,0 +1,138 @@
+"""The step that builds a delay-time model."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from nearsurf.core.monitor import Monitor
+from nearsurf.core.robust import rms
+from nearsurf.project.contents import geometry_entry, load_picks, load_survey
+from nearsurf.project.entries import Entry, Kind, Summary
+from nearsurf.project.project import Project
+from nearsurf.refraction.delay_time.crossovers import Crossovers, CrossoverSets, Pin
+from nearsurf.refraction.delay_time.solve import MOST_LAYERS, DelayTimeOptions, solve_delay_times
+from nearsurf.refraction.fit import ModelledTimes
+from nearsurf.steps.settings import Flags, Metres, NewName, PicksName, Place, Settings, Velocity
+from nearsurf.steps.step import Result, Step
+from nearsurf.survey.arrivals import Arrivals
+
+
+class DelayTimeSettings(Settings):
+    """Build a layered model from first breaks by the delay-time method."""
+
+    picks_name: PicksName = None
+    layers: int | None = Field(
+        None,
+        ge=1,
+        le=MOST_LAYERS,
+        title="Layers",
+        description="Layers above the half-space; by default as many as clearly improve the fit.",
+    )
+    top_velocity: Velocity = Field(
+        None,
+        ge=20,
+        title="Top velocity",
+        description="Velocity of the top layer; by default from the direct wave.",
+    )
+    velocity_smoothing: Metres = Field(
+        None,
+        ge=0,
+        title="Velocity smoothing",
+        description="Changes of velocity shorter than this are smoothed away; by default the median offset.",
+    )
+    delay_smoothing: Metres = Field(
+        None,
+        ge=0,
+        title="Delay smoothing",
+        description="Changes of delay shorter than this are smoothed away; by default 1.5 stations.",
+    )
+    crossovers: Annotated[tuple[Pin, ...], Flags(("--crossover",)), Place.IN_A_VIEW] = Field(
+        (),
+        title="Crossover",
+        description="SOURCE_X:REFRACTOR:OFFSET fixes a crossover; the offset is negative toward smaller x.",
+    )
+    interpolate_crossovers: bool = Field(
+        True,
+        title="Interpolate crossovers",
+        description="Between two shots whose crossovers you have set, let those of the others run straight.",
+    )
+    name: NewName = None
+
+    @field_validator("crossovers", mode="before")
+    @classmethod
+    def _read_pins(cls, pins: Sequence[Any]) -> list[Any]:
+        spelled = [pin.split(":") if isinstance(pin, str) else pin for pin in pins]
+        names = ("source_x", "refractor", "offset")
+        if any(isinstance(pin, list | tuple) and len(pin) != len(names) for pin in spelled):
+            raise ValueError("it takes three numbers")
+        return [
+            dict(zip(names, pin, strict=True)) if isinstance(pin, list | tuple) else pin for pin in spelled
+        ]
+
+
+def delay_time(project: Project, settings: DelayTimeSettings, monitor: Monitor) -> Summary:
+    result = _solve(project, settings, project.find(Kind.PICKS, settings.picks_name), None, monitor)
+    return STEP.file(project, settings, result, monitor)
+
+
+def pins_of(model: Entry) -> tuple[Pin, ...]:
+    return (
+        DelayTimeSettings(**model.provenance.settings).crossovers
+        if model.provenance.step == STEP.command
+        else ()
+    )
+
+
+def repin(
+    project: Project, model: Entry, pins: Sequence[Pin], interpolate: bool, monitor: Monitor
+) -> Summary:
+    """Fit a delay-time model again, in place, with other crossovers."""
+    changes = {"crossovers": pins, "interpolate_crossovers": interpolate}
+    settings = DelayTimeSettings(**model.provenance.settings | changes)
+    inputs = (project.entry(identity) for identity in model.provenance.inputs)
+    picks = next((e for e in inputs if e and e.kind == Kind.PICKS), None) or project.find(Kind.PICKS)
+    automatic = project.load(model, CrossoverSets).automatic
+    if project.is_outdated(model):
+        settings = settings.model_copy(update={"layers": automatic.layers})
+    result = _solve(project, settings, picks, None if project.is_outdated(model) else automatic, monitor)
+    return STEP.file(project, settings, result, monitor, in_place_of=model)
+
+
+def _solve(
+    project: Project,
+    settings: DelayTimeSettings,
+    picks: Entry,
+    automatic: Crossovers | None,
+    monitor: Monitor,
+) -> Result:
+    geometry = geometry_entry(project)
+    arrivals = Arrivals.of(load_survey(project, geometry), load_picks(project, picks))
+    options = DelayTimeOptions(
+        settings.layers,
+        settings.top_velocity,
+        settings.velocity_smoothing,
+        settings.delay_smoothing,
+        settings.crossovers,
+        settings.interpolate_crossovers,
+    )
+    solution = solve_delay_times(arrivals, options, monitor, automatic)
+    model, modelled = solution.layering.model, solution.layering.modelled
+    summary = {
+        "picks_name": picks.name,
+        "picks": len(arrivals),
+        "set_aside": arrivals.set_aside,
+        "layers": model.layers,
+        "velocities": np.median(model.velocity, axis=1).round().tolist(),
+        "depths": np.median(model.depth, axis=1).round(2).tolist(),
+        "rms_ms": round(1e3 * rms(arrivals.time - modelled), 3),
+        "top_velocity": round(float(np.median(model.velocity[0]))),
+        "velocity_smoothing": solution.smoothing.velocity,
+        "delay_smoothing": solution.smoothing.delay,
+    }
+    parts = [model, solution.crossovers, ModelledTimes.of(arrivals, modelled)]
+    return Result(Kind.MODEL, settings.name or "delay time", parts, [geometry, picks], summary)
+
+
+STEP = Step("delay-time", "Delay-time model", DelayTimeSettings, delay_time)

@@ -1,0 +1,1 @@
+"""Bringing records and tables into a project."""

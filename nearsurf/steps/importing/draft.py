@@ -1,0 +1,63 @@
+"""An import in the making. It is put together in memory, so that it can be previewed, or fail, harmlessly."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from nearsurf.core.arrays import Bools
+from nearsurf.project.contents import load_input_files
+from nearsurf.project.entries import Kind
+from nearsurf.project.input_files import InputFiles, relative_path
+from nearsurf.project.project import Project
+from nearsurf.steps.step import Result
+from nearsurf.survey.line import Line
+from nearsurf.survey.survey import Survey, line_of
+from nearsurf.survey.traces import TraceTable
+
+_MAP_COLUMNS = ("source_x", "source_y", "receiver_x", "receiver_y")
+
+
+@dataclass
+class Draft:
+    folder: Path
+    files: InputFiles = field(default_factory=InputFiles)
+    traces: TraceTable = field(default_factory=lambda: TraceTable.of(0))
+    results: list[Result] = field(default_factory=list)
+    before: Survey | None = None
+    """The project's survey, without corrections, before this import."""
+
+    @classmethod
+    def of(cls, project: Project) -> Self:
+        draft = cls(project.path.parent, load_input_files(project))
+        if geometry := project.newest(Kind.GEOMETRY):
+            draft.traces = project.load(geometry, TraceTable)
+            draft.before = Survey(draft.traces, project.load(geometry, Line))
+        return draft
+
+    @property
+    def held_before(self) -> int:
+        return len(self.before) if self.before else 0
+
+    @property
+    def record_paths(self) -> list[str]:
+        return [linked.path for linked in self.files.records]
+
+    @property
+    def placed(self) -> Bools:
+        return np.isfinite(self.traces.source_x) & np.isfinite(self.traces.receiver_x)
+
+    def survey(self) -> Survey:
+        """The line stays as it was unless positions have changed, since models are tied to distance along it."""
+        before = self.before
+        if before and all(
+            np.array_equal(getattr(self.traces, c), getattr(before.traces, c)) for c in _MAP_COLUMNS
+        ):
+            return Survey(self.traces, before.line)
+        return Survey(self.traces, line_of(self.traces))
+
+    def remember_table(self, path: Path) -> None:
+        name = relative_path(path, self.folder)
+        if name not in self.files.tables:
+            self.files = replace(self.files, tables=(*self.files.tables, name))

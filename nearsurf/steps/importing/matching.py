@@ -1,0 +1,89 @@
+"""Finding the traces that the rows of a table speak of."""
+
+from collections.abc import Sequence
+from pathlib import PureWindowsPath
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.errors import InputError
+from nearsurf.formats.tables.geometry import GeometryRows
+from nearsurf.survey.groups import label_rows
+from nearsurf.survey.survey import Survey
+from nearsurf.survey.traces import TraceTable
+
+UNMATCHED = -1
+
+
+def names_traces(rows: GeometryRows, file_count: int) -> bool:
+    if rows.numbers is None or not file_count or (rows.numbers < 0).all():
+        return False
+    return any(rows.files) if rows.files else file_count == 1
+
+
+def match_by_name(rows: GeometryRows, traces: TraceTable, paths: Sequence[str]) -> Ints:
+    """By file and trace number."""
+    assert rows.numbers is not None
+    if rows.files is None:
+        file = np.zeros(len(rows), int)
+    else:
+        indices = {name: _file_index(name, paths, rows) for name in set(rows.files)}
+        file = np.array([indices[name] for name in rows.files])
+    found = _pair_up((file, rows.numbers), (traces.file, traces.number))
+    return np.where(file == UNMATCHED, UNMATCHED, found)
+
+
+def match_by_position(rows: TraceTable, survey: Survey, among: Ints, on_map: bool) -> Ints:
+    """To within a quarter of the spacing, on the map or else along the line. Repeats pair up in order."""
+
+    def places(role: str) -> tuple[Ints, Ints]:
+        x, y = getattr(rows, f"{role}_x"), getattr(rows, f"{role}_y")
+        if on_map:
+            known = getattr(survey.traces, f"{role}_x")[among], getattr(survey.traces, f"{role}_y")[among]
+            return _nearest_place((x, y), known, survey.spacing / 4)
+        return _nearest_place((x,), (getattr(survey, f"{role}_x")[among],), survey.spacing / 4)
+
+    wanted, known = zip(places("source"), places("receiver"), strict=True)
+    found = _pair_up(wanted, known)
+    return np.where(found == UNMATCHED, UNMATCHED, among[found])
+
+
+def _nearest_place(wanted: Sequence[Floats], known: Sequence[Floats], reach: float) -> tuple[Ints, Ints]:
+    """Labels for the wanted points and for the known ones; a point out of reach gets a label of its own."""
+    labels, first = label_rows(*(column.round(3) for column in known))
+    tree = KDTree(np.column_stack(known)[first])
+    return tree.query(np.column_stack(wanted), distance_upper_bound=reach)[1], labels
+
+
+def _pair_up(wanted: Sequence[Ints], known: Sequence[Ints]) -> Ints:
+    """For the k-th wanted row with some key, the k-th known row with that key."""
+    count = len(wanted[0])
+    key = label_rows(*(np.concatenate(pair) for pair in zip(wanted, known, strict=True)))[0]
+    repeat = np.concatenate([_occurrence(key[:count]), _occurrence(key[count:])])
+    key = label_rows(key, repeat)[0]
+    row_of_key = np.full(len(key), UNMATCHED)
+    row_of_key[key[count:]] = np.arange(len(key) - count)
+    return row_of_key[key[:count]]
+
+
+def _occurrence(key: Ints) -> Ints:
+    order = np.argsort(key, kind="stable")
+    occurrence = np.empty(len(key), np.int64)
+    occurrence[order] = np.arange(len(key)) - np.searchsorted(key[order], key[order])
+    return occurrence
+
+
+def _file_index(name: str, paths: Sequence[str], rows: GeometryRows) -> int:
+    """The table may have been written on another machine, so folders count only where names repeat."""
+    if name in paths:
+        return paths.index(name)
+    bare = name.replace("\\", "/").rpartition("/")[2].lower()
+    found = [index for index, path in enumerate(paths) if bare and path.lower().rpartition("/")[2] == bare]
+    if len(found) > 1:
+        raise InputError(
+            f'Several record files are named "{PureWindowsPath(name).name}".',
+            f"Name each by its path from the project, such as {paths[found[0]]}.",
+            rows.path,
+        )
+    return found[0] if found else UNMATCHED

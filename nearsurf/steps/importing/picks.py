@@ -1,0 +1,88 @@
+"""Adding a table of picks to an import."""
+
+import numpy as np
+
+from nearsurf.core.arrays import Ints
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.formats.tables.geometry import GeometryRows
+from nearsurf.formats.tables.picks import PickRows
+from nearsurf.steps.importing.draft import Draft
+from nearsurf.steps.importing.matching import UNMATCHED, match_by_name, match_by_position, names_traces
+from nearsurf.steps.importing.positions import place_traces, require_positions
+from nearsurf.survey.groups import label_rows
+from nearsurf.survey.picks import Picks
+from nearsurf.survey.traces import TraceTable
+
+_ROUNDING = 0.06  # m: positions written to a decimetre still count as the same
+
+
+def place_picks(draft: Draft, table: PickRows, may_move: bool, monitor: Monitor) -> Picks:
+    """The table's picks by trace. With `may_move` its positions override those of the traces that it names."""
+    rows = table.geometry
+    if names_traces(rows, len(draft.files.records)):
+        found = match_by_name(rows, draft.traces, draft.record_paths)
+        if may_move and _disagree(draft.traces, rows, found):
+            _take_positions(draft, rows, found, monitor)
+    else:
+        found = _find_or_add(draft, rows, monitor)
+    matched = found != UNMATCHED
+    if not matched.any():
+        raise InputError(
+            "None of the picks belongs to a trace of the project.",
+            "Check that the table's file names or positions are those of this line.",
+            rows.path,
+        )
+    if not matched.all():
+        monitor.warn(
+            f"{np.sum(~matched)} picks in {rows.path.name} match no trace, or repeat one, and were left out."
+        )
+    picks = table.picks
+    return Picks.none(len(draft.traces)).updated(
+        found[matched], picks.time[matched], picks.uncertainty[matched], picks.origin[matched]
+    )
+
+
+def _find_or_add(draft: Draft, rows: GeometryRows, monitor: Monitor) -> Ints:
+    """In a project without records, a pick that has no row yet brings its own."""
+    traces, found = rows.as_traces(), np.full(len(rows), UNMATCHED)
+    if len(draft.traces):
+        require_positions(draft)
+        on_map = "source_y" in rows.columns
+        found = match_by_position(traces, draft.survey(), np.arange(len(draft.traces)), on_map)
+    new = found == UNMATCHED
+    if not draft.files.records and new.any():
+        if "source_z" not in rows.columns:
+            monitor.warn(f"{rows.path.name} has no elevations; without a topography table they are zero.")
+        found[new] = len(draft.traces) + np.arange(new.sum())
+        draft.traces = TraceTable.join([draft.traces, traces.take(new)])
+    return found
+
+
+def _disagree(traces: TraceTable, rows: GeometryRows, found: Ints) -> bool:
+    matched = found != UNMATCHED
+    return not all(
+        np.allclose(getattr(traces, name)[found[matched]], column[matched], rtol=0, atol=_ROUNDING)
+        for name, column in rows.columns.items()
+        if name != "first_sample_time"
+    )
+
+
+def _take_positions(draft: Draft, rows: GeometryRows, found: Ints, monitor: Monitor) -> None:
+    """Unpicked traces move with the picked ones of their shot, and with those of their receiver or channel."""
+    monitor.warn(f"The positions in {rows.path.name} differ from those of the traces, and replace them.")
+    old = draft.traces
+    place_traces(draft, rows, found, monitor)
+    named = found[found != UNMATCHED]
+    receiver = np.where(np.isfinite(old.receiver_x), old.receiver_x, old.channel)
+    for role, key in (
+        ("source", (old.file, old.record)),
+        ("receiver", (receiver, np.nan_to_num(old.receiver_y))),
+    ):
+        labels, first = label_rows(*key)
+        donor = np.full(len(first), UNMATCHED)
+        donor[labels[named]] = named
+        followers = np.setdiff1d(np.flatnonzero(donor[labels] != UNMATCHED), named)
+        columns = [f"{role}_{axis}" for axis in "xyz"] + ["source_depth"] * (role == "source")
+        values = {name: getattr(draft.traces, name)[donor[labels[followers]]] for name in columns}
+        draft.traces = draft.traces.updated(followers, values)

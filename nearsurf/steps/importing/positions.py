@@ -1,0 +1,111 @@
+"""Positions and elevations from tables, and the checks that a geometry must pass."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from nearsurf.core.arrays import Ints
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.formats.tables.geometry import GeometryRows
+from nearsurf.formats.tables.topography import Topography
+from nearsurf.steps.importing.draft import Draft
+from nearsurf.steps.importing.matching import UNMATCHED, match_by_name, names_traces
+from nearsurf.survey.survey import Survey
+
+_GIVE_GEOMETRY = "Give a geometry table with file, trace, source_x, source_z, receiver_x and receiver_z."
+
+
+def apply_geometry(draft: Draft, rows: GeometryRows, named: Ints, monitor: Monitor) -> None:
+    """A table that names no traces stands for the `named` ones, in order; with no records it makes its own."""
+    if not len(draft.traces):
+        draft.traces = rows.as_traces()
+        return
+    if names_traces(rows, len(draft.files.records)):
+        found = match_by_name(rows, draft.traces, draft.record_paths)
+    else:
+        found = named if draft.files.records else np.arange(len(draft.traces))
+        if len(found) != len(rows):
+            raise InputError(
+                f"The table has {len(rows)} rows for {len(found)} traces, and does not say which is which.",
+                "Add the columns file and trace, or give one row for each trace.",
+                rows.path,
+            )
+    place_traces(draft, rows, found, monitor)
+    if left := np.setdiff1d(named, found).size:
+        monitor.warn(f"{rows.path.name} leaves out {left} traces, which keep the positions that they had.")
+
+
+def place_traces(draft: Draft, rows: GeometryRows, found: Ints, monitor: Monitor) -> None:
+    matched = found != UNMATCHED
+    if not matched.any():
+        raise InputError(
+            "No row names a trace of the imported records.",
+            f"Name files as they are on disk, such as {Path(draft.record_paths[0]).name}, and count traces from 1.",
+            rows.path,
+        )
+    if not matched.all():
+        monitor.warn(
+            f"{np.sum(~matched)} rows of {rows.path.name} name no imported trace, or one named before."
+        )
+    if "source_z" not in rows.columns:
+        monitor.warn(f"{rows.path.name} has no elevations; those of the headers were kept.")
+    columns = {name: column[matched] for name, column in rows.columns.items()}
+    draft.traces = draft.traces.updated(found[matched], {"source_y": 0.0, "receiver_y": 0.0} | columns)
+
+
+def apply_topography(draft: Draft, topography: Topography, monitor: Monitor) -> None:
+    survey = draft.survey()
+    x = topography.x if topography.y is None else survey.line.project(topography.x, topography.y)[0]
+    order = np.argsort(x)
+    x, z, stations = x[order], topography.z[order], survey.surface[0]
+    beyond = (stations < x[0] - survey.spacing) | (stations > x[-1] + survey.spacing)
+    if beyond.all():
+        raise InputError(
+            f"The topography spans {x[0]:g} to {x[-1]:g} m along the line, and the stations "
+            f"{stations[0]:g} to {stations[-1]:g} m.",
+            "Give x as distance along the line, or x and y on the stations' map.",
+            topography.path,
+        )
+    if beyond.any():
+        monitor.warn(
+            f"{beyond.sum()} stations lie beyond {topography.path.name} and take its end elevations."
+        )
+    draft.traces = replace(
+        draft.traces, source_z=np.interp(survey.source_x, x, z), receiver_z=np.interp(survey.receiver_x, x, z)
+    )
+
+
+def require_positions(draft: Draft) -> None:
+    if not len(draft.traces):
+        raise InputError("There are no traces to put this table with.", "Import records or picks with it.")
+    traces, missing = draft.traces, np.flatnonzero(~draft.placed)
+    at_source = (traces.source_x == traces.receiver_x) & (traces.source_y == traces.receiver_y)
+    if missing.size or at_source.all():
+        file = traces.file[missing[0] if missing.size else 0]
+        raise InputError(
+            f"There is no geometry: {missing.size} of {len(traces)} traces have no source or receiver position."
+            if missing.size
+            else "There is no geometry: every receiver stands at its source.",
+            _GIVE_GEOMETRY,
+            draft.record_paths[file] if draft.record_paths else None,
+        )
+
+
+def warn_of_odd_geometry(survey: Survey, monitor: Monitor) -> None:
+    receivers, sources = survey.receivers, survey.sources
+    if len(receivers) == 1 and len(survey.shots) < len(survey):
+        monitor.warn(f"All receivers stand in one place. {_GIVE_GEOMETRY}")
+    if len(sources) == 1 and len(survey.shots) > 1:
+        monitor.warn(
+            f"All {len(survey.shots)} shots have one source position; check that the headers are right."
+        )
+    if (
+        receivers.z.any() != sources.z.any()
+        and np.abs(np.median(survey.distance - np.abs(survey.offset))) > survey.spacing
+    ):
+        monitor.warn("Only the sources or only the receivers have elevations. Import the topography.")
+    aside = survey.line.project(receivers.easting, receivers.northing)[1]
+    if np.mean(aside > 3 * survey.spacing) > 0.1:
+        monitor.warn("Many receivers lie far from the line. NearSurf treats all stations as one 2D line.")

@@ -1,0 +1,64 @@
+"""The main job in one go: import, pick, model, statics, and the tables of all three."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.project.contents import load_input_files
+from nearsurf.project.entries import Summary
+from nearsurf.project.project import Project
+from nearsurf.steps.delay_time import DelayTimeSettings, delay_time
+from nearsurf.steps.export import ExportSettings, export
+from nearsurf.steps.importing.settings import ImportSettings
+from nearsurf.steps.importing.step import import_files
+from nearsurf.steps.pick import PickSettings, pick
+from nearsurf.steps.statics import StaticsSettings, compute_statics
+
+PROJECT_NAME = "line.nearsurf"
+_TABLES = ("picks", "model", "statics")
+
+
+@dataclass(frozen=True)
+class Recipe:
+    importing: ImportSettings
+    picking: PickSettings = field(default_factory=PickSettings)
+    modelling: DelayTimeSettings = field(default_factory=DelayTimeSettings)
+    statics: StaticsSettings = field(default_factory=StaticsSettings)
+
+
+def process_line(recipe: Recipe, folder: Path, monitor: Monitor) -> Summary:
+    """Imported picks take the picker's place, and an imported model that of the delay times.
+
+    Run again into the same folder, it adds results to the project there and keeps its manual picks.
+    """
+    importing = recipe.importing
+    tables = {what: folder / f"{what}.csv" for what in _TABLES}
+    for path in importing.tables:
+        if path.resolve() in [table.resolve() for table in tables.values()]:
+            raise InputError(
+                "This input would be overwritten by a result.", "Choose another folder (--out).", path
+            )
+    with Project.opened_or_created(folder / PROJECT_NAME) as project:
+        _refuse_another_line(project, importing)
+        summary = {"project": str(folder / PROJECT_NAME), "import": import_files(project, importing, monitor)}
+        if not importing.picks:
+            summary["pick"] = pick(project, recipe.picking, monitor)
+        if not importing.model:
+            summary["delay-time"] = delay_time(project, recipe.modelling, monitor)
+        summary["statics"] = compute_statics(project, recipe.statics, monitor)
+        for what, path in tables.items():
+            export(project, ExportSettings.model_validate({"what": what, "out": path}), monitor)
+    return summary | {"tables": [str(path) for path in tables.values()]}
+
+
+def _refuse_another_line(project: Project, importing: ImportSettings) -> None:
+    files = load_input_files(project)
+    held = [linked.path for linked in files.records] or files.tables[:1]
+    given = {path.resolve() for path in (*importing.files, *importing.tables)}
+    if any((project.path.parent / name).resolve() not in given for name in held):
+        raise InputError(
+            "This project was made from other files, and two lines must not mix.",
+            "Choose another folder (--out), or add to it with the import command.",
+            project.path,
+        )

@@ -1,56 +1,125 @@
-"""Statics to a flat datum, along vertical rays."""
+"""Statics to a flat or floating datum, along vertical rays."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
+from nearsurf.core.arrays import Floats
+from nearsurf.core.errors import InputError
 from nearsurf.core.profiles import round_to_digits, smooth
+from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
 from nearsurf.statics.solution import Statics, StationStatics
 from nearsurf.survey.stations import Stations
 from nearsurf.survey.survey import Survey
 
+_UNDER_BASE = np.linspace(1.0, 1.5, 6)  # where a grid's velocity is sampled, as multiples of the base's depth
+
+
+@dataclass(frozen=True, eq=False)
+class Weathering:
+    """A model of either kind, and how much of it is replaced."""
+
+    model: LayeredModel | GridModel
+    base: Floats
+    """Depth below the surface at each of the model's positions."""
+
+    @classmethod
+    def of_layers(cls, model: LayeredModel, layers: int) -> Self:
+        return cls(model, model.depth[layers - 1])
+
+    @property
+    def velocity_beneath(self) -> float:
+        """The usual velocity just under the base: the natural replacement velocity."""
+        multiples = _UNDER_BASE if isinstance(self.model, GridModel) else _UNDER_BASE[:1]
+        return round_to_digits(float(np.median(self.model.velocity_below(np.outer(multiples, self.base)))), 3)
+
 
 @dataclass(frozen=True)
 class DatumOptions:
     replaced_layers: int
-    """How many layers, from the top, are replaced."""
+    """How many layers of a layered model, from the top, are replaced."""
     datum: float
     replacement_velocity: float
     long_wavelength: float
     """The width of the running mean that splits long wavelengths from short ones."""
+    intermediate_datum: float | None = None
+    """An elevation down to which the model is stripped, wherever the base of the weathering is higher."""
+    floating_width: float | None = None
+    """With this the statics go to a floating datum: the surface under a running mean of this width."""
 
     @classmethod
     def derived(cls, survey: Survey, model: LayeredModel, layers: int) -> Self:
-        """A datum at or above every station loses no samples, and stacking cannot reveal statics that are
-        longer than the offsets.
-        """
+        velocity = Weathering.of_layers(model, layers).velocity_beneath
+        return replace(cls.with_velocity(survey, velocity), replaced_layers=layers)
+
+    @classmethod
+    def with_velocity(cls, survey: Survey, replacement_velocity: float) -> Self:
+        """A datum at or above every station loses no samples."""
         return cls(
-            layers,
-            float(math.ceil(survey.surface[1].max())),
-            round_to_digits(float(np.median(model.velocity[layers])), 3),
-            round_to_digits(float(np.abs(survey.offset).max())),
+            0, float(math.ceil(survey.surface[1].max())), replacement_velocity, long_wavelength(survey)
         )
 
 
-def datum_statics(survey: Survey, model: LayeredModel, options: DatumOptions) -> Statics:
-    """Strip the slow layers, and fill from their base to the datum with the replacement velocity."""
-    return Statics(
-        _station_statics(survey.sources, model, options),
-        _station_statics(survey.receivers, model, options),
-        options.datum,
-        options.replacement_velocity,
+def long_wavelength(survey: Survey) -> float:
+    """Stacking cannot reveal statics that are longer than the offsets."""
+    return round_to_digits(float(np.abs(survey.offset).max()))
+
+
+def datum_statics(
+    survey: Survey,
+    model: LayeredModel | Weathering | None,
+    options: DatumOptions,
+    upholes: Floats | None = None,
+) -> Statics:
+    """Strip the slow layers, and fill from their base to the datum with the replacement velocity.
+
+    With no model these are elevation statics. `upholes` has seconds for each source, NaN where there is none:
+    the statics at the surface are then tied to those of the buried sources by these times.
+    """
+    if isinstance(model, LayeredModel):
+        model = Weathering.of_layers(model, options.replaced_layers)
+    sources, receivers = (_side(survey, at, model, options) for at in (survey.sources, survey.receivers))
+    if upholes is not None:
+        holes = survey.sources
+        at_mouth = _side(survey, replace(holes, depth=np.zeros(len(holes))), model, options)
+        unexplained = upholes - (sources.total - at_mouth.total)
+        sources, receivers = (_tied(side, holes, unexplained) for side in (sources, receivers))
+    return Statics(sources, receivers, options.datum, options.replacement_velocity).split(
+        options.long_wavelength
     )
 
 
-def _station_statics(stations: Stations, model: LayeredModel, options: DatumOptions) -> StationStatics:
-    under = model.at(stations.x)
+def _side(
+    survey: Survey, stations: Stations, slow: Weathering | None, options: DatumOptions
+) -> StationStatics:
+    x, z = survey.surface
+    width, zero = options.floating_width, np.zeros(len(stations))
+    floating = None if width is None else np.interp(stations.x, x, smooth(x, z, width))
+    rise = (options.datum if floating is None else floating) - (stations.z - stations.depth)
+    weathering = zero if slow is None else _replacement(stations, slow, options)
+    return StationStatics(
+        stations, rise / options.replacement_velocity, weathering, zero, zero, None, floating
+    )
+
+
+def _replacement(stations: Stations, slow: Weathering, options: DatumOptions) -> Floats:
+    under = slow.model.at(stations.x)
     # A source below the base has nothing to strip.
-    base = np.maximum(under.depth[options.replaced_layers - 1], stations.depth)
+    base = np.maximum(np.interp(stations.x, slow.model.x, slow.base), stations.depth)
+    if options.intermediate_datum is not None:
+        base = np.maximum(base, stations.z - options.intermediate_datum)
     stripped = under.vertical_time(base) - under.vertical_time(stations.depth)
-    elevation = (options.datum - (stations.z - stations.depth)) / options.replacement_velocity
-    weathering = (base - stations.depth) / options.replacement_velocity - stripped
-    long = smooth(stations.x, elevation + weathering, options.long_wavelength)
-    return StationStatics(stations, elevation, weathering, np.zeros(len(stations)), long)
+    return (base - stations.depth) / options.replacement_velocity - stripped
+
+
+def _tied(side: StationStatics, holes: Stations, unexplained: Floats) -> StationStatics:
+    timed = np.isfinite(unexplained) & (holes.depth > 0)
+    if not timed.any():
+        raise InputError(
+            "No source has both a depth and an uphole time.", "Import them, or leave the uphole times out."
+        )
+    delay = np.interp(side.stations.x, holes.x[timed], unexplained[timed])
+    return replace(side, weathering=side.weathering - delay * (side.stations.depth == 0))

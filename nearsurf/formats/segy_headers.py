@@ -1,0 +1,120 @@
+"""SEG-Y trace headers as arrays of bytes, with scaled values that never wrap round. Bytes count from 1."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from segyio import TraceField as Field
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.errors import InputError
+from nearsurf.survey.traces import TraceTable
+
+HEADER_BYTES = 240
+_STARTS = sorted({int(field) for field in Field.enums()})
+_WIDTHS = dict(zip(_STARTS, np.diff([*_STARTS, HEADER_BYTES + 1]).tolist(), strict=True))
+_NAMES = {int(field): str(field) for field in Field.enums()}
+_SU_OWN_BYTES = slice(180, HEADER_BYTES)
+
+
+@dataclass(frozen=True)
+class Family:
+    """The fields that share a scalar."""
+
+    scalar: int
+    fields: tuple[int, ...]
+    divisors: tuple[int, ...]
+    """In order of preference."""
+
+
+ELEVATIONS = Family(Field.ElevationScalar, tuple(range(41, 69, 4)), (100, 1000, 10_000, 10, 1))
+COORDINATES = Family(Field.SourceGroupScalar, (73, 77, 81, 85, 181, 185), (100, 1000, 10_000, 10, 1))
+TIMES = Family(Field.ScalarTraceHeader, tuple(range(95, 115, 2)), (10, 100, 1000, 10_000))
+"""Milliseconds. Statics need a tenth of one."""
+
+
+class Headers:
+    """Big-endian, with a row for each trace."""
+
+    def __init__(self, raw: NDArray[np.uint8]) -> None:
+        self.raw = raw
+
+    @classmethod
+    def blank(cls, count: int) -> Self:
+        return cls(np.zeros((count, HEADER_BYTES), np.uint8))
+
+    @classmethod
+    def stored(cls, raw: NDArray[np.uint8], little_endian: bool, is_su: bool) -> Self:
+        """From a file's bytes. SU's own fields are dropped, since SEG-Y would misread them."""
+        if little_endian:
+            raw = raw[:, np.concatenate([np.arange(width)[::-1] + at - 1 for at, width in _WIDTHS.items()])]
+        raw = np.array(raw, order="C")
+        if is_su:
+            raw[:, _SU_OWN_BYTES] = 0
+        return cls(raw)
+
+    def __getitem__(self, field: int) -> Ints:
+        width = _WIDTHS[field]
+        return self.raw[:, field - 1 : field - 1 + width].copy().view(f">i{width}")[:, 0].astype(np.int64)
+
+    def __setitem__(self, field: int, values: Floats | Ints | float) -> None:
+        width, whole = _WIDTHS[field], np.round(np.broadcast_to(values, len(self.raw)))
+        if not _fits(field, whole):
+            raise _too_large(field, whole, 1)
+        self.raw[:, field - 1 : field - 1 + width] = whole.astype(f">i{width}")[:, None].view(np.uint8)
+
+    def scaled(self, family: Family, field: int) -> Floats:
+        scalar = self[family.scalar]
+        return self[field] * np.maximum(scalar, 1) / np.maximum(-scalar, 1)
+
+    def set_scaled(self, family: Family, values: Mapping[int, Floats]) -> None:
+        """Sets some fields of a family, under a scalar that keeps the meaning of the others."""
+        kept = {field: self.scaled(family, field) for field in family.fields if field not in values}
+        every = {**kept, **values}
+        fitting = [by for by in family.divisors if all(_fits(field, by * v) for field, v in every.items())]
+        if not fitting:
+            coarsest = min(family.divisors)
+            field = next(field for field, value in every.items() if not _fits(field, coarsest * value))
+            raise _too_large(field, every[field], coarsest)
+        exact = (
+            by for by in fitting if all(np.allclose(by * v, np.round(by * v), 0, 1e-4) for v in kept.values())
+        )
+        divisor = next(exact, max(fitting))
+        self[family.scalar] = -divisor if divisor > 1 else 1
+        for field, value in every.items():
+            self[field] = divisor * value
+
+    def set_identity(self, traces: TraceTable) -> None:
+        self[Field.FieldRecord], self[Field.TraceNumber] = traces.record, traces.channel
+        self[Field.TraceIdentificationCode] = traces.kind
+
+    def set_positions(self, traces: TraceTable, offset: Floats, unit: float = 1.0) -> None:
+        """`unit` is the length of the file's unit in metres."""
+        heights = {41: traces.receiver_z, 45: traces.source_z, 49: traces.source_depth}
+        places = {73: traces.source_x, 77: traces.source_y, 81: traces.receiver_x, 85: traces.receiver_y}
+        for family, values in ((ELEVATIONS, heights), (COORDINATES, places)):
+            self.set_scaled(family, {field: value / unit for field, value in values.items()})
+        self[Field.offset], self[Field.CoordinateUnits] = offset / unit, 1
+
+    def set_delay(self, seconds: Floats) -> None:
+        """With no scalar where whole milliseconds serve, since many programs ignore it."""
+        delay = 1e3 * seconds
+        if not self[TIMES.scalar].any() and np.allclose(delay, delay.round(), 0, 1e-4):
+            self[Field.DelayRecordingTime] = delay
+        else:
+            self.set_scaled(TIMES, {Field.DelayRecordingTime: delay})
+
+
+def _fits(field: int, values: Floats) -> bool:
+    return bool((np.abs(np.round(values)) < 2 ** (8 * _WIDTHS[field] - 1)).all())
+
+
+def _too_large(field: int, values: Floats, divisor: int) -> InputError:
+    most = (2 ** (8 * _WIDTHS[field] - 1) - 1) / divisor
+    return InputError(
+        f"The SEG-Y header field at byte {field} ({_NAMES[field]}) would have to hold "
+        f"{values[np.abs(values).argmax()]:.10g}, but it ends at {most:.10g}.",
+        "Check that value and its unit; if it is right, export a table instead.",
+    )

@@ -1,0 +1,69 @@
+"""Surface-consistent residual statics from what a model leaves unexplained in the first breaks."""
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.core.robust import cauchy_weights, robust_scale
+from nearsurf.statics.by_trace import station_medians
+from nearsurf.statics.datum import long_wavelength
+from nearsurf.statics.residual import Residuals, short_wavelengths
+from nearsurf.survey.survey import Survey
+
+_SWEEPS = 40
+_OFFSET_CLASSES = 12
+_FEWEST_PICKS = 3
+_SMALLEST_SCALE = 1e-5  # s
+_NEAR_SHARE = 0.15  # of the picks, which are left out by default as direct arrivals
+
+
+def first_break_residuals(
+    survey: Survey, misfit: Floats, monitor: Monitor, nearest_offset: float | None = None
+) -> Residuals:
+    """`misfit` is picked minus modelled time by trace, NaN for none.
+
+    It is split robustly into a delay for each source, each receiver and each class of offset. The last takes up
+    a wrong refractor velocity; with no term for midpoints, the receivers cannot fall into decoupled groups.
+    """
+    distance, known = np.abs(survey.offset), np.isfinite(misfit)
+    if nearest_offset is None:
+        nearest_offset = float(np.quantile(distance[known], _NEAR_SHARE)) if known.any() else 0.0
+    used = known & (distance >= nearest_offset)
+    if not used.any():
+        raise InputError(
+            f"No trace beyond {nearest_offset:g} m of offset has both a pick and a modelled time.",
+            "Pick the first breaks and build a model from them, or allow nearer offsets.",
+        )
+    edges = np.quantile(distance[used], np.linspace(0, 1, _OFFSET_CLASSES + 1)[1:-1])
+    labels = [np.searchsorted(edges, distance[used]), survey.source[used], survey.receiver[used]]
+    counts = [_OFFSET_CLASSES, len(survey.sources), len(survey.receivers)]
+    delays = _decompose(misfit[used], labels, counts, monitor)
+    statics = []
+    for side, kind, stations in ((1, "source", survey.sources), (2, "receiver", survey.receivers)):
+        few = np.bincount(labels[side], minlength=len(stations)) < _FEWEST_PICKS
+        if few.any():
+            monitor.warn(
+                f"{few.sum()} of {len(few)} {kind}s have too few picks for a residual static, and get none."
+            )
+        statics.append(
+            short_wavelengths(stations.x, np.where(few, np.nan, -delays[side]), long_wavelength(survey))
+        )
+    return Residuals(*statics)
+
+
+def _decompose(misfit: Floats, labels: list[Ints], counts: list[int], monitor: Monitor) -> list[Floats]:
+    """Medians first, so that the reweighting starts clear of cycle skips."""
+    left, terms = misfit.copy(), []
+    for label, count in zip(labels, counts, strict=True):
+        terms.append(np.nan_to_num(station_medians(left, label, count)))
+        left -= terms[-1][label]
+    for sweep in range(_SWEEPS):
+        monitor.progress("Splitting first-break residuals", sweep, _SWEEPS)
+        weight = cauchy_weights(left, max(robust_scale(left), _SMALLEST_SCALE))
+        for label, term in zip(labels, terms, strict=True):
+            total = np.bincount(label, weight, len(term))
+            step = np.bincount(label, weight * left, len(term)) / np.where(total > 0, total, 1)
+            term += step
+            left -= step[label]
+    return terms

@@ -1,0 +1,45 @@
+"""How good a stack is, in a window."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from nearsurf.core.errors import InputError
+from nearsurf.statics.stack import Stack
+
+
+@dataclass(frozen=True)
+class Window:
+    first_x: float = -math.inf
+    last_x: float = math.inf
+    first_time: float = -math.inf
+    last_time: float = math.inf
+
+
+@dataclass(frozen=True)
+class Quality:
+    power: float
+    """The mean square of the stack, each sample weighted by its fold."""
+    coherence: float
+    """The mean correlation of the traces that were summed together: 1 where they agree, 0 for noise."""
+    continuity: float
+    """The correlation of neighbouring stacked traces. Only this shows receiver statics on a receiver stack."""
+
+
+def measure(stack: Stack, window: Window) -> Quality:
+    rows = (stack.x >= window.first_x) & (stack.x <= window.last_x) & stack.fold.any(1)
+    inside = np.ix_(rows, (stack.times >= window.first_time) & (stack.times <= window.last_time))
+    mean, fold, energy = stack.samples[inside].astype(float), stack.fold[inside], stack.energy[inside]
+    if not fold.any():
+        raise InputError("The window holds no live samples.", "Draw it over the reflections.")
+    total = mean * fold
+    return Quality(
+        float((total * mean).sum() / fold.sum()),
+        _ratio((total**2 - energy).sum(), ((fold - 1) * energy).sum()),
+        _ratio((total[1:] * total[:-1]).sum(), np.linalg.norm(total[1:]) * np.linalg.norm(total[:-1])),
+    )
+
+
+def _ratio(above: float, below: float | np.floating) -> float:
+    return float(above / below) if below else 0.0

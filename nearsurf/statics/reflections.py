@@ -1,0 +1,117 @@
+"""A survey's traces with their statics, gained and filtered as stacks and velocity analysis need them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import fft
+
+from nearsurf.core.arrays import Bools, Floats, Ints, Samples
+from nearsurf.core.errors import InputError
+from nearsurf.core.profiles import round_to_digits, smooth
+from nearsurf.signal.filters import band_pass
+from nearsurf.signal.gain import automatic_gain
+from nearsurf.statics.datum import long_wavelength
+from nearsurf.survey.gather import Gather, ReadGather
+from nearsurf.survey.groups import label_rows
+from nearsurf.survey.survey import Survey
+
+_TRACES_SAMPLED = 200
+_GAIN_WINDOWS_IN_RECORD = 4
+_LOW_CUT_SHARE = 1 / 3
+
+
+@dataclass(frozen=True)
+class Conditioning:
+    gain_window: float | None = None
+    """Seconds of automatic gain; by default a quarter of the record, and 0 for none."""
+    low_cut: float | None = None
+    """Hz; by default a third of the dominant frequency, and 0 for none. Drift and ground roll line up too well."""
+    high_cut: float | None = None
+    stretch: float = 0.3
+    """Samples whose recorded time exceeds their zero-offset time by more than this share are muted."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reflections:
+    survey: Survey
+    read: ReadGather
+    statics: Floats
+    """Seconds by trace, to a flat datum, that are still to be applied."""
+    conditioning: Conditioning = Conditioning()
+    included: Floats | None = None
+    """Seconds by trace that `read` has applied already, such as the vertical part of raypath statics."""
+    chosen: Bools | None = None
+    """The traces to use, such as one component; by default all."""
+
+    @cached_property
+    def used(self) -> Bools:
+        return ~self.survey.dead if self.chosen is None else self.chosen & ~self.survey.dead
+
+    @cached_property
+    def midpoint(self) -> Floats:
+        return (self.survey.source_x + self.survey.receiver_x) / 2
+
+    @cached_property
+    def datum_shift(self) -> Floats:
+        """The smooth part of each trace's static, which is applied after moveout.
+
+        Moveout then counts from a floating datum near the surface, whatever the statics and their datum, so one
+        velocity field serves every solution.
+        """
+        total = self.statics if self.included is None else self.statics + self.included
+        bins, first = label_rows(np.round(self.midpoint / self.survey.spacing))
+        x, mean = self.midpoint[first], np.bincount(bins, total) / np.bincount(bins)
+        return np.interp(self.midpoint, x, smooth(x, mean, long_wavelength(self.survey)))
+
+    @property
+    def interval(self) -> float:
+        return self._sample.interval
+
+    @property
+    def end_time(self) -> float:
+        return self._sample.end_time
+
+    @cached_property
+    def period(self) -> float:
+        """The dominant one, in seconds: from the median frequency of the gained traces' power."""
+        samples = self._gained(self._sample, self.conditioning.low_cut)
+        power = np.cumsum((np.abs(fft.rfft(samples))[:, 1:] ** 2).sum(0))
+        return samples.shape[1] * self.interval / (1 + int(np.searchsorted(power, power[-1] / 2)))
+
+    @property
+    def low_cut(self) -> float:
+        stated = self.conditioning.low_cut
+        return round_to_digits(_LOW_CUT_SHARE / self.period) if stated is None else stated
+
+    @property
+    def gain_window(self) -> float:
+        stated = self.conditioning.gain_window
+        return round_to_digits(self.end_time / _GAIN_WINDOWS_IN_RECORD) if stated is None else stated
+
+    def conditioned(self, traces: Ints, converted: bool) -> Gather:
+        """Timed from the floating datum. Converted waves have their reversal at zero offset undone."""
+        gather = self.read(traces)
+        samples = self._gained(gather, self.low_cut)
+        if converted:
+            samples = np.where(self.survey.offset[traces, None] < 0, -samples, samples)
+        start = gather.first_sample_time + self.statics[traces] - self.datum_shift[traces]
+        return replace(gather, samples=np.ascontiguousarray(samples, np.float32), first_sample_time=start)
+
+    def _gained(self, gather: Gather, low_cut: float | None) -> Samples:
+        samples, high_cut = gather.samples, self.conditioning.high_cut
+        if low_cut or high_cut:
+            samples = band_pass(samples, gather.interval, low_cut, high_cut)
+        return automatic_gain(samples, gather.interval, self.gain_window) if self.gain_window > 0 else samples
+
+    @cached_property
+    def _sample(self) -> Gather:
+        """Some traces from all along the line, in a few receiver gathers: any reader gives those quickly."""
+        survey, used = self.survey, np.flatnonzero(self.used)
+        count = int(np.clip(_TRACES_SAMPLED * len(survey.receivers) / len(survey), 5, _TRACES_SAMPLED))
+        receivers = np.unique(survey.receiver[used])
+        spread = np.isin(survey.receiver[used], receivers[:: max(len(receivers) // count, 1)])
+        for traces in (used[spread], used[:: max(len(used) // (10 * _TRACES_SAMPLED), 1)]):
+            if traces.size and (gather := self.read(traces)).samples.any():
+                return gather
+        raise InputError("The traces are dead or killed.", "Import records, or bring killed traces back.")

@@ -1,0 +1,100 @@
+"""Common-midpoint, common-shot and common-receiver stacks, built a gather at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats, Ints, Samples
+from nearsurf.core.errors import InputError
+from nearsurf.core.kernel import kernel
+from nearsurf.core.monitor import Monitor
+from nearsurf.core.parallel import spread, thread_count
+from nearsurf.statics.moveout import TimeAxis, moved_out
+from nearsurf.statics.reflections import Reflections
+from nearsurf.statics.velocity_field import VelocityField
+from nearsurf.survey.gather import Gather
+from nearsurf.survey.survey import Survey
+
+StackKind: TypeAlias = Literal["midpoint", "shot", "receiver"]
+
+_GATHERS_PER_THREAD = 8  # held at once
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """A row for each position. The fold and the energy let any window be measured without the gathers."""
+
+    kind: StackKind
+    x: Floats
+    first_sample_time: float
+    """From the datum."""
+    interval: float
+    samples: Samples
+    """The mean of the live samples."""
+    fold: Ints
+    energy: Samples
+    """The sum of their squares."""
+
+    @property
+    def times(self) -> Floats:
+        return self.first_sample_time + self.interval * np.arange(self.samples.shape[1])
+
+
+@dataclass(frozen=True, eq=False)
+class Bins:
+    x: Floats
+    of_trace: Ints
+
+
+def bins_of(survey: Survey, kind: StackKind, vp_vs: float = 1.0) -> Bins:
+    """Midpoint bins are half a station wide; those of converted waves, at the deep conversion point, a whole one."""
+    if kind == "shot":
+        return Bins(survey.sources.x, survey.source)
+    if kind == "receiver":
+        return Bins(survey.receivers.x, survey.receiver)
+    width = survey.spacing if vp_vs > 1 else survey.spacing / 2
+    place = (survey.source_x + vp_vs * survey.receiver_x) / (1 + vp_vs) / width
+    # Centring the bins where the points cluster keeps a cluster from straddling two.
+    phase = float(np.angle(np.exp(2j * np.pi * place).sum())) / (2 * np.pi)
+    index = np.round(place - phase).astype(np.int64)
+    return Bins(width * (np.arange(index.min(), index.max() + 1) + phase), index - index.min())
+
+
+def stack(data: Reflections, velocities: VelocityField, kind: StackKind, monitor: Monitor) -> Stack:
+    bins, axis = bins_of(data.survey, kind, velocities.vp_vs), TimeAxis.covering(data)
+    shape = len(bins.x), axis.count
+    total, energy, fold = np.zeros(shape, np.float32), np.zeros(shape, np.float32), np.zeros(shape, np.int32)
+    for gather in moved_out_gathers(data, velocities, axis, monitor):
+        _accumulate(gather.samples, bins.of_trace[gather.traces], total, energy, fold)
+    if not fold.any():
+        raise InputError(
+            "The stretch mute leaves nothing to stack.",
+            "Check the stacking velocities, or allow more stretch.",
+        )
+    total /= np.maximum(fold, 1)
+    return Stack(kind, bins.x, axis.start, axis.interval, total, fold, energy)
+
+
+def moved_out_gathers(
+    data: Reflections, velocities: VelocityField, axis: TimeAxis, monitor: Monitor
+) -> Iterator[Gather]:
+    """Shot by shot, as files hold them; by receiver where the reader corrects whole receiver gathers."""
+    groups = data.survey.shots if data.included is None else data.survey.receiver_gathers
+    gathers = [used for traces in groups if (used := traces[data.used[traces]]).size]
+    batch = _GATHERS_PER_THREAD * thread_count()
+    for first in range(0, len(gathers), batch):
+        some = gathers[first : first + batch]
+        yield from spread(lambda traces: moved_out(data, traces, velocities, axis), some, monitor)
+        monitor.progress("Correcting moveout", first + len(some), len(gathers))
+
+
+@kernel
+def _accumulate(samples: Samples, bins: Ints, total: Samples, energy: Samples, fold: Ints) -> None:
+    for row in range(len(samples)):
+        at = bins[row]
+        for i in range(samples.shape[1]):
+            total[at, i] += samples[row, i]
+            energy[at, i] += samples[row, i] ** 2
+            fold[at, i] += samples[row, i] != 0

@@ -1,0 +1,86 @@
+"""Stacking velocities found from semblance, with no help from the user."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import maximum_filter
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.core.parallel import spread
+from nearsurf.signal.correlation import refine_peaks
+from nearsurf.statics.datum import long_wavelength
+from nearsurf.statics.reflections import Reflections
+from nearsurf.statics.semblance import Semblance, semblance_at
+from nearsurf.statics.velocity_field import VelocityField, VelocityFunction
+
+_PLACES = (5, 24)  # the fewest and the most
+_LEAST_GAIN = 7.0  # panels of noise stay below this
+_SHARE_OF_BEST = 0.2
+_PERIODS_APART = 2.0
+_INTERVAL_VELOCITY = (0.7, 2.5)  # what Dix's formula may give, over the stacking velocities above and below
+_AGREEMENT = 0.12
+
+
+def find_velocities(data: Reflections, monitor: Monitor, vp_vs: float = 1.0) -> VelocityField:
+    """Functions about half the longest offset apart, each through the strongest plausible chain of peaks."""
+    midpoints, period = data.midpoint[data.used], data.period
+    count = int(np.clip(2 * np.ptp(midpoints) / (long_wavelength(data.survey) or np.inf), *_PLACES))
+    places = np.unique(np.quantile(midpoints, (np.arange(count) + 0.5) / count).round(2)).tolist()
+    picked = spread(
+        lambda x: pick_panel(semblance_at(data, x, vp_vs), period), places, monitor, "Finding velocities"
+    )
+    functions = _confirmed([function for function in picked if function.time.size])
+    if 2 * len(functions) < len(places):
+        raise InputError(
+            "The records show no reflections that line up, so no stacking velocities were found.",
+            "Apply statics first, filter out ground roll, or give a velocity. Refraction records often hold none.",
+        )
+    return VelocityField(tuple(functions), vp_vs)
+
+
+def pick_panel(panel: Semblance, period: float) -> VelocityFunction:
+    gain = panel.gain
+    reach = round(_PERIODS_APART * period / panel.time[0])
+    is_peak = gain == maximum_filter(gain, (len(gain) // 10 + 1, 2 * reach + 1))
+    is_peak[[0, -1]] = False
+    is_peak &= gain > max(_LEAST_GAIN, _SHARE_OF_BEST * gain.max(initial=0, where=is_peak))
+    column, row = np.nonzero(is_peak.T)
+    exact = np.nan_to_num(refine_peaks(gain.T[column], row)[0] - row) + row
+    time, velocity = panel.time[column], np.interp(exact, np.arange(len(gain)), panel.velocity)
+    chain = _best_chain(time, velocity, gain[row, column].astype(float), _PERIODS_APART * period)
+    return VelocityFunction(panel.x, time[chain], velocity[chain])
+
+
+def _best_chain(time: Floats, velocity: Floats, score: Floats, gap: float) -> Ints:
+    """The peaks with the greatest total score among those that a layered ground could give together."""
+    chains: list[list[int]] = []
+    slowest, fastest = _INTERVAL_VELOCITY
+    for last in range(len(time)):
+        span = time[last] - time[:last]
+        squared = (time[last] * velocity[last] ** 2 - time[:last] * velocity[:last] ** 2) / np.maximum(
+            span, gap
+        )
+        fits = (
+            (span >= gap)
+            & (squared > (slowest * velocity[:last]) ** 2)
+            & (squared < (fastest * velocity[last]) ** 2)
+        )
+        before = max(
+            (chains[i] for i in np.flatnonzero(fits)), key=lambda chain: score[chain].sum(), default=[]
+        )
+        chains.append([*before, last])
+    return np.array(max(chains, key=lambda chain: score[chain].sum(), default=[]), np.int64)
+
+
+def _confirmed(functions: list[VelocityFunction]) -> list[VelocityFunction]:
+    """Without the picks that stray from the median of the five nearest functions."""
+    kept = []
+    for function in functions:
+        near = sorted(functions, key=lambda other: abs(other.x - function.x))[:5]
+        usual = np.median([np.interp(function.time, other.time, other.velocity) for other in near], axis=0)
+        agrees = np.abs(function.velocity / usual - 1) < _AGREEMENT
+        if agrees.any():
+            kept.append(replace(function, time=function.time[agrees], velocity=function.velocity[agrees]))
+    return kept

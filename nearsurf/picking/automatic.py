@@ -1,14 +1,27 @@
-"""Automatic first breaks."""
+"""Automatic first breaks for a line. docs/first-breaks-method.md describes the method."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.arrays import Bools, Floats, Ints
+from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import spread
-from nearsurf.picking.options import PickOptions
+from nearsurf.core.robust import rms, robust_scale
+from nearsurf.picking.blend import blend
+from nearsurf.picking.consistent import fit_consistent
+from nearsurf.picking.guide import Guide
+from nearsurf.picking.options import Phase, PickOptions
+from nearsurf.picking.panel import Panel
+from nearsurf.picking.shot import Target, pick_shot
+from nearsurf.picking.target import find_target
 from nearsurf.survey.gather import Gather, ReadGather
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.survey import Survey
+
+_NEAR_TRACES = 14
+_SHOTS_AROUND = 3  # on each side of a shot that is repicked, to give the fit something to go on
 
 
 def pick_first_breaks(
@@ -19,28 +32,95 @@ def pick_first_breaks(
     existing: Picks | None = None,
     traces: Ints | None = None,
 ) -> Picks:
-    """Pick the given traces, or all. Manual picks, and the picks of other traces, stay as in `existing`."""
-    picks = existing or Picks.none(len(survey))
-    wanted = np.ones(len(survey), bool) if traces is None else np.isin(np.arange(len(survey)), traces)
-    wanted &= picks.origin != Origin.MANUAL
-    wanted &= np.abs(survey.offset) >= (options.min_offset or 0)
-    wanted &= np.abs(survey.offset) <= (options.max_offset or np.inf)
-    time = np.full(len(survey), np.nan)
-    shots = [survey.shots[shot] for shot in np.unique(survey.shot[wanted])]
-    for rows, found in zip(shots, spread(lambda t: _onsets(read(t)), shots, monitor, "Picking"), strict=True):
-        time[rows] = found
-    origin = np.where(np.isfinite(time), Origin.AUTOMATIC, Origin.NONE)
-    return picks.updated(wanted, time[wanted], np.nan, origin[wanted])
+    """Pick the given `traces`, or all, within the options' offsets.
+
+    Other traces keep what they have in `existing`. So do manual picks, which also guide their neighbours.
+    A trace gets no pick if it is dead or hopeless, or if its arrival lies outside the corridor.
+    """
+    picks = Picks.none(len(survey)) if existing is None else existing
+    wanted = _wanted(survey, options, traces) & (picks.origin != Origin.MANUAL)
+    used = _context(survey, options, wanted)
+    guide = replace(
+        Guide.free(survey.receiver_x), manual=np.where(picks.origin == Origin.MANUAL, picks.time, np.nan)
+    )
+    if options.corridor is not None:
+        guide = replace(guide, earliest=options.corridor.earliest, latest=options.corridor.latest)
+    time, uncertainty = np.full((2, len(survey)), np.nan)
+    if used.size:
+        part = survey if len(used) == len(survey) else Survey(survey.traces.take(used), survey.line)
+
+        def read_part(rows: Ints) -> Gather:
+            return replace(read(used[rows]), traces=rows)
+
+        time[used], uncertainty[used] = _pick_line(part, read_part, guide.take(used), options.phase, monitor)
+    missing = np.isnan(time) | (time < guide.earliest) | (time > guide.latest)
+    time[missing] = uncertainty[missing] = np.nan
+    origin = np.where(missing, Origin.NONE, Origin.AUTOMATIC)
+    return picks.overlaid(Picks(time, uncertainty, origin), wanted)
 
 
-def _onsets(gather: Gather) -> Floats:
-    time = np.full(len(gather.traces), np.nan)
-    for row, trace in enumerate(gather.samples.astype(float)):
-        end = int(np.argmax(np.abs(trace) > 0.5 * np.abs(trace).max())) + 3
-        if 5 < end < len(trace):
-            energy, count = np.cumsum(trace[:end] ** 2), np.arange(1, end)
-            floor = 1e-6 * energy[-1] / end
-            cost = count * np.log(energy[:-1] / count + floor)
-            cost += (end - count) * np.log((energy[-1] - energy[:-1]) / (end - count) + floor)
-            time[row] = gather.first_sample_time[row] + cost.argmin() * gather.interval
-    return time
+def _wanted(survey: Survey, options: PickOptions, traces: Ints | None) -> Bools:
+    nearest, farthest = (
+        options.min_offset or 0.0,
+        np.inf if options.max_offset is None else options.max_offset,
+    )
+    if nearest > farthest:
+        raise InputError(
+            f"The shortest offset to pick, {nearest:g} m, is beyond the longest, {farthest:g} m.",
+            "Exchange the two limits. They are distances from the source, and hold on both sides of it.",
+        )
+    wanted = np.full(len(survey), traces is None)
+    if traces is not None:
+        wanted[traces] = True
+    return wanted & (np.abs(survey.offset) >= nearest) & (np.abs(survey.offset) <= farthest)
+
+
+def _context(survey: Survey, options: PickOptions, wanted: Bools) -> Ints:
+    """The traces to look at. The near ones always count, since the arrival is followed outward from them."""
+    shots = np.unique(survey.shot[wanted])[:, None] + np.arange(-_SHOTS_AROUND, _SHOTS_AROUND + 1)
+    near = True if options.max_offset is None else np.abs(survey.offset) <= options.max_offset
+    return np.flatnonzero(np.isin(survey.shot, shots) & near & ~survey.dead)
+
+
+def _pick_line(
+    survey: Survey, read: ReadGather, guide: Guide, phase: Phase, monitor: Monitor
+) -> tuple[Floats, Floats]:
+    """Times and uncertainties: each shot on its own, and then again close to a fit of all those picks."""
+    time = scatter = np.full(len(survey), np.nan)
+    target = find_target(survey, read, phase, monitor)
+    if target is None:
+        return time, scatter
+    for stage in ("Finding the first arrivals", "Refining the picks"):
+        time, scatter = _pick_shots(survey, read, guide, target, monitor, stage)
+        if np.isnan(time).all():
+            return time, scatter
+        fitted = fit_consistent(survey, time, monitor).time
+        guide = replace(guide, expected=fitted, spread=_spread(survey, time - fitted))
+    return blend(survey, time, scatter, fitted, target.period)
+
+
+def _pick_shots(
+    survey: Survey, read: ReadGather, guide: Guide, target: Target, monitor: Monitor, stage: str
+) -> tuple[Floats, Floats]:
+    time, scatter = np.full((2, len(survey)), np.nan)
+
+    def pick(traces: Ints) -> None:
+        panel = Panel.of(read(traces), survey.distance[traces], target.period)
+        if len(panel):
+            live = traces[panel.rows]
+            breaks = pick_shot(panel, guide.take(live).anchored(target.period), target)
+            time[live], scatter[live] = breaks.time, breaks.scatter
+
+    spread(pick, list(survey.shots), monitor, stage)
+    return time, scatter
+
+
+def _spread(survey: Survey, residual: Floats) -> Floats:
+    """Where the fit cannot explain a shot, as round a misplaced source, the shot is held to it only loosely."""
+    scale = np.zeros(len(survey))
+    for traces in survey.shots:
+        picked = traces[np.isfinite(residual[traces])]
+        scale[traces] = robust_scale(residual[picked])
+        near = picked[np.argsort(survey.distance[picked])[:_NEAR_TRACES]]
+        scale[near] = np.maximum(scale[near], rms(residual[near]))
+    return scale

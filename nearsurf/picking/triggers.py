@@ -1,0 +1,71 @@
+"""Finding shots whose time zero is wrong."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats
+from nearsurf.core.monitor import Monitor
+from nearsurf.core.robust import robust_scale
+from nearsurf.picking.consistent import fit_consistent
+from nearsurf.survey.survey import Survey
+
+_FEWEST_SHOTS, _FEWEST_PICKS, _FEWEST_PAIRS = 3, 4, 3
+_SHOTS_COMPARED = 21
+_SIGNIFICANT = 5.0  # standard deviations
+
+
+@dataclass(frozen=True)
+class Mistrigger:
+    """A shot whose arrivals all appear `error` seconds late, or early if it is negative.
+
+    To mend it, subtract `error` from the first-sample time of its traces and from their picks.
+    """
+
+    shot: int
+    error: float
+    scatter: float
+    """The standard deviation of the same measure over the sound shots."""
+    reciprocal_pairs: int
+    """How many reciprocal times gave the error; 0 if it comes from the surface-consistent fit."""
+
+
+def find_mistriggers(survey: Survey, time: Floats, monitor: Monitor) -> tuple[Mistrigger, ...]:
+    """The ground delays a source as it does a receiver in the same place. What a shot has beyond that is its clock."""
+    shots = np.flatnonzero(np.bincount(survey.shot[np.isfinite(time)], minlength=1) >= _FEWEST_PICKS)
+    if len(shots) < _FEWEST_SHOTS:
+        return ()
+    fit = fit_consistent(survey, time, monitor)
+    x = survey.sources.x[survey.shot_source[shots]]
+    seen = np.unique(survey.receiver[np.isfinite(time)])
+    excess = _off_trend(
+        fit.shot_term[shots] - np.interp(x, survey.receivers.x[seen], fit.receiver_term[seen])
+    )
+    residual = time - fit.time
+    scatter = max(robust_scale(excess), robust_scale(residual[np.isfinite(residual)]))
+    # No receiver measures the ground beyond the ends, which may differ by as much as it does along the line.
+    beyond = np.maximum(survey.receivers.x[seen[0]] - x, x - survey.receivers.x[seen[-1]]) > survey.spacing
+    first_time = np.array([np.nanmin(fit.time[survey.shots[shot]]) for shot in shots.tolist()]) - excess
+    late = np.abs(excess) > _SIGNIFICANT * scatter + beyond * np.abs(first_time) / 4
+    sound = np.where(np.isin(survey.shot, shots[late]), np.nan, time)
+    found = []
+    for shot, error in zip(shots[late], excess[late], strict=True):
+        traces = survey.shots[shot][survey.reciprocal[survey.shots[shot]] >= 0]
+        errors = time[traces] - sound[survey.reciprocal[traces]]
+        errors = errors[np.isfinite(errors)]
+        if len(errors) < _FEWEST_PAIRS:
+            found.append(Mistrigger(int(shot), float(error), scatter, 0))
+        elif abs(np.median(errors)) > _SIGNIFICANT * scatter:
+            found.append(Mistrigger(int(shot), float(np.median(errors)), scatter, len(errors)))
+    return tuple(found)
+
+
+def _off_trend(values: Floats) -> Floats:
+    """Each value less a robust line through those round it. An end-on spread leaves the fit free to drift."""
+    count = min(_SHOTS_COMPARED, len(values))
+    rows = np.arange(len(values))
+    around = (rows - count // 2).clip(0, len(values) - count)[:, None] + np.arange(count)
+    first, second = np.triu_indices(count, 1)
+    slope = np.median((values[around[:, second]] - values[around[:, first]]) / (second - first), axis=1)
+    level = values[around] - slope[:, None] * (around - rows[:, None])
+    return values - np.median(level, axis=1)

@@ -69,8 +69,11 @@ class Headers:
         scalar = self[family.scalar]
         return self[field] * np.maximum(scalar, 1) / np.maximum(-scalar, 1)
 
-    def set_scaled(self, family: Family, values: Mapping[int, Floats]) -> None:
-        """Sets some fields of a family, under a scalar that keeps the meaning of the others."""
+    def set_scaled(self, family: Family, values: Mapping[int, Floats], *, exact: bool = False) -> None:
+        """Sets some fields of a family, under a scalar that keeps the meaning of the others.
+
+        The new values are rounded to that scalar, unless they too are to be `exact`.
+        """
         kept = {field: self.scaled(family, field) for field in family.fields if field not in values}
         every = {**kept, **values}
         fitting = [by for by in family.divisors if all(_fits(field, by * v) for field, v in every.items())]
@@ -78,10 +81,8 @@ class Headers:
             coarsest = min(family.divisors)
             field = next(field for field, value in every.items() if not _fits(field, coarsest * value))
             raise _too_large(field, every[field], coarsest)
-        exact = (
-            by for by in fitting if all(np.allclose(by * v, np.round(by * v), 0, 1e-4) for v in kept.values())
-        )
-        divisor = next(exact, max(fitting))
+        held = np.array(list((every if exact else kept).values()))
+        divisor = next((by for by in fitting if _whole(by * held)), max(fitting))
         self[family.scalar] = -divisor if divisor > 1 else 1
         for field, value in every.items():
             self[field] = divisor * value
@@ -101,10 +102,14 @@ class Headers:
     def set_delay(self, seconds: Floats) -> None:
         """With no scalar where whole milliseconds serve, since many programs ignore it."""
         delay = 1e3 * seconds
-        if not self[TIMES.scalar].any() and np.allclose(delay, delay.round(), 0, 1e-4):
+        if not self[TIMES.scalar].any() and _whole(delay):
             self[Field.DelayRecordingTime] = delay
         else:
-            self.set_scaled(TIMES, {Field.DelayRecordingTime: delay})
+            self.set_scaled(TIMES, {Field.DelayRecordingTime: delay}, exact=True)
+
+
+def _whole(values: Floats) -> bool:
+    return np.allclose(values, values.round(), 0, 1e-4)
 
 
 def _fits(field: int, values: Floats) -> bool:

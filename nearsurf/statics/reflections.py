@@ -74,9 +74,10 @@ class Reflections:
 
     @cached_property
     def period(self) -> float:
-        """The dominant one, in seconds: from the median frequency of the gained traces' power."""
+        """The dominant one, in seconds: from the median frequency of the power above the noise."""
         samples = self._gained(self._sample, self.conditioning.low_cut)
-        power = np.cumsum((np.abs(fft.rfft(samples))[:, 1:] ** 2).sum(0))
+        spectrum = (np.abs(fft.rfft(samples))[:, 1:] ** 2).sum(0)
+        power = np.cumsum(np.maximum(spectrum - np.median(spectrum), 0))
         return samples.shape[1] * self.interval / (1 + int(np.searchsorted(power, power[-1] / 2)))
 
     @property

@@ -18,11 +18,29 @@ Spectra: TypeAlias = NDArray[np.complex64]
 
 _HIGHEST_FREQUENCY = 2.5  # over the dominant one
 _LAGS_PER_PERIOD = 12
-_STAGES = (0.5, 1.0, np.inf)  # widths of the low-pass filters, over the dominant frequency
-_SWEEPS = 8  # the most in a stage
 _SETTLED = 0.004  # RMS change in a sweep, in periods
 _SIGNIFICANT = 4.0  # a peak's height, in deviations of its correlation
+_FAINT = 0.02  # and over the usual station's: below this its traces are nearly all muted
 _REVERSED = 1.15  # a trough's depth over the peak's height
+
+
+@dataclass(frozen=True)
+class _Stage:
+    low_pass: float
+    """Its width, over the dominant frequency."""
+    breadth: int
+    """Multiplies the mix. Broad pilots keep stretches of the line from settling a cycle apart."""
+    sweeps: int
+    tests_polarity: bool = False
+    """Until the rest has settled, a reversed station looks like one that is half a cycle out."""
+
+
+_STAGES = (
+    _Stage(0.5, 4, 6),
+    _Stage(1.0, 2, 4),
+    _Stage(np.inf, 1, 6),
+    _Stage(np.inf, 1, 1, tests_polarity=True),
+)
 
 
 @dataclass(frozen=True)
@@ -50,6 +68,8 @@ class Shifts:
     static: Floats
     measured: Bools
     reversed: Bools
+    height: Floats
+    """Of the correlation with the pilots."""
 
 
 class Ascent:
@@ -62,9 +82,9 @@ class Ascent:
 
     def __init__(self, spectra: Spectra, bins: Ints, band: Band, mix: int) -> None:
         self._spectra, self._band, self._frequency = spectra, band, band.frequency
-        self._bins = bins - bins.min() + mix
-        self._weights = (mix - np.abs(np.arange(1 - mix, mix))).astype(np.float32)
-        self._stack = np.zeros((self._bins.max() + mix, spectra.shape[1]), np.complex64)
+        self._mix, margin = mix, mix * _STAGES[0].breadth
+        self._bins = bins - bins.min() + margin
+        self._stack = np.zeros((self._bins.max() + margin, spectra.shape[1]), np.complex64)
         duration = band.length * band.interval
         self._lag_count = fft.next_fast_len(round(_LAGS_PER_PERIOD * duration / band.period), real=True)
         self._lag_step = duration / self._lag_count
@@ -73,11 +93,10 @@ class Ascent:
         """From the low frequencies up, since their correlations have no neighbouring cycle to skip to."""
         self._add(np.arange(len(self._spectra)), 1)
         shifts = [_no_shifts(len(side)) for side in sides]
-        for stage, width in enumerate(_STAGES):
-            low_pass = np.exp(-((self._frequency * self._band.period / width) ** 2))
-            for sweep in range(_SWEEPS):
-                monitor.progress("Raising stack power", stage * _SWEEPS + sweep, len(_STAGES) * _SWEEPS)
-                changes = [self._sweep(*side, low_pass, monitor) for side in zip(sides, shifts, strict=True)]
+        for done, stage in enumerate(_STAGES):
+            monitor.progress("Raising stack power", done, len(_STAGES))
+            for _ in range(stage.sweeps):
+                changes = [self._sweep(*side, stage, monitor) for side in zip(sides, shifts, strict=True)]
                 if max(changes) < _SETTLED * self._band.period:
                     break
         return shifts
@@ -86,7 +105,7 @@ class Ascent:
         """Shifts that join each station to those before it, however far they have wandered from the first."""
         static, last = np.zeros(len(stations)), 0.0
         for station, rows in enumerate(stations):
-            correlation = self._correlate(rows, np.ones(1))
+            correlation = self._correlate(rows, self._mix, np.ones(1))
             lag, height = self._peak(correlation, last)
             last = static[station] = lag if height > _SIGNIFICANT * robust_scale(correlation) else last
             self._shift(rows, last)
@@ -94,32 +113,33 @@ class Ascent:
         self._stack[:] = 0
         return static
 
-    def _sweep(self, stations: Groups, shifts: Shifts, low_pass: Floats, monitor: Monitor) -> float:
-        before = shifts.static.copy()
+    def _sweep(self, stations: Groups, shifts: Shifts, stage: _Stage, monitor: Monitor) -> float:
+        low_pass = np.exp(-((self._frequency * self._band.period / stage.low_pass) ** 2))
+        before, faint = shifts.static.copy(), _FAINT * np.median(shifts.height)
         for station, rows in enumerate(stations):
             monitor.check()
             if not rows.size:
                 continue
             # A station must not be in its own pilot, or its noise would hold it where it is.
             self._add(rows, -1)
-            correlation = self._correlate(rows, low_pass)
+            correlation = self._correlate(rows, self._mix * stage.breadth, low_pass)
             lag, height = self._peak(correlation, -before[station])
-            trough_lag, depth = self._peak(-correlation, -before[station])
-            # Only the full band tells a reversed station from one that is half a cycle out.
-            shifts.reversed[station] = low_pass[-1] == 1 and depth > _REVERSED * height
-            if shifts.reversed[station]:
-                lag, height = trough_lag, depth
-            shifts.measured[station] = height > _SIGNIFICANT * robust_scale(correlation)
+            if stage.tests_polarity:
+                trough = self._peak(-correlation, -before[station])
+                shifts.reversed[station] = trough[1] > _REVERSED * height
+                lag, height = trough if shifts.reversed[station] else (lag, height)
+            shifts.height[station] = height
+            shifts.measured[station] = height > max(_SIGNIFICANT * robust_scale(correlation), faint)
             step = lag if shifts.measured[station] else -before[station]
             shifts.static[station] += step
             self._shift(rows, step)
             self._add(rows, 1)
         return float(np.sqrt(np.mean((shifts.static - before) ** 2)))
 
-    def _correlate(self, rows: Ints, low_pass: Floats) -> Floats:
+    def _correlate(self, rows: Ints, mix: int, low_pass: Floats) -> Floats:
         """Circular, over the shift that is to be added."""
         cross = np.zeros(self._spectra.shape[1], np.complex64)
-        _cross_spectrum(self._spectra, rows, self._bins, self._stack.view(np.float32), self._weights, cross)
+        _cross_spectrum(self._spectra, rows, self._bins, self._stack.view(np.float32), mix, cross)
         return fft.irfft(cross * low_pass, self._lag_count)
 
     def _peak(self, correlation: Floats, centre: float) -> tuple[float, float]:
@@ -139,7 +159,7 @@ class Ascent:
 
 
 def _no_shifts(count: int) -> Shifts:
-    return Shifts(np.zeros(count), np.zeros(count, bool), np.zeros(count, bool))
+    return Shifts(np.zeros(count), np.zeros(count, bool), np.zeros(count, bool), np.zeros(count))
 
 
 @kernel
@@ -152,15 +172,15 @@ def _add_rows(spectra: Samples, rows: Ints, bins: Ints, sign: int, stack: Sample
 
 @kernel
 def _cross_spectrum(
-    spectra: Spectra, rows: Ints, bins: Ints, stack: Samples, weights: Samples, cross: Spectra
+    spectra: Spectra, rows: Ints, bins: Ints, stack: Samples, mix: int, cross: Spectra
 ) -> None:
     """The stack comes as pairs of reals, whose sums vectorise."""
     pilot = np.empty(stack.shape[1], np.float32)
     for row in rows:
         pilot[:] = 0
-        for near in range(len(weights)):
-            source = stack[bins[row] + near - len(weights) // 2]
+        for near in range(1 - mix, mix):
+            source, weight = stack[bins[row] + near], np.float32(mix - abs(near))
             for i in range(len(pilot)):
-                pilot[i] += weights[near] * source[i]
+                pilot[i] += weight * source[i]
         for i in range(len(cross)):
             cross[i] += complex(pilot[2 * i], pilot[2 * i + 1]) * np.conj(spectra[row, i])

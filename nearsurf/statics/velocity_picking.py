@@ -17,6 +17,7 @@ from nearsurf.statics.velocity_field import VelocityField, VelocityFunction
 
 _PLACES = (5, 24)  # the fewest and the most
 _LEAST_GAIN = 7.0  # panels of noise stay below this
+_LEAST_USUAL_GAIN = 3.5  # and their median below this
 _SHARE_OF_BEST = 0.2
 _PERIODS_APART = 2.0
 _INTERVAL_VELOCITY = (0.7, 2.5)  # what Dix's formula may give, over the stacking velocities above and below
@@ -28,11 +29,14 @@ def find_velocities(data: Reflections, monitor: Monitor, vp_vs: float = 1.0) -> 
     midpoints, period = data.midpoint[data.used], data.period
     count = int(np.clip(2 * np.ptp(midpoints) / (long_wavelength(data.survey) or np.inf), *_PLACES))
     places = np.unique(np.quantile(midpoints, (np.arange(count) + 0.5) / count).round(2)).tolist()
-    picked = spread(
-        lambda x: pick_panel(semblance_at(data, x, vp_vs), period), places, monitor, "Finding velocities"
-    )
+    panels = spread(lambda x: semblance_at(data, x, vp_vs), places, monitor, "Finding velocities")
+    picked = (pick_panel(panel, period) for panel in panels)
     functions = _confirmed([function for function in picked if function.time.size])
     if 2 * len(functions) < len(places):
+        # Statics that are still far out leave peaks that only stand clear of chance along the whole line.
+        usual = replace(panels[len(panels) // 2], gain=np.median([panel.gain for panel in panels], axis=0))
+        functions = [pick_panel(usual, period, _LEAST_USUAL_GAIN)]
+    if not functions[0].time.size:
         raise InputError(
             "The records show no reflections that line up, so no stacking velocities were found.",
             "Apply statics first, filter out ground roll, or give a velocity. Refraction records often hold none.",
@@ -40,12 +44,12 @@ def find_velocities(data: Reflections, monitor: Monitor, vp_vs: float = 1.0) -> 
     return VelocityField(tuple(functions), vp_vs)
 
 
-def pick_panel(panel: Semblance, period: float) -> VelocityFunction:
+def pick_panel(panel: Semblance, period: float, least_gain: float = _LEAST_GAIN) -> VelocityFunction:
     gain = panel.gain
     reach = round(_PERIODS_APART * period / panel.time[0])
     is_peak = gain == maximum_filter(gain, (len(gain) // 10 + 1, 2 * reach + 1))
     is_peak[[0, -1]] = False
-    is_peak &= gain > max(_LEAST_GAIN, _SHARE_OF_BEST * gain.max(initial=0, where=is_peak))
+    is_peak &= gain > max(least_gain, _SHARE_OF_BEST * gain.max(initial=0, where=is_peak))
     column, row = np.nonzero(is_peak.T)
     exact = np.nan_to_num(refine_peaks(gain.T[column], row)[0] - row) + row
     time, velocity = panel.time[column], np.interp(exact, np.arange(len(gain)), panel.velocity)

@@ -1,0 +1,45 @@
+"""The part of residual statics that a stack cannot tell from structure or from stacking velocity."""
+
+import numpy as np
+from scipy import sparse
+
+from nearsurf.core.arrays import Floats
+from nearsurf.models.interpolation import interpolation_matrix
+from nearsurf.survey.survey import Survey
+
+_NODES_PER_OFFSET = (3, 6, 1)  # for the statics, the structure and the moveout, along the RMS offset
+_DAMPING = 0.05  # a pattern is left in where its mark on the gathers is well above this share of its power
+
+
+def find_drift(survey: Survey, weight: Floats, sources: Floats, receivers: Floats) -> tuple[Floats, Floats]:
+    """Smooth curves to take from the statics: as much of them as leaves the gathers as flat as they are.
+
+    Raising stack power lets such patterns wander freely, and they would show as false structure. `weight` says
+    how much of each trace is live; a station with a static of NaN has no say.
+    """
+    offset = np.abs(survey.offset)
+    reach = max(float(np.sqrt(np.average(offset**2, weights=weight))), 6 * survey.spacing)
+    midpoint = (survey.source_x + survey.receiver_x) / 2
+    statics_step, structure_step, moveout_step = (reach / count for count in _NODES_PER_OFFSET)
+    curves = sparse.block_diag(
+        [_hats(at.x, statics_step) for at in (survey.sources, survey.receivers)], "csr"
+    )
+    stations = survey.source, len(survey.sources) + survey.receiver
+    moveout = _hats(midpoint, moveout_step).multiply((offset[:, None] / reach) ** 2)
+    by_trace = sparse.hstack(
+        [curves[stations[0]] + curves[stations[1]], _hats(midpoint, structure_step), moveout]
+    )
+    normal = (by_trace.T @ by_trace.multiply(weight[:, None])).toarray()
+
+    statics = np.concatenate([sources, receivers])
+    pull = _DAMPING * np.isfinite(statics) * sum(np.bincount(at, weight, len(statics)) for at in stations)
+    count = curves.shape[1]
+    normal[:count, :count] += (curves.T @ curves.multiply(pull[:, None])).toarray()
+    normal[np.diag_indices_from(normal)] += 1e-8 * normal.max()
+    wanted = np.pad(curves.T @ (pull * np.nan_to_num(statics)), (0, len(normal) - count))
+    drift = curves @ np.linalg.solve(normal, wanted)[:count]
+    return drift[: len(sources)], drift[len(sources) :]
+
+
+def _hats(x: Floats, step: float) -> sparse.csr_array:
+    return interpolation_matrix(x, x.min() + step * np.arange(int(np.ptp(x) / step) + 2))

@@ -29,7 +29,7 @@ _SEARCHED = slice(_COMPARED.start - _REACH, _COMPARED.stop + _REACH)
 _ROUNDS = 3
 _WANTED_NOISE = 0.02  # of the arrival's RMS amplitude
 _PULL = 0.15  # correlation that a lag at the edge of the reach must gain
-_REVERSAL = 0.1  # correlation that turning a trace over must gain
+_REVERSAL = 0.3  # correlation that turning a trace over must gain
 _CLEAN = 8.0  # signal to noise, beyond which a neighbour weighs no more
 
 

@@ -4,23 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from nearsurf.core.arrays import Bools, Floats, Ints
+from nearsurf.core.arrays import Bools, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.parallel import spread
-from nearsurf.core.robust import rms, robust_scale
-from nearsurf.picking.blend import blend
-from nearsurf.picking.consistent import fit_consistent
 from nearsurf.picking.guide import Guide
-from nearsurf.picking.options import Phase, PickOptions
-from nearsurf.picking.panel import Panel
-from nearsurf.picking.shot import Target, pick_shot
-from nearsurf.picking.target import find_target
+from nearsurf.picking.options import PickOptions
+from nearsurf.picking.passes import pick_line
 from nearsurf.survey.gather import Gather, ReadGather
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.survey import Survey
 
-_NEAR_TRACES = 14
 _SHOTS_AROUND = 3  # on each side of a shot that is repicked, to give the fit something to go on
 
 
@@ -41,7 +34,8 @@ def pick_first_breaks(
     wanted = _wanted(survey, options, traces) & (picks.origin != Origin.MANUAL)
     used = _context(survey, options, wanted)
     guide = replace(
-        Guide.free(survey.receiver_x), manual=np.where(picks.origin == Origin.MANUAL, picks.time, np.nan)
+        Guide.free(survey, np.arange(len(survey))),
+        manual=np.where(picks.origin == Origin.MANUAL, picks.time, np.nan),
     )
     if options.corridor is not None:
         guide = replace(guide, earliest=options.corridor.earliest, latest=options.corridor.latest)
@@ -52,7 +46,7 @@ def pick_first_breaks(
         def read_part(rows: Ints) -> Gather:
             return replace(read(used[rows]), traces=rows)
 
-        time[used], uncertainty[used] = _pick_line(part, read_part, guide.take(used), options.phase, monitor)
+        time[used], uncertainty[used] = pick_line(part, read_part, guide.take(used), options.phase, monitor)
     missing = np.isnan(time) | (time < guide.earliest) | (time > guide.latest)
     time[missing] = uncertainty[missing] = np.nan
     origin = np.where(missing, Origin.NONE, Origin.AUTOMATIC)
@@ -80,47 +74,3 @@ def _context(survey: Survey, options: PickOptions, wanted: Bools) -> Ints:
     shots = np.unique(survey.shot[wanted])[:, None] + np.arange(-_SHOTS_AROUND, _SHOTS_AROUND + 1)
     near = True if options.max_offset is None else np.abs(survey.offset) <= options.max_offset
     return np.flatnonzero(np.isin(survey.shot, shots) & near & ~survey.dead)
-
-
-def _pick_line(
-    survey: Survey, read: ReadGather, guide: Guide, phase: Phase, monitor: Monitor
-) -> tuple[Floats, Floats]:
-    """Times and uncertainties: each shot on its own, and then again close to a fit of all those picks."""
-    time = scatter = np.full(len(survey), np.nan)
-    target = find_target(survey, read, phase, monitor)
-    if target is None:
-        return time, scatter
-    for stage in ("Finding the first arrivals", "Refining the picks"):
-        time, scatter = _pick_shots(survey, read, guide, target, monitor, stage)
-        if np.isnan(time).all():
-            return time, scatter
-        fitted = fit_consistent(survey, time, monitor).time
-        guide = replace(guide, expected=fitted, spread=_spread(survey, time - fitted))
-    return blend(survey, time, scatter, fitted, target.period)
-
-
-def _pick_shots(
-    survey: Survey, read: ReadGather, guide: Guide, target: Target, monitor: Monitor, stage: str
-) -> tuple[Floats, Floats]:
-    time, scatter = np.full((2, len(survey)), np.nan)
-
-    def pick(traces: Ints) -> None:
-        panel = Panel.of(read(traces), survey.distance[traces], target.period)
-        if len(panel):
-            live = traces[panel.rows]
-            breaks = pick_shot(panel, guide.take(live).anchored(target.period), target)
-            time[live], scatter[live] = breaks.time, breaks.scatter
-
-    spread(pick, list(survey.shots), monitor, stage)
-    return time, scatter
-
-
-def _spread(survey: Survey, residual: Floats) -> Floats:
-    """Where the fit cannot explain a shot, as round a misplaced source, the shot is held to it only loosely."""
-    scale = np.zeros(len(survey))
-    for traces in survey.shots:
-        picked = traces[np.isfinite(residual[traces])]
-        scale[traces] = robust_scale(residual[picked])
-        near = picked[np.argsort(survey.distance[picked])[:_NEAR_TRACES]]
-        scale[near] = np.maximum(scale[near], rms(residual[near]))
-    return scale

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
+from nearsurf.survey.survey import Survey
 
 _AT_ANCHOR, _PER_TRACE = 0.1, 0.15  # periods by which a pick may differ from what a manual pick implies
 
@@ -16,6 +17,7 @@ class Guide:
 
     x: Floats
     """The receiver's distance along the line."""
+    offset: Floats
     earliest: Floats
     latest: Floats
     manual: Floats
@@ -24,8 +26,8 @@ class Guide:
     """How far the pick may well be from the expected time."""
 
     @classmethod
-    def free(cls, x: Floats) -> Self:
-        return cls(x, *np.full((5, len(x)), np.nan))
+    def free(cls, survey: Survey, traces: Ints) -> Self:
+        return cls(survey.receiver_x[traces], survey.offset[traces], *np.full((5, len(traces)), np.nan))
 
     def take(self, rows: Ints) -> Self:
         return type(self)(*(values[rows] for values in vars(self).values()))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.picking.alignment import LAGS, PER_PERIOD, span
@@ -12,8 +13,11 @@ from nearsurf.picking.panel import LOW_CUT
 
 _COLUMNS = np.arange(len(LAGS))
 _SEARCHED = (LAGS > -0.75) & (LAGS < 0.75)
+_RIPPLE = (
+    0.06  # periods; smoothing that wipes out the ripple which an anti-alias filter puts ahead of an onset
+)
 _SIGNIFICANT = 3.0  # times the noise
-_SMALLEST = 0.08  # of the largest lobe
+_SMALLEST = 0.1  # of the largest lobe
 _UNUSUAL = 2.5  # how much larger a first lobe must be if its sign is not the line's
 _CENTRAL = 0.8  # of the largest lobe; the side lobes of a zero-phase wavelet stay below it
 _FOOT, _SHOULDER = 0.2, 0.8  # of the first lobe
@@ -34,24 +38,23 @@ class Lobes:
     @classmethod
     def first(cls, windows: Floats, polarity: Floats) -> Self:
         """The first lobe that stands out from the noise, with a preference for each window's `polarity`."""
-        noise = np.sqrt((windows[:, span(-1.4, -0.4)] ** 2).mean(1, keepdims=True))
-        size = np.abs(windows) * _SEARCHED
+        broad = gaussian_filter1d(windows, _RIPPLE * PER_PERIOD, axis=1)
+        noise = np.sqrt((broad[:, span(-1.4, -0.4)] ** 2).mean(1, keepdims=True))
+        size = np.abs(broad) * _SEARCHED
         largest = size.max(1, keepdims=True)
         threshold = np.maximum(_SIGNIFICANT * noise, _SMALLEST * largest)
-        threshold = np.where(windows * polarity[:, None] < 0, _UNUSUAL * threshold, threshold)
-        return cls._from(windows, (size >= np.minimum(threshold, _CENTRAL * largest)).argmax(1))
+        threshold = np.where(broad * polarity[:, None] < 0, _UNUSUAL * threshold, threshold)
+        inside = (size >= np.minimum(threshold, _CENTRAL * largest)).argmax(1)
+        sign = np.where(broad[np.arange(len(broad)), inside] < 0, -1.0, 1.0)
+        upright = windows * sign[:, None]
+        return cls(upright, _top(upright, _top(broad * sign[:, None], inside) - 1), sign)
 
     @classmethod
     def central(cls, windows: Floats, polarity: float) -> Self:
         """The main lobe of a zero-phase wavelet."""
         height = polarity * windows * _SEARCHED
-        return cls._from(windows, (height >= _CENTRAL * height.max(1, keepdims=True)).argmax(1))
-
-    @classmethod
-    def _from(cls, windows: Floats, inside: Ints) -> Self:
-        sign = np.where(windows[np.arange(len(windows)), inside] < 0, -1.0, 1.0)
-        upright = windows * sign[:, None]
-        return cls(upright, _top(upright, inside), sign)
+        inside = (height >= _CENTRAL * height.max(1, keepdims=True)).argmax(1)
+        return cls(polarity * windows, _top(polarity * windows, inside), np.full(len(windows), polarity))
 
     @property
     def height(self) -> Floats:

@@ -22,7 +22,7 @@ from nearsurf.picking.interference import (
 from nearsurf.survey.gather import Gather
 
 _SAMPLES_PER_PERIOD = 20  # finer sampling is averaged down to this
-_SMOOTHING = 0.04  # periods; passes half the amplitude at about 4.5 times the dominant frequency
+_SMOOTHING = 0.035  # periods; passes half the amplitude at about five times the dominant frequency
 _LOUD = 0.1  # of the record's greatest energy
 LOW_CUT = 0.15  # of the dominant frequency
 
@@ -45,7 +45,7 @@ class Panel:
     """The energy of each trace's quietest stretches."""
 
     @classmethod
-    def of(cls, gather: Gather, distance: Floats, period: float) -> Self:
+    def of(cls, gather: Gather, offset: Floats, period: float) -> Self:
         rows = live_rows(gather.samples)
         factor = max(int(period / gather.interval / _SAMPLES_PER_PERIOD), 1)
         interval = factor * gather.interval
@@ -57,7 +57,7 @@ class Panel:
         loud = float(start.min()) + interval * _first_loud(samples, period / interval)
         earliest = min(loud - period, -period / 2)
         samples = _cleaned(samples, interval, -float(np.median(start)) / interval, period / interval)
-        muffle_air_wave(samples, (distance[rows] / SOUND - start) / interval, period / interval)
+        muffle_air_wave(samples, (np.abs(offset[rows]) / SOUND - start) / interval, period / interval)
         quiet = quiet_energy(block_energy(samples, 2 * period / interval))
         return cls(rows, samples, interval, start, period, earliest, quiet)
 

@@ -10,7 +10,7 @@ from nearsurf.picking.panel import Panel
 _CLEAR = 0.7  # the score of an arrival three times as strong as the noise
 _SLOPES_SMOOTHED = 7
 _BEND = 1.0  # the cost of missing the expected step by its tolerance
-_TOLERANCE = 0.7  # periods
+_TOLERANCE = 0.5  # periods
 _JUMP = 4.0  # the most that a step can cost, so that a true break in the arrival is followed
 
 

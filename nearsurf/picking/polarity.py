@@ -72,7 +72,7 @@ def _likeness(survey: Survey, time: Floats, read: ReadGather, monitor: Monitor) 
         return likeness
 
     def compare(traces: Ints) -> None:
-        panel = Panel.of(read(traces), survey.distance[traces], target.period)
+        panel = Panel.of(read(traces), survey.offset[traces], target.period)
         if len(panel) >= _FEWEST:
             live = traces[panel.rows]
             windows = _unit(normalised_windows(panel, time[live])[0][:, _COMPARED])

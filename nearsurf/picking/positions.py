@@ -45,60 +45,63 @@ def find_wrong_geometry(
     survey: Survey, time: Floats, monitor: Monitor
 ) -> list[MisplacedSource | ReversedSpread]:
     """Compare each shot with the line's moveout, for its stated source and for others."""
-    shots = np.flatnonzero(np.bincount(survey.shot[np.isfinite(time)], minlength=1) >= _FEWEST_PICKS)
-    if not shots.size:
+    if np.isnan(time).all():
         return []
     # Most positions may be wrong, so the moveout is learnt with each source where its picks are earliest.
-    stated = survey.sources.x[survey.shot_source]
-    likely = stated.copy()
-    likely[shots] = [_likely_source(survey, time, survey.shots[shot]) for shot in shots.tolist()]
-    offset = np.where((likely == stated)[survey.shot], survey.offset, survey.receiver_x - likely[survey.shot])
-    fit = fit_consistent(survey, time, monitor, offset)
+    likely = likely_sources(survey, time)
+    fit = fit_consistent(survey, time, monitor, offsets_from(survey, likely))
     found = []
-    for shot in shots:
+    for shot, x in enumerate(likely):
         monitor.check()
-        if fault := _judge(survey, time, fit, int(shot), likely[shot]):
+        if fault := _judge(survey, time, fit, shot, x):
             found.append(fault)
     return found
 
 
-def _likely_source(survey: Survey, time: Floats, traces: Ints) -> float:
-    """The stated position, unless the earliest picks are clearly elsewhere."""
-    picked = traces[np.isfinite(time[traces])]
-    x, stated = survey.receiver_x[picked], survey.source_x[picked[0]]
-    smooth = median_filter(time[picked], 3, mode="nearest")
-    around = np.flatnonzero(smooth == smooth.min())
-    apex = x[around[time[picked][around].argmin()]]
-    agree = abs(apex - stated) <= np.abs(x - stated).min() + _APEX_TOLERANCE * survey.spacing
-    return float(stated if agree else apex)
+def likely_sources(survey: Survey, time: Floats) -> Floats:
+    """For each shot its stated position along the line, unless the earliest picks are clearly elsewhere."""
+    likely = survey.sources.x[survey.shot_source]
+    for shot, traces in enumerate(survey.shots):
+        picked = traces[np.isfinite(time[traces])]
+        if len(picked) < _FEWEST_PICKS:
+            continue
+        x, smooth = survey.receiver_x[picked], median_filter(time[picked], 3, mode="nearest")
+        apex = x[np.where(smooth == smooth.min(), time[picked], np.inf).argmin()]
+        if abs(apex - likely[shot]) > np.abs(x - likely[shot]).min() + _APEX_TOLERANCE * survey.spacing:
+            likely[shot] = apex
+    return likely
+
+
+def offsets_from(survey: Survey, source_x: Floats) -> Floats:
+    """The traces' offsets, were each shot fired at the given distance along the line."""
+    x = source_x[survey.shot]
+    return np.where(x == survey.source_x, survey.offset, survey.receiver_x - x)
 
 
 def _judge(
     survey: Survey, time: Floats, fit: ConsistentFit, shot: int, likely: float
 ) -> MisplacedSource | ReversedSpread | None:
-    traces = survey.shots[shot]
-    stated = float(survey.source_x[traces[0]])
-    picked = traces[np.isfinite(time[traces])]
-    x = survey.receiver_x[picked]
-    near = picked[np.argsort(np.minimum(np.abs(x - likely), np.abs(x - stated)))[:_NEAREST]]
-    trials = likely + survey.spacing * np.arange(-_SEARCHED, _SEARCHED + _STEP / 2, _STEP)
-    misfits = _misfit(survey, fit, time[near], near, survey.receiver_x[near] - trials[:, None])
-    misfit = float(_misfit(survey, fit, time[near], near, survey.offset[near]))
-    best, moved = float(trials[misfits.argmin()]), float(misfits.min())
-    if moved * _IMPROVEMENT >= misfit or abs(best - stated) < _SMALLEST_MOVE * survey.spacing:
+    known = np.isfinite(time[survey.shots[shot]])
+    if known.sum() < _FEWEST_PICKS:
         return None
-    mirrored = traces[::-1][np.isin(traces, near)]
-    turned = float(
-        _misfit(survey, fit, time[traces[np.isin(traces, near)]], mirrored, survey.offset[mirrored])
-    )
-    if turned < _PLAINER * moved and turned * _IMPROVEMENT < misfit:
-        return ReversedSpread(shot, misfit, turned)
-    return MisplacedSource(shot, best, stated, misfit, moved)
+    traces, mirrored = survey.shots[shot][known], survey.shots[shot][::-1][known]
+    stated, x = float(survey.source_x[traces[0]]), survey.receiver_x[traces]
 
+    def misfit(picks: Ints, at: Ints, offset: Floats) -> Floats:
+        """For each row of offsets, of these picks had they been recorded `at` those traces' receivers."""
+        modelled = fit.receiver_term[survey.receiver[at]] + fit.moveout.at(offset, survey.receiver_x[at])
+        residual = time[picks] - modelled
+        return np.abs(residual - np.median(residual, axis=-1, keepdims=True)).mean(-1)
 
-def _misfit(survey: Survey, fit: ConsistentFit, time: Floats, traces: Ints, offset: Floats) -> Floats:
-    """For each row of offsets, with the times recorded at the traces' receivers. A constant delay is free."""
-    residual = (
-        time - fit.receiver_term[survey.receiver[traces]] - fit.moveout.at(offset, survey.receiver_x[traces])
-    )
-    return np.abs(residual - np.median(residual, axis=-1, keepdims=True)).mean(-1)
+    near = traces[np.argsort(np.minimum(np.abs(x - likely), np.abs(x - stated)))[:_NEAREST]]
+    trials = likely + survey.spacing * np.arange(-_SEARCHED, _SEARCHED + _STEP / 2, _STEP)
+    misfits = misfit(near, near, survey.receiver_x[near] - trials[:, None])
+    best, before = float(trials[misfits.argmin()]), float(misfit(near, near, survey.offset[near]))
+    if misfits.min() * _IMPROVEMENT >= before or abs(best - stated) < _SMALLEST_MOVE * survey.spacing:
+        return None
+    if max(best, stated) < x[0] or min(best, stated) > x[-1]:
+        return None  # off the end of the spread, a move looks the same as a delay
+    whole, turned = (float(misfit(traces, at, survey.offset[at])) for at in (traces, mirrored))
+    if turned * _IMPROVEMENT < whole and turned < _PLAINER * misfit(traces, traces, x - best):
+        return ReversedSpread(shot, whole, turned)
+    return MisplacedSource(shot, best, stated, before, float(misfits.min()))

@@ -57,8 +57,8 @@ def _nearest(survey: Survey, traces: Ints) -> Ints:
 
 
 def _prepared(survey: Survey, period: float, gather: Gather) -> tuple[Panel, Guide]:
-    panel = Panel.of(gather, survey.distance[gather.traces], period)
-    return panel, Guide.free(survey.receiver_x[gather.traces[panel.rows]])
+    panel = Panel.of(gather, survey.offset[gather.traces], period)
+    return panel, Guide.free(survey, gather.traces[panel.rows])
 
 
 def _louder_third(gather: Gather) -> Floats:

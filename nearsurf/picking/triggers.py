@@ -61,11 +61,7 @@ def find_mistriggers(survey: Survey, time: Floats, monitor: Monitor) -> tuple[Mi
 
 
 def _off_trend(values: Floats) -> Floats:
-    """Each value less a robust line through those round it. An end-on spread leaves the fit free to drift."""
+    """Each value less the median of those round it. An end-on spread leaves the fit free to drift."""
     count = min(_SHOTS_COMPARED, len(values))
-    rows = np.arange(len(values))
-    around = (rows - count // 2).clip(0, len(values) - count)[:, None] + np.arange(count)
-    first, second = np.triu_indices(count, 1)
-    slope = np.median((values[around[:, second]] - values[around[:, first]]) / (second - first), axis=1)
-    level = values[around] - slope[:, None] * (around - rows[:, None])
-    return values - np.median(level, axis=1)
+    first = (np.arange(len(values)) - count // 2).clip(0, len(values) - count)
+    return values - np.median(values[first[:, None] + np.arange(count)], axis=1)

@@ -5,13 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from nearsurf.core.monitor import Monitor
+from nearsurf.picking.automatic import pick_first_breaks
+from nearsurf.picking.options import PickOptions
 from nearsurf.survey.gather import Gather
+from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable
 
 
 def impulse(cycles):
-    """A causal wavelet. Its first peak, zero crossing and trough are at 0.2766, 0.5 and 0.7247 cycles."""
+    """A causal wavelet. Its first peak, zero crossing and trough are at 0.2606, 0.5 and 0.7295 cycles."""
     after = np.maximum(cycles, 0)
     return 2 * np.sin(2 * np.pi * after) * np.sqrt(after) * np.exp(-1.5 * after)
 
@@ -108,6 +112,17 @@ def _delay(design, x):
         design.thickness * design.spacing * (1 + 0.25 * np.sin(station / 7) + 0.05 * np.sin(1.9 * station))
     )
     return depth * np.sqrt(design.slow**-2 - design.fast**-2)
+
+
+def pick(records, existing=None, traces=None, monitor=None, **options):
+    return pick_first_breaks(
+        records.survey, records.read, PickOptions(**options), monitor or Monitor(), existing, traces
+    )
+
+
+def true_picks(records, scatter=0.0):
+    time = records.onset + np.random.default_rng(4).normal(0, scatter, len(records.onset))
+    return Picks.none(len(time)).updated(slice(None), time, scatter, Origin.AUTOMATIC)
 
 
 def with_hum(records, frequency):

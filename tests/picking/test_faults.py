@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+
+from nearsurf.core.monitor import Monitor
+from nearsurf.picking.faults import find_faults
+from nearsurf.picking.polarity import Pattern
+from nearsurf.survey.picks import Picks
+from tests.picking import records as make
+
+FIXED = make.shoot(sources=tuple(range(0, 48, 4)))
+ROLLING = make.shoot(sources=tuple(np.arange(0.5, 48, 4)), first_channel=-20)
+
+
+def faults(records):
+    return find_faults(records.survey, make.true_picks(records, scatter=3e-4), records.read, Monitor())
+
+
+@pytest.mark.parametrize(
+    "records", [FIXED, ROLLING, make.shoot(first_channel=5), make.shoot(sources=(-9, -1, 23.5, 48, 56))]
+)
+def test_a_sound_line_has_no_faults(records):
+    assert not faults(records)
+
+
+def test_nor_has_a_line_without_picks():
+    assert not find_faults(FIXED.survey, Picks.none(len(FIXED.survey)), FIXED.read, Monitor())
+
+
+@pytest.mark.parametrize(("records", "reciprocal"), [(FIXED, True), (ROLLING, False)])
+def test_mistriggers_are_positive_when_arrivals_appear_late(records, reciprocal):
+    errors = {3: 0.02, 4: 0.07, 9: -0.012}
+    found = faults(make.mistriggered(records, errors))
+    assert {fault.shot: fault.error for fault in found.mistriggers} == pytest.approx(errors, abs=0.002)
+    assert all(bool(fault.reciprocal_pairs) == reciprocal for fault in found.mistriggers)
+    assert len(found) == 3
+
+
+@pytest.mark.parametrize("records", [FIXED, ROLLING])
+@pytest.mark.parametrize("stations", [-1.5, 3])
+def test_a_misplaced_source_is_put_back(records, stations):
+    survey = records.survey
+    found = faults(records.with_headers(source_x=survey.source_x + 5.0 * stations * (survey.shot == 5)))
+    (fault,) = found.misplaced_sources
+    assert (fault.shot, len(found)) == (5, 1)
+    assert fault.x == pytest.approx(survey.sources.x[5], abs=1.5)
+
+
+def test_a_spread_laid_out_back_to_front():
+    x, traces = FIXED.survey.receiver_x.copy(), FIXED.survey.shots[2]
+    x[traces] = x[traces[::-1]]
+    found = faults(FIXED.with_headers(receiver_x=x))
+    assert ([fault.shot for fault in found.reversed_spreads], len(found)) == ([2], 1)
+
+
+def test_reversed_traces_are_grouped_by_what_they_share():
+    survey = ROLLING.survey
+    planted, wired, stray = survey.receiver == 35, survey.traces.channel == 8, survey.shots[10][40]
+    by_receiver, by_channel, scattered = faults(
+        make.turned_over(ROLLING, [*np.flatnonzero(planted | wired), stray])
+    ).reversed_polarity
+    assert (by_receiver.pattern, by_receiver.label) == (Pattern.RECEIVER, 35)
+    assert by_receiver.traces.tolist() == np.flatnonzero(planted).tolist()
+    assert (by_channel.pattern, by_channel.label) == (Pattern.CHANNEL, 8)
+    assert by_channel.traces.tolist() == np.flatnonzero(wired & ~planted).tolist()
+    assert (scattered.pattern, scattered.traces.tolist()) == (Pattern.SCATTERED, [stray])
+
+
+def test_reversed_neighbours_are_found_from_automatic_picks():
+    records = make.turned_over(FIXED, np.isin(FIXED.survey.receiver, (20, 21, 22)))
+    found = find_faults(records.survey, make.pick(records), records.read, Monitor())
+    assert [fault.label for fault in found.reversed_polarity] == [20, 21, 22]

@@ -16,7 +16,9 @@ if _TYPE_CHECKING:
     from nearsurf.steps.api import run_step as run_step
     from nearsurf.steps.delay_time import DelayTimeSettings as DelayTimeSettings
     from nearsurf.steps.export import ExportSettings as ExportSettings
+    from nearsurf.steps.faults import FaultsSettings as FaultsSettings
     from nearsurf.steps.importing.settings import ImportSettings as ImportSettings
+    from nearsurf.steps.merge_picks import MergePicksSettings as MergePicksSettings
     from nearsurf.steps.pick import PickSettings as PickSettings
     from nearsurf.steps.statics import StaticsSettings as StaticsSettings
 
@@ -24,6 +26,8 @@ if _TYPE_CHECKING:
 _HOMES = {
     "DelayTimeSettings": "steps.delay_time",
     "ExportSettings": "steps.export",
+    "FaultsSettings": "steps.faults",
+    "MergePicksSettings": "steps.merge_picks",
     "ImportSettings": "steps.importing.settings",
     "InputError": "core.errors",
     "PickSettings": "steps.pick",

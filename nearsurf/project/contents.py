@@ -34,14 +34,15 @@ def _survey(traces: TraceTable, line: Line, corrections: Corrections) -> Survey:
     return Survey(corrections.applied_to(traces), line)
 
 
-def load_picks(project: Project, entry: Entry | None) -> Picks:
-    count = len(load_survey(project))
+def load_picks(project: Project, entry: Entry | None, count: int | None = None) -> Picks:
+    """One for each of `count` traces: by default, of those that the project has now."""
+    count = count or len(load_survey(project))
     return project.load(entry, Picks).padded(count) if entry else Picks.none(count)
 
 
-def load_trace_edits(project: Project) -> TraceEdits:
+def load_trace_edits(project: Project, count: int | None = None) -> TraceEdits:
     edits = project.part(project.newest(Kind.TRACE_EDITS), TraceEdits) or TraceEdits.none(0)
-    return edits.padded(len(load_survey(project)))
+    return edits.padded(count or len(load_survey(project)))
 
 
 def load_input_files(project: Project) -> InputFiles:

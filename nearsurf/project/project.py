@@ -174,6 +174,10 @@ class Project:
     def redo(self) -> None:
         self._replay(self._redo, self._undo)
 
+    def forget_undo(self) -> None:
+        self._undo.clear()
+        self._redo.clear()
+
     def refresh(self) -> None:
         """Take in what other programs have written. Undo ends there: it would reverse their work too."""
         with self._lock:
@@ -181,8 +185,7 @@ class Project:
             if outside_edits == self._outside_edits:
                 return
             self._outside_edits = outside_edits
-            self._undo.clear()
-            self._redo.clear()
+            self.forget_undo()
             self._read_entries()
         self.on_change()
 

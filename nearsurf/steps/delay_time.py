@@ -1,10 +1,10 @@
 """The step that builds a delay-time model."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
@@ -14,7 +14,16 @@ from nearsurf.project.project import Project
 from nearsurf.refraction.delay_time.crossovers import Crossovers, CrossoverSets, Pin
 from nearsurf.refraction.delay_time.solve import MOST_LAYERS, DelayTimeOptions, solve_delay_times
 from nearsurf.refraction.fit import ModelledTimes
-from nearsurf.steps.settings import Flags, Metres, NewName, PicksName, Place, Settings, Velocity
+from nearsurf.steps.settings import (
+    Flags,
+    Metres,
+    NewName,
+    PicksName,
+    Place,
+    Settings,
+    Velocity,
+    spelled_with_colons,
+)
 from nearsurf.steps.step import Result, Step
 from nearsurf.survey.arrivals import Arrivals
 
@@ -48,7 +57,9 @@ class DelayTimeSettings(Settings):
         title="Delay smoothing",
         description="Changes of delay shorter than this are smoothed away; by default 1.5 stations.",
     )
-    crossovers: Annotated[tuple[Pin, ...], Flags(("--crossover",)), Place.IN_A_VIEW] = Field(
+    crossovers: Annotated[
+        tuple[Pin, ...], spelled_with_colons(Pin), Flags(("--crossover",)), Place.IN_A_VIEW
+    ] = Field(
         (),
         title="Crossover",
         description="SOURCE_X:REFRACTOR:OFFSET fixes a crossover; the offset is negative toward smaller x.",
@@ -59,17 +70,6 @@ class DelayTimeSettings(Settings):
         description="Between two shots whose crossovers you have set, let those of the others run straight.",
     )
     name: NewName = None
-
-    @field_validator("crossovers", mode="before")
-    @classmethod
-    def _read_pins(cls, pins: Sequence[Any]) -> list[Any]:
-        spelled = [pin.split(":") if isinstance(pin, str) else pin for pin in pins]
-        names = ("source_x", "refractor", "offset")
-        if any(isinstance(pin, list | tuple) and len(pin) != len(names) for pin in spelled):
-            raise ValueError("it takes three numbers")
-        return [
-            dict(zip(names, pin, strict=True)) if isinstance(pin, list | tuple) else pin for pin in spelled
-        ]
 
 
 def delay_time(project: Project, settings: DelayTimeSettings, monitor: Monitor) -> Summary:
@@ -135,4 +135,4 @@ def _solve(
     return Result(Kind.MODEL, settings.name or "delay time", parts, [geometry, picks], summary)
 
 
-STEP = Step("delay-time", "Delay-time model", DelayTimeSettings, delay_time)
+STEP = Step("delay-time", "Build delay-time model", DelayTimeSettings, delay_time)

@@ -1,22 +1,43 @@
 """The step that picks first breaks."""
 
+from dataclasses import dataclass
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from nearsurf.core.arrays import Ints
+from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.profiles import round_to_digits
 from nearsurf.picking.automatic import pick_first_breaks
-from nearsurf.picking.options import Phase, PickOptions
+from nearsurf.picking.options import Corridor, Phase, PickOptions
 from nearsurf.project.contents import geometry_entry, load_picks, load_survey
-from nearsurf.project.entries import Kind, Summary
+from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
-from nearsurf.steps.settings import Metres, NewName, ResultName, Settings
+from nearsurf.refraction.fit import ModelledTimes
+from nearsurf.steps.settings import (
+    Flags,
+    Metres,
+    NewName,
+    Place,
+    ResultName,
+    Seconds,
+    Settings,
+    spelled_with_colons,
+)
 from nearsurf.steps.step import Result, Step
 from nearsurf.survey.picks import Origin, Picks
+from nearsurf.survey.survey import Survey
+
+_CORRIDOR_WIDTH = 0.1  # of the median time in it
+
+
+@dataclass(frozen=True)
+class CorridorPoint:
+    offset: float
+    time: float
 
 
 class PickSettings(Settings):
@@ -33,9 +54,28 @@ class PickSettings(Settings):
     max_offset: Metres = Field(
         None, gt=0, title="Farthest offset", description="Leave farther traces unpicked."
     )
+    corridor: Annotated[
+        tuple[CorridorPoint, ...], spelled_with_colons(CorridorPoint), Flags(("--corridor",)), Place.IN_A_VIEW
+    ] = Field(
+        (),
+        title="Corridor",
+        description="OFFSET:TIME is a point on the middle of a corridor that the picks must lie in. Points on one "
+        "side of the source serve both sides.",
+    )
+    corridor_model: Annotated[str | None, ResultName(Kind.MODEL, newest_by_default=False)] = Field(
+        None,
+        title="Corridor model",
+        description="Pick in a corridor around the times that this model predicts.",
+    )
+    corridor_width: Seconds = Field(
+        None,
+        gt=0,
+        title="Corridor half-width",
+        description="How far a pick may lie from the corridor's middle; by default a tenth of its median time.",
+    )
     picks_name: Annotated[str | None, ResultName(Kind.PICKS)] = Field(
         None,
-        title="Keep manual picks of",
+        title="Manual picks from",
         description="The set whose manual picks are kept; by default the newest.",
     )
     name: NewName = None
@@ -51,31 +91,75 @@ def pick(project: Project, settings: PickSettings, monitor: Monitor) -> Summary:
     earlier = (
         project.find(Kind.PICKS, settings.picks_name) if settings.picks_name else project.newest(Kind.PICKS)
     )
-    picks = load_picks(project, earlier)
+    geometry, picks = geometry_entry(project), load_picks(project, earlier)
     picks = picks.updated(picks.origin != Origin.MANUAL, np.nan, np.nan, Origin.NONE)
-    geometry = geometry_entry(project)
-    picks = _picked(project, settings, monitor, picks, None)
+    picks = _picked(project, settings, picks, None, monitor)
     if not picks.picked.any():
         raise InputError(
             "No first break was found on any trace.",
-            "Check the offset range, and that the records hold data after time zero.",
+            "Check the offset range and the corridor, and that the records hold data after time zero.",
             project.path,
         )
+    # What was picked by hand while the picker ran belongs in the new set too.
+    if earlier and (latest := project.entry(earlier.id)):
+        by_hand = load_picks(project, latest)
+        picks = picks.overlaid(by_hand, by_hand.origin == Origin.MANUAL)
     result = Result(Kind.PICKS, settings.name or "first breaks", [picks], [geometry], summarize_picks(picks))
     return STEP.file(project, settings, result, monitor)
 
 
-def _picked(
-    project: Project, settings: PickSettings, monitor: Monitor, existing: Picks, traces: Ints | None
-) -> Picks:
-    options = PickOptions(settings.phase, settings.min_offset, settings.max_offset)
-    with TraceReader(project) as read:
-        return pick_first_breaks(load_survey(project), read, options, monitor, existing, traces)
+def repick(project: Project, entry: Entry, settings: PickSettings, traces: Ints, monitor: Monitor) -> None:
+    """Pick some traces of a set again, in place. Manual picks stay."""
+    picks = _picked(project, settings, load_picks(project, entry), traces, monitor)
+    monitor.check()
+    with project.edit(f"Repick {len(traces)} traces") as edit:
+        edit.revise(entry, [picks])
 
 
 def summarize_picks(picks: Picks) -> Summary:
     manual = picks.picked & (picks.origin == Origin.MANUAL)
     return {"traces": len(picks), "picks": int(picks.picked.sum()), "manual": int(manual.sum())}
+
+
+def corridor_of(project: Project, survey: Survey, settings: PickSettings) -> Corridor | None:
+    """A drawn corridor holds over the offsets that it spans, and the model's elsewhere."""
+    middle = _drawn_times(settings.corridor, survey.offset)
+    if settings.corridor_model:
+        model = project.find(Kind.MODEL, settings.corridor_model, ModelledTimes)
+        modelled = _across_gaps(survey, project.load(model, ModelledTimes).padded(len(survey)))
+        middle = np.where(np.isnan(middle), modelled, middle)
+    if np.isnan(middle).all():
+        return None
+    width = settings.corridor_width or round_to_digits(_CORRIDOR_WIDTH * float(np.nanmedian(np.abs(middle))))
+    return Corridor(middle - width, middle + width)
+
+
+def _picked(
+    project: Project, settings: PickSettings, existing: Picks, traces: Ints | None, monitor: Monitor
+) -> Picks:
+    survey = load_survey(project)
+    corridor = corridor_of(project, survey, settings)
+    options = PickOptions(settings.phase, settings.min_offset, settings.max_offset, corridor)
+    with TraceReader(project) as read:
+        return pick_first_breaks(survey, read, options, monitor, existing, traces)
+
+
+def _drawn_times(points: tuple[CorridorPoint, ...], offset: Floats) -> Floats:
+    if not points:
+        return np.full(len(offset), np.nan)
+    drawn, time = np.array(sorted((point.offset, point.time) for point in points)).T
+    direct, mirrored = (np.interp(side * offset, drawn, time, np.nan, np.nan) for side in (1, -1))
+    return np.where(np.isnan(direct), mirrored, direct)
+
+
+def _across_gaps(survey: Survey, modelled: Floats) -> Floats:
+    """A model has times where there were picks; the traces between those are the ones that need a corridor."""
+    for traces in survey.shots:
+        known = traces[np.isfinite(modelled[traces])]
+        if known.size:
+            x = survey.receiver_x
+            modelled[traces] = np.interp(x[traces], x[known], modelled[known], np.nan, np.nan)
+    return modelled
 
 
 STEP = Step("pick", "Pick first breaks", PickSettings, pick)

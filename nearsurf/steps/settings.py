@@ -1,11 +1,11 @@
 """Settings are declared once. A command's flags, the window's form and the stored history all read them here."""
 
 import types
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import Enum
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, ValidationError
 from pydantic.fields import FieldInfo
 
 from nearsurf.core.errors import InputError
@@ -24,6 +24,7 @@ class ResultName:
     """Marks a setting that names one of the project's results."""
 
     kind: Kind
+    newest_by_default: bool = True
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,21 @@ NewName = Annotated[
 ]
 
 
+def spelled_with_colons(record: type) -> BeforeValidator:
+    """For a tuple of small dataclasses: each may also be given as a sequence, or as text such as 6:10."""
+    names = [field.name for field in fields(record)]
+
+    def read(item: Any) -> Any:
+        values = item.split(":") if isinstance(item, str) else item
+        if not isinstance(values, list | tuple):
+            return item
+        if len(values) != len(names):
+            raise ValueError(f"it should be {':'.join(names).upper()}")
+        return dict(zip(names, values, strict=True))
+
+    return BeforeValidator(lambda items: [read(item) for item in items])
+
+
 @dataclass(frozen=True)
 class SettingInfo:
     name: str
@@ -74,7 +90,7 @@ class SettingInfo:
     unit: str
     choices: tuple[str, ...]
     bounds: tuple[float | None, float | None]
-    result_kind: Kind | None
+    result: ResultName | None
     flags: tuple[str, ...]
     place: Place | None
 
@@ -125,7 +141,7 @@ def _describe(name: str, field: FieldInfo) -> SettingInfo:
         unit=unit.symbol if unit else "",
         choices=_choices(value_type),
         bounds=(bound("ge", "gt"), bound("le", "lt")),
-        result_kind=result.kind if result else None,
+        result=result,
         flags=flags.names if flags else ("--" + name.replace("_", "-"),),
         place=mark(Place),
     )

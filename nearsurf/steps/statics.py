@@ -98,4 +98,4 @@ def _check_model(
         monitor.warn(f'The picks or the geometry have changed since the model "{entry.name}" was built.')
 
 
-STEP = Step("statics", "Datum statics", StaticsSettings, compute_statics)
+STEP = Step("statics", "Compute statics", StaticsSettings, compute_statics)

@@ -10,7 +10,7 @@ from nearsurf.survey.traces import TraceTable
 
 @dataclass(frozen=True, eq=False)
 class Correction:
-    """A change to the traces of one shot."""
+    """A change to the traces of one shot, receiver or channel."""
 
     description: str
     traces: Ints
@@ -20,6 +20,8 @@ class Correction:
     source: tuple[float, float, float] | None = None
     """The true easting, northing and elevation."""
     reverse_spread: bool = False
+    flip_polarity: bool = False
+    """The flips themselves are among the trace edits."""
 
     def applied_to(self, table: TraceTable) -> TraceTable:
         values: dict[str, Floats | float] = {

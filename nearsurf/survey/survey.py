@@ -80,6 +80,10 @@ class Survey:
         labels, first = label_rows(np.round(self.offset / self.spacing))
         return Groups(labels, len(first), self.source_x + self.receiver_x)
 
+    def sort_into_gathers(self) -> tuple[Groups, ...]:
+        """Do now what would otherwise be done on first use."""
+        return self.shots, self.receiver_gathers, self.offset_gathers
+
     @cached_property
     def spacing(self) -> float:
         """The usual distance between receivers: the scale from which defaults are derived."""

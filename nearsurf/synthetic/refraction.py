@@ -95,7 +95,7 @@ def _shot(model: LayeredModel, traces: TraceTable, first: Floats, random: np.ran
     for sign, elevation in zip((1, -1, 1), _REFLECTOR_ELEVATIONS, strict=True):
         vertical = sum(end.surface_z - end.depth[0] - elevation for end in ends)
         arrival = weathering + np.hypot(vertical, offset) / _BEDROCK_VELOCITY
-        record += 0.07 * sign * _wavelet(time - arrival[:, None], _FREQUENCY)
+        record += 0.045 * sign * _wavelet(time - arrival[:, None], _FREQUENCY)
     white = random.standard_normal((len(traces), _SAMPLES + 2))
     level = 0.0018 * random.lognormal(0, 0.35, (len(traces), 1))
     return record + level * (white[:, :-2] + white[:, 1:-1] + white[:, 2:])

@@ -66,7 +66,7 @@ def _run() -> Command:
     add_flags(parser, ImportSettings)
     # Each later step takes what the one before it has made.
     later = (PickSettings, DelayTimeSettings, StaticsSettings)
-    chained = ("picks_name", "model")
+    chained = ("picks_name", "model", "corridor_model")
     for kind in later:
         add_flags(parser, kind, without=(*chained, "name"))
 

@@ -66,7 +66,7 @@ def _lines(summary: Summary, indent: str) -> Iterator[str]:
 
 def _text(value: Any) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{key}: {_text(item)}" for key, item in value.items())
+        return value.get("description") or ", ".join(f"{key}: {_text(item)}" for key, item in value.items())
     if isinstance(value, list):
         return ", ".join(map(_text, value))
     return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -92,6 +92,14 @@ def read_table(path: Path, required: Sequence[str]) -> Table:
     return Table(path, headings, rows, numbers)
 
 
+def has_headings(path: Path, names: Sequence[str]) -> bool:
+    try:
+        _find_headings(path, read_lines(path, start_only=True), names)
+    except InputError:
+        return False
+    return True
+
+
 def _find_headings(path: Path, lines: list[str], required: Sequence[str]) -> tuple[int, str, list[str]]:
     wanted = {read_heading(name).key: name for name in required}
     missing = list(required)

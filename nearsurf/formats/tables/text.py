@@ -15,13 +15,13 @@ _MARKS = (
 _SNIFFED_BYTES = 4096
 
 
-def read_lines(path: Path) -> list[str]:
+def read_lines(path: Path, start_only: bool = False) -> list[str]:
     with open_input(path) as stream:
         start = stream.read(_SNIFFED_BYTES)
         wide = _wide_encoding(start)
         if not wide and b"\0" in start:
             raise InputError("This is not a text table.", "Save it as CSV; records go under records.", path)
-        data = start + stream.read()
+        data = start if start_only else start + stream.read()
     try:
         text = data.decode(wide or "utf-8", errors="replace" if wide else "strict")
     except UnicodeDecodeError:

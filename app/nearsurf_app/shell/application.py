@@ -1,0 +1,33 @@
+"""Starting the window."""
+
+import logging
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from nearsurf_app.shell.window import MainWindow
+from nearsurf_app.state.failures import explain, log_file
+from nearsurf_app.state.preferences import Preferences
+
+
+def run_window(paths: Sequence[Path]) -> int:
+    application = QApplication(["nearsurf"])
+    application.setApplicationName("NearSurf")
+    with suppress(OSError):
+        log_file().parent.mkdir(parents=True, exist_ok=True)
+        handler = RotatingFileHandler(
+            log_file(), maxBytes=1_000_000, backupCount=1, encoding="utf-8", delay=True
+        )
+        handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+        logging.getLogger("nearsurf").addHandler(handler)
+    window = MainWindow(Preferences())
+    sys.excepthook = lambda _kind, error, _traceback: window.banner.show_error(explain(error))
+    window.show()
+    if paths:
+        QTimer.singleShot(0, lambda: window.files.open_paths(paths))
+    return application.exec()

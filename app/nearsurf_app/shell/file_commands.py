@@ -1,0 +1,119 @@
+"""Opening, importing, exporting and the demonstrations.
+
+The engine is imported inside each command, so that the start page appears without waiting for it.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from platformdirs import user_data_path
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QDialog, QFileDialog
+
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf_app.state.jobs import Job
+
+if TYPE_CHECKING:
+    from nearsurf_app.shell.window import MainWindow
+
+
+class FileCommands(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window = window
+
+    def open_paths(self, paths: Sequence[Path]) -> None:
+        """A project is opened; anything else is offered for import."""
+        from nearsurf.project.project import is_project
+
+        try:
+            project = next(filter(is_project, paths), None)
+        except InputError as error:
+            self._window.banner.show_error(str(error))
+            return
+        if project:
+            self.open_project(project)
+        elif paths:
+            self.ask_import(paths)
+
+    def ask_open(self) -> None:
+        if name := QFileDialog.getOpenFileName(self._window, "Open a project", "", "Projects (*.nearsurf)")[
+            0
+        ]:
+            self.open_project(Path(name))
+
+    def open_project(self, path: Path) -> None:
+        from nearsurf.project.contents import load_survey
+        from nearsurf.project.project import Project
+
+        def load(_: Monitor) -> Project:
+            project = Project(path)
+            try:
+                # Sorting a million traces into gathers takes a second, which is better spent off the GUI thread.
+                load_survey(project).sort_into_gathers()
+            except BaseException:
+                project.close()
+                raise
+            return project
+
+        self._window.jobs.start(Job("Opening the project", load, self._window.show_project))
+
+    def open_demo(self, case: str) -> None:
+        def build(monitor: Monitor) -> Path:
+            from nearsurf.steps.demo import DemoSettings, build_demo
+            from nearsurf.steps.pipeline import PROJECT_NAME
+
+            folder = user_data_path("NearSurf", appauthor=False) / f"demo-{case}"
+            if not (folder / PROJECT_NAME).exists():
+                build_demo(DemoSettings.model_validate({"folder": folder, "case": case}), monitor)
+            return folder / PROJECT_NAME
+
+        self._window.jobs.start(Job("Building the demonstration", build, self.open_project))
+
+    def ask_import(self, paths: Sequence[Path] = (), new: bool = False) -> None:
+        from nearsurf.steps.api import run_on_file
+        from nearsurf.steps.importing.step import STEP
+        from nearsurf_app.dialogs.importing import ImportDialog
+
+        document = None if new else self._window.document
+        dialog = ImportDialog(self._window, document.project if document else None, paths)
+
+        def start() -> None:
+            settings = dialog.settings()
+            if document:
+                document.run(STEP, settings)
+            else:
+                path = dialog.project_path()
+                job = Job(
+                    "Import",
+                    lambda monitor: run_on_file("import", path, settings, monitor),
+                    lambda _: self.open_project(path),
+                )
+                self._window.jobs.start(job)
+
+        dialog.accepted.connect(start)
+        _open(dialog)
+
+    def ask_export(self, what: str = "") -> None:
+        from nearsurf.steps.export import STEP
+        from nearsurf_app.dialogs.exporting import ExportDialog
+
+        document = self._window.document
+        assert document
+        dialog = ExportDialog(self._window, document, what)
+
+        def start() -> None:
+            with document.attempt():
+                document.run(
+                    STEP, dialog.settings(), lambda summary: document.status.emit(f"Wrote {summary['file']}")
+                )
+
+        dialog.accepted.connect(start)
+        _open(dialog)
+
+
+def _open(dialog: QDialog) -> None:
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()

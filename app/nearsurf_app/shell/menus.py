@@ -1,0 +1,142 @@
+"""The menu bar. It is built anew whenever the project or the workspace changes."""
+
+from functools import partial
+from importlib.metadata import version
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QMenu, QMessageBox
+
+from nearsurf.steps.catalog import DEMONSTRATIONS
+from nearsurf_app.dialogs.listing import history_dialog, shortcuts_dialog
+from nearsurf_app.widgets.actions import exclusive, make_action
+from nearsurf_app.widgets.text import menu_text
+from nearsurf_app.widgets.theme import THEMES
+
+if TYPE_CHECKING:
+    from nearsurf_app.shell.project_page import ProjectPage
+    from nearsurf_app.shell.window import MainWindow
+
+
+class Menus(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window = window
+        self._menus: list[QMenu] = []
+        self._of_workspace: list[QMenu] = []
+        self.undo = make_action(self, "Undo", partial(self._replay, True), icon="undo", keys=["Ctrl+Z"])
+        self.redo = make_action(
+            self, "Redo", partial(self._replay, False), icon="redo", keys=["Ctrl+Shift+Z", "Ctrl+Y"]
+        )
+
+    def rebuild(self) -> None:
+        window, page = self._window, self._window.page
+        window.menuBar().clear()
+        for menu in self._menus:
+            # At once, since two actions with one key would both stay deaf.
+            menu.clear()
+            menu.deleteLater()
+        self._menus, self._of_workspace = [], []
+        self._fill_file(self._add("&File"), page)
+        if page:
+            self._fill_edit(self._add("&Edit"), page)
+        self._fill_view(self._add("&View"), page)
+        if page:
+            self._fill_workspace(self._add("&Workspace"), page)
+        menu = self._add("&Help")
+        menu.addAction(make_action(menu, "Keyboard and mouse", self._show_keys, keys=["?"]))
+        menu.addAction(make_action(menu, "About NearSurf", self._show_about))
+        self.update_undo()
+
+    def update_undo(self) -> None:
+        document = self._window.document
+        names = (document.project.undo_action, document.project.redo_action) if document else (None, None)
+        for action, verb, name in zip((self.undo, self.redo), ("Undo", "Redo"), names, strict=True):
+            action.setText(menu_text(f"{verb}: {name}") if name else verb)
+            action.setEnabled(name is not None)
+
+    def _add(self, title: str) -> QMenu:
+        self._menus.append(self._window.menuBar().addMenu(title))
+        return self._menus[-1]
+
+    def _fill_file(self, menu: QMenu, page: "ProjectPage | None") -> None:
+        window, files = self._window, self._window.files
+        menu.addAction(
+            make_action(menu, "New project…", partial(files.ask_import, new=True), keys=["Ctrl+N"])
+        )
+        menu.addAction(
+            make_action(menu, "Open project…", files.ask_open, icon="folder-open-outline", keys=["Ctrl+O"])
+        )
+        recent = menu.addMenu("Open recent")
+        for path in window.preferences.recent_projects:
+            recent.addAction(make_action(recent, menu_text(str(path)), partial(files.open_project, path)))
+        recent.setEnabled(not recent.isEmpty())
+        demos = menu.addMenu("Demonstration")
+        for case, (title, about) in DEMONSTRATIONS.items():
+            demos.addAction(make_action(demos, title, partial(files.open_demo, case), tip=about))
+        if page:
+            menu.addSeparator()
+            menu.addAction(make_action(menu, "Import…", files.ask_import, icon="import", keys=["Ctrl+I"]))
+            menu.addAction(make_action(menu, "Export…", files.ask_export, icon="export", keys=["Ctrl+E"]))
+            menu.addSeparator()
+            menu.addAction(make_action(menu, "Close project", window.close_project, keys=["Ctrl+W"]))
+        menu.addAction(make_action(menu, "Quit", window.close, keys=["Ctrl+Q"]))
+
+    def _fill_edit(self, menu: QMenu, page: "ProjectPage") -> None:
+        menu.addActions([self.undo, self.redo])
+        project = page.document.project
+        menu.addAction(
+            make_action(menu, "History…", lambda: history_dialog(self._window, project.history()).open())
+        )
+        menu.addSeparator()
+        menu.addActions(page.tree.actions())
+
+    def _fill_view(self, menu: QMenu, page: "ProjectPage | None") -> None:
+        window = self._window
+        themes = [
+            make_action(menu, f"{name.capitalize()} theme", partial(window.set_theme, name))
+            for name in THEMES
+        ]
+        exclusive(menu, themes)
+        for action, name in zip(themes, THEMES, strict=True):
+            action.setChecked(name == window.preferences.theme)
+        menu.addActions(themes)
+        if page and page.workspace:
+            menu.addSeparator()
+            menu.addActions(
+                [dock.toggleViewAction() for dock in (*page.side_docks, *page.workspace.docks.values())]
+            )
+            menu.addSeparator()
+            menu.addAction(
+                make_action(
+                    menu, "Show everything", page.workspace.fit_views, keys=["Home"], tip="Undo all zooming."
+                )
+            )
+            menu.addAction(make_action(menu, "Reset layout", page.reset_layout))
+
+    def _fill_workspace(self, menu: QMenu, page: "ProjectPage") -> None:
+        menu.addActions(list(page.rail_actions.values()))
+        if workspace := page.workspace:
+            menu.addSeparator()
+            run = make_action(menu, "Run this step", workspace.run_step, icon="play", keys=["F5"])
+            run.setEnabled(workspace.has_steps)
+            menu.addActions([run, self._window.status.cancel])
+            menu.addSeparator()
+            self._of_workspace = [
+                *workspace.menus,
+                *(view.menu for view in workspace.docks if not view.menu.isEmpty()),
+            ]
+            for submenu in self._of_workspace:
+                menu.addMenu(submenu)
+
+    def _replay(self, backward: bool) -> None:
+        if document := self._window.document:
+            with document.attempt():
+                document.project.undo() if backward else document.project.redo()
+
+    def _show_keys(self) -> None:
+        shortcuts_dialog(self._window, [*self._of_workspace, *self._menus]).show()
+
+    def _show_about(self) -> None:
+        text = f"NearSurf {version('nearsurf')}\n\nNear-surface models and statics for land seismic lines."
+        QMessageBox.about(self._window, "About NearSurf", text)

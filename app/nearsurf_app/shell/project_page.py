@@ -1,0 +1,98 @@
+"""What the window shows of an open project: the rail, the tree, a workspace and its panels."""
+
+from functools import partial
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedWidget, QToolBar, QWidget
+
+from nearsurf_app.shell.project_tree import ProjectTree
+from nearsurf_app.state.document import Document
+from nearsurf_app.state.preferences import Preferences
+from nearsurf_app.widgets.actions import exclusive, make_action
+from nearsurf_app.workspaces.base import Workspace
+from nearsurf_app.workspaces.catalog import WORKSPACES, WorkspaceInfo
+
+_TREE_WIDTH, _PANEL_WIDTH = 170, 290
+
+
+class ProjectPage(QMainWindow):
+    workspace_changed = Signal()
+
+    def __init__(self, document: Document, preferences: Preferences) -> None:
+        super().__init__()
+        self.setWindowFlags(Qt.WindowType.Widget)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.document = document
+        self._preferences = preferences
+        self._built: dict[str, Workspace] = {}
+        self.workspace: Workspace | None = None
+        self._workspaces, self._panels = QStackedWidget(), QStackedWidget()
+        self.setCentralWidget(self._workspaces)
+        self.tree = ProjectTree(document)
+        self.side_docks = [
+            self._dock("Project", self.tree, Qt.DockWidgetArea.LeftDockWidgetArea),
+            self._dock("Settings", self._panels, Qt.DockWidgetArea.RightDockWidgetArea),
+        ]
+        self.rail = QToolBar("Workspaces", movable=False)
+        self.rail.setObjectName("rail")
+        self.rail.setIconSize(QSize(24, 24))
+        self.rail.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+        self.rail_actions = {
+            info.title: make_action(
+                self, info.title, partial(self._show, info), icon=info.icon, keys=[f"Ctrl+{number}"]
+            )
+            for number, info in enumerate(WORKSPACES, 1)
+        }
+        for title, action in self.rail_actions.items():
+            action.setIconText(title.replace(" ", "\n") if len(title) > 10 else title)
+        exclusive(self, list(self.rail_actions.values()))
+        self.rail.addActions(list(self.rail_actions.values()))
+        self.addToolBar(Qt.ToolBarArea.LeftToolBarArea, self.rail)
+        if not self.restoreState(preferences.layout("page")):
+            self._size_side_docks()
+
+    def show_workspace(self, title: str) -> None:
+        self.rail_actions[title].trigger()
+
+    def reset_layout(self) -> None:
+        for dock in self.side_docks:
+            dock.setFloating(False)
+            dock.show()
+        self._size_side_docks()
+        if self.workspace:
+            self.workspace.reset_layout()
+
+    def stop(self) -> None:
+        """Remember the layout and end background work, before the project is closed."""
+        self._preferences.remember_layout("page", self.saveState())
+        if self.workspace:
+            self._preferences.remember_layout(self.workspace.objectName(), self.workspace.saveState())
+        for workspace in self._built.values():
+            workspace.stop()
+
+    def _show(self, info: WorkspaceInfo) -> None:
+        if info.title not in self._built:
+            built = self._built[info.title] = info.build(self.document)
+            built.setObjectName(info.module)
+            built.saved_layout = self._preferences.layout(info.module)
+            self._workspaces.addWidget(built)
+            self._panels.addWidget(built.panels)
+        if self.workspace:
+            self._preferences.remember_layout(self.workspace.objectName(), self.workspace.saveState())
+            self.workspace.set_current(False)
+        self.workspace = self._built[info.title]
+        self._workspaces.setCurrentWidget(self.workspace)
+        self._panels.setCurrentWidget(self.workspace.panels)
+        self.workspace.set_current(True)
+        self.workspace.setFocus()
+        self.workspace_changed.emit()
+
+    def _dock(self, title: str, widget: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
+        dock = QDockWidget(title, self)
+        dock.setObjectName(title)
+        dock.setWidget(widget)
+        self.addDockWidget(area, dock)
+        return dock
+
+    def _size_side_docks(self) -> None:
+        self.resizeDocks(self.side_docks, [_TREE_WIDTH, _PANEL_WIDTH], Qt.Orientation.Horizontal)

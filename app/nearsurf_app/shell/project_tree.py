@@ -1,0 +1,153 @@
+"""The project's results, by kind."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QMouseEvent
+from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
+
+from nearsurf.project.entries import RESULT_NOUNS, Entry
+from nearsurf_app.state.document import Document
+from nearsurf_app.widgets.actions import make_action
+from nearsurf_app.widgets.text import plain_tip
+from nearsurf_app.widgets.theme import ORANGE, PINK
+
+_IDENTITY = Qt.ItemDataRole.UserRole
+
+
+class ProjectTree(QTreeWidget):
+    """A click makes a result the active one, shown in bold. Its commands are in the right-click menu."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(columnCount=2)
+        self.setHeaderHidden(True)
+        self.setIndentation(12)
+        self.setRootIsDecorated(False)
+        self._document = document
+        self._listed: object = None
+        self.header().setStretchLastSection(False)
+        self.header().setSectionResizeMode(0, self.header().ResizeMode.Stretch)
+        self.header().setSectionResizeMode(1, self.header().ResizeMode.ResizeToContents)
+        self.header().setMinimumSectionSize(0)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.compare = make_action(self, "Compare with the active result", self._compare, checked=False)
+        self.addActions(
+            [
+                self.compare,
+                make_action(self, "Copy result", self._copy),
+                make_action(
+                    self,
+                    "Rename result",
+                    lambda: self.edit(self.currentIndex().siblingAtColumn(0)),
+                    keys=["F2"],
+                ),
+                make_action(self, "Export result…", self._export),
+                make_action(self, "Delete result", self._delete),
+            ]
+        )
+        self.itemClicked.connect(self._activate)
+        self.itemActivated.connect(self._activate)
+        self.itemChanged.connect(self._rename, Qt.ConnectionType.QueuedConnection)
+        self.currentItemChanged.connect(self._enable)
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def item_of(self, entry: Entry) -> QTreeWidgetItem:
+        return next(item for item in self._items() if item.data(0, _IDENTITY) == entry.id)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        # A right click opens the menu for a result, and must not make it the active one.
+        if event.button() == Qt.MouseButton.LeftButton:
+            super().mouseReleaseEvent(event)
+
+    @property
+    def _current(self) -> Entry | None:
+        item = self.currentItem()
+        return self._document.project.entry(item.data(0, _IDENTITY)) if item else None
+
+    def _items(self) -> list[QTreeWidgetItem]:
+        return self.findItems("", Qt.MatchFlag.MatchContains | Qt.MatchFlag.MatchRecursive)
+
+    def _refresh(self) -> None:
+        document = self._document
+        entries = [entry for kind in RESULT_NOUNS for entry in document.project.entries(kind)]
+        current = self._current
+        self.blockSignals(True)
+        if self._listed != [entry.id for entry in entries]:
+            self._listed = [entry.id for entry in entries]
+            self._list(entries)
+        for entry in entries:
+            self._describe(self.item_of(entry), entry)
+        if current:
+            self.setCurrentItem(self.item_of(current))
+        self.blockSignals(False)
+        self._enable()
+
+    def _list(self, entries: list[Entry]) -> None:
+        self.clear()
+        if not entries:
+            QTreeWidgetItem(self, ["No results yet"]).setFlags(Qt.ItemFlag.NoItemFlags)
+        for kind in dict.fromkeys(entry.kind for entry in entries):
+            group = QTreeWidgetItem(self, [f"{RESULT_NOUNS[kind].upper()}S"])
+            group.setFlags(Qt.ItemFlag.ItemIsEnabled)
+            group.setFirstColumnSpanned(True)
+            font = group.font(0)
+            font.setPointSizeF(0.85 * font.pointSizeF())
+            group.setFont(0, font)
+            for entry in (entry for entry in entries if entry.kind == kind):
+                item = QTreeWidgetItem(group)
+                item.setData(0, _IDENTITY, entry.id)
+                item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
+        self.expandAll()
+
+    def _describe(self, item: QTreeWidgetItem, entry: Entry) -> None:
+        document = self._document
+        outdated, compared = document.project.is_outdated(entry), entry == document.compared(entry.kind)
+        font = item.font(0)
+        font.setBold(entry == document.active(entry.kind))
+        item.setFont(0, font)
+        item.setText(0, entry.name)
+        item.setText(1, "outdated" if outdated else "compared" if compared else "")
+        item.setForeground(1, QColor(ORANGE if outdated else PINK))
+        made = entry.provenance
+        given = [f"{name} = {value}"[:80] for name, value in made.settings.items() if value not in (None, [])]
+        lines = [entry.name, f"Made by {made.step or 'hand'} on {entry.created[:10]}", *given]
+        item.setToolTip(0, plain_tip("\n".join([*lines, *made.summary.get("warnings", ())])))
+        item.setToolTip(1, "What this was made from has changed since." if outdated else "")
+
+    def _enable(self) -> None:
+        entry = self._current
+        for action in self.actions():
+            action.setEnabled(entry is not None)
+        if entry:
+            self.compare.setEnabled(entry != self._document.active(entry.kind))
+            self.compare.setChecked(entry == self._document.compared(entry.kind))
+
+    def _activate(self) -> None:
+        if entry := self._current:
+            self._document.activate(entry)
+
+    def _compare(self) -> None:
+        if entry := self._current:
+            self._document.compare_with(entry.kind, entry if self.compare.isChecked() else None)
+
+    def _export(self) -> None:
+        if entry := self._current:
+            self._document.activate(entry)
+            self._document.export_wanted.emit(entry.kind.value)
+
+    def _copy(self) -> None:
+        project = self._document.project
+        if entry := self._current:
+            with self._document.attempt(), project.edit(f"Copy {entry.name}") as edit:
+                edit.add(entry.kind, f"{entry.name} copy", project.parts(entry), entry.provenance)
+
+    def _rename(self) -> None:
+        entry = self._current
+        if entry and (name := self.item_of(entry).text(0)) != entry.name:
+            with self._document.attempt(), self._document.project.edit(f"Rename {entry.name}") as edit:
+                edit.rename(entry, name)
+        self._refresh()
+
+    def _delete(self) -> None:
+        if entry := self._current:
+            with self._document.attempt(), self._document.project.edit(f"Delete {entry.name}") as edit:
+                edit.remove(entry)

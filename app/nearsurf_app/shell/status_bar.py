@@ -1,0 +1,51 @@
+"""The status bar: the values under the mouse, the marked traces, and the running job."""
+
+from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QToolButton
+
+from nearsurf_app.state.jobs import JobRunner
+from nearsurf_app.widgets.actions import make_action
+from nearsurf_app.widgets.text import plain_label, show_text
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, jobs: JobRunner) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self.readout, self.marks, self.stage = plain_label(), plain_label(role="heading"), plain_label()
+        self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.readout.setMinimumHeight(22)
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setFixedSize(160, 12)
+        self.cancel = make_action(
+            self, "Cancel job", jobs.cancel, keys=["Ctrl+."], tip="Stop; the project stays as it was."
+        )
+        self.cancel.setIconText("Cancel")
+        self.cancel_button = QToolButton()
+        self.cancel_button.setDefaultAction(self.cancel)
+        self.addWidget(self.readout, 1)
+        for widget in (self.marks, self.stage, self.progress, self.cancel_button):
+            self.addPermanentWidget(widget)
+        jobs.started.connect(self._start)
+        jobs.progressed.connect(self._advance)
+        jobs.cancelled.connect(lambda title: self.readout.setText(f"{title}: cancelled."))
+        jobs.idle.connect(self._rest)
+        self._rest()
+
+    def show_marks(self, count: int) -> None:
+        show_text(self.marks, f"{count:,} marked (Ctrl+Shift+A clears)" if count else "")
+
+    def _start(self, title: str) -> None:
+        self._advance(title, 0, 0)
+        self._set_busy(True)
+
+    def _advance(self, stage: str, done: int, total: int) -> None:
+        self.stage.setText(stage)
+        self.progress.setRange(0, total)
+        self.progress.setValue(done)
+
+    def _rest(self) -> None:
+        self._set_busy(False)
+
+    def _set_busy(self, busy: bool) -> None:
+        self.cancel.setEnabled(busy)
+        for widget in (self.stage, self.progress, self.cancel_button):
+            widget.setVisible(busy)

@@ -1,0 +1,132 @@
+"""The main window."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QEvent, QSize
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QVBoxLayout, QWidget
+
+import nearsurf_resources
+from nearsurf_app.shell.file_commands import FileCommands
+from nearsurf_app.shell.menus import Menus
+from nearsurf_app.shell.start_page import StartPage
+from nearsurf_app.shell.status_bar import StatusBar
+from nearsurf_app.state.jobs import JobRunner
+from nearsurf_app.state.preferences import Preferences
+from nearsurf_app.widgets.actions import recolour_icons
+from nearsurf_app.widgets.banner import Banner
+from nearsurf_app.widgets.theme import apply_theme
+
+if TYPE_CHECKING:
+    from nearsurf.project.project import Project
+    from nearsurf_app.shell.project_page import ProjectPage
+    from nearsurf_app.state.document import Document
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, preferences: Preferences) -> None:
+        super().__init__()
+        self.setAcceptDrops(True)
+        apply_theme(preferences.theme)
+        self.preferences = preferences
+        self.page: ProjectPage | None = None
+        self.jobs = JobRunner(self)
+        self.files = FileCommands(self)
+        self.banner, self.start_page, self.status = Banner(), StartPage(), StatusBar(self.jobs)
+        self.menus = Menus(self)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.start_page)
+        central = QWidget()
+        self.setCentralWidget(central)
+        column = QVBoxLayout(central)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.banner)
+        column.addWidget(self._pages, 1)
+        self.setStatusBar(self.status)
+        self.setWindowIcon(QIcon(str(nearsurf_resources.icon_path("nearsurf"))))
+        if not self.restoreGeometry(preferences.layout("window")):
+            self.resize(self.screen().availableSize().boundedTo(QSize(1600, 1000)))
+
+        self.jobs.failed.connect(self.banner.show_error)
+        self.jobs.warned.connect(self.banner.show_warnings)
+        self.jobs.started.connect(self.banner.hide_error)
+        self.start_page.import_wanted.connect(self.files.ask_import)
+        self.start_page.open_wanted.connect(self.files.ask_open)
+        self.start_page.demo_wanted.connect(self.files.open_demo)
+        self.start_page.project_chosen.connect(self.files.open_project)
+        self.close_project()
+
+    @property
+    def document(self) -> "Document | None":
+        return self.page.document if self.page else None
+
+    def show_project(self, project: "Project") -> None:
+        """Takes the project over, and opens it where its work stands."""
+        from nearsurf.project.entries import Kind
+        from nearsurf_app.shell.project_page import ProjectPage
+        from nearsurf_app.state.document import Document
+
+        self.close_project()
+        document = Document(project, self.jobs)
+        self.page = ProjectPage(document, self.preferences)
+        self._pages.addWidget(self.page)
+        self._pages.setCurrentWidget(self.page)
+        self.setWindowTitle(f"{project.path.stem} – {project.path.parent.name} – NearSurf")
+        self.preferences.remember_project(project.path)
+        document.problem.connect(self.banner.show_error)
+        document.status.connect(self.status.readout.setText)
+        document.changed.connect(self.menus.update_undo)
+        document.import_wanted.connect(self.files.ask_import)
+        document.export_wanted.connect(self.files.ask_export)
+        document.selection.changed.connect(lambda: self.status.show_marks(len(document.selection.marked)))
+        self.page.workspace_changed.connect(self.menus.rebuild)
+        has_picks, has_records = project.newest(Kind.PICKS), document.reader
+        self.page.show_workspace(("First breaks" if has_records else "Model") if has_picks else "Survey")
+
+    def close_project(self) -> None:
+        """There is nothing to save: every edit is in the file already."""
+        if self.page:
+            self.jobs.stop()
+            self.page.stop()
+            self.page.document.close()
+            self._pages.removeWidget(self.page)
+            self.page.deleteLater()
+            self.page = None
+            self.banner.hide()
+        self.setWindowTitle("NearSurf")
+        self.status.readout.clear()
+        self.status.show_marks(0)
+        self.start_page.show_recent(self.preferences.recent_projects)
+        self.menus.rebuild()
+
+    def set_theme(self, name: str) -> None:
+        self.preferences.theme = name
+        apply_theme(name)
+        recolour_icons(self)
+
+    def changeEvent(self, event: QEvent) -> None:
+        # Coming back from a terminal, the user expects to see what a command did there.
+        if (
+            event.type() == QEvent.Type.ActivationChange
+            and self.isActiveWindow()
+            and self.document
+            and not self.jobs.busy
+        ):
+            with self.document.attempt():
+                self.document.project.refresh()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.files.open_paths(
+            sorted(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
+        )
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.preferences.remember_layout("window", self.saveGeometry())
+        self.jobs.stop()
+        self.close_project()

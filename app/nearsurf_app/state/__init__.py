@@ -1,0 +1,1 @@
+"""The open project, the selection and running jobs. No widgets."""

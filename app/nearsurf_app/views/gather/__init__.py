@@ -1,0 +1,1 @@
+"""Seismic traces on the screen."""

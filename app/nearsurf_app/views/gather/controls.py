@@ -1,0 +1,141 @@
+"""The toolbar controls for gain, AGC, band-pass and the way in which traces are drawn."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout, QMenu, QToolButton, QWidget, QWidgetAction
+
+from nearsurf_app.views.base import View
+from nearsurf_app.views.gather.display import Mode, Processing, Style
+from nearsurf_app.widgets.actions import exclusive, make_action
+from nearsurf_app.widgets.text import plain_tip
+
+_GAIN_STEP = 3.0  # dB
+_MODES = {
+    Mode.AREA: ("chart-areaspline", "1"),
+    Mode.WIGGLE: ("sine-wave", "2"),
+    Mode.DENSITY: ("gradient-horizontal", "3"),
+}
+
+
+class DisplayControls(QObject):
+    """Adds itself to a view. Several panels may follow one set of controls."""
+
+    restyled = Signal()
+    """Only the drawing changes."""
+    reprocessed = Signal()
+
+    def __init__(self, view: View, style: Style | None = None) -> None:
+        super().__init__(view)
+        self._view = view
+        self.style = style or Style()
+        self.processing = Processing()
+        self.modes = {
+            mode: make_action(self, mode.value, partial(self._restyle, mode=mode), icon=icon, keys=[key])
+            for mode, (icon, key) in _MODES.items()
+        }
+        exclusive(self, list(self.modes.values()))
+        self.modes[self.style.mode].setChecked(True)
+        view.add_actions(list(self.modes.values()))
+        view.toolbar.addSeparator()
+        self.agc = make_action(
+            self,
+            "AGC",
+            self._reprocess,
+            keys=["A"],
+            tip="Even out amplitudes down each trace.",
+            checked=False,
+        )
+        self.filter = make_action(
+            self, "Band-pass", self._reprocess, keys=["B"], tip="Filter between the corners.", checked=False
+        )
+        view.add_actions(
+            [
+                make_action(self, "Less gain", partial(self._gain, -_GAIN_STEP), icon="minus", keys=["-"]),
+                make_action(self, "More gain", partial(self._gain, _GAIN_STEP), icon="plus", keys=["+", "="]),
+                self.agc,
+                self.filter,
+            ]
+        )
+        self._add_options_menu()
+
+    def suggest_band(self, interval: float) -> None:
+        """Corners to start from, until the user sets some."""
+        if not self.low_cut.value() and not self.high_cut.value() and not self.filter.isChecked():
+            high = float(f"{min(0.2 / interval, 250):.1g}")
+            for box, value in ((self.low_cut, high / 10), (self.high_cut, high)):
+                box.blockSignals(True)
+                box.setValue(value)
+                box.blockSignals(False)
+
+    def _add_options_menu(self) -> None:
+        self.balance = make_action(
+            self,
+            "Balance traces",
+            lambda: self._restyle(balanced=self.balance.isChecked()),
+            tip="Scale each trace by its own amplitude in the view.",
+            checked=self.style.balanced,
+        )
+        self.colour = make_action(
+            self,
+            "Density in colour",
+            lambda: self._restyle(colours="diverging" if self.colour.isChecked() else "grey"),
+            checked=self.style.colours != "grey",
+        )
+        self._view.add_actions([self.balance, self.colour], in_toolbar=False)
+        numbers = QWidget()
+        rows = QFormLayout(numbers)
+        self.agc_window = self._number(
+            rows, "AGC window", " ms", "Auto", "By default an eighth of the trace."
+        )
+        self.low_cut = self._number(rows, "Low cut", " Hz", "Off", "Half amplitude here; zero phase.")
+        self.high_cut = self._number(rows, "High cut", " Hz", "Off", "Half amplitude here; zero phase.")
+        for box, switch in (
+            (self.agc_window, self.agc),
+            (self.low_cut, self.filter),
+            (self.high_cut, self.filter),
+        ):
+            box.valueChanged.connect(partial(self._switch_on, switch))
+        holder = QWidgetAction(self)
+        holder.setDefaultWidget(numbers)
+        menu = QMenu(self._view)
+        menu.addActions([holder, self.balance, self.colour])
+        self.options = menu_button(self._view, "Display settings", "tune-variant", menu)
+
+    def _number(self, rows: QFormLayout, title: str, unit: str, at_zero: str, tip: str) -> QDoubleSpinBox:
+        box = QDoubleSpinBox(decimals=1, maximum=20000, singleStep=5, suffix=unit)
+        box.setKeyboardTracking(False)
+        box.setSpecialValueText(at_zero)
+        box.setToolTip(plain_tip(tip))
+        rows.addRow(title, box)
+        return box
+
+    def _switch_on(self, switch: Any, _value: float) -> None:
+        switch.setChecked(True)
+        self._reprocess()
+
+    def _gain(self, change: float) -> None:
+        self._restyle(gain_db=min(max(self.style.gain_db + change, -90), 90))
+        self._view.document.status.emit(f"Gain {self.style.gain_db:+.0f} dB")
+
+    def _restyle(self, **changes: Any) -> None:
+        self.style = replace(self.style, **changes)
+        self.restyled.emit()
+
+    def _reprocess(self) -> None:
+        low, high = (box.value() * self.filter.isChecked() or None for box in (self.low_cut, self.high_cut))
+        self.processing = Processing(self.agc.isChecked(), self.agc_window.value() / 1e3 or None, low, high)
+        self.reprocessed.emit()
+
+
+def menu_button(view: View, title: str, icon: str, menu: QMenu) -> QToolButton:
+    """A button in the view's toolbar that drops a menu down."""
+    action = make_action(view, title, icon=icon)
+    action.setMenu(menu)
+    view.toolbar.addAction(action)
+    button = view.toolbar.widgetForAction(action)
+    assert isinstance(button, QToolButton)
+    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    return button

@@ -1,0 +1,41 @@
+"""How traces are processed and drawn for the eye. None of it reaches a result."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from nearsurf.core.arrays import Samples
+from nearsurf.signal.filters import band_pass
+from nearsurf.signal.gain import automatic_gain
+
+_AGC_WINDOWS_IN_A_TRACE = 8
+
+
+class Mode(Enum):
+    AREA = "Variable area"
+    WIGGLE = "Wiggle"
+    DENSITY = "Variable density"
+
+
+@dataclass(frozen=True)
+class Style:
+    mode: Mode = Mode.AREA
+    gain_db: float = 0.0
+    balanced: bool = True
+    """Each trace is scaled by its own amplitude within the view; otherwise all share one scale."""
+    colours: str = "grey"
+
+
+@dataclass(frozen=True)
+class Processing:
+    agc: bool = False
+    agc_window: float | None = None
+    low_cut: float | None = None
+    high_cut: float | None = None
+
+    def applied_to(self, samples: Samples, interval: float) -> Samples:
+        if self.low_cut or self.high_cut:
+            samples = band_pass(samples, interval, self.low_cut, self.high_cut)
+        if self.agc:
+            window = self.agc_window or samples.shape[1] * interval / _AGC_WINDOWS_IN_A_TRACE
+            samples = automatic_gain(samples, interval, window)
+        return samples

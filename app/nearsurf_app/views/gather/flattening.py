@@ -1,0 +1,74 @@
+"""Shifting each trace on the screen, so that the first arrival lies level."""
+
+from enum import Enum
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QFormLayout, QMenu, QSpinBox, QWidget, QWidgetAction
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.profiles import fill_gaps, round_to_digits
+from nearsurf_app.views.base import View
+from nearsurf_app.views.gather.controls import menu_button
+from nearsurf_app.widgets.actions import exclusive, make_action
+
+_VELOCITY_WITHOUT_PICKS = 2000.0
+
+
+class Flatten(Enum):
+    NONE = "No flattening"
+    MOVEOUT = "Flatten by linear moveout"
+    PICKS = "Flatten by the picks"
+    MODEL = "Flatten by the model"
+
+
+class Flattening(QObject):
+    """Adds itself to a view."""
+
+    changed = Signal()
+
+    def __init__(self, view: View) -> None:
+        super().__init__(view)
+        self._document = view.document
+        self.choices = {
+            way: make_action(self, way.value, self.changed.emit, keys=[key])
+            for way, key in zip(Flatten, "0789", strict=True)
+        }
+        exclusive(self, list(self.choices.values()))
+        self.choices[Flatten.NONE].setChecked(True)
+        view.add_actions(list(self.choices.values()), in_toolbar=False)
+        self.velocity = QSpinBox(maximum=20000, singleStep=50, suffix=" m/s")
+        self.velocity.setKeyboardTracking(False)
+        self.velocity.setSpecialValueText("Auto")
+        self.velocity.setToolTip("By default that of the farther picks.")
+        self.velocity.valueChanged.connect(self.choices[Flatten.MOVEOUT].trigger)
+        row = QWidget()
+        QFormLayout(row).addRow("Moveout velocity", self.velocity)
+        holder = QWidgetAction(self)
+        holder.setDefaultWidget(row)
+        menu = QMenu(view)
+        menu.addActions([*self.choices.values(), holder])
+        menu_button(view, "Flatten", "format-vertical-align-center", menu)
+
+    @property
+    def way(self) -> Flatten:
+        return next(way for way, action in self.choices.items() if action.isChecked())
+
+    def shifts(self, traces: Ints) -> Floats:
+        """Seconds by which each trace is drawn earlier."""
+        document, way = self._document, self.way
+        if way is Flatten.MOVEOUT:
+            return np.abs(document.survey.offset[traces]) / (
+                self.velocity.value() or self._derived_velocity()
+            )
+        times = document.picks.time if way is Flatten.PICKS else document.modelled
+        if way is Flatten.NONE or times is None or np.isnan(times[traces]).all():
+            return np.zeros(len(traces))
+        return fill_gaps(np.arange(len(traces), dtype=float), times[traces])
+
+    def _derived_velocity(self) -> float:
+        picks = self._document.picks
+        distance, time = np.abs(self._document.survey.offset[picks.picked]), picks.time[picks.picked]
+        far = distance >= np.quantile(distance, 0.4) if distance.size else distance > 0
+        slowness = np.polyfit(distance[far], time[far], 1)[0] if far.any() and np.ptp(distance[far]) else 0
+        return round_to_digits(1 / slowness) if slowness > 0 else _VELOCITY_WITHOUT_PICKS

@@ -1,0 +1,61 @@
+"""Other times to compare a gather's picks with."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.project.contents import load_picks
+from nearsurf.project.entries import Kind
+from nearsurf_app.state.document import Document
+from nearsurf_app.widgets.theme import AMBER, GREEN, PINK, SKY
+
+
+@dataclass(frozen=True)
+class Overlay:
+    title: str
+    key: str
+    colour: str
+    times: Callable[[Document, Ints], list[Floats]]
+    """For the given traces, any number of rows of times, with NaN for gaps."""
+    as_line: bool = True
+    shown_at_first: bool = False
+
+
+def _modelled(document: Document, traces: Ints) -> list[Floats]:
+    modelled = document.modelled
+    return [] if modelled is None else [modelled[traces]]
+
+
+def _reciprocal(document: Document, traces: Ints) -> list[Floats]:
+    other = document.survey.reciprocal[traces]
+    return [np.where(other >= 0, document.picks.time[other], np.nan)]
+
+
+def _neighbours(document: Document, traces: Ints) -> list[Floats]:
+    """The picks of the shots before and after, at the same offsets."""
+    survey, time = document.survey, document.picks.time
+    rows: list[Floats] = [np.full(len(traces), np.nan), np.full(len(traces), np.nan)]
+    for shot in np.unique(survey.shot[traces]):
+        mine = survey.shot[traces] == shot
+        for row, neighbour in zip(rows, (shot - 1, shot + 1), strict=True):
+            if 0 <= neighbour < len(survey.shots):
+                picked = survey.shots[neighbour][np.isfinite(time[survey.shots[neighbour]])]
+                if picked.size:
+                    offsets = survey.offset[traces[mine]]
+                    row[mine] = np.interp(offsets, survey.offset[picked], time[picked], np.nan, np.nan)
+    return rows
+
+
+def _compared(document: Document, traces: Ints) -> list[Floats]:
+    entry = document.compared(Kind.PICKS)
+    return [load_picks(document.project, entry, len(document.survey)).time[traces]] if entry else []
+
+
+OVERLAYS = (
+    Overlay("Modelled times", "Shift+M", GREEN, _modelled, shown_at_first=True),
+    Overlay("Neighbouring shots", "Shift+N", SKY, _neighbours),
+    Overlay("Reciprocal picks", "Shift+R", AMBER, _reciprocal, as_line=False),
+    Overlay("Compared pick set", "Shift+C", PINK, _compared, as_line=False, shown_at_first=True),
+)

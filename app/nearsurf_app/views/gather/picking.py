@@ -1,0 +1,221 @@
+"""A gather with its first breaks, which tools can edit."""
+
+from functools import partial
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtWidgets import QMenu
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.picking.options import Corridor, Phase
+from nearsurf.picking.snap import snap
+from nearsurf.picking.track import track
+from nearsurf.survey.picks import Origin
+from nearsurf_app.state.document import Document
+from nearsurf_app.state.pick_editor import PickEditor
+from nearsurf_app.views.gather.controls import menu_button
+from nearsurf_app.views.gather.flattening import Flatten, Flattening
+from nearsurf_app.views.gather.overlays import OVERLAYS
+from nearsurf_app.views.gather.trace_image import Panel
+from nearsurf_app.views.gather.view import GatherView
+from nearsurf_app.widgets.actions import make_action
+from nearsurf_app.widgets.canvas import Box
+from nearsurf_app.widgets.plot_items import NOTHING, Dots, Legend, curve, symbols
+from nearsurf_app.widgets.theme import AMBER, BLUE, ORANGE, PINK
+
+_SLOWEST_ARRIVAL = 400.0  # m/s: sets the first view of a line that has no picks
+
+
+class PickingGatherView(GatherView):
+    """The PickTarget for first breaks."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.editor = PickEditor(document)
+        self.phase = Phase.ONSET
+        self.corridor: Corridor | None = None
+        self._corridor = curve(self.canvas, AMBER, 1.2, dashed=True)
+        self.overlays = {
+            overlay.title: curve(self.canvas, overlay.colour, 1.5)
+            if overlay.as_line
+            else Dots(self.canvas, overlay.colour, 7)
+            for overlay in OVERLAYS
+        }
+        self._error_bars = self.canvas.add(pg.PlotCurveItem(pen=BLUE, connect="pairs"))
+        self._marked = Dots(self.canvas, PINK, 10)
+        self.automatic, self.manual = Dots(self.canvas, BLUE, 5), Dots(self.canvas, ORANGE, 6)
+        self._killed, self._flipped = (
+            symbols(self.canvas, "x", 11, ORANGE),
+            symbols(self.canvas, "t1", 10, AMBER),
+        )
+        self._key = Legend()
+        self.grid.addWidget(self._key, 2, 1)
+        self.toolbar.addSeparator()
+        self._add_commands()
+        self.flatten = Flattening(self)
+        self.flatten.changed.connect(self._flatten_anew)
+        self.gather_shown.connect(self.draw)
+
+    def flattening(self, traces: Ints) -> Floats:
+        return self.flatten.shifts(traces)
+
+    def time_range(self, panel: Panel) -> tuple[float, float]:
+        """The first arrivals of the whole line, so that the scale holds still from gather to gather."""
+        survey, picks, (first, last) = self.document.survey, self.document.picks, panel.y_range
+        sample = slice(None, None, 1 + len(survey) // 20_000)
+        if picks.picked[sample].sum() > 20:
+            latest = 1e3 * float(np.nanquantile(picks.time[sample], 0.99))
+        else:
+            latest = 1e3 * float(np.abs(survey.offset[sample]).max()) / _SLOWEST_ARRIVAL
+        latest = max(min(latest, last), 40 * panel.step)
+        if self.flatten.way is Flatten.NONE:
+            return max(first, -0.08 * latest), max(min(1.6 * latest, last), first + panel.step)
+        return (
+            (-0.15 * latest, 0.85 * latest)
+            if self.flatten.way is Flatten.MOVEOUT
+            else (-0.25 * latest, 0.4 * latest)
+        )
+
+    def draw(self) -> None:
+        super().draw()
+        if self.gather is None:
+            return
+        (x, y), traces = self.pick_points(), self.gather.traces
+        self._show_picks(y, self.document.picks.origin[traces] == Origin.MANUAL)
+        spread = 1e3 * self.document.picks.uncertainty[traces] * self.show_errors.isChecked()
+        known = np.isfinite(y) & (spread > 0)
+        self._error_bars.setData(
+            np.repeat(x[known], 2), np.column_stack([y - spread, y + spread])[known].ravel()
+        )
+        edits, top = self.document.trace_edits, np.nan_to_num(self._on_plot(np.zeros(len(x))))
+        for item, flagged in ((self._killed, edits.killed[traces]), (self._flipped, edits.flipped[traces])):
+            item.setData(x[flagged], top[flagged])
+        limits = (
+            [] if self.corridor is None else [self.corridor.earliest[traces], self.corridor.latest[traces]]
+        )
+        self._corridor.setData(*self._joined(limits))
+        self._draw_overlays(traces)
+
+    def draw_selection(self) -> None:
+        super().draw_selection()
+        if self.gather:
+            (x, y), marked = self.pick_points(), np.isin(self.gather.traces, self.selection.marked)
+            self._marked.set_points(x[marked], np.where(np.isnan(y), self._on_plot(0 * x), y)[marked])
+
+    def traces_within(self, box: Box) -> Ints:
+        """Traces with no pick count wherever the box crosses them."""
+        x, y = self.pick_points()
+        inside = box.holds(x, np.where(np.isnan(y), box.corner.y, y))
+        return self.gather.traces[inside] if self.gather else np.zeros(0, np.int64)
+
+    def pick_points(self) -> tuple[Floats, Floats]:
+        if self.gather is None or self.image.panel is None:
+            return NOTHING, NOTHING
+        return self.image.panel.x, self._on_plot(self.document.picks.time[self.gather.traces])
+
+    def times_at(self, rows: Ints, y: Floats) -> Floats:
+        assert self.gather and self.image.panel
+        return self.gather.first_sample_time[rows] + (y - self.image.panel.start[rows]) / 1e3
+
+    def snapped(self, rows: Ints, y: Floats) -> Floats:
+        if self.gather is None or not self.snapping.isChecked():
+            return y
+        times = self.times_at(rows, y)
+        return y + 1e3 * (snap(self.gather, rows, times, self.phase) - times)
+
+    def tracked(self, row: int, y: float) -> Floats:
+        assert self.gather
+        seed = float(self.times_at(np.array([row]), np.array([y]))[0])
+        return self._on_plot(track(self.gather, row, seed, self.phase if self.snapping.isChecked() else None))
+
+    def preview_picks(self, rows: Ints, y: Floats) -> None:
+        if self.gather:
+            shown, manual = (
+                self.pick_points()[1],
+                self.document.picks.origin[self.gather.traces] == Origin.MANUAL,
+            )
+            shown[rows], manual[rows] = y, True
+            self._show_picks(shown, manual)
+
+    def commit_picks(self, rows: Ints, y: Floats, action: str) -> None:
+        if self.gather and rows.size:
+            if not self.selection.marked.size:
+                self.selection.select_trace(self.gather.traces[rows[-1]])
+            self.editor.set_times(self.gather.traces[rows], self.times_at(rows, y), action)
+        self.invalidate()
+
+    def _add_commands(self) -> None:
+        self.snapping = make_action(
+            self, "Snap to the phase", icon="magnet", keys=["S"], checked=False,
+            tip="Move each new pick to the nearest onset, peak, trough or zero crossing, as chosen under Phase.",
+        )  # fmt: skip
+        self.add_actions([self.snapping])
+        nudges = (
+            ("earlier", -1, "Up"),
+            ("later", 1, "Down"),
+            ("much earlier", -5, "Shift+Up"),
+            ("much later", 5, "Shift+Down"),
+        )
+        self.add_actions(
+            [
+                make_action(self, f"Nudge pick {way}", partial(self._nudge, by), keys=[key])
+                for way, by, key in nudges
+            ],
+            in_toolbar=False,
+        )
+        self.overlay_actions = {
+            overlay.title: make_action(
+                self, overlay.title, self.invalidate, keys=[overlay.key], checked=overlay.shown_at_first
+            )
+            for overlay in OVERLAYS
+        }
+        self.show_errors = make_action(
+            self, "Uncertainties", self.invalidate, keys=["Shift+U"], checked=False
+        )
+        menu = QMenu(self)
+        menu.addActions([*self.overlay_actions.values(), self.show_errors])
+        self.add_actions(menu.actions(), in_toolbar=False)
+        menu_button(self, "Overlays", "layers-outline", menu)
+
+    def _nudge(self, samples: int) -> None:
+        """By samples; with snapping, on to the next such phase in that direction."""
+        if self.row is None or self.image.panel is None:
+            return
+        rows, step = np.array([self.row]), samples * self.image.panel.step
+        y = self.pick_points()[1][rows]
+        if np.isfinite(y[0]):
+            reached = self.snapped(np.repeat(rows, 40), y + step * np.arange(1, 41))
+            onward = reached[(reached - y) / step > 0.5]
+            self.commit_picks(rows, onward[:1] if onward.size else y + step, "Nudge pick")
+
+    def _on_plot(self, times: Floats) -> Floats:
+        assert self.gather and self.image.panel
+        return self.image.panel.start + 1e3 * (times - self.gather.first_sample_time)
+
+    def _joined(self, rows: list[Floats]) -> tuple[Floats, Floats]:
+        x = np.tile(np.append(self.pick_points()[0], np.nan), len(rows))
+        return x, np.array([np.append(self._on_plot(row), np.nan) for row in rows]).ravel()
+
+    def _show_picks(self, y: Floats, manual: np.ndarray) -> None:
+        x = self.pick_points()[0]
+        self.automatic.set_points(x[~manual], y[~manual])
+        self.manual.set_points(x[manual], y[manual])
+
+    def _draw_overlays(self, traces: Ints) -> None:
+        key = [("●", BLUE, "Automatic or imported"), ("●", ORANGE, "Manual")]
+        for overlay in OVERLAYS:
+            rows = (
+                overlay.times(self.document, traces)
+                if self.overlay_actions[overlay.title].isChecked()
+                else []
+            )
+            item = self.overlays[overlay.title]
+            (item.setData if overlay.as_line else item.set_points)(*self._joined(rows))
+            key += [("━" if overlay.as_line else "●", overlay.colour, overlay.title)] * bool(rows)
+        self._key.set_entries(key)
+
+    def _flatten_anew(self) -> None:
+        self.zoomed = False
+        self.lay_out()
+        if self.flatten.way is Flatten.MODEL and self.document.modelled is None:
+            self.document.problem.emit("There are no modelled times to flatten by. Build a model first.")

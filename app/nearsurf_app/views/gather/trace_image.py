@@ -1,0 +1,149 @@
+"""The plot item that shows a panel of traces: a gather, a stack or a transform of one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QImage, QPainter, QTransform
+from PySide6.QtWidgets import QWidget
+
+from nearsurf.core.arrays import Floats, Ints, Samples
+from nearsurf_app.views.gather import raster
+from nearsurf_app.views.gather.display import Mode, Style
+from nearsurf_app.widgets.canvas import Canvas
+from nearsurf_app.widgets.plot_items import ColourBar, colour_map
+from nearsurf_app.widgets.theme import plot_colours
+
+_CLIP = 2.0  # mean amplitudes at which the display saturates, at a gain of 0 dB
+_NARROWEST_WIGGLE = 3.0  # pixels; where traces lie closer, some are left out
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Traces in the plot's coordinates: sample j of trace i is at `x[i]`, `start[i] + j * step`. `x` rises."""
+
+    samples: Samples
+    x: Floats
+    start: Floats
+    step: float
+
+    @cached_property
+    def spacing(self) -> float:
+        return float(np.median(np.diff(self.x))) if len(self.x) > 1 else 1.0
+
+    @property
+    def x_range(self) -> tuple[float, float]:
+        return float(self.x[0] - self.spacing), float(self.x[-1] + self.spacing)
+
+    @property
+    def y_range(self) -> tuple[float, float]:
+        return float(self.start.min()), float(
+            self.start.max() + max(self.samples.shape[1] - 1, 1) * self.step
+        )
+
+    def nearest_rows(self, x: Floats) -> Ints:
+        return np.searchsorted((self.x[1:] + self.x[:-1]) / 2, x)
+
+
+class TraceImage(pg.GraphicsObject):
+    """The plot's y axis must run down."""
+
+    def __init__(self, canvas: Canvas) -> None:
+        super().__init__()
+        self.panel: Panel | None = None
+        self.style = Style()
+        self.reference_amplitude: float | None = None
+        """Fixes the scale of unbalanced traces, so that two panels can be compared."""
+        self._bar = ColourBar(canvas)
+        self._bar.hide()
+        self._cache: tuple[object, QImage] | None = None
+        canvas.add(self)
+
+    def set_panel(self, panel: Panel | None) -> None:
+        self.panel = panel
+        self.update()
+
+    def set_style(self, style: Style) -> None:
+        self.style = style
+        if style.mode == Mode.DENSITY:
+            clip = _CLIP / 10 ** (style.gain_db / 20)
+            self._bar.show("Amplitude / mean", style.colours, (-clip, clip))
+        else:
+            self._bar.hide()
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return self.viewRect() or QRectF()
+
+    def viewTransformChanged(self) -> None:
+        super().viewTransformChanged()
+        self.prepareGeometryChange()
+
+    def paint(self, painter: QPainter, option: object, widget: QWidget | None = None) -> None:
+        area = painter.transform().mapRect(self.boundingRect()).toRect()
+        if self.panel is None or area.isEmpty():
+            return
+        # Exports have no widget, and get finer pixels than a screen.
+        ratio = widget.devicePixelRatioF() if widget else 2.0
+        to_pixels = (
+            painter.transform()
+            * QTransform.fromTranslate(-area.x(), -area.y())
+            * QTransform.fromScale(ratio, ratio)
+        )
+        size = round(area.width() * ratio), round(area.height() * ratio)
+        key = (self.panel, self.style, self.reference_amplitude, plot_colours(), to_pixels, size)
+        if self._cache is None or self._cache[0] != key:
+            self._cache = key, self._render(self.panel, to_pixels, *size)
+        painter.resetTransform()
+        painter.drawImage(area, self._cache[1])
+
+    def _render(self, panel: Panel, to_pixels: QTransform, width: int, height: int) -> QImage:
+        origin = to_pixels.map(QPointF(0, 0))
+        centre, top = origin.x() + to_pixels.m11() * panel.x, origin.y() + to_pixels.m22() * panel.start
+        step, spacing = to_pixels.m22() * panel.step, to_pixels.m11() * panel.spacing
+        samples = np.ascontiguousarray(panel.samples, np.float32)
+        gain = self._gains(raster.mean_amplitudes(samples, top, step, height))
+        pixels = np.zeros((height, width), np.uint8)
+        if self.style.mode == Mode.DENSITY:
+            columns = np.arange(width) + 0.5
+            owner = panel.nearest_rows((columns - origin.x()) / to_pixels.m11())
+            owner[np.abs(centre[owner] - columns) > 0.75 * spacing + 0.5] = -1
+            raster.draw_density(pixels, samples, top, step, gain, owner)
+            table = _density_colours(self.style.colours)
+        else:
+            every = int(np.ceil(_NARROWEST_WIGGLE / spacing))
+            centre[np.arange(len(centre)) % every > 0] = np.nan
+            fill = self.style.mode == Mode.AREA
+            raster.draw_wiggles(
+                pixels, samples, top, step, gain, centre, (0.62 if fill else 0.9) * every * spacing, fill
+            )
+            table = _ink_colours()
+        image = QImage(pixels.data, width, height, width, QImage.Format.Format_Indexed8)
+        image.setColorTable(table)
+        return image.convertToFormat(QImage.Format.Format_RGB32)
+
+    def _gains(self, means: Floats) -> Floats:
+        if not self.style.balanced:
+            live = means[means > 0]
+            means = np.full(len(means), self.reference_amplitude or (np.median(live) if live.size else 0.0))
+        return 10 ** (self.style.gain_db / 20) / _CLIP / np.where(means > 0, means, np.inf)
+
+
+def _packed(colours: Floats) -> list[int]:
+    return (0xFF000000 + colours.astype(np.int64) @ np.array([1 << 16, 1 << 8, 1])).tolist()
+
+
+def _density_colours(name: str) -> list[int]:
+    return [
+        QColor(plot_colours().background).rgb(),
+        *_packed(colour_map(name).getLookupTable(nPts=255, alpha=False)),
+    ]
+
+
+def _ink_colours() -> list[int]:
+    """Wiggles stop short of full ink, so that picks stand out on them."""
+    colours = plot_colours()
+    paper, ink = (np.array(QColor(colour).getRgb())[:3] for colour in (colours.background, colours.ink))
+    return _packed(paper + np.linspace(0, 0.72, 256)[:, None] * (ink - paper))

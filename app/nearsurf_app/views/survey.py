@@ -1,0 +1,112 @@
+"""The map, the elevation profile and the table of headers."""
+
+import numpy as np
+
+from nearsurf.core.arrays import Ints
+from nearsurf.project.contents import load_input_files
+from nearsurf_app.state.document import Document
+from nearsurf_app.views.base import LineView, PlotView, View
+from nearsurf_app.views.stations import STATION_LEGEND, StationMarks
+from nearsurf_app.widgets.array_table import ArrayTable, TableColumn
+from nearsurf_app.widgets.canvas import Box, Pointer
+from nearsurf_app.widgets.plot_items import curve, padded_range
+from nearsurf_app.widgets.theme import plot_colours
+
+
+class MapView(PlotView):
+    title = "Map"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.canvas.set_labels("Easting (m)", "Northing (m)")
+        self.canvas.use_map_axes()
+        self._line = curve(self.canvas)
+        self.stations = StationMarks(self.canvas)
+        self.add_legend()
+        self.legend.set_entries(STATION_LEGEND)
+
+    def draw(self) -> None:
+        survey = self.document.survey
+        sources, receivers = survey.sources, survey.receivers
+        self._line.setData(survey.line.easting, survey.line.northing, pen=plot_colours().faint)
+        self.stations.set_points((sources.easting, sources.northing), (receivers.easting, receivers.northing))
+        self.set_home(
+            padded_range(np.append(sources.easting, receivers.easting)),
+            padded_range(np.append(sources.northing, receivers.northing)),
+        )
+
+    def draw_selection(self) -> None:
+        self.stations.show_selection(self.selection)
+
+    def click(self, pointer: Pointer) -> None:
+        self.stations.select_at(pointer, self.selection)
+
+    def traces_within(self, box: Box) -> Ints:
+        return self.stations.traces_within(box, self.document.survey)
+
+    def describe(self, pointer: Pointer) -> str:
+        x = self.document.survey.line.project(np.array([pointer.x]), np.array([pointer.y]))[0][0]
+        return f"Easting {pointer.x:.1f} m   Northing {pointer.y:.1f} m   {x:.1f} m along the line"
+
+
+class ElevationView(LineView):
+    title = "Elevation"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "Elevation (m)")
+        self._surface = curve(self.canvas)
+        self.stations = StationMarks(self.canvas)
+        self.add_legend()
+        self.legend.set_entries(STATION_LEGEND)
+
+    def draw(self) -> None:
+        survey = self.document.survey
+        source_z = survey.sources.z - survey.sources.depth
+        self._surface.setData(*survey.surface, pen=plot_colours().faint)
+        self.stations.set_points((survey.sources.x, source_z), (survey.receivers.x, survey.receivers.z))
+        self.set_heights(padded_range(np.append(source_z, survey.receivers.z), 0.15))
+
+    def draw_selection(self) -> None:
+        self.stations.show_selection(self.selection)
+
+    def click(self, pointer: Pointer) -> None:
+        self.stations.select_at(pointer, self.selection)
+
+    def traces_within(self, box: Box) -> Ints:
+        return self.stations.traces_within(box, self.document.survey)
+
+    def describe(self, pointer: Pointer) -> str:
+        return f"{pointer.x:.1f} m   Surface at {np.interp(pointer.x, *self.document.survey.surface):.2f} m"
+
+
+class HeaderView(View):
+    title = "Headers"
+
+    def __init__(self, document: Document) -> None:
+        self.table = ArrayTable()
+        super().__init__(document, self.table)
+        self.table.row_chosen.connect(self.selection.select_trace)
+
+    def draw(self) -> None:
+        survey, names = self.document.survey, [*load_input_files(self.document.project).record_names, ""]
+        traces, numbers = survey.traces, TableColumn.of_numbers
+        self.table.set_columns(
+            len(survey),
+            [
+                TableColumn("File", lambda row: names[traces.file[row]]),
+                numbers("Trace", traces.number + 1),
+                numbers("Record", traces.record),
+                numbers("Channel", traces.channel),
+                numbers("Offset (m)", survey.offset, 2),
+                *(
+                    numbers(f"{role.capitalize()} {axis} (m)", getattr(traces, f"{role}_{axis}"), 2)
+                    for role in ("source", "receiver")
+                    for axis in "xyz"
+                ),
+                numbers("Source depth (m)", traces.source_depth, 2),
+                numbers("First sample (ms)", 1e3 * traces.first_sample_time, 2),
+            ],
+        )
+
+    def draw_selection(self) -> None:
+        self.table.follow(self.selection.trace)

@@ -1,0 +1,65 @@
+"""User commands: one action that menu, toolbar and shortcut share."""
+
+from collections.abc import Callable, Sequence
+from html import escape
+
+import qtawesome
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QAbstractButton, QWidget
+
+from nearsurf_app.widgets.theme import plot_colours
+
+_ICON_PROPERTY = "iconName"
+
+
+def make_action(
+    parent: QObject,
+    text: str,
+    run: Callable[[], object] | None = None,
+    *,
+    icon: str = "",
+    keys: Sequence[str] = (),
+    tip: str = "",
+    checked: bool | None = None,
+) -> QAction:
+    """`icon` is a Material Design name. With `checked` the action is a toggle."""
+    action = QAction(text, parent)
+    action.setShortcuts([QKeySequence(key) for key in keys])
+    key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    heading = escape(action.iconText() + (f" ({key})" if key else ""))
+    action.setToolTip(f"<b>{heading}</b><br>{escape(tip)}" if tip else f"<nobr>{heading}</nobr>")
+    action.setStatusTip(tip)
+    if checked is not None:
+        action.setCheckable(True)
+        action.setChecked(checked)
+    if icon:
+        set_icon(action, icon)
+    if run:
+        action.triggered.connect(lambda: run())
+    return action
+
+
+def exclusive(parent: QObject, actions: Sequence[QAction]) -> QActionGroup:
+    group = QActionGroup(parent)
+    for action in actions:
+        action.setCheckable(True)
+        group.addAction(action)
+    return group
+
+
+def set_icon(target: QAction | QAbstractButton, name: str) -> None:
+    target.setProperty(_ICON_PROPERTY, name)
+    colours = plot_colours()
+    target.setIcon(qtawesome.icon(f"mdi6.{name}", color=colours.ink, color_disabled=colours.faint))
+
+
+def recolour_icons(window: QWidget) -> None:
+    """After a change of theme."""
+    targets: list[QAction | QAbstractButton] = [
+        *window.findChildren(QAction),
+        *window.findChildren(QAbstractButton),
+    ]
+    for target in targets:
+        if name := target.property(_ICON_PROPERTY):
+            set_icon(target, name)

@@ -1,0 +1,85 @@
+"""A table of numpy columns, as quick with a million rows as with ten."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtWidgets import QHeaderView, QTableView
+
+from nearsurf.core.arrays import Floats, Ints
+
+_Index = QModelIndex | QPersistentModelIndex
+_TOP = QModelIndex()
+
+
+@dataclass(frozen=True)
+class TableColumn:
+    title: str
+    text: Callable[[int], str]
+    numeric: bool = False
+
+    @classmethod
+    def of_numbers(cls, title: str, values: Floats | Ints, decimals: int = 0) -> "TableColumn":
+        return cls(title, lambda row: f"{values[row]:z.{decimals}f}".replace("nan", ""), numeric=True)
+
+
+class _Model(QAbstractTableModel):
+    columns: Sequence[TableColumn] = ()
+    count = 0
+
+    def rowCount(self, parent: _Index = _TOP) -> int:
+        return 0 if parent.isValid() else self.count
+
+    def columnCount(self, parent: _Index = _TOP) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role == Qt.ItemDataRole.DisplayRole:
+            return self.columns[index.column()].text(index.row())
+        if role == Qt.ItemDataRole.TextAlignmentRole and self.columns[index.column()].numeric:
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal:
+            return self.columns[section].title
+        return None
+
+
+class ArrayTable(QTableView):
+    row_chosen = Signal(int)
+    """By the user, with the mouse or the arrow keys."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._model = _Model(self)
+        self._following = False
+        self.setModel(self._model)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setShowGrid(False)
+        self.setAlternatingRowColors(True)
+        self.setFrameShape(QTableView.Shape.NoFrame)
+        self.verticalHeader().hide()
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
+        self.horizontalHeader().setResizeContentsPrecision(20)
+        self.horizontalHeader().setHighlightSections(False)
+        self.selectionModel().currentRowChanged.connect(self._announce)
+
+    def set_columns(self, count: int, columns: Sequence[TableColumn]) -> None:
+        self._model.beginResetModel()
+        self._model.count, self._model.columns = count, columns
+        self._model.endResetModel()
+        self.resizeColumnsToContents()
+
+    def follow(self, row: int) -> None:
+        """Show a row that was chosen elsewhere."""
+        self._following = True
+        self.setCurrentIndex(self._model.index(row, max(self.currentIndex().column(), 0)))
+        self._following = False
+
+    def _announce(self, current: QModelIndex) -> None:
+        if current.isValid() and not self._following:
+            self.row_chosen.emit(current.row())

@@ -1,0 +1,173 @@
+"""An input widget for each type of setting."""
+
+from collections.abc import Sequence
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QHBoxLayout, QLineEdit, QToolButton, QWidget
+
+from nearsurf.steps.settings import SettingInfo
+from nearsurf_app.widgets.actions import make_action
+from nearsurf_app.widgets.text import plain_label
+
+_FEW_CHOICES = 6
+
+
+class Field(QWidget):
+    """`value` is raw: the settings validate it, as they do a command's flag."""
+
+    edited = Signal()
+
+    def __init__(self, info: SettingInfo, editor: QWidget) -> None:
+        super().__init__()
+        self.info = info
+        self.row = QHBoxLayout(self)
+        self.row.setContentsMargins(0, 0, 0, 0)
+        self.row.addWidget(editor, 1)
+        self.setFocusProxy(editor)
+        editor.setAccessibleName(info.title)
+
+    def value(self) -> Any:
+        raise NotImplementedError
+
+    def set_value(self, value: Any) -> None:
+        raise NotImplementedError
+
+    def show_derived(self, value: Any) -> None:
+        """Show what was derived from the data when this setting was left to itself."""
+
+
+class TextField(Field):
+    """Text or a number; for a setting that takes many, several with spaces between."""
+
+    def __init__(self, info: SettingInfo) -> None:
+        self.editor = QLineEdit()
+        super().__init__(info, self.editor)
+        self.editor.textChanged.connect(self.edited)
+        # Processors think in milliseconds.
+        self._exponent = 3 if info.unit == "s" else 0
+        if info.unit:
+            self.row.addWidget(plain_label("ms" if self._exponent else info.unit, "muted"))
+        self.show_derived(None)
+
+    def value(self) -> Any:
+        text = self.editor.text().strip()
+        if self.info.many:
+            return [self._parse(word) for word in text.split()]
+        return self._parse(text) if text else self.info.default
+
+    def set_value(self, value: Any) -> None:
+        self.editor.setText(" ".join(map(self._format, value)) if self.info.many else self._format(value))
+
+    def show_derived(self, value: Any) -> None:
+        known = isinstance(value, int | float)
+        self.editor.setPlaceholderText(f"Auto ({self._format(value)})" if known else "Auto")
+
+    def _parse(self, text: str) -> str:
+        if self.info.type is not float:
+            return text
+        try:
+            return str(Decimal(text).scaleb(-self._exponent))
+        except InvalidOperation:
+            return text
+
+    def _format(self, value: Any) -> str:
+        if isinstance(value, int | float):
+            return f"{value * 10**self._exponent:.8g}"
+        return "" if value is None else str(value)
+
+
+class PathField(TextField):
+    def __init__(self, info: SettingInfo) -> None:
+        super().__init__(info)
+        self.saves = False
+        browse = QToolButton()
+        browse.setDefaultAction(make_action(self, "Browse…", self._browse, icon="folder-open-outline"))
+        self.row.addWidget(browse)
+
+    def show_derived(self, value: Any) -> None:
+        self.editor.setPlaceholderText("None" if self.info.optional else "")
+
+    def _parse(self, text: str) -> str:
+        return str(Path.home() / text[2:]) if text.startswith("~/") else text
+
+    def _browse(self) -> None:
+        ask = QFileDialog.getSaveFileName if self.saves else QFileDialog.getOpenFileName
+        if path := ask(self, self.info.title, self.editor.text())[0]:
+            self.editor.setText(path)
+            self.editor.setModified(True)
+
+
+class ChoiceField(Field):
+    def __init__(self, info: SettingInfo, choices: Sequence[Any] = ()) -> None:
+        self.editor = compact_combo()
+        super().__init__(info, self.editor)
+        self.editor.currentIndexChanged.connect(self.edited)
+        labelled = [(str(choice).replace("-", " ").capitalize(), choice) for choice in choices]
+        self.set_choices([("Auto", None)] * info.optional + labelled)
+
+    def set_choices(self, choices: Sequence[tuple[str, Any]]) -> None:
+        if choices != [
+            (self.editor.itemText(i), self.editor.itemData(i)) for i in range(self.editor.count())
+        ]:
+            chosen = self.value()
+            self.editor.clear()
+            for label, value in choices:
+                self.editor.addItem(label, value)
+            self.set_value(chosen)
+
+    def value(self) -> Any:
+        return self.editor.currentData()
+
+    def set_value(self, value: Any) -> None:
+        values = [self.editor.itemData(index) for index in range(self.editor.count())]
+        self.editor.setCurrentIndex(values.index(value) if value in values else 0)
+
+    def show_derived(self, value: Any) -> None:
+        if self.info.optional and not self.info.result:
+            self.editor.setItemText(0, "Auto" if value is None else f"Auto ({value})")
+
+
+class SwitchField(Field):
+    def __init__(self, info: SettingInfo) -> None:
+        self.editor = QCheckBox(info.title)
+        super().__init__(info, self.editor)
+        self.editor.toggled.connect(self.edited)
+
+    def value(self) -> bool:
+        return self.editor.isChecked()
+
+    def set_value(self, value: Any) -> None:
+        self.editor.setChecked(bool(value))
+
+
+def field_for(info: SettingInfo) -> Field:
+    lowest, highest = info.bounds
+    if info.type is bool:
+        return SwitchField(info)
+    if info.type is Path:
+        return PathField(info)
+    if info.choices or info.result:
+        return ChoiceField(info, info.choices)
+    if info.type is int and lowest is not None and highest is not None and highest - lowest < _FEW_CHOICES:
+        return ChoiceField(info, range(int(lowest), int(highest) + 1))
+    return TextField(info)
+
+
+def path_field(title: str, tip: str, saves: bool) -> PathField:
+    """For a path that is no setting of a step."""
+    info = SettingInfo("", title, tip, Path, False, False, True, None, "", (), (None, None), None, (), None)
+    field = PathField(info)
+    field.saves = saves
+    field.setToolTip(tip)
+    return field
+
+
+def compact_combo() -> QComboBox:
+    """One that a long name does not widen."""
+    combo = QComboBox()
+    combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    combo.setMinimumContentsLength(6)
+    return combo

@@ -1,0 +1,155 @@
+"""Small things to draw on a Canvas."""
+
+from collections.abc import Sequence
+from functools import cache
+from html import escape
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPolygonF
+from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+
+import nearsurf_resources
+from nearsurf.core.arrays import Floats
+from nearsurf_app.widgets.canvas import Canvas
+
+NOTHING: Floats = np.zeros(0)
+COLOUR_BAR_ROOM = 80
+"""Pixels at the right of a plot. Views without a bar leave them empty, so that stacked ones line up."""
+
+
+@cache
+def colour_map(name: str) -> pg.ColorMap:
+    """One of the resources' maps, or of pyqtgraph's, such as viridis."""
+    stops = nearsurf_resources.colour_map_stops().get(name)
+    return pg.ColorMap(None, stops) if stops else pg.colormap.get(name)
+
+
+def curve(canvas: Canvas, colour: str = "k", width: float = 1, dashed: bool = False) -> pg.PlotCurveItem:
+    """A line that breaks at NaN."""
+    style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+    pen = pg.mkPen(colour, width=width, style=style)
+    return canvas.add(pg.PlotCurveItem(pen=pen, connect="finite", antialias=True))
+
+
+def symbols(
+    canvas: Canvas, symbol: str, size: float, fill: str | None, outline: str | None = None
+) -> pg.ScatterPlotItem:
+    """For a few hundred points at most; Dots are quicker."""
+    pen = pg.mkPen(outline, width=1.5 if fill is None else 1) if outline else None
+    return canvas.add(pg.ScatterPlotItem(symbol=symbol, size=size, brush=fill, pen=pen))
+
+
+def broken_line(x: Floats, y: Floats, group: Floats) -> tuple[Floats, Floats]:
+    """One line through many curves, with a NaN wherever the `group` changes."""
+    breaks = np.flatnonzero(np.diff(group)) + 1
+    return np.insert(x, breaks, np.nan), np.insert(y, breaks, np.nan)
+
+
+class Dots(pg.GraphicsObject):
+    """Round points of one colour and size, drawn in one call."""
+
+    def __init__(self, canvas: Canvas, colour: str, size: float) -> None:
+        super().__init__()
+        self.x, self.y = NOTHING, NOTHING
+        self._points = QPolygonF()
+        self._pen = pg.mkPen(colour, width=size)
+        self._pen.setCapStyle(Qt.PenCapStyle.RoundCap if size > 3 else Qt.PenCapStyle.SquareCap)
+        canvas.add(self)
+
+    def set_points(self, x: Floats, y: Floats) -> None:
+        shown = np.isfinite(x) & np.isfinite(y)
+        self.x, self.y = x[shown], y[shown]
+        self._points = pg.functions.create_qpolygonf(len(self.x))
+        if len(self.x):
+            pg.functions.ndarray_from_qpolygonf(self._points)[:] = np.column_stack([self.x, self.y])
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return self.viewRect() or QRectF()
+
+    def viewTransformChanged(self) -> None:
+        super().viewTransformChanged()
+        self.prepareGeometryChange()
+
+    def paint(self, painter: QPainter, option: object, widget: QWidget | None = None) -> None:
+        # In pixels, since a round pen would be stretched with the axes.
+        points = painter.transform().map(self._points)
+        painter.resetTransform()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, self._pen.widthF() > 3)
+        painter.setPen(self._pen)
+        painter.drawPoints(points)
+
+
+class ColourBar:
+    def __init__(self, canvas: Canvas) -> None:
+        self.item = pg.ColorBarItem(interactive=False, width=11, colorMapMenu=False)
+        self.item.axis.setWidth(COLOUR_BAR_ROOM - 22)
+        self.item.axis.enableAutoSIPrefix(False)
+        self.item.getAxis("left").hide()
+        self._layout = canvas.plotItem.layout
+        self._layout.addItem(self.item, 2, 4)
+        self._layout.setColumnFixedWidth(4, COLOUR_BAR_ROOM)
+        self.item.layout.setContentsMargins(8, 0, 0, 0)
+        canvas.apply_theme()
+
+    def show(self, label: str, colours: str, levels: tuple[float, float]) -> None:
+        self.item.setColorMap(colour_map(colours))
+        self.item.setLevels(levels)
+        self.item.axis.setLabel(label)
+        self._layout.setColumnFixedWidth(4, COLOUR_BAR_ROOM)
+        self.item.show()
+
+    def hide(self) -> None:
+        self.item.hide()
+        self._layout.setColumnFixedWidth(4, 0)
+
+
+class ValueImage:
+    """Values on a regular grid, with their colour bar. NaN is left blank."""
+
+    def __init__(self, canvas: Canvas) -> None:
+        self.item = canvas.add(pg.ImageItem(axisOrder="row-major"))
+        self.bar = ColourBar(canvas)
+
+    def set_values(self, values: Floats, x: tuple[float, float], y: tuple[float, float]) -> None:
+        """`x` and `y` are the outer edges of the first and last column and row."""
+        self.item.setImage(
+            values.astype(np.float32, copy=False),
+            levels=self.item.levels if self.item.levels is not None else (0, 1),
+        )
+        self.item.setRect(QRectF(QPointF(x[0], y[0]), QPointF(x[1], y[1])))
+
+    def set_scale(self, label: str, colours: str, levels: tuple[float, float]) -> None:
+        low, high = levels
+        levels = (low, high) if high > low else (low - 0.5, low + 0.5)
+        self.item.setLookupTable(colour_map(colours).getLookupTable(nPts=255))
+        self.item.setLevels(levels)
+        self.bar.show(label, colours, levels)
+
+
+class Legend(QLabel):
+    """A key in a view's toolbar, where it covers no data."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.RichText)
+        self.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.setContentsMargins(4, 2, 8, 2)
+
+    def set_entries(self, entries: Sequence[tuple[str, str, str]]) -> None:
+        """Each is a sign, its colour and what it stands for."""
+        spans = (
+            f'<span style="color:{colour}">{sign}</span> {escape(text)}' for sign, colour, text in entries
+        )
+        self.setText(" &nbsp; ".join(spans))
+
+
+def padded_range(values: Floats, margin: float = 0.06) -> tuple[float, float]:
+    """A range that holds the finite values, and is never empty."""
+    finite = values[np.isfinite(values)]
+    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
+    pad = margin * (high - low) or 1.0
+    return low - pad, high + pad

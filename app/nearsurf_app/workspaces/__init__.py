@@ -1,0 +1,1 @@
+"""Ready arrangements of views, one for each stage of the job."""

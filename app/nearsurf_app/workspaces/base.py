@@ -1,0 +1,116 @@
+"""A workspace: docked views that the user can rearrange, with the panels of its steps."""
+
+from typing import TypeVar
+
+from PySide6.QtCore import QByteArray, Qt, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabWidget, QToolBox, QWidget
+
+from nearsurf_app.state.document import Document
+from nearsurf_app.state.latest import Latest
+from nearsurf_app.views.base import PlotView, View
+
+_View = TypeVar("_View", bound=View)
+_Panel = TypeVar("_Panel", bound=QWidget)
+ACROSS, DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+
+
+class Workspace(QMainWindow):
+    """Subclasses add views and panels, and say in `arrange` how the views lie at first."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.setWindowFlags(Qt.WindowType.Widget)
+        self.setDockNestingEnabled(True)
+        self.setAnimated(False)
+        self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
+        self.document = document
+        self.docks: dict[View, QDockWidget] = {}
+        self.panels = QToolBox()
+        """Shown by the main window, at its right."""
+        self.menus: list[QMenu] = []
+        """The workspace's own commands, apart from those of its views."""
+        self.saved_layout = QByteArray()
+        self._floating: list[QDockWidget] = []
+        self._arranged = False
+
+    def arrange(self) -> None:
+        raise NotImplementedError
+
+    def add_view(self, view: _View) -> _View:
+        dock = QDockWidget(view.title, self)
+        dock.setObjectName(view.title)
+        dock.setWidget(view)
+        self.docks[view] = dock
+        return view
+
+    def add_panel(self, title: str, panel: _Panel) -> _Panel:
+        self.panels.addItem(panel, title)
+        return panel
+
+    def place(self, view: View, beside: View | None = None, way: Qt.Orientation = ACROSS) -> None:
+        """To the right of another view, or under it. Make all splits before any tabs."""
+        if beside is None:
+            self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.docks[view])
+        else:
+            self.splitDockWidget(self.docks[beside], self.docks[view], way)
+
+    def stack(self, front: View, *behind: View) -> None:
+        for view in behind:
+            self.tabifyDockWidget(self.docks[front], self.docks[view])
+        self.bring_forward(front)
+
+    def share(self, way: Qt.Orientation, shares: dict[View, float]) -> None:
+        room = self.width() if way == ACROSS else self.height()
+        self.resizeDocks(
+            [self.docks[view] for view in shares], [round(room * s) for s in shares.values()], way
+        )
+
+    def bring_forward(self, view: View) -> None:
+        self.docks[view].show()
+        self.docks[view].raise_()
+
+    def reset_layout(self) -> None:
+        for dock in self.docks.values():
+            dock.setFloating(False)
+            self.removeDockWidget(dock)
+        for dock in self.docks.values():
+            dock.show()
+        self.arrange()
+
+    def fit_views(self) -> None:
+        for view in self.docks:
+            if isinstance(view, PlotView):
+                view.fit()
+
+    @property
+    def has_steps(self) -> bool:
+        return hasattr(self.panels.widget(0), "run")
+
+    def run_step(self) -> None:
+        if run := getattr(self.panels.currentWidget(), "run", None):
+            run()
+
+    def set_current(self, current: bool) -> None:
+        """Views that float in windows of their own come and go with their workspace."""
+        if not current:
+            self._floating = [dock for dock in self.docks.values() if dock.isFloating() and dock.isVisible()]
+        for dock in self._floating:
+            dock.setVisible(current)
+
+    def stop(self) -> None:
+        for view in self.docks:
+            view.stop()
+        for worker in self.findChildren(Latest):
+            worker.stop()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._arranged:
+            self._arranged = True
+            self.arrange()
+            # Shares of the room can be given only once the window has its size.
+            QTimer.singleShot(0, self, self._restore_layout)
+
+    def _restore_layout(self) -> None:
+        if not self.restoreState(self.saved_layout):
+            self.reset_layout()

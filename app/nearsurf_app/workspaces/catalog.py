@@ -1,0 +1,28 @@
+"""The workspaces, in the order of the job. Each is imported and built when it is first opened."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from nearsurf_app.state.document import Document
+    from nearsurf_app.workspaces.base import Workspace
+
+
+@dataclass(frozen=True)
+class WorkspaceInfo:
+    title: str
+    icon: str
+    module: str
+    class_name: str
+
+    def build(self, document: "Document") -> "Workspace":
+        return getattr(import_module(f"nearsurf_app.workspaces.{self.module}"), self.class_name)(document)
+
+
+WORKSPACES = (
+    WorkspaceInfo("Survey", "map-marker-path", "survey", "SurveyWorkspace"),
+    WorkspaceInfo("First breaks", "pulse", "first_breaks", "FirstBreaksWorkspace"),
+    WorkspaceInfo("Model", "layers-triple-outline", "model", "ModelWorkspace"),
+    WorkspaceInfo("Statics QC", "format-vertical-align-center", "statics", "StaticsWorkspace"),
+)

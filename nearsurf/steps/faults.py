@@ -1,0 +1,144 @@
+"""The step that finds field errors, and corrects them in a way that can be taken back."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from pydantic import Field
+
+from nearsurf.core.monitor import Monitor
+from nearsurf.picking.faults import Faults, find_faults
+from nearsurf.picking.polarity import Pattern
+from nearsurf.project.contents import (
+    geometry_entry,
+    load_input_files,
+    load_picks,
+    load_survey,
+    load_trace_edits,
+)
+from nearsurf.project.entries import Entry, Kind, Provenance, Summary
+from nearsurf.project.project import Project
+from nearsurf.project.traces import TraceReader
+from nearsurf.steps.settings import PicksName, Settings
+from nearsurf.steps.step import Step
+from nearsurf.survey.corrections import Correction, Corrections
+from nearsurf.survey.line import Line
+from nearsurf.survey.survey import Survey
+from nearsurf.survey.traces import TraceTable
+
+
+class FaultsSettings(Settings):
+    """Find mis-triggered shots, misplaced sources and reversed channels from the picks."""
+
+    picks_name: PicksName = None
+    correct: bool = Field(False, title="Correct", description="Correct all that is found.")
+    take_back: bool = Field(False, title="Take back", description="First take back all earlier corrections.")
+
+
+@dataclass(frozen=True)
+class Finding:
+    correction: Correction
+    figures: Summary
+
+
+def faults(project: Project, settings: FaultsSettings, monitor: Monitor) -> Summary:
+    name = project.find(Kind.PICKS, settings.picks_name).name
+    provenance = STEP.provenance(project, settings)
+    if settings.take_back:
+        set_corrections(project, (), "Take back all corrections", provenance)
+    findings = look_for_faults(project, project.find(Kind.PICKS, name), monitor)
+    if settings.correct and findings:
+        corrections = [*corrections_of(project), *(finding.correction for finding in findings)]
+        set_corrections(project, corrections, "Correct field errors", provenance)
+    return {
+        "faults": [finding.figures | {"description": finding.correction.description} for finding in findings],
+        "found": len(findings),
+        "corrections": len(corrections_of(project)),
+    }
+
+
+def look_for_faults(project: Project, entry: Entry, monitor: Monitor) -> list[Finding]:
+    survey, picks = load_survey(project), load_picks(project, entry)
+    if load_input_files(project).records:
+        with TraceReader(project) as read:
+            found = find_faults(survey, picks, read, monitor)
+    else:
+        found = find_faults(survey, picks, None, monitor)
+    return [*_shot_findings(survey, found), *_polarity_findings(survey, found)]
+
+
+def corrections_of(project: Project) -> tuple[Correction, ...]:
+    return project.load(geometry_entry(project), Corrections).items
+
+
+def set_corrections(
+    project: Project, corrections: Sequence[Correction], action: str, provenance: Provenance | None = None
+) -> None:
+    """Every pick set moves with a corrected time zero, so that picks stay on their arrivals."""
+    before, edits = geometry_entry(project), load_trace_edits(project)
+    shift, flipped = np.zeros(len(edits.flipped)), edits.flipped.copy()
+    for sign, items in ((-1, corrections_of(project)), (1, corrections)):
+        for correction in items:
+            shift[correction.traces] += sign * correction.time_shift
+            flipped[correction.traces] ^= correction.flip_polarity
+    pick_sets = {entry.id: (entry, load_picks(project, entry)) for entry in project.entries(Kind.PICKS)}
+    with project.edit(action, provenance) as edit:
+        parts = [
+            project.load(before, TraceTable),
+            project.load(before, Line),
+            Corrections(tuple(corrections)),
+        ]
+        after = edit.revise(before, parts)
+        edit.put(Kind.TRACE_EDITS, [replace(edits, flipped=flipped)])
+        for entry, picks in pick_sets.values():
+            inputs = entry.provenance.inputs
+            if inputs.get(before.id) == before.fingerprint:
+                inputs = inputs | {after.id: after.fingerprint}
+            edit.revise(
+                entry, [replace(picks, time=picks.time + shift)], replace(entry.provenance, inputs=inputs)
+            )
+
+
+def _shot_findings(survey: Survey, found: Faults) -> Iterator[Finding]:
+    def finding(kind: str, shot: int, words: str, correction: Correction, **figures: float) -> Finding:
+        x = float(survey.sources.x[survey.shot_source[shot]])
+        described = replace(correction, description=f"Shot {shot + 1} at {x:.6g} m {words}")
+        return Finding(described, {"kind": kind, "shot": int(shot) + 1, "source_x": x, **figures})
+
+    for trigger in found.mistriggers:
+        words = f"arrives {abs(1e3 * trigger.error):.1f} ms too {'late' if trigger.error > 0 else 'early'}"
+        correction = Correction("", survey.shots[trigger.shot], time_shift=-float(trigger.error))
+        yield finding(
+            "trigger", trigger.shot, words, correction, error_ms=round(1e3 * float(trigger.error), 2)
+        )
+    for source in found.misplaced_sources:
+        (easting,), (northing,) = survey.line.locate(np.array([source.x]))
+        place = (
+            float(easting),
+            float(northing),
+            float(np.interp(source.x, survey.receivers.x, survey.receivers.z)),
+        )
+        correction = Correction("", survey.shots[source.shot], source=place)
+        yield finding(
+            "source", source.shot, f"was fired at {source.x:.6g} m", correction, found_x=float(source.x)
+        )
+    for spread in found.reversed_spreads:
+        correction = Correction("", survey.shots[spread.shot], reverse_spread=True)
+        yield finding("channel-order", spread.shot, "has its channels in reverse order", correction)
+
+
+def _polarity_findings(survey: Survey, found: Faults) -> Iterator[Finding]:
+    for fault in found.reversed_polarity:
+        if fault.pattern == Pattern.RECEIVER:
+            words = f"The receiver at {survey.receiver_x[fault.traces[0]]:.6g} m has reversed polarity"
+        elif fault.pattern == Pattern.CHANNEL:
+            words = f"Channel {fault.label} has reversed polarity"
+        else:
+            words = f"Scattered traces have reversed polarity ({len(fault.traces)})"
+        yield Finding(
+            Correction(words, fault.traces, flip_polarity=True),
+            {"kind": "polarity", "traces": len(fault.traces)},
+        )
+
+
+STEP = Step("faults", "Find field errors", FaultsSettings, faults)

@@ -1,0 +1,145 @@
+"""The picks as an inversion uses them, and their calibration at the references."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.raypath.picks import DelayPicks
+from nearsurf.raypath.references import KnownColumns, stations_at
+from nearsurf.raypath.settings import USABLE_SHARE
+from nearsurf.raypath.slowness import Columns, PlaneWaves
+from nearsurf.survey.stations import Stations
+
+_NOISE_FLOOR = 0.002  # of the layer time: plane layers are no more exact than this
+_INCOHERENT_FLOOR = 0.1  # keeps a pick of quality 1 from outweighing all others
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """A row for each curve of picks and a column for each p. Where there is no pick, all values are zero."""
+
+    receivers: Stations
+    known: KnownColumns
+    p: Floats
+    station: Ints
+    reference: Ints
+    """The receiver against which each curve was measured. Each such receiver has a curve of zeros too."""
+    dtau: Floats
+    weight: Floats
+    """Inverse variance up to one factor; about 1 for the usual pick."""
+
+    @classmethod
+    def of(
+        cls,
+        picks: DelayPicks,
+        receivers: Stations,
+        known: KnownColumns,
+        p_range: tuple[float, float],
+        monitor: Monitor,
+    ) -> Self:
+        station, reference = (stations_at(x, receivers) for x in (picks.receiver_x, picks.reference_x))
+        used = picks.picked & (picks.quality > 0) & (station != reference)[:, None]
+        used &= (np.abs(picks.p) >= p_range[0]) & (np.abs(picks.p) <= p_range[1])
+        critical = known.columns.slowness.min()
+        beyond = used & (np.abs(picks.p) > USABLE_SHARE * critical)
+        used &= ~beyond
+        if not used.any():
+            raise InputError(
+                f"No Δτ pick lies in the chosen range of p and below the critical value, {critical:.3g} s/m.",
+                "Widen the range, and check that p is in s/m and the references' velocities are in m/s.",
+            )
+        if beyond.any():
+            monitor.warn(f"{beyond.sum()} picks at or near the critical p, {critical:.3g} s/m, are left out.")
+        weight = np.where(used, picks.quality**2 / (1 + _INCOHERENT_FLOOR - picks.quality**2), 0)
+        weight /= np.median(weight[used])
+        rows, columns = used.any(1), used.any(0)
+        dtau, weight = np.where(used, picks.dtau, 0)[rows][:, columns], weight[rows][:, columns]
+        station, reference = station[rows], reference[rows]
+        # A reference's own Δτ is zero, but its gather is as noisy as the others: it gets their weight.
+        own = np.unique(reference)
+        own_weight = [
+            weight[reference == j].sum(0) / (weight[reference == j] > 0).sum(0).clip(1) for j in own
+        ]
+        station, reference = np.append(station, own), np.append(reference, own)
+        order = np.lexsort((station, reference))
+        dtau, weight = np.pad(dtau, ((0, len(own)), (0, 0))), np.vstack([weight, *own_weight])
+        return cls(
+            receivers, known, picks.p[columns], station[order], reference[order], dtau[order], weight[order]
+        )
+
+    @property
+    def groups(self) -> list[Ints]:
+        """The curves that share a reference gather, each group in order along the line."""
+        return [np.flatnonzero(self.reference == j) for j in np.unique(self.reference)]
+
+    @property
+    def datum(self) -> float:
+        """Any level serves, since it drops out of every difference."""
+        return float(self.receivers.z.mean())
+
+    @property
+    def layer_time(self) -> float:
+        """Straight down through the references' layers: the scale of all delays."""
+        columns = self.known.columns
+        return float((columns.thickness * columns.slowness[:-1]).sum(0).mean())
+
+    @property
+    def noise_floor(self) -> float:
+        return _NOISE_FLOOR * self.layer_time
+
+    def residuals(self, columns: Columns) -> Floats:
+        """Picked less modelled Δτ, for layers under every receiver; zero where there is no pick."""
+        static = PlaneWaves.through(columns, self.p).static(self.datum)
+        return np.where(self.weight > 0, self.dtau - static[self.reference] + static[self.station], 0)
+
+    def by_receiver(self, values: Floats) -> Floats:
+        """Sums over the curves of each receiver."""
+        total = np.zeros((len(self.receivers), *values.shape[1:]))
+        np.add.at(total, self.station, values)
+        return total
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    static: Floats
+    """C(p) as each pick implies it, to the observations' datum, with the mis-ties spread along the line."""
+    mistie: Floats
+    """By reference: its known static less the one that the picks carry there from the reference nearest to
+    the reference gather. NaN where it has no picks."""
+
+
+def calibrate(observed: Observations) -> Calibration:
+    """Turns differences into statics: C = C at the reference gather - Δτ."""
+    known, x = observed.known, observed.receivers.x
+    known_static = PlaneWaves.through(known.columns, observed.p).static(observed.datum)
+    static, mistie = np.empty_like(observed.dtau), np.full(len(known.x), np.nan)
+    for rows in observed.groups:
+        gather_x = x[observed.reference[rows[0]]]
+        tied, place = np.nonzero(known.station[:, None] == observed.station[rows])
+        if not tied.size:
+            raise InputError(
+                f"The picks that were measured against x = {gather_x:g} m include no reference location.",
+                f"Place a reference at {gather_x:g} m, or at another receiver that has picks.",
+            )
+        # What each reference says of the static under the reference gather.
+        implied, weight = known_static[tied] + observed.dtau[rows[place]], observed.weight[rows[place]]
+        first = np.abs(known.x[tied] - gather_x).argmin()
+        base = known_static[tied[first]] + _smooth_curve(observed, rows[place[first]])
+        mistie[tied] = np.quantile(implied - base, 0.5, axis=1, weights=weight, method="inverted_cdf")
+        drift = np.interp(x[observed.station[rows]], known.x[tied], mistie[tied])
+        static[rows] = base + drift[:, None] - observed.dtau[rows]
+    return Calibration(static, mistie)
+
+
+def _smooth_curve(observed: Observations, row: int) -> Floats:
+    """A parabola through one curve's picks, which bridges its gaps and keeps its noise from all others."""
+    weight, p = observed.weight[row], observed.p / (np.abs(observed.p).max() or 1)
+    powers = np.vander(p.clip(p[weight > 0].min(), p[weight > 0].max()), 3)
+    picked, root = weight > 0, np.sqrt(weight[weight > 0])
+    despiked = median_filter(observed.dtau[row, picked], 5, mode="nearest")
+    return powers @ np.linalg.lstsq(powers[picked] * root[:, None], despiked * root, rcond=1e-3)[0]

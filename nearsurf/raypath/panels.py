@@ -1,0 +1,156 @@
+"""From one receiver's traces to its τ-p panel and its crosscorrelation with the reference's."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats, Ints, Samples
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.models.layered import LayeredModel
+from nearsurf.raypath.components import RadialGathers
+from nearsurf.raypath.polarity import Reversal, find_reversal
+from nearsurf.raypath.references import half_space_slowness, reference_stations, required, stations_at
+from nearsurf.raypath.settings import DelaySettings, make_plan
+from nearsurf.raypath.sources import SourceStatics
+from nearsurf.raypath.spreads import FEWEST_OFFSETS, Spread
+from nearsurf.signal.correlation import correlation_coefficients
+from nearsurf.signal.taup import antialias, cosine_ramp, trace_spacing
+from nearsurf.survey.gather import Gather, ReadGather
+from nearsurf.survey.survey import Survey
+
+_SAMPLED_RECEIVERS = 7
+_PLAINLY_NEGATIVE = 1.25  # trough over peak of the summed correlation
+
+
+@dataclass(frozen=True, eq=False)
+class ConvertedLine:
+    """What Δτ is measured from."""
+
+    survey: Survey
+    read: ReadGather
+    references: LayeredModel | None
+    source_statics: Floats | LayeredModel | None = None
+    """Seconds by trace, or a P-wave model."""
+
+
+@dataclass(frozen=True, eq=False)
+class ReceiverPanels:
+    """The τ-p panels share the gather's time axis; they and the correlation have a row for each p."""
+
+    gather: Gather
+    """Live radial traces with vertical source statics, mute and velocity filter, and of one polarity."""
+    offset: Floats
+    p: Floats
+    taup: Samples
+    reference_taup: Samples
+    """Both over the offsets that the two receivers share, so that their edge effects are alike."""
+    lags: Floats
+    correlation: Samples
+    strength: Floats
+    """At each p, the weaker panel's energy in the window, as a share of that panel's greatest."""
+    reversal: Reversal
+    backward: bool
+    """The receiver's polarity was the opposite of the reference's, and has been turned."""
+
+
+class Correlator:
+    """Holds what all receivers share: the plan and the reference gather. Any thread may ask for panels."""
+
+    def __init__(self, line: ConvertedLine, settings: DelaySettings, monitor: Monitor) -> None:
+        self.survey = survey = line.survey
+        references = required(line.references)
+        candidates = reference_stations(references, survey.receivers)
+        if settings.reference_x is not None:
+            candidates = stations_at(np.array([settings.reference_x]), survey.receivers)
+        self._radial = RadialGathers(survey, line.read, monitor)
+        self._sources = SourceStatics.of(survey, line.source_statics, monitor)
+        self.reference, reference = self._widest(candidates)
+        self._count = len(reference.times)
+        sampled = np.unique(np.linspace(0, len(survey.receivers) - 1, _SAMPLED_RECEIVERS + 2).astype(int))
+        others = [spread for j in sampled[1:-1] if (spread := self._load(j, self._count))]
+        critical_p = min(half_space_slowness(references), self._sources.critical_p)
+        self.plan = plan = make_plan(settings, [reference, *others], critical_p)
+        self._slant = self._sources.beyond_vertical(plan.p)
+        inside = np.minimum(reference.times - plan.tau_start, plan.tau_end - reference.times)
+        self._window = cosine_ramp(inside / plan.period).astype(np.float32)
+        self._reference = self._cleaned(reference)
+        self._whole_panel = self._stack(self._reference, reference.bounds)
+        self._reference_signs = self._signs(plan.p, self._reversal(self._whole_panel, reference.bounds).p)
+
+    def panels(self, receiver: int) -> ReceiverPanels | None:
+        """None where the receiver has too few live traces within the reference's range of offsets."""
+        spread, theirs, p = self._load(receiver, self._count), self._reference, self.plan.p
+        if spread is None:
+            return None
+        shared = max(spread.bounds[0], theirs.bounds[0]), min(spread.bounds[1], theirs.bounds[1])
+        if min(spread.offsets_within(shared), theirs.offsets_within(shared)) < FEWEST_OFFSETS:
+            return None
+        spread = self._cleaned(spread)
+        reference = self._whole_panel if shared == theirs.bounds else self._stack(theirs, shared)
+        panel, reference = self._stack(spread, shared), reference * self._reference_signs
+        reversal = self._reversal(panel, shared)
+        panel *= self._signs(p, reversal.p)
+        reach = max(round(self.plan.max_lag / spread.interval), 2)
+        correlation = correlation_coefficients(panel, reference, self._window, reach)
+        energies = np.square([panel, reference]) @ self._window
+        strength = (energies / energies.max(1, keepdims=True).clip(np.finfo(np.float32).tiny)).min(0)
+        sign = -1 if self._is_backward(correlation, strength) else 1
+        samples = sign * self._signs(spread.offset, reversal.offset) * spread.samples
+        return ReceiverPanels(
+            gather=Gather(spread.traces, samples, spread.interval, np.zeros(len(samples))),
+            offset=spread.offset,
+            p=p,
+            taup=sign * panel,
+            reference_taup=reference,
+            lags=spread.interval * np.arange(-reach, reach + 1),
+            correlation=sign * correlation,
+            strength=strength,
+            reversal=reversal,
+            backward=sign < 0,
+        )
+
+    def _widest(self, receivers: Ints) -> tuple[int, Spread]:
+        usable = [(int(j), spread) for j in receivers if (spread := self._load(j, None))]
+        if not usable:
+            raise InputError(
+                f"No reference has a gather with {FEWEST_OFFSETS} live radial traces at distinct offsets, "
+                "the fewest that can be transformed.",
+                "Place a reference at a receiver that recorded more shots.",
+            )
+        return max(usable, key=lambda each: np.ptp(each[1].offset))
+
+    def _load(self, receiver: int, count: int | None) -> Spread | None:
+        traces = self._radial.traces(receiver)
+        if len(traces) < FEWEST_OFFSETS:
+            return None
+        return Spread.of(
+            self._radial(traces), self.survey.offset[traces], self._sources.vertical[traces], count
+        )
+
+    def _cleaned(self, spread: Spread) -> Spread:
+        plan = self.plan
+        spread = spread.faster_than(plan.reject_velocity) if plan.reject_velocity else spread
+        return spread.muted(
+            plan.mute_delay + np.abs(spread.offset) / plan.mute_velocity, plan.period
+        ).balanced()
+
+    def _stack(self, spread: Spread, bounds: tuple[float, float]) -> Samples:
+        statics = 0.0 if self._slant is None else self._slant[self.survey.source[spread.traces]].T
+        panel = spread.stacked(self.plan.p, bounds, statics)
+        return antialias(panel, spread.interval, self.plan.p, trace_spacing(spread.offset))
+
+    def _reversal(self, panel: Samples, bounds: tuple[float, float]) -> Reversal:
+        if not (self.plan.reversed_polarity and bounds[0] < 0 < bounds[1]):
+            return Reversal()
+        return find_reversal(
+            panel * self._window, self._reference.interval, self.plan.p, max(map(abs, bounds))
+        )
+
+    def _signs(self, values: Floats, turning_point: float) -> Samples:
+        turned = (values < turning_point) & self.plan.reversed_polarity
+        return np.where(turned, -1, 1).astype(np.float32)[:, None]
+
+    def _is_backward(self, correlation: Samples, strength: Floats) -> bool:
+        summed, noise = strength @ correlation, self.plan.min_quality / 2 * strength.sum()
+        return bool(-summed.min() > _PLAINLY_NEGATIVE * max(summed.max(), noise))

@@ -1,0 +1,101 @@
+"""Δτ picks: how much later than a reference receiver each receiver records each slowness."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from nearsurf.core.arrays import Bools, Floats, Ints
+from nearsurf.core.errors import InputError
+from nearsurf.survey.groups import label_rows
+
+_MOST_SLOWNESSES = 401
+
+
+@dataclass(frozen=True, eq=False)
+class DelayRows:
+    """The picks that exist, as the columns of a table."""
+
+    receiver_x: Floats
+    reference_x: Floats
+    p: Floats
+    dtau: Floats
+    quality: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class DelayPicks:
+    """A row for each pair of a receiver and its reference, by rising `receiver_x`; a column for each `p`."""
+
+    receiver_x: Floats
+    reference_x: Floats
+    p: Floats
+    dtau: Floats
+    """Seconds: τ at the receiver less τ at the reference. NaN where there is no pick."""
+    quality: Floats
+    """From 0 to 1; for an automatic pick, the correlation coefficient."""
+    manual: Bools
+    """Set or erased by the user. Automatic picking leaves these alone."""
+
+    @classmethod
+    def none(cls, receiver_x: Floats, reference_x: Floats | float, p: Floats) -> Self:
+        shape = len(receiver_x), len(p)
+        references = np.full(len(receiver_x), reference_x, float)
+        return cls(receiver_x, references, p, np.full(shape, np.nan), np.zeros(shape), np.zeros(shape, bool))
+
+    @classmethod
+    def from_rows(cls, rows: DelayRows) -> Self:
+        """From a table in any order. Repeated picks are averaged, and scattered p gathered into bins."""
+        kept = np.isfinite([rows.receiver_x, rows.reference_x, rows.p, rows.dtau]).all(0)
+        if not kept.any():
+            raise InputError("The table holds no Δτ pick.", "Fill in receiver_x, reference_x, p and dtau_s.")
+        row, first = label_rows(rows.receiver_x[kept].round(3), rows.reference_x[kept].round(3))
+        p = np.unique(rows.p[kept])
+        if len(p) > _MOST_SLOWNESSES:
+            p = np.linspace(p[0], p[-1], _MOST_SLOWNESSES)
+        picks = cls.none(rows.receiver_x[kept][first], rows.reference_x[kept][first], p)
+        cell = row * len(p) + nearest(p, rows.p[kept])
+        quality = np.nan_to_num(rows.quality[kept], nan=1).clip(0, 1)
+        count, dtau, quality = (
+            np.bincount(cell, values, picks.dtau.size).reshape(picks.dtau.shape)
+            for values in (None, rows.dtau[kept], quality)
+        )
+        return replace(picks, dtau=dtau / np.where(count > 0, count, np.nan), quality=quality / count.clip(1))
+
+    def rows(self) -> DelayRows:
+        row, column = np.nonzero(self.picked)
+        values = self.dtau[row, column], self.quality[row, column]
+        return DelayRows(self.receiver_x[row], self.reference_x[row], self.p[column], *values)
+
+    @property
+    def picked(self) -> Bools:
+        return np.isfinite(self.dtau)
+
+    def edited(self, row: int, columns: Ints, dtau: Floats | float) -> Self:
+        """With the user's picks at these p. NaN erases a pick, and keeps automatic ones out of its place."""
+        picks = replace(self, dtau=self.dtau.copy(), quality=self.quality.copy(), manual=self.manual.copy())
+        picks.dtau[row, columns] = dtau
+        picks.quality[row, columns] = np.isfinite(dtau)
+        picks.manual[row, columns] = True
+        return picks
+
+    def with_automatic(self, rows: Ints | int, dtau: Floats, quality: Floats) -> Self:
+        """With new automatic picks for whole rows, except where the user has been."""
+        picks = replace(self, dtau=self.dtau.copy(), quality=self.quality.copy())
+        picks.dtau[rows] = np.where(self.manual[rows], self.dtau[rows], dtau)
+        picks.quality[rows] = np.where(self.manual[rows], self.quality[rows], quality)
+        return picks
+
+
+def nearest(among: Floats, values: Floats) -> Ints:
+    """For each value, the index of the closest in the rising array `among`."""
+    return np.searchsorted((among[1:] + among[:-1]) / 2, values)
+
+
+def fill_gaps(rows: Floats, along: Floats) -> Floats:
+    """Each row's NaNs filled linearly, and with the nearest value at its ends. An empty row stays empty."""
+    filled = rows.copy()
+    for row, known in zip(filled, np.isfinite(rows), strict=True):
+        if known.any():
+            row[~known] = np.interp(along[~known], along[known], row[known])
+    return filled

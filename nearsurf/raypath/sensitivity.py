@@ -1,0 +1,97 @@
+"""How an inversion of Δτ moves with noise in the picks, a wrong reference or a wrong start."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats
+from nearsurf.core.monitor import Monitor
+from nearsurf.core.parallel import spread
+from nearsurf.core.robust import rms
+from nearsurf.models.layered import LayeredModel
+from nearsurf.raypath.estimate import Estimate, InversionSettings, as_model
+from nearsurf.raypath.inversion import METHODS, observe
+from nearsurf.raypath.observations import Observations
+from nearsurf.raypath.picks import DelayPicks
+from nearsurf.raypath.slowness import PlaneWaves
+from nearsurf.survey.stations import Stations
+
+Cause = Literal["noise", "reference", "start"]
+
+_ERRORS = (-0.3, -0.2, -0.1, 0.1, 0.2, 0.3)
+_NOISE_LEVELS = (0.5, 1.0, 2.0, 4.0)  # times the pick error
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One disturbed inversion. Changes are RMS along the line, from the undisturbed result, by layer."""
+
+    cause: Cause
+    level: float
+    """Seconds of added noise, or the share by which the layers' depths, velocities and dips were wrong."""
+    model: LayeredModel
+    depth_change: Floats
+    velocity_change: Floats
+    dip_change: Floats
+    static_change: float
+    """Seconds, over all receivers and p."""
+
+
+class _Quiet(Monitor):
+    """Passes on only the request to cancel."""
+
+    def __init__(self, outer: Monitor) -> None:
+        super().__init__()
+        self._outer = outer
+
+    def check(self) -> None:
+        self._outer.check()
+
+
+def sensitivity_tests(
+    picks: DelayPicks,
+    receivers: Stations,
+    references: LayeredModel | None,
+    settings: InversionSettings,
+    monitor: Monitor,
+) -> tuple[Trial, ...]:
+    """Inverts the line again for each disturbance, with the smoothing that the undisturbed picks chose."""
+    observed, invert = observe(picks, receivers, references, settings, monitor), METHODS[settings.method]
+    base = invert(observed, settings, _Quiet(monitor))
+    held = replace(settings, **asdict(base.variation)) if base.variation else settings
+    noise = np.random.default_rng(0).standard_normal(observed.dtau.shape) * (observed.weight > 0)
+
+    def run(case: tuple[Cause, float]) -> Trial:
+        cause, level = case
+        if cause == "noise":
+            found = invert(replace(observed, dtau=observed.dtau + level * noise), held, _Quiet(monitor))
+        elif cause == "reference":
+            found = invert(_with_wrong_references(observed, 1 + level), held, _Quiet(monitor))
+        else:
+            found = invert(observed, held, _Quiet(monitor), 1 + level)
+        return _compared(case, found, base, observed)
+
+    cases: list[tuple[Cause, float]] = [("noise", level * base.pick_error) for level in _NOISE_LEVELS]
+    cases += [("reference", error) for error in _ERRORS]
+    cases += [("start", error) for error in _ERRORS]
+    return tuple(spread(run, cases, monitor, "Testing sensitivity"))
+
+
+def _with_wrong_references(observed: Observations, factor: float) -> Observations:
+    right = observed.known.columns
+    slowness = np.vstack([right.slowness[:-1] / factor, right.slowness[-1]])
+    wrong = replace(right, depth=right.depth * factor, slowness=slowness, dip=right.dip * factor)
+    return replace(observed, known=replace(observed.known, columns=wrong))
+
+
+def _compared(case: tuple[Cause, float], found: Estimate, base: Estimate, observed: Observations) -> Trial:
+    model, before = (as_model(observed.receivers.x, each.columns) for each in (found, base))
+    statics = [PlaneWaves.through(each.columns, observed.p).weathering for each in (found, base)]
+    differences = (
+        model.depth - before.depth,
+        (model.velocity - before.velocity)[:-1],
+        np.degrees(found.columns.dip - base.columns.dip),
+    )
+    depth, velocity, dip = (np.array([rms(row) for row in rows]) for rows in differences)
+    return Trial(*case, model, depth, velocity, dip, rms(statics[0] - statics[1]))

@@ -1,0 +1,1 @@
+"""Velocity models from first arrivals: layered, linear and gridded inversions."""

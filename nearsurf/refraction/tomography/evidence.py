@@ -1,0 +1,88 @@
+"""Least squares whose smoothing the data choose, by making themselves as probable as they can be.
+
+Each weight is brought to the number of things that the data determine against it, over the roughness that
+results: MacKay's fixed point, which for several penalties is the Fellner-Schall update.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+
+from nearsurf.core.arrays import Bools, Floats
+from nearsurf.core.monitor import Monitor
+
+_PASSES = 4
+_RANGE = 1e9  # of a weight, above its least
+
+
+@dataclass(eq=False)
+class Roughness:
+    """The penalty on a run of unknowns: `weight` times their quadratic form in `matrix`."""
+
+    place: slice
+    matrix: Floats
+    least: float
+    weight: float
+
+    @classmethod
+    def of(cls, place: slice, differences: Floats, largest: float) -> "Roughness":
+        """However rough the data ask to be, the differences are expected to stay within `largest`."""
+        return cls(place, differences.T @ differences, largest**-2, 100 * largest**-2)
+
+    def size(self, values: Floats) -> float:
+        return max(float(values[self.place] @ self.matrix @ values[self.place]), 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class NormalEquations:
+    """For a step from `values`, before smoothing."""
+
+    values: Floats
+    matrix: Floats
+    right: Floats
+    damping: Floats
+    """One over the square of each unknown's uncertainty."""
+    free: Bools
+
+    def solve(self, penalties: list[Roughness], factor: float) -> tuple[Floats, Floats]:
+        """The step and its covariance, with every penalty's weight times `factor`."""
+        matrix, right = self.matrix + np.diag(self.damping), self.right.copy()
+        for penalty in penalties:
+            matrix[penalty.place, penalty.place] += factor * penalty.weight * penalty.matrix
+            right[penalty.place] -= factor * penalty.weight * penalty.matrix @ self.values[penalty.place]
+        covariance, free = np.zeros_like(matrix), np.ix_(self.free, self.free)
+        covariance[free] = _inverse(matrix[free])
+        return covariance @ right, covariance
+
+    def tune(self, penalties: list[Roughness], monitor: Monitor) -> None:
+        """Move the penalties' weights toward the most probable ones."""
+        for _ in range(_PASSES):
+            monitor.check()
+            step, covariance = self.solve(penalties, 1.0)
+            for penalty in penalties:
+                free = self.free[penalty.place]
+                matrix = penalty.weight * penalty.matrix[np.ix_(free, free)]
+                prior = _inverse(matrix + np.diag(self.damping[penalty.place][free]))
+                posterior = covariance[penalty.place, penalty.place][np.ix_(free, free)]
+                determined = max(float(((prior - posterior) * matrix).sum()), 1e-6)
+                wanted = determined / max(penalty.size(self.values + step), 1e-30)
+                wanted = np.clip(wanted, penalty.weight / 10, penalty.weight * 10)
+                penalty.weight = float(np.clip(wanted, penalty.least, _RANGE * penalty.least))
+
+
+def slope_differences(x: Floats) -> Floats:
+    """Steps between neighbours, as they would be at the mean spacing."""
+    steps = np.diff(x)
+    return np.diff(np.eye(len(x)), axis=0) * np.sqrt(np.ptp(x) / max(len(steps), 1) / steps)[:, None]
+
+
+def bend_differences(x: Floats) -> Floats:
+    """Changes of step between neighbours, as they would be at the mean spacing."""
+    steps = np.diff(x) / (np.ptp(x) / max(len(x) - 1, 1))
+    slopes = np.diff(np.eye(len(x)), axis=0) / steps[:, None]
+    return np.diff(slopes, axis=0) / np.sqrt((steps[1:] + steps[:-1]) / 2)[:, None]
+
+
+def _inverse(matrix: Floats) -> Floats:
+    return cho_solve(cho_factor(matrix), np.eye(len(matrix))) if matrix.size else matrix

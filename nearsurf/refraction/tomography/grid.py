@@ -1,0 +1,90 @@
+"""Turning-ray tomography: the smoothest change to a start that fits the picks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.models.convert import Model
+from nearsurf.models.grid import GridModel
+from nearsurf.refraction.tomography.descent import Tomography, descend, warn_if_poor
+from nearsurf.refraction.tomography.grid_problem import GridProblem
+from nearsurf.refraction.tomography.lattice import Lattice
+from nearsurf.refraction.tomography.observations import Observations
+from nearsurf.refraction.tomography.profile import Profile
+from nearsurf.survey.arrivals import Arrivals
+
+_CELLS_IN_SPACING = 3  # a station's own delay needs cells of its own
+_CELLS_IN_REACH = 200  # the most, so that the cost of a ray is bounded
+_MOST_CROSSINGS = 6e6  # of columns by rays, which the derivatives' memory follows
+_SLOWEST, _FASTEST = 80.0, 7000.0  # m/s, from loose soil to fresh rock
+
+
+@dataclass(frozen=True)
+class GridOptions:
+    """None stands for a value to be derived from the data."""
+
+    pick_error: float | None = None
+    cell_size: float | None = None
+    """The width of the cells. They are half as high at the surface, and grow with depth."""
+    depth: float | None = None
+    horizontal_smoothing: float | None = None
+    vertical_smoothing: float | None = None
+    """Weights on the squared gradients of log velocity, against the picks' chi-squared sum."""
+    least_velocity: float | None = None
+    greatest_velocity: float | None = None
+    iterations: int = 16
+
+
+def invert_grid(
+    arrivals: Arrivals, start: Model | None, options: GridOptions, monitor: Monitor
+) -> Tomography[GridModel]:
+    """With no `start`, from a curve of velocity against depth that is fitted to the picks."""
+    observations = Observations.of(arrivals, options.pick_error, monitor)
+    profile, paths = Profile.fitted(observations), observations.paths
+    cell_size = options.cell_size or _cell_size(observations, arrivals.survey.spacing)
+    depth = options.depth or _depth(profile, paths.reach, float(arrivals.survey.sources.depth.max()))
+    bounds = _bounds(options, profile)
+    lattice = Lattice.under(paths, cell_size, depth, bounds)
+    initial = lattice.sample(profile.under(lattice.x) if start is None else start)
+    stated = options.horizontal_smoothing, options.vertical_smoothing
+    problem = GridProblem(observations, lattice, initial, stated, monitor)
+    iterations = descend(problem, np.zeros(len(initial)), options.iterations, monitor)
+    warn_if_poor(iterations[-1], observations, "loosen the smoothing and the velocity bounds", monitor)
+    derived = {
+        "pick_error": float(np.median(observations.error)),
+        "cell_size": cell_size,
+        "depth": depth,
+        "horizontal_smoothing": problem.smoothing.horizontal,
+        "vertical_smoothing": problem.smoothing.vertical,
+        "least_velocity": bounds[0],
+        "greatest_velocity": bounds[1],
+    }
+    return Tomography(iterations, derived)
+
+
+def _cell_size(observations: Observations, spacing: float) -> float:
+    """A whole fraction or multiple of the station spacing, so that stations fall on nodes."""
+    paths = observations.paths
+    crossed = float(np.abs(paths.receiver_x - paths.source_x).sum())
+    least = max(spacing / _CELLS_IN_SPACING, paths.reach / _CELLS_IN_REACH, crossed / _MOST_CROSSINGS)
+    return spacing / round(spacing / least) if least < spacing else spacing * round(least / spacing)
+
+
+def _depth(profile: Profile, reach: float, deepest_source: float) -> float:
+    """Room for rays that go deeper than the line's average ones."""
+    return max(
+        float(np.clip(1.5 * profile.turning_depth(reach), reach / 6, reach / 2.5)), 1.5 * deepest_source
+    )
+
+
+def _bounds(options: GridOptions, profile: Profile) -> tuple[float, float]:
+    least = options.least_velocity or min(_SLOWEST, float(profile.velocity[0]) / 2)
+    greatest = options.greatest_velocity or max(_FASTEST, 2 * float(profile.velocity[0]))
+    if not 0 < least < greatest:
+        raise InputError(
+            f"No velocity lies between the bounds of {least:g} and {greatest:g} m/s.",
+            "Give a positive least velocity, and a greatest one above it.",
+        )
+    return least, greatest

@@ -1,0 +1,92 @@
+"""The unknowns of grid tomography: log slowness at nodes that hang from the surface."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from nearsurf.core.arrays import Floats
+from nearsurf.core.errors import InputError
+from nearsurf.models.convert import Model
+from nearsurf.models.grid import GridModel
+from nearsurf.models.interpolation import bracket
+from nearsurf.refraction.traveltime.mesh import Mesh
+from nearsurf.refraction.traveltime.meshing import graded_depths
+from nearsurf.refraction.traveltime.paths import Paths
+
+_TOP_ROW = 0.5  # of a cell's width
+_ROW_GROWTH = 0.1  # of the depth
+_LEVELS_IN_TOP_ROW = 3
+_MOST_COLUMNS = 20_000
+_MOST_GRID_NODES = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    """Values are flat, column after column."""
+
+    x: Floats
+    surface_z: Floats
+    depth: Floats
+    bounds: tuple[float, float]
+    """The least and the greatest velocity."""
+
+    @classmethod
+    def under(cls, paths: Paths, cell_size: float, depth: float, bounds: tuple[float, float]) -> Self:
+        """Columns fall on the receivers where those are evenly spaced."""
+        start, end = paths.span
+        if not (cell_size > (end - start) / _MOST_COLUMNS and depth > 0):
+            raise InputError(
+                f"Cells of {cell_size:g} m down to {depth:g} m make no usable grid for {end - start:g} m of line.",
+                f"Give a positive depth, and cells of more than {(end - start) / _MOST_COLUMNS:.2g} m.",
+            )
+        anchor = float(np.sort(paths.receiver_x)[len(paths) // 2])
+        first, last = np.floor((start - anchor) / cell_size), np.ceil((end - anchor) / cell_size)
+        x = anchor + cell_size * np.arange(first, max(last, first + 1) + 1)
+        return cls(
+            x, np.interp(x, *paths.surface), graded_depths(_TOP_ROW * cell_size, _ROW_GROWTH, depth), bounds
+        )
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.x), len(self.depth)
+
+    @property
+    def areas(self) -> Floats:
+        """The square metres of section that a node of each row stands for."""
+        return (self.x[1] - self.x[0]) * np.convolve(np.diff(self.depth), [0.5, 0.5])
+
+    def sample(self, model: Model) -> Floats:
+        depth = np.broadcast_to(self.depth[:, None], self.shape[::-1])
+        return -np.log(model.at(self.x).velocity_below(depth).clip(*self.bounds), dtype=float).T.ravel()
+
+    def mesh(self, values: Floats) -> tuple[Mesh, csr_array]:
+        """The mesh, and the derivatives of its nodes' slownesses and elevations by the values."""
+        slowness, index = self._slowness(values), np.arange(len(values))
+        chain = csr_array((slowness.ravel(), (2 * index, index)), (2 * len(index), len(index)))
+        return Mesh(self.x, self.surface_z[:, None] - self.depth, slowness), chain
+
+    def grid(self, values: Floats, time_spent: Floats) -> GridModel:
+        """The values on level rows, close enough together to keep the steep gradient under the surface.
+
+        `time_spent` is the sum of the rays' times at each node, from which the coverage follows.
+        """
+        top, floor = self.surface_z.max(), self.surface_z.min() - self.depth[-1]
+        step = max(self.depth[1] / _LEVELS_IN_TOP_ROW, (top - floor) * len(self.x) / _MOST_GRID_NODES)
+        z = top - step * np.arange(np.ceil((top - floor) / step) + 1)
+        below, slowness = self.surface_z - z[:, None], self._slowness(values)
+        # The node just above the surface continues the gradient, so that the surface itself comes out right.
+        rise = (slowness[:, 0] - slowness[:, 1]) / self.depth[1] * (-below).clip(0, step)
+        velocity = 1 / np.maximum(self._hang(slowness, below) + rise, 1 / self.bounds[1])
+        coverage = self._hang(time_spent.reshape(self.shape) / slowness / self.areas, below)
+        coverage *= (below >= 0) & (below <= self.depth[-1])
+        return GridModel(self.x, z, velocity.astype(np.float32), self.surface_z, coverage.astype(np.float32))
+
+    def _slowness(self, values: Floats) -> Floats:
+        return np.exp(values.clip(-np.log(self.bounds[1]), -np.log(self.bounds[0]))).reshape(self.shape)
+
+    def _hang(self, table: Floats, below: Floats) -> Floats:
+        above, under, weight = bracket(below, self.depth)
+        column = np.arange(len(table))
+        return (1 - weight) * table[column, above] + weight * table[column, under]

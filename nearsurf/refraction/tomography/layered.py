@@ -1,0 +1,191 @@
+"""Layered tomography: velocities, gradients and interface depths together, by damped least squares."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import diags_array
+
+from nearsurf.core.arrays import Floats
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.models.interpolation import interpolation_matrix
+from nearsurf.models.layered import LayeredModel
+from nearsurf.models.nodes import Row, relief_between
+from nearsurf.refraction.tomography.descent import Proposal, State, Tomography, descend, warn_if_poor
+from nearsurf.refraction.tomography.evidence import (
+    NormalEquations,
+    Roughness,
+    bend_differences,
+    slope_differences,
+)
+from nearsurf.refraction.tomography.layout import laid_out, usual_spacing
+from nearsurf.refraction.tomography.observations import Observations
+from nearsurf.refraction.tomography.unknowns import Unknowns
+from nearsurf.refraction.traveltime.meshing import layered_mesh
+from nearsurf.refraction.traveltime.shooting import trace_derivatives
+from nearsurf.survey.arrivals import Arrivals
+
+_VELOCITY_UNCERTAINTY, _DEPTH_UNCERTAINTY = 0.25, 0.5  # of the row's mean
+_VELOCITY_STEP, _DEPTH_BEND = 0.1, 0.3  # of the row's mean: the roughest that the data may ask for
+_FIRST_SAG = 0.02  # of the longest offset
+
+
+@dataclass(frozen=True)
+class KnownDepth:
+    """From an uphole or a borehole: metres from the surface down to an interface, 0 being the first."""
+
+    x: float
+    interface: int
+    depth: float
+    uncertainty: float
+
+
+@dataclass(frozen=True)
+class LayeredOptions:
+    """None stands for a value to be derived from the data. A start that has nodes keeps them."""
+
+    pick_error: float | None = None
+    depth_node_spacing: float | None = None
+    velocity_node_spacing: float | None = None
+    depth_uncertainty: float | None = None
+    velocity_uncertainty: float | None = None
+    """How far a node may be wrong. They damp each step, and bound the deviation of a node that no ray sees."""
+    smoothing: float = 1.0
+    """A factor on the smoothing that the data choose."""
+    gradients: bool = False
+    """Whether to invert for one vertical gradient in each layer. The start's are honoured either way."""
+    known_depths: tuple[KnownDepth, ...] = ()
+    iterations: int = 15
+
+
+def invert_layers(
+    arrivals: Arrivals, start: LayeredModel, options: LayeredOptions, monitor: Monitor
+) -> Tomography[LayeredModel]:
+    observations = Observations.of(arrivals, options.pick_error, monitor)
+    start = laid_out(start, arrivals.survey, options.depth_node_spacing, options.velocity_node_spacing)
+    if options.gradients:
+        start = _with_some_gradient(start, observations.paths.reach)
+    problem = _LayeredProblem(observations, start, options, monitor)
+    iterations = descend(problem, problem.unknowns.initial, options.iterations, monitor)
+    warn_if_poor(iterations[-1], observations, "try another layer, gradients or the grid", monitor)
+    derived = {
+        "pick_error": float(np.median(observations.error)),
+        "velocity_node_spacing": usual_spacing(start.velocity_nodes[0]),
+        "velocity_uncertainty": problem.uncertainty(Row("velocity", 0)),
+    }
+    if start.layers:
+        derived["depth_node_spacing"] = usual_spacing(start.depth_nodes[0])
+        derived["depth_uncertainty"] = problem.uncertainty(Row("depth", 0))
+    return Tomography(iterations, derived)
+
+
+class _LayeredProblem:
+    tolerance = 2e-4
+
+    def __init__(
+        self, observations: Observations, start: LayeredModel, options: LayeredOptions, monitor: Monitor
+    ) -> None:
+        self._observations, self._start, self._options, self._monitor = observations, start, options, monitor
+        self.unknowns = Unknowns(start, options.gradients)
+        self._penalties = [self._roughness(row) for row in self.unknowns.nodes]
+        self._known, self._wanted = self._constraints()
+        uncertainty = np.empty(len(self.unknowns.initial))
+        for row, place in self.unknowns.places.items():
+            uncertainty[place] = self.uncertainty(row)
+        if options.gradients:
+            spans = np.append(np.diff(start.tops.mean(1)), observations.paths.reach / 10)
+            uncertainty[self.unknowns.gains] = (
+                _VELOCITY_UNCERTAINTY * start.velocity.mean(1) / spans.clip(min=1e-3)
+            )
+        self._damping = uncertainty**-2
+
+    def uncertainty(self, row: Row) -> float:
+        if row.kind == "depth":
+            return self._options.depth_uncertainty or _DEPTH_UNCERTAINTY * self._scale(row)
+        return self._options.velocity_uncertainty or _VELOCITY_UNCERTAINTY * self._scale(row)
+
+    def evaluate(self, values: Floats) -> State:
+        values = self.unknowns.bounded(values)
+        model, paths = self.unknowns.model(values), self._observations.paths
+        mesh = layered_mesh(model, paths)
+        times, jacobian = trace_derivatives(mesh, paths, self.unknowns.chain(model, mesh), self._monitor)
+        return State(values, self._observations.misfit(times), jacobian)
+
+    def model(self, state: State) -> LayeredModel:
+        covariance = self._equations(state).solve(self._penalties, self._options.smoothing)[1]
+        return self.unknowns.with_deviations(self.unknowns.model(state.values), np.sqrt(np.diag(covariance)))
+
+    def propose(self, state: State, caution: float) -> Proposal:
+        equations, before = self._equations(state), self._smoothness(state.values)
+        equations.tune(self._penalties, self._monitor)
+        damped = replace(equations, damping=self._damping * max(caution, 1) ** 2)
+        step = damped.solve(self._penalties, self._options.smoothing)[0]
+        change = abs(self._smoothness(state.values) - before)
+        return Proposal(
+            self.unknowns.restrained(state.values, step), self._penalty, settled=change < 0.1 * before + 1
+        )
+
+    def _equations(self, state: State) -> NormalEquations:
+        weighted = (diags_array(state.misfit.weights) @ state.jacobian).T.tocsr()
+        matrix = (weighted @ state.jacobian).toarray() + self._known.T @ self._known
+        right = weighted @ state.misfit.residual + self._known.T @ (self._wanted - self._known @ state.values)
+        return NormalEquations(state.values, matrix, right, self._damping, self.unknowns.free)
+
+    def _smoothness(self, values: Floats) -> float:
+        return self._options.smoothing * sum(each.weight * each.size(values) for each in self._penalties)
+
+    def _penalty(self, values: Floats) -> float:
+        return self._smoothness(values) + float(np.sum((self._known @ values - self._wanted) ** 2))
+
+    def _scale(self, row: Row) -> float:
+        mean = float(getattr(self._start, row.kind)[row.index].mean())
+        return max(mean, self._observations.paths.reach / 500) if row.kind == "depth" else mean
+
+    def _roughness(self, row: Row) -> Roughness:
+        place, x = self.unknowns.places[row], self.unknowns.nodes[row].x
+        if row.kind == "velocity":
+            return Roughness.of(place, slope_differences(x), _VELOCITY_STEP * self._scale(row))
+        bends = bend_differences(x)
+        # Bends in step with the surface's are free, so the data say whether the interface drapes or lies level.
+        relief = bends @ np.interp(x, self._start.x, self._start.surface_z)
+        bends -= np.outer(relief, relief @ bends) / (relief @ relief + 1e-6)
+        return Roughness.of(place, bends, _DEPTH_BEND * self._scale(row))
+
+    def _constraints(self) -> tuple[Floats, Floats]:
+        """Rows and right-hand sides for the known depths, each over its uncertainty."""
+        known_depths = self._options.known_depths
+        rows, wanted = np.zeros((len(known_depths), len(self.unknowns.initial))), np.zeros(len(known_depths))
+        for index, known in enumerate(known_depths):
+            _check(known, self._start)
+            row, x = Row("depth", known.interface), np.array([known.x])
+            node_x = self.unknowns.nodes[row].x
+            rows[index, self.unknowns.places[row]] = (
+                interpolation_matrix(x, node_x).toarray() / known.uncertainty
+            )
+            wanted[index] = (known.depth - relief_between(self._start, node_x, x)[0]) / known.uncertainty
+        return rows, wanted
+
+
+def _check(known: KnownDepth, model: LayeredModel) -> None:
+    where = f"The known depth at {known.x:g} m"
+    if not 0 <= known.interface < model.layers:
+        raise InputError(
+            f"{where} is for interface {known.interface + 1}, and the model has {model.layers}.",
+            "Name one of the model's interfaces, or start from a model with more layers.",
+        )
+    if not model.x[0] <= known.x <= model.x[-1]:
+        raise InputError(
+            f"{where} lies off the line, which runs from {model.x[0]:g} to {model.x[-1]:g} m.",
+            "Give its distance along the line.",
+        )
+    if not (known.depth >= 0 and known.uncertainty > 0):
+        raise InputError(
+            f"{where} is {known.depth:g} ± {known.uncertainty:g} m.",
+            "Give metres below the surface, and an uncertainty above zero.",
+        )
+
+
+def _with_some_gradient(model: LayeredModel, reach: float) -> LayeredModel:
+    """A head wave says nothing of the gradient beneath it, so the rays must dive a little to begin with."""
+    least = 8 * _FIRST_SAG / reach * model.velocity.mean(1, keepdims=True)
+    return replace(model, gradient=np.maximum(model.gradient_or_zero, least))

@@ -1,0 +1,102 @@
+"""Linear tomography, after Amorim, Hubral and Tygel (1987): straight rays, a fixed refractor, and only the
+top layer's velocity, in vertical prisms. It is here for comparison: it puts errors of depth into velocity."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array, kron
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.models.layered import LayeredModel
+from nearsurf.refraction.tomography.descent import Proposal, State, Tomography, descend, warn_if_poor
+from nearsurf.refraction.tomography.evidence import NormalEquations, Roughness, slope_differences
+from nearsurf.refraction.tomography.layout import MOST_NODES
+from nearsurf.refraction.tomography.observations import Observations
+from nearsurf.refraction.traveltime.meshing import layered_mesh
+from nearsurf.refraction.traveltime.shooting import trace_derivatives
+from nearsurf.survey.arrivals import Arrivals
+
+_REWEIGHTINGS = 6
+_UNCERTAINTY, _STEP = 0.25, 0.1  # of the mean slowness
+_WALL = 1e-3  # of a prism's width: a layered model has no jumps, so a wall leans by this much
+
+
+@dataclass(frozen=True)
+class LinearOptions:
+    """None stands for a value to be derived from the data."""
+
+    pick_error: float | None = None
+    prism_width: float | None = None
+
+
+def invert_linear(
+    arrivals: Arrivals, start: LayeredModel, options: LinearOptions, monitor: Monitor
+) -> Tomography[LayeredModel]:
+    """Rays are traced once, with the top layer at its mean velocity, and then kept."""
+    if not start.layers:
+        raise InputError(
+            "The linear method needs a refractor.", "Start from a model with at least one layer."
+        )
+    observations = Observations.of(arrivals, options.pick_error, monitor)
+    first, last = observations.paths.span
+    width = options.prism_width or max(float(np.median(start.depth[0])), 2 * arrivals.survey.spacing)
+    walls = np.linspace(first, last, int(np.clip(round((last - first) / width), 1, MOST_NODES / 2)) + 1)
+    problem = _LinearProblem(observations, start, walls, monitor)
+    iterations = descend(problem, problem.initial, _REWEIGHTINGS, monitor)
+    warn_if_poor(
+        iterations[-1], observations, "use the layered method, which moves the refractor too", monitor
+    )
+    derived = {"pick_error": float(np.median(observations.error)), "prism_width": float(walls[1] - walls[0])}
+    return Tomography(iterations, derived)
+
+
+class _LinearProblem:
+    tolerance = 1e-4
+
+    def __init__(
+        self, observations: Observations, start: LayeredModel, walls: Floats, monitor: Monitor
+    ) -> None:
+        self._observations, self._walls, self._monitor = observations, walls, monitor
+        sides = np.add.outer(walls, np.array([-_WALL, _WALL]) * (walls[1] - walls[0]))
+        self._start = LayeredModel(start.x, start.surface_z, start.depth, start.velocity).at(
+            np.union1d(start.x, sides)
+        )
+        slowness, prisms = float(np.mean(1 / start.velocity[0])), len(walls) - 1
+        self.initial = np.full(prisms, slowness)
+        self._penalty = Roughness.of(slice(0, prisms), slope_differences(walls[1:]), _STEP * slowness)
+        mesh = layered_mesh(self._with_slowness(self.initial).at(start.x), observations.paths)
+        columns = np.arange(len(mesh.x))
+        in_prism = csr_array((np.ones(len(columns)), (columns, self._prism(mesh.x))), (len(columns), prisms))
+        chain = kron(in_prism, np.outer(mesh.layer == 0, [1.0, 0.0]).reshape(-1, 1), format="csr")
+        self._times, self._lengths = trace_derivatives(mesh, observations.paths, csr_array(chain), monitor)
+
+    def evaluate(self, values: Floats) -> State:
+        values = values.clip(self.initial / 4, self.initial * 4)
+        times = self._times + self._lengths @ (values - self.initial)
+        return State(values, self._observations.misfit(times), self._lengths)
+
+    def model(self, state: State) -> LayeredModel:
+        return self._with_slowness(state.values)
+
+    def propose(self, state: State, caution: float) -> Proposal:
+        weighted, penalty = (diags_array(state.misfit.weights) @ self._lengths).T, self._penalty
+        equations = NormalEquations(
+            state.values,
+            (weighted @ self._lengths).toarray(),
+            weighted @ state.misfit.residual,
+            caution / (_UNCERTAINTY * self.initial) ** 2,
+            np.ones(len(self.initial), bool),
+        )
+        equations.tune([penalty], self._monitor)
+        return Proposal(
+            equations.solve([penalty], 1.0)[0], lambda values: penalty.weight * penalty.size(values), True
+        )
+
+    def _prism(self, x: Floats) -> Ints:
+        return np.searchsorted(self._walls[1:-1], x)
+
+    def _with_slowness(self, slowness: Floats) -> LayeredModel:
+        top = 1 / slowness[self._prism(self._start.x)]
+        return replace(self._start, velocity=np.vstack([top, self._start.velocity[1:]]))

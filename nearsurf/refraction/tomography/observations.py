@@ -1,0 +1,113 @@
+"""The picks that an inversion fits, and how far each is to be trusted."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from nearsurf.core.arrays import Bools, Floats
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.core.robust import robust_scale
+from nearsurf.refraction.traveltime.paths import Paths
+from nearsurf.survey.arrivals import Arrivals
+
+_FEWEST_PICKS = 10
+_MOST_PICKS = 120_000  # beyond this the derivatives outgrow a laptop's memory, and add little
+_FINEST = 0.002  # of the median time: what a model of any kind can be expected to fit
+_CAUCHY_WIDTH = 3.0  # standard deviations
+_OUTLIER = 4.0  # standard deviations
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    paths: Paths
+    time: Floats
+    error: Floats
+    """One standard deviation, in seconds."""
+
+    @classmethod
+    def of(cls, arrivals: Arrivals, pick_error: float | None, monitor: Monitor) -> Self:
+        """With no `pick_error`, the picks' own uncertainties serve, and their scatter where they have none."""
+        if len(arrivals) < _FEWEST_PICKS:
+            raise InputError(
+                f"Tomography needs at least {_FEWEST_PICKS} usable picks, and there are {len(arrivals)}.",
+                "Pick more first breaks. Those at zero offset, or at or before time zero, do not count.",
+            )
+        error = pick_errors(arrivals, pick_error)
+        if len(arrivals) > _MOST_PICKS:
+            monitor.warn(f"An even sample of {_MOST_PICKS:,} of the {len(arrivals):,} picks was inverted.")
+            kept = np.sort(np.random.default_rng(0).choice(len(arrivals), _MOST_PICKS, replace=False))
+            arrivals, error = arrivals.take(kept), error[kept]
+        return cls(Paths.of(arrivals.survey, arrivals.trace), arrivals.time, error)
+
+    def misfit(self, modelled: Floats) -> "Misfit":
+        residual = self.time - modelled
+        return Misfit(residual, self.error, max(robust_scale(residual / self.error), 1.0))
+
+
+@dataclass(frozen=True, eq=False)
+class Misfit:
+    """Picked minus modelled times, judged by Cauchy's loss so that a skipped cycle has little pull."""
+
+    residual: Floats
+    error: Floats
+    excess: float
+    """How many times their errors the residuals scatter by; never less than 1."""
+
+    @property
+    def weights(self) -> Floats:
+        """On the squared residuals, in 1/s²."""
+        scale = self.excess * self.error
+        return 1 / (scale**2 + (self.residual / _CAUCHY_WIDTH) ** 2)
+
+    @property
+    def outliers(self) -> Bools:
+        return np.abs(self.residual) > _OUTLIER * self.excess * self.error
+
+    @property
+    def chi_squared(self) -> float:
+        """The mean square of residual over error, outliers aside."""
+        return float(np.mean((self.residual / self.error)[~self.outliers] ** 2))
+
+    def loss(self, other: "Misfit") -> float:
+        """Of the other's residuals on this one's scale. It is their chi-squared sum where they are small."""
+        size = other.residual / (_CAUCHY_WIDTH * self.excess * self.error)
+        return _CAUCHY_WIDTH**2 * float(np.log1p(size**2).sum())
+
+
+def estimate_pick_error(arrivals: Arrivals) -> float:
+    """Seconds of scatter in the picks, from what no ground can explain.
+
+    That is the larger of the differences between reciprocal times, and the kinks in a shot's curve that the
+    next shot does not share.
+    """
+    survey = arrivals.survey
+    time = np.full(len(survey) + 1, np.nan)  # the spare last one answers for a trace of -1
+    time[arrivals.trace] = arrivals.time
+    # Far from the source, neighbouring traces are head waves, whose times add up around a square.
+    far = arrivals.take(np.abs(arrivals.offset) >= np.median(np.abs(arrivals.offset)))
+    far = far.take((far.source + 1 < len(survey.sources)) & (far.receiver + 1 < len(survey.receivers)))
+    square = far.time.copy()
+    for next_source, next_receiver, sign in ((0, 1, -1), (1, 0, -1), (1, 1, 1)):
+        square += sign * time[survey.find(far.source + next_source, far.receiver + next_receiver)]
+    reciprocal = arrivals.time - time[survey.reciprocal[arrivals.trace]]
+    scatters = [
+        robust_scale(values[np.isfinite(values)])
+        for values in (square / 2, reciprocal / np.sqrt(2))
+        if np.isfinite(values).sum() >= _FEWEST_PICKS
+    ]
+    typical = float(np.median(arrivals.time))
+    return max(*scatters, _FINEST * typical) if scatters else 10 * _FINEST * typical
+
+
+def pick_errors(arrivals: Arrivals, pick_error: float | None) -> Floats:
+    if pick_error is None:
+        # A picker's own figures tell good picks from poor ones, but none is surer than the line's scatter.
+        return np.fmax(arrivals.uncertainty, estimate_pick_error(arrivals))
+    if not 0 < pick_error < arrivals.time.max():
+        raise InputError(
+            f"A pick error of {pick_error:g} s does not suit picks that end at {arrivals.time.max():g} s.",
+            "Give a positive error in seconds, such as 0.002 for 2 ms.",
+        )
+    return np.full(len(arrivals), pick_error)

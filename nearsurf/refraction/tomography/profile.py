@@ -1,0 +1,68 @@
+"""The start of grid tomography: one curve of velocity against depth for the whole line, fitted to the picks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from nearsurf.core.arrays import Floats
+from nearsurf.models.grid import GridModel
+from nearsurf.refraction.tomography.observations import Observations
+
+_OFFSET_BINS = 40
+_LEVELS = 120
+# Even picks that lie on a straight line get a gradient, or no ray would leave the surface.
+_LEAST_GAIN = 0.3  # of the velocity, in a depth of one longest offset
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Velocity that climbs quickly through the weathering, and steadily beneath it."""
+
+    depth: Floats
+    velocity: Floats
+
+    @classmethod
+    def fitted(cls, observations: Observations) -> "Profile":
+        distance, time = _typical_times(observations)
+        reach, slowest, speed = observations.paths.reach, distance[0] / time[0], distance[-1] / time[-1]
+        depth = np.append(0, np.geomspace(distance[0] / 50, reach, _LEVELS))
+
+        def curve(logs: Floats) -> Profile:
+            at_surface, climb, weathering, gain = np.exp(logs)
+            return cls(depth, (at_surface + climb * np.tanh(depth / weathering)) * (1 + gain * depth / reach))
+
+        lower = np.log([slowest / 2, speed / 100, distance[0] / 4, _LEAST_GAIN])
+        upper = np.log([2 * max(slowest, speed), 10 * speed, reach, 10])
+        guess = np.log([slowest, speed, reach / 20, 1]).clip(lower, upper)
+        return curve(
+            least_squares(lambda logs: curve(logs).time(distance) / time - 1, guess, bounds=(lower, upper)).x
+        )
+
+    def under(self, x: Floats) -> GridModel:
+        """The curve under a level surface from the first of these positions to the last."""
+        return GridModel(x[[0, -1]], -self.depth, np.column_stack([self.velocity] * 2), np.zeros(2))
+
+    def time(self, distance: Floats) -> Floats:
+        return self._head_waves(distance).min(0)
+
+    def turning_depth(self, distance: float) -> float:
+        return float(self.depth[self._head_waves(np.array([distance])).argmin()])
+
+    def _head_waves(self, distance: Floats) -> Floats:
+        """The time of the wave that runs along each level, with a column for each distance."""
+        slowness = 1 / self.velocity
+        vertical = np.sqrt(np.maximum(slowness**2 - slowness[:, None] ** 2, 0))
+        return 2 * np.trapezoid(vertical, self.depth)[:, None] + slowness[:, None] * distance
+
+
+def _typical_times(observations: Observations) -> tuple[Floats, Floats]:
+    """The median distance and time in bins that widen with offset, so that the near picks have their say."""
+    paths = observations.paths
+    distance = np.hypot(
+        paths.stretch * (paths.receiver_x - paths.source_x), paths.receiver_z - paths.source_z
+    )
+    edges = np.unique((len(distance) * np.linspace(0, 1, _OFFSET_BINS)[1:-1] ** 2).astype(int).clip(min=3))
+    bins = np.split(np.argsort(distance), edges)
+    medians = np.array([(np.median(distance[rows]), np.median(observations.time[rows])) for rows in bins])
+    return medians[:, 0], medians[:, 1]

@@ -1,0 +1,80 @@
+"""Times along rays, and their derivatives. A ray's error of position is of second order in its time."""
+
+import math
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.kernel import kernel
+from nearsurf.refraction.traveltime.crossing import SLOWNESS, X, Z, point_at
+
+
+def integrate(field: Floats, corners: Floats, starts: Ints, stretch: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each ray's time; each corner's x and z; and the time's derivatives by each corner's slowness and z.
+
+    `stretch` multiplies a ray's horizontal distances.
+    """
+    times, points, slopes = np.zeros(len(stretch)), np.empty_like(corners), np.zeros_like(corners)
+    _integrate(field, corners, starts, stretch, times, points, slopes)
+    return times, points, slopes
+
+
+def chain_rule(corners: Floats, starts: Ints, slopes: Floats, rows: int, chain: csr_array) -> csr_array:
+    """Derivatives of the rays' times by a model's parameters.
+
+    `chain` has a column for each parameter and two rows for each node: its slowness, then its elevation.
+    """
+    nodes, values = np.empty(8 * len(corners), np.int32), np.empty(8 * len(corners))
+    ends = np.zeros(len(starts), np.int32)
+    _share_among_nodes(corners, starts, slopes, rows, nodes, values, ends)
+    by_node = csr_array((values[: ends[-1]], nodes[: ends[-1]], ends), (len(starts) - 1, chain.shape[0]))
+    return by_node @ chain
+
+
+@kernel
+def _integrate(
+    field: Floats,
+    corners: Floats,
+    starts: Ints,
+    stretch: Floats,
+    times: Floats,
+    points: Floats,
+    slopes: Floats,
+) -> None:
+    for ray in range(len(times)):
+        first, last = starts[ray], starts[ray + 1] - 1
+        a = point_at(field, corners[first, 0], corners[first, 1])
+        points[first, 0], points[first, 1] = a[X], a[Z]
+        for k in range(first + 1, last + 1):
+            b = point_at(field, corners[k, 0], corners[k, 1])
+            points[k, 0], points[k, 1] = b[X], b[Z]
+            length = math.sqrt((stretch[ray] * (b[X] - a[X])) ** 2 + (b[Z] - a[Z]) ** 2)
+            slowness = (a[SLOWNESS] + b[SLOWNESS]) / 2
+            times[ray] += length * slowness
+            climb = slowness * (b[Z] - a[Z]) / max(length, 1e-30)
+            slopes[k - 1, 0] += length / 2
+            slopes[k, 0] += length / 2
+            slopes[k - 1, 1] -= climb
+            slopes[k, 1] += climb
+            a = b
+        slopes[first, 1] = slopes[last, 1] = 0  # stations stay where they are when the mesh moves
+
+
+@kernel
+def _share_among_nodes(
+    corners: Floats, starts: Ints, slopes: Floats, rows: int, nodes: Ints, values: Floats, ends: Ints
+) -> None:
+    count = 0
+    for ray in range(len(starts) - 1):
+        for k in range(starts[ray], starts[ray + 1]):
+            i, j = int(corners[k, 0]), int(corners[k, 1])
+            for right in range(2):
+                for down in range(2):
+                    weight = abs(1 - right - (corners[k, 0] - i)) * abs(1 - down - (corners[k, 1] - j))
+                    if weight > 0:
+                        for kind in range(2):
+                            nodes[count] = 2 * ((i + right) * rows + j + down) + kind
+                            values[count] = weight * slopes[k, kind]
+                            count += 1
+        ends[ray + 1] = count

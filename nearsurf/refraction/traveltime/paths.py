@@ -1,0 +1,68 @@
+"""Source-receiver pairs, laid into the plane of the section."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.survey.groups import Groups, label_rows
+from nearsurf.survey.survey import Survey
+
+_MOST_STRETCH = 1.1
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """The two ends of each wanted ray, as distance along the line and elevation."""
+
+    source_x: Floats
+    source_z: Floats
+    """Of the charge itself, where it is buried."""
+    receiver_x: Floats
+    receiver_z: Floats
+    stretch: Floats
+    """Offset on the map over offset in the section; 1 on a straight line."""
+    surface: tuple[Floats, Floats]
+    """Distance and elevation of the ground, which continues a model that ends short of the stations."""
+
+    @classmethod
+    def of(cls, survey: Survey, traces: Ints) -> Self:
+        source_x, receiver_x, offset = (
+            survey.source_x[traces],
+            survey.receiver_x[traces],
+            survey.offset[traces],
+        )
+        # Abeam of a source that stands off the line, the section has too little offset to stretch.
+        abeam = np.abs(offset) > _MOST_STRETCH * np.abs(receiver_x - source_x)
+        receiver_x = np.where(abeam, source_x + offset / _MOST_STRETCH, receiver_x)
+        receiver_z = survey.receivers.z[survey.receiver[traces]]
+        inline = receiver_x - source_x
+        return cls(
+            source_x,
+            (survey.sources.z - survey.sources.depth)[survey.source[traces]],
+            receiver_x,
+            np.where(abeam, np.interp(receiver_x, *survey.surface), receiver_z),
+            np.divide(offset, inline, np.ones(len(inline)), where=inline != 0),
+            survey.surface,
+        )
+
+    def __len__(self) -> int:
+        return len(self.source_x)
+
+    @cached_property
+    def shots(self) -> Groups:
+        """The paths that share each source."""
+        labels, first = label_rows(self.source_x, self.source_z)
+        return Groups(labels, len(first), self.receiver_x)
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        ends = np.concatenate([self.source_x, self.receiver_x])
+        return float(ends.min()), float(ends.max())
+
+    @cached_property
+    def reach(self) -> float:
+        """The longest distance between a path's ends, or 1 m where there is none."""
+        return float(np.hypot(self.receiver_x - self.source_x, self.receiver_z - self.source_z).max()) or 1.0

@@ -1,0 +1,89 @@
+"""Tracing every shot through a mesh."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.monitor import Monitor
+from nearsurf.core.parallel import spread
+from nearsurf.refraction.traveltime.backtrace import follow_rays
+from nearsurf.refraction.traveltime.eikonal import time_field
+from nearsurf.refraction.traveltime.integrals import chain_rule, integrate
+from nearsurf.refraction.traveltime.mesh import Mesh
+from nearsurf.refraction.traveltime.paths import Paths
+
+_MARGIN = 6  # columns beyond a shot's stations, for the rays that overshoot and come back
+
+
+@dataclass(frozen=True, eq=False)
+class Fan:
+    """The rays of one shot, end to end, each from its receiver to the source."""
+
+    times: Floats
+    starts: Ints
+    corners: Floats
+    """Fractional column and row."""
+    points: Floats
+    """x and z."""
+    slopes: Floats
+    """The time's derivatives by slowness and by elevation at each corner."""
+
+
+def trace_times(mesh: Mesh, paths: Paths, monitor: Monitor, stage: str | None = None) -> Floats:
+    times = spread(lambda rows: _shoot(mesh, paths, rows).times, list(paths.shots), monitor, stage)
+    return np.concatenate(times)[_path_order(paths)]
+
+
+def trace_rays(mesh: Mesh, paths: Paths, monitor: Monitor) -> list[Floats]:
+    """For each path the x and z of its ray's corners, from the source to the receiver."""
+    fans = spread(lambda rows: _shoot(mesh, paths, rows), list(paths.shots), monitor)
+    rays = [ray[::-1] for fan in fans for ray in np.split(fan.points, fan.starts[1:-1])]
+    return [rays[index] for index in _path_order(paths)]
+
+
+def trace_derivatives(
+    mesh: Mesh, paths: Paths, chain: csr_array, monitor: Monitor
+) -> tuple[Floats, csr_array]:
+    """Times, and their derivatives by the parameters of `chain`, which `integrals.chain_rule` describes."""
+
+    def linearise(rows: Ints) -> tuple[Floats, csr_array]:
+        fan = _shoot(mesh, paths, rows)
+        return fan.times, chain_rule(fan.corners, fan.starts, fan.slopes, mesh.z.shape[1], chain)
+
+    times, blocks = zip(*spread(linearise, list(paths.shots), monitor), strict=True)
+    order = _path_order(paths)
+    return np.concatenate(times)[order], vstack(blocks, format="csr")[order]
+
+
+def _path_order(paths: Paths) -> Ints:
+    """The index that takes values in order of shot back to the order of the paths."""
+    return np.argsort(np.concatenate(list(paths.shots)))
+
+
+def _shoot(mesh: Mesh, paths: Paths, rows: Ints) -> Fan:
+    x = np.append(paths.source_x[rows[0]], paths.receiver_x[rows])
+    z = np.append(paths.source_z[rows[0]], paths.receiver_z[rows])
+    columns = _columns_around(mesh, x)
+    part = mesh.part(columns)
+    places = part.locate(x, z)
+    field = time_field(part, places[0])
+    corners, starts = follow_rays(field, places[0], places[1:])
+    times, points, slopes = integrate(field, corners, starts, paths.stretch[rows])
+    # A station above the mesh stands on a pillar of the ground beneath it.
+    height = np.maximum(z - np.interp(x, part.x, part.z[:, 0]), 0)
+    delay = height * np.interp(x, part.x, part.slowness[:, 0])
+    slopes[starts[:-1], 0] += height[1:]
+    slopes[starts[1:] - 1, 0] += height[0]
+    corners[:, 0] = np.interp(corners[:, 0], np.arange(len(columns)), columns)
+    return Fan(times + delay[0] + delay[1:], starts, corners, points, slopes)
+
+
+def _columns_around(mesh: Mesh, x: Floats) -> Floats:
+    """Those that a shot needs, with one more through its source, which is first among the positions."""
+    place = np.interp(x, mesh.x, np.arange(len(mesh.x)))
+    columns = np.arange(
+        max(int(place.min()) - _MARGIN, 0), min(int(place.max()) + _MARGIN + 1, len(mesh.x)), 1.0
+    )
+    return columns if abs(place[0] - round(place[0])) < 1e-7 else np.union1d(columns, place[:1])

@@ -1,0 +1,76 @@
+"""The base of a grid model, down to which statics strip it. Each function gives a depth under each column."""
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats
+from nearsurf.core.errors import InputError
+from nearsurf.core.profiles import round_to_digits, smooth
+from nearsurf.models.convert import contour_interface
+from nearsurf.models.grid import GridModel
+from nearsurf.models.layered import LayeredModel
+
+_SUBWEATHERING = 0.85  # of the velocity at which the rays spend most of their length
+_SMOOTHING_DEPTHS = 4
+
+
+def contour_base(model: GridModel, velocity: float, smoothing: float) -> Floats:
+    """Where a velocity is first reached, with its elevation smoothed over a width."""
+    elevation = model.surface_z - contour_interface(model, velocity)
+    return _depth_of(model, smooth(model.x, elevation, smoothing))
+
+
+def smoothed_depth_base(model: GridModel, depth: float, smoothing: float) -> Floats:
+    """A depth below the surface, once that has been smoothed over a width."""
+    return _depth_of(model, smooth(model.x, model.surface_z, smoothing) - depth)
+
+
+def level_base(model: GridModel, elevation: float) -> Floats:
+    return _depth_of(model, np.full(len(model.x), elevation))
+
+
+def picked_base(model: GridModel, x: Floats, z: Floats) -> Floats:
+    """Through points picked on the section, in any order, and level beyond the outer ones."""
+    if not len(x):
+        raise InputError("The base has no points.", "Click on the section to pick at least one.")
+    order = np.argsort(x)
+    return _depth_of(model, np.interp(model.x, x[order], z[order]))
+
+
+def default_contour(model: GridModel) -> float:
+    """A little below the velocity in which the rays mostly run, which is that of the ground under the
+    weathering. Where the model has no coverage, all of its ground counts alike."""
+    weights = model.in_ground if model.coverage is None or not model.coverage.any() else model.coverage
+    typical = np.quantile(model.velocity, 0.5, weights=weights.astype(float), method="inverted_cdf")
+    return round_to_digits(_SUBWEATHERING * float(typical))
+
+
+def default_smoothing(model: GridModel, velocity: float) -> float:
+    """A few times the contour's depth: tomography sees nothing narrower there."""
+    return round_to_digits(
+        max(_SMOOTHING_DEPTHS * float(np.median(contour_interface(model, velocity))), 1e-3)
+    )
+
+
+def default_base(model: GridModel) -> Floats:
+    velocity = default_contour(model)
+    return contour_base(model, velocity, default_smoothing(model, velocity))
+
+
+def above_base(model: GridModel, base: Floats) -> LayeredModel:
+    """One layer with the grid's vertical time down to the base, over the grid's velocity there.
+
+    It gives the grid's statics for stations at the surface. A buried source needs the grid's own times.
+    """
+    time, beneath = model.vertical_time(base), model.velocity_below(base)
+    velocity = np.divide(base, time, beneath.copy(), where=time > 0)
+    return LayeredModel(model.x, model.surface_z, base[None], np.array([velocity, beneath]))
+
+
+def _depth_of(model: GridModel, elevation: Floats) -> Floats:
+    """A base that stands above the ground strips nothing there."""
+    if elevation.min() < model.z[-1]:
+        raise InputError(
+            f"The base goes down to {elevation.min():g} m, and the model ends at {model.z[-1]:g} m.",
+            "Choose a higher base.",
+        )
+    return np.maximum(model.surface_z - elevation, 0)

@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+
+from nearsurf.core.errors import InputError
+from nearsurf.models.convert import to_grid
+from nearsurf.models.layered import LayeredModel
+from nearsurf.statics import grid_base
+
+X = np.arange(0, 401, 2.0)
+SURFACE = 300 + 3 * np.sin(np.pi * X / 10)
+GRID = to_grid(
+    LayeredModel(X, SURFACE, (SURFACE - 240)[None], np.outer([1500.0, 2500], np.ones(len(X)))),
+    X,
+    np.arange(304, 100, -0.2),
+)
+
+
+def test_the_default_base_and_a_contour_find_a_level_refractor():
+    assert SURFACE - grid_base.default_base(GRID) == pytest.approx(240, abs=0.2)
+    assert SURFACE - grid_base.contour_base(GRID, 2000.0, 30.0) == pytest.approx(240, abs=0.2)
+
+
+def test_a_smoothed_depth_does_not_copy_the_bumps():
+    assert (SURFACE - grid_base.smoothed_depth_base(GRID, 50.0, 60.0))[40:-40] == pytest.approx(250, abs=0.05)
+
+
+def test_a_picked_base_and_a_level_one():
+    base = grid_base.picked_base(GRID, np.array([300.0, 100]), np.array([200.0, 260]))
+    assert (SURFACE - base)[[0, 100, -1]] == pytest.approx([260, 230, 200])
+    assert grid_base.level_base(GRID, 300.0) == pytest.approx(np.maximum(SURFACE - 300, 0))
+    with pytest.raises(InputError, match="model ends"):
+        grid_base.level_base(GRID, 0.0)
+
+
+def test_the_layer_above_a_base_has_the_time_through_both_velocities():
+    base = grid_base.level_base(GRID, 200.0)
+    layer = grid_base.above_base(GRID, base)
+    assert layer.vertical_time(base) == pytest.approx((SURFACE - 240) / 1500 + 40 / 2500, abs=5e-5)
+    assert layer.velocity[1] == pytest.approx(2500)

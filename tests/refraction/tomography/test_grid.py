@@ -1,0 +1,114 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.core.robust import rms
+from nearsurf.refraction.tomography.checkerboard import CheckerOptions, checkerboard
+from nearsurf.refraction.tomography.grid import GridOptions, invert_grid
+from nearsurf.refraction.tomography.lattice import Lattice
+from nearsurf.refraction.tomography.smoothness import Spectrum
+from nearsurf.refraction.traveltime.forward import predict, rays
+from nearsurf.statics.grid_base import default_base
+from nearsurf.survey.survey import Survey
+from nearsurf.survey.traces import TraceTable
+
+INSIDE = np.arange(100, 501, 10.0)
+
+
+@pytest.fixture(scope="module")
+def gradient_run(lines):
+    start = replace(lines.level_start([], [900]), gradient=np.full((1, 2), 7.0))
+    return invert_grid(lines.gradient(), start, GridOptions(1e-3), Monitor())
+
+
+def test_a_gradient_is_found_from_a_start_that_is_given(gradient_run):
+    depth = np.array([[10.0], [35], [60]]) + 0 * INSIDE
+    assert rms(gradient_run.model.at(INSIDE).velocity_below(depth) / (600 + 15 * depth) - 1) < 0.08
+    assert gradient_run.iterations[-1].chi_squared < 1.3
+
+
+def test_coverage_adds_up_to_the_length_of_the_rays(lines, gradient_run):
+    model, arrivals = gradient_run.model, lines.gradient()
+    traced = rays(model, arrivals.survey, arrivals.trace, Monitor())
+    length = sum(np.hypot(*np.diff(ray, axis=0).T).sum() for ray in traced)
+    assert -np.trapezoid(np.trapezoid(model.coverage, model.x), model.z) == pytest.approx(length, rel=0.03)
+
+
+@pytest.mark.parametrize("scale", [0.1, 12.0])
+def test_left_out_stations_are_predicted_and_vertical_times_are_right(lines, scale):
+    arrivals, truth = lines.valley(scale, skips=0.03)
+    exact, monitor = lines.valley(scale, noise=0)[0], Monitor()
+    model = invert_grid(arrivals.take(arrivals.receiver % 10 != 3), None, GridOptions(), monitor).model
+    left_out = exact.take(exact.receiver % 10 == 3)
+    assert rms(predict(model, exact.survey, left_out.trace, monitor) - left_out.time) < scale * 1e-3
+    model, truth = model.at(scale * INSIDE), truth.at(scale * INSIDE)
+    base = truth.surface_z - 55 * scale
+    assert np.std(model.vertical_time(base) - truth.vertical_time(base)) < scale * 7e-4
+    assert np.median(default_base(model) / truth.depth[0]) == pytest.approx(1.2, abs=0.3)
+    assert not monitor.warnings
+
+
+def test_an_understated_pick_error_is_reported_and_not_fitted_by_speckle(lines):
+    monitor = Monitor()
+    model = invert_grid(lines.gradient(noise=2e-3), None, GridOptions(5e-4), monitor).model
+    assert "cannot fit" in monitor.warnings[-1]
+    assert model.at(INSIDE).velocity_below(20 + 0 * INSIDE) == pytest.approx(900, rel=0.1)
+
+
+def test_bounds_and_stated_smoothing_hold(lines):
+    options = GridOptions(1e-3, 10.0, None, 50.0, 7.0, 700.0, 1400.0, iterations=4)
+    found = invert_grid(lines.gradient(), None, options, Monitor())
+    velocity = found.model.velocity[found.model.in_ground]
+    assert (velocity.min(), velocity.max()) == pytest.approx((700, 1400))
+    assert (found.derived["horizontal_smoothing"], found.derived["vertical_smoothing"]) == (50, 7)
+
+
+def test_checkers_come_back_where_there_are_rays(lines):
+    arrivals = lines.gradient(noise=2e-4)
+    found = invert_grid(arrivals, None, GridOptions(2e-4, depth=200.0, iterations=1), Monitor())
+    options = GridOptions(2e-4, depth=200.0, iterations=8)
+    board = checkerboard(arrivals, found.model, CheckerOptions(80.0, 30.0), options, Monitor())
+    assert np.median(board.semblance[found.model.z > -50]) > 0.85
+    assert np.median(board.semblance[found.model.z < -160]) < 0.6
+
+
+def test_the_spectrum_passes_the_dot_test():
+    spectrum = Spectrum(Lattice(np.arange(9.0), np.zeros(9), np.array([0, 1, 2.5, 5]), (1, 2)), 8.0)
+    a, b = np.random.default_rng(0).normal(size=(2, 36))
+    assert spectrum.expand(a) @ b == pytest.approx(a @ spectrum.adjoint(b))
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (GridOptions(least_velocity=9e3), "between the bounds"),
+        (GridOptions(cell_size=1e-4), "no usable grid"),
+    ],
+)
+def test_bad_options(lines, options, cause):
+    with pytest.raises(InputError, match=cause):
+        invert_grid(lines.gradient(), None, options, Monitor())
+
+
+def test_one_shot_and_picks_that_are_only_noise(lines):
+    arrivals = lines.gradient()
+    assert (
+        invert_grid(arrivals.take(arrivals.source == 0), None, GridOptions(), Monitor()).iterations[-1].rms
+        < 2e-3
+    )
+    monitor, noise = Monitor(), np.random.default_rng(0).uniform(0.01, 0.3, len(arrivals))
+    found = invert_grid(replace(arrivals, time=noise), None, GridOptions(1e-3, iterations=3), monitor)
+    assert np.isfinite(found.model.velocity).all()
+    assert "cannot fit" in monitor.warnings[-1]
+
+
+def test_left_out_field_picks_are_predicted_as_well_as_by_pygimli(shared, lines):
+    table = np.genfromtxt(shared / "field/koenigsee/picks.csv", delimiter=",", names=True)
+    positions = {name: table[name] for name in ("source_x", "source_z", "receiver_x", "receiver_z")}
+    arrivals = lines.picked(Survey(TraceTable.of(len(table), **positions)), table["time_s"])
+    given, left_out = arrivals.take(arrivals.trace % 10 != 3), arrivals.take(arrivals.trace % 10 == 3)
+    model = invert_grid(given, None, GridOptions(5e-4), Monitor()).model
+    assert rms(predict(model, arrivals.survey, left_out.trace, Monitor()) - left_out.time) < 6.6e-4

@@ -9,9 +9,9 @@ from nearsurf.survey.survey import Survey
 
 _NEIGHBOURS = np.array([0.25, 0.5, 1, 0, 1, 0.5, 0.25])
 _RECIPROCAL = 1.0  # the weight of the reciprocal trace, where that of an adjacent one is 1
-_FIT = 0.5
+_FIT = 0.5  # and of the fit itself
 _FLOOR = 0.035  # periods; how well a phase is defined at all
-_DISCORD = 0.5
+_DISCORD = 0.5  # the share of a pick's disagreement with the others that counts as its own error
 
 
 def blend(

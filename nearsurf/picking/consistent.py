@@ -19,8 +19,8 @@ from nearsurf.survey.survey import Survey
 _OFFSET_GROWTH = 1.3  # from one node to the next
 _NODES_PER_SPREAD = 8  # along the line, within the longest offset
 _MOST_NODES = 400
-_ROUNDS = 5
-_ITERATIONS = 60
+_ROUNDS = 4
+_ITERATIONS = 40
 # Each damping is the number of picks that it takes to pull a term halfway from zero.
 _SHOT_DAMPING, _RECEIVER_DAMPING, _LOCAL_DAMPING, _BEND_DAMPING = 0.01, 1.0, 1.0, 0.02
 

@@ -4,16 +4,17 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.kernel import kernel
+from nearsurf.picking.interference import SOUND
 from nearsurf.picking.panel import Panel
 
-_TRACES, _FEWEST, _STRIDE = 12, 6, 3
+_TRACES, _FEWEST, _STRIDE = 12, 6, 4
 _MARGIN, _REACH, _AFTER, _BEFORE = 0.2, 0.6, 0.75, 2.0  # periods
 _FOUND, _KEPT = 7.0, 3.0  # energy of the stack over that of its noise
 _ESTABLISHED = 3  # stacks in a row, after which the wave is taken to run on even where it has faded
 _CLIP = 3.0  # times the noise
 _VISIBLE = 0.03  # of the wave that was picked
 _FASTEST = 8000.0  # m/s
-_SOUND = (315.0, 365.0)  # m/s
+_LIKE_SOUND = 0.07  # of the speed of sound
 
 
 def prefer_faint_arrival(panel: Panel, times: Floats, x: Floats) -> Floats:
@@ -66,7 +67,7 @@ def _slownesses(length: float, rise: float, period: float) -> Floats:
     if length <= 0:
         return np.empty(0)
     trials = np.arange(length / _FASTEST, rise, max(period / 8, rise / 200)) / length
-    return trials[(trials * _SOUND[0] > 1) | (trials * _SOUND[1] < 1)]
+    return trials[np.abs(trials * SOUND - 1) > _LIKE_SOUND]
 
 
 @kernel

@@ -11,7 +11,7 @@ _MAINS = np.add.outer([50.0, 60.0], np.linspace(-0.2, 0.2, 9)).ravel()  # Hz; gr
 _HARMONICS = np.array([1, 2, 3, 5])
 _CYCLE = 0.02  # s
 _HUM_SHARE = 0.3  # of a trace's quiet stretches, above which its hum is taken out
-_BURST = 10.0  # times the quiet energy
+_BURST = 4.0  # times the quiet energy
 _LONGEST_BURST = 1.5  # periods
 _OWN_ARRIVAL = 50.0  # times the usual energy of the burst
 _SHRILL = 0.4  # of the air wave's energy lies in lobes far shorter than the arrival's
@@ -44,10 +44,11 @@ def remove_hum(samples: Samples, interval: float) -> None:
     time = interval * np.arange(samples.shape[1])
     if time[-1] < 4 * _CYCLE:
         return
-    energy = uniform_filter1d(samples**2, max(round(_CYCLE / interval), 1), axis=1)
-    quiet = quiet_energy(block_energy(samples, _CYCLE / interval))
     # The fit listens to the quiet stretches, where the hum is alone.
-    weights = 1 / (np.maximum(energy, quiet[:, None]) + np.float32(1e-12))
+    cycle = max(int(_CYCLE / interval), 1)
+    energy = block_energy(samples, cycle)
+    weights = 1 / (np.maximum(energy, quiet_energy(energy)[:, None]) + np.float32(1e-12))
+    weights = np.pad(weights.repeat(cycle, axis=1), ((0, 0), (0, len(time) % cycle)))
     weighted = weights * samples
     power = ((weighted @ _sinusoids(time, _MAINS)).reshape(len(samples), 2, -1) ** 2).sum(1)
     share = 2 * power / (weights.sum(1) * (weighted * samples).sum(1) + 1e-30)[:, None]
@@ -77,9 +78,9 @@ def blank_cross_talk(samples: Samples, scale: Floats, zero: float, period: float
         return
     quiet = quiet_energy(block_energy(samples, 2 * period))
     energy = uniform_filter1d(samples[:, first:last] ** 2, max(round(period / 4), 1), axis=1)
-    level = np.median(energy / (quiet[:, None] + 1e-12), axis=0)
+    level = np.quantile(energy / (quiet[:, None] + 1e-12), 0.25, axis=0)
     top = int(level[: max(round(zero + period / 4) - first, 1)].argmax())
-    over = np.flatnonzero(level[top:] < _BURST / 3)
+    over = np.flatnonzero(level[top:] < _BURST / 2)
     if level[top] < _BURST or not over.size:
         return
     burst = samples[:, first : first + top + over[0]]

@@ -23,6 +23,9 @@ from nearsurf.survey.gather import Gather
 
 _SAMPLES_PER_PERIOD = 20  # finer sampling is averaged down to this
 _SMOOTHING = 0.035  # periods; passes half the amplitude at about five times the dominant frequency
+_EARSHOT = 100.0  # m; soil slower than sound is never so thick that the air wave leads farther out
+_HARD_ROCK = 4500.0  # m/s; with half a period of slack, this lets faster rock through too
+_CAUTION = 100.0  # times the energy of a record's first samples
 _LOUD = 0.1  # of the record's greatest energy
 LOW_CUT = 0.15  # of the dominant frequency
 
@@ -39,27 +42,27 @@ class Panel:
     """The time of each trace's first sample."""
     period: float
     """The first arrival's dominant period in seconds: the unit of every window and tolerance."""
-    earliest: float
-    """No arrival comes before this time."""
+    earliest: Floats
+    """The time before which each trace can have no arrival."""
     quiet: Floats
     """The energy of each trace's quietest stretches."""
 
     @classmethod
     def of(cls, gather: Gather, offset: Floats, period: float) -> Self:
         rows = live_rows(gather.samples)
-        factor = max(int(period / gather.interval / _SAMPLES_PER_PERIOD), 1)
+        factor = int(np.clip(period / gather.interval / _SAMPLES_PER_PERIOD, 1, gather.samples.shape[1]))
         interval = factor * gather.interval
         start = gather.first_sample_time[rows] + (interval - gather.interval) / 2
         samples = averaged(gather.samples[rows], factor)
         if not rows.size:
-            return cls(rows, samples, interval, start, period, 0.0, np.empty(0))
+            return cls(rows, samples, interval, start, period, start, start)
+        length, distance = period / interval, np.abs(offset[rows])
         samples -= np.median(samples[:, :: max(samples.shape[1] // 64, 1)], axis=1, keepdims=True)
-        loud = float(start.min()) + interval * _first_loud(samples, period / interval)
-        earliest = min(loud - period, -period / 2)
-        samples = _cleaned(samples, interval, -float(np.median(start)) / interval, period / interval)
-        muffle_air_wave(samples, (np.abs(offset[rows]) / SOUND - start) / interval, period / interval)
-        quiet = quiet_energy(block_energy(samples, 2 * period / interval))
-        return cls(rows, samples, interval, start, period, earliest, quiet)
+        earliest = _earliest(float(start.min()) + interval * _first_loud(samples, length), distance, period)
+        samples = _cleaned(samples, interval, -float(np.median(start)) / interval, length)
+        sound = np.where(distance < _EARSHOT, distance / SOUND, np.inf)
+        muffle_air_wave(samples, (sound - start) / interval, length)
+        return cls(rows, samples, interval, start, period, earliest, _quiet(samples, length))
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -71,11 +74,8 @@ class Panel:
     def around(self, times: Floats, periods: float) -> Self:
         """Only the samples within so many periods of each trace's time."""
         count = min(self.count(2 * periods), self.samples.shape[1])
-        first = (
-            ((times - self.start) / self.interval - count / 2)
-            .clip(0, self.samples.shape[1] - count)
-            .astype(int)
-        )
+        centres = (times - self.start) / self.interval
+        first = (centres - count / 2).clip(0, self.samples.shape[1] - count).astype(int)
         samples = sliding_window_view(self.samples, count, axis=1)[np.arange(len(self)), first]
         return replace(self, samples=samples, start=self.start + first * self.interval)
 
@@ -96,6 +96,22 @@ def _first_loud(samples: Samples, period: float) -> int:
     """The sample at which the record as a whole grows loud. That tells a late trigger from a footstep."""
     energy = uniform_filter1d(np.einsum("ij,ij->j", samples, samples, dtype=float), round(period))
     return int((energy >= _LOUD * energy.max()).argmax())
+
+
+def _earliest(loud: float, distance: Floats, period: float) -> Floats:
+    """A record that is `loud` before time zero was triggered late. On any other, a wave needs time to travel.
+
+    That limit reaches only just past the trigger's cross-talk, so that wrong distances do little harm.
+    """
+    if loud < -period / 2:
+        return np.full(len(distance), loud - period)
+    return np.minimum(distance / _HARD_ROCK - period / 2, 1.5 * period)
+
+
+def _quiet(samples: Samples, period: float) -> Floats:
+    """A short record may be quiet only in its first few samples, which are too few to be taken at their word."""
+    opening = (samples[:, : max(round(period / 3), 3)] ** 2).mean(1)
+    return np.minimum(quiet_energy(block_energy(samples, 2 * period)), _CAUTION * opening)
 
 
 def _cleaned(samples: Samples, interval: float, zero: float, period: float) -> Samples:

@@ -99,7 +99,7 @@ def _judge(
     best, before = float(trials[misfits.argmin()]), float(misfit(near, near, survey.offset[near]))
     if misfits.min() * _IMPROVEMENT >= before or abs(best - stated) < _SMALLEST_MOVE * survey.spacing:
         return None
-    if max(best, stated) < x[0] or min(best, stated) > x[-1]:
+    if likely == stated and not x[0] <= stated <= x[-1]:
         return None  # off the end of the spread, a move looks the same as a delay
     whole, turned = (float(misfit(traces, at, survey.offset[at])) for at in (traces, mirrored))
     if turned * _IMPROVEMENT < whole and turned < _PLAINER * misfit(traces, traces, x - best):

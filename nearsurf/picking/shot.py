@@ -70,11 +70,10 @@ def find_arrival(panel: Panel, guide: Guide, target: Target) -> Floats:
     margin = _MARGIN * panel.period
     earliest, latest = guide.earliest - target.lag - margin, guide.latest - target.lag + margin
     if np.isfinite(guide.expected).all():
-        expected = guide.expected - target.lag
+        expected = np.fmin(np.fmax(guide.expected - target.lag, earliest), latest)
         near = panel.around(expected, _SEARCHED + 10 * guide.spread.max() / panel.period)
-        score = onset_score(near, earliest, latest, target.zero_phase) - _straying(
-            near, expected, guide.spread
-        )
+        score = onset_score(near, earliest, latest, target.zero_phase)
+        score -= _straying(near, expected, guide.spread)
         return best_path(near, score, np.diff(expected), guide.spread[1:])
     times = follow_arrival(panel, onset_score(panel, earliest, latest, target.zero_phase), guide.x)
     if target.zero_phase:  # its side lobes would stack into a faint arrival

@@ -43,7 +43,7 @@ def _excerpt(gather: Gather, rows: Ints, times: Floats) -> Panel:
     """The live traces round their times, lightly smoothed."""
     period = period_near(gather, rows, times)
     start = gather.first_sample_time[rows]
-    whole = Panel(rows, gather.samples[rows], gather.interval, start, period, -np.inf, np.empty(0))
+    whole = Panel(rows, gather.samples[rows], gather.interval, start, period, start, np.zeros(len(rows)))
     near = whole.around(times, _KEPT)
     live = live_rows(near.samples)
     factor = max(near.count(1) // _SAMPLES_PER_PERIOD, 1)
@@ -52,7 +52,7 @@ def _excerpt(gather: Gather, rows: Ints, times: Floats) -> Panel:
     samples = gaussian_filter1d(averaged(samples, factor), _SMOOTHING * period / interval, axis=1)
     start = near.start[live] + (interval - gather.interval) / 2
     return Panel(
-        live, samples, interval, start, period, -np.inf, block_energy(samples, period / interval).min(1)
+        live, samples, interval, start, period, start, block_energy(samples, period / interval).min(1)
     )
 
 

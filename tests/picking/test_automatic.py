@@ -36,6 +36,10 @@ HAZARDS = {
     "50 Hz hum": lambda: make.with_hum(LINE, 50.07),
     "60 Hz hum": lambda: make.with_hum(LINE, 59.9),
     "cross-talk": lambda: make.with_cross_talk(LINE),
+    "cross-talk on a short spread": lambda: make.with_cross_talk(
+        make.shoot(channels=12, sources=(-1, 3, 6, 9, 12), thickness=4)
+    ),
+    "a record that ends soon": lambda: LINE.with_samples(LINE.samples[:, :170]),
     "bursts": lambda: make.with_bursts(LINE),
     "clipping": lambda: make.clipped(LINE),
     "reversed traces": lambda: make.turned_over(LINE, EVERY_TENTH),

@@ -8,15 +8,18 @@ from scipy.signal.windows import tukey
 
 from nearsurf.core.arrays import Bools, Floats, Samples
 from nearsurf.core.monitor import Monitor
+from nearsurf.statics.datum import long_wavelength
 from nearsurf.statics.moveout import TimeAxis
 from nearsurf.statics.reflections import Reflections
 from nearsurf.statics.stack import bins_of, moved_out_gathers, stack
-from nearsurf.statics.stack_power import Ascent, Band, Shifts, Spectra
+from nearsurf.statics.stack_power import Ascent, Band, Shifts, Side, Spectra
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.survey.groups import Groups
 
 _MIX = (4, 12)  # midpoint bins: the least and the most
 _RECEIVERS_MIXED = 12
+_ANCHOR = 0.4  # of the longest offset
+_FEWEST_ANCHORED = 24  # stations
 _TAPER = 0.1
 
 
@@ -31,7 +34,8 @@ class Alignment:
         """The sources' and the receivers' shifts, and the share of each trace that the mute left."""
         survey, bins = self.data.survey, bins_of(self.data.survey, "midpoint").of_trace
         mix = int(np.clip(round(survey.sources.spacing / survey.spacing), *_MIX))
-        stations = (survey.source, len(survey.sources)), (survey.receiver, len(survey.receivers))
+        stations = (survey.source, survey.sources.x), (survey.receiver, survey.receivers.x)
+        anchor = max(_ANCHOR * long_wavelength(survey), _FEWEST_ANCHORED * survey.spacing)
         found, live = [], np.zeros(len(survey))
         for piece in self._pieces(int(memory / np.complex64().nbytes / len(self.band.frequency))):
             traces = np.flatnonzero(piece)
@@ -41,7 +45,10 @@ class Alignment:
             ):
                 spectra[np.searchsorted(traces, gather.traces)] = self._spectra(gather.samples)
                 live[gather.traces] = (gather.samples != 0).mean(1)
-            sides = [Groups(station[traces], count, traces.astype(float)) for station, count in stations]
+            sides = [
+                Side(Groups(station[traces], len(x), traces.astype(float)), x, anchor)
+                for station, x in stations
+            ]
             found.append(Ascent(spectra, bins[traces], self.band, mix).climb(sides, monitor))
         return [_blended(side) for side in zip(*found, strict=True)], live
 
@@ -55,7 +62,7 @@ class Alignment:
         receivers = Groups(index, len(index), stacked.x)
         ascent = Ascent(self._spectra(weighted[:, : self.window.count]), index, self.band, _RECEIVERS_MIXED)
         joined = ascent.follow(receivers)
-        (polished,) = ascent.climb([receivers], monitor)
+        (polished,) = ascent.climb([Side(receivers, stacked.x)], monitor)
         return replace(polished, static=joined + polished.static)
 
     def _spectra(self, samples: Samples) -> Spectra:

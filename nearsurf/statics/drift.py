@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import spsolve
 
 from nearsurf.core.arrays import Floats
 from nearsurf.models.interpolation import interpolation_matrix
@@ -29,15 +30,15 @@ def find_drift(survey: Survey, weight: Floats, sources: Floats, receivers: Float
     by_trace = sparse.hstack(
         [curves[stations[0]] + curves[stations[1]], _hats(midpoint, structure_step), moveout]
     )
-    normal = (by_trace.T @ by_trace.multiply(weight[:, None])).toarray()
+    normal = by_trace.T @ by_trace.multiply(weight[:, None])
 
     statics = np.concatenate([sources, receivers])
     pull = _DAMPING * np.isfinite(statics) * sum(np.bincount(at, weight, len(statics)) for at in stations)
-    count = curves.shape[1]
-    normal[:count, :count] += (curves.T @ curves.multiply(pull[:, None])).toarray()
-    normal[np.diag_indices_from(normal)] += 1e-8 * normal.max()
-    wanted = np.pad(curves.T @ (pull * np.nan_to_num(statics)), (0, len(normal) - count))
-    drift = curves @ np.linalg.solve(normal, wanted)[:count]
+    curves.resize(len(statics), normal.shape[0])
+    normal += curves.T @ curves.multiply(pull[:, None]) + 1e-8 * normal.max() * sparse.eye_array(
+        normal.shape[0]
+    )
+    drift = curves @ spsolve(normal.tocsc(), curves.T @ (pull * np.nan_to_num(statics)))
     return drift[: len(sources)], drift[len(sources) :]
 
 

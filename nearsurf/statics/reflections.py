@@ -44,6 +44,10 @@ class Reflections:
     chosen: Bools | None = None
     """The traces to use, such as one component; by default all."""
 
+    def __post_init__(self) -> None:
+        if missing := np.count_nonzero(~np.isfinite(self.statics)):
+            raise InputError(f"{missing} traces have no static.", "Choose statics that cover every station.")
+
     @cached_property
     def used(self) -> Bools:
         return ~self.survey.dead if self.chosen is None else self.chosen & ~self.survey.dead

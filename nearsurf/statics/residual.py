@@ -1,6 +1,6 @@
 """Surface-consistent residual statics from reflections: both sides for P waves, receivers for converted ones."""
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 from scipy import fft
@@ -21,7 +21,8 @@ from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.statics.velocity_picking import find_velocities
 from nearsurf.survey.survey import Survey
 
-_PASSES = 2  # the second has the better velocities, and moveout that was applied at the right times
+# The first pass has poor velocities, so it hands on only wavelengths too short for moveout to have bent.
+_FIRST_PASS_SHARE, _FIRST_PASS_STATIONS = 0.15, 12
 _CONVERTED_PERIODS = 4.0
 _LEAST_MEASURED = 1 / 3  # of the stations
 _SHORTEST_WINDOW = 4  # periods
@@ -32,7 +33,7 @@ class ResidualOptions:
     vp_vs: float = 1.0
     """Above 1 for converted waves. Velocities that are given have the last word."""
     largest_shift: float | None = None
-    """Seconds for one station in one pass; by default a period, and four for converted waves."""
+    """Seconds at a station, by default a period; for converted waves between neighbours, by default four."""
     first_time: float = -np.inf
     last_time: float = np.inf
     """The window, in the stack's time."""
@@ -79,7 +80,8 @@ def residual_statics(
     length = fft.next_fast_len(axis.count + round(4 * largest / axis.interval), real=True)
     band = Band(length, axis.interval, data.period, largest)
     total = Residuals(np.zeros(len(survey.sources)), np.zeros(len(survey.receivers)))
-    for _ in range(_PASSES):
+    longest = options.long_wavelength or long_wavelength(survey)
+    for width in (max(_FIRST_PASS_SHARE * longest, _FIRST_PASS_STATIONS * survey.spacing), longest):
         current = replace(data, statics=data.statics + total.by_trace(survey))
         field = velocities or find_velocities(current, monitor, options.vp_vs)
         alignment = Alignment(current, field, axis, band)
@@ -88,9 +90,10 @@ def residual_statics(
             total = _with_receiver_shifts(survey, total, sides[0], options.long_wavelength or np.inf)
         else:
             sides, live = alignment.by_midpoints(options.memory, monitor)
-            total = _with_shifts(
-                survey, total, sides, live, options.long_wavelength or long_wavelength(survey)
-            )
+            sides = [
+                _within(side, earlier, largest) for side, earlier in zip(sides, astuple(total), strict=True)
+            ]
+            total = _with_shifts(survey, total, sides, live, width)
     _report("receiver", survey.receivers.x, sides[-1], monitor)
     if not converted:
         _report("source", survey.sources.x, sides[0], monitor)
@@ -137,6 +140,11 @@ def _with_receiver_shifts(survey: Survey, earlier: Residuals, shifts: Shifts, wi
     return replace(
         earlier, receivers=short_wavelengths(x, fill_gaps(x, _summed(earlier.receivers, shifts)), width)
     )
+
+
+def _within(shifts: Shifts, earlier: Floats, largest: float) -> Shifts:
+    """A station that two passes have carried beyond the largest shift has skipped a cycle."""
+    return replace(shifts, measured=shifts.measured & (np.abs(earlier + shifts.static) <= largest))
 
 
 def _summed(earlier: Floats, shifts: Shifts) -> Floats:

@@ -10,7 +10,8 @@ from scipy import fft
 from nearsurf.core.arrays import Bools, Floats, Ints, Samples
 from nearsurf.core.kernel import kernel
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.robust import robust_scale
+from nearsurf.core.profiles import smooth
+from nearsurf.core.robust import rms, robust_scale
 from nearsurf.signal.correlation import refine_peaks
 from nearsurf.survey.groups import Groups
 
@@ -72,6 +73,16 @@ class Shifts:
     """Of the correlation with the pilots."""
 
 
+@dataclass(frozen=True, eq=False)
+class Side:
+    """The sources or the receivers."""
+
+    rows: Groups
+    x: Floats
+    anchor: float | None = None
+    """A running mean this wide is taken from the shifts after each sweep, or wrong moveout would run them away."""
+
+
 class Ascent:
     """Holds the traces' spectra, which it shifts in place, and their stack.
 
@@ -89,10 +100,10 @@ class Ascent:
         self._lag_count = fft.next_fast_len(round(_LAGS_PER_PERIOD * duration / band.period), real=True)
         self._lag_step = duration / self._lag_count
 
-    def climb(self, sides: list[Groups], monitor: Monitor) -> list[Shifts]:
+    def climb(self, sides: list[Side], monitor: Monitor) -> list[Shifts]:
         """From the low frequencies up, since their correlations have no neighbouring cycle to skip to."""
         self._add(np.arange(len(self._spectra)), 1)
-        shifts = [_no_shifts(len(side)) for side in sides]
+        shifts = [_no_shifts(len(side.x)) for side in sides]
         for done, stage in enumerate(_STAGES):
             monitor.progress("Raising stack power", done, len(_STAGES))
             for _ in range(stage.sweeps):
@@ -113,10 +124,10 @@ class Ascent:
         self._stack[:] = 0
         return static
 
-    def _sweep(self, stations: Groups, shifts: Shifts, stage: _Stage, monitor: Monitor) -> float:
+    def _sweep(self, side: Side, shifts: Shifts, stage: _Stage, monitor: Monitor) -> float:
         low_pass = np.exp(-((self._frequency * self._band.period / stage.low_pass) ** 2))
-        before, faint = shifts.static.copy(), _FAINT * np.median(shifts.height)
-        for station, rows in enumerate(stations):
+        before, usual = shifts.static.copy(), float(np.median(shifts.height))
+        for station, rows in enumerate(side.rows):
             monitor.check()
             if not rows.size:
                 continue
@@ -126,15 +137,26 @@ class Ascent:
             lag, height = self._peak(correlation, -before[station])
             if stage.tests_polarity:
                 trough = self._peak(-correlation, -before[station])
-                shifts.reversed[station] = trough[1] > _REVERSED * height
+                shifts.reversed[station] = trough[1] > max(_REVERSED * height, usual / 2)
                 lag, height = trough if shifts.reversed[station] else (lag, height)
             shifts.height[station] = height
-            shifts.measured[station] = height > max(_SIGNIFICANT * robust_scale(correlation), faint)
+            shifts.measured[station] = height > max(_SIGNIFICANT * robust_scale(correlation), _FAINT * usual)
             step = lag if shifts.measured[station] else -before[station]
             shifts.static[station] += step
             self._shift(rows, step)
             self._add(rows, 1)
-        return float(np.sqrt(np.mean((shifts.static - before) ** 2)))
+        if side.anchor and shifts.measured.any():
+            self._anchor(side, shifts, side.anchor)
+        return rms(shifts.static - before)
+
+    def _anchor(self, side: Side, shifts: Shifts, width: float) -> None:
+        stations = np.flatnonzero(shifts.measured)
+        drift = smooth(side.x[stations], shifts.static[stations], width)
+        shifts.static[stations] -= drift
+        for station, seconds in zip(stations.tolist(), drift.tolist(), strict=True):
+            self._add(rows := side.rows[station], -1)
+            self._shift(rows, -seconds)
+            self._add(rows, 1)
 
     def _correlate(self, rows: Ints, mix: int, low_pass: Floats) -> Floats:
         """Circular, over the shift that is to be added."""

@@ -21,7 +21,7 @@ _LEAST_USUAL_GAIN = 3.5  # and their median below this
 _SHARE_OF_BEST = 0.2
 _PERIODS_APART = 2.0
 _INTERVAL_VELOCITY = (0.7, 2.5)  # what Dix's formula may give, over the stacking velocities above and below
-_AGREEMENT = 0.12
+_NEIGHBOURS = 5
 
 
 def find_velocities(data: Reflections, monitor: Monitor, vp_vs: float = 1.0) -> VelocityField:
@@ -30,9 +30,10 @@ def find_velocities(data: Reflections, monitor: Monitor, vp_vs: float = 1.0) -> 
     count = int(np.clip(2 * np.ptp(midpoints) / (long_wavelength(data.survey) or np.inf), *_PLACES))
     places = np.unique(np.quantile(midpoints, (np.arange(count) + 0.5) / count).round(2)).tolist()
     panels = spread(lambda x: semblance_at(data, x, vp_vs), places, monitor, "Finding velocities")
-    picked = (pick_panel(panel, period) for panel in panels)
-    functions = _confirmed([function for function in picked if function.time.size])
-    if 2 * len(functions) < len(places):
+    picked = [function for panel in panels if (function := pick_panel(panel, period)).time.size]
+    steadied = (_steadied(function, picked, _PERIODS_APART * period) for function in picked)
+    functions = [function for function in steadied if function.time.size]
+    if faint := 2 * len(functions) < len(places):
         # Statics that are still far out leave peaks that only stand clear of chance along the whole line.
         usual = replace(panels[len(panels) // 2], gain=np.median([panel.gain for panel in panels], axis=0))
         functions = [pick_panel(usual, period, _LEAST_USUAL_GAIN)]
@@ -41,6 +42,8 @@ def find_velocities(data: Reflections, monitor: Monitor, vp_vs: float = 1.0) -> 
             "The records show no reflections that line up, so no stacking velocities were found.",
             "Apply statics first, filter out ground roll, or give a velocity. Refraction records often hold none.",
         )
+    if faint:
+        monitor.warn("The semblance peaks are faint and may be ground roll; check the stacking velocities.")
     return VelocityField(tuple(functions), vp_vs)
 
 
@@ -78,13 +81,18 @@ def _best_chain(time: Floats, velocity: Floats, score: Floats, gap: float) -> In
     return np.array(max(chains, key=lambda chain: score[chain].sum(), default=[]), np.int64)
 
 
-def _confirmed(functions: list[VelocityFunction]) -> list[VelocityFunction]:
-    """Without the picks that stray from the median of the five nearest functions."""
-    kept = []
-    for function in functions:
-        near = sorted(functions, key=lambda other: abs(other.x - function.x))[:5]
-        usual = np.median([np.interp(function.time, other.time, other.velocity) for other in near], axis=0)
-        agrees = np.abs(function.velocity / usual - 1) < _AGREEMENT
-        if agrees.any():
-            kept.append(replace(function, time=function.time[agrees], velocity=function.velocity[agrees]))
-    return kept
+def _steadied(function: VelocityFunction, functions: list[VelocityFunction], gap: float) -> VelocityFunction:
+    """With the picks that it lacks taken from its neighbours, and each the median of those that reach its time.
+
+    One stray or short function would otherwise bend the moveout, and residual statics would bend to match.
+    """
+    near = sorted(functions, key=lambda other: abs(other.x - function.x))[:_NEIGHBOURS]
+    times: list[float] = []
+    velocities = []
+    for time in np.concatenate([other.time for other in near]).tolist():
+        reaching = [other for other in near if other.time[0] - gap <= time <= other.time[-1] + gap]
+        if len(reaching) >= min(2, len(near)) and all(abs(time - taken) >= gap for taken in times):
+            times.append(time)
+            velocities.append(np.median([np.interp(time, other.time, other.velocity) for other in reaching]))
+    order = np.argsort(times)
+    return VelocityFunction(function.x, np.array(times)[order], np.array(velocities)[order])

@@ -94,6 +94,8 @@ def test_records_with_nothing_to_stack_say_so():
     data = ReflectionLine(replace(ONE, reflectors=(), noise=1)).data()
     with pytest.raises(InputError, match="no reflections"):
         find_velocities(data, Monitor())
+    with pytest.raises(InputError, match="have no static"):
+        replace(data, statics=data.statics * np.nan)
     with pytest.raises(InputError, match="leaves nothing"):
         stack(replace(data, chosen=data.survey.offset != 0), VelocityField.constant(5), "shot", Monitor())
     with pytest.raises(InputError, match="dead or killed"):

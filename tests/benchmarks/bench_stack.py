@@ -139,13 +139,14 @@ def converted(folder):
     print(
         f"converted residual statics against the true vertical ones, less a straight line: {1e3 * miss.std():.2f} ms"
     )
+    velocities = find_velocities(replace(data, statics=raypath.included), Monitor(), 2.5)
     for name, solution in {
         "source statics only": before,
         "surface-consistent, by stack power": replace(data, statics=sources + residuals),
         "surface-consistent, from the true model": replace(data, statics=raypath.included),
         "raypath, from the true model": replace(data, read=raypath, included=raypath.included),
     }.items():
-        show(name, solution, find_velocities(solution, Monitor(), 2.5), "receiver", window)
+        show(name, solution, velocities, "receiver", window)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ if _TYPE_CHECKING:
     from nearsurf.core.errors import InputError as InputError
     from nearsurf.steps.api import run_step as run_step
     from nearsurf.steps.delay_time import DelayTimeSettings as DelayTimeSettings
-    from nearsurf.steps.export import ExportSettings as ExportSettings
+    from nearsurf.steps.exporting.step import ExportSettings as ExportSettings
     from nearsurf.steps.faults import FaultsSettings as FaultsSettings
     from nearsurf.steps.importing.settings import ImportSettings as ImportSettings
     from nearsurf.steps.merge_picks import MergePicksSettings as MergePicksSettings
@@ -25,7 +25,7 @@ if _TYPE_CHECKING:
 # Imported on first use, so that the command starts without loading numpy, scipy and numba.
 _HOMES = {
     "DelayTimeSettings": "steps.delay_time",
-    "ExportSettings": "steps.export",
+    "ExportSettings": "steps.exporting.step",
     "FaultsSettings": "steps.faults",
     "MergePicksSettings": "steps.merge_picks",
     "ImportSettings": "steps.importing.settings",

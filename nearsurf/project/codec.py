@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from nearsurf.project.stored_types import STORED_TYPES
+from nearsurf.project.stored import STORED_TYPES
 
 _TAGS = {kind: tag for tag, kind in STORED_TYPES.items()}
 

@@ -17,14 +17,34 @@ class Kind(StrEnum):
     PICKS = "picks"
     MODEL = "model"
     STATICS = "statics"
+    VELOCITIES = "velocities"
+    STACK = "stack"
+    REFERENCES = "references"
+    DTAU = "dtau"
+    RAYPATH_STATICS = "raypath-statics"
+    RRSD = "rrsd"
+    CHECKPOINT = "checkpoint"
+    IMAGE = "image"
 
 
-RESULT_NOUNS = {Kind.PICKS: "pick set", Kind.MODEL: "model", Kind.STATICS: "statics solution"}
-HOW_TO_MAKE = {
-    Kind.PICKS: "Pick the first breaks, or import picks.",
-    Kind.MODEL: "Build a delay-time model, or import a model.",
-    Kind.STATICS: "Compute statics first.",
+_RESULTS = {
+    Kind.PICKS: ("pick set", "Pick the first breaks, or import picks."),
+    Kind.MODEL: ("model", "Build a delay-time model, or import a model."),
+    Kind.STATICS: ("statics solution", "Compute statics first."),
+    Kind.VELOCITIES: ("velocity field", "Make a stack first, or pick stacking velocities."),
+    Kind.STACK: ("stack", "Make a stack first."),
+    Kind.REFERENCES: (
+        "reference set",
+        "Import references (--references), or place one on the model section.",
+    ),
+    Kind.DTAU: ("Δτ pick set", "Measure Δτ, or import it (--dtau)."),
+    Kind.RAYPATH_STATICS: ("raypath solution", "Compute raypath statics first (statics --raypath)."),
+    Kind.RRSD: ("RRSD measurement", "Measure RRSD on a deep reflection first."),
+    Kind.CHECKPOINT: ("unfinished inversion", "Start a waveform inversion."),
+    Kind.IMAGE: ("migrated image", "Migrate the records first."),
 }
+RESULT_NOUNS = {kind: noun for kind, (noun, _) in _RESULTS.items()}
+HOW_TO_MAKE = {kind: how for kind, (_, how) in _RESULTS.items()}
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from nearsurf.steps.step import Step
+    from nearsurf.steps.step import Calculation, Step
 
 # Command, module under nearsurf.steps, and what it does.
 STEPS = {
@@ -13,15 +13,37 @@ STEPS = {
     "merge-picks": ("merge_picks", "compare two pick sets and merge them"),
     "faults": ("faults", "find and correct mis-triggered shots, misplaced sources and reversed channels"),
     "delay-time": ("delay_time", "build a layered model by the delay-time method"),
+    "tomography": ("tomography", "refine a model by layered or grid refraction tomography"),
+    "predict": ("predict", "write the times that a model predicts for a table of positions"),
     "statics": ("statics", "compute statics to a datum from a model"),
-    "export": ("export", "write geometry, picks, a model or statics to a file"),
+    "residual-statics": ("residual_statics", "add surface-consistent residuals to a statics solution"),
+    "stack": ("stack", "stack the records, with statics and moveout"),
+    "dtau": ("converted.dtau", "measure Δτ of converted waves against a reference receiver"),
+    "invert-dtau": ("converted.invert", "invert Δτ for an S-wave model"),
+    "simulate": ("waveform.simulate", "shoot a model by finite differences, into SEG-Y"),
+    "rrsd": ("waveform.rrsd", "measure receiver residual-statics differences on a reflection"),
+    "waveform": ("waveform.invert", "invert early arrivals for a velocity grid"),
+    "migrate": ("waveform.migrate", "check a model by shot-by-shot depth migration"),
+    "export": ("exporting.step", "write a result to a file"),
+}
+# The same for calculations, which need no project.
+CALCULATIONS = {
+    "info": ("info", "describe a project or a file of records"),
+    "uphole": ("converted.uphole", "invert multi-offset uphole times at one station"),
+    "anneal": ("converted.anneal", "invert time differences between two receivers by annealing"),
 }
 
 # Case, title, and what it shows.
 DEMONSTRATIONS = {
     "refraction": ("Hills and a buried valley", "Refraction statics on a 2.4 km line"),
+    "converted": ("Converted waves", "Raypath-dependent S-wave statics in τ-p"),
+    "early-arrival": ("Early arrivals", "Waveform inversion with residual statics"),
 }
 
 
 def load_step(command: str) -> "Step[Any]":
     return import_module(f"nearsurf.steps.{STEPS[command][0]}").STEP
+
+
+def load_calculation(command: str) -> "Calculation[Any]":
+    return import_module(f"nearsurf.steps.{CALCULATIONS[command][0]}").CALCULATION

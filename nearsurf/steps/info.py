@@ -15,6 +15,7 @@ from nearsurf.project.contents import load_input_files, load_survey
 from nearsurf.project.entries import RESULT_NOUNS, Kind, Summary
 from nearsurf.project.project import Project, is_project
 from nearsurf.steps.settings import Flags, Seconds, Settings
+from nearsurf.steps.step import Calculation
 from nearsurf.survey.survey import Survey
 
 _SAMPLES_AT_ONCE = 4_000_000
@@ -108,3 +109,6 @@ def _amplitudes(blocks: Iterator[Samples]) -> Summary:
     rows = [(block.min(), block.max(), block.sum(dtype=np.float64)) for block in finite if block.size]
     least, greatest, total = np.array(rows or [(0, 0, 0)], np.float64).T
     return {"min": float(least.min()), "max": float(greatest.max()), "sum": float(total.sum())}
+
+
+CALCULATION = Calculation(InfoSettings, info)

@@ -9,7 +9,7 @@ from nearsurf.project.contents import load_input_files
 from nearsurf.project.entries import Summary
 from nearsurf.project.project import Project
 from nearsurf.steps.delay_time import DelayTimeSettings, delay_time
-from nearsurf.steps.export import ExportSettings, export
+from nearsurf.steps.exporting.step import ExportSettings, export
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.step import import_files
 from nearsurf.steps.pick import PickSettings, pick

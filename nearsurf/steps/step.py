@@ -64,6 +64,14 @@ class Step(Generic[_Settings]):
         return {"name": entry.name} | summary
 
 
+@dataclass(frozen=True)
+class Calculation(Generic[_Settings]):
+    """Like a step, but with no project: its summary is its whole result."""
+
+    settings: type[_Settings]
+    run: Callable[[_Settings, Monitor], Summary]
+
+
 def _stored(settings: Settings, folder: Path) -> dict[str, Any]:
     """Settings as JSON, with paths relative to the project so that they survive a move."""
     values = settings.model_dump(mode="json")

@@ -77,7 +77,10 @@ class Survey:
     @cached_property
     def offset_gathers(self) -> Groups:
         """The traces in each bin of signed offset, one station spacing wide, in order of midpoint."""
-        labels, first = label_rows(np.round(self.offset / self.spacing))
+        stations = self.offset / self.spacing
+        # Sources between receivers put every offset on the edge of a bin, unless the bins move with them.
+        shift = np.angle(np.exp(2j * np.pi * stations[:: 1 + len(self) // 10_000]).sum()) / (2 * np.pi)
+        labels, first = label_rows(np.round(stations - shift))
         return Groups(labels, len(first), self.source_x + self.receiver_x)
 
     def sort_into_gathers(self) -> tuple[Groups, ...]:

@@ -84,9 +84,11 @@ class User:
 
     def choose(self, combo, text):
         assert combo.findText(text) >= 0
+        combo.setFocus()
         QTest.keyClick(combo, Qt.Key.Key_Home)
         for _ in range(combo.findText(text)):
             QTest.keyClick(combo, Qt.Key.Key_Down)
+        combo.clearFocus()
         self.wait()
 
     def click_item(self, view, item, button=LEFT):

@@ -2,13 +2,12 @@
 
 import argparse
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Summary
 from nearsurf.steps.api import run_on_file
-from nearsurf.steps.catalog import load_step
+from nearsurf.steps.catalog import CALCULATIONS, STEPS, load_calculation, load_step
 from nearsurf_app.cli.flags import add_flags, new_parser, read_settings
 from nearsurf_app.cli.output import ConsoleMonitor, print_summary
 
@@ -27,7 +26,9 @@ def run_command(name: str, arguments: list[str]) -> Path | None:
 
 
 def build_command(name: str) -> Command:
-    return {"demo": _demo, "run": _run, "info": _info}.get(name, partial(_step, name))()
+    if name in STEPS:
+        return _step(name)
+    return _calculation(name) if name in CALCULATIONS else {"demo": _demo, "run": _run}[name]()
 
 
 def _step(name: str) -> Command:
@@ -40,12 +41,13 @@ def _step(name: str) -> Command:
     )
 
 
-def _info() -> Command:
-    from nearsurf.steps.info import InfoSettings, info
-
-    parser = new_parser("info", InfoSettings.__doc__)
-    add_flags(parser, InfoSettings)
-    return parser, lambda parsed, monitor: info(read_settings(parsed, InfoSettings), monitor)
+def _calculation(name: str) -> Command:
+    calculation = load_calculation(name)
+    parser = new_parser(name, calculation.settings.__doc__)
+    add_flags(parser, calculation.settings)
+    return parser, lambda parsed, monitor: calculation.run(
+        read_settings(parsed, calculation.settings), monitor
+    )
 
 
 def _run() -> Command:

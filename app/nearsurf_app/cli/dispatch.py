@@ -8,15 +8,14 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from nearsurf.core.errors import InputError
-from nearsurf.steps.catalog import STEPS
+from nearsurf.steps.catalog import CALCULATIONS, STEPS
 
 OpenWindow = Callable[[Sequence[Path]], int]
 
 COMMANDS = {
     "demo": "build a demonstration line, process it and open it",
     "run": "go from records to statics, with tables and figures",
-    "info": "describe a project or a file of records",
-} | {command: purpose for command, (_, purpose) in STEPS.items()}
+} | {command: purpose for command, (_, purpose) in (STEPS | CALCULATIONS).items()}
 
 _BAD_INPUT = 1
 _INTERRUPTED = 130

@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QWidget
 
 from nearsurf.project.entries import Kind
-from nearsurf.steps.export import FORMATS, ExportSettings
+from nearsurf.steps.exporting.step import FORMATS, ExportSettings
 from nearsurf.steps.settings import validated
 from nearsurf_app.state.document import Document
 from nearsurf_app.widgets.fields import path_field

@@ -97,7 +97,7 @@ class FileCommands(QObject):
         _open(dialog)
 
     def ask_export(self, what: str = "") -> None:
-        from nearsurf.steps.export import STEP
+        from nearsurf.steps.exporting.step import STEP
         from nearsurf_app.dialogs.exporting import ExportDialog
 
         document = self._window.document

@@ -34,7 +34,8 @@ class Menus(QObject):
         window.menuBar().clear()
         for menu in self._menus:
             # At once, since two actions with one key would both stay deaf.
-            menu.clear()
+            for action in menu.actions():
+                menu.removeAction(action)
             menu.deleteLater()
         self._menus, self._of_workspace = [], []
         self._fill_file(self._add("&File"), page)

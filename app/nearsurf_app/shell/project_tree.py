@@ -1,7 +1,7 @@
 """The project's results, by kind."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QMouseEvent
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from nearsurf.project.entries import RESULT_NOUNS, Entry
@@ -58,6 +58,12 @@ class ProjectTree(QTreeWidget):
         if event.button() == Qt.MouseButton.LeftButton:
             super().mouseReleaseEvent(event)
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Delete:
+            self._delete()
+        else:
+            super().keyPressEvent(event)
+
     @property
     def _current(self) -> Entry | None:
         item = self.currentItem()
@@ -86,12 +92,10 @@ class ProjectTree(QTreeWidget):
         if not entries:
             QTreeWidgetItem(self, ["No results yet"]).setFlags(Qt.ItemFlag.NoItemFlags)
         for kind in dict.fromkeys(entry.kind for entry in entries):
-            group = QTreeWidgetItem(self, [f"{RESULT_NOUNS[kind].upper()}S"])
+            group = QTreeWidgetItem(self, [f"{RESULT_NOUNS[kind][0].upper()}{RESULT_NOUNS[kind][1:]}s"])
             group.setFlags(Qt.ItemFlag.ItemIsEnabled)
             group.setFirstColumnSpanned(True)
-            font = group.font(0)
-            font.setPointSizeF(0.85 * font.pointSizeF())
-            group.setFont(0, font)
+            group.setForeground(0, QColor("#7c8894"))
             for entry in (entry for entry in entries if entry.kind == kind):
                 item = QTreeWidgetItem(group)
                 item.setData(0, _IDENTITY, entry.id)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget, QVBoxLayout, QWidget
 
 import nearsurf_resources
 from nearsurf_app.shell.file_commands import FileCommands
+from nearsurf_app.shell.key_guard import KeyGuard
 from nearsurf_app.shell.menus import Menus
 from nearsurf_app.shell.start_page import StartPage
 from nearsurf_app.shell.status_bar import StatusBar
@@ -35,6 +36,7 @@ class MainWindow(QMainWindow):
         self.files = FileCommands(self)
         self.banner, self.start_page, self.status = Banner(), StartPage(), StatusBar(self.jobs)
         self.menus = Menus(self)
+        KeyGuard(self)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start_page)
         central = QWidget()

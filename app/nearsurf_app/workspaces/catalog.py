@@ -24,5 +24,7 @@ WORKSPACES = (
     WorkspaceInfo("Survey", "map-marker-path", "survey", "SurveyWorkspace"),
     WorkspaceInfo("First breaks", "pulse", "first_breaks", "FirstBreaksWorkspace"),
     WorkspaceInfo("Model", "layers-triple-outline", "model", "ModelWorkspace"),
+    WorkspaceInfo("Converted waves", "angle-acute", "converted.workspace", "ConvertedWorkspace"),
+    WorkspaceInfo("Waveform", "waves", "waveform.workspace", "WaveformWorkspace"),
     WorkspaceInfo("Statics QC", "format-vertical-align-center", "statics", "StaticsWorkspace"),
 )

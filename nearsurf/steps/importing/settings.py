@@ -26,6 +26,12 @@ class ImportSettings(Settings):
         None, title="Picks", description="A table of positions and first-arrival times."
     )
     model: Path | None = Field(None, title="Model", description="A table of a velocity model.")
+    references: Path | None = Field(
+        None, title="References", description="For converted waves: a table of the layers at known locations."
+    )
+    dtau: Path | None = Field(
+        None, title="Δτ picks", description="For converted waves: a table of Δτ against p."
+    )
     interval: Seconds = Field(
         None,
         gt=0,

@@ -13,6 +13,7 @@ from nearsurf.project.edit import Edit
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.steps.importing import positions, records
+from nearsurf.steps.importing.converted import converted_results
 from nearsurf.steps.importing.draft import Draft
 from nearsurf.steps.importing.picks import place_picks
 from nearsurf.steps.importing.settings import ImportSettings
@@ -52,6 +53,7 @@ def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey 
         positions.apply_topography(draft, read_topography(settings.topography), monitor)
     survey = draft.survey()
     positions.warn_of_odd_geometry(survey, monitor)
+    draft.results += converted_results(settings, survey, monitor)
     return survey
 
 

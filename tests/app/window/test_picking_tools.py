@@ -194,7 +194,8 @@ def test_the_picker_stays_in_a_drawn_corridor_and_keeps_manual_picks(user, picki
     user.press(picking.workspace.picker.run_button)
     assert len(user.document.project.entries(Kind.PICKS)) == 2
     assert picking.times[2] == pytest.approx(230)
-    assert not (np.abs(picking.times - picking.onsets - 60)[45:61] > 18).any()
+    drawn = np.interp(range(45, 61), [45, 52, 60], picking.onsets[[45, 52, 60]] + 60)
+    assert not (np.abs(picking.times[45:61] - drawn) > 15.01).any()
     assert np.isnan(picking.times[62:]).all()
     assert np.nanmedian(np.abs(picking.times - picking.onsets)[34:43]) < 2
     user.click(picking.gather, 300, 100, RIGHT)

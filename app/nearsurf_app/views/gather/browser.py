@@ -40,7 +40,7 @@ class Sort(Enum):
             return f"Receiver position (m), for the shot at {survey.source_x[trace]:.6g} m{record}"
         if self is Sort.RECEIVER:
             return f"Source position (m), for the receiver at {survey.receiver_x[trace]:.6g} m"
-        return f"Midpoint (m), for offsets near {round(survey.offset[trace] / survey.spacing) * survey.spacing:.6g} m"
+        return f"Midpoint (m), for offsets near {survey.offset[trace]:.5g} m"
 
 
 class GatherBrowser(QObject):

@@ -1,0 +1,3 @@
+"""Stored types of converted waves."""
+
+TYPES: dict[str, type] = {}

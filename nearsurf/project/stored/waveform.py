@@ -1,0 +1,3 @@
+"""Stored types of waveform inversion."""
+
+TYPES: dict[str, type] = {}

@@ -1,0 +1,1 @@
+"""A module for each demonstration, whose `build` generates the line in a folder and processes it."""

@@ -1,0 +1,28 @@
+"""What a writer is given, and how a format is offered."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+from nearsurf.project.entries import Entry
+from nearsurf.project.project import Project
+
+
+@dataclass(frozen=True)
+class Request:
+    project: Project
+    entry: Entry
+    out: Path
+
+    @property
+    def origin(self) -> str:
+        return f"{self.entry.name} from {self.project.path.name}. Written by NearSurf {version('nearsurf')}."
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    title: str
+    suffixes: tuple[str, ...]
+    write: Callable[[Request], None]

@@ -1,0 +1,1 @@
+"""Finite-difference modelling, early-arrival waveform inversion and its check by migration."""

@@ -1,0 +1,158 @@
+"""Early-arrival waveform inversion for slowness, in stages, with RRSD as a second goal."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.models.grid import GridModel
+from nearsurf.waveform.descent import Descent, Memory, Point
+from nearsurf.waveform.executors import LOCAL, Resources
+from nearsurf.waveform.goals import WaveformGoal, preconditioner
+from nearsurf.waveform.options import Evidence, InversionOptions
+from nearsurf.waveform.problem import Problem
+from nearsurf.waveform.rrsd_goal import RrsdGoal, warn_of_fast_surface
+from nearsurf.waveform.sampling import Band
+
+_RRSD_SHARE = 0.3  # of the waveform goal at the beginning of a stage
+_RRSD_ITERATIONS = 10  # RRSD alone are fitted in a few; more would fit their noise
+_PATIENCE, _STALLED = 4, 0.003  # a stage ends when so many iterations together gain less than this share
+
+
+@dataclass(frozen=True)
+class Iteration:
+    stage: int
+    number: int
+    """0 for the model with which the stage began."""
+    band: Band | None
+    """None where RRSD are fitted alone."""
+    goal: float
+    waveform_misfit: float | None
+    """The share of the windowed energy that is not explained."""
+    rrsd_rms: float | None
+    """Seconds."""
+    rrsd_weight: float
+
+
+@dataclass(frozen=True, eq=False)
+class Inversion:
+    """A run as far as it has come: a result in itself, and all that is needed to go on."""
+
+    options: InversionOptions
+    """With the defaults filled in."""
+    start: GridModel
+    model: GridModel
+    history: tuple[Iteration, ...]
+    memory: Memory
+    """The optimiser's; empty once the run is complete."""
+
+    @property
+    def update(self) -> Floats:
+        """Velocity gained since the start, at the model's nodes."""
+        return self.model.velocity - self.start.velocity
+
+
+def invert(
+    evidence: Evidence, options: InversionOptions | Inversion, monitor: Monitor, resources: Resources = LOCAL
+) -> Inversion:
+    """Offers an Inversion to `monitor.preview` at every iteration. Given one in place of options, goes on from it."""
+    state = options if isinstance(options, Inversion) else None
+    problem = Problem(
+        evidence, options.options if isinstance(options, Inversion) else options, monitor, resources
+    )
+    start = problem.lattice.model(problem.start)
+    state = state or Inversion(problem.options, start, start, (), Memory())
+    if state.start.velocity.shape != start.velocity.shape or not np.allclose(
+        state.start.velocity, start.velocity
+    ):
+        raise InputError(
+            "The geometry or the starting model has changed since this run was interrupted.",
+            "Start a new run.",
+        )
+    bands, rrsd = _stages(problem.options), _rrsd_goal(problem)
+    for band in filter(None, bands):
+        problem.budget(band)
+    for index in range(state.history[-1].stage if state.history else 0, len(bands)):
+        for state in _Stage(problem, index, bands[index], rrsd).run(state):  # noqa: B020
+            done = index * problem.options.iterations + state.history[-1].number
+            monitor.preview(state)
+            monitor.progress("Inverting waveforms", done, len(bands) * problem.options.iterations)
+    return replace(state, memory=Memory())
+
+
+def _stages(options: InversionOptions) -> list[Band | None]:
+    alone: list[Band | None] = [] if options.rrsd_use == "joint" else [None]
+    return alone if options.rrsd_use == "alone" else [*alone, *options.bands]
+
+
+def _rrsd_goal(problem: Problem) -> RrsdGoal | None:
+    evidence, options, rrsd = problem.evidence, problem.options, problem.evidence.rrsd
+    if rrsd is None:
+        return None
+    if options.shots:
+        rrsd = rrsd.take(np.flatnonzero(np.isin(evidence.survey.shot[rrsd.trace], options.shots)))
+    if not len(rrsd.shift):
+        raise InputError("The chosen shots have no RRSD.", "Choose other shots, or invert without RRSD.")
+    base_z = options.rrsd_base_z or 0
+    warn_of_fast_surface(evidence.start, base_z, problem.monitor)
+    return RrsdGoal(evidence.survey, rrsd, problem.lattice, base_z, problem.start, options.rrsd_norm)
+
+
+class _Stage:
+    def __init__(self, problem: Problem, index: int, band: Band | None, rrsd: RrsdGoal | None) -> None:
+        self._problem, self._index, self._band, self._rrsd = problem, index, band, rrsd
+        self._waveforms = WaveformGoal(problem, band) if band else None
+        self._weight = 0.0
+
+    def run(self, state: Inversion) -> Iterator[Inversion]:
+        problem, slowness = self._problem, 1 / state.model.velocity
+        resumed = bool(state.history) and state.history[-1].stage == self._index
+        self._weight = state.history[-1].rrsd_weight if resumed else self._begin(state, slowness)
+        descent = Descent(self._evaluate, preconditioner(problem), problem.bounds, problem.options.method)
+        here = self._evaluate(slowness)
+        if not resumed:
+            yield (state := self._record(state, 0, here, Memory()))
+        while not self._finished(state) and (found := descent.step(here, state.memory)):
+            here = found[0]
+            yield (state := self._record(state, state.history[-1].number + 1, *found))
+
+    def _begin(self, state: Inversion, slowness: Floats) -> float:
+        """Looks at the model that the stage is handed, and gives the weight of the RRSD goal."""
+        options = self._problem.options
+        if self._waveforms is None:
+            return 1.0
+        matches = self._waveforms.matches(slowness)
+        if not any(iteration.band for iteration in state.history):
+            self._waveforms.warn_of_cycle_skips(matches)
+        if self._rrsd is None or options.rrsd_use != "joint":
+            return 0.0
+        if options.rrsd_weight is not None:
+            return options.rrsd_weight
+        return _RRSD_SHARE * self._waveforms.misfit(matches)
+
+    def _evaluate(self, values: Floats) -> Point:
+        slowness = self._problem.lattice.fill_air(values)
+        misfit, gradient = self._waveforms(slowness) if self._waveforms else (0.0, np.zeros(values.shape))
+        goal = misfit
+        if self._rrsd and self._weight:
+            value, slope = self._rrsd(slowness)
+            goal, gradient = goal + self._weight * value, gradient + self._weight * slope
+        return Point(values, goal, self._problem.lattice.fold_air(gradient), (misfit,))
+
+    def _record(self, state: Inversion, number: int, point: Point, memory: Memory) -> Inversion:
+        model = self._problem.lattice.model(point.values)
+        misfit = point.terms[0] if self._waveforms else None
+        rms = self._rrsd.rms(1 / model.velocity) if self._rrsd else None
+        iteration = Iteration(self._index, number, self._band, point.goal, misfit, rms, self._weight)
+        return replace(state, model=model, history=(*state.history, iteration), memory=memory)
+
+    def _finished(self, state: Inversion) -> bool:
+        latest, most = state.history[-1], self._problem.options.iterations
+        if latest.number >= (most if self._waveforms else min(most, _RRSD_ITERATIONS)):
+            return True
+        return (
+            latest.number >= _PATIENCE and latest.goal > (1 - _STALLED) * state.history[-1 - _PATIENCE].goal
+        )

@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+
+from nearsurf.core.monitor import Monitor
+from nearsurf.survey.gather import Gather
+from nearsurf.survey.survey import Survey
+from nearsurf.synthetic.early_arrival import early_arrival_line
+from nearsurf.waveform.options import Evidence, InversionOptions
+from nearsurf.waveform.rrsd import measure_rrsd
+
+
+@pytest.fixture(scope="session")
+def line():
+    return early_arrival_line(Monitor())
+
+
+@pytest.fixture(scope="session")
+def evidence(line):
+    def read(traces):
+        return Gather(traces, line.samples[traces], line.interval, np.zeros(len(traces)))
+
+    survey = Survey(line.traces)
+    return Evidence(
+        survey, read, line.start, None, line.wavelet, measure_rrsd(survey, read, line.reflection, Monitor())
+    )
+
+
+@pytest.fixture(scope="session")
+def quick(line):
+    """Options for a run of a fraction of a second."""
+    return InversionOptions(line.bands[:1], line.physics, iterations=3, shots=(1, 4, 6))

@@ -1,0 +1,192 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from nearsurf.core.errors import CancelledError, InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.core.robust import rms
+from nearsurf.survey.gather import Gather
+from nearsurf.survey.survey import Survey
+from nearsurf.waveform.comparison import compare_shot, waveform_misfit
+from nearsurf.waveform.executors import LOCAL, Resources, cluster
+from nearsurf.waveform.goals import WaveformGoal
+from nearsurf.waveform.inversion import invert
+from nearsurf.waveform.migration import MigrationOptions, migrate
+from nearsurf.waveform.physics import Physics
+from nearsurf.waveform.problem import Problem
+
+
+class Watcher(Monitor):
+    def __init__(self, act):
+        super().__init__()
+        self.states, self.act = [], act
+
+    def on_preview(self, value):
+        self.states.append(value)
+        self.act(self)
+
+
+def time_error(model, line):
+    x = np.arange(100.0, 860, 10)
+    return rms(model.at(x).vertical_time(250) - line.model.at(x).vertical_time(250))
+
+
+@pytest.mark.parametrize(
+    ("top", "estimated", "normalise"),
+    [("absorbing", False, True), ("absorbing", True, False), ("free", True, True)],
+)
+def test_taylor_the_gradient_predicts_the_misfit_for_edge_cells_too(
+    evidence, quick, top, estimated, normalise
+):
+    evidence = replace(evidence, wavelet=None) if estimated else evidence
+    problem = Problem(
+        evidence, replace(quick, shots=(1,), physics=Physics(top), normalise=normalise), Monitor(), LOCAL
+    )
+    goal = WaveformGoal(problem, quick.bands[0])
+    gradient = goal(problem.start)[1]
+    edges = np.pad(np.zeros(np.subtract(gradient.shape, 2)), 1, constant_values=1)
+    for change in (problem.start * edges, problem.start * np.sin(problem.lattice.x / 70)):
+        ahead, behind = (goal(problem.start + size * change)[0] for size in (0.004, -0.004))
+        assert (ahead - behind) / 0.008 == pytest.approx(np.vdot(gradient, change), rel=0.03)
+
+
+@pytest.mark.parametrize("method", ["lbfgs", "cg"])
+def test_the_rough_base_is_recovered_and_shots_left_out_fit_better(line, evidence, quick, method):
+    options = replace(quick, method=method, iterations=10, shots=(0, 2, 4, 6, 7), max_velocity=2600)
+    result = invert(evidence, options, monitor := Monitor())
+    assert time_error(result.model, line) < 0.5 * time_error(line.start, line)
+    assert (np.diff([iteration.goal for iteration in result.history]) < 0).all()
+    assert result.model.velocity.max() <= 2600.001
+    assert not monitor.warnings
+    left_out = replace(result.options, shots=(1, 3, 5))
+    assert waveform_misfit(evidence, left_out, result.model, monitor) < 0.5 * waveform_misfit(
+        evidence, left_out, line.start, monitor
+    )
+
+
+def test_rrsd_alone_improve_the_start_and_l1_shrugs_off_wild_values(line, evidence, quick):
+    shift = evidence.rrsd.shift.copy()
+    shift[::13] += 0.03
+    wild = replace(evidence, rrsd=replace(evidence.rrsd, shift=shift))
+    options = replace(quick, rrsd_use="alone", shots=(), iterations=10)
+    l1, l2 = (
+        time_error(invert(wild, replace(options, rrsd_norm=norm), Monitor()).model, line)
+        for norm in ("l1", "l2")
+    )
+    assert l1 < 0.7 * min(l2, time_error(line.start, line))
+
+
+def test_a_cancelled_run_resumes_to_the_same_model(evidence, quick):
+    options, watcher = (
+        replace(quick, rrsd_use="first"),
+        Watcher(lambda self: len(self.states) == 6 and self.cancel()),
+    )
+    with pytest.raises(CancelledError):
+        invert(evidence, options, watcher)
+    resumed, whole = invert(evidence, watcher.states[-1], Monitor()), invert(evidence, options, Monitor())
+    assert len(resumed.history) == len(whole.history) == 8
+    np.testing.assert_allclose(resumed.update, whole.update, atol=0.01)
+    with pytest.raises(InputError, match="has changed"):
+        invert(replace(evidence, start=whole.model), watcher.states[-1], Monitor())
+
+
+def test_an_estimated_source_explains_records_with_a_pretrigger(line, evidence, quick):
+    def read(traces):
+        return Gather(
+            traces,
+            -7 * np.pad(line.samples[traces], ((0, 0), (50, 0))),
+            line.interval,
+            np.full(len(traces), -0.1),
+        )
+
+    unknown = replace(evidence, read=read, wavelet=None)
+    shot = compare_shot(unknown, replace(quick, point_source=False), line.model, 3, Monitor())
+    assert shot.misfit < 0.005
+    np.testing.assert_allclose(
+        shot.modelled.samples - shot.observed.samples, shot.residual.samples, atol=1e-5
+    )
+    assert (shot.window_end > shot.window_start).all()
+
+
+def test_records_of_a_point_source_are_corrected_to_a_line_source(line, evidence, quick):
+    distance = np.maximum(evidence.survey.distance, 1)[:, None]
+    samples = (
+        np.interp(0.002 * np.arange(750) - distance / 1500, line.wavelet.time, line.wavelet.amplitude, 0, 0)
+        / distance
+    )
+    uniform = replace(line.start, velocity=np.full(line.start.velocity.shape, 1500.0))
+    point = replace(
+        evidence,
+        start=uniform,
+        read=lambda rows: Gather(rows, samples[rows].astype(np.float32), 0.002, 0.0 * rows),
+    )
+    options = replace(quick, normalise=False, min_offset=150)
+    corrected, raw = (
+        waveform_misfit(point, replace(options, point_source=flag), uniform, Monitor())
+        for flag in (True, False)
+    )
+    assert corrected < 0.01 < 0.3 < raw
+
+
+def test_default_bands_lie_below_the_records_peak(evidence, quick):
+    bands = Problem(evidence, replace(quick, bands=()), Monitor(), LOCAL).options.bands
+    assert 3 < bands[0].low < bands[0].high < bands[1].high < 22
+
+
+def test_a_cycle_skipped_start_is_pointed_out(line, evidence, quick):
+    slow = replace(evidence, start=replace(line.start, velocity=0.7 * line.start.velocity))
+    invert(slow, replace(quick, iterations=0), monitor := Monitor())
+    assert any("cycle-skipped" in warning for warning in monitor.warnings)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"shots": (99,)}, "only 8 shots"),
+        ({"min_offset": 5e3}, "No shot"),
+        ({"min_velocity": 9e3}, "no room"),
+    ],
+)
+def test_options_that_leave_nothing_to_do_are_refused(evidence, quick, change, message):
+    with pytest.raises(InputError, match=message):
+        invert(evidence, replace(quick, **change), Monitor())
+
+
+def test_a_job_that_cannot_fit_is_refused_before_any_iteration(evidence, quick):
+    watcher = Watcher(lambda _: None)
+    with pytest.raises(InputError, match=r"needs .* GB"):
+        invert(evidence, quick, watcher, Resources(memory=1e6))
+    assert not watcher.states
+
+
+def test_the_true_model_migrates_the_reflector_to_one_depth(line, evidence):
+    rows = np.flatnonzero(np.isin(evidence.survey.shot, (2, 3, 5)))
+    survey, physics = Survey(line.traces.take(rows)), replace(line.physics, cell=9)
+
+    def image(model, deep):
+        options = MigrationOptions(line.reflection, deep, line.wavelet, physics)
+        return migrate(
+            model,
+            survey,
+            lambda traces: replace(evidence.read(rows[traces]), traces=traces),
+            options,
+            Monitor(),
+        )
+
+    true, smooth = image(line.model, line.deep), image(line.start, None)
+    assert true.reflector_z == pytest.approx(-1500, abs=25)
+    assert smooth.reflector_z == pytest.approx(-1500, abs=50)
+    assert true.depth_spread < 0.5 * smooth.depth_spread
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_model(evidence, quick):
+    distributed = pytest.importorskip("distributed")
+    settings = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings) as local:
+        victim = local.workers[0].process.process
+        watcher = Watcher(lambda self: len(self.states) == 2 and local.loop.add_callback(victim.kill))
+        with cluster(local.scheduler_address) as executor:
+            spread = invert(evidence, quick, watcher, Resources(executor))
+        assert not victim.is_alive()
+    np.testing.assert_array_equal(spread.model.velocity, invert(evidence, quick, Monitor()).model.velocity)

@@ -55,7 +55,7 @@ def _run() -> Command:
     from nearsurf.steps.delay_time import DelayTimeSettings
     from nearsurf.steps.importing.settings import ImportSettings
     from nearsurf.steps.pick import PickSettings
-    from nearsurf.steps.statics import StaticsSettings
+    from nearsurf.steps.statics import RAYPATH_SETTINGS, StaticsSettings
 
     parser = new_parser("run", "Import, pick, build a delay-time model and compute statics.")
     parser.add_argument(
@@ -68,7 +68,7 @@ def _run() -> Command:
     add_flags(parser, ImportSettings)
     # Each later step takes what the one before it has made.
     later = (PickSettings, DelayTimeSettings, StaticsSettings)
-    chained = ("picks_name", "model", "corridor_model")
+    chained = ("picks_name", "model", "corridor_model", *RAYPATH_SETTINGS)
     for kind in later:
         add_flags(parser, kind, without=(*chained, "name"))
 

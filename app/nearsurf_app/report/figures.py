@@ -5,12 +5,16 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.formats.files import write_whole
+from nearsurf.models.convert import Model
+from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
 from nearsurf.models.section import section_elevations
 from nearsurf.project.contents import load_picks, load_survey
@@ -18,6 +22,7 @@ from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
 from nearsurf.refraction.fit import ModelledTimes
 from nearsurf.statics.solution import Statics
+from nearsurf.steps.statics import load_model
 from nearsurf.survey.survey import Survey
 
 _SIZE = (11.0, 6.5)  # inches
@@ -49,7 +54,7 @@ def _drawings(project: Project) -> dict[str, Callable[[Figure], None]]:
         drawings["fit"] = partial(
             draw_fit, survey=survey, picked=picked, modelled=modelled.padded(len(survey))
         )
-    drawings["model"] = partial(draw_model, model=project.load(model, LayeredModel))
+    drawings["model"] = partial(draw_model, model=load_model(project, model))
     drawings["statics"] = partial(draw_statics, statics=project.load(project.find(Kind.STATICS), Statics))
     return drawings
 
@@ -82,22 +87,47 @@ def draw_fit(figure: Figure, survey: Survey, picked: Floats, modelled: Floats) -
     axes["c"].set(xlabel="Picks", ylim=(-limit, limit))
 
 
-def draw_model(figure: Figure, model: LayeredModel) -> None:
-    section, profiles = figure.subplots(2, sharex=True, height_ratios=[3, 2])
-    x, z = np.linspace(model.x[0], model.x[-1], 1200), section_elevations(model, 500)
+def draw_model(figure: Figure, model: Model) -> None:
+    section, beneath = figure.subplots(2, sharex=True, height_ratios=[3, 2])
+    x = np.linspace(model.x[0], model.x[-1], 1200)
+    if isinstance(model, GridModel):
+        z = np.linspace(model.z[-1], model.z[0], 500)
+        _draw_coverage(beneath, model)
+    else:
+        z = section_elevations(model, 500)
+        section.plot(model.x, (model.surface_z - model.depth).T, "k", linewidth=0.9)
+        _draw_velocities(beneath, model)
     image = section.imshow(
         model.at(x).velocity_at(z), extent=(x[0], x[-1], z[0], z[-1]), origin="lower", aspect="auto",
         interpolation="nearest",
     )  # fmt: skip
     figure.colorbar(image, label="Velocity (m/s)", pad=0.01)
-    section.plot(model.x, np.vstack([model.surface_z, model.surface_z - model.depth]).T, "k", linewidth=0.9)
+    section.plot(model.x, model.surface_z, "k", linewidth=0.9)
     section.set(ylabel="Elevation (m)")
     section.set_title("Near-surface model", loc="left")
+    beneath.set(xlabel=_DISTANCE)
+
+
+def _draw_velocities(axes: Axes, model: LayeredModel) -> None:
     names = [*(f"Layer {layer}" for layer in range(model.layers)), "Half-space"]
-    profiles.plot(model.x, model.velocity.T, label=names)
-    profiles.set(xlabel=_DISTANCE, ylabel="Velocity (m/s)", ylim=(0, 1.3 * model.velocity.max()))
-    profiles.legend(loc="upper right", ncols=len(names), frameon=False)
-    profiles.grid(alpha=0.3)
+    axes.plot(model.x, model.velocity.T, label=names)
+    axes.set(ylabel="Velocity (m/s)", ylim=(0, 1.3 * model.velocity.max()))
+    axes.legend(loc="upper right", ncols=len(names), frameon=False)
+    axes.grid(alpha=0.3)
+
+
+def _draw_coverage(axes: Axes, model: GridModel) -> None:
+    """Without rays, as in an imported grid, its contours take the place."""
+    axes.plot(model.x, model.surface_z, "k", linewidth=0.9)
+    axes.set(ylabel="Elevation (m)")
+    if model.coverage is None or not model.coverage.any():
+        ground = np.where(model.in_ground, model.velocity, np.nan)
+        axes.contour(model.x, model.z, ground, colors=_BLUE, linewidths=0.7).clabel(fontsize=7)
+        return
+    lit = np.where(model.in_ground & (model.coverage > 0), model.coverage, np.nan)
+    low, high = np.quantile(model.coverage[model.coverage > 0], [0.05, 1])
+    mesh = axes.pcolormesh(model.x, model.z, lit, norm=LogNorm(low, high), cmap="Greys", rasterized=True)
+    axes.figure.colorbar(mesh, label="Ray coverage (m/m²)", pad=0.01)
 
 
 def draw_statics(figure: Figure, statics: Statics) -> None:

@@ -1,17 +1,24 @@
 """The formats of geometry, picks, models and statics."""
 
+from functools import partial
+
+from nearsurf.formats import grids, pick_files, sps
+from nearsurf.formats.rayinvr_model import write_rayinvr_model
+from nearsurf.formats.segy_sections import write_depth_segy
 from nearsurf.formats.tables.geometry import write_geometry
 from nearsurf.formats.tables.layered_model import write_layered_model
 from nearsurf.formats.tables.picks import write_picks
-from nearsurf.formats.tables.statics import write_statics
-from nearsurf.models.layered import LayeredModel
-from nearsurf.project.contents import (
-    load_input_files,
-    load_picks,
-    load_survey,
-)
+from nearsurf.formats.tables.statics import write_statics, write_station_columns
+from nearsurf.models.convert import to_grid, to_layers
+from nearsurf.models.grid import GridModel
+from nearsurf.project.contents import load_input_files, load_picks, load_survey, refuse_to_overwrite_input
+from nearsurf.project.entries import Kind
+from nearsurf.statics.grid_base import default_contour
 from nearsurf.statics.solution import Statics
 from nearsurf.steps.exporting.request import Format, Request
+from nearsurf.steps.statics import load_model
+from nearsurf.survey.picks import Picks
+from nearsurf.survey.survey import Survey
 
 
 def _geometry_csv(request: Request) -> None:
@@ -19,23 +26,105 @@ def _geometry_csv(request: Request) -> None:
     write_geometry(request.out, load_survey(request.project).traces, names, request.origin)
 
 
+def _picks(request: Request) -> tuple[Survey, Picks]:
+    return load_survey(request.project), load_picks(request.project, request.entry)
+
+
 def _picks_csv(request: Request) -> None:
-    project = request.project
-    names, picks = load_input_files(project).record_names, load_picks(project, request.entry)
-    write_picks(request.out, load_survey(project).traces, names, picks, request.origin)
+    names, (survey, picks) = load_input_files(request.project).record_names, _picks(request)
+    write_picks(request.out, survey.traces, names, picks, request.origin)
+
+
+def _picks_sgt(request: Request) -> None:
+    pick_files.write_sgt(request.out, *_picks(request), request.origin)
+
+
+def _picks_vs(request: Request) -> None:
+    pick_files.write_vs(request.out, *_picks(request))
+
+
+def _picks_rayinvr(request: Request) -> None:
+    pick_files.write_rayinvr_picks(request.out, *_picks(request), request.monitor)
+
+
+def _grid(request: Request) -> GridModel:
+    model = load_model(request.project, request.entry)
+    return model if isinstance(model, GridModel) else to_grid(model)
 
 
 def _model_csv(request: Request) -> None:
-    write_layered_model(request.out, request.project.load(request.entry, LayeredModel), request.origin)
+    model = load_model(request.project, request.entry)
+    if isinstance(model, GridModel):
+        grids.write_grid_table(request.out, model, request.origin)
+    else:
+        write_layered_model(request.out, model, request.origin)
+
+
+def _model_grid_csv(request: Request) -> None:
+    grids.write_grid_table(request.out, _grid(request), request.origin)
+
+
+def _model_surfer(request: Request) -> None:
+    grids.write_surfer(request.out, _grid(request))
+
+
+def _model_vtk(request: Request) -> None:
+    grids.write_vtk(request.out, _grid(request), request.origin)
+
+
+def _model_segy(request: Request) -> None:
+    line = load_survey(request.project).line if request.project.newest(Kind.GEOMETRY) else None
+    write_depth_segy(request.out, _grid(request), line, request.origin)
+
+
+def _model_rayinvr(request: Request) -> None:
+    model = load_model(request.project, request.entry)
+    if isinstance(model, GridModel):
+        contour = default_contour(model)
+        model = to_layers(model, [contour])
+        request.monitor.warn(
+            f"Rayinvr takes layers, so the grid became one layer, down to its {contour:g} m/s contour."
+        )
+    write_rayinvr_model(request.out, model)
 
 
 def _statics_csv(request: Request) -> None:
     write_statics(request.out, request.project.load(request.entry, Statics), request.origin)
 
 
+def _statics_columns(request: Request) -> None:
+    statics = request.project.load(request.entry, Statics)
+    write_station_columns(request.out, statics, request.origin, request.sign)
+
+
+def _statics_sps(request: Request, revision: sps.Revision) -> None:
+    for path in sps.sps_paths(request.out):
+        refuse_to_overwrite_input(request.project, path)
+    sps.write_sps(request.out, request.project.load(request.entry, Statics), request.origin, revision)
+
+
 FORMATS = {
     "geometry": [Format("csv", "CSV table", (".csv",), _geometry_csv)],
-    "picks": [Format("csv", "CSV table", (".csv",), _picks_csv)],
-    "model": [Format("csv", "CSV table", (".csv",), _model_csv)],
-    "statics": [Format("csv", "CSV table", (".csv",), _statics_csv)],
+    "picks": [
+        Format("csv", "CSV table", (".csv",), _picks_csv),
+        Format("sgt", "pyGIMLi", (".sgt",), _picks_sgt),
+        Format("vs", "SeisImager", (".vs",), _picks_vs),
+        Format("rayinvr", "Rayinvr tx.in", (".in",), _picks_rayinvr),
+    ],
+    "model": [
+        Format("csv", "CSV table", (".csv",), _model_csv),
+        Format("grid-csv", "CSV table of grid nodes", (".csv",), _model_grid_csv),
+        Format("surfer", "Surfer grid", (".grd",), _model_surfer),
+        Format("segy", "SEG-Y in depth", (".sgy", ".segy"), _model_segy),
+        Format("vtk", "VTK", (".vtk",), _model_vtk),
+        Format("rayinvr", "Rayinvr v.in", (".in",), _model_rayinvr),
+    ],
+    "statics": [
+        Format("csv", "CSV table", (".csv",), _statics_csv),
+        Format(
+            "sps", "SPS 2.1 sources and receivers", (".sps", ".rps"), partial(_statics_sps, revision="2.1")
+        ),
+        Format("sps0", "SPS revision 0", (".sps", ".rps"), partial(_statics_sps, revision="0")),
+        Format("columns", "Station columns", (".txt", ".dat"), _statics_columns),
+    ],
 }

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
+from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Entry
 from nearsurf.project.project import Project
 
@@ -14,6 +15,10 @@ class Request:
     project: Project
     entry: Entry
     out: Path
+    monitor: Monitor
+    sign: int = 1
+    """-1 where statics are to be subtracted from recorded times."""
+    apply: bool = False
 
     @property
     def origin(self) -> str:

@@ -47,7 +47,7 @@ def export(project: Project, settings: ExportSettings, monitor: Monitor) -> Summ
     refuse_to_overwrite_input(project, settings.out)
     if project.is_outdated(entry):
         monitor.warn(f'"{entry.name}" is out of date: what it was made from has changed since.')
-    chosen.write(Request(project, entry, settings.out))
+    chosen.write(Request(project, entry, settings.out, monitor))
     return {"name": entry.name, "format": chosen.name, "file": str(settings.out)}
 
 

@@ -15,6 +15,12 @@ _MARKS = (
 _SNIFFED_BYTES = 4096
 
 
+def is_text(path: Path) -> bool:
+    with open_input(path) as stream:
+        start = stream.read(_SNIFFED_BYTES)
+    return bool(_wide_encoding(start)) or b"\0" not in start
+
+
 def read_lines(path: Path, start_only: bool = False) -> list[str]:
     with open_input(path) as stream:
         start = stream.read(_SNIFFED_BYTES)

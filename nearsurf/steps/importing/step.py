@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from nearsurf.core.monitor import Monitor
+from nearsurf.formats.recognition import read_any_model, read_any_picks
 from nearsurf.formats.tables.geometry import read_geometry
-from nearsurf.formats.tables.layered_model import read_layered_model
-from nearsurf.formats.tables.picks import read_picks
 from nearsurf.formats.tables.topography import read_topography
 from nearsurf.project.edit import Edit
 from nearsurf.project.entries import Kind, Summary
@@ -36,13 +35,13 @@ def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey 
     records.drop_auxiliary_traces(draft, monitor)
     records.join_records_to_picks(draft)
     if settings.picks:
-        picks = place_picks(draft, read_picks(settings.picks, monitor), not settings.geometry, monitor)
+        picks = place_picks(draft, read_any_picks(settings.picks, monitor), not settings.geometry, monitor)
         draft.results.append(
             Result(Kind.PICKS, settings.picks.stem, [picks], [], {"picks": int(picks.picked.sum())})
         )
     if settings.model:
         draft.results.append(
-            Result(Kind.MODEL, settings.model.stem, [read_layered_model(settings.model)], [], {})
+            Result(Kind.MODEL, settings.model.stem, [read_any_model(settings.model, monitor)], [], {})
         )
     for table in settings.tables:
         draft.remember_table(table)

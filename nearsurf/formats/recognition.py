@@ -1,0 +1,78 @@
+"""Reading picks and models in whichever format a file's content shows. Names say little: `.dat` is anything."""
+
+import re
+from pathlib import Path
+
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.formats import grids, pick_files
+from nearsurf.formats.files import open_input
+from nearsurf.formats.rayinvr_model import read_rayinvr_model
+from nearsurf.formats.segy_sections import read_depth_segy
+from nearsurf.formats.tables.layered_model import read_layered_model
+from nearsurf.formats.tables.picks import PickRows, read_picks
+from nearsurf.formats.tables.reader import has_headings
+from nearsurf.formats.tables.text import is_text, read_lines
+from nearsurf.models.grid import GridModel
+from nearsurf.models.layered import LayeredModel
+
+# Each is matched against the first rows that are not comments, joined by line ends.
+_PICK_MARKS = {
+    "vs": r"\s*1996[ \t,;]+0[ \t,;]+\S+\n",
+    "sgt": r"\s*\d+[ \t,;]*\n\s*[-+.\d]",
+    "tx.in": r"\s*[-.\d]+\s*-?1\.0*\s+0?\.0*\s+0\n",
+}
+_RAYINVR_MODEL = r" 1 [-. \d]+\n [01] [-. \d]+\n[- 01]+\n"
+
+
+def pick_format(path: Path) -> str | None:
+    """None for a table."""
+    start = _first_rows(path)
+    return next((name for name, mark in _PICK_MARKS.items() if re.match(mark, start)), None)
+
+
+def read_any_picks(path: Path, monitor: Monitor) -> PickRows:
+    readers = {"vs": pick_files.read_vs, "sgt": pick_files.read_sgt, "tx.in": pick_files.read_rayinvr_picks}
+    return readers.get(pick_format(path) or "", read_picks)(path, monitor)
+
+
+def model_format(path: Path) -> str | None:
+    """Of a text file; None where it is no model."""
+    start = "\n".join(read_lines(path, start_only=True)).lstrip()
+    marks = {
+        "surfer": start.startswith("DSAA"),
+        "vtk": start.lower().startswith("# vtk"),
+        "v.in": re.match(_RAYINVR_MODEL, _first_rows(path)),
+        "layers": has_headings(path, ("x", "velocity_0")),
+        "grid": has_headings(path, ("x", "z", "velocity")),
+    }
+    return next((name for name, found in marks.items() if found), None)
+
+
+def read_any_model(path: Path, monitor: Monitor) -> LayeredModel | GridModel:
+    with open_input(path) as stream:
+        is_binary_surfer = stream.read(4) in (b"DSBB", b"DSRB")
+    if not is_binary_surfer and not is_text(path):
+        return read_depth_segy(path, monitor)
+    match "surfer" if is_binary_surfer else model_format(path):
+        case "surfer":
+            return grids.read_surfer(path)
+        case "vtk":
+            return grids.read_vtk(path)
+        case "v.in":
+            return read_rayinvr_model(path)
+        case "grid":
+            return grids.read_grid_table(path)
+        case "layers":
+            return read_layered_model(path)
+    raise InputError(
+        "This is not a velocity model in a known format.",
+        "Head a grid's table x, z, velocity, and a layered one x, surface_z, depth_1, velocity_0, velocity_1; "
+        "or give a Surfer text grid, a VTK grid, depth SEG-Y or Rayinvr's v.in.",
+        path,
+    )
+
+
+def _first_rows(path: Path) -> str:
+    rows = (line.partition("#")[0].rstrip() for line in read_lines(path, start_only=True))
+    return "".join(row + "\n" for row in rows if row.strip())

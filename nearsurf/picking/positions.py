@@ -16,9 +16,9 @@ _SEARCHED, _STEP = 6.0, 0.1  # stations
 _SMALLEST_MOVE = 0.7  # stations
 _NEAREST = 24  # traces; beyond them the moveout says little of where the source was
 _IMPROVEMENT = 2.0  # the factor by which a correction must cut the misfit
-_PLAINER = (
-    1.5  # a reversal has no position to adjust, so it may fit this much worse than a move and still win
-)
+# A reversal has no position to adjust, so it may fit this much worse than a move and still win.
+_PLAINER = 1.5
+_LATE = 1.25
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,20 @@ def _judge(
         return None
     if likely == stated and not x[0] <= stated <= x[-1]:
         return None  # off the end of the spread, a move looks the same as a delay
+    if not x[0] <= best <= x[-1] and not _starts_late(survey, time, traces):
+        return None
     whole, turned = (float(misfit(traces, at, survey.offset[at])) for at in (traces, mirrored))
     if turned * _IMPROVEMENT < whole and turned < _PLAINER * misfit(traces, traces, x - best):
         return ReversedSpread(shot, whole, turned)
     return MisplacedSource(shot, best, stated, before, float(misfits.min()))
+
+
+def _starts_late(survey: Survey, time: Floats, traces: Ints) -> bool:
+    """Whether the nearest pick is late for its offset, as it must be if the source was off the end.
+
+    The shape of a one-sided curve alone cannot tell that from a change in the weathering.
+    """
+    distance = np.abs(survey.offset)
+    nearest = traces[distance[traces].argmin()]
+    alike = np.abs(distance - distance[nearest]) <= survey.spacing / 2
+    return bool(time[nearest] > _LATE * np.nanmedian(time[alike]))

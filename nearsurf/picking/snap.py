@@ -20,6 +20,7 @@ _KEPT = 3.0  # periods on each side of a time
 _SAMPLES_PER_PERIOD = 16
 _SMOOTHING = 0.03  # periods
 _RIPPLE = 0.15  # periods; a maximum with a higher one this near is a ripple on its flank
+_FAINT = 0.15  # of the highest peak within reach
 _RISE = 0.4  # the score of energy that grows about threefold
 
 
@@ -72,6 +73,10 @@ def _nearest(panel: Panel, times: Floats, phase: Phase) -> Floats:
         )
     upright = panel.samples if phase is Phase.PEAK else -panel.samples
     tops = (upright > 0) & (upright == maximum_filter1d(upright, 2 * panel.count(_RIPPLE) + 1, axis=1))
+    # Noise ahead of the arrival has peaks too, and the nearest of those is not what the user is pointing at.
+    away = (panel.start - times)[:, None] + panel.interval * np.arange(upright.shape[1])
+    tops &= np.abs(away) <= _RADIUS * panel.period
+    tops &= upright >= _FAINT * (upright * tops).max(1, keepdims=True)
     # A top is where the slope crosses zero, and slopes lie between the samples.
     return _nearest_crossing(panel, times, np.diff(upright), tops[:, 1:-1]) + panel.interval / 2
 

@@ -37,12 +37,14 @@ class StationMarks:
             item.setData(x[np.isfinite(y)], y[np.isfinite(y)])
 
     def select_at(self, pointer: Pointer, selection: Selection) -> None:
-        """A source that is clicked; elsewhere, the nearest receiver."""
+        """A station that is clicked; elsewhere, the receiver above or below the click."""
         source = pointer.nearest(*self._sources, reach=5)
         if source is not None:
             selection.select_source(source)
-        elif (receiver := pointer.nearest(*self._receivers, reach=np.inf)) is not None:
+        elif (receiver := pointer.nearest(*self._receivers)) is not None:
             selection.select_receiver(receiver)
+        elif self._receivers[0].size:
+            selection.select_receiver(int(np.abs(self._receivers[0] - pointer.x).argmin()))
 
     def traces_within(self, box: Box, survey: Survey) -> Ints:
         """Those whose source or receiver lies in the box."""

@@ -20,6 +20,7 @@ _FEWEST_PICKS = 6
 _PICKS_IN_SEARCH = 25_000
 _REFINEMENTS = 6
 _WORTHWHILE_MISFIT = 0.8
+_SMALLEST_GAIN = 0.002  # of the median time
 _WORTHWHILE_CONTRAST = 1.2
 
 
@@ -130,7 +131,10 @@ class _Search:
     def _is_worthwhile(self, deeper: Layering, simpler: Layering) -> bool:
         velocity = np.median(deeper.model.velocity, axis=1)
         distinct = bool(np.all(velocity[1:] > _WORTHWHILE_CONTRAST * velocity[:-1]))
-        return distinct and self._misfit(deeper) < _WORTHWHILE_MISFIT * self._misfit(simpler)
+        before, after = self._misfit(simpler), self._misfit(deeper)
+        # With exact picks the method's own approximations are all the misfit, and any freedom shrinks that.
+        matters = before - after > _SMALLEST_GAIN * float(np.median(self._sample.time))
+        return distinct and matters and after < _WORTHWHILE_MISFIT * before
 
 
 def _no_bends(layers: int) -> InputError:

@@ -11,6 +11,7 @@ def drag_right_crossover(user, curves, source_x, offset):
     user.wait()
     handle = curves.handles[-1]
     user.drag(curves, [(handle.x, handle.time_ms), (source_x + offset, handle.time_ms)])
+    assert user.message == ""
 
 
 def test_dragged_crossovers_are_interpolated_and_the_model_follows(user, processed):

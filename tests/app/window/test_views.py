@@ -40,7 +40,7 @@ def test_every_view_follows_the_one_selection(user, processed):
     assert user.document.selection.trace == 2 * 64 + 10
     assert user.go_to("Model").curves.handles[0].pin.source_x == 85
     statics = user.go_to("Statics QC")
-    user.click(statics.profiles, 500, statics.profiles.canvas.box.viewRange()[1][0] + 0.5)
+    user.click(statics.profiles, 500, statics.profiles.total.yData[50])
     picking = user.go_to("First breaks")
     assert picking.gather.image.panel.x[picking.gather.row] == 500
 

@@ -34,8 +34,8 @@ def test_a_contour_is_found_between_nodes_and_bridged_where_it_is_missing():
     grid = gradient_grid()
     assert contour_depth(grid, 662.0) == pytest.approx(13.1, abs=0.01)
     assert contour_depth(grid, 100.0) == pytest.approx(0)
-    assert np.isnan(contour_depth(grid, 1475.0)).sum() == 4
-    assert contour_interface(grid, 1475.0) == pytest.approx(53.75, abs=0.01)
+    assert np.isnan(contour_depth(grid, 1480.0)).sum() == 4
+    assert contour_interface(grid, 1480.0) == pytest.approx(54, abs=0.01)
     with pytest.raises(InputError, match="nowhere reaches"):
         contour_interface(grid, 5000.0)
 

@@ -1,6 +1,6 @@
 """Turning-ray tomography: the smoothest change to a start that fits the picks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from nearsurf.survey.arrivals import Arrivals
 _CELLS_IN_SPACING = 3  # a station's own delay needs cells of its own
 _CELLS_IN_REACH = 200  # the most, so that the cost of a ray is bounded
 _MOST_CROSSINGS = 6e6  # of columns by rays, which the derivatives' memory follows
+_LOSS_WIDTH = 6.0  # wide, since the largest residuals are often small structure that a grid can take up
 _SLOWEST, _FASTEST = 80.0, 7000.0  # m/s, from loose soil to fresh rock
 
 
@@ -41,7 +42,7 @@ def invert_grid(
     arrivals: Arrivals, start: Model | None, options: GridOptions, monitor: Monitor
 ) -> Tomography[GridModel]:
     """With no `start`, from a curve of velocity against depth that is fitted to the picks."""
-    observations = Observations.of(arrivals, options.pick_error, monitor)
+    observations = replace(Observations.of(arrivals, options.pick_error, monitor), loss_width=_LOSS_WIDTH)
     profile, paths = Profile.fitted(observations), observations.paths
     cell_size = options.cell_size or _cell_size(observations, arrivals.survey.spacing)
     depth = options.depth or _depth(profile, paths.reach, float(arrivals.survey.sources.depth.max()))

@@ -16,7 +16,7 @@ _FIRST = Smoothing(100.0, 20.0)
 _COOLING = 2.5  # the most by which smoothing falls in an iteration, so that the rays keep up with the model
 _BELOW_EVIDENCE = 0.3  # the most probable weights oversmooth, since early steps leave needless roughness
 _VERTICAL_RANGE = (0.05, 1.0)  # of the horizontal weight
-_LEAST_SMOOTHING = 1.0  # below this, neighbouring cells may differ severalfold, as no ground does
+_LEAST_SMOOTHING = 0.6  # below this, neighbouring cells may differ severalfold, as no ground does
 _STEP_DAMPING = 8.0  # steps are smoothed at least this much, however little the model is
 _MOST_SOLVER_STEPS = 100
 
@@ -24,7 +24,7 @@ _MOST_SOLVER_STEPS = 100
 class GridProblem:
     """The parameters are the spectrum of the change in log slowness from the start."""
 
-    tolerance = 0.01
+    tolerance = 0.003
 
     def __init__(
         self,

@@ -15,7 +15,6 @@ from nearsurf.survey.arrivals import Arrivals
 _FEWEST_PICKS = 10
 _MOST_PICKS = 120_000  # beyond this the derivatives outgrow a laptop's memory, and add little
 _FINEST = 0.002  # of the median time: what a model of any kind can be expected to fit
-_CAUCHY_WIDTH = 3.0  # standard deviations
 _OUTLIER = 4.0  # standard deviations
 
 
@@ -25,6 +24,8 @@ class Observations:
     time: Floats
     error: Floats
     """One standard deviation, in seconds."""
+    loss_width: float = 3.0
+    """The residual, in standard deviations, at which a pick has half its weight."""
 
     @classmethod
     def of(cls, arrivals: Arrivals, pick_error: float | None, monitor: Monitor) -> Self:
@@ -43,7 +44,7 @@ class Observations:
 
     def misfit(self, modelled: Floats) -> "Misfit":
         residual = self.time - modelled
-        return Misfit(residual, self.error, max(robust_scale(residual / self.error), 1.0))
+        return Misfit(residual, self.error, max(robust_scale(residual / self.error), 1.0), self.loss_width)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,12 +55,13 @@ class Misfit:
     error: Floats
     excess: float
     """How many times their errors the residuals scatter by; never less than 1."""
+    width: float
 
     @property
     def weights(self) -> Floats:
         """On the squared residuals, in 1/s²."""
         scale = self.excess * self.error
-        return 1 / (scale**2 + (self.residual / _CAUCHY_WIDTH) ** 2)
+        return 1 / (scale**2 + (self.residual / self.width) ** 2)
 
     @property
     def outliers(self) -> Bools:
@@ -72,8 +74,8 @@ class Misfit:
 
     def loss(self, other: "Misfit") -> float:
         """Of the other's residuals on this one's scale. It is their chi-squared sum where they are small."""
-        size = other.residual / (_CAUCHY_WIDTH * self.excess * self.error)
-        return _CAUCHY_WIDTH**2 * float(np.log1p(size**2).sum())
+        size = other.residual / (self.width * self.excess * self.error)
+        return self.width**2 * float(np.log1p(size**2).sum())
 
 
 def estimate_pick_error(arrivals: Arrivals) -> float:

@@ -13,6 +13,7 @@ Point: TypeAlias = tuple[float, float, float]
 Node: TypeAlias = tuple[float, float, float, float, float, float]
 
 _NEWTON_STEPS = 4
+_KINK = 1e-3  # of the squared time: a sharper bulge is no smooth wavefront's
 _SETTLED = 1e-3  # of the time across the cell
 
 
@@ -61,10 +62,9 @@ def cross_edge(point: Point, a: Node, b: Node) -> tuple[float, float, float]:
     to_a, to_b = math.sqrt(a_x**2 + a_z**2), math.sqrt(b_x**2 + b_z**2)
     via_a, via_b = (point[SLOWNESS] + a[SLOWNESS]) / 2, (point[SLOWNESS] + b[SLOWNESS]) / 2
     rise = b[TIME] ** 2 - a[TIME] ** 2
-    bend = _agreed(
-        rise - 2 * (a[PULL_X] * edge_x + a[PULL_Z] * edge_z),
-        2 * (b[PULL_X] * edge_x + b[PULL_Z] * edge_z) - rise,
-    )
+    by_tangent_a = rise - 2 * (a[PULL_X] * edge_x + a[PULL_Z] * edge_z)
+    by_tangent_b = 2 * (b[PULL_X] * edge_x + b[PULL_Z] * edge_z) - rise
+    bend = _agreed(by_tangent_a, by_tangent_b, min(a[TIME], b[TIME]) ** 2)
     # The signs of the total time's slope at the two ends say whether its least value lies between them.
     leaves_a = (rise - bend) * to_a < 2 * a[TIME] * (
         via_a * (a_x * edge_x + a_z * edge_z) - (via_b - via_a) * to_a**2
@@ -81,18 +81,16 @@ def cross_edge(point: Point, a: Node, b: Node) -> tuple[float, float, float]:
 
 
 @kernel
-def _agreed(first: float, second: float) -> float:
+def _agreed(first: float, second: float, level: float) -> float:
     """The parabola's bend, from what each end implies, erring late: early times would draw rays to them.
 
-    It stays above the tangents where it sags, and reaches their peak where two wavefronts meet.
+    It stays above the tangents where it sags, and reaches their peak where two wavefronts meet. `level` is the
+    squared time.
     """
-    return (
-        min(first, second)
-        if min(first, second) > 0
-        else min(first + second, 0.0)
-        if first < math.inf
-        else 0.0
-    )
+    least, mean = min(first, second), (first + second) / 2
+    if least > 0:
+        return least
+    return 2 * mean if mean < -_KINK * level else mean if mean < 0 else 0.0
 
 
 @kernel

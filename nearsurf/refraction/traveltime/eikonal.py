@@ -28,6 +28,7 @@ from nearsurf.refraction.traveltime.mesh import Mesh
 
 _WORTH_A_SWEEP = 1e-5  # a gain, as a fraction of the time
 _MOST_SWEEPS = 20
+_WEAK_CONTRAST = 0.03
 
 
 def time_field(mesh: Mesh, source: Floats) -> Floats:
@@ -75,7 +76,7 @@ def _sweep(field: Floats, start: int, stale: Bools) -> None:
             for i in range(begin, end, heading):
                 if stale[side, i]:
                     stale[side, i] = False
-                    if _relax(field, i, heading):
+                    if _any_heading(field, i, heading) and _relax(field, i, heading):
                         stale[0, min(i + 1, columns - 1)] = stale[1, max(i - 1, 0)] = True
 
 
@@ -94,7 +95,9 @@ def _relax(field: Floats, i: int, heading: int) -> bool:
             if min(beside[TIME], corner[TIME]) < time:
                 time, at, slope = cross_edge(point, beside, corner)
             through_row = False
-            if min(behind[TIME], corner[TIME]) < min(time, known):
+            if min(behind[TIME], corner[TIME]) < min(time, known) and (
+                min(time, known) == math.inf or _may_cross_row(point, behind, corner, heading * down)
+            ):
                 other = cross_edge(point, behind, corner)
                 if other[0] < time:
                     (time, at, slope), a, through_row = other, behind, True
@@ -112,6 +115,23 @@ def _relax(field: Floats, i: int, heading: int) -> bool:
                 )
                 gained |= time < known * (1 - _WORTH_A_SWEEP)
     return gained
+
+
+@kernel
+def _any_heading(field: Floats, i: int, heading: int) -> bool:
+    """Whether a wave travels toward `heading` anywhere in this column or the one that it would come from."""
+    fastest = -math.inf
+    for j in range(field.shape[1]):
+        fastest = max(fastest, heading * field[i, j, PULL_X], heading * field[i - heading, j, PULL_X])
+    return fastest >= 0
+
+
+@kernel
+def _may_cross_row(point: Point, behind: Node, corner: Node, turn: int) -> bool:
+    """Only rays steeper than the cell's diagonal do, unless a contrast bends them on the way."""
+    x, z = turn * (point[X] - corner[X]), turn * (point[Z] - corner[Z])
+    steep = max(z * behind[PULL_X] - x * behind[PULL_Z], z * corner[PULL_X] - x * corner[PULL_Z]) >= 0
+    return steep or abs(point[SLOWNESS] - corner[SLOWNESS]) > _WEAK_CONTRAST * point[SLOWNESS]
 
 
 @kernel

@@ -30,9 +30,8 @@ def test_a_buried_valley_is_found_through_noise_and_cycle_skips(lines, scale):
     assert model.velocity == pytest.approx(truth.velocity, rel=0.02)
     assert np.mean(np.abs(model.depth - truth.depth) < 2 * model.depth_sd) > 0.8
     assert model.depth_sd.max() < scale
-    assert found.iterations[-1].chi_squared * found.derived["pick_error"] ** 2 == pytest.approx(
-        (scale * 1e-3) ** 2, rel=0.2
-    )
+    scatter = np.sqrt(found.iterations[-1].chi_squared) * found.derived["pick_error"]
+    assert scatter == pytest.approx(scale * 1e-3, rel=0.1)
     assert found.iterations[-1].outliers == pytest.approx(0.04 * len(arrivals), rel=0.4)
     assert not monitor.warnings
 
@@ -61,7 +60,10 @@ def test_an_uphole_settles_the_depth_that_head_waves_alone_cannot(lines):
     known = KnownDepth(203.0, 0, float(np.interp(203, truth.x, truth.depth[0])), 0.2)
     free, tied = (
         invert_layers(
-            far, lines.level_start([14], [550, 2400]), LayeredOptions(known_depths=given), Monitor()
+            far,
+            lines.level_start([14], [550, 2400]),
+            LayeredOptions(known_depths=given, iterations=8),
+            Monitor(),
         )
         for given in ((), (known,))
     )

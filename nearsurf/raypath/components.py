@@ -27,14 +27,14 @@ class RadialGathers:
         kind = survey.traces.kind
         self._partner = np.full(len(survey), -1)
         if (kind == RADIAL).any():
-            self._chosen = kind == RADIAL
+            self.chosen = kind == RADIAL
         elif (kind == IN_LINE).any():
-            self._chosen = kind == IN_LINE
+            self.chosen = kind == IN_LINE
             self._partner = _cross_line_partners(survey)
             if (np.abs(self._turn_from_line(np.flatnonzero(self._partner >= 0))) > _SLIGHT_TURN).any():
                 monitor.warn("The cross-line component is taken to point 90° clockwise from the in-line one.")
         elif np.isin(kind, _UNLABELLED).any():
-            self._chosen = np.isin(kind, _UNLABELLED)
+            self.chosen = np.isin(kind, _UNLABELLED)
             monitor.warn("The traces do not say which component they hold; they are taken to be radial.")
         else:
             raise InputError(
@@ -44,7 +44,7 @@ class RadialGathers:
 
     def traces(self, receiver: int) -> Ints:
         traces = self._survey.receiver_gathers[receiver]
-        return traces[self._chosen[traces]]
+        return traces[self.chosen[traces]]
 
     def __call__(self, traces: Ints) -> Gather:
         gather = self._read(traces)

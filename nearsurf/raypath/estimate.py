@@ -7,7 +7,7 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats
 from nearsurf.models.layered import LayeredModel
-from nearsurf.raypath.prior import Variation
+from nearsurf.raypath.results import Variation
 from nearsurf.raypath.slowness import Columns
 
 

@@ -1,10 +1,10 @@
 """From Δτ picks and references to an S-wave model with its uncertainty."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.arrays import Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
@@ -15,35 +15,13 @@ from nearsurf.raypath.noise import screened_noise
 from nearsurf.raypath.observations import Observations, calibrate
 from nearsurf.raypath.per_receiver import invert_each_receiver
 from nearsurf.raypath.picks import DelayPicks
-from nearsurf.raypath.prior import Variation
 from nearsurf.raypath.references import KnownColumns
+from nearsurf.raypath.results import DelayInversion
 from nearsurf.raypath.slowness import PlaneWaves, lateral_resolution
 from nearsurf.survey.stations import Stations
 
 METHODS = {"joint": invert_jointly, "per-receiver": invert_each_receiver}
 _MISTIE_LIMIT = 3.0  # standard deviations
-
-
-@dataclass(frozen=True, eq=False)
-class DelayInversion:
-    """The model has a column for each receiver, with dips and standard deviations. Times are in seconds."""
-
-    model: LayeredModel
-    pick_count: Ints
-    """By receiver. Zero marks a gap: the layers there come from its neighbours, and the next two are zero."""
-    relative_misfit: Floats
-    """Mean absolute residual over mean absolute Δτ, or over the pick error where Δτ is less."""
-    lateral_resolution: Floats
-    """Metres, at the base of the layers."""
-    reference_x: Floats
-    mistie: Floats
-    """At each reference that has picks: its known static less the one that the picks carry there."""
-    pick_error: float
-    """The scatter of the usual pick."""
-    rms_history: Floats
-    """Of the residuals, at the start and after each iteration."""
-    variation: Variation | None
-    """As the joint method used it, whether given or chosen."""
 
 
 def invert_dtau(

@@ -16,7 +16,8 @@ from nearsurf.raypath.banded import BandedSystem, lower_band
 from nearsurf.raypath.estimate import Estimate, InversionSettings, as_model
 from nearsurf.raypath.noise import residual_noise, screened_noise
 from nearsurf.raypath.observations import Observations
-from nearsurf.raypath.prior import Prior, Variation
+from nearsurf.raypath.prior import Prior
+from nearsurf.raypath.results import Variation
 from nearsurf.raypath.section import Section, block_diagonal
 from nearsurf.raypath.slowness import Columns, PlaneWaves, lateral_resolution
 

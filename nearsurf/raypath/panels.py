@@ -1,6 +1,6 @@
 """From one receiver's traces to its τ-p panel and its crosscorrelation with the reference's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,8 @@ class ConvertedLine:
     references: LayeredModel | None
     source_statics: Floats | LayeredModel | None = None
     """Seconds by trace, or a P-wave model."""
+    source_model: LayeredModel | None = None
+    """The P-wave model behind statics by trace: it gives the slant of their rays."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,9 @@ class Correlator:
         if settings.reference_x is not None:
             candidates = stations_at(np.array([settings.reference_x]), survey.receivers)
         self._radial = RadialGathers(survey, line.read, monitor)
-        self._sources = SourceStatics.of(survey, line.source_statics, monitor)
+        self._sources = SourceStatics.of(survey, line.source_statics, monitor, line.source_model)
+        self.radial_traces, self.source_statics = self._radial.chosen, self._sources.vertical
+        self._polarities: dict[int, tuple[float, int]] = {}
         self.reference, reference = self._widest(candidates)
         self._count = len(reference.times)
         sampled = np.unique(np.linspace(0, len(survey.receivers) - 1, _SAMPLED_RECEIVERS + 2).astype(int))
@@ -109,6 +113,23 @@ class Correlator:
             reversal=reversal,
             backward=sign < 0,
         )
+
+    def mended(self, traces: Ints) -> Gather:
+        """The radial motion on the given traces, all with one polarity. Other components are silent."""
+        gather = self._radial(traces)
+        signs = self._radial.chosen[traces].astype(np.float32)
+        for receiver in np.unique(self.survey.receiver[traces[signs != 0]]).tolist():
+            rows, (turning_point, sign) = self.survey.receiver[traces] == receiver, self._polarity(receiver)
+            signs[rows] *= sign * self._signs(self.survey.offset[traces[rows]], turning_point)[:, 0]
+        return replace(gather, samples=gather.samples * signs[:, None])
+
+    def _polarity(self, receiver: int) -> tuple[float, int]:
+        """The offset of the reversal, and -1 for a receiver that was wired backward."""
+        if receiver not in self._polarities:
+            panels = self.panels(receiver)
+            found = (panels.reversal.offset, -1 if panels.backward else 1) if panels else (0.0, 1)
+            self._polarities[receiver] = found
+        return self._polarities[receiver]
 
     def _widest(self, receivers: Ints) -> tuple[int, Spread]:
         usable = [(int(j), spread) for j in receivers if (spread := self._load(j, None))]

@@ -1,25 +1,13 @@
 """What the joint inversion expects of the layers before it sees the picks."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import sparse
 
 from nearsurf.core.arrays import Floats
 from nearsurf.raypath.banded import log_determinant, lower_band
+from nearsurf.raypath.results import Variation
 
 _LONGEST = 200  # station spacings; longer ranges cost the equations their precision
-
-
-@dataclass(frozen=True)
-class Variation:
-    """How the layers vary along the line. Changes are standard deviations, as shares of the thickness."""
-
-    thickness_change: float
-    smoothing_length: float
-    """Metres over which the correlation of a layer's thickness falls to about a half."""
-    local_change: float
-    """Of the top layer from one receiver to the next, which no smoothing holds back."""
 
 
 class Prior:

@@ -1,11 +1,9 @@
 """How an inversion of Δτ moves with noise in the picks, a wrong reference or a wrong start."""
 
-from dataclasses import asdict, dataclass, replace
-from typing import Literal
+from dataclasses import asdict, replace
 
 import numpy as np
 
-from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import spread
 from nearsurf.core.robust import rms
@@ -14,28 +12,12 @@ from nearsurf.raypath.estimate import Estimate, InversionSettings, as_model
 from nearsurf.raypath.inversion import METHODS, observe
 from nearsurf.raypath.observations import Observations
 from nearsurf.raypath.picks import DelayPicks
+from nearsurf.raypath.results import Cause, Trial
 from nearsurf.raypath.slowness import PlaneWaves
 from nearsurf.survey.stations import Stations
 
-Cause = Literal["noise", "reference", "start"]
-
 _ERRORS = (-0.3, -0.2, -0.1, 0.1, 0.2, 0.3)
 _NOISE_LEVELS = (0.5, 1.0, 2.0, 4.0)  # times the pick error
-
-
-@dataclass(frozen=True, eq=False)
-class Trial:
-    """One disturbed inversion. Changes are RMS along the line, from the undisturbed result, by layer."""
-
-    cause: Cause
-    level: float
-    """Seconds of added noise, or the share by which the layers' depths, velocities and dips were wrong."""
-    model: LayeredModel
-    depth_change: Floats
-    velocity_change: Floats
-    dip_change: Floats
-    static_change: float
-    """Seconds, over all receivers and p."""
 
 
 class _Quiet(Monitor):

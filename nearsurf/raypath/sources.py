@@ -24,8 +24,14 @@ class SourceStatics:
     """The P-wave layers under each source, where they are known."""
 
     @classmethod
-    def of(cls, survey: Survey, given: Floats | LayeredModel | None, monitor: Monitor) -> Self:
-        """From vertical-ray statics by trace, from a P-wave model, or none at all."""
+    def of(
+        cls,
+        survey: Survey,
+        given: Floats | LayeredModel | None,
+        monitor: Monitor,
+        model: LayeredModel | None = None,
+    ) -> Self:
+        """From vertical-ray statics by trace and any `model` behind them, from a P-wave model, or none."""
         if given is None:
             return cls(np.zeros(len(survey)), None)
         if isinstance(given, LayeredModel):
@@ -36,7 +42,9 @@ class SourceStatics:
                 f"{np.count_nonzero(~np.isfinite(given))} traces have no source static.",
                 "Choose statics that cover every source, or none.",
             )
-        return cls(given, _implied_half_space(survey, given, monitor))
+        return cls(
+            given, _under_sources(survey, model) if model else _implied_half_space(survey, given, monitor)
+        )
 
     @property
     def critical_p(self) -> float:

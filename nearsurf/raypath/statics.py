@@ -1,18 +1,18 @@
 """Receiver statics as panels over receiver and p, and their application to a gather."""
 
 from dataclasses import dataclass, replace
-from typing import Self
 
 import numpy as np
 from scipy import fft
 
-from nearsurf.core.arrays import Bools, Floats
+from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
 from nearsurf.raypath.observations import Observations, calibrate
 from nearsurf.raypath.picks import DelayPicks, fill_gaps
 from nearsurf.raypath.references import KnownColumns
+from nearsurf.raypath.results import RaypathStatics as RaypathStatics
 from nearsurf.raypath.slowness import Columns, PlaneWaves, other_component
 from nearsurf.raypath.spreads import FEWEST_OFFSETS
 from nearsurf.signal.shift import shift_traces
@@ -22,35 +22,6 @@ from nearsurf.survey.stations import Stations
 
 _SLOWNESS_COUNT = 81
 _DAMPING = 0.03  # with less, noise just outside the range of p grows when the slopes are shifted
-
-
-@dataclass(frozen=True, eq=False)
-class RaypathStatics:
-    """Seconds to add to τ, with a row for each receiver and a column for each p. No value is NaN."""
-
-    x: Floats
-    p: Floats
-    datum: float
-    replacement_velocity: float
-    elevation: Floats
-    weathering: Floats
-    filled: Bools
-    """Marks the gaps, where there is no ray or no pick: their values are taken from their neighbours."""
-
-    @property
-    def total(self) -> Floats:
-        return self.elevation + self.weathering
-
-    def surface_consistent(self) -> Self:
-        """The statics of the vertical ray in the half-space, p = 0, at every p."""
-
-        def level(panel: Floats) -> Floats:
-            return np.array([np.full(len(self.p), np.interp(0, self.p, row)) for row in panel])
-
-        filled = level(self.filled.astype(float)) > 0
-        return replace(
-            self, elevation=level(self.elevation), weathering=level(self.weathering), filled=filled
-        )
 
 
 @dataclass(frozen=True)

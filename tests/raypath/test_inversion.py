@@ -11,7 +11,8 @@ from nearsurf.raypath.banded import BandedSystem, lower_band
 from nearsurf.raypath.estimate import InversionSettings
 from nearsurf.raypath.inversion import invert_dtau
 from nearsurf.raypath.picks import DelayPicks
-from nearsurf.raypath.prior import Prior, Variation
+from nearsurf.raypath.prior import Prior
+from nearsurf.raypath.results import Variation
 from nearsurf.raypath.section import Section
 from nearsurf.raypath.sensitivity import sensitivity_tests
 from nearsurf.raypath.slowness import Columns, PlaneWaves

@@ -1,5 +1,27 @@
 """The formats of Δτ picks, references and raypath statics."""
 
-from nearsurf.steps.exporting.request import Format
+from nearsurf.formats.tables.dtau import write_dtau, write_raypath_statics
+from nearsurf.formats.tables.layered_model import write_layered_model
+from nearsurf.models.layered import LayeredModel
+from nearsurf.raypath.picks import DelayPicks
+from nearsurf.raypath.results import RaypathStatics
+from nearsurf.steps.exporting.request import Format, Request
 
-FORMATS: dict[str, list[Format]] = {}
+
+def _dtau_csv(request: Request) -> None:
+    write_dtau(request.out, request.project.load(request.entry, DelayPicks), request.origin)
+
+
+def _references_csv(request: Request) -> None:
+    write_layered_model(request.out, request.project.load(request.entry, LayeredModel), request.origin)
+
+
+def _statics_csv(request: Request) -> None:
+    write_raypath_statics(request.out, request.project.load(request.entry, RaypathStatics), request.origin)
+
+
+FORMATS = {
+    "references": [Format("csv", "CSV table", (".csv",), _references_csv)],
+    "dtau": [Format("csv", "CSV table", (".csv",), _dtau_csv)],
+    "raypath-statics": [Format("csv", "CSV table", (".csv",), _statics_csv)],
+}

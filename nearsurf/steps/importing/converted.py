@@ -1,10 +1,31 @@
 """Adding references and Δτ picks to an import."""
 
+import numpy as np
+
 from nearsurf.core.monitor import Monitor
+from nearsurf.formats.tables.dtau import read_dtau
+from nearsurf.formats.tables.layered_model import read_layered_model
+from nearsurf.project.entries import Kind
+from nearsurf.raypath.references import KnownColumns, stations_at
+from nearsurf.steps.converted.tables import about
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.step import Result
 from nearsurf.survey.survey import Survey
 
 
 def converted_results(settings: ImportSettings, survey: Survey, monitor: Monitor) -> list[Result]:
-    return []
+    """Both must lie on the line."""
+    results = []
+    if path := settings.references:
+        references = read_layered_model(path)
+        with about(path):
+            KnownColumns.at(survey.receivers, references, monitor)
+        results.append(
+            Result(Kind.REFERENCES, path.stem, [references], [], {"references": len(references.x)})
+        )
+    if path := settings.dtau:
+        picks = read_dtau(path)
+        with about(path):
+            stations_at(np.append(picks.receiver_x, picks.reference_x), survey.receivers)
+        results.append(Result(Kind.DTAU, path.stem, [picks], [], {"dtau_picks": int(picks.picked.sum())}))
+    return results

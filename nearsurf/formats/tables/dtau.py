@@ -1,0 +1,95 @@
+"""The tables of converted waves: Δτ picks, raypath statics, and times at one station."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats
+from nearsurf.core.errors import InputError
+from nearsurf.formats.tables.reader import Table, read_table
+from nearsurf.formats.tables.writer import fixed, write_table
+from nearsurf.raypath.picks import DelayPicks, DelayRows
+from nearsurf.raypath.results import RaypathStatics
+
+_SLOWEST = 20.0  # m/s
+_LONGEST_DTAU = 5.0  # s
+_P_DECIMALS = 12
+_P_NOTE = "p is in s/m and is positive for a wave that travels toward rising x."
+
+
+@dataclass(frozen=True, eq=False)
+class RayTimes:
+    """Times against the ray: by p in s/m, or by its angle from the vertical in degrees."""
+
+    ray: Floats
+    time: Floats
+    by_angle: bool
+    x: Floats | None
+    """Where each row belongs, in a table that holds several stations."""
+
+
+def read_dtau(path: Path) -> DelayPicks:
+    table = read_table(path, ("receiver_x", "reference_x", "p", "dtau"))
+    dtau = table.numbers("dtau", gaps=True)
+    for row in np.flatnonzero(np.abs(dtau) > _LONGEST_DTAU)[:1]:
+        raise table.error(row, f"Δτ is {dtau[row]:g} s.", "Give seconds, or head the column dtau_ms.")
+    if np.isnan(dtau).all():
+        raise InputError("The table holds no Δτ pick.", "Fill in the column dtau_s.", path)
+    quality = table.numbers("quality", gaps=True) if "quality" in table else np.ones(len(table))
+    for row in np.flatnonzero((quality < 0) | (quality > 1))[:1]:
+        raise table.error(row, f"the quality is {quality[row]:g}.", "Give it as a share, from 0 to 1.")
+    places = table.numbers("receiver_x"), table.numbers("reference_x")
+    return DelayPicks.from_rows(DelayRows(*places, _slownesses(table), dtau, quality))
+
+
+def write_dtau(path: Path, picks: DelayPicks, origin: str) -> None:
+    rows = picks.rows()
+    columns = {
+        "receiver_x": fixed(rows.receiver_x, 3),
+        "reference_x": fixed(rows.reference_x, 3),
+        "p": fixed(rows.p, _P_DECIMALS),
+        "dtau_s": fixed(rows.dtau, 6),
+        "quality": fixed(rows.quality, 3),
+    }
+    write_table(path, [origin, "dtau_s is tau at the receiver less tau at the reference.", _P_NOTE], columns)
+
+
+def write_raypath_statics(path: Path, statics: RaypathStatics, origin: str) -> None:
+    columns = {
+        "x": fixed(np.repeat(statics.x, len(statics.p)), 3),
+        "p": fixed(np.tile(statics.p, len(statics.x)), _P_DECIMALS),
+        "static_ms": fixed(1e3 * statics.total.ravel(), 3),
+        "elevation_ms": fixed(1e3 * statics.elevation.ravel(), 3),
+        "weathering_ms": fixed(1e3 * statics.weathering.ravel(), 3),
+        "filled": fixed(1.0 * statics.filled.ravel(), 0),
+    }
+    notes = [
+        "Receiver statics. Corrected tau = recorded tau + static_ms.",
+        f"Datum {statics.datum:g} m. Replacement velocity {statics.replacement_velocity:g} m/s.",
+        _P_NOTE,
+        "filled is 1 where there is no ray or no pick and the value is taken from its neighbours.",
+    ]
+    write_table(path, [origin, *notes], columns)
+
+
+def read_ray_times(path: Path) -> RayTimes:
+    """By p where the table has both that and the angle."""
+    table = read_table(path, ("time",))
+    if "p" not in table and "angle" not in table:
+        raise InputError("The table has no column p or angle.", "Add one, in s/m or in degrees.", path)
+    ray = _slownesses(table) if "p" in table else table.numbers("angle")
+    return RayTimes(
+        ray, table.numbers("time"), "p" not in table, table.numbers("x") if "x" in table else None
+    )
+
+
+def _slownesses(table: Table) -> Floats:
+    p = table.numbers("p")
+    for row in np.flatnonzero(np.abs(p) > 1 / _SLOWEST)[:1]:
+        raise table.error(
+            row,
+            f"p is {p[row]:g} s/m, which is slower than any wave.",
+            "Give s/m, or head the column p_s/km.",
+        )
+    return p

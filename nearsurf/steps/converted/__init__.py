@@ -1,0 +1,1 @@
+"""The steps for converted waves: Δτ, the S-wave model, raypath statics and the one-station methods."""

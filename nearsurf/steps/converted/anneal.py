@@ -1,0 +1,151 @@
+"""The calculation that anneals time differences between receivers, and ties their changes of depth."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from nearsurf.core.arrays import Floats
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.formats.tables.dtau import RayTimes, read_ray_times
+from nearsurf.formats.tables.layered_model import write_layered_model
+from nearsurf.models.layered import LayeredModel
+from nearsurf.project.entries import Summary
+from nearsurf.raypath.annealing import Annealing, AnnealingSettings, anneal
+from nearsurf.raypath.depth_tie import tie_depths
+from nearsurf.steps.converted.tables import about, refuse_to_overwrite
+from nearsurf.steps.settings import Flags, Place, Settings, Unit, spelled_with_colons
+from nearsurf.steps.step import Calculation
+
+
+@dataclass(frozen=True)
+class KnownDepth:
+    x: float
+    depth: float
+
+
+class AnnealSettings(Settings):
+    """Invert the time differences between two receivers for two velocities and a dip, by annealing."""
+
+    table: Annotated[Path, Flags()] = Field(
+        title="Table",
+        description="Columns p (s/m, in the layer) and time_s: at the receiver with the greater x less at "
+        "the other. For a line of pairs, a column x gives each pair's first receiver.",
+    )
+    spacing: Annotated[float, Unit("m")] = Field(
+        gt=0, title="Spacing", description="The distance between the two receivers."
+    )
+    known_depths: Annotated[
+        tuple[KnownDepth, ...], spelled_with_colons(KnownDepth), Flags(("--known-depth",))
+    ] = Field(
+        (),
+        title="Known depths",
+        description="X:DEPTH ties the summed changes of depth. Without a column x, the first receiver is at 0.",
+    )
+    polish: bool = Field(
+        AnnealingSettings.polish, title="Polish", description="Descend from each run's best model."
+    )
+    runs: Annotated[int, Place.ADVANCED] = Field(
+        AnnealingSettings.runs, ge=1, le=10_000, title="Runs", description="Each from its own random start."
+    )
+    iterations: Annotated[int, Place.ADVANCED] = Field(
+        AnnealingSettings.iterations, ge=1, le=20_000, title="Iterations", description="Steps in each run."
+    )
+    heat: Annotated[float, Place.ADVANCED] = Field(
+        AnnealingSettings.heat,
+        gt=0,
+        title="Heat",
+        description="k in the schedule T = k × misfit(start) × ((N - i) / N)².",
+    )
+    seed: Annotated[int, Place.ADVANCED] = Field(
+        AnnealingSettings.seed, ge=0, title="Seed", description="The same seed gives the same result."
+    )
+    surface_z: Annotated[float, Unit("m"), Place.ADVANCED] = Field(
+        0.0, title="Elevation", description="Of the level surface, for the tied model."
+    )
+    out: Annotated[Path | None, Place.IN_A_VIEW] = Field(
+        None, title="Model file", description="Write the tied model as a table. Needs a known depth."
+    )
+
+    @model_validator(mode="after")
+    def _can_tie(self) -> Self:
+        if self.out and not self.known_depths:
+            raise ValueError("a model file needs a --known-depth")
+        if not all(np.isfinite(known.x) and 0 <= known.depth < np.inf for known in self.known_depths):
+            raise ValueError("a known depth must be a number, and not negative")
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class AnnealedLine:
+    x: Floats
+    """Of the receivers: pair i joins i and i + 1."""
+    times: tuple[RayTimes, ...]
+    pairs: tuple[Annealing, ...]
+    model: LayeredModel | None
+    """Where a depth was known."""
+
+
+def anneal_line(settings: AnnealSettings, monitor: Monitor) -> AnnealedLine:
+    options = AnnealingSettings(**settings.model_dump(include={f.name for f in fields(AnnealingSettings)}))
+    known = {each.x: each.depth for each in settings.known_depths}
+    with about(settings.table):
+        x, times = _pairs(read_ray_times(settings.table), settings.spacing)
+        pairs = tuple(anneal(each.ray, each.time, settings.spacing, options, monitor) for each in times)
+        model = tie_depths(x, np.full(len(x), settings.surface_z), pairs, known, monitor) if known else None
+    return AnnealedLine(x, times, pairs, model)
+
+
+def run(settings: AnnealSettings, monitor: Monitor) -> Summary:
+    line = anneal_line(settings, monitor)
+    if settings.out is None or line.model is None:
+        return anneal_summary(line)
+    refuse_to_overwrite(settings.table, settings.out)
+    write_layered_model(settings.out, line.model, f"Annealed from {settings.table.name}.")
+    return anneal_summary(line) | {"file": str(settings.out)}
+
+
+def anneal_summary(line: AnnealedLine) -> Summary:
+    """Of several pairs, the medians come first."""
+    pairs = [_figures(pair, times) for pair, times in zip(line.pairs, line.times, strict=True)]
+    summary: Summary = {name: float(np.median([pair[name] for pair in pairs])) for name in pairs[0]}
+    findings = [
+        "Layer {velocity_0:.1f} ± {velocity_0_sd:.1f} m/s",
+        "Half-space {velocity_1:.1f} ± {velocity_1_sd:.1f} m/s",
+        "Dip {dip_1:.2f} ± {dip_1_sd:.2f}°",
+        "RMS misfit {rms_ms:.3f} ms",
+    ]
+    summary["findings"] = [finding.format(**summary) for finding in findings]
+    if len(pairs) > 1:
+        summary["findings"].insert(0, f"Medians of {len(pairs)} pairs:")
+        summary["pairs"] = [{"x": x} | pair for x, pair in zip(line.x.tolist(), pairs, strict=False)]
+    if line.model:
+        summary |= {"x": line.x.tolist(), "depth_1": line.model.depth[0].round(3).tolist()}
+    return summary
+
+
+def _figures(pair: Annealing, times: RayTimes) -> dict[str, float]:
+    values = {"velocity_0": pair.velocity_0, "velocity_1": pair.velocity_1, "dip_1": pair.dip}
+    deviations = {f"{name}_sd": sd for name, sd in zip(values, pair.sd.tolist(), strict=True)}
+    rms = float(np.sqrt(np.mean(np.square(pair.modelled - times.time))))
+    return values | deviations | {"depth_change": pair.depth_change, "rms_ms": 1e3 * rms}
+
+
+def _pairs(table: RayTimes, spacing: float) -> tuple[Floats, tuple[RayTimes, ...]]:
+    if table.by_angle:
+        raise InputError("The table has no column p.", "Give the differences by ray parameter, in s/m.")
+    place = np.zeros(len(table.ray)) if table.x is None else table.x
+    firsts = np.unique(place)
+    if not np.allclose(np.diff(firsts), spacing, rtol=0.02):
+        raise InputError(
+            f"The pairs in the column x do not follow one another every {spacing:g} m.",
+            "Give the first receiver of every pair of neighbours, and their spacing.",
+        )
+    times = tuple(RayTimes(table.ray[place == x], table.time[place == x], False, None) for x in firsts)
+    return np.append(firsts, firsts[-1] + spacing), times
+
+
+CALCULATION = Calculation(AnnealSettings, run)

@@ -1,0 +1,173 @@
+"""The step that measures Δτ."""
+
+from dataclasses import asdict, fields
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from nearsurf.core.monitor import Monitor
+from nearsurf.models.layered import LayeredModel
+from nearsurf.project.contents import geometry_entry, load_survey
+from nearsurf.project.entries import Entry, Kind, Summary
+from nearsurf.project.project import Project
+from nearsurf.project.traces import TraceReader
+from nearsurf.raypath.measure import measure_dtau
+from nearsurf.raypath.panels import ConvertedLine, Correlator
+from nearsurf.raypath.picks import DelayPicks
+from nearsurf.raypath.settings import DelaySettings
+from nearsurf.steps.converted.inputs import (
+    DtauName,
+    ReferencesName,
+    Slowness,
+    SourceChoice,
+    choose_source_statics,
+)
+from nearsurf.steps.settings import Metres, NewName, Place, Seconds, Settings, Velocity
+from nearsurf.steps.step import Result, Step
+from nearsurf.survey.gather import ReadGather
+
+
+class DtauSettings(Settings):
+    """Measure how much later than a reference each receiver records converted waves, at each slowness p."""
+
+    references_name: ReferencesName = None
+    source_statics: str | None = Field(
+        None,
+        title="Source statics",
+        description="header, none, or the name of a statics solution or of a P-wave model; by default the "
+        "headers' where they hold any, else the newest solution.",
+    )
+    p_max: Slowness = Field(
+        None, gt=0, title="Greatest p", description="By default where the slant stack's energy fades."
+    )
+    tau_start: Seconds = Field(
+        None, ge=0, title="τ window from", description="In the reference's panel; by default four periods."
+    )
+    tau_end: Seconds = Field(None, gt=0, title="τ window to", description="By default the record's end.")
+    reference_x: Annotated[Metres, Place.ADVANCED] = Field(
+        None,
+        title="Reference gather at",
+        description="The receiver to correlate with; by default the reference with the widest spread.",
+    )
+    p_min: Annotated[Slowness, Place.ADVANCED] = Field(
+        None,
+        ge=0,
+        title="Least p",
+        description="Picks nearer than this to p = 0 are left out; by default none.",
+    )
+    p_count: Annotated[int | None, Place.ADVANCED] = Field(
+        None, ge=9, le=1001, title="Values of p", description="By default three to a cycle across the spread."
+    )
+    max_lag: Annotated[Seconds, Place.ADVANCED] = Field(
+        None,
+        gt=0,
+        title="Greatest Δτ",
+        description="By default six periods or an eighth of the record, whichever is longer.",
+    )
+    min_quality: Annotated[float | None, Place.ADVANCED] = Field(
+        None,
+        ge=0,
+        le=1,
+        title="Least quality",
+        description="Weaker correlations are not picked; by default what noise seldom reaches.",
+    )
+    mute_velocity: Annotated[Velocity, Place.ADVANCED] = Field(
+        None, ge=20, title="Mute velocity", description="Slope of the top mute; by default 1 / greatest p."
+    )
+    mute_delay: Annotated[Seconds, Place.ADVANCED] = Field(
+        None, title="Mute delay", description="The top mute at zero offset; by default two periods."
+    )
+    reject_velocity: Annotated[Velocity, Place.ADVANCED] = Field(
+        None,
+        ge=0,
+        title="Reject slower than",
+        description="The velocity filter for ground roll; 0 turns it off. By default 0.5 / greatest p.",
+    )
+    reversed_polarity: Annotated[bool | None, Place.ADVANCED] = Field(
+        None,
+        title="Polarity reversed",
+        description="Whether the two sides of the spread still differ in sign; by default found from them.",
+    )
+    dtau_name: Annotated[DtauName, Place.IN_A_VIEW] = Field(
+        None,
+        title="Manual picks of",
+        description="The Δτ pick set whose manual picks to keep; by default the newest.",
+    )
+    keep_manual: Annotated[bool, Place.ADVANCED] = Field(
+        True, title="Keep manual picks", description="Carry manual picks over, and let them steer the others."
+    )
+    name: NewName = None
+
+
+def dtau(project: Project, settings: DtauSettings, monitor: Monitor) -> Summary:
+    references = project.find(Kind.REFERENCES, settings.references_name)
+    earlier = _manual_picks(project, settings)
+    used = settings
+    if earlier and settings.reference_x is None:
+        used = settings.model_copy(update={"reference_x": float(earlier.reference_x[0])})
+    with TraceReader(project) as read:
+        sources = choose_source_statics(project, settings.source_statics, monitor)
+        line = converted_line(project, read, project.load(references, LayeredModel), sources)
+        correlator = Correlator(line, delay_settings(used), monitor)
+        picks = measure_dtau(correlator, monitor, earlier)
+    summary = {"references_name": references.name, "source_statics": sources.name}
+    summary |= derived_settings(correlator) | picks_summary(picks)
+    # The references only bound p: editing their layers does not outdate the picks.
+    inputs = [geometry_entry(project), project.newest(Kind.TRACE_EDITS), sources.entry]
+    return STEP.file(
+        project, settings, Result(Kind.DTAU, settings.name or "dtau", [picks], inputs, summary), monitor
+    )
+
+
+def converted_line(
+    project: Project, read: ReadGather, references: LayeredModel | None, sources: SourceChoice
+) -> ConvertedLine:
+    return ConvertedLine(load_survey(project), read, references, sources.statics, sources.model)
+
+
+def delay_settings(settings: DtauSettings) -> DelaySettings:
+    names = {field.name for field in fields(DelaySettings)}
+    return DelaySettings(**settings.model_dump(include=names, exclude_none=True))
+
+
+def settings_behind(picks: Entry | None) -> DtauSettings:
+    """With every value as it was used, so that they give the same panels again. Defaults for imported picks."""
+    if picks is None or picks.provenance.step != STEP.command:
+        return DtauSettings()
+    used = {
+        name: value for name, value in picks.provenance.summary.items() if name in DtauSettings.model_fields
+    }
+    return DtauSettings(**picks.provenance.settings | used)
+
+
+def derived_settings(correlator: Correlator) -> Summary:
+    return asdict(correlator.plan) | {
+        "reference_x": float(correlator.survey.receivers.x[correlator.reference])
+    }
+
+
+def picks_summary(picks: DelayPicks) -> Summary:
+    count, receivers = int(picks.picked.sum()), len(np.unique(picks.receiver_x))
+    picked = len(np.unique(picks.receiver_x[picks.picked.any(1)]))
+    least, greatest = 1e3 * np.nanmin(picks.dtau), 1e3 * np.nanmax(picks.dtau)
+    return {
+        "dtau_picks": count,
+        "receivers_picked": picked,
+        "manual_picks": int((picks.manual & picks.picked).sum()),
+        "median_quality": round(float(np.median(picks.quality[picks.picked])), 3),
+        "findings": [
+            f"{count:,} picks at {picked} of {receivers} receivers",
+            f"Δτ from {least:.1f} to {greatest:.1f} ms",
+        ],
+    }
+
+
+def _manual_picks(project: Project, settings: DtauSettings) -> DelayPicks | None:
+    if not settings.keep_manual or not (settings.dtau_name or project.newest(Kind.DTAU)):
+        return None
+    picks = project.load(project.find(Kind.DTAU, settings.dtau_name), DelayPicks)
+    return picks if picks.manual.any() else None
+
+
+STEP = Step("dtau", "Measure Δτ", DtauSettings, dtau)

@@ -1,0 +1,156 @@
+"""The step that inverts Δτ for an S-wave model."""
+
+from dataclasses import asdict, fields
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from nearsurf.core.monitor import Monitor
+from nearsurf.models.layered import LayeredModel
+from nearsurf.project.contents import geometry_entry, load_survey
+from nearsurf.project.entries import Kind, Summary
+from nearsurf.project.project import Project
+from nearsurf.raypath.estimate import InversionSettings
+from nearsurf.raypath.inversion import invert_dtau
+from nearsurf.raypath.picks import DelayPicks
+from nearsurf.raypath.results import DelayInversion, Sensitivity, Trial
+from nearsurf.raypath.sensitivity import sensitivity_tests
+from nearsurf.steps.converted.inputs import DtauName, ReferencesName, Slowness
+from nearsurf.steps.settings import Metres, NewName, Place, Settings
+from nearsurf.steps.step import Result, Step
+
+
+class InvertDtauSettings(Settings):
+    """Invert Δτ picks for S-wave layers. The references set their number, and the half-space's velocity."""
+
+    dtau_name: DtauName = None
+    references_name: ReferencesName = None
+    method: Literal["joint", "per-receiver"] = Field(
+        "joint",
+        title="Method",
+        description="joint solves the whole line at once, smoothly; per-receiver solves each by itself.",
+    )
+    sensitivity: bool = Field(
+        False,
+        title="Sensitivity tests",
+        description="Invert 16 more times: with noise in the picks, wrong references and wrong starts.",
+    )
+    p_min: Annotated[Slowness, Place.ADVANCED] = Field(
+        None, ge=0, title="Least p", description="Picks nearer than this to p = 0 are not used."
+    )
+    p_max: Annotated[Slowness, Place.ADVANCED] = Field(
+        None, gt=0, title="Greatest p", description="Picks farther than this from p = 0 are not used."
+    )
+    velocity_change: Annotated[float, Place.ADVANCED] = Field(
+        InversionSettings.velocity_change,
+        gt=0,
+        le=1,
+        title="Velocity change",
+        description="How far velocities may stray from the references': a standard deviation, as a share.",
+    )
+    thickness_change: Annotated[float | None, Place.ADVANCED] = Field(
+        None,
+        gt=0,
+        le=10,
+        title="Thickness change",
+        description="The same for thicknesses; by default what makes the picks most probable.",
+    )
+    smoothing_length: Annotated[Metres, Place.ADVANCED] = Field(
+        None,
+        gt=0,
+        title="Smoothing length",
+        description="Joint method: the distance over which thicknesses are alike; by default from the picks.",
+    )
+    local_change: Annotated[float | None, Place.ADVANCED] = Field(
+        None,
+        gt=0,
+        le=10,
+        title="Local change",
+        description="Joint method: the share by which the top layer may differ from one receiver to the next.",
+    )
+    damping: Annotated[float, Place.ADVANCED] = Field(
+        InversionSettings.damping,
+        gt=0,
+        title="Damping",
+        description="Per-receiver method: the regularisation weight μ.",
+    )
+    iterations: Annotated[int, Place.ADVANCED] = Field(
+        InversionSettings.iterations, ge=1, le=1000, title="Iterations", description="At most this many."
+    )
+    name: NewName = None
+
+
+def invert(project: Project, settings: InvertDtauSettings, monitor: Monitor) -> Summary:
+    picks, references = (
+        project.find(Kind.DTAU, settings.dtau_name),
+        project.find(Kind.REFERENCES, settings.references_name),
+    )
+    if project.is_outdated(picks):
+        monitor.warn(f'The traces or the source statics have changed since "{picks.name}" was measured.')
+    names = {field.name for field in fields(InversionSettings)}
+    problem = (
+        project.load(picks, DelayPicks),
+        load_survey(project).receivers,
+        project.load(references, LayeredModel),
+        InversionSettings(**settings.model_dump(include=names, exclude_none=True)),
+    )
+    inversion = invert_dtau(*problem, monitor)
+    parts: list[object] = [inversion.model, inversion]
+    summary = {"dtau_name": picks.name, "references_name": references.name} | _summary(inversion)
+    if settings.sensitivity:
+        trials = sensitivity_tests(*problem, monitor)
+        parts.append(Sensitivity(trials))
+        summary["sensitivity_tests"] = [_trial_summary(trial) for trial in trials]
+    inputs = [geometry_entry(project), picks, references]
+    return STEP.file(
+        project,
+        settings,
+        Result(Kind.MODEL, settings.name or "S-wave model", parts, inputs, summary),
+        monitor,
+    )
+
+
+def _summary(inversion: DelayInversion) -> Summary:
+    model, picked = inversion.model, inversion.pick_count > 0
+    assert model.depth_sd is not None
+    depth, sd = np.median(model.depth, axis=1), np.median(model.depth_sd, axis=1)
+    misties = list(
+        zip(inversion.reference_x.tolist(), (1e3 * inversion.mistie).round(2).tolist(), strict=True)
+    )
+    rms, resolution = 1e3 * inversion.rms_history[-1], float(np.median(inversion.lateral_resolution[picked]))
+    findings = [
+        f"RMS misfit {rms:.2f} ms",
+        f"Base at {depth[-1]:.1f} ± {sd[-1]:.1f} m (median)",
+        f"Lateral resolution {resolution:.0f} m",
+    ]
+    if len(misties) > 1:
+        findings.append("Mis-tie {1:+.2f} ms at {0:g} m".format(*max(misties, key=lambda tie: abs(tie[1]))))
+    return (asdict(inversion.variation) if inversion.variation else {}) | {
+        "layers": model.layers,
+        "dtau_picks": int(inversion.pick_count.sum()),
+        "receivers_without_picks": int(np.sum(~picked)),
+        "rms_ms": round(float(rms), 3),
+        "pick_error_ms": round(1e3 * inversion.pick_error, 3),
+        "relative_misfit": round(float(np.median(inversion.relative_misfit[picked])), 4),
+        "lateral_resolution": round(resolution, 1),
+        "velocities": np.median(model.velocity, axis=1).round().tolist(),
+        "depths": depth.round(2).tolist(),
+        "depths_sd": sd.round(2).tolist(),
+        "misties": [{"x": x, "mistie_ms": mistie} for x, mistie in misties],
+        "findings": findings,
+    }
+
+
+def _trial_summary(trial: Trial) -> Summary:
+    return {
+        "cause": trial.cause,
+        "level": trial.level,
+        "depth_change": trial.depth_change.round(3).tolist(),
+        "velocity_change": trial.velocity_change.round(2).tolist(),
+        "dip_change": trial.dip_change.round(3).tolist(),
+        "static_change_ms": round(1e3 * trial.static_change, 3),
+    }
+
+
+STEP = Step("invert-dtau", "Invert Δτ", InvertDtauSettings, invert)

@@ -14,13 +14,25 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 if _TYPE_CHECKING:
     from nearsurf.core.errors import InputError as InputError
     from nearsurf.steps.api import run_step as run_step
+    from nearsurf.steps.checkerboard import CheckerboardSettings as CheckerboardSettings
+    from nearsurf.steps.convert_model import ConvertModelSettings as ConvertModelSettings
+    from nearsurf.steps.converted.dtau import DtauSettings as DtauSettings
+    from nearsurf.steps.converted.invert import InvertDtauSettings as InvertDtauSettings
     from nearsurf.steps.delay_time import DelayTimeSettings as DelayTimeSettings
     from nearsurf.steps.exporting.step import ExportSettings as ExportSettings
     from nearsurf.steps.faults import FaultsSettings as FaultsSettings
     from nearsurf.steps.importing.settings import ImportSettings as ImportSettings
     from nearsurf.steps.merge_picks import MergePicksSettings as MergePicksSettings
     from nearsurf.steps.pick import PickSettings as PickSettings
+    from nearsurf.steps.predict import PredictSettings as PredictSettings
+    from nearsurf.steps.residual_statics import ResidualStaticsSettings as ResidualStaticsSettings
+    from nearsurf.steps.stack import StackSettings as StackSettings
     from nearsurf.steps.statics import StaticsSettings as StaticsSettings
+    from nearsurf.steps.tomography import TomographySettings as TomographySettings
+    from nearsurf.steps.waveform.invert import WaveformSettings as WaveformSettings
+    from nearsurf.steps.waveform.migrate import MigrateSettings as MigrateSettings
+    from nearsurf.steps.waveform.rrsd import RrsdSettings as RrsdSettings
+    from nearsurf.steps.waveform.simulate import SimulateSettings as SimulateSettings
 
 # Imported on first use, so that the command starts without loading numpy, scipy and numba.
 _HOMES = {
@@ -32,6 +44,18 @@ _HOMES = {
     "InputError": "core.errors",
     "PickSettings": "steps.pick",
     "StaticsSettings": "steps.statics",
+    "TomographySettings": "steps.tomography",
+    "CheckerboardSettings": "steps.checkerboard",
+    "ConvertModelSettings": "steps.convert_model",
+    "PredictSettings": "steps.predict",
+    "DtauSettings": "steps.converted.dtau",
+    "InvertDtauSettings": "steps.converted.invert",
+    "ResidualStaticsSettings": "steps.residual_statics",
+    "StackSettings": "steps.stack",
+    "SimulateSettings": "steps.waveform.simulate",
+    "RrsdSettings": "steps.waveform.rrsd",
+    "WaveformSettings": "steps.waveform.invert",
+    "MigrateSettings": "steps.waveform.migrate",
     "run_step": "steps.api",
 }
 __all__ = list(_HOMES)

@@ -16,6 +16,7 @@ class Kind(StrEnum):
     TRACE_EDITS = "trace-edits"
     PICKS = "picks"
     MODEL = "model"
+    CHECKERBOARD = "checkerboard"
     STATICS = "statics"
     VELOCITIES = "velocities"
     STACK = "stack"
@@ -30,6 +31,7 @@ class Kind(StrEnum):
 _RESULTS = {
     Kind.PICKS: ("pick set", "Pick the first breaks, or import picks."),
     Kind.MODEL: ("model", "Build a delay-time model, or import a model."),
+    Kind.CHECKERBOARD: ("checkerboard test", "Run a checkerboard test on a grid model."),
     Kind.STATICS: ("statics solution", "Compute statics first."),
     Kind.VELOCITIES: ("velocity field", "Make a stack first, or pick stacking velocities."),
     Kind.STACK: ("stack", "Make a stack first."),

@@ -14,6 +14,8 @@ STEPS = {
     "faults": ("faults", "find and correct mis-triggered shots, misplaced sources and reversed channels"),
     "delay-time": ("delay_time", "build a layered model by the delay-time method"),
     "tomography": ("tomography", "refine a model by layered or grid refraction tomography"),
+    "checkerboard": ("checkerboard", "test which anomalies a grid tomography could have revealed"),
+    "convert-model": ("convert_model", "turn layers into a grid, or a grid's contours into layers"),
     "predict": ("predict", "write the times that a model predicts for a table of positions"),
     "statics": ("statics", "compute statics to a datum from a model"),
     "residual-statics": ("residual_statics", "add surface-consistent residuals to a statics solution"),

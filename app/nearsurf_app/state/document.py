@@ -43,6 +43,7 @@ class Document(QObject):
         self.selection = Selection(self.survey, self)
         self._chosen: dict[Kind, str] = {}
         self._compared: dict[Kind, str | None] = {}
+        self._trial_times: ModelledTimes | None = None
         self._known = self._result_ids()
         self._reader: tuple[list[str], TraceReader] | None = None
         self._project_changed.connect(self._take_in_change)
@@ -82,8 +83,14 @@ class Document(QObject):
     @property
     def modelled(self) -> Floats | None:
         """The active model's first-arrival times, by trace."""
-        times = self.active_part(Kind.MODEL, ModelledTimes)
+        times = self._trial_times or self.active_part(Kind.MODEL, ModelledTimes)
         return times.padded(len(self.survey)) if times else None
+
+    def show_trial_times(self, times: Floats | None) -> None:
+        """Modelled times that stand in for the active model's while it is being edited."""
+        if times is not None or self._trial_times:
+            self._trial_times = None if times is None else ModelledTimes(times)
+            self.changed.emit()
 
     @property
     def trace_edits(self) -> TraceEdits:

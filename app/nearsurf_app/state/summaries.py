@@ -18,6 +18,8 @@ _FIGURES = {
     "manual": ("Of them manual", ""),
     "set_aside": ("Set aside", ""),
     "rms_ms": ("RMS residual", " ms"),
+    "chi_squared": ("Chi-squared", ""),
+    "outliers": ("Outliers", ""),
     "smallest_ms": ("Smallest static", " ms"),
     "largest_ms": ("Largest static", " ms"),
 }

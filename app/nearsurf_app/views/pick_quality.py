@@ -175,7 +175,7 @@ class ReciprocalView(_ErrorView):
 
 
 class StationResidualView(LineView):
-    title = "Station residuals"
+    title = "By station"
 
     def __init__(self, document: Document) -> None:
         super().__init__(document, "Mean residual (ms)")

@@ -13,7 +13,7 @@ _MOST_POINTS = 12_000  # more curves than this make a grey wash, and a slow one
 
 
 class TraveltimeView(LineView):
-    title = "Traveltime curves"
+    title = "Traveltimes"
 
     def __init__(self, document: Document) -> None:
         super().__init__(document, "Time (ms)")

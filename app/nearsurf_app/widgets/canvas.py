@@ -80,6 +80,9 @@ class Tool:
     def release(self, pointer: Pointer) -> None:
         pass
 
+    def set_in_use(self, in_use: bool) -> None:
+        """For a tool that shows handles only while it is the chosen one."""
+
     def abandon(self) -> None:
         """Escape was pressed, or another tool was chosen."""
 
@@ -134,7 +137,9 @@ class Canvas(pg.PlotWidget):
 
     def use(self, tool: Tool) -> None:
         self._abandon()
+        self.tool.set_in_use(False)
         self.tool = tool
+        tool.set_in_use(True)
         self.viewport().setCursor(tool.cursor)
 
     def pointer(self, event: QMouseEvent | QWheelEvent) -> Pointer:

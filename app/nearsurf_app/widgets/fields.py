@@ -1,6 +1,7 @@
 """An input widget for each type of setting."""
 
 from collections.abc import Sequence
+from dataclasses import fields, is_dataclass
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
@@ -63,7 +64,10 @@ class TextField(Field):
 
     def show_derived(self, value: Any) -> None:
         known = isinstance(value, int | float)
-        self.editor.setPlaceholderText(f"Auto ({self._format(value)})" if known else "Auto")
+        spelled_out = is_dataclass(self.info.type) and ":".join(
+            field.name for field in fields(self.info.type)
+        )
+        self.editor.setPlaceholderText(spelled_out or (f"Auto ({self._format(value)})" if known else "Auto"))
 
     def _parse(self, text: str) -> str:
         if self.info.type is not float:
@@ -74,6 +78,8 @@ class TextField(Field):
             return text
 
     def _format(self, value: Any) -> str:
+        if isinstance(value, dict):
+            return ":".join(map(self._format, value.values()))
         if isinstance(value, int | float):
             return f"{value * 10**self._exponent:.8g}"
         return "" if value is None else str(value)

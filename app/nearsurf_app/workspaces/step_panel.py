@@ -81,6 +81,8 @@ class StepPanel(QWidget):
         ):
             self._show_settings_of(entry)
         self._shown = entry
+        if entry and entry.kind != Kind.PICKS and entry.provenance.step not in (None, self.step.command):
+            entry = None
         show_text(self.outcome, describe_result(self.document, entry) if entry else "")
         outdated = entry and project.is_outdated(entry)
         words = "What this {} was made from has changed since. Run the step again to bring it up to date."

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import uniform_filter
 
-from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.profiles import round_to_digits
 from nearsurf.models.grid import GridModel
 from nearsurf.refraction.tomography.grid import GridOptions, invert_grid
 from nearsurf.refraction.tomography.observations import pick_errors
+from nearsurf.refraction.tomography.results import Checkerboard
 from nearsurf.refraction.traveltime.forward import predict
 from nearsurf.survey.arrivals import Arrivals
 
@@ -24,18 +24,6 @@ class CheckerOptions:
     height: float | None = None
     amplitude: float = 0.1
     """As a fraction of the velocity."""
-
-
-@dataclass(frozen=True, eq=False)
-class Checkerboard:
-    """Arrays shaped like the tested model's velocity; the anomalies are fractions of it."""
-
-    imposed: Floats
-    recovered: Floats
-    semblance: Floats
-    """Of the two, within a checker of each node: 1 where they agree, 0.5 where nothing came back."""
-    width: float
-    height: float
 
 
 def checkerboard(

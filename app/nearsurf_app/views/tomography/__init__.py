@@ -1,0 +1,1 @@
+"""Views for building and judging a model by tomography."""

@@ -1,0 +1,39 @@
+"""What a project keeps of an inversion besides its model. Opening a project need not load the methods."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats
+
+if TYPE_CHECKING:
+    from nearsurf.refraction.tomography.descent import Iteration
+
+
+@dataclass(frozen=True, eq=False)
+class Convergence:
+    """By iteration, from the start to the model that was kept."""
+
+    rms: Floats
+    """Seconds."""
+    chi_squared: Floats
+
+    @classmethod
+    def of(cls, iterations: Sequence["Iteration[Any]"]) -> Self:
+        return cls(
+            np.array([step.rms for step in iterations]), np.array([step.chi_squared for step in iterations])
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Checkerboard:
+    """Arrays shaped like the tested model's velocity; the anomalies are fractions of it."""
+
+    imposed: Floats
+    recovered: Floats
+    semblance: Floats
+    """Of the two, within a checker of each node: 1 where they agree, 0.5 where nothing came back."""
+    width: float
+    height: float

@@ -1,0 +1,142 @@
+import threading
+
+import numpy as np
+import pytest
+
+import nearsurf
+from nearsurf.models.grid import GridModel
+from nearsurf.models.layered import LayeredModel
+from nearsurf.project.entries import Kind
+from nearsurf.refraction.tomography import descent
+from tests.support.grounds import write_csv, write_flat_layer_picks
+from tests.support.window import RIGHT, SHIFT
+
+
+@pytest.fixture
+def workspace(user, tmp_path):
+    """Exact picks over 8 m at 500 m/s on 2000 m/s, and a model that is 2 m too deep."""
+    model = write_csv(
+        tmp_path / "start.csv",
+        x=[-2, 98],
+        surface_z=[0, 0],
+        depth_1=[10, 10],
+        velocity_0=[500] * 2,
+        velocity_1=[2000] * 2,
+    )
+    settings = nearsurf.ImportSettings(picks=write_flat_layer_picks(tmp_path / "picks.csv"), model=model)
+    nearsurf.run_step(tmp_path / "p.nearsurf", settings)
+    return user.open(tmp_path / "p.nearsurf", "Model")
+
+
+def layered(user):
+    return user.document.active_part(Kind.MODEL, LayeredModel)
+
+
+def test_any_iteration_can_be_looked_at_and_kept(user, workspace):
+    panel = user.open_panel(workspace.tomography)
+    user.press(panel.run_button)
+    assert layered(user).depth == pytest.approx(8, abs=0.2)
+    assert not panel.keep_button.isVisible()
+    rms = workspace.convergence.points.y
+    assert rms[0] > 5 > 0.3 > rms[-1]
+
+    user.click(workspace.convergence, 0, rms[0])
+    assert workspace.section.section.model.depth == pytest.approx(10)
+    user.press(panel.keep_button)
+    assert user.document.active(Kind.MODEL).provenance.settings["iterations"] == 0
+    assert layered(user).depth == pytest.approx(10)
+
+
+def test_a_cancelled_run_changes_nothing_and_offers_its_last_iteration(user, workspace, monkeypatch):
+    search, go_on = descent._search, threading.Event()
+
+    def held_after_one_step(*arguments):
+        if held_after_one_step.calls:
+            go_on.wait(60)
+        held_after_one_step.calls += 1
+        return search(*arguments)
+
+    held_after_one_step.calls = 0
+    monkeypatch.setattr(descent, "_search", held_after_one_step)
+    panel = user.open_panel(workspace.tomography)
+    panel.run_button.click()
+    user.qtbot.waitUntil(lambda: workspace.section.legend.text().count("Iteration 1") == 1, timeout=120_000)
+    assert workspace.section.section.model.depth.mean() < 9.5
+    user.window.status.cancel_button.click()
+    go_on.set()
+    user.wait()
+    assert len(user.document.project.entries(Kind.MODEL)) == 1
+    user.press(panel.keep_button)
+    assert user.document.active(Kind.MODEL).provenance.summary["iterations"] == 1
+
+
+def test_nodes_are_dragged_added_locked_and_deleted(user, workspace):
+    section = workspace.section
+    user.keys("D")
+    x = section.nodes.free.x[len(section.nodes.free.x) * 3 // 4]
+    user.drag(section, [(x, -10), (x, -6)], release=False)
+    user.wait()
+    moving = user.document.modelled
+    trace = np.flatnonzero((user.document.survey.shot == user.document.selection.shot) & np.isfinite(moving))
+    assert workspace.curves.modelled.yData.size >= len(trace) == 25
+    user.release(section, (x, -6))
+    assert user.document.active(Kind.MODEL).name == "start edited"
+    assert layered(user).at(np.array([x])).depth[0] == pytest.approx(6)
+    assert user.document.modelled[trace] == pytest.approx(moving[trace], abs=1e-4)
+
+    count = len(layered(user).depth_nodes[0].x)
+    between = section.nodes.free.x[1:3].mean()
+    user.drag(section, [(between, -10), (between, -11.5)])
+    assert len(layered(user).depth_nodes[0].x) == count + 1
+    user.click(section, between, -11.5, modifiers=SHIFT)
+    user.click(section, x, -6, RIGHT)
+    assert layered(user).at(np.array([x])).depth[0] == pytest.approx(10)
+    user.keys("Ctrl+Z")
+    assert layered(user).at(np.array([x])).depth[0] == pytest.approx(6)
+    assert len(user.document.project.entries(Kind.MODEL)) == 2
+
+    user.press(user.open_panel(workspace.tomography).run_button)
+    assert layered(user).at(np.array([between, x])).depth[0] == pytest.approx([11.5, 8], abs=0.7)
+    assert layered(user).at(np.array([between])).depth[0] == pytest.approx(11.5)
+
+
+def test_a_velocity_node_is_dragged(user, workspace):
+    view = user.show(workspace.velocities)
+    x = view.nodes.free.x[1]
+    user.drag(view, [(x, 500), (x, 800)])
+    assert layered(user).at(np.array([x])).velocity[:, 0] == pytest.approx([800, 2000])
+
+
+def test_rays_and_the_profile_under_the_mouse(user, workspace):
+    user.keys("Y")
+    assert np.nanmin(workspace.section.rays.yData) == pytest.approx(-10, abs=0.1)
+    user.hover(workspace.section, 40, -5)
+    profile = workspace.profile.profile
+    assert np.interp([5, 11], profile.yData, profile.xData) == pytest.approx([500, 2000])
+    assert "40.0 m" in workspace.profile.legend.text()
+
+
+def test_a_grid_with_its_coverage_difference_and_checkerboard(user, workspace):
+    start, section, tree = user.document.active(Kind.MODEL), workspace.section, user.window.page.tree
+    fields = user.open_panel(workspace.tomography).form.fields
+    user.choose(fields["kind"].editor, "Grid")
+    assert not fields["gradients"].isVisible()
+    user.type_into(fields["iterations"], 3)
+    user.keys("F5")
+    grid = user.document.active_part(Kind.MODEL, GridModel)
+    assert section.contours.xData.size
+    assert 0 < (section.veil.image[..., 3] > 0).mean() < 0.9
+    user.choose(section.quantity, "Ray coverage")
+    assert np.nanmax(section.image.item.image) <= np.log10(grid.coverage.max()) + 1e-3
+
+    tree.setCurrentItem(tree.item_of(start))
+    tree.compare.trigger()
+    user.choose(section.quantity, "Minus the compared model")
+    assert workspace.compared.isVisible()
+    np.testing.assert_allclose(
+        section.image.item.image, section.section.velocity - workspace.compared.image.item.image, atol=0.01
+    )
+
+    user.press(user.open_panel(workspace.resolution).run_button)
+    user.choose(workspace.checkers.quantity, "Imposed")
+    assert np.nanmax(workspace.checkers.image.item.image) == pytest.approx(10, abs=0.5)

@@ -20,7 +20,7 @@ def measure_dtau(correlator: Correlator, monitor: Monitor, earlier: DelayPicks |
     The manual picks of `earlier` are kept, and the automatic ones of their receiver follow the same ridge.
     """
     x, plan = correlator.survey.receivers.x, correlator.plan
-    picks = DelayPicks.none(x, float(x[correlator.reference]), plan.p)
+    picks = DelayPicks.none(x, correlator.reference_x, plan.p)
     if earlier is not None:
         _copy_manual(earlier, picks, monitor)
     backward = np.zeros(len(x), bool)
@@ -40,7 +40,7 @@ def measure_dtau(correlator: Correlator, monitor: Monitor, earlier: DelayPicks |
     picks = picks.with_automatic(np.flatnonzero(measured), dtau, quality)
     if not np.delete(picks.picked, correlator.reference, axis=0).any():
         raise InputError(
-            f"No receiver correlates with the reference at {x[correlator.reference]:g} m.",
+            f"No receiver correlates with the reference at {correlator.reference_x:g} m.",
             "Set the τ window around the converted reflections, lower the least quality, "
             "or choose another reference.",
         )

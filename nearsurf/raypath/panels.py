@@ -70,11 +70,12 @@ class Correlator:
         self.radial_traces, self.source_statics = self._radial.chosen, self._sources.vertical
         self._polarities: dict[int, tuple[float, int]] = {}
         self.reference, reference = self._widest(candidates)
+        self.reference_x = float(survey.receivers.x[self.reference])
         self._count = len(reference.times)
         sampled = np.unique(np.linspace(0, len(survey.receivers) - 1, _SAMPLED_RECEIVERS + 2).astype(int))
         others = [spread for j in sampled[1:-1] if (spread := self._load(j, self._count))]
-        critical_p = min(half_space_slowness(references), self._sources.critical_p)
-        self.plan = plan = make_plan(settings, [reference, *others], critical_p)
+        self.critical_p = min(half_space_slowness(references), self._sources.critical_p)
+        self.plan = plan = make_plan(settings, [reference, *others], self.critical_p)
         self._slant = self._sources.beyond_vertical(plan.p)
         inside = np.minimum(reference.times - plan.tau_start, plan.tau_end - reference.times)
         self._window = cosine_ramp(inside / plan.period).astype(np.float32)

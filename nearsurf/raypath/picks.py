@@ -71,6 +71,17 @@ class DelayPicks:
     def picked(self) -> Bools:
         return np.isfinite(self.dtau)
 
+    def with_row(self, row: int, receiver_x: float, reference_x: float) -> Self:
+        """With an empty row put in at this index."""
+        return replace(
+            self,
+            receiver_x=np.insert(self.receiver_x, row, receiver_x),
+            reference_x=np.insert(self.reference_x, row, reference_x),
+            dtau=np.insert(self.dtau, row, np.nan, 0),
+            quality=np.insert(self.quality, row, 0, 0),
+            manual=np.insert(self.manual, row, False, 0),
+        )
+
     def edited(self, row: int, columns: Ints, dtau: Floats | float) -> Self:
         """With the user's picks at these p. NaN erases a pick, and keeps automatic ones out of its place."""
         picks = replace(self, dtau=self.dtau.copy(), quality=self.quality.copy(), manual=self.manual.copy())

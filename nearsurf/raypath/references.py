@@ -14,9 +14,9 @@ from nearsurf.raypath.slowness import Columns
 from nearsurf.survey.stations import Stations
 
 _REACH = 2.0  # receiver spacings
-_RELATIVE_SD = 0.003  # of depths and velocities that state none
-_DIP_SD = 1.0  # degrees, for a dip that is stated without one
-_UNKNOWN_DIP_SD = 30.0
+RELATIVE_SD = 0.003  # of depths and velocities that state none
+DIP_SD = 1.0  # degrees, for a dip that is stated without one
+UNKNOWN_DIP_SD = 30.0
 _LEAST_SD = 1e-4  # relative, or radians; an exact value would make the equations singular
 
 
@@ -108,13 +108,30 @@ def half_space_slowness(references: LayeredModel) -> float:
     return float(np.mean(1 / references.velocity[-1]))
 
 
-def _standard_deviations(references: LayeredModel) -> Floats:
-    def stated(sd: Floats | None, default: Floats | float, shape: tuple[int, ...]) -> Floats:
-        return np.full(shape, default) if sd is None else np.where(np.isfinite(sd), sd, default)
+def completed(references: LayeredModel) -> LayeredModel:
+    """With every dip and standard deviation that is not stated as an inversion would take it."""
 
-    depth, velocity = references.depth, references.velocity
-    depth_sd = stated(references.depth_sd, _RELATIVE_SD * depth, depth.shape) / depth
-    velocity_sd = stated(references.velocity_sd, _RELATIVE_SD * velocity, velocity.shape) / velocity
-    dip_sd = stated(references.dip_sd, _UNKNOWN_DIP_SD if references.dip is None else _DIP_SD, depth.shape)
-    relative = np.vstack([depth_sd, velocity_sd[:-1], np.radians(dip_sd)]).clip(_LEAST_SD)
-    return relative * np.vstack([depth, 1 / velocity[:-1], np.ones_like(depth)])
+    def stated(sd: Floats | None, default: Floats) -> Floats:
+        return default if sd is None else np.where(np.isfinite(sd), sd, default)
+
+    depth, velocity, dip = references.depth, references.velocity, references.dip
+    return LayeredModel(
+        references.x,
+        references.surface_z,
+        depth,
+        velocity,
+        np.zeros_like(depth) if dip is None else dip,
+        stated(references.dip_sd, np.full(depth.shape, UNKNOWN_DIP_SD if dip is None else DIP_SD)),
+        stated(references.depth_sd, RELATIVE_SD * depth),
+        stated(references.velocity_sd, RELATIVE_SD * velocity),
+    )
+
+
+def _standard_deviations(references: LayeredModel) -> Floats:
+    depth, velocity, stated = references.depth, references.velocity, vars(completed(references))
+    relative = [
+        stated["depth_sd"] / depth,
+        (stated["velocity_sd"] / velocity)[:-1],
+        np.radians(stated["dip_sd"]),
+    ]
+    return np.vstack(relative).clip(_LEAST_SD) * np.vstack([depth, 1 / velocity[:-1], np.ones_like(depth)])

@@ -10,6 +10,7 @@ from scipy.ndimage import binary_opening
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.kernel import kernel
 from nearsurf.raypath.panels import ReceiverPanels
+from nearsurf.raypath.picks import nearest
 from nearsurf.raypath.settings import DelayPlan
 from nearsurf.signal.correlation import refine_peaks
 
@@ -38,6 +39,14 @@ class Curve:
 def track(panels: ReceiverPanels, plan: DelayPlan, seeds: Floats | None = None) -> Curve:
     """The best continuous ridge. `seeds` has a lag, at the p where the ridge must pass it, and else NaN."""
     return _curve(panels, plan, _best_path(_scores(panels, plan, seeds), panels, plan))
+
+
+def snap(panels: ReceiverPanels, p: Floats, lag: Floats) -> Floats:
+    """Each lag moved to the nearest positive peak of the correlation at its p; unmoved where there is none."""
+    rows = panels.correlation[nearest(panels.p, p)]
+    is_peak = (rows > np.roll(rows, 1, 1)) & (rows >= np.roll(rows, -1, 1)) & (rows > 0)
+    position = refine_peaks(rows, np.where(is_peak, np.abs(panels.lags - lag[:, None]), np.inf).argmin(1))[0]
+    return np.where(np.isnan(position), lag, panels.lags[0] + position * (panels.lags[1] - panels.lags[0]))
 
 
 def rival_curves(panels: ReceiverPanels, plan: DelayPlan) -> list[Curve]:

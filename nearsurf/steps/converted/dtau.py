@@ -1,7 +1,7 @@
 """The step that measures Δτ."""
 
 from dataclasses import asdict, fields
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -84,10 +84,10 @@ class DtauSettings(Settings):
         title="Reject slower than",
         description="The velocity filter for ground roll; 0 turns it off. By default 0.5 / greatest p.",
     )
-    reversed_polarity: Annotated[bool | None, Place.ADVANCED] = Field(
+    polarity: Annotated[Literal["reversed", "uniform"] | None, Place.ADVANCED] = Field(
         None,
-        title="Polarity reversed",
-        description="Whether the two sides of the spread still differ in sign; by default found from them.",
+        title="Polarity",
+        description="reversed where the two sides of the spread still differ in sign; by default found from them.",
     )
     dtau_name: Annotated[DtauName, Place.IN_A_VIEW] = Field(
         None,
@@ -128,7 +128,9 @@ def converted_line(
 
 def delay_settings(settings: DtauSettings) -> DelaySettings:
     names = {field.name for field in fields(DelaySettings)}
-    return DelaySettings(**settings.model_dump(include=names, exclude_none=True))
+    reversed_polarity = settings.polarity == "reversed" if settings.polarity else None
+    given = settings.model_dump(include=names, exclude_none=True)
+    return DelaySettings(**given, reversed_polarity=reversed_polarity)
 
 
 def settings_behind(picks: Entry | None) -> DtauSettings:
@@ -142,25 +144,20 @@ def settings_behind(picks: Entry | None) -> DtauSettings:
 
 
 def derived_settings(correlator: Correlator) -> Summary:
-    return asdict(correlator.plan) | {
-        "reference_x": float(correlator.survey.receivers.x[correlator.reference])
-    }
+    plan = asdict(correlator.plan)
+    polarity = "reversed" if plan.pop("reversed_polarity") else "uniform"
+    return plan | {"polarity": polarity, "reference_x": correlator.reference_x}
 
 
 def picks_summary(picks: DelayPicks) -> Summary:
-    count, receivers = int(picks.picked.sum()), len(np.unique(picks.receiver_x))
-    picked = len(np.unique(picks.receiver_x[picks.picked.any(1)]))
-    least, greatest = 1e3 * np.nanmin(picks.dtau), 1e3 * np.nanmax(picks.dtau)
-    return {
-        "dtau_picks": count,
-        "receivers_picked": picked,
-        "manual_picks": int((picks.manual & picks.picked).sum()),
-        "median_quality": round(float(np.median(picks.quality[picks.picked])), 3),
-        "findings": [
-            f"{count:,} picks at {picked} of {receivers} receivers",
-            f"Δτ from {least:.1f} to {greatest:.1f} ms",
-        ],
-    }
+    values, manual = 1e3 * picks.dtau[picks.picked], int((picks.manual & picks.picked).sum())
+    receivers = len(np.unique(picks.receiver_x[picks.picked.any(1)]))
+    summary: Summary = {"dtau_picks": len(values), "receivers_picked": receivers, "manual_picks": manual}
+    findings = [f"{len(values):,} picks at {receivers} receivers" + f", {manual:,} manual" * bool(manual)]
+    if len(values):
+        summary["median_quality"] = quality = round(float(np.median(picks.quality[picks.picked])), 3)
+        findings += [f"Δτ from {values.min():.1f} to {values.max():.1f} ms", f"Median quality {quality:.2f}"]
+    return summary | {"findings": findings}
 
 
 def _manual_picks(project: Project, settings: DtauSettings) -> DelayPicks | None:

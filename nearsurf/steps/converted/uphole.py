@@ -79,7 +79,9 @@ def uphole(settings: UpholeSettings, monitor: Monitor) -> Summary:
     summary = uphole_summary(found)
     if settings.out is None:
         return summary
-    assert settings.x is not None and settings.surface_z is not None and settings.half_space_velocity
+    assert settings.x is not None
+    assert settings.surface_z is not None
+    assert settings.half_space_velocity
     refuse_to_overwrite(settings.table, settings.out)
     with about(settings.table):
         reference = found.as_reference(settings.x, settings.surface_z, settings.half_space_velocity)

@@ -1,0 +1,1 @@
+"""Dialogs of the one-station methods."""

@@ -1,0 +1,1 @@
+"""What the converted-wave views share, and their edits."""

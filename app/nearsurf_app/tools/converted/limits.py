@@ -1,0 +1,64 @@
+"""The tool that drags the range of p and the τ window."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+
+from nearsurf.raypath.settings import USABLE_SHARE
+from nearsurf_app.views.converted.traces import TauPView
+from nearsurf_app.widgets.canvas import REACH, Box, Pointer, Tool
+
+
+class LimitsTool(Tool):
+    """A press away from the limits, or one that does not move, is left to choose p."""
+
+    cursor = Qt.CursorShape.ArrowCursor
+
+    def __init__(self, view: TauPView, set_limit: Callable[[str, float], None]) -> None:
+        """`set_limit` is told the name of a setting and its new value."""
+        self._view = view
+        self._set_limit = set_limit
+        self._held: tuple[str, Pointer] | None = None
+
+    def press(self, pointer: Pointer) -> bool:
+        def pixels_to(name: str) -> float:
+            at, pixel = (
+                (abs(pointer.x), pointer.pixel[0]) if name[0] == "p" else (pointer.y, pointer.pixel[1])
+            )
+            return abs(at - self._view.limits[name][0].value()) / pixel
+
+        name = min(self._view.limits, key=pixels_to)
+        near = pointer.button == Qt.MouseButton.LeftButton and pixels_to(name) < REACH / 2
+        self._held = (name, pointer) if near else None
+        return near
+
+    def drag(self, pointer: Pointer) -> None:
+        if self._held and (value := self._value(self._held[0], pointer)) is not None:
+            self._view.show_limit(self._held[0], value)
+
+    def release(self, pointer: Pointer) -> None:
+        assert self._held
+        name, start = self._held
+        if Box(start, pointer).is_a_click:
+            self._view.click(pointer)
+        elif (value := self._value(name, pointer)) is not None:
+            self._set_limit(name, value)
+        self.abandon()
+
+    def abandon(self) -> None:
+        self._view.invalidate()
+
+    def _value(self, name: str, pointer: Pointer) -> float | None:
+        """Held where there are rays, and where the range and the window keep some width."""
+        shown = self._view.bench.shown
+        if shown is None:
+            return None
+        plan, steepest = shown.correlator.plan, USABLE_SHARE * shown.correlator.critical_p
+        shortest, end = 3 * plan.period, shown.panels.gather.end_time
+        value, low, high = {
+            "p_max": (abs(pointer.x), plan.p_min + steepest / 20, steepest),
+            "p_min": (abs(pointer.x) * (abs(pointer.x) > REACH / 2 * pointer.pixel[0]), 0, 0.9 * plan.p_max),
+            "tau_start": (pointer.y, 0, min(plan.tau_end, end) - shortest),
+            "tau_end": (pointer.y, plan.tau_start + shortest, end),
+        }[name]
+        return float(f"{min(max(value / 1e3, low), high):.4g}")

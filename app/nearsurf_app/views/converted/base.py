@@ -1,0 +1,93 @@
+"""What the converted-wave views share. On their plots p is in s/km and times are in milliseconds."""
+
+from collections.abc import Iterable
+
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox
+
+from nearsurf.core.arrays import Floats
+from nearsurf_app.state.converted.bench import Bench, Shown
+from nearsurf_app.views.base import PlotView, View
+from nearsurf_app.widgets.canvas import Canvas, Pointer
+from nearsurf_app.widgets.theme import AMBER, BLUE, GREEN, ORANGE, PINK, SKY
+
+SLOWNESS = "p (s/km)"
+_LAYER_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, AMBER)
+
+
+class ReceiverView(PlotView):
+    """Shows one of the selected receiver's panels, with time running down."""
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench.document)
+        self.bench = bench
+        self.canvas.box.invertY()
+        bench.changed.connect(self.invalidate)
+        bench.slowness_chosen.connect(self._schedule)
+        self.show_note(bench.note)
+
+    def draw_receiver(self, shown: Shown) -> None:
+        raise NotImplementedError
+
+    def draw_slowness(self, shown: Shown) -> None:
+        raise NotImplementedError
+
+    def draw(self) -> None:
+        self.show_note(self.bench.note)
+        if self.bench.shown:
+            self.draw_receiver(self.bench.shown)
+
+    def draw_selection(self) -> None:
+        self.bench.update()
+        if self.bench.shown:
+            self.draw_slowness(self.bench.shown)
+
+    def click(self, pointer: Pointer) -> None:
+        self.bench.choose(pointer.x / 1e3)
+
+
+def marker(canvas: Canvas, angle: int = 90) -> pg.InfiniteLine:
+    """The line at the chosen p, or at the selected receiver."""
+    return canvas.add(pg.InfiniteLine(angle=angle, pen=pg.mkPen(ORANGE, width=1)))
+
+
+def toolbar_choice(view: View, tip: str, choices: Iterable[str]) -> QComboBox:
+    combo = QComboBox()
+    combo.setToolTip(tip)
+    combo.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    combo.addItems(list(choices))
+    combo.currentIndexChanged.connect(view.invalidate)
+    view.toolbar.addWidget(combo)
+    return combo
+
+
+def edges(centres: Floats) -> tuple[float, float]:
+    """The outer edges of evenly spaced cells."""
+    half = (centres[-1] - centres[0]) / max(len(centres) - 1, 1) / 2 or 0.5
+    return float(centres[0] - half), float(centres[-1] + half)
+
+
+class LayerCurves:
+    """A curve for each layer, however many there are."""
+
+    def __init__(self, view: PlotView, symbol: str | None = None) -> None:
+        self._view, self._symbol = view, symbol
+        self.items: list[pg.PlotDataItem] = []
+
+    def show(self, x: Floats, rows: Floats, names: Iterable[str] = ()) -> None:
+        colours = [_LAYER_COLOURS[i % len(_LAYER_COLOURS)] for i in range(len(rows))]
+        for colour in colours[len(self.items) :]:
+            style = {"symbol": self._symbol, "symbolSize": 6, "symbolBrush": colour, "symbolPen": None}
+            item = pg.PlotDataItem(
+                pen=pg.mkPen(colour, width=1.5),
+                connect="finite",
+                antialias=True,
+                **(style if self._symbol else {}),
+            )
+            self.items.append(self._view.canvas.add(item))
+        for index, item in enumerate(self.items):
+            item.setData(*((x, rows[index]) if index < len(rows) else ([], [])))
+        self._view.legend.set_entries(
+            [("━", colour, name) for colour, name in zip(colours, names, strict=False)]
+        )

@@ -1,0 +1,137 @@
+"""The crosscorrelation of a receiver with the reference, on which Δτ is picked."""
+
+from functools import partial
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.raypath.picks import nearest
+from nearsurf.raypath.slowness import modelled_dtau
+from nearsurf.raypath.tracking import snap
+from nearsurf_app.state.converted.bench import Bench, Shown
+from nearsurf_app.state.converted.dtau_editor import ReceiverPicks
+from nearsurf_app.views.converted.base import SLOWNESS, ReceiverView, edges, marker
+from nearsurf_app.widgets.actions import make_action
+from nearsurf_app.widgets.canvas import Pointer
+from nearsurf_app.widgets.plot_items import NOTHING, Dots, ValueImage, curve
+from nearsurf_app.widgets.theme import BLUE, GREEN, ORANGE
+
+_NUDGE = 0.25  # samples
+
+
+class CorrelationView(ReceiverView):
+    """The PickTarget for Δτ: its traces are the values of p."""
+
+    title = "Crosscorrelation"
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.canvas.set_labels(SLOWNESS, "Δτ (ms)")
+        self.image = ValueImage(self.canvas)
+        self.image.set_scale("Correlation", "grey", (-1, 1))
+        self.image.bar.hide()
+        self.chosen = marker(self.canvas)
+        self.automatic, self.manual = Dots(self.canvas, BLUE, 5), Dots(self.canvas, ORANGE, 6)
+        self.modelled = curve(self.canvas, GREEN, 1.5)
+        self._add_commands()
+        self.add_legend()
+
+    @property
+    def own(self) -> ReceiverPicks | None:
+        return ReceiverPicks.of(self.document, self.bench.shown) if self.bench.shown else None
+
+    def draw_receiver(self, shown: Shown) -> None:
+        panels, correlator, model = shown.panels, shown.correlator, self.bench.model
+        extent = edges(1e3 * panels.p), edges(1e3 * panels.lags)
+        self.image.set_values(panels.correlation.T.astype(float), *extent)
+        self.preview_picks(np.zeros(0, np.int64), NOTHING)
+        x = correlator.survey.receivers.x[[shown.receiver]]
+        modelled = (
+            modelled_dtau(model, x, correlator.reference_x, panels.p)[0] if model else panels.p * np.nan
+        )
+        self.modelled.setData(1e3 * panels.p, 1e3 * modelled)
+        key = [("●", BLUE, "Automatic"), ("●", ORANGE, "Manual")]
+        self.legend.set_entries(key + [("━", GREEN, "Modelled")] * bool(model))
+        self.set_home(*extent)
+
+    def draw_slowness(self, shown: Shown) -> None:
+        self.chosen.setPos(1e3 * self.bench.p)
+
+    def describe(self, pointer: Pointer) -> str:
+        if (own := self.own) is None:
+            return ""
+        panels, (p, lag) = own.shown.panels, np.array([pointer.x, pointer.y]) / 1e3
+        value, column = (
+            panels.correlation[nearest(panels.p, p), nearest(panels.lags, lag)],
+            nearest(own.picks.p, p),
+        )
+        text = f"p {pointer.x:.3f} s/km   {pointer.y:.1f} ms   Correlation {value:.2f}"
+        pick = f"   Pick {1e3 * own.dtau[column]:.2f} ms, quality {own.picks.quality[own.row, column]:.2f}"
+        return text + pick * bool(np.isfinite(own.dtau[column]))
+
+    def pick_points(self) -> tuple[Floats, Floats]:
+        own = self.own
+        return (1e3 * own.picks.p, 1e3 * own.dtau) if own else (NOTHING, NOTHING)
+
+    def snapped(self, rows: Ints, y: Floats) -> Floats:
+        own = self.own
+        if own is None or not self.snapping.isChecked():
+            return y
+        return 1e3 * snap(own.shown.panels, own.picks.p[rows], y / 1e3)
+
+    def tracked(self, row: int, y: float) -> Floats:
+        own = self.own
+        assert own
+        return 1e3 * own.tracked(row, y / 1e3)
+
+    def preview_picks(self, rows: Ints, y: Floats) -> None:
+        if own := self.own:
+            (x, shown), manual = self.pick_points(), own.picks.manual[own.row].copy()
+            shown[rows], manual[rows] = y, True
+            self.automatic.set_points(x[~manual], shown[~manual])
+            self.manual.set_points(x[manual], shown[manual])
+
+    def commit_picks(self, rows: Ints, y: Floats, action: str) -> None:
+        if (own := self.own) and rows.size:
+            own.set_lags(rows, y / 1e3, f"{action} (Δτ)")
+            self.bench.choose(float(own.picks.p[rows[-1]]))
+        self.invalidate()
+
+    def _add_commands(self) -> None:
+        tip = "Move each new pick to the nearest peak of the correlation."
+        self.snapping = make_action(
+            self, "Snap to the peak", icon="magnet", keys=["S"], checked=True, tip=tip
+        )
+        tip = "Forget this receiver's manual picks, and take its best ridge."
+        self.add_actions(
+            [
+                self.snapping,
+                make_action(self, "Repick receiver", self._repick, icon="refresh", keys=["R"], tip=tip),
+            ]
+        )
+        self.add_actions(
+            [
+                make_action(
+                    self, "Nudge pick earlier", partial(self._nudge, -_NUDGE, "Nudge pick"), keys=["Up"]
+                ),
+                make_action(
+                    self, "Nudge pick later", partial(self._nudge, _NUDGE, "Nudge pick"), keys=["Down"]
+                ),
+                make_action(
+                    self, "Erase pick", partial(self._nudge, np.nan, "Erase picks"), keys=["Del", "Backspace"]
+                ),
+            ],
+            in_toolbar=False,
+        )
+
+    def _repick(self) -> None:
+        if own := self.own:
+            own.repick()
+
+    def _nudge(self, samples: float, action: str) -> None:
+        """The pick at the chosen p."""
+        if own := self.own:
+            rows = nearest(own.picks.p, np.array([self.bench.p]))
+            self.commit_picks(
+                rows, 1e3 * (own.dtau[rows] + samples * own.shown.panels.gather.interval), action
+            )

@@ -1,0 +1,175 @@
+"""The receiver gather, its τ-p panel and the reference's."""
+
+from functools import partial
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSpinBox
+
+from nearsurf.core.arrays import Floats, Samples
+from nearsurf.raypath.picks import nearest
+from nearsurf_app.state.converted.bench import Bench, Shown
+from nearsurf_app.views.converted.base import SLOWNESS, ReceiverView, marker
+from nearsurf_app.views.gather.controls import DisplayControls
+from nearsurf_app.views.gather.display import Mode, Style
+from nearsurf_app.views.gather.trace_image import Panel, TraceImage
+from nearsurf_app.widgets.actions import make_action
+from nearsurf_app.widgets.canvas import Canvas, Pointer
+from nearsurf_app.widgets.plot_items import curve
+from nearsurf_app.widgets.text import plain_label
+from nearsurf_app.widgets.theme import AMBER, ORANGE
+
+_ROOM_FOR_P = 1.2  # times the greatest p, so that its limit can be dragged outward
+
+
+class _BareImage(TraceImage):
+    """Three panels side by side have no room for colour bars."""
+
+    def set_style(self, style: Style) -> None:
+        self.style = style
+        self.update()
+
+
+class _TraceView(ReceiverView):
+    display: DisplayControls
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.image = _BareImage(self.canvas)
+        self.canvas.getAxis("left").setWidth(48)
+
+    def follow(self, display: DisplayControls) -> None:
+        self.display = display
+        display.restyled.connect(self.invalidate)
+        display.reprocessed.connect(self.invalidate)
+
+    def show_traces(self, samples: Samples, x: Floats, interval: float) -> Panel:
+        panel = Panel(
+            self.display.processing.applied_to(samples, interval), x, np.zeros(len(x)), 1e3 * interval
+        )
+        self.image.set_style(self.display.style)
+        self.image.set_panel(panel)
+        return panel
+
+
+class RadialGatherView(_TraceView):
+    """Its toolbar steps receivers and p, and sets the display of all three panels."""
+
+    title = "Receiver gather"
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.slope = curve(self.canvas, ORANGE, 1.5)
+        self.number = QSpinBox(minimum=1, prefix="Receiver ")
+        self.number.setKeyboardTracking(False)
+        self.number.setButtonSymbols(QSpinBox.ButtonSymbols.NoButtons)
+        self.number.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.number.valueChanged.connect(lambda number: self.selection.select_receiver(number - 1))
+        self.number.editingFinished.connect(self.number.clearFocus)
+        self.slowness = plain_label()
+        self._add_steps()
+        self.follow(DisplayControls(self, Style(Mode.DENSITY, gain_db=-6, balanced=False)))
+
+    def draw_receiver(self, shown: Shown) -> None:
+        panels = shown.panels
+        offset, rows = np.unique(panels.offset, return_index=True)
+        panel = self.show_traces(panels.gather.samples[rows], offset, panels.gather.interval)
+        x = shown.correlator.survey.receivers.x[shown.receiver]
+        self.canvas.set_labels(f"Offset (m), receiver at {x:.6g} m", "Time (ms)")
+        self.set_home(panel.x_range, panel.y_range)
+
+    def draw_selection(self) -> None:
+        count = len(self.document.survey.receivers)
+        self.number.blockSignals(True)
+        self.number.setMaximum(count)
+        self.number.setSuffix(f" / {count}")
+        self.number.setValue(self.selection.receiver + 1)
+        self.number.blockSignals(False)
+        self.slowness.setText(f"p = {1e3 * self.bench.p:+.3f} s/km")
+        super().draw_selection()
+
+    def draw_slowness(self, shown: Shown) -> None:
+        """Through the τ that was clicked, or else along the strongest event of that slope."""
+        panels, p = shown.panels, self.bench.p
+        strongest = panels.gather.interval * np.abs(panels.taup[nearest(panels.p, np.array(p))]).argmax()
+        offset = np.array([panels.offset.min(), panels.offset.max()])
+        self.slope.setData(offset, 1e3 * ((self.bench.tau or strongest) + p * offset))
+
+    def click(self, pointer: Pointer) -> None:
+        self.bench.choose(self.bench.p, pointer.y / 1e3 - self.bench.p * pointer.x)
+
+    def describe(self, pointer: Pointer) -> str:
+        return f"Offset {pointer.x:.1f} m   {pointer.y:.1f} ms"
+
+    def _add_steps(self) -> None:
+        groups = (
+            (
+                self._step,
+                self.number,
+                ("Previous receiver", ["PgUp", ","]),
+                ("Next receiver", ["PgDown", "."]),
+            ),
+            (self.bench.step_slowness, self.slowness, ("Lower p", ["Left"]), ("Higher p", ["Right"])),
+        )
+        for step, widget, *ways in groups:
+            back, on = (
+                make_action(self, title, partial(step, by), icon=icon, keys=keys)
+                for (title, keys), by, icon in zip(
+                    ways, (-1, 1), ("chevron-left", "chevron-right"), strict=True
+                )
+            )
+            self.add_actions([back, on], in_toolbar=False)
+            self.toolbar.addAction(back)
+            self.toolbar.addWidget(widget)
+            self.toolbar.addAction(on)
+            self.toolbar.addSeparator()
+
+    def _step(self, by: int) -> None:
+        last = len(self.document.survey.receivers) - 1
+        self.selection.select_receiver(min(max(self.selection.receiver + by, 0), last))
+
+
+class TauPView(_TraceView):
+    """With the range of p and the τ window as lines, by the name of their setting."""
+
+    def __init__(self, bench: Bench, display: DisplayControls, of_reference: bool) -> None:
+        self.title = "Reference's τ-p" if of_reference else "Receiver's τ-p"
+        super().__init__(bench)
+        self._of_reference = of_reference
+        self.follow(display)
+        self.limits = {
+            name: [_limit(self.canvas, 90), _limit(self.canvas, 90)] for name in ("p_max", "p_min")
+        }
+        self.limits |= {name: [_limit(self.canvas, 0)] for name in ("tau_start", "tau_end")}
+        self.chosen = marker(self.canvas)
+
+    def show_limit(self, name: str, value: float) -> None:
+        for line, sign in zip(self.limits[name], (1, -1), strict=False):
+            line.setPos(sign * 1e3 * value)
+
+    def draw_receiver(self, shown: Shown) -> None:
+        panels, correlator = shown.panels, shown.correlator
+        samples = panels.reference_taup if self._of_reference else panels.taup
+        first, last = self.show_traces(samples, 1e3 * panels.p, panels.gather.interval).y_range
+        for name in self.limits:
+            self.show_limit(name, getattr(correlator.plan, name))
+        whose = f", reference at {correlator.reference_x:.6g} m" if self._of_reference else ""
+        self.canvas.set_labels(SLOWNESS + whose, "τ (ms)")
+        reach = 1e3 * _ROOM_FOR_P * correlator.plan.p_max
+        self.set_home((-reach, reach), (first, 1.02 * last))
+
+    def draw_slowness(self, shown: Shown) -> None:
+        self.chosen.setPos(1e3 * self.bench.p)
+
+    def click(self, pointer: Pointer) -> None:
+        self.bench.choose(pointer.x / 1e3, pointer.y / 1e3)
+
+    def describe(self, pointer: Pointer) -> str:
+        return f"p {pointer.x:.3f} s/km   τ {pointer.y:.1f} ms   Click to choose p; drag the dashed limits."
+
+
+def _limit(canvas: Canvas, angle: int) -> pg.InfiniteLine:
+    return canvas.add(
+        pg.InfiniteLine(angle=angle, pen=pg.mkPen(AMBER, width=1.5, style=Qt.PenStyle.DashLine))
+    )

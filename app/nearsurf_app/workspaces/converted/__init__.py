@@ -1,0 +1,1 @@
+"""The Converted waves workspace and its panels."""

@@ -1,7 +1,7 @@
 """How good a stack is, in a window."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,6 +39,17 @@ def measure(stack: Stack, window: Window) -> Quality:
         _ratio((total**2 - energy).sum(), ((fold - 1) * energy).sum()),
         _ratio((total[1:] * total[:-1]).sum(), np.linalg.norm(total[1:]) * np.linalg.norm(total[:-1])),
     )
+
+
+def measure_gather(gather: Stack, window: Window) -> Quality:
+    """For a gather, held as a stack of fold one: the power and coherence of the sum of its traces."""
+    continuity = measure(gather, window).continuity
+    rows = (gather.x >= window.first_x) & (gather.x <= window.last_x)
+    total, fold, energy = (part[rows].sum(0)[None] for part in (gather.samples, gather.fold, gather.energy))
+    summed = replace(
+        gather, x=gather.x[rows][:1], samples=total / np.maximum(fold, 1), fold=fold, energy=energy
+    )
+    return replace(measure(summed, window), continuity=continuity)
 
 
 def _ratio(above: float, below: float | np.floating) -> float:

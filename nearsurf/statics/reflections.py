@@ -43,6 +43,8 @@ class Reflections:
     """Seconds by trace that `read` has applied already, such as the vertical part of raypath statics."""
     chosen: Bools | None = None
     """The traces to use, such as one component; by default all."""
+    one_polarity: bool = False
+    """`read` has undone the reversal of converted waves already."""
 
     def __post_init__(self) -> None:
         if missing := np.count_nonzero(~np.isfinite(self.statics)):
@@ -51,6 +53,10 @@ class Reflections:
     @cached_property
     def used(self) -> Bools:
         return ~self.survey.dead if self.chosen is None else self.chosen & ~self.survey.dead
+
+    @property
+    def total_statics(self) -> Floats:
+        return self.statics if self.included is None else self.statics + self.included
 
     @cached_property
     def midpoint(self) -> Floats:
@@ -63,9 +69,8 @@ class Reflections:
         Moveout then counts from a floating datum near the surface, whatever the statics and their datum, so one
         velocity field serves every solution.
         """
-        total = self.statics if self.included is None else self.statics + self.included
         bins, first = label_rows(np.round(self.midpoint / self.survey.spacing))
-        x, mean = self.midpoint[first], np.bincount(bins, total) / np.bincount(bins)
+        x, mean = self.midpoint[first], np.bincount(bins, self.total_statics) / np.bincount(bins)
         return np.interp(self.midpoint, x, smooth(x, mean, long_wavelength(self.survey)))
 
     @property
@@ -98,7 +103,7 @@ class Reflections:
         """Timed from the floating datum. Converted waves have their reversal at zero offset undone."""
         gather = self.read(traces)
         samples = self._gained(gather, self.low_cut)
-        if converted:
+        if converted and not self.one_polarity:
             samples = np.where(self.survey.offset[traces, None] < 0, -samples, samples)
         start = gather.first_sample_time + self.statics[traces] - self.datum_shift[traces]
         return replace(gather, samples=np.ascontiguousarray(samples, np.float32), first_sample_time=start)

@@ -45,6 +45,13 @@ class VelocityField:
         found = (function for function in self.functions if function.x == x)
         return next(found, VelocityFunction(x, np.empty(0), np.empty(0)))
 
+    def with_function_at(self, x: float) -> Self:
+        """The same velocities, with picks at this position that an edit can start from."""
+        if not self.functions:
+            return self
+        time = min(self.functions, key=lambda function: abs(function.x - x)).time
+        return self._with(VelocityFunction(x, time, self.at(np.array([x]), time)[0]))
+
     def with_pick(self, x: float, time: float, velocity: float, reach: float = 0.0) -> Self:
         """The new pick takes the place of any within `reach` seconds of it."""
         if not velocity > 0:

@@ -10,17 +10,17 @@ from pydantic import Field, model_validator
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.segy_origins import read_header_times
 from nearsurf.formats.sps import read_sps
 from nearsurf.models.convert import Model
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
-from nearsurf.project.contents import geometry_entry, load_input_files, load_survey
+from nearsurf.project.contents import geometry_entry, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.statics import grid_base
 from nearsurf.statics.datum import DatumOptions, Weathering, datum_statics
 from nearsurf.statics.solution import Statics
+from nearsurf.steps.converted.statics import RaypathOptions, raypath_statics
 from nearsurf.steps.settings import (
     Flags,
     Metres,
@@ -32,6 +32,7 @@ from nearsurf.steps.settings import (
     Velocity,
     spelled_with_colons,
 )
+from nearsurf.steps.stacking.solutions import header_times
 from nearsurf.steps.step import Result, Step
 from nearsurf.survey.survey import Survey
 
@@ -178,8 +179,6 @@ def statics_summary(statics: Statics) -> Summary:
 
 
 def _raypath(project: Project, settings: StaticsSettings, monitor: Monitor) -> Result:
-    from nearsurf.steps.converted.statics import RaypathOptions, raypath_statics
-
     given = settings.model_dump(include={"model", "datum", "replacement_velocity", *_ONLY_RAYPATH})
     return raypath_statics(project, RaypathOptions(**given), monitor)
 
@@ -225,8 +224,7 @@ def _upholes(project: Project, survey: Survey, settings: StaticsSettings, monito
         return read_sps([settings.uphole_file]).upholes(survey)
     if not settings.upholes:
         return None
-    files = [project.path.parent / linked.path for linked in load_input_files(project).records]
-    return read_header_times(files, survey.traces, monitor).upholes(survey)
+    return header_times(project, monitor).upholes(survey)
 
 
 def _check_model(project: Project, entry: Entry, model: Model, survey: Survey, monitor: Monitor) -> None:

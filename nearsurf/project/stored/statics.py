@@ -1,5 +1,13 @@
 """Stored types of statics and stacks."""
 
 from nearsurf.statics.solution import Statics, StationStatics
+from nearsurf.statics.stack import Stack
+from nearsurf.statics.velocity_field import VelocityField, VelocityFunction
 
-TYPES: dict[str, type] = {"statics": Statics, "station-statics": StationStatics}
+TYPES: dict[str, type] = {
+    "statics": Statics,
+    "station-statics": StationStatics,
+    "stack": Stack,
+    "velocity-field": VelocityField,
+    "velocity-function": VelocityFunction,
+}

@@ -125,6 +125,6 @@ FORMATS = {
             "sps", "SPS 2.1 sources and receivers", (".sps", ".rps"), partial(_statics_sps, revision="2.1")
         ),
         Format("sps0", "SPS revision 0", (".sps", ".rps"), partial(_statics_sps, revision="0")),
-        Format("columns", "Station columns", (".txt", ".dat"), _statics_columns),
+        Format("columns", "Station columns", (".txt", ".dat"), _statics_columns, option="sign"),
     ],
 }

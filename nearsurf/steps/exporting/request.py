@@ -31,3 +31,5 @@ class Format:
     title: str
     suffixes: tuple[str, ...]
     write: Callable[[Request], None]
+    option: str | None = None
+    """The setting that this format alone takes."""

@@ -7,48 +7,76 @@ from pydantic import Field
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.formats.sps import sps_paths
 from nearsurf.project.contents import (
     geometry_entry,
     refuse_to_overwrite_input,
 )
-from nearsurf.project.entries import Kind, Summary
+from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
-from nearsurf.steps.exporting import converted, refraction, waveform
+from nearsurf.steps.exporting import converted, refraction, stacking, waveform
 from nearsurf.steps.exporting.request import Format, Request
+from nearsurf.steps.import_statics import SIGNS
 from nearsurf.steps.settings import Flags, Settings
 from nearsurf.steps.step import Step
 
 
 class ExportSettings(Settings):
-    """Write geometry, picks, a model or statics to a file, whole or not at all."""
+    """Write a result, or the traces with their statics, to a file: whole or not at all."""
 
     what: Annotated[
         Literal[
-            "geometry", "picks", "model", "statics", "dtau", "references", "raypath-statics", "rrsd", "image"
+            "geometry", "picks", "model", "statics", "velocities", "stack", "traces", "dtau", "references",
+            "raypath-statics", "rrsd", "image",
         ],
         Flags(),
-    ] = Field(title="What", description="The kind of result to write.")
+    ] = Field(title="What", description="The kind of result to write.")  # fmt: skip
     out: Annotated[Path, Flags()] = Field(title="File", description="The file to write.")
     format: str | None = Field(
         None, title="Format", description="By default the format follows the extension."
     )
-    name: Annotated[str | None, Flags(("--name", "--picks-name", "--model"))] = Field(
-        None, title="Result", description="The result to write; by default the newest."
+    name: Annotated[str | None, Flags(("--name", "--picks-name", "--model", "--statics"))] = Field(
+        None,
+        title="Result",
+        description="The result to write, or for traces their statics (or none); by default the newest.",
+    )
+    sign: Literal["add", "subtract"] = Field(
+        "add",
+        title="Sign",
+        description="For station columns: whether the statics are to be added to recorded times or subtracted.",
+    )
+    apply: bool = Field(
+        False,
+        title="Apply the statics",
+        description="For traces: shift them, and mark the statics as applied.",
     )
 
 
-FORMATS = refraction.FORMATS | converted.FORMATS | waveform.FORMATS
+FORMATS = refraction.FORMATS | stacking.FORMATS | converted.FORMATS | waveform.FORMATS
 
 
 def export(project: Project, settings: ExportSettings, monitor: Monitor) -> Summary:
-    chosen = _choose_format(settings)
-    kind = Kind(settings.what)
-    entry = geometry_entry(project) if kind == Kind.GEOMETRY else project.find(kind, settings.name)
+    chosen, entry = _choose_format(settings), _find_entry(project, settings)
+    for option in settings.model_dump(include={"sign", "apply"}, exclude_defaults=True):
+        if option != chosen.option:
+            raise InputError(
+                f"--{option} means nothing for {settings.what} as {chosen.title}.",
+                "Leave it out: --sign is for statics as columns, and --apply for traces.",
+                settings.out,
+            )
     refuse_to_overwrite_input(project, settings.out)
     if project.is_outdated(entry):
         monitor.warn(f'"{entry.name}" is out of date: what it was made from has changed since.')
-    chosen.write(Request(project, entry, settings.out, monitor))
-    return {"name": entry.name, "format": chosen.name, "file": str(settings.out)}
+    chosen.write(Request(project, entry, settings.out, monitor, SIGNS[settings.sign], settings.apply))
+    files = sps_paths(settings.out) if chosen.name.startswith("sps") else (settings.out,)
+    return {"name": entry.name, "format": chosen.name, "file": str(files[0]), "files": list(map(str, files))}
+
+
+def _find_entry(project: Project, settings: ExportSettings) -> Entry:
+    if settings.what == "traces":
+        return stacking.statics_for_traces(project, settings.name, settings.apply)
+    kind = Kind(settings.what)
+    return geometry_entry(project) if kind == Kind.GEOMETRY else project.find(kind, settings.name)
 
 
 def _choose_format(settings: ExportSettings) -> Format:

@@ -1,0 +1,105 @@
+"""The formats of stacking velocities, stacks and corrected traces."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nearsurf.core.errors import InputError
+from nearsurf.formats.segy_export import TraceExport, export_traces
+from nearsurf.formats.segy_sections import write_stack
+from nearsurf.formats.tables.writer import fixed, write_table
+from nearsurf.project.contents import geometry_entry, load_input_files, load_survey, load_trace_edits
+from nearsurf.project.entries import Entry, Kind
+from nearsurf.project.project import Project
+from nearsurf.project.traces import TraceReader
+from nearsurf.raypath.statics import RaypathStatics
+from nearsurf.statics.solution import Statics
+from nearsurf.statics.stack import Stack
+from nearsurf.statics.velocity_field import VelocityField
+from nearsurf.steps.converted.statics import corrected_reader
+from nearsurf.steps.exporting.request import Format, Request
+from nearsurf.steps.stacking.solutions import Part, find_solution, result_behind
+
+_SEGY = (".sgy", ".segy")
+
+
+def statics_for_traces(project: Project, name: str | None, apply: bool) -> Entry:
+    """The geometry stands for no statics. Headers take the newest solution that they can hold."""
+    if name is None and not apply and (newest := project.newest(Kind.STATICS)):
+        return newest
+    solution = find_solution(project, name)
+    if solution.part not in (Part.WHOLE, Part.NONE):
+        raise InputError(f'Traces take a whole solution, not its "{name}" part.', "Name one, or none.")
+    if solution.entry and solution.part == Part.WHOLE:
+        return solution.entry
+    if apply:
+        raise InputError(
+            "There are no statics to apply.", "Compute statics first, and name them.", project.path
+        )
+    return geometry_entry(project)
+
+
+def _traces(request: Request) -> None:
+    project, monitor = request.project, request.monitor
+    files = [project.path.parent / linked.path for linked in load_input_files(project).records]
+    statics = project.part(request.entry, Statics)
+    with TraceReader(project) as read:
+        export = TraceExport(load_survey(project), files, read, statics, request.apply)
+        if request.entry.kind == Kind.RAYPATH_STATICS:
+            export = _with_raypath_statics(request, export)
+        elif statics is None:
+            monitor.warn("No statics were written: the headers keep those that they had.")
+        export_traces(request.out, export, request.origin, monitor)
+    edits = load_trace_edits(project)
+    if edits.killed.any() or edits.flipped.any():
+        monitor.warn(
+            f"{edits.killed.sum()} killed traces were written as zeros, and {edits.flipped.sum()} flipped ones "
+            "with their new polarity."
+        )
+
+
+def _with_raypath_statics(request: Request, export: TraceExport) -> TraceExport:
+    if not request.apply:
+        raise InputError(
+            "Raypath statics vary within a trace, so no header can hold them.",
+            "Apply them (--apply), or name a surface-consistent solution, or none.",
+            request.out,
+        )
+    read = corrected_reader(request.project, request.entry, export.read, monitor=request.monitor)
+    others = np.count_nonzero(~read.radial)
+    request.monitor.warn(
+        "The radial traces were written with one polarity on both sides of the shot"
+        + (f", and the {others} traces of other components as zeros." if others else ".")
+    )
+    return replace(export, read=read, apply=False, included=read.included)
+
+
+def _stack(request: Request) -> None:
+    project, entry = request.project, request.entry
+    notes = [request.origin, f"Statics APPLIED: {entry.provenance.summary['statics']}."]
+    if panels := project.part(result_behind(project, entry, Kind.RAYPATH_STATICS), RaypathStatics):
+        notes.append(f"Datum {panels.datum:g} m. Replacement velocity {panels.replacement_velocity:g} m/s.")
+    elif statics := project.part(result_behind(project, entry, Kind.STATICS), Statics):
+        notes.append(statics.on_flat_datum().datum_note)
+    write_stack(request.out, project.load(entry, Stack), load_survey(project).line, notes)
+
+
+def _velocities(request: Request) -> None:
+    field = request.project.load(request.entry, VelocityField)
+    picks = [(f.x, *pick) for f in field.functions for pick in zip(f.time, f.velocity, strict=True)]
+    x, time, velocity = np.reshape(picks, (-1, 3)).T
+    notes = [
+        request.origin,
+        "Metres, seconds and m/s. Zero-offset times count from the smoothed surface, not from the flat datum.",
+        f"Converted waves, with Vp/Vs {field.vp_vs:g}." if field.vp_vs > 1 else "P waves.",
+    ]
+    write_table(
+        request.out, notes, {"x": fixed(x, 3), "time_s": fixed(time, 5), "velocity": fixed(velocity, 1)}
+    )
+
+
+FORMATS = {
+    "velocities": [Format("csv", "CSV table", (".csv",), _velocities)],
+    "stack": [Format("segy", "SEG-Y", _SEGY, _stack)],
+    "traces": [Format("segy", "SEG-Y", _SEGY, _traces, option="apply")],
+}

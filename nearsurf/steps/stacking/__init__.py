@@ -1,0 +1,1 @@
+"""What the stack, residual statics, their views and the report share."""

@@ -1,0 +1,58 @@
+"""The settings that stacks and residual statics share."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from nearsurf.statics.quality import Window
+from nearsurf.statics.reflections import Conditioning
+from nearsurf.steps.settings import Place, Seconds, Settings, Unit, Velocity
+
+Hertz = Annotated[float | None, Unit("Hz")]
+
+
+class ReflectionSettings(Settings):
+    velocity: Velocity = Field(
+        None, ge=20, title="One velocity", description="One stacking velocity for all times and places."
+    )
+    vp_vs: float | None = Field(
+        None,
+        ge=1,
+        le=20,
+        title="Vp/Vs",
+        description="1 for P waves, and above 1 for converted ones. By default 2 on a converted-wave line.",
+    )
+    first_time: Seconds = Field(
+        None, title="Window from", description="The start of the window, in the stack's time."
+    )
+    last_time: Seconds = Field(None, title="Window to", description="The end of the window.")
+    stretch: Annotated[float, Unit("%"), Place.ADVANCED] = Field(
+        30, gt=0, le=1000, title="Stretch mute", description="Samples that moveout stretches more are muted."
+    )
+    gain_window: Annotated[Seconds, Place.ADVANCED] = Field(
+        None,
+        ge=0,
+        title="Gain window",
+        description="Of the automatic gain; by default a quarter of the record, and 0 for none.",
+    )
+    low_cut: Annotated[Hertz, Place.ADVANCED] = Field(
+        None, ge=0, title="Low cut", description="By default a third of the dominant frequency; 0 for none."
+    )
+    high_cut: Annotated[Hertz, Place.ADVANCED] = Field(
+        None, gt=0, title="High cut", description="By default there is none."
+    )
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.window.first_time >= self.window.last_time or self.window.first_x >= self.window.last_x:
+            raise ValueError("the window must end after it starts")
+        return self
+
+    @property
+    def conditioning(self) -> Conditioning:
+        return Conditioning(self.gain_window, self.low_cut, self.high_cut, self.stretch / 100)
+
+    @property
+    def window(self) -> Window:
+        limits = {"first_x", "last_x", "first_time", "last_time"}
+        return Window(**self.model_dump(include=limits, exclude_none=True))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from nearsurf.core.arrays import Bools, Ints
+from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.picking.guide import Guide
@@ -47,10 +47,18 @@ def pick_first_breaks(
             return replace(read(used[rows]), traces=rows)
 
         time[used], uncertainty[used] = pick_line(part, read_part, guide.take(used), options.phase, monitor)
+    _hold_at_time_zero(survey, time)
     missing = np.isnan(time) | (time < guide.earliest) | (time > guide.latest)
     time[missing] = uncertainty[missing] = np.nan
     origin = np.where(missing, Origin.NONE, Origin.AUTOMATIC)
     return picks.overlaid(Picks(time, uncertainty, origin), wanted)
+
+
+def _hold_at_time_zero(survey: Survey, time: Floats) -> None:
+    """The trace at the source is clipped, and its onset comes out early. Several early picks mean a late trigger."""
+    early = time < 0
+    alone = np.bincount(survey.shot[early], minlength=len(survey.shots))[survey.shot] == 1
+    time[early & alone & (survey.distance < survey.spacing / 4)] = 0
 
 
 def _wanted(survey: Survey, options: PickOptions, traces: Ints | None) -> Bools:

@@ -6,7 +6,7 @@ from functools import partial
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QShowEvent
-from PySide6.QtWidgets import QGridLayout, QMenu, QStackedWidget, QToolBar, QWidget
+from PySide6.QtWidgets import QApplication, QGridLayout, QMenu, QStackedWidget, QToolBar, QWidget
 
 from nearsurf.core.arrays import Ints
 from nearsurf_app.state.document import Document
@@ -18,6 +18,7 @@ from nearsurf_app.widgets.text import plain_label
 from nearsurf_app.widgets.theme import plot_colours
 
 DISTANCE = "Distance along the line (m)"
+_FOLLOWER_DELAY_MS = 60
 _TOOLS_WIDTH = 30
 _ICON_SIZE = QSize(18, 18)
 
@@ -26,6 +27,8 @@ class View(QWidget):
     """Subclasses draw the project in `draw`, and the selection over it in `draw_selection`."""
 
     title = ""
+    leads = False
+    """Redraws at once. Other views wait a moment, unless they have the focus, so that they do not delay it."""
 
     def __init__(self, document: Document, content: QWidget) -> None:
         super().__init__()
@@ -48,7 +51,7 @@ class View(QWidget):
         self.grid.setRowStretch(1, 1)
 
         self._outdated = True
-        self._timer = QTimer(self, singleShot=True, interval=0)
+        self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._catch_up)
         document.changed.connect(self.invalidate)
         self.selection.changed.connect(self._schedule)
@@ -95,8 +98,12 @@ class View(QWidget):
         self._schedule()
 
     def _schedule(self) -> None:
-        if self.isVisible():
-            self._timer.start()
+        if self.isVisible() and not self._timer.isActive():
+            self._timer.start(
+                0
+                if self.leads or self.isAncestorOf(QApplication.focusWidget() or self.window())
+                else _FOLLOWER_DELAY_MS
+            )
 
     def _catch_up(self) -> None:
         with self.document.attempt():

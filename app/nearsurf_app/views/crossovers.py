@@ -21,6 +21,7 @@ class Handle:
     pin: Pin
     x: float
     time_ms: float
+    in_spread: bool
 
 
 class CrossoverView(TraveltimeView):
@@ -41,7 +42,9 @@ class CrossoverView(TraveltimeView):
         super().draw()
         survey, model, crossovers = self.document.survey, self.document.active(Kind.MODEL), self.crossovers
         shots = range(0, len(survey.shots), 1 + len(survey.shots) // 150)
-        self._others.set_points(*_points([handle for shot in shots for handle in self._handles_of(shot)]))
+        self._others.set_points(
+            *_points([handle for shot in shots for handle in self._handles_of(shot) if handle.in_spread])
+        )
         pins = pins_of(model) if model and crossovers else ()
         shot_of = {
             pin: int(np.searchsorted(survey.shot_source, survey.sources.nearest(pin.source_x)))
@@ -66,12 +69,14 @@ class CrossoverView(TraveltimeView):
         survey, time = self.document.survey, self.document.picks.time
         traces = survey.shots[shot][np.isfinite(time[survey.shots[shot]])]
         if not traces.size:
-            return Handle(pin, pin.source_x + pin.offset, 0.0)
+            return Handle(pin, pin.source_x + pin.offset, 0.0, False)
         x, y = (
             np.interp(pin.offset, survey.offset[traces], values[traces])
             for values in (survey.receiver_x, time)
         )
-        return Handle(pin, float(x), 1e3 * float(y))
+        return Handle(
+            pin, float(x), 1e3 * float(y), survey.offset[traces[0]] <= pin.offset <= survey.offset[traces[-1]]
+        )
 
     def _handles_of(self, shot: int) -> list[Handle]:
         survey, crossovers = self.document.survey, self.crossovers

@@ -108,7 +108,9 @@ class Canvas(pg.PlotWidget):
         self.getAxis("left").setWidth(_AXIS_WIDTH)
         for side in ("left", "bottom"):
             self.getAxis(side).enableAutoSIPrefix(False)
+            self.getAxis(side).setStyle(maxTickLevel=1)
         self.getAxis("left").setStyle(hideOverlappingLabels=True)
+        self.getAxis("bottom").setHeight(2 * self.fontMetrics().height() + 8)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(160, 110)
         self.apply_theme()
@@ -121,8 +123,10 @@ class Canvas(pg.PlotWidget):
             axis.setTextPen(colours.muted)
 
     def set_labels(self, bottom: str, left: str) -> None:
-        self.setLabel("bottom", bottom)
-        self.setLabel("left", left)
+        for side, text in (("bottom", bottom), ("left", left)):
+            # Even the same text would make the plot lay itself out again.
+            if self.getAxis(side).labelText != text:
+                self.setLabel(side, text)
 
     def use_map_axes(self) -> None:
         """One scale for both axes, with room for seven digits and no exponents."""

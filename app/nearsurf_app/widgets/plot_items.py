@@ -15,6 +15,7 @@ from nearsurf.core.arrays import Floats
 from nearsurf_app.widgets.canvas import Canvas
 
 NOTHING: Floats = np.zeros(0)
+_CROWD = 300
 COLOUR_BAR_ROOM = 80
 """Pixels at the right of a plot. Views without a bar leave them empty, so that stacked ones line up."""
 
@@ -55,11 +56,12 @@ class Dots(pg.GraphicsObject):
         self.x, self.y = NOTHING, NOTHING
         self._points = QPolygonF()
         self._pen = pg.mkPen(colour, width=size)
-        self._pen.setCapStyle(Qt.PenCapStyle.RoundCap if size > 3 else Qt.PenCapStyle.SquareCap)
         canvas.add(self)
 
     def set_points(self, x: Floats, y: Floats) -> None:
         shown = np.isfinite(x) & np.isfinite(y)
+        if np.array_equal(x[shown], self.x) and np.array_equal(y[shown], self.y):
+            return
         self.x, self.y = x[shown], y[shown]
         self._points = pg.functions.create_qpolygonf(len(self.x))
         if len(self.x):
@@ -74,10 +76,15 @@ class Dots(pg.GraphicsObject):
         self.prepareGeometryChange()
 
     def paint(self, painter: QPainter, option: object, widget: QWidget | None = None) -> None:
+        if not len(self.x):
+            return
         # In pixels, since a round pen would be stretched with the axes.
         points = painter.transform().map(self._points)
         painter.resetTransform()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, self._pen.widthF() > 3)
+        # Smooth round points cost Qt ten times as much as square ones, and in a crowd look the same.
+        smooth = self._pen.widthF() > 3 and (len(self.x) <= _CROWD or widget is None)
+        self._pen.setCapStyle(Qt.PenCapStyle.RoundCap if smooth else Qt.PenCapStyle.SquareCap)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
         painter.setPen(self._pen)
         painter.drawPoints(points)
 

@@ -41,16 +41,14 @@ def test_a_known_depth_pulls_the_interface(command, refusal, project):
     assert "Count interfaces from 1" in refusal("tomography", project, "--known-depth", "48:0:9:0.01")
 
 
-def test_the_linear_method_moves_only_the_top_velocity(command, project):
-    command("delay-time", project, "--top-velocity", 550)
-    before = exported_model(command, project)
-    assert (
-        "cell_size does not apply"
-        in command("tomography", project, "--kind", "linear", "--cell-size", 2)["warnings"][0]
-    )
-    after = exported_model(command, project)
-    assert after["depth_1"] == pytest.approx(np.interp(after["x"], before["x"], before["depth_1"]), abs=0.002)
-    assert np.ptp(np.append(after["velocity_0"], 550)) > 5
+def test_the_linear_method_moves_only_the_top_velocity(command, project, tmp_path):
+    start = write_csv(tmp_path / "s.csv", x=[-2, 98], surface_z=[0, 0], depth_1=[8, 8], velocity_0=[560] * 2, velocity_1=[2000] * 2)
+    command("import", project, "--model", start)
+    summary = command("tomography", project, "--kind", "linear", "--cell-size", 2)
+    assert "cell_size does not apply" in summary["warnings"][0]
+    model = exported_model(command, project)
+    assert set(model["depth_1"]) == {8}
+    assert model["velocity_0"] == pytest.approx(500, rel=0.02)
 
 
 def test_a_grid_finds_a_gradient_predicts_new_stations_and_becomes_layers(command, tmp_path):

@@ -13,6 +13,7 @@ from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.kernel import kernel
 
 Pixels = NDArray[np.uint8]
+_LEAST, _GREATEST, _MEAN = range(3)
 
 
 @kernel
@@ -20,29 +21,36 @@ def mean_amplitudes(samples: Samples, top: Floats, step: float, height: int) -> 
     """Each trace's mean absolute amplitude within the view."""
     means = np.zeros(len(samples))
     for i in range(len(samples)):
-        first, last = max(int(-top[i] / step), 0), min(int((height - top[i]) / step) + 2, samples.shape[1])
+        visible = samples[i, max(int(-top[i] / step), 0) : max(int((height - top[i]) / step) + 2, 0)]
         total = np.float32(0)
-        for j in range(first, last):
-            total += abs(samples[i, j])
-        means[i] = total / max(last - first, 1)
+        for j in range(len(visible)):
+            total += abs(visible[j])
+        means[i] = total / max(len(visible), 1)
     return means
 
 
 @kernel
-def _row_of(trace: Samples, start: float, end: float) -> tuple[float, float, float]:
-    """Least, greatest and mean value of the trace between two fractional sample numbers, inside it."""
-    i, j = int(start), int(end)
-    at_start = trace[i] + (start - i) * (trace[min(i + 1, len(trace) - 1)] - trace[i])
-    at_end = trace[j] + (end - j) * (trace[min(j + 1, len(trace) - 1)] - trace[j])
-    least, greatest, total = min(at_start, at_end), max(at_start, at_end), (at_start + at_end) / 2
-    for k in range(i + 1, j + 1):
-        least, greatest, total = min(least, trace[k]), max(greatest, trace[k]), total + trace[k]
-    return least, greatest, total / (j - i + 1)
+def _measure_rows(rows: Samples, trace: Samples, top: float, step: float, gain: float) -> tuple[int, int]:
+    """Fill in the least, greatest and mean of the trace in each row of pixels, gained and clipped to ±1.
 
-
-@kernel
-def _rows_covered(count: int, top: float, step: float, height: int) -> tuple[int, int]:
-    return int(min(max(np.ceil(top), 0), height)), int(max(min(top + (count - 1) * step, height), 0))
+    Returns the first row that the trace covers, and the one after the last.
+    """
+    height, end = len(rows), len(trace) - 1
+    first, last = int(min(max(np.ceil(top), 0), height)), int(max(min(top + end * step, height), 0))
+    passed, before = 0, 0.0
+    for edge in range(first, last + 1 if last > first else 0):
+        place = (edge - top) / step
+        j = min(int(place), end - 1)
+        value = trace[j] + (place - j) * (trace[j + 1] - trace[j])
+        if edge > first:
+            least, greatest, total = min(before, value), max(before, value), (before + value) / 2
+            for k in range(passed + 1, j + 1):
+                least, greatest, total = min(least, trace[k]), max(greatest, trace[k]), total + trace[k]
+            rows[edge - 1, _LEAST] = min(max(gain * least, -1.0), 1.0)
+            rows[edge - 1, _GREATEST] = min(max(gain * greatest, -1.0), 1.0)
+            rows[edge - 1, _MEAN] = min(max(gain * total / (j - passed + 1), -1.0), 1.0)
+        passed, before = j, value
+    return first, last
 
 
 @kernel
@@ -51,22 +59,17 @@ def draw_density(
 ) -> None:
     """Values 1 to 255 for amplitudes -1 to 1. `owner` is each column's trace; at -1 the column stays 0."""
     height, width = image.shape
-    columns = np.zeros((width, height), np.uint8)
+    rows, shades = np.zeros((height, 3), np.float32), np.zeros((height, len(samples) + 1), np.uint8)
     for x in range(width):
         i = owner[x]
-        if x and i == owner[x - 1]:
-            for y in range(height):
-                columns[x, y] = columns[x - 1, y]
-        elif i >= 0:
-            trace = samples[i]
-            first, last = _rows_covered(len(trace), top[i], step, height)
+        if i >= 0 and (x == 0 or i != owner[x - 1]):
+            first, last = _measure_rows(rows, samples[i], top[i], step, gain[i])
             for y in range(first, last):
-                mean = _row_of(trace, (y - top[i]) / step, (y + 1 - top[i]) / step)[2]
-                columns[x, y] = int(128.5 + 127 * min(max(mean * gain[i], -1.0), 1.0))
-    for block in range(0, width, 32):
-        for y in range(height):
-            for x in range(block, min(block + 32, width)):
-                image[y, x] = columns[x, y]
+                shades[y, i + 1] = int(128.5 + 127 * rows[y, _MEAN])
+    shade_of_column = (owner + 1).astype(np.uint32)
+    for y in range(height):
+        for x in range(width):
+            image[y, x] = shades[y, shade_of_column[x]]
 
 
 @kernel
@@ -80,19 +83,16 @@ def draw_wiggles(
     swing: float,
     fill: bool,
 ) -> None:
-    """Ink from 0 to 255. Amplitude 1 swings `swing` pixels from `centre`; a trace with a centre of NaN is skipped."""
+    """Ink from 0 to 255. Amplitude 1 swings `swing` pixels from `centre`; a centre of NaN skips the trace."""
     height, width = image.shape
+    rows = np.zeros((height, 3), np.float32)
     for i in range(len(samples)):
         if not -swing <= centre[i] <= width + swing:
             continue
-        trace = samples[i]
-        first, last = _rows_covered(len(trace), top[i], step, height)
+        first, last = _measure_rows(rows, samples[i], top[i], step, gain[i])
         for y in range(first, last):
-            least, greatest, _ = _row_of(trace, (y - top[i]) / step, (y + 1 - top[i]) / step)
-            left = centre[i] + swing * min(max(least * gain[i], -1.0), 1.0) - 0.5
-            right = centre[i] + swing * min(max(greatest * gain[i], -1.0), 1.0) + 0.5
-            if fill:
-                left = min(left, centre[i] - 0.5) if greatest > 0 else left
+            least = min(rows[y, _LEAST], 0) if fill else rows[y, _LEAST]
+            left, right = centre[i] + swing * least - 0.5, centre[i] + swing * rows[y, _GREATEST] + 0.5
             for x in range(max(math.floor(left), 0), min(math.ceil(right), width)):
                 image[y, x] = max(image[y, x], int(255 * (min(right, x + 1) - max(left, x))))
 

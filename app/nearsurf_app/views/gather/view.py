@@ -36,6 +36,7 @@ class GatherView(PlotView):
     """Time is in milliseconds on the plot, and in seconds everywhere else."""
 
     title = "Gather"
+    leads = True
     gather_shown = Signal()
 
     def __init__(self, document: Document, style: Style | None = None) -> None:

@@ -22,7 +22,8 @@ class ProfileView(PlotView):
     def __init__(self, document: Document, trial: TrialModel) -> None:
         super().__init__(document)
         self.canvas.box.invertY()
-        self.canvas.set_labels("Velocity (m/s)", "Depth (m)")
+        self.canvas.set_labels("Velocity (km/s)", "Depth (m)")
+        self.canvas.getAxis("bottom").setScale(1e-3)
         self._trial = trial
         self._depth = NOTHING
         self.compared, self.profile = (

@@ -8,11 +8,11 @@ from nearsurf.core.arrays import Floats, Samples
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.convert import Model
 from nearsurf.survey.gather import Gather
-from nearsurf.waveform.executors import LOCAL
+from nearsurf.waveform.executors import LOCAL, Resources
 from nearsurf.waveform.goals import WaveformGoal
 from nearsurf.waveform.options import Evidence, InversionOptions
 from nearsurf.waveform.problem import Problem
-from nearsurf.waveform.sampling import resample
+from nearsurf.waveform.sampling import Band, resample
 
 _FINER = 3  # the inversion's own samples are too coarse to draw
 
@@ -27,6 +27,7 @@ class ShotComparison:
     """Modelled minus observed."""
     window_start: Floats
     window_end: Floats
+    band: Band
     misfit: float
 
 
@@ -45,11 +46,17 @@ def compare_shot(
 
     observed = fit.observed * fit.window
     gathers = gather(observed), gather(observed + match.residual), gather(match.residual)
-    return ShotComparison(*gathers, *problem.window(traces, band), goal.misfit([match]))
+    return ShotComparison(*gathers, *problem.window(traces, band), band, goal.misfit([match]))
 
 
-def waveform_misfit(evidence: Evidence, options: InversionOptions, model: Model, monitor: Monitor) -> float:
+def waveform_misfit(
+    evidence: Evidence,
+    options: InversionOptions,
+    model: Model,
+    monitor: Monitor,
+    resources: Resources = LOCAL,
+) -> float:
     """In the last band, over the shots of the options: those left out of an inversion make a test of it."""
-    problem = Problem(evidence, options, monitor, LOCAL)
+    problem = Problem(evidence, options, monitor, resources)
     goal = WaveformGoal(problem, problem.options.bands[-1])
     return goal.misfit(goal.matches(problem.slowness_of(model)))

@@ -59,6 +59,15 @@ def invert(
     evidence: Evidence, options: InversionOptions | Inversion, monitor: Monitor, resources: Resources = LOCAL
 ) -> Inversion:
     """Offers an Inversion to `monitor.preview` at every iteration. Given one in place of options, goes on from it."""
+    for state in iterate(evidence, options, monitor, resources):
+        monitor.preview(state)
+    return replace(state, memory=Memory())
+
+
+def iterate(
+    evidence: Evidence, options: InversionOptions | Inversion, monitor: Monitor, resources: Resources = LOCAL
+) -> Iterator[Inversion]:
+    """The run after each iteration; first, where it is resumed, as it was given."""
     state = options if isinstance(options, Inversion) else None
     problem = Problem(
         evidence, options.options if isinstance(options, Inversion) else options, monitor, resources
@@ -75,12 +84,13 @@ def invert(
     bands, rrsd = _stages(problem.options), _rrsd_goal(problem)
     for band in filter(None, bands):
         problem.budget(band)
+    if state.history:
+        yield state
     for index in range(state.history[-1].stage if state.history else 0, len(bands)):
         for state in _Stage(problem, index, bands[index], rrsd).run(state):  # noqa: B020
             done = index * problem.options.iterations + state.history[-1].number
-            monitor.preview(state)
+            yield state
             monitor.progress("Inverting waveforms", done, len(bands) * problem.options.iterations)
-    return replace(state, memory=Memory())
 
 
 def _stages(options: InversionOptions) -> list[Band | None]:

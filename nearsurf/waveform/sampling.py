@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
-from scipy.signal import butter, freqs_zpk
 from scipy.sparse import csr_array
 
 from nearsurf.core.arrays import Floats, Samples
@@ -41,12 +41,17 @@ class Band:
         """A causal filter, so that the ground roll that follows a window cannot leak into it."""
         count = samples.shape[-1]
         padded = fft.next_fast_len(count + round(6 / self.low / interval), real=True)
-        frequency = fft.rfftfreq(padded, interval)
-        low_cut = freqs_zpk(*butter(_LOW_ORDER, self.low, "high", analog=True, output="zpk"), frequency)[1]
-        high_cut = freqs_zpk(*butter(_HIGH_ORDER, self.high, analog=True, output="zpk"), frequency)[1]
+        s = 1j * fft.rfftfreq(padded, interval)[:, None]
+        low_cut = np.prod(s / (s - self.low * _butterworth_poles(_LOW_ORDER)), axis=1)
+        high_cut = np.prod(self.high / (s - self.high * _butterworth_poles(_HIGH_ORDER)), axis=1)
         return fft.irfft(fft.rfft(samples, padded) * low_cut * high_cut, padded)[..., :count].astype(
             np.float32
         )
+
+
+def _butterworth_poles(order: int) -> NDArray[np.complex128]:
+    """Written out, since scipy.signal would add half a second to the opening of every project."""
+    return np.exp(1j * np.pi * (2 * np.arange(order) + order + 1) / (2 * order))
 
 
 @dataclass(frozen=True)

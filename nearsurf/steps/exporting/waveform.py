@@ -1,5 +1,77 @@
 """The formats of RRSD and migrated images."""
 
-from nearsurf.steps.exporting.request import Format
+import numpy as np
+from segyio import TraceField as Field
 
-FORMATS: dict[str, list[Format]] = {}
+from nearsurf.core.arrays import Floats, Ints, Samples
+from nearsurf.core.errors import InputError
+from nearsurf.formats.segy_writer import write_segy
+from nearsurf.formats.tables.rrsd import write_rrsd
+from nearsurf.formats.tables.writer import fixed, write_table
+from nearsurf.project.contents import load_survey
+from nearsurf.steps.exporting.request import Format, Request
+from nearsurf.steps.p_models import load_model, newest_p_model
+from nearsurf.survey.traces import TraceTable
+from nearsurf.waveform.migration import Migration
+from nearsurf.waveform.rrsd import Rrsd
+from nearsurf.waveform.rrsd_goal import model_rrsd
+
+_SEGY = (".sgy", ".segy")
+_METRES_AS_SECONDS = 1e-3
+
+
+def _rrsd(request: Request) -> None:
+    project, notes, modelled = request.project, [request.origin], None
+    survey, rrsd = load_survey(project), project.load(request.entry, Rrsd)
+    if model := newest_p_model(project):
+        modelled = model_rrsd(load_model(project, model), survey, rrsd)
+        notes.append(f"modelled_ms is from the model {model.name}.")
+    write_rrsd(request.out, rrsd, survey, modelled, notes)
+
+
+def _stack(request: Request) -> None:
+    image = request.project.load(request.entry, Migration)
+    _write_in_depth(request, image.x, np.zeros(len(image.x), int), image.stack.T, "Migrated stack.")
+
+
+def _gathers(request: Request) -> None:
+    gathers = request.project.load(request.entry, Migration).gathers
+    if not len(gathers.x):
+        raise InputError("The image has no gathers: the spreads are too short.", "Export its stack.")
+    about = "Common-image gathers. The shot's number along the line is in byte 9."
+    _write_in_depth(request, gathers.x, gathers.shot + 1, gathers.samples, about)
+
+
+def _write_in_depth(request: Request, x: Floats, shot: Ints, samples: Samples, about: str) -> None:
+    z = request.project.load(request.entry, Migration).z
+    start, step = -z[0] * _METRES_AS_SECONDS, float(z[0] - z[1])
+    traces = TraceTable.of(len(x), record=shot, source_x=x, receiver_x=x, first_sample_time=start)
+    text = [
+        request.origin,
+        about,
+        f"The first sample is at elevation {z[0]:g} m; samples are {step:g} m apart.",
+        "The interval is in millimetres. Distance along the line is in bytes 73 and 81.",
+    ]
+    places = {Field.CDP: np.unique(x, return_inverse=True)[1] + 1}
+    write_segy(request.out, traces, samples, step * _METRES_AS_SECONDS, text, places)
+
+
+def _deviations(request: Request) -> None:
+    gathers = request.project.load(request.entry, Migration).gathers
+    note = "deviation_m is how much deeper a shot puts the reflector than the mean of the shots at x."
+    columns = {
+        "x": fixed(gathers.x, 3),
+        "shot": fixed(gathers.shot + 1, 0),
+        "deviation_m": fixed(gathers.deviation, 3),
+    }
+    write_table(request.out, [request.origin, note], columns)
+
+
+FORMATS = {
+    "rrsd": [Format("csv", "CSV table", (".csv",), _rrsd)],
+    "image": [
+        Format("segy", "Stack as depth SEG-Y", _SEGY, _stack),
+        Format("gathers", "Image gathers as depth SEG-Y", _SEGY, _gathers),
+        Format("csv", "Depth deviations as a CSV table", (".csv",), _deviations),
+    ],
+}

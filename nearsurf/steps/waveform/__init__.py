@@ -1,0 +1,1 @@
+"""The steps of wave modelling, waveform inversion and its checks."""

@@ -1,0 +1,70 @@
+"""Settings and inputs that the steps which run the wave equation share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from nearsurf.project.contents import geometry_entry
+from nearsurf.project.entries import Entry, Kind, Provenance
+from nearsurf.project.project import Project
+from nearsurf.steps.settings import Place, Unit
+from nearsurf.waveform.executors import Resources, cluster
+
+Top = Annotated[
+    Literal["free", "absorbing"],
+    Field(title="Top", description="A free surface that follows the topography, or one that absorbs."),
+]
+Records = Annotated[
+    Literal["pressure", "velocity"] | None,
+    Place.ADVANCED,
+    Field(
+        title="Records",
+        description="What receivers record; by default vertical velocity under a free top, else pressure.",
+    ),
+]
+Cell = Annotated[
+    float | None,
+    Unit("m"),
+    Place.ADVANCED,
+    Field(ge=1e-3, le=1e3, title="Cell", description="The grid's cell; by default 4.5 to the shortest wave."),
+]
+TimeStep = Annotated[
+    float | None,
+    Unit("s"),
+    Place.ADVANCED,
+    Field(ge=1e-7, title="Time step", description="By default the longest that is stable and accurate."),
+]
+Gigabytes = Annotated[
+    float,
+    Unit("GB"),
+    Place.ADVANCED,
+    Field(gt=0, title="Memory", description="The budget for wavefields. A job that cannot fit is refused."),
+]
+Scheduler = Annotated[
+    str | None,
+    Place.ADVANCED,
+    Field(
+        title="Scheduler",
+        description="The address of a Dask scheduler to send shots to; by default this machine's threads.",
+    ),
+]
+MEMORY = Resources().memory / 1e9
+
+
+@contextmanager
+def resources(scheduler: str | None, gigabytes: float) -> Iterator[Resources]:
+    with cluster(scheduler) if scheduler else nullcontext() as executor:
+        yield Resources(executor, 1e9 * gigabytes)
+
+
+def record_entries(project: Project) -> list[Entry | None]:
+    """What the traces that are read depend on."""
+    return [geometry_entry(project), project.newest(Kind.TRACE_EDITS)]
+
+
+def settings_as_given(project: Project, provenance: Provenance) -> dict[str, Any]:
+    """Stored settings, with their files found again from the project's folder."""
+    files = {name: path for name in ("wavelet", "table") if (path := provenance.settings.get(name))}
+    return provenance.settings | {name: str(project.path.parent / path) for name, path in files.items()}

@@ -1,0 +1,161 @@
+"""The settings of a waveform inversion."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from nearsurf.project.entries import Kind
+from nearsurf.steps.settings import (
+    Flags,
+    Metres,
+    NewName,
+    PicksName,
+    Place,
+    ResultName,
+    Settings,
+    Unit,
+    Velocity,
+    spelled_with_colons,
+)
+from nearsurf.steps.waveform.common import MEMORY, Cell, Gigabytes, Records, Scheduler, TimeStep, Top
+from nearsurf.waveform.options import InversionOptions
+from nearsurf.waveform.physics import Physics
+from nearsurf.waveform.sampling import Band
+
+RRSD_SETTINGS = ("rrsd_name", "rrsd_use", "rrsd_weight", "rrsd_norm", "rrsd_base_z")
+_NAMED_AS_OPTIONS = (
+    "bands", "iterations", "method", "window_periods", "min_offset", "max_offset", "min_velocity",
+    "max_velocity", "smoothing", "normalise", "rrsd_weight", "rrsd_norm", "rrsd_use", "rrsd_base_z",
+)  # fmt: skip
+
+
+class WaveformSettings(Settings):
+    """Invert the early arrivals of the records, and RRSD where they were measured, for a velocity grid."""
+
+    start: Annotated[str | None, ResultName(Kind.MODEL)] = Field(
+        None, title="Start", description="The model to start from; by default the newest."
+    )
+    wavelet: Path | None = Field(
+        None,
+        title="Wavelet",
+        description="A table of time_s and amplitude; by default each shot's is estimated.",
+    )
+    bands: Annotated[tuple[Band, ...], spelled_with_colons(Band), Flags(("--band",)), Unit("Hz")] = Field(
+        (),
+        title="Bands",
+        description="LOW:HIGH for each stage, in order; by default two, from the first arrivals' spectrum.",
+    )
+    top: Top = "free"
+    iterations: int = Field(
+        30,
+        ge=0,
+        le=10_000,
+        title="Iterations",
+        description="The most in each stage; 0 only measures the misfit.",
+    )
+    rrsd: bool | None = Field(
+        None,
+        title="Fit RRSD",
+        description="Add RRSD as a second goal; by default where the project has them.",
+    )
+    rrsd_use: Literal["joint", "first", "alone"] = Field(
+        "joint",
+        title="RRSD use",
+        description="Fit them with the waveforms, before them to improve the start, or with no waveforms.",
+    )
+    name: NewName = None
+    window_on: Annotated[Literal["picks", "model"] | None, Place.ADVANCED] = Field(
+        None,
+        title="Window on",
+        description="Hang the window on the picks or on the start's first arrivals; by default on picks, if any.",
+    )
+    picks_name: Annotated[PicksName, Place.ADVANCED] = None
+    window_periods: Annotated[float | None, Unit("periods"), Place.ADVANCED] = Field(
+        None,
+        ge=0.25,
+        le=100,
+        title="Window",
+        description="How long the window stays open; by default 4 periods with a wavelet, else 1.5.",
+    )
+    min_offset: Annotated[Metres, Place.ADVANCED] = Field(
+        None, ge=0, title="Least offset", description="By default a quarter of the shortest wavelength."
+    )
+    max_offset: Annotated[Metres, Place.ADVANCED] = Field(
+        None, gt=0, title="Most offset", description="By default the longest of the line."
+    )
+    hold_out: Annotated[int | None, Place.ADVANCED] = Field(
+        None,
+        ge=2,
+        title="Hold out",
+        description="Leave out every Nth shot, and report its misfit as a test; by default none.",
+    )
+    method: Annotated[Literal["lbfgs", "cg"], Place.ADVANCED] = Field(
+        "lbfgs", title="Method", description="L-BFGS, or nonlinear conjugate gradients."
+    )
+    min_velocity: Annotated[Velocity, Place.ADVANCED] = Field(
+        None, ge=20, title="Least velocity", description="A bound; by default 0.6 of the start's least."
+    )
+    max_velocity: Annotated[Velocity, Place.ADVANCED] = Field(
+        None,
+        ge=20,
+        le=20_000,
+        title="Most velocity",
+        description="A bound; by default 1.25 of the start's greatest.",
+    )
+    smoothing: Annotated[Metres, Place.ADVANCED] = Field(
+        None,
+        ge=0,
+        le=1e4,
+        title="Smoothing",
+        description="Of the updates along the line; by default a tenth of the shortest wavelength.",
+    )
+    normalise: Annotated[bool, Place.ADVANCED] = Field(
+        True, title="Normalise traces", description="Fit the shape of each trace and not its strength."
+    )
+    source: Annotated[Literal["point", "line"] | None, Place.ADVANCED] = Field(
+        None,
+        title="Source",
+        description="Records of a point source are corrected to 2D; by default point unless a wavelet is given.",
+    )
+    rrsd_name: Annotated[str | None, ResultName(Kind.RRSD), Place.ADVANCED] = Field(
+        None, title="RRSD", description="The measurement to fit; by default the newest."
+    )
+    rrsd_weight: Annotated[float | None, Place.ADVANCED] = Field(
+        None,
+        ge=0,
+        le=1e6,
+        title="RRSD weight",
+        description="On their goal, which is 1 for the start; by default 0.3 of each stage's first misfit.",
+    )
+    rrsd_norm: Annotated[Literal["l2", "l1"], Place.ADVANCED] = Field(
+        "l2", title="RRSD norm", description="L1 gives wild values less say."
+    )
+    rrsd_base_z: Annotated[Metres, Place.ADVANCED] = Field(
+        None,
+        title="RRSD base",
+        description="The elevation down to which vertical times count; by default under 85% of the start's delay.",
+    )
+    records: Records = None
+    cell: Cell = None
+    time_step: TimeStep = None
+    memory: Gigabytes = MEMORY
+    scheduler: Scheduler = None
+    unfinished: Annotated[Literal["resume", "keep", "discard"] | None, Place.IN_A_VIEW] = Field(
+        None,
+        title="Unfinished run",
+        description="After a cancel or a crash: go on with the run, keep its last iteration, or drop it.",
+    )
+
+    def options(self, shots: int) -> InversionOptions:
+        """For a line of so many shots."""
+        held = set(self.held_out(shots))
+        return InversionOptions(
+            physics=Physics(self.top, self.records, self.cell, self.time_step),
+            shots=tuple(shot for shot in range(shots) if shot not in held) if held else (),
+            point_source=None if self.source is None else self.source == "point",
+            **{name: getattr(self, name) for name in _NAMED_AS_OPTIONS},
+        )
+
+    def held_out(self, shots: int) -> tuple[int, ...]:
+        return tuple(range(self.hold_out // 2, shots, self.hold_out)) if self.hold_out else ()

@@ -1,0 +1,124 @@
+"""The step that checks a model by migrating a deep reflection through it, shot by shot."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.formats.tables.wavelet import read_wavelet
+from nearsurf.project.contents import load_survey
+from nearsurf.project.entries import Kind, Summary
+from nearsurf.project.project import Project
+from nearsurf.project.traces import TraceReader
+from nearsurf.steps.p_models import find_p_model, load_model, model_of, newest_p_model
+from nearsurf.steps.settings import ModelName, NewName, ResultName, Seconds, Settings, Velocity
+from nearsurf.steps.step import Result, Step
+from nearsurf.steps.waveform.common import (
+    MEMORY,
+    Cell,
+    Gigabytes,
+    Records,
+    Scheduler,
+    TimeStep,
+    record_entries,
+    resources,
+)
+from nearsurf.steps.waveform.runs import Run
+from nearsurf.waveform import migration
+from nearsurf.waveform.inversion import Inversion
+from nearsurf.waveform.physics import Physics
+from nearsurf.waveform.rrsd import Reflection, Rrsd
+
+
+class MigrateSettings(Settings):
+    """Migrate a deep reflection shot by shot, and measure how far its depth varies between the shots."""
+
+    model: ModelName = None
+    deep: Annotated[str | None, ResultName(Kind.MODEL, newest_by_default=False)] = Field(
+        None,
+        title="Deep model",
+        description="The background below the model; by default a gradient that fits the reflection.",
+    )
+    time: Seconds = Field(
+        None,
+        gt=0,
+        title="Time",
+        description="The reflection's zero-offset time; by default the newest RRSD's.",
+    )
+    velocity: Velocity = Field(
+        None,
+        ge=50,
+        le=20_000,
+        title="Velocity",
+        description="Its moveout velocity; by default the newest RRSD's.",
+    )
+    wavelet: Path | None = Field(
+        None,
+        title="Wavelet",
+        description="A table of time_s and amplitude; by default the newest inversion's, or a zero-phase one.",
+    )
+    top: Literal["free", "absorbing"] | None = Field(
+        None, title="Top", description="By default as in the newest waveform inversion, or else free."
+    )
+    name: NewName = None
+    records: Records = None
+    cell: Cell = None
+    time_step: TimeStep = None
+    memory: Gigabytes = MEMORY
+    scheduler: Scheduler = None
+
+
+def migrate(project: Project, settings: MigrateSettings, monitor: Monitor) -> Summary:
+    entry, deep = (
+        find_p_model(project, settings.model),
+        find_p_model(project, settings.deep) if settings.deep else None,
+    )
+    inputs = [*record_entries(project), entry, deep]
+    # The newest inversion and not the model's own, so that a start and its result are migrated alike.
+    run = Run.of(project, newest_p_model(project, Inversion))
+    usual = run.inversion.options.physics if run and not settings.top else Physics(settings.top or "free")
+    options = migration.MigrationOptions(
+        _reflection(project, settings),
+        model_of(project, deep),
+        read_wavelet(settings.wavelet) if settings.wavelet else run.wavelet if run else None,
+        Physics(usual.top, settings.records or usual.records, settings.cell, settings.time_step),
+    )
+    with TraceReader(project) as read, resources(settings.scheduler, settings.memory) as machine:
+        image = migration.migrate(
+            load_model(project, entry), load_survey(project), read, options, monitor, machine
+        )
+    spread = image.depth_spread
+    summary = {
+        "model": entry.name,
+        "time": options.reflection.time,
+        "velocity": options.reflection.velocity,
+        "top": usual.top,
+        "cell": round(float(image.x[1] - image.x[0]), 3),
+        "reflector_z": round(image.reflector_z, 2),
+        "depth_spread_m": None if spread is None else round(spread, 3),
+        "findings": [
+            f"Reflector's elevation: {image.reflector_z:.0f} m",
+            "No two shots light the same place." if spread is None else f"Depth spread: {spread:.3g} m",
+        ],
+    }
+    result = Result(Kind.IMAGE, settings.name or f"through {entry.name}", [image], inputs, summary)
+    return STEP.file(project, settings, result, monitor)
+
+
+def _reflection(project: Project, settings: MigrateSettings) -> Reflection:
+    if settings.time and settings.velocity:
+        return Reflection(settings.time, settings.velocity)
+    measured = project.part(project.newest(Kind.RRSD), Rrsd)
+    if measured is None:
+        raise InputError(
+            "There is no reflection to migrate.",
+            "Give its time and velocity (--time, --velocity), or measure RRSD on it first.",
+            project.path,
+        )
+    known = measured.reflection
+    return Reflection(settings.time or known.time, settings.velocity or known.velocity, known.length)
+
+
+STEP = Step("migrate", "Migrate", MigrateSettings, migrate)

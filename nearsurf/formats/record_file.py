@@ -1,14 +1,53 @@
 """What every kind of file of seismic records offers."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from pathlib import Path
-from typing import ClassVar, Self
+from typing import ClassVar, Literal, Self, TypeAlias
 
-from nearsurf.core.arrays import Ints, Samples
+import numpy as np
+
+from nearsurf.core.arrays import Floats, Ints, Samples
+from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.formats import geographic
+from nearsurf.formats.header_map import HeaderWord
+from nearsurf.formats.tables.columns import FOOT
 from nearsurf.survey.traces import TraceTable
 
-FOOT = 0.3048
+__all__ = ["FOOT", "HeaderUnit", "Reading", "RecordFile", "SampleFormat"]
+
+HeaderUnit: TypeAlias = Literal["metres", "feet", "degrees", "arc-seconds"]
+SampleFormat: TypeAlias = Literal["ibm", "ieee"]
+
+_MAP_COLUMNS = ("source_x", "source_y", "receiver_x", "receiver_y")
+_FARTHEST = 1e10  # m
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the user knows better than the headers."""
+
+    words: tuple[HeaderWord, ...] = ()
+    unit: HeaderUnit | None = None
+
+
+@dataclass(frozen=True)
+class Units:
+    """Those of a file's positions."""
+
+    length: float
+    """Metres in one unit."""
+    angle: float | None = None
+    """Degrees in one unit of x and y, where those are longitude and latitude."""
+
+
+STATED_UNITS = {
+    "metres": Units(1),
+    "feet": Units(FOOT),
+    "degrees": Units(1, 1),
+    "arc-seconds": Units(1, 1 / 3600),
+}
 
 
 class RecordFile(ABC):
@@ -20,10 +59,40 @@ class RecordFile(ABC):
     sample_count: int
     interval: float
     """Seconds; zero where the file does not say."""
+    sample_format: SampleFormat | None = None
+    """Of four-byte floats in SEG-Y, whose label cannot be trusted."""
+    zone = 0
+    """The UTM zone for longitude and latitude. Unless it is set beforehand, `headers` chooses it."""
+
+    def headers(self, monitor: Monitor, reading: Reading | None = None) -> TraceTable:
+        """Geometry and timing in metres and seconds, with NaN for positions that the file does not give."""
+        columns, units = self._columns(reading or Reading(), monitor)
+        for name in ("record", "channel", "kind"):
+            columns[name] = np.nan_to_num(columns[name]).clip(-(2**31), 2**31 - 1)
+        for name in ("source_z", "source_depth", "receiver_z", "first_sample_time"):
+            columns[name] = np.where(np.abs(columns[name]) < _FARTHEST, columns[name], 0)
+            columns[name] *= 1 if name == "first_sample_time" else units.length
+        for name in _MAP_COLUMNS:
+            values = np.where(np.abs(columns[name]) < _FARTHEST, columns[name], np.nan)
+            columns[name] = values * (units.angle or units.length)
+        if units.angle:
+            self._project(columns, monitor)
+        if "offset" in columns:
+            columns["source_x"] = np.nan_to_num(columns["source_x"])
+            columns["receiver_x"] = columns["source_x"] + units.length * columns.pop("offset")
+            columns["receiver_y"] = columns["source_y"]
+        for role in ("source", "receiver"):
+            columns[f"{role}_x"][~np.isfinite(columns[f"{role}_x"] + columns[f"{role}_y"])] = np.nan
+            columns[f"{role}_y"] = np.nan_to_num(columns[f"{role}_y"])
+        return TraceTable.of(self.trace_count, **columns)
 
     @abstractmethod
-    def headers(self, monitor: Monitor) -> TraceTable:
-        """Geometry and timing in metres and seconds, with NaN for positions that the file does not give."""
+    def _columns(self, reading: Reading, monitor: Monitor) -> tuple[dict[str, Floats], Units]:
+        """By the fields of a header mapping, with positions in the file's own units."""
+
+    @abstractmethod
+    def first_header(self) -> dict[str, float]:
+        """The first trace's numbers by their place, to help the user find a field."""
 
     @abstractmethod
     def read_stored(self, numbers: Ints) -> Samples:
@@ -41,3 +110,23 @@ class RecordFile(ABC):
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _project(self, columns: dict[str, Floats], monitor: Monitor) -> None:
+        for role in ("receiver", "source"):
+            x, y = columns[f"{role}_x"], columns[f"{role}_y"]
+            known = (np.abs(x) <= 360) & (np.abs(y) < 85) & ((x != 0) | (y != 0))
+            if known.any():
+                self.zone = self.zone or geographic.utm_zone(np.median(x[known]), np.median(y[known]))
+                x[known], y[known] = geographic.to_utm(x[known], y[known], self.zone)
+            x[~known] = np.nan
+        monitor.warn(
+            f"The headers give longitude and latitude, which were projected to UTM zone {abs(self.zone)}"
+            f"{'S' if self.zone < 0 else 'N'}."
+            if self.zone
+            else "The headers claim longitude and latitude, but hold none. State their unit (--header-unit)."
+        )
+
+    def _cut_off(self) -> InputError:
+        return InputError(
+            "The file is cut off before its first trace ends.", "Copy it again in full.", self.path
+        )

@@ -5,12 +5,15 @@ from pathlib import Path
 from nearsurf.core.errors import InputError
 from nearsurf.formats import seg2, segy
 from nearsurf.formats.files import open_input
-from nearsurf.formats.record_file import RecordFile
+from nearsurf.formats.record_file import RecordFile, SampleFormat
+from nearsurf.formats.segy_layout import layout_of
 
 
-def open_records(path: Path, interval: float | None = None) -> RecordFile:
-    """Open SEG-2, SEG-Y or SU. A stated `interval`, in seconds, overrides the headers."""
-    records = _open_by_content(path)
+def open_records(
+    path: Path, interval: float | None = None, sample_format: SampleFormat | None = None
+) -> RecordFile:
+    """Open SEG-2, SEG-Y or SU. A stated `interval`, in seconds, or `sample_format` overrides the headers."""
+    records = _open_by_content(path, sample_format)
     records.interval = interval or records.interval
     if not records.interval:
         records.close()
@@ -21,13 +24,13 @@ def open_records(path: Path, interval: float | None = None) -> RecordFile:
     return records
 
 
-def _open_by_content(path: Path) -> RecordFile:
+def _open_by_content(path: Path, sample_format: SampleFormat | None) -> RecordFile:
     with open_input(path) as stream:
-        start, size = stream.read(segy.FILE_HEADER_BYTES), path.stat().st_size
-    if order := seg2.BYTE_ORDERS.get(start[:2]):
+        start, size = stream.read(2), path.stat().st_size
+    if order := seg2.BYTE_ORDERS.get(start):
         return seg2.Seg2File(path, order, size)
-    if layout := segy.find_layout(start, size):
-        return segy.SegyFile(path, layout, size)
+    if layout := layout_of(path):
+        return segy.SegyFile(path, layout, size, sample_format)
     raise InputError(
         "This is not a SEG-Y, SU or SEG-2 file, or it is cut off.",
         "Check that it is a complete record. A table belongs under picks, geometry or topography.",

@@ -11,8 +11,9 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.record_file import FOOT, RecordFile
-from nearsurf.survey.traces import TraceTable
+from nearsurf.formats import limits
+from nearsurf.formats.header_map import NOWHERE, HeaderWord, wrong_format
+from nearsurf.formats.record_file import FOOT, STATED_UNITS, Reading, RecordFile, Units
 
 BYTE_ORDERS = {b"\x55\x3a": "<", b"\x3a\x55": ">"}
 _TRACE_ID = 0x4422
@@ -21,6 +22,8 @@ _PACKED = 3
 _SAMPLE_TYPES = {1: "i2", 2: "i4", 4: "f4", 5: "f8"}
 _METRES_PER_UNIT = {"MET": 1.0, "FEE": FOOT, "FOO": FOOT, "INC": 0.0254, "CEN": 0.01}
 _KINDS = {"DEAD": 2, "TEST_DATA": 3, "UPHOLE": 5}
+_COMPONENTS = {"Z": 12, "Y": 13, "X": 14}
+_MOST_PADDING = 16  # how many times its file a record may grow when short traces are padded to the longest
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
 
@@ -39,12 +42,22 @@ class _Trace:
 
     def numbers(self, keyword: str) -> list[float]:
         text = self.keywords.get(keyword, "")
-        # Recorders that run under some locales write decimal commas.
-        found = map(float, _NUMBER.findall(text if "." in text else text.replace(",", ".")))
+        # Recorders that run under some locales write decimal commas; others put commas between numbers.
+        between = "." in text or re.search(r",\d+,", text)
+        found = map(float, _NUMBER.findall(text if between else text.replace(",", ".")))
         return [number for number in found if math.isfinite(number)]
 
     def number(self, keyword: str, default: float) -> float:
         return next(iter(self.numbers(keyword)), default)
+
+    @property
+    def kind(self) -> int:
+        component = _COMPONENTS.get(self.keywords.get("REGISTRATION_DIRECTION", "").upper(), 1)
+        return _KINDS.get(self.keywords.get("TRACE_TYPE", "").upper(), component)
+
+
+class _CutOffError(InputError):
+    pass
 
 
 class Seg2File(RecordFile):
@@ -54,31 +67,62 @@ class Seg2File(RecordFile):
         self.path = path
         self._order = order
         self._size = size
+        self._terminator = b"\0"
+        self._listed = 0
         self._stream = path.open("rb")
         try:
             self._keywords, self._traces = self._parse()
             self.interval = self._common_interval()
+            self.trace_count = len(self._traces)
+            self.sample_count = max(trace.sample_count for trace in self._traces)
+            limits.SAMPLES.check(self.sample_count, path)
+            if self.trace_count * self.sample_count > _MOST_PADDING * size:
+                raise self._damaged("its headers claim far more samples than it holds")
         except BaseException:
             self.close()
             raise
-        self.trace_count = len(self._traces)
-        self.sample_count = max(trace.sample_count for trace in self._traces)
 
-    def headers(self, monitor: Monitor) -> TraceTable:
+    def first_header(self) -> dict[str, float]:
+        trace = self._traces[0]
+        return {
+            keyword + (f".{index}" if index > 1 else ""): number
+            for keyword in trace.keywords
+            for index, number in enumerate(trace.numbers(keyword)[:3], 1)
+        }
+
+    def _columns(self, reading: Reading, monitor: Monitor) -> tuple[dict[str, Floats], Units]:
+        if self.trace_count < self._listed:
+            monitor.warn(
+                f"{self.path.name} is cut off; {self.trace_count} whole traces of {self._listed} were kept."
+            )
         source, receiver = self._locations("SOURCE_LOCATION"), self._locations("RECEIVER_LOCATION")
-        if _look_geographic(receiver):
-            monitor.warn(f"{self.path.name} gives longitude and latitude, which cannot serve as positions.")
-            receiver[:, 0] = np.nan
-        unit = self._metres_per_unit(monitor) if np.isfinite(receiver).all() else 1.0
-        return TraceTable.of(
-            self.trace_count,
-            record=self._counts("SHOT_SEQUENCE_NUMBER", np.zeros(self.trace_count, int)),
-            channel=self._counts("CHANNEL_NUMBER", np.arange(self.trace_count) + 1),
-            kind=np.array([_KINDS.get(t.keywords.get("TRACE_TYPE", "").upper(), 1) for t in self._traces]),
-            first_sample_time=self._first_sample_times(monitor),
-            **{f"source_{axis}": unit * source[:, i] for i, axis in enumerate("xyz")},
-            **{f"receiver_{axis}": unit * receiver[:, i] for i, axis in enumerate("xyz")},
-        )
+        columns = {
+            "record": np.array([trace.number("SHOT_SEQUENCE_NUMBER", 0) for trace in self._traces]),
+            "channel": np.array([t.number("CHANNEL_NUMBER", at) for at, t in enumerate(self._traces, 1)]),
+            "kind": np.array([trace.kind for trace in self._traces], float),
+            "first_sample_time": self._first_sample_times(monitor),
+            "source_depth": np.zeros(self.trace_count),
+            **{f"source_{axis}": source[:, i] for i, axis in enumerate("xyz")},
+            **{f"receiver_{axis}": receiver[:, i] for i, axis in enumerate("xyz")},
+        } | {word.field: self._mapped(word) for word in reading.words}
+        if reading.unit:
+            return columns, STATED_UNITS[reading.unit]
+        x, y = columns["receiver_x"], columns["receiver_y"]
+        if _look_geographic(x, y):
+            # A source that was typed in as a distance has no place on that map.
+            far = np.hypot(columns["source_x"] - x[0], columns["source_y"] - y[0]) > 1
+            columns["source_x"][far] = np.nan
+            return columns, Units(1, angle=1)
+        return columns, Units(self._metres_per_unit(monitor) if np.isfinite(x).all() else 1)
+
+    def _mapped(self, word: HeaderWord) -> Floats:
+        if word.place == NOWHERE:
+            return np.zeros(self.trace_count)
+        keyword, _, index = word.place.partition(".")
+        found = [trace.numbers(keyword)[int(index or 1) - 1 :] for trace in self._traces]
+        if not any(found):
+            raise wrong_format(word, f"one of {', '.join(self.first_header())}", self.path)
+        return (word.scale or 1) * np.array([numbers[0] if numbers else math.nan for numbers in found])
 
     def read_stored(self, numbers: Ints) -> Samples:
         samples = np.zeros((len(numbers), self.sample_count), np.float32)
@@ -102,13 +146,26 @@ class Seg2File(RecordFile):
         self._stream.close()
 
     def _parse(self) -> tuple[dict[str, str], list[_Trace]]:
-        pointer_bytes, count = struct.unpack_from(self._order + "2H", self._bytes(0, _FIXED_BYTES), 4)
-        if not count:
+        fixed = self._bytes(0, _FIXED_BYTES)
+        pointer_bytes, count = struct.unpack_from(self._order + "2H", fixed, 4)
+        self._terminator = fixed[9:10]
+        # Some recorders count all their channels, and leave the pointers of unused ones at zero.
+        pointers = [
+            *filter(None, struct.unpack(f"{self._order}{count}I", self._bytes(_FIXED_BYTES, 4 * count)))
+        ]
+        if not pointers:
             raise self._damaged("it holds no traces")
-        pointers = struct.unpack(f"{self._order}{count}I", self._bytes(_FIXED_BYTES, 4 * count))
-        text_start = _FIXED_BYTES + pointer_bytes
+        if len(set(pointers)) < len(pointers):
+            raise self._damaged("its index lists a trace twice")
+        text_start, self._listed, traces = _FIXED_BYTES + pointer_bytes, len(pointers), []
         keywords = self._keyword_block(self._bytes(text_start, max(min(pointers) - text_start, 0)))
-        return keywords, [self._parse_trace(pointer, i + 1) for i, pointer in enumerate(pointers)]
+        try:
+            for number, pointer in enumerate(pointers, 1):
+                traces.append(self._parse_trace(pointer, number))
+        except _CutOffError:
+            if not traces:
+                raise
+        return keywords, traces
 
     def _parse_trace(self, start: int, number: int) -> _Trace:
         fixed = self._bytes(start, _FIXED_BYTES)
@@ -126,7 +183,13 @@ class Seg2File(RecordFile):
         keywords: dict[str, str] = {}
         at = 0
         while at + 2 <= len(block) and (length := struct.unpack_from(self._order + "H", block, at)[0]) > 2:
-            words = block[at + 2 : at + length].split(b"\0")[0].decode("latin-1").split(maxsplit=1)
+            words = (
+                block[at + 2 : at + length]
+                .split(b"\0")[0]
+                .rstrip(self._terminator)
+                .decode("latin-1")
+                .split(maxsplit=1)
+            )
             if len(words) == 2:
                 keywords.setdefault(words[0].upper(), words[1].strip())
             at += length
@@ -138,13 +201,7 @@ class Seg2File(RecordFile):
             raise InputError(
                 "Its traces have different sample intervals.", "Resample them to one interval.", self.path
             )
-        return next(iter(intervals), 0.0)
-
-    def _counts(self, keyword: str, defaults: Ints) -> Ints:
-        found = [
-            trace.number(keyword, default) for trace, default in zip(self._traces, defaults, strict=True)
-        ]
-        return np.clip(found, 0, np.iinfo(np.int32).max).astype(np.int32)
+        return next((interval for interval in intervals if 1e-9 < interval <= 1), 0.0)
 
     def _locations(self, keyword: str) -> Floats:
         """A row of x, y and z for each trace; the standard lets a recorder give the first one or two only."""
@@ -180,7 +237,7 @@ class Seg2File(RecordFile):
 
     def _check_within(self, end: int) -> None:
         if end > self._size:
-            raise InputError(
+            raise _CutOffError(
                 f"The file is cut off: its headers ask for {end:,} bytes and it has {self._size:,}.",
                 "Copy it again in full from the recorder.",
                 self.path,
@@ -190,9 +247,8 @@ class Seg2File(RecordFile):
         return InputError(f"The SEG-2 file is damaged: {how}.", "Copy it again from the recorder.", self.path)
 
 
-def _look_geographic(locations: Floats) -> bool:
+def _look_geographic(x: Floats, y: Floats) -> bool:
     """In range for degrees, with a whole spread inside what would be ten centimetres."""
-    x, y = locations[:, 0], locations[:, 1]
     return bool(
         np.all((np.abs(x) <= 180) & (np.abs(y) <= 180) & (y != 0)) and 0 < np.ptp(x) + np.ptp(y) < 0.1
     )

@@ -2,13 +2,14 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from nearsurf.core.errors import InputError
 from nearsurf.formats.files import open_input, write_whole
 from nearsurf.project import schema
+from nearsurf.project.compatibility import is_known
 
 Row: TypeAlias = tuple[Any, ...]
 Patch: TypeAlias = dict[tuple[str, Row], Row | None]
@@ -109,10 +110,20 @@ class Store:
                 self.path,
             )
         if version < current:
-            with self.transaction(), _explained(self.path):
-                for migrate in schema.MIGRATIONS[version - 1 :]:
-                    migrate(self._connection)
-                self.rows(f"PRAGMA user_version = {current}")
+            self._migrate(version)
+        if not all(is_known(*row) for row in self.rows("SELECT kind, layout FROM entry")):
+            raise InputError("The project holds results of a newer NearSurf.", "Update NearSurf.", self.path)
+
+    def _migrate(self, version: int) -> None:
+        """The older NearSurf can still open the copy that is left beside the project."""
+        copy = self.path.with_name(f"{self.path.stem}.format-{version}{self.path.suffix}")
+        with write_whole(copy) as scratch, _explained(copy), closing(sqlite3.connect(scratch)) as backup:
+            self._connection.backup(backup)
+        with self.transaction(), _explained(self.path):
+            # Another program may have done it meanwhile.
+            for migrate in schema.MIGRATIONS[self.rows("PRAGMA user_version")[0][0] - 1 :]:
+                migrate(self._connection)
+            self.rows(f"PRAGMA user_version = {schema.current_version()}")
 
     def _foreign(self) -> InputError:
         return InputError(

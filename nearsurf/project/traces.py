@@ -9,7 +9,6 @@ import numpy as np
 from nearsurf.core.arrays import Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.formats.record_file import RecordFile
-from nearsurf.formats.records import open_records
 from nearsurf.project.contents import load_input_files, load_survey, load_trace_edits
 from nearsurf.project.project import Project
 from nearsurf.survey.gather import Gather
@@ -32,6 +31,7 @@ class TraceReader:
             edits.killed | self._survey.dead
         )
         self._open: OrderedDict[int, RecordFile] = OrderedDict()
+        self._checked: set[int] = set()
         self._lock = threading.Lock()
 
     def __call__(self, traces: Ints) -> Gather:
@@ -66,17 +66,12 @@ class TraceReader:
 
     def _file(self, index: int) -> RecordFile:
         if index not in self._open:
-            linked = self._linked[index]
-            path = self._folder / linked.path
-            if not path.is_file() or path.stat().st_size != linked.size:
-                raise InputError(
-                    f"These records have {'changed' if path.exists() else 'moved'} since they were imported.",
-                    "Put the original file back; keep records and project together when you move them.",
-                    path,
-                )
+            if index not in self._checked:
+                self._linked[index].check(self._folder)
+                self._checked.add(index)
             if len(self._open) == _OPEN_FILES:
                 self._open.popitem(last=False)[1].close()
-            self._open[index] = open_records(path, linked.interval)
+            self._open[index] = self._linked[index].open(self._folder)
         self._open.move_to_end(index)
         return self._open[index]
 

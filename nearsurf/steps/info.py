@@ -9,7 +9,7 @@ from pydantic import Field
 
 from nearsurf.core.arrays import Samples
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.record_file import RecordFile
+from nearsurf.formats.record_file import RecordFile, SampleFormat
 from nearsurf.formats.records import open_records
 from nearsurf.project.contents import load_input_files, load_survey
 from nearsurf.project.entries import RESULT_NOUNS, Kind, Summary
@@ -17,6 +17,7 @@ from nearsurf.project.project import Project, is_project
 from nearsurf.steps.settings import Flags, Seconds, Settings
 from nearsurf.steps.step import Calculation
 from nearsurf.survey.survey import Survey
+from nearsurf.survey.swath import Swath
 
 _SAMPLES_AT_ONCE = 4_000_000
 
@@ -39,20 +40,27 @@ class InfoSettings(Settings):
         title="Sample interval",
         description="For a file whose headers give none, or a wrong one.",
     )
+    sample_format: SampleFormat | None = Field(
+        None, title="Sample format", description="Of SEG-Y floats; by default as their bit patterns show."
+    )
 
 
 def info(settings: InfoSettings, monitor: Monitor) -> Summary:
     if is_project(settings.path):
         with Project(settings.path) as project:
             return _project_info(project, settings.amplitudes, monitor)
-    with open_records(settings.path, settings.interval) as records:
+    with open_records(settings.path, settings.interval, settings.sample_format) as records:
+        traces = records.headers(monitor)
         summary: Summary = {
             "format": records.format,
             "traces": records.trace_count,
             "samples": records.sample_count,
             "interval_s": records.interval,
-            "first_sample_time_s": float(records.headers(monitor).first_sample_time[0]),
+            "first_sample_time_s": float(traces.first_sample_time[0]),
         }
+        if np.isfinite(traces.receiver_x).all() and (swath := Swath.of(traces)):
+            summary["receiver_lines"] = len(swath.across)
+            monitor.warn(f"This is a 3D survey, with {len(swath.across)} receiver lines.")
         return summary | _amplitudes(_blocks(records, monitor)) if settings.amplitudes else summary
 
 
@@ -71,6 +79,8 @@ def survey_summary(survey: Survey) -> Summary:
 def _project_info(project: Project, amplitudes: bool, monitor: Monitor) -> Summary:
     summary = survey_summary(load_survey(project)) if project.newest(Kind.GEOMETRY) else {"traces": 0}
     linked = load_input_files(project).records
+    for index, trouble in load_input_files(project).troubles(project.path.parent).items():
+        monitor.warn(f"{linked[index].path} has {trouble} since it was imported; relink it.")
     summary |= {
         "files": len(linked),
         "samples": max((file.sample_count for file in linked), default=0),
@@ -90,7 +100,8 @@ def _project_info(project: Project, amplitudes: bool, monitor: Monitor) -> Summa
 
     def blocks() -> Iterator[Samples]:
         for file in linked:
-            with open_records(project.path.parent / file.path, file.interval) as records:
+            file.check(project.path.parent)
+            with file.open(project.path.parent) as records:
                 yield from _blocks(records, monitor)
 
     return summary | _amplitudes(blocks()) if amplitudes and linked else summary

@@ -1,18 +1,26 @@
 """The Survey workspace: is the geometry right?"""
 
-from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMenu, QPushButton, QVBoxLayout, QWidget
 
 from nearsurf.project.contents import load_input_files
+from nearsurf.project.input_files import InputFiles
+from nearsurf.steps import relink
+from nearsurf_app.dialogs.relinking import RelinkDialog
 from nearsurf_app.state.document import Document
+from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.summaries import describe_survey
 from nearsurf_app.tools.marking import MarkTool
 from nearsurf_app.views.gather.display import Mode, Style
 from nearsurf_app.views.gather.view import GatherView
 from nearsurf_app.views.matrix import StackingChart
 from nearsurf_app.views.survey import ElevationView, HeaderView, MapView
-from nearsurf_app.widgets.text import plain_label
+from nearsurf_app.widgets.actions import make_action
+from nearsurf_app.widgets.text import plain_label, show_text
 from nearsurf_app.workspaces.base import ACROSS, DOWN, Workspace
 from nearsurf_app.workspaces.trace_commands import TraceCommands
+
+_RELINK_TIP = "Find files of records that have moved or changed."
 
 
 class SurveyWorkspace(Workspace):
@@ -26,7 +34,10 @@ class SurveyWorkspace(Workspace):
         for view in (self.map, self.elevation, self.chart):
             view.canvas.use(MarkTool(view))
         self.commands = TraceCommands(self)
-        self.add_panel("The line", _SurveyPanel(document))
+        self.panel = self.add_panel("The line", _SurveyPanel(document, Latest(self)))
+        menu = QMenu("Records", self)
+        menu.addAction(make_action(self, "Relink records…", self.panel.ask_relink, tip=_RELINK_TIP))
+        self.menus.append(menu)
 
     def arrange(self) -> None:
         self.place(self.elevation)
@@ -40,8 +51,19 @@ class SurveyWorkspace(Workspace):
 
 
 class _SurveyPanel(QWidget):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, checker: Latest) -> None:
         super().__init__()
+        self._checker = checker
+        self._checked: InputFiles | None = None
+        self._asking = False
+        self.trouble, self.relink_button = (
+            plain_label(role="warning", wrap=True),
+            QPushButton("Relink records…"),
+        )
+        self.relink_button.setToolTip(_RELINK_TIP)
+        self.relink_button.clicked.connect(self.ask_relink)
+        checker.ready.connect(self._show_troubles)
+        checker.failed.connect(document.problem)
         self._document = document
         self._facts = plain_label(wrap=True)
         more = QPushButton("Import more…")
@@ -50,12 +72,43 @@ class _SurveyPanel(QWidget):
         column = QVBoxLayout(self)
         column.addWidget(self._facts)
         column.addWidget(more)
+        column.addWidget(self.trouble)
+        column.addWidget(self.relink_button)
         column.addStretch()
         document.changed.connect(self._refresh)
         self._refresh()
 
+    def ask_relink(self) -> None:
+        self._asking = True
+        self._check(load_input_files(self._document.project))
+
+    def _check(self, files: InputFiles) -> None:
+        folder, self._checked = self._document.project.path.parent, files
+        self._checker.request(
+            lambda _: [
+                f"{files.records[at].path} has {trouble}" for at, trouble in files.troubles(folder).items()
+            ]
+        )
+
+    def _show_troubles(self, troubles: list[str]) -> None:
+        show_text(
+            self.trouble, f"Record files that have moved or changed: {len(troubles)}" if troubles else ""
+        )
+        asking, self._asking = self._asking, False
+        if asking and troubles:
+            dialog = RelinkDialog(self, troubles)
+            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            dialog.accepted.connect(lambda: self._document.run(relink.STEP, dialog.settings()))
+            dialog.open()
+        elif asking:
+            self._document.status.emit("All records are where they were, and unchanged.")
+
     def _refresh(self) -> None:
-        records = load_input_files(self._document.project).records
+        files = load_input_files(self._document.project)
+        records = files.records
+        self.relink_button.setVisible(bool(records))
+        if files != self._checked:
+            self._check(files)
         text = describe_survey(self._document.survey)
         intervals = ", ".join(
             f"{1e3 * interval:g}" for interval in sorted({file.interval for file in records})

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from nearsurf.formats.record_file import FOOT
+FOOT = 0.3048
 
 UNITS = {
     "m": 1.0, "metres": 1.0, "meters": 1.0, "km": 1e3, "ft": FOOT, "feet": FOOT,
@@ -15,11 +15,17 @@ UNITS = {
 _SYNONYMS = {
     "source": ("shot", "src", "sou", "sp"),
     "receiver": ("rec", "rcv", "recv", "geophone", "geo", "group", "phone"),
-    "x": ("easting", "east", "distance", "position", "pos", "chainage"),
-    "y": ("northing", "north"),
-    "z": ("elevation", "elev", "height", "altitude"),
-    "time": ("t", "tt", "traveltime", "traveltimes", "pick", "firstbreak", "fb"),
+    "x": ("easting", "east", "distance", "position", "pos", "chainage", "location", "dist", "slopedistance", "slopex",
+          "horizontaldistance", "tape", "utmx", "utme", "xcoord", "xcoordinate"),
+    "y": ("northing", "north", "utmy", "utmn", "ycoord", "ycoordinate"),
+    "z": ("elevation", "elev", "height", "altitude", "alt", "topo", "topography", "zcoord", "zcoordinate"),
+    "time": ("t", "tt", "traveltime", "traveltimes", "pick", "firstbreak", "fb", "firstarrival", "arrivaltime",
+             "picktime", "firstbreaktime", "fbtime"),
     "uncertainty": ("error", "err", "sigma"),
+    "station": ("stn", "stat", "peg", "flag", "point", "stationnumber", "stationno"),
+    "record": ("ffid", "fldr", "fieldrecord", "shotnumber", "shotno", "recordnumber"),
+    "channel": ("chan", "ch", "tracf", "channelnumber", "channelno"),
+    "velocity": ("v", "vel", "vp"),
     "file": ("filename",),
     "trace": ("tracenumber",),
     "sourcex": ("sx", "xs"), "sourcey": ("sy", "ys"), "sourcez": ("sz", "zs", "selev"),

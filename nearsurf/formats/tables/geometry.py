@@ -1,7 +1,7 @@
 """The geometry table: where each trace's source and receiver stood."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,12 @@ UNITS_NOTE = "Metres and seconds. z is elevation (positive up). Traces count fro
 
 
 @dataclass(frozen=True, eq=False)
+class Channels:
+    record: Ints
+    channel: Ints
+
+
+@dataclass(frozen=True, eq=False)
 class GeometryRows:
     path: Path
     columns: dict[str, Floats]
@@ -24,16 +30,30 @@ class GeometryRows:
     files: list[str] | None
     numbers: Ints | None
     """Each row's trace in its file, from 0; -1 where the cell is empty."""
+    channels: Channels | None = None
 
     def __len__(self) -> int:
         return len(self.columns["source_x"])
 
     def as_traces(self) -> TraceTable:
-        return TraceTable.of(len(self), **self.columns)
+        return TraceTable.of(len(self), **self.columns, **(vars(self.channels) if self.channels else {}))
 
 
 def read_geometry(path: Path) -> GeometryRows:
-    return geometry_rows(read_table(path, REQUIRED))
+    table = read_table(path, REQUIRED)
+    rows = geometry_rows(table)
+    by_channel = rows.numbers is None and "channel" in table and ("record" in table or "shot" in table)
+    return replace(rows, channels=channels_of(table)) if by_channel else rows
+
+
+def channels_of(table: Table) -> Channels:
+    columns = []
+    for name in ("record" if "record" in table else "shot", "channel"):
+        numbers = table.numbers(name)
+        for row in np.flatnonzero((np.abs(numbers) >= 2**31) | (numbers % 1 > 0))[:1]:
+            raise table.error(row, f"{name} is {numbers[row]:g}.", "Give whole numbers.")
+        columns.append(numbers.astype(np.int64))
+    return Channels(*columns)
 
 
 def geometry_rows(table: Table) -> GeometryRows:

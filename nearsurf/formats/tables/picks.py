@@ -16,6 +16,8 @@ from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.traces import TraceTable
 
 _PLAUSIBLE_VELOCITY = (30.0, 15_000.0)  # m/s; narrower than the factor between seconds and milliseconds
+_EARLIEST = -0.5  # s
+_BESIDE_SHOT = 1.0  # m
 _ORIGINS = {"automatic": Origin.AUTOMATIC, "manual": Origin.MANUAL}
 
 
@@ -28,40 +30,53 @@ class PickRows:
 def read_picks(path: Path, monitor: Monitor) -> PickRows:
     table = read_table(path, (*geometry.REQUIRED, "time_s"))
     rows = geometry.geometry_rows(table)
+    return PickRows(rows, picks_of(table, rows.as_traces(), monitor))
+
+
+def picks_of(table: Table, traces: TraceTable, monitor: Monitor, unit: float | None = None) -> Picks:
+    """`traces` holds each row's positions. `unit`, in seconds, is for times whose heading names none."""
     time = table.numbers("time_s", gaps=True)
     if np.isnan(time).all():
-        raise InputError("The table holds no times.", "Check that the picks were saved.", path)
-    scale = _time_scale(table, rows.as_traces(), time, monitor)
+        raise InputError("The table holds no times.", "Check that the picks were saved.", table.path)
+    offset = np.hypot(traces.receiver_x - traces.source_x, traces.receiver_y - traces.source_y)
+    scale = _time_scale(table, offset, time, unit, monitor)
+    # Picking programs write -1, -999 or 0 for "no pick".
+    if (
+        void := (time * scale <= _EARLIEST)
+        | ((time <= 0) & (offset > _BESIDE_SHOT) & ("origin" not in table))
+    ).any():
+        monitor.warn(f"{void.sum()} times in {table.path.name} are zero or negative, and are no picks.")
+        time[void] = np.nan
     uncertainty = np.full(len(table), np.nan)
     if "uncertainty" in table:
-        unit = 1.0 if table.unit("uncertainty") else (table.unit("time") or scale)
-        uncertainty = unit * table.numbers("uncertainty", gaps=True)
+        factor = 1.0 if table.unit("uncertainty") else (table.unit("time") or scale)
+        uncertainty = factor * table.numbers("uncertainty", gaps=True)
         uncertainty[uncertainty <= 0] = np.nan
     origin = np.full(len(table), Origin.IMPORTED, np.int8)
     if "origin" in table:
         origin[:] = [_ORIGINS.get(word.lower(), Origin.IMPORTED) for word in table.text("origin")]
     origin[np.isnan(time) & (origin != Origin.MANUAL)] = Origin.NONE
-    return PickRows(rows, Picks(scale * time, uncertainty, origin))
+    return Picks(scale * time, uncertainty, origin)
 
 
-def _time_scale(table: Table, traces: TraceTable, time: Floats, monitor: Monitor) -> float:
+def _time_scale(table: Table, offset: Floats, time: Floats, unit: float | None, monitor: Monitor) -> float:
     """Checks a stated unit against the velocities that it implies, and finds one that is not stated."""
-    offset = np.hypot(traces.receiver_x - traces.source_x, traces.receiver_y - traces.source_y)
+    stated = 1.0 if table.unit("time") else unit
     usable = (offset > 0) & (time > 0)
     if not usable.any():
-        return 1.0
+        return stated or 1.0
     velocity = float(np.median(offset[usable] / time[usable]))
     slowest, fastest = _PLAUSIBLE_VELOCITY
-    if table.unit("time") is None:
-        for scale, unit in ((1.0, "seconds"), (1e-3, "milliseconds")):
+    if stated is None:
+        for scale, name in ((1.0, "seconds"), (1e-3, "milliseconds")):
             if slowest <= velocity / scale <= fastest:
                 monitor.warn(
-                    f"{table.path.name} names no unit of time; {unit} were taken, which give velocities "
+                    f"{table.path.name} names no unit of time; {name} were taken, which give velocities "
                     f"near {velocity / scale:.0f} m/s."
                 )
                 return scale
-    elif slowest <= velocity <= fastest:
-        return 1.0
+    elif slowest <= (velocity := velocity / stated) <= fastest:
+        return stated
     raise InputError(
         f"The times and positions imply velocities near {velocity:.3g} m/s, which no ground has.",
         "Give positions in metres, and head the times time_s or time_ms as they are.",

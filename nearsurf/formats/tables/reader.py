@@ -9,6 +9,7 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables.columns import read_heading
 from nearsurf.formats.tables.numbers import NumberStyle
 from nearsurf.formats.tables.text import read_lines
@@ -16,6 +17,9 @@ from nearsurf.formats.tables.text import read_lines
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _COMMENT_MARKS = ("#", "%", "!", "//")
 _LINES_SEARCHED = 200
+_LONGEST_HEADINGS = 10_000
+_LARGEST = 1e12
+_NUMBER = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?")
 _ESCAPED = re.compile(r"^'(?=[=+\-@#%!/'])")
 
 
@@ -24,7 +28,7 @@ class Table:
 
     def __init__(self, path: Path, headings: list[str], rows: list[list[str]], lines: list[int]) -> None:
         self.path = path
-        self._headings = headings
+        self.headings = headings
         self._keys = [read_heading(heading).key for heading in headings]
         self._rows = rows
         self._lines = lines
@@ -35,12 +39,23 @@ class Table:
     def __contains__(self, name: str) -> bool:
         return read_heading(name).key in self._keys
 
+    @property
+    def width(self) -> int:
+        return len(self.headings)
+
+    def headed(self, names: Sequence[str]) -> "Table":
+        """The same rows under other headings."""
+        return Table(self.path, list(names[: self.width]), self._rows, self._lines)
+
+    def is_slope_distance(self, name: str) -> bool:
+        return any(word in self.headings[self._index(name)].lower() for word in ("slope", "tape"))
+
     def text(self, name: str) -> list[str]:
         index = self._index(name)
         return [_ESCAPED.sub("", row[index].strip()) for row in self._rows]
 
     def unit(self, name: str) -> float | None:
-        return read_heading(self._headings[self._index(name)]).unit
+        return read_heading(self.headings[self._index(name)]).unit
 
     def numbers(self, name: str, *, gaps: bool = False) -> Floats:
         """The column in metres and seconds. With `gaps` an empty cell is NaN; without, it is an error."""
@@ -51,7 +66,7 @@ class Table:
         except ValueError:
             style = NumberStyle(cell for row in self._rows for cell in row)
             values = np.array([self._number(style, cell, row, name) for row, cell in enumerate(cells)])
-        for row in np.flatnonzero(np.isinf(values) if gaps else ~np.isfinite(values))[:1]:
+        for row in np.flatnonzero(np.abs(values) > _LARGEST if gaps else ~(np.abs(values) <= _LARGEST))[:1]:
             raise self.error(row, f"{name} has no usable value.", "Fill the cell or delete the row.")
         return values * (self.unit(name) or 1.0)
 
@@ -69,7 +84,7 @@ class Table:
         key = read_heading(name).key
         found = [index for index, other in enumerate(self._keys) if other == key]
         if len(found) > 1:
-            rivals = " and ".join(f'"{self._headings[index]}"' for index in found)
+            rivals = " and ".join(f'"{self.headings[index]}"' for index in found)
             raise InputError(f"Both {rivals} could be {name}.", "Rename or delete one of them.", self.path)
         if not found:
             raise InputError(f"The table has no column {name}.", "Add it, with that heading.", self.path)
@@ -80,8 +95,47 @@ def read_table(path: Path, required: Sequence[str]) -> Table:
     """The table under the first line that names all the `required` columns."""
     lines = read_lines(path)
     start, delimiter, headings = _find_headings(path, lines, required)
+    return _table(path, lines, start + 1, delimiter, headings)
+
+
+def read_bare_table(path: Path, under_headings: bool = False, start_only: bool = False) -> Table | None:
+    """Rows of numbers, whose columns the caller names. None where there are none, or a row above names them."""
+    lines = read_lines(path, True)[:_LINES_SEARCHED] if start_only else read_lines(path)
+    rows = [
+        (at, line)
+        for at, line in enumerate(lines[:_LINES_SEARCHED])
+        if re.search(r"\w", line) and not _is_comment(line)
+    ]
+    for order, (start, line) in enumerate(rows):
+        # Spaces come before commas, which may then be decimal ones.
+        for delimiter in ("\t", ";", "|", " ", ","):
+            cells = _cells(line, delimiter)
+            if len(cells) > 1 and all(_NUMBER.fullmatch(cell) and not cell.endswith(",") for cell in cells):
+                if order and not under_headings and len(_cells(rows[order - 1][1], delimiter)) == len(cells):
+                    return None
+                return _table(path, lines, start, delimiter, [f"column {at + 1}" for at in range(len(cells))])
+    return None
+
+
+def read_table_or_columns(
+    path: Path, required: Sequence[str], layouts: Sequence[Sequence[str]], monitor: Monitor
+) -> Table:
+    """A table with no headings takes those of the layout that is as wide as it."""
+    bare = None if has_headings(path, required) else read_bare_table(path)
+    for names in layouts:
+        if bare and len(names) == bare.width:
+            monitor.warn(f"{path.name} has no headings; its columns were read as {', '.join(names)}.")
+            return bare.headed(names)
+    return read_table(path, required)
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    return [cell.strip() for cell in _split(line[:_LONGEST_HEADINGS].rstrip(f" {delimiter}"), delimiter)]
+
+
+def _table(path: Path, lines: list[str], start: int, delimiter: str, headings: list[str]) -> Table:
     rows, numbers = [], []
-    for number, cells in _data_rows(path, lines, start + 1, delimiter):
+    for number, cells in _data_rows(path, lines, start, delimiter):
         if len(cells) < len(headings) or any(cell.strip() for cell in cells[len(headings) :]):
             cells = _mend_row(path, number, cells, len(headings), is_last=number == len(lines))
         if cells != headings:
@@ -107,7 +161,7 @@ def _find_headings(path: Path, lines: list[str], required: Sequence[str]) -> tup
     searched = sorted(enumerate(lines[:_LINES_SEARCHED]), key=lambda item: _is_comment(item[1]))
     for index, line in searched:
         for delimiter in _DELIMITERS:
-            headings = _split(line[:10_000].lstrip("#%!/ "), delimiter)
+            headings = _split(line[:_LONGEST_HEADINGS].lstrip("#%!/ "), delimiter)
             keys = {read_heading(heading).key for heading in headings}
             absent = [name for key, name in wanted.items() if key not in keys]
             if not absent:

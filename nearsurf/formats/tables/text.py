@@ -4,6 +4,7 @@ import codecs
 from pathlib import Path
 
 from nearsurf.core.errors import InputError
+from nearsurf.formats import limits
 from nearsurf.formats.files import open_input
 
 _MARKS = (
@@ -13,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SNIFFED_BYTES = 4096
+_START_BYTES = 1 << 16
 
 
 def is_text(path: Path) -> bool:
@@ -27,7 +29,11 @@ def read_lines(path: Path, start_only: bool = False) -> list[str]:
         wide = _wide_encoding(start)
         if not wide and b"\0" in start:
             raise InputError("This is not a text table.", "Save it as CSV; records go under records.", path)
-        data = start if start_only else start + stream.read()
+        if not start_only:
+            limits.TEXT_BYTES.check(path.stat().st_size, path)
+        data = start + stream.read(_START_BYTES if start_only else -1)
+    if not start_only:
+        limits.TABLE_ROWS.check(max(data.count(b"\n"), data.count(b"\r")), path)
     try:
         text = data.decode(wide or "utf-8", errors="replace" if wide else "strict")
     except UnicodeDecodeError:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from nearsurf.core.arrays import Floats
-from nearsurf.formats.tables.reader import read_table
+from nearsurf.core.monitor import Monitor
+from nearsurf.formats.tables.reader import read_table_or_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,10 +15,11 @@ class Topography:
     y: Floats | None
     """None where `x` is distance along the line."""
     z: Floats
+    taped: bool
+    """Whether the heading calls x a slope distance."""
 
 
-def read_topography(path: Path) -> Topography:
-    table = read_table(path, ("x", "z"))
-    return Topography(
-        path, table.numbers("x"), table.numbers("y") if "y" in table else None, table.numbers("z")
-    )
+def read_topography(path: Path, monitor: Monitor) -> Topography:
+    table = read_table_or_columns(path, ("x", "z"), (("x", "z"), ("x", "y", "z")), monitor)
+    y = table.numbers("y") if "y" in table else None
+    return Topography(path, table.numbers("x"), y, table.numbers("z"), table.is_slope_distance("x"))

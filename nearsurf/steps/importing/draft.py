@@ -13,6 +13,7 @@ from nearsurf.project.input_files import InputFiles, relative_path
 from nearsurf.project.project import Project
 from nearsurf.steps.step import Result
 from nearsurf.survey.line import Line
+from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey, line_of
 from nearsurf.survey.traces import TraceTable
 
@@ -24,6 +25,7 @@ class Draft:
     folder: Path
     files: InputFiles = field(default_factory=InputFiles)
     traces: TraceTable = field(default_factory=lambda: TraceTable.of(0))
+    picks: Picks | None = None
     results: list[Result] = field(default_factory=list)
     before: Survey | None = None
     """The project's survey, without corrections, before this import."""
@@ -56,6 +58,12 @@ class Draft:
         ):
             return Survey(self.traces, before.line)
         return Survey(self.traces, line_of(self.traces))
+
+    def keep(self, rows: Bools) -> None:
+        """Drop the other traces, with their picks. Those that the project holds must all be kept."""
+        self.traces = self.traces.take(rows)
+        if picks := self.picks:
+            self.picks = Picks(picks.time[rows], picks.uncertainty[rows], picks.origin[rows])
 
     def remember_table(self, path: Path) -> None:
         name = relative_path(path, self.folder)

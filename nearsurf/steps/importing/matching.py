@@ -1,14 +1,15 @@
 """Finding the traces that the rows of a table speak of."""
 
 from collections.abc import Sequence
-from pathlib import PureWindowsPath
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
-from nearsurf.formats.tables.geometry import GeometryRows
+from nearsurf.core.monitor import Monitor
+from nearsurf.formats.tables.geometry import Channels, GeometryRows
 from nearsurf.survey.groups import label_rows
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable
@@ -32,6 +33,37 @@ def match_by_name(rows: GeometryRows, traces: TraceTable, paths: Sequence[str]) 
         file = np.array([indices[name] for name in rows.files])
     found = _pair_up((file, rows.numbers), (traces.file, traces.number))
     return np.where(file == UNMATCHED, UNMATCHED, found)
+
+
+def match_by_channel(rows: Channels, traces: TraceTable, among: Ints, path: Path, monitor: Monitor) -> Ints:
+    """By field record and channel; by the order of the shots where the record numbers are of no use."""
+    shot, record, channel = shots_in_order(traces, among), traces.record[among], traces.channel[among]
+    if not channel.any():
+        channel = occurrence(shot) + 1
+    wanted, first, order = np.unique(rows.record, return_index=True, return_inverse=True)
+    count, known = shot[-1] + 1, np.unique(record)
+    numbered = len(known) == count and np.isin(wanted, known).any()
+    counted = 1 <= wanted[0] <= wanted[-1] <= count
+    if numbered or np.isin(wanted, known).all() or not (counted or len(wanted) == count):
+        found = _pair_up((rows.record, rows.channel), (record, channel))
+    else:
+        monitor.warn(
+            f"The shot numbers in {path.name} are not those of the records; shots were paired in order."
+        )
+        place = rows.record - 1 if counted else np.argsort(np.argsort(first))[order]
+        found = _pair_up((place, rows.channel), (shot, channel))
+    return np.where(found == UNMATCHED, UNMATCHED, among[found])
+
+
+def shots_in_order(traces: TraceTable, rows: Ints) -> Ints:
+    """Each row's shot, from 0. Where all record numbers are alike, one begins when the channels start again."""
+    file, record, channel, kind = (
+        getattr(traces, name)[rows] for name in ("file", "record", "channel", "kind")
+    )
+    opens = (np.diff(file) != 0) | (np.diff(record) != 0)
+    if not np.ptp(record) and np.median(np.diff(channel, prepend=0)) > 0:
+        opens |= (np.diff(channel) < 0) & (np.diff(kind) == 0)
+    return np.append(0, opens.cumsum())
 
 
 def match_by_position(rows: TraceTable, survey: Survey, among: Ints, on_map: bool) -> Ints:
@@ -60,18 +92,19 @@ def _pair_up(wanted: Sequence[Ints], known: Sequence[Ints]) -> Ints:
     """For the k-th wanted row with some key, the k-th known row with that key."""
     count = len(wanted[0])
     key = label_rows(*(np.concatenate(pair) for pair in zip(wanted, known, strict=True)))[0]
-    repeat = np.concatenate([_occurrence(key[:count]), _occurrence(key[count:])])
+    repeat = np.concatenate([occurrence(key[:count]), occurrence(key[count:])])
     key = label_rows(key, repeat)[0]
     row_of_key = np.full(len(key), UNMATCHED)
     row_of_key[key[count:]] = np.arange(len(key) - count)
     return row_of_key[key[:count]]
 
 
-def _occurrence(key: Ints) -> Ints:
+def occurrence(key: Ints) -> Ints:
+    """How many rows with the same key come before each."""
     order = np.argsort(key, kind="stable")
-    occurrence = np.empty(len(key), np.int64)
-    occurrence[order] = np.arange(len(key)) - np.searchsorted(key[order], key[order])
-    return occurrence
+    before = np.empty(len(key), np.int64)
+    before[order] = np.arange(len(key)) - np.searchsorted(key[order], key[order])
+    return before
 
 
 def _file_index(name: str, paths: Sequence[str], rows: GeometryRows) -> int:

@@ -1,5 +1,7 @@
 """Adding a table of picks to an import."""
 
+from pathlib import Path
+
 import numpy as np
 
 from nearsurf.core.arrays import Ints
@@ -26,18 +28,22 @@ def place_picks(draft: Draft, table: PickRows, may_move: bool, monitor: Monitor)
             _take_positions(draft, rows, found, monitor)
     else:
         found = _find_or_add(draft, rows, monitor)
+    return on_traces(draft, table.picks, found, rows.path, monitor)
+
+
+def on_traces(draft: Draft, picks: Picks, found: Ints, path: Path, monitor: Monitor) -> Picks:
+    """`found` is the trace of each of the `picks`."""
     matched = found != UNMATCHED
     if not matched.any():
         raise InputError(
             "None of the picks belongs to a trace of the project.",
-            "Check that the table's file names or positions are those of this line.",
-            rows.path,
+            "Check that the table's file names, shots or positions are those of this line.",
+            path,
         )
     if not matched.all():
         monitor.warn(
-            f"{np.sum(~matched)} picks in {rows.path.name} match no trace, or repeat one, and were left out."
+            f"{np.sum(~matched)} picks in {path.name} match no trace, or repeat one, and were left out."
         )
-    picks = table.picks
     return Picks.none(len(draft.traces)).updated(
         found[matched], picks.time[matched], picks.uncertainty[matched], picks.origin[matched]
     )

@@ -11,10 +11,15 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables.geometry import GeometryRows
 from nearsurf.formats.tables.topography import Topography
 from nearsurf.steps.importing.draft import Draft
-from nearsurf.steps.importing.matching import UNMATCHED, match_by_name, names_traces
+from nearsurf.steps.importing.matching import UNMATCHED, match_by_channel, match_by_name, names_traces
+from nearsurf.steps.importing.records import AUXILIARY_KINDS
+from nearsurf.steps.importing.stations import horizontal
 from nearsurf.survey.survey import Survey
 
-_GIVE_GEOMETRY = "Give a geometry table with file, trace, source_x, source_z, receiver_x and receiver_z."
+_GIVE_GEOMETRY = (
+    "Lay out the spread (--spread-spacing, --shot-positions), map the headers (--header), or give SPS files or a "
+    "geometry table with file, trace, source_x, source_z, receiver_x and receiver_z."
+)
 
 
 def apply_geometry(draft: Draft, rows: GeometryRows, named: Ints, monitor: Monitor) -> None:
@@ -24,6 +29,9 @@ def apply_geometry(draft: Draft, rows: GeometryRows, named: Ints, monitor: Monit
         return
     if names_traces(rows, len(draft.files.records)):
         found = match_by_name(rows, draft.traces, draft.record_paths)
+    elif rows.channels:
+        among = named if named.size else np.arange(len(draft.traces))
+        found = match_by_channel(rows.channels, draft.traces, among, rows.path, monitor)
     else:
         found = named if draft.files.records else np.arange(len(draft.traces))
         if len(found) != len(rows):
@@ -33,7 +41,12 @@ def apply_geometry(draft: Draft, rows: GeometryRows, named: Ints, monitor: Monit
                 rows.path,
             )
     place_traces(draft, rows, found, monitor)
-    if left := np.setdiff1d(named, found).size:
+    left_out = np.setdiff1d(named[~np.isin(draft.traces.kind[named], AUXILIARY_KINDS)], found)
+    # SPS relations pass over auxiliary channels and void records, whatever their headers say.
+    if rows.channels and (new := left_out[left_out >= draft.held_before]).size:
+        monitor.warn(f"{rows.path.name} does not list {new.size} traces, which were left out.")
+        draft.keep(~np.isin(np.arange(len(draft.traces)), new))
+    elif left := left_out.size:
         monitor.warn(f"{rows.path.name} leaves out {left} traces, which keep the positions that they had.")
 
 
@@ -42,7 +55,9 @@ def place_traces(draft: Draft, rows: GeometryRows, found: Ints, monitor: Monitor
     if not matched.any():
         raise InputError(
             "No row names a trace of the imported records.",
-            f"Name files as they are on disk, such as {Path(draft.record_paths[0]).name}, and count traces from 1.",
+            "Check that its record and channel numbers are those of the headers."
+            if rows.channels
+            else f"Name files as on disk, such as {Path(draft.record_paths[0]).name}, and count traces from 1.",
             rows.path,
         )
     if not matched.all():
@@ -55,11 +70,13 @@ def place_traces(draft: Draft, rows: GeometryRows, found: Ints, monitor: Monitor
     draft.traces = draft.traces.updated(found[matched], {"source_y": 0.0, "receiver_y": 0.0} | columns)
 
 
-def apply_topography(draft: Draft, topography: Topography, monitor: Monitor) -> None:
+def apply_topography(draft: Draft, topography: Topography, taped: bool, monitor: Monitor) -> None:
+    """With `taped` the table has slope distances, and the stations horizontal ones."""
     survey = draft.survey()
     x = topography.x if topography.y is None else survey.line.project(topography.x, topography.y)[0]
     order = np.argsort(x)
     x, z, stations = x[order], topography.z[order], survey.surface[0]
+    x = horizontal(x, z, topography.path) if taped else x
     beyond = (stations < x[0] - survey.spacing) | (stations > x[-1] + survey.spacing)
     if beyond.all():
         raise InputError(

@@ -9,32 +9,67 @@ import numpy as np
 from nearsurf.core.arrays import Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.formats import limits
+from nearsurf.formats.header_map import HeaderWord, read_header_map
+from nearsurf.formats.record_file import Reading
 from nearsurf.formats.records import open_records
 from nearsurf.project.input_files import LinkedRecords, relative_path
 from nearsurf.steps.importing.draft import Draft
 from nearsurf.steps.importing.matching import UNMATCHED, match_by_position
+from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.survey.traces import NO_FILE, POSITION_COLUMNS, TraceTable
 
-_AUXILIARY_KINDS = (4, 5, 6, 7, 8, 9, 10, 18, 19, 20, 21, 22)  # time breaks, upholes, sweeps and the like
+AUXILIARY_KINDS = (4, 5, 6, 7, 8, 9, 10, 18, 19, 20, 21, 22)  # time breaks, upholes, sweeps and the like
+COMPONENTS = {"vertical": 12, "cross-line": 13, "in-line": 14, "transverse": 16, "radial": 17}
+_ROTATED_VERTICAL = 15
+_DEAD_KINDS = (2, 3)
+_FAR = 50_000  # m
+_PLACING = ("record", "channel", *POSITION_COLUMNS, "source_depth")
 
 
-def add_records(draft: Draft, paths: Sequence[Path], interval: float | None, monitor: Monitor) -> None:
-    tables, linked, known = [draft.traces], list(draft.files.records), draft.record_paths
+def add_records(draft: Draft, settings: ImportSettings, monitor: Monitor) -> None:
+    """Files that the project has already are read again where the headers are to be taken in another way."""
+    reading, paths = _reading(settings), settings.files
+    again = reading != Reading() or settings.stations is not None
+    if reading != Reading() and not paths:
+        paths = tuple(draft.folder / name for name in draft.record_paths)
+    tables, linked, zone = [], list(draft.files.records), draft.files.utm_zone
+    known, count = {name: index for index, name in enumerate(draft.record_paths)}, len(draft.traces)
     for done, path in enumerate(paths):
         monitor.progress("Reading headers", done, len(paths))
-        name = relative_path(path, draft.folder)
-        with open_records(path, interval) as records:
-            link = LinkedRecords(name, path.stat().st_size, records.sample_count, records.interval)
-            if name in known:
-                linked[known.index(name)] = _same_file(linked[known.index(name)], link, path)
-                continue
-            table = records.headers(monitor)
-        tables.append(replace(table, file=np.full(len(table), len(linked), np.int32)))
-        linked.append(link)
-        known.append(name)
+        index = known.setdefault(relative_path(path, draft.folder), len(linked))
+        held = linked[index] if index < len(linked) else None
+        if held:
+            held.check(draft.folder)
+        interval = settings.interval or (held.interval if held else None)
+        with open_records(
+            path, interval, settings.sample_format or (held.sample_format if held else None)
+        ) as records:
+            linked[index : index + 1], records.zone = [LinkedRecords.of(records, draft.folder)], zone
+            if not held:
+                limits.TRACES.check(count := count + records.trace_count, path)
+                table = records.headers(monitor, reading)
+                tables.append(replace(table, file=np.full(len(table), index, np.int32)))
+            elif again:
+                _place_again(draft, index, records.headers(monitor, reading), reading)
+            zone = records.zone
     if paths:
         monitor.progress("Reading headers", len(paths), len(paths))
-    draft.traces, draft.files = TraceTable.join(tables), replace(draft.files, records=tuple(linked))
+    draft.traces = TraceTable.join([draft.traces, *tables])
+    draft.files = replace(draft.files, records=tuple(linked), utm_zone=zone)
+
+
+def _reading(settings: ImportSettings) -> Reading:
+    saved = read_header_map(settings.header_map) if settings.header_map else ()
+    return Reading((*saved, *map(HeaderWord.parse, settings.header)), settings.header_unit)
+
+
+def _place_again(draft: Draft, file: int, table: TraceTable, reading: Reading) -> None:
+    rows = np.flatnonzero(draft.traces.file == file)
+    names = [*_PLACING, *(word.field for word in reading.words if word.field == "first_sample_time")]
+    draft.traces = draft.traces.updated(
+        rows, {name: getattr(table, name)[draft.traces.number[rows]] for name in names}
+    )
 
 
 def traces_of(draft: Draft, paths: Sequence[Path]) -> Ints:
@@ -50,10 +85,47 @@ def traces_of(draft: Draft, paths: Sequence[Path]) -> Ints:
 
 
 def drop_auxiliary_traces(draft: Draft, monitor: Monitor) -> None:
-    auxiliary = np.isin(draft.traces.kind, _AUXILIARY_KINDS)
+    auxiliary = np.isin(draft.traces.kind, AUXILIARY_KINDS)
     if auxiliary.any():
         monitor.warn(f"{auxiliary.sum()} auxiliary traces, such as time breaks and upholes, were left out.")
-        draft.traces = draft.traces.take(~auxiliary)
+        draft.keep(~auxiliary)
+
+
+def drop_placeless_traces(draft: Draft, monitor: Monitor) -> None:
+    """Recorders leave the coordinates of dead traces at zero, which on a map lies far from the line."""
+    traces = draft.traces
+    receiver, source = traces.receiver_x + 1j * traces.receiver_y, traces.source_x + 1j * traces.source_y
+    blank, dead = (receiver == 0) | (source == 0), np.isin(traces.kind, _DEAD_KINDS)
+    distance = np.abs(receiver[draft.placed & ~blank])
+    if 2 * distance.size < len(traces) or not distance.size:
+        return
+    on_a_far_map = distance.min() > max(_FAR, np.ptp(distance))
+    placeless = (blank & on_a_far_map) | (dead & (~draft.placed | ((receiver == 0) & (source == 0))))
+    placeless[: draft.held_before] = False
+    if placeless.any():
+        monitor.warn(f"{placeless.sum()} traces have no positions, unlike the rest, and were left out.")
+        draft.keep(~placeless)
+
+
+def choose_component(draft: Draft, wanted: str | None, monitor: Monitor) -> None:
+    """Of the new traces."""
+    held = np.arange(len(draft.traces)) < draft.held_before
+    kind = np.where(draft.traces.kind == _ROTATED_VERTICAL, COMPONENTS["vertical"], draft.traces.kind)
+    present = [name for name, code in COMPONENTS.items() if (kind[~held] == code).any()]
+    if wanted is None and len(present) > 1:
+        monitor.warn(
+            f"The records hold several components ({', '.join(present)}), and all were kept. "
+            "For first breaks, take the vertical one alone (--keep-component)."
+        )
+    elif wanted in present:
+        draft.keep(held | (kind == COMPONENTS[wanted or ""]))
+    elif wanted and not held.all():
+        raise InputError(
+            f"No trace is marked as the {wanted} component.",
+            f"Choose {' or '.join(present)}."
+            if present
+            else "Keep all traces, or map the header that gives their kind.",
+        )
 
 
 def join_records_to_picks(draft: Draft) -> None:
@@ -69,13 +141,3 @@ def join_records_to_picks(draft: Draft) -> None:
     names = [field.name for field in fields(TraceTable) if field.name not in POSITION_COLUMNS]
     filled = draft.traces.updated(found, {name: getattr(draft.traces, name)[new] for name in names})
     draft.traces = filled.take(np.delete(np.arange(len(filled)), new))
-
-
-def _same_file(held: LinkedRecords, offered: LinkedRecords, path: Path) -> LinkedRecords:
-    if (held.size, held.sample_count) != (offered.size, offered.sample_count):
-        raise InputError(
-            "This file is in the project already, but has changed since.",
-            "Import it into a new project.",
-            path,
-        )
-    return offered

@@ -1,11 +1,13 @@
 """What can be imported."""
 
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from nearsurf.steps.settings import Flags, NewName, Seconds, Settings
+from nearsurf.formats.header_map import HeaderWord
+from nearsurf.formats.record_file import HeaderUnit, SampleFormat
+from nearsurf.steps.settings import Flags, Metres, NewName, Seconds, Settings
 
 
 class ImportSettings(Settings):
@@ -15,7 +17,19 @@ class ImportSettings(Settings):
         (), title="Records", description="SEG-Y, SU or SEG-2: one file, or one for each shot."
     )
     geometry: Path | None = Field(
-        None, title="Geometry", description="A table of each trace's source and receiver positions."
+        None,
+        title="Geometry",
+        description="A table of each trace's source and receiver positions, or an SPS file.",
+    )
+    sps: tuple[Path, ...] = Field(
+        (),
+        title="SPS files",
+        description="Source, receiver and relation files; one is enough if all are named alike.",
+    )
+    stations: Path | None = Field(
+        None,
+        title="Stations",
+        description="A table of station, x, y and z, for positions that are given as station numbers.",
     )
     topography: Path | None = Field(
         None,
@@ -23,9 +37,11 @@ class ImportSettings(Settings):
         description="A table of x and z, or of x, y and z, that gives the elevations.",
     )
     picks: Path | None = Field(
-        None, title="Picks", description="A table of positions and first-arrival times."
+        None, title="Picks", description="First-arrival times: a table, .sgt, .vs or tx.in."
     )
-    model: Path | None = Field(None, title="Model", description="A table of a velocity model.")
+    model: Path | None = Field(
+        None, title="Model", description="A velocity model: a table, Surfer grid, VTK, depth SEG-Y or v.in."
+    )
     references: Path | None = Field(
         None, title="References", description="For converted waves: a table of the layers at known locations."
     )
@@ -46,14 +62,85 @@ class ImportSettings(Settings):
         title="First sample time",
         description="Time of the first sample after the shot, negative with pre-trigger; by default the headers'.",
     )
+    header: tuple[Annotated[str, AfterValidator(lambda text: str(HeaderWord.parse(text)))], ...] = Field(
+        (),
+        title="Header mapping",
+        description="FIELD=BYTE[:TYPE][:FACTOR], such as source_x=181:int32:0.01; for SEG-2 a keyword for the byte.",
+    )
+    header_map: Path | None = Field(
+        None, title="Saved mapping", description="A header mapping that was saved."
+    )
+    header_unit: HeaderUnit | None = Field(
+        None, title="Unit of positions", description="For headers that name none, or a wrong one."
+    )
+    sample_format: SampleFormat | None = Field(
+        None, title="Sample format", description="Of SEG-Y floats; by default as their bit patterns show."
+    )
+    keep_component: Literal["vertical", "in-line", "cross-line", "radial", "transverse"] | None = Field(
+        None, title="Component", description="The one to take from multicomponent records; by default all."
+    )
+    receiver_line: int | None = Field(
+        None,
+        ge=0,
+        title="Line of a 3D survey",
+        description="The receiver line to take, from 1; 0 takes all as one.",
+    )
+    spread_first: Metres = Field(
+        None,
+        ge=-1e9,
+        le=1e9,
+        title="First receiver",
+        description="Where the first channel stood for the first shot.",
+    )
+    spread_spacing: Metres = Field(
+        None,
+        ge=-1e5,
+        le=1e5,
+        title="Receiver spacing",
+        description="Negative where the channels count down the line.",
+    )
+    spread_roll: Metres = Field(
+        None, ge=-1e6, le=1e6, title="Roll", description="How far the spread moved from one shot to the next."
+    )
+    shot_positions: str | None = Field(
+        None,
+        title="Shot positions",
+        description='One for each shot in order, such as "-5 23 51"; or the first alone, to roll with the spread.',
+    )
+    distances: Literal["horizontal", "slope", "slope-topography"] | None = Field(
+        None,
+        title="Distances",
+        description="Slope if all were taped along the ground; slope-topography if only the topography's were.",
+    )
+    pick_columns: Literal["positions", "channels"] | None = Field(
+        None,
+        title="Pick columns",
+        description="Of picks with no headings: source x, receiver x, time; or shot, channel, time.",
+    )
+    time_unit: Literal["s", "ms"] | None = Field(
+        None,
+        title="Unit of picks",
+        description="Where their heading names none; by default told from the velocities.",
+    )
     name: NewName = None
 
     @property
     def tables(self) -> list[Path]:
-        return [value for _, value in self if isinstance(value, Path)]
+        return [*(value for _, value in self if isinstance(value, Path)), *self.sps]
+
+    @property
+    def has_spread(self) -> bool:
+        return bool(self.spread_spacing or self.shot_positions)
 
     @model_validator(mode="after")
-    def _has_something(self) -> Self:
-        if not self.files and not self.tables and self.first_sample_time is None:
+    def _agree(self) -> Self:
+        if not self.spread_spacing and (
+            self.spread_first is not None or self.spread_spacing == 0 or self.spread_roll
+        ):
+            raise ValueError("the spread needs a receiver spacing other than zero")
+        if self.geometry and self.sps:
+            raise ValueError("both a geometry table and SPS files are named")
+        mends = self.header or self.header_unit or self.has_spread or self.distances == "slope"
+        if not (self.files or self.tables or mends) and self.first_sample_time is None:
             raise ValueError("no file is named for import")
         return self

@@ -1,21 +1,28 @@
 """The step that imports records and tables."""
 
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
+from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.recognition import read_any_model, read_any_picks
+from nearsurf.formats.recognition import read_any_model
+from nearsurf.formats.sps_geometry import is_sps, read_sps_geometry, with_companions
 from nearsurf.formats.tables.geometry import read_geometry
+from nearsurf.formats.tables.stations import read_stations
 from nearsurf.formats.tables.topography import read_topography
 from nearsurf.project.edit import Edit
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.project.project import Project
-from nearsurf.steps.importing import positions, records
+from nearsurf.steps.importing import positions, records, stations
 from nearsurf.steps.importing.converted import converted_results
 from nearsurf.steps.importing.draft import Draft
-from nearsurf.steps.importing.picks import place_picks
+from nearsurf.steps.importing.one_line import take_one_line
+from nearsurf.steps.importing.pick_tables import import_picks
 from nearsurf.steps.importing.settings import ImportSettings
+from nearsurf.steps.importing.spread import apply_spread
 from nearsurf.steps.info import survey_summary
 from nearsurf.steps.step import Result, Step
 from nearsurf.survey.corrections import Corrections
@@ -25,35 +32,75 @@ from nearsurf.survey.survey import Survey
 
 def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey | None:
     """Read everything into the draft, and give the survey that results; a model alone makes none."""
-    records.add_records(draft, settings.files, settings.interval, monitor)
-    if settings.geometry:
-        named = records.traces_of(draft, settings.files)
-        positions.apply_geometry(draft, read_geometry(settings.geometry), named, monitor)
-    if settings.first_sample_time is not None:
-        named = records.traces_of(draft, settings.files)
-        draft.traces = draft.traces.updated(named, {"first_sample_time": settings.first_sample_time})
-    records.drop_auxiliary_traces(draft, monitor)
+    if settings.distances == "slope" and draft.files.taped:
+        stations.restore_taped(draft)
+    records.add_records(draft, settings, monitor)
+    _place_traces(draft, settings, monitor)
     records.join_records_to_picks(draft)
     if settings.picks:
-        picks = place_picks(draft, read_any_picks(settings.picks, monitor), not settings.geometry, monitor)
-        draft.results.append(
-            Result(Kind.PICKS, settings.picks.stem, [picks], [], {"picks": int(picks.picked.sum())})
-        )
-    if settings.model:
-        draft.results.append(
-            Result(Kind.MODEL, settings.model.stem, [read_any_model(settings.model, monitor)], [], {})
-        )
+        draft.picks = import_picks(draft, settings.picks, settings, monitor)
+    if path := settings.model:
+        draft.results.append(Result(Kind.MODEL, path.stem, [read_any_model(path, monitor)], [], {}))
     for table in settings.tables:
         draft.remember_table(table)
     if draft.results and not len(draft.traces) and not settings.topography:
         return None
     positions.require_positions(draft)
-    if settings.topography:
-        positions.apply_topography(draft, read_topography(settings.topography), monitor)
+    take_one_line(draft, settings.receiver_line, monitor)
+    _raise_to_surface(draft, settings, monitor)
+    if settings.picks and (picks := draft.picks):
+        summary = {"picks": int(picks.picked.sum())}
+        draft.results.insert(0, Result(Kind.PICKS, settings.picks.stem, [picks], [], summary))
     survey = draft.survey()
     positions.warn_of_odd_geometry(survey, monitor)
     draft.results += converted_results(settings, survey, monitor)
     return survey
+
+
+def _place_traces(draft: Draft, settings: ImportSettings, monitor: Monitor) -> None:
+    named = partial(records.traces_of, draft, settings.files)
+    if sps := with_companions(
+        settings.sps or [path for path in [settings.geometry] if path and is_sps(path)]
+    ):
+        positions.apply_geometry(draft, read_sps_geometry(sps, monitor), named(), monitor)
+        for path in sps:
+            draft.remember_table(path)
+    elif settings.geometry:
+        positions.apply_geometry(draft, read_geometry(settings.geometry), named(), monitor)
+    if settings.first_sample_time is not None:
+        draft.traces = draft.traces.updated(named(), {"first_sample_time": settings.first_sample_time})
+    records.drop_auxiliary_traces(draft, monitor)
+    if settings.has_spread:
+        apply_spread(draft, settings, named(), monitor)
+    records.choose_component(draft, settings.keep_component, monitor)
+    records.drop_placeless_traces(draft, monitor)
+    if settings.stations:
+        _place_stations(draft, settings.stations, settings, monitor)
+
+
+def _place_stations(draft: Draft, path: Path, settings: ImportSettings, monitor: Monitor) -> None:
+    table = read_stations(path, monitor)
+    if table.taped and settings.distances not in ("slope", "horizontal"):
+        raise InputError(
+            "The table gives slope distances.", "Set the distances to slope (--distances).", path
+        )
+    positions.require_positions(draft)
+    named = records.traces_of(draft, settings.files) if draft.files.records else np.arange(len(draft.traces))
+    stations.apply_stations(draft, table, named, monitor)
+
+
+def _raise_to_surface(draft: Draft, settings: ImportSettings, monitor: Monitor) -> None:
+    if settings.topography:
+        topography = read_topography(settings.topography, monitor)
+        if topography.taped and not settings.distances:
+            raise InputError(
+                "The table gives slope distances, and the positions of shots and receivers may be taped too.",
+                "Choose the distances (--distances): slope if they are, slope-topography if they are horizontal.",
+                topography.path,
+            )
+        positions.apply_topography(draft, topography, settings.distances == "slope-topography", monitor)
+    if settings.distances == "slope":
+        stations.reduce_to_horizontal(draft, monitor)
 
 
 def import_files(project: Project, settings: ImportSettings, monitor: Monitor) -> Summary:

@@ -1,0 +1,159 @@
+"""A survey's geometry from SPS source, receiver and relation records, of revision 0 or 2.1."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.formats import limits
+from nearsurf.formats.record_file import FOOT
+from nearsurf.formats.tables.geometry import Channels, GeometryRows
+from nearsurf.formats.tables.text import is_text, read_lines
+
+_PLACE = {"x": (47, 55), "y": (56, 65), "z": (66, 71)}
+# First and last column.
+_COLUMNS = {
+    "2.1": {
+        "line": (2, 11), "point": (12, 21), "index": (24, 24), "depth": (31, 34), **_PLACE,
+        "record": (8, 15), "source line": (18, 27), "source point": (28, 37), "source index": (38, 38),
+        "first channel": (39, 43), "last channel": (44, 48), "channel step": (49, 49), "receiver line": (50, 59),
+        "first receiver": (60, 69), "last receiver": (70, 79), "receiver index": (80, 80),
+    },
+    "0": {
+        "line": (2, 17), "point": (18, 25), "index": (26, 26), "depth": (33, 36), **_PLACE,
+        "record": (8, 11), "source line": (14, 29), "source point": (30, 37), "source index": (38, 38),
+        "first channel": (39, 42), "last channel": (43, 46), "channel step": (47, 47), "receiver line": (48, 63),
+        "first receiver": (64, 71), "last receiver": (72, 79), "receiver index": (80, 80),
+    },
+}  # fmt: skip
+_KINDS = {"S": "source", "R": "receiver", "X": "relation"}
+_RECORD = re.compile(r"[SR].{45}[-. \d]{8}\d[-. \d]{9}\d|X.{37}[ \d]{8}.{17}[-. \d]{14,}")
+_SUFFIX = re.compile(r"\.([srx](ps|\d*)|sp[rx])", re.IGNORECASE)
+_Key = tuple[str, float, float]
+
+
+@dataclass(frozen=True)
+class _Record:
+    path: Path
+    number: int
+    text: str
+    revision: str = "2.1"
+
+    def word(self, name: str) -> str:
+        first, last = _COLUMNS[self.revision][name]
+        return self.text[first - 1 : last].strip()
+
+    def value(self, name: str, blank: float | None = None) -> float:
+        word = self.word(name)
+        if not word and blank is not None:
+            return blank
+        if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)", word):
+            first, last = _COLUMNS[self.revision][name]
+            raise self.error(f'the {name} in columns {first} to {last} is "{word}"')
+        return float(word)
+
+    def key(self, line: str, point: float, index: str) -> _Key:
+        return re.sub(r"\.0*$", "", self.word(line)), round(point, 2), self.value(index, 1) or 1
+
+    def error(self, cause: str) -> InputError:
+        mend = "Mend that line, and check that no editor has changed the spaces."
+        return InputError(f"Line {self.number}: {cause}.", mend, self.path)
+
+
+def is_sps(path: Path) -> bool:
+    """By content; a file may start with a few hundred header records."""
+    if not is_text(path):
+        return False
+    lines = [line for line in read_lines(path, start_only=True) if line.strip()]
+    first = next((line for line in lines if not line.startswith(("H", "C"))), "")
+    return bool(_RECORD.match(first))
+
+
+def with_companions(paths: Sequence[Path]) -> list[Path]:
+    """One file stands for all that are named like it, such as line.sps, line.rps and line.xps."""
+    if len(paths) != 1 or not paths[0].is_file():
+        return list(paths)
+    alike = (
+        path
+        for path in paths[0].parent.iterdir()
+        if path.stem == paths[0].stem and path.name != paths[0].name
+    )
+    return [*paths, *sorted(path for path in alike if _SUFFIX.fullmatch(path.suffix))]
+
+
+def read_sps_geometry(paths: Sequence[Path], monitor: Monitor) -> GeometryRows:
+    """A row for each channel of each relation."""
+    records, unit = _records(paths, monitor)
+    (source_of, sources), (receiver_of, receivers) = _points(records["S"]), _points(records["R"])
+    rows: list[tuple[int, int, int, int]] = []
+    path = records["X"][0].path
+    limits.TRACES.check(sum(len(_channels(relation)) for relation in records["X"]), path)
+    for relation in records["X"]:
+        monitor.check()
+        rows += _expand(relation, source_of, receiver_of)
+    record, channel, source, receiver = np.array(rows).T
+    columns = {
+        f"{role}_{axis}": unit * points[at, column]
+        for role, points, at in (("source", sources, source), ("receiver", receivers, receiver))
+        for column, axis in enumerate("xyz")
+    }
+    columns["source_depth"] = unit * np.abs(sources[source, 3])
+    return GeometryRows(path, columns, None, None, Channels(record, channel))
+
+
+def _records(paths: Sequence[Path], monitor: Monitor) -> tuple[dict[str, list[_Record]], float]:
+    lines = [(path, number, text) for path in paths for number, text in enumerate(read_lines(path), 1)]
+    found = {kind: [line for line in lines if line[2].startswith(kind)] for kind in _KINDS}
+    for kind, noun in _KINDS.items():
+        if not found[kind]:
+            raise InputError(
+                f"The SPS files hold no {noun} ({kind}) records.",
+                "Name the source, receiver and relation files together (--sps, once for each).",
+                paths[0],
+            )
+    # Files often carry the wrong header, or none. The first channel ends in column 43 or 42.
+    relation = found["X"][0][2]
+    revision = "2.1" if relation[42:43].isdigit() and not relation[43:44].isdigit() else "0"
+    in_feet = any(re.match(r"H20 .*(feet|foot)", text, re.IGNORECASE) for _, _, text in lines)
+    if in_feet:
+        monitor.warn("The SPS files are in feet; positions were converted to metres.")
+    records = {kind: [_Record(*line, revision) for line in some] for kind, some in found.items()}
+    return records, FOOT if in_feet else 1.0
+
+
+def _points(records: list[_Record]) -> tuple[dict[_Key, int], Floats]:
+    """Each point's row; and rows of x, y, z and depth."""
+    rows = {record.key("line", record.value("point"), "index"): row for row, record in enumerate(records)}
+    places = [[r.value("x"), r.value("y"), r.value("z", 0), r.value("depth", 0)] for r in records]
+    return rows, np.array(places)
+
+
+def _channels(relation: _Record) -> range:
+    first, last = int(relation.value("first channel")), int(relation.value("last channel"))
+    if last < first:
+        raise relation.error(f"the channels run from {first} down to {last}")
+    return range(first, last + 1, int(relation.value("channel step", 1)) or 1)
+
+
+def _expand(
+    relation: _Record, sources: dict[_Key, int], receivers: dict[_Key, int]
+) -> list[tuple[int, int, int, int]]:
+    channels, record = _channels(relation), int(relation.value("record"))
+    source = relation.key("source line", relation.value("source point"), "source index")
+    if source not in sources:
+        raise relation.error(f"no S record has point {source[1]:.10g} of line {source[0]}")
+    line, _, index = relation.key("receiver line", 0, "receiver index")
+    ends = relation.value("first receiver"), relation.value("last receiver")
+    points = np.linspace(*ends, len(channels)).round(2).tolist()
+    try:
+        return [
+            (record, channel, sources[source], receivers[line, point, index])
+            for channel, point in zip(channels, points, strict=True)
+        ]
+    except KeyError as error:
+        raise relation.error(f"no R record has point {error.args[0][1]:.10g} of line {line}") from None

@@ -1,0 +1,32 @@
+"""The station table: where each numbered station stands."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats
+from nearsurf.core.monitor import Monitor
+from nearsurf.formats.tables.reader import read_table_or_columns
+
+
+@dataclass(frozen=True, eq=False)
+class StationTable:
+    path: Path
+    number: Floats
+    """Rising."""
+    axes: dict[str, Floats]
+    """x, and y and z where the table gives them."""
+    taped: bool
+    """Whether the heading calls x a slope distance."""
+
+
+def read_stations(path: Path, monitor: Monitor) -> StationTable:
+    bare = (("station", "x", "z"), ("station", "x", "y", "z"))
+    table = read_table_or_columns(path, ("station", "x"), bare, monitor)
+    number = table.numbers("station")
+    first = np.unique(number, return_index=True)[1]
+    for row in np.setdiff1d(np.arange(len(number)), first)[:1]:
+        raise table.error(row, f"station {number[row]:.10g} stands twice.", "Keep one row for each station.")
+    axes = {axis: table.numbers(axis)[first] for axis in "xyz" if axis in table}
+    return StationTable(path, number[first], axes, table.is_slope_distance("x"))

@@ -1,0 +1,124 @@
+"""The step that finds a project's records again after they have moved or changed."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.formats.records import open_records
+from nearsurf.project.contents import load_input_files, load_survey
+from nearsurf.project.entries import Kind, Summary
+from nearsurf.project.input_files import LinkedRecords, relative_path
+from nearsurf.project.project import Project
+from nearsurf.steps.settings import Flags, Settings
+from nearsurf.steps.step import Step
+
+
+class RelinkSettings(Settings):
+    """Find records that have moved, been renamed or changed. Picks, geometry and results stay."""
+
+    places: Annotated[tuple[Path, ...], Flags()] = Field(
+        (), title="Look in", description="Files, or folders to search; by default the project's folder."
+    )
+    accept_changed: bool = Field(
+        False,
+        title="Accept changed files",
+        description="Also take a file whose content differs, if it has the same traces in the same order.",
+    )
+
+
+def relink(project: Project, settings: RelinkSettings, monitor: Monitor) -> Summary:
+    folder, files = project.path.parent, load_input_files(project)
+    records, lost = list(files.records), list(files.troubles(folder))
+    if not lost:
+        return {"relinked": 0, "missing": []}
+    intact = {(folder / linked.path).resolve() for at, linked in enumerate(records) if at not in lost}
+    sizes = {
+        path: path.stat().st_size
+        for path in _files_in(settings.places or [folder], monitor)
+        if path not in intact
+    }
+    # One file that is named for one that is lost is meant, whatever it is called.
+    named = [path for path in settings.places if path.is_file() and len(lost) == len(settings.places) == 1]
+    missing = []
+    for done, index in enumerate(lost):
+        monitor.progress("Comparing files", done, len(lost))
+        linked, name = records[index], Path(records[index].path).name.lower()
+        alike = [path for path in sizes if path.name.lower() == name]
+        # Without a digest, as in the earliest projects, only the name tells files of one size apart.
+        pool = [*alike, *(sizes if linked.digest else ())]
+        if same := next((path for path in pool if sizes[path] == linked.size and linked.is_at(path)), None):
+            records[index] = replace(linked, path=relative_path(same, folder))
+            del sizes[same]
+        elif (
+            changed := named
+            or [path for path in [folder / linked.path] if path.is_file() and not alike]
+            or alike
+        ):
+            records[index] = _take_changed(project, index, changed, settings, monitor)
+        else:
+            missing.append(linked.path)
+    if len(missing) == len(lost):
+        raise InputError(
+            f"{_listed(missing)} could not be found.",
+            "Name the folder that holds the records now.",
+            project.path,
+        )
+    if missing:
+        monitor.warn(f"{_listed(missing)} could not be found; look in another folder too.")
+    monitor.check()
+    with project.edit(STEP.title, STEP.provenance(project, settings)) as edit:
+        edit.put(Kind.FILES, [replace(load_input_files(project), records=tuple(records))])
+    return {"relinked": len(lost) - len(missing), "missing": missing, "warnings": monitor.take_new_warnings()}
+
+
+def _files_in(places: Sequence[Path], monitor: Monitor) -> Iterator[Path]:
+    for place in places:
+        if not place.exists():
+            raise InputError("There is no such file or folder.", "Check its name.", place)
+        if place.is_file():
+            yield place.resolve()
+        for folder, _, names in os.walk(place):
+            monitor.check()
+            yield from (path.resolve() for name in sorted(names) if (path := Path(folder, name)).is_file())
+
+
+def _take_changed(
+    project: Project, index: int, paths: Sequence[Path], settings: RelinkSettings, monitor: Monitor
+) -> LinkedRecords:
+    linked, path = load_input_files(project).records[index], paths[0]
+    if len(paths) > 1:
+        raise InputError(
+            f"{len(paths)} files have this name, and none is as imported.", "Name the right one.", path
+        )
+    if not settings.accept_changed:
+        raise InputError(
+            "These are not the records as they were imported.",
+            "Find the original; or, if the traces are the same ones, accept changed files (--accept-changed).",
+            path,
+        )
+    traces = load_survey(project).traces
+    used = traces.number[traces.file == index].max(initial=-1) + 1
+    with open_records(path, linked.interval) as records:
+        if records.trace_count < max(used, linked.trace_count):
+            raise InputError(
+                f"The file has {records.trace_count} traces, where there were {max(used, linked.trace_count)}.",
+                "Find the original, or import this one into a new project.",
+                path,
+            )
+        monitor.warn(
+            f"{path.name} has changed. The project keeps its positions, timing and picks: check that they still fit."
+        )
+        return LinkedRecords.of(records, project.path.parent)
+
+
+def _listed(paths: Sequence[str]) -> str:
+    return Path(paths[0]).name + (f" and {len(paths) - 1} more files" if len(paths) > 1 else "")
+
+
+STEP = Step("relink", "Relink records", RelinkSettings, relink)

@@ -22,6 +22,7 @@ class Latest(QObject):
         super().__init__(parent)
         self._executor = ThreadPoolExecutor(1, thread_name_prefix="nearsurf-view")
         self._monitor: Monitor | None = None
+        self._stopped = False
         self._answered.connect(self._deliver)
 
     @property
@@ -30,8 +31,9 @@ class Latest(QObject):
 
     def request(self, work: Callable[[Monitor], Any]) -> None:
         self.drop()
-        self._monitor = Monitor()
-        self._executor.submit(self._run, work, self._monitor)
+        if not self._stopped:
+            self._monitor = Monitor()
+            self._executor.submit(self._run, work, self._monitor)
 
     def drop(self) -> None:
         if self._monitor:
@@ -40,6 +42,7 @@ class Latest(QObject):
 
     def stop(self) -> None:
         """Wait for the worker to end. Call this before the owner is destroyed."""
+        self._stopped = True
         self.drop()
         self._executor.shutdown(cancel_futures=True)
 

@@ -39,7 +39,14 @@ def symbols(
 ) -> pg.ScatterPlotItem:
     """For a few hundred points at most; Dots are quicker."""
     pen = pg.mkPen(outline, width=1.5 if fill is None else 1) if outline else None
-    return canvas.add(pg.ScatterPlotItem(symbol=symbol, size=size, brush=fill, pen=pen))
+    return canvas.add(_Symbols(symbol=symbol, size=size, brush=fill, pen=pen))
+
+
+class _Symbols(pg.ScatterPlotItem):
+    def paint(self, *arguments: object) -> None:
+        # pyqtgraph takes a millisecond even over no points.
+        if len(self.data):
+            super().paint(*arguments)
 
 
 def broken_line(x: Floats, y: Floats, group: Floats) -> tuple[Floats, Floats]:

@@ -1,6 +1,5 @@
 """The gather that holds the selected trace."""
 
-from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -8,28 +7,18 @@ import pyqtgraph as pg
 from PySide6.QtCore import Signal
 
 from nearsurf.core.arrays import Floats, Ints
-from nearsurf.core.monitor import Monitor
-from nearsurf.survey.gather import Gather, ReadGather
+from nearsurf.survey.gather import Gather
 from nearsurf_app.state.document import Document
-from nearsurf_app.state.latest import Latest
 from nearsurf_app.views.base import Crosshair, PlotView
-from nearsurf_app.views.gather import raster
 from nearsurf_app.views.gather.browser import GatherBrowser, Sort
 from nearsurf_app.views.gather.controls import DisplayControls
-from nearsurf_app.views.gather.display import Processing, Style
+from nearsurf_app.views.gather.display import Style
+from nearsurf_app.views.gather.loader import GatherLoader, Request
 from nearsurf_app.views.gather.trace_image import Panel, TraceImage
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import NOTHING
 from nearsurf_app.widgets.theme import ORANGE
-
-
-@dataclass(frozen=True)
-class _Request:
-    read: ReadGather
-    sort: Sort
-    index: int
-    processing: Processing
 
 
 class GatherView(PlotView):
@@ -56,9 +45,8 @@ class GatherView(PlotView):
             ],
             in_toolbar=False,
         )
-        self._request: _Request | None = None
         self._shown: tuple[Sort, float] | None = None
-        self._loader = Latest(self)
+        self._loader = GatherLoader(self)
         self._loader.ready.connect(self._show)
         self._loader.failed.connect(self._show_failure)
         self.browser.resorted.connect(self.invalidate)
@@ -93,18 +81,15 @@ class GatherView(PlotView):
                 "This project has picks but no records. Import SEG-Y or SEG-2 files to see traces."
             )
             return
-        request = _Request(read, self.browser.sort, self.browser.index, self.display.processing)
-        if request != self._request:
-            self._request = request
-            self._loader.request(partial(_load, request, self.browser.gathers[request.index]))
+        self._loader.request(Request(read, self.browser.gathers, self.browser.index, self.display.processing))
         if self.image.panel and self.row is not None:
             self._current.setPos(self.image.panel.x[self.row])
 
     def lay_out(self) -> None:
         """Place the gather on the plot. A zoom stays where it was relative to the source or receiver."""
-        if self.gather is None or self._request is None:
+        if self.gather is None:
             return
-        survey, gather, sort = self.document.survey, self.gather, self._request.sort
+        survey, gather, sort = self.document.survey, self.gather, self.browser.sort
         start = gather.first_sample_time - self.flattening(gather.traces)
         panel = Panel(
             gather.samples, sort.positions(survey, gather.traces), 1e3 * start, 1e3 * gather.interval
@@ -173,10 +158,3 @@ class GatherView(PlotView):
             self.selection.select_trace(
                 self.gather.traces[np.clip(self.row + by, 0, len(self.gather.traces) - 1)]
             )
-
-
-def _load(request: _Request, traces: Ints, monitor: Monitor) -> Gather:
-    raster.warm_up()
-    gather = request.read(traces)
-    monitor.check()
-    return replace(gather, samples=request.processing.applied_to(gather.samples, gather.interval))

@@ -13,7 +13,6 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats.sps import read_sps
 from nearsurf.models.convert import Model
 from nearsurf.models.grid import GridModel
-from nearsurf.models.layered import LayeredModel
 from nearsurf.project.contents import geometry_entry, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
@@ -21,6 +20,7 @@ from nearsurf.statics import grid_base
 from nearsurf.statics.datum import DatumOptions, Weathering, datum_statics
 from nearsurf.statics.solution import Statics
 from nearsurf.steps.converted.statics import RaypathOptions, raypath_statics
+from nearsurf.steps.p_models import ANY_MODEL, load_model, newest_p_model
 from nearsurf.steps.settings import (
     Flags,
     Metres,
@@ -149,10 +149,6 @@ def compute_statics(project: Project, settings: StaticsSettings, monitor: Monito
     return STEP.file(project, settings, replace(result, name=settings.name or result.name), monitor)
 
 
-def load_model(project: Project, entry: Entry) -> Model:
-    return project.part(entry, GridModel) or project.load(entry, LayeredModel)
-
-
 def weathering_of(model: Model, settings: StaticsSettings) -> tuple[Weathering, Summary]:
     """What these settings replace, and the values that were derived for them."""
     if isinstance(model, GridModel):
@@ -188,7 +184,9 @@ def _vertical(project: Project, settings: StaticsSettings, monitor: Monitor) -> 
     survey, entry, slow, derived = load_survey(project, geometry), None, None, dict[str, object]()
     velocity = settings.replacement_velocity
     if not (settings.elevation_only and velocity):
-        entry = project.find(Kind.MODEL, settings.model, (LayeredModel, GridModel))
+        # An S-wave model serves only where it is named, or is all that there is.
+        entry = None if settings.model else newest_p_model(project)
+        entry = entry or project.find(Kind.MODEL, settings.model, ANY_MODEL)
         slow, derived = weathering_of(load_model(project, entry), settings)
         _check_model(project, entry, slow.model, survey, monitor)
         velocity, derived = velocity or slow.velocity_beneath, {"model": entry.name} | derived

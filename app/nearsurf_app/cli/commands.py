@@ -6,8 +6,10 @@ from pathlib import Path
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Summary
+from nearsurf.project.project import Project
 from nearsurf.steps.api import run_on_file
 from nearsurf.steps.catalog import CALCULATIONS, STEPS, load_calculation, load_step
+from nearsurf.steps.settings import Settings
 from nearsurf_app.cli.flags import add_flags, new_parser, read_settings
 from nearsurf_app.cli.output import ConsoleMonitor, print_summary
 
@@ -28,17 +30,35 @@ def run_command(name: str, arguments: list[str]) -> Path | None:
 def build_command(name: str) -> Command:
     if name in STEPS:
         return _step(name)
-    return _calculation(name) if name in CALCULATIONS else {"demo": _demo, "run": _run}[name]()
+    return (
+        _calculation(name)
+        if name in CALCULATIONS
+        else {"demo": _demo, "run": _run, "report": _report}[name]()
+    )
 
 
 def _step(name: str) -> Command:
     kind = load_step(name).settings
+    return _project_parser(name, kind), lambda parsed, monitor: run_on_file(
+        name, parsed.project, read_settings(parsed, kind), monitor
+    )
+
+
+def _project_parser(name: str, kind: type[Settings]) -> argparse.ArgumentParser:
     parser = new_parser(name, kind.__doc__)
     parser.add_argument("project", type=Path, metavar="PROJECT", help="The project file.")
     add_flags(parser, kind)
-    return parser, lambda parsed, monitor: run_on_file(
-        name, parsed.project, read_settings(parsed, kind), monitor
-    )
+    return parser
+
+
+def _report() -> Command:
+    from nearsurf_app.report.step import ReportSettings, write_report
+
+    def action(parsed: argparse.Namespace, monitor: Monitor) -> Summary:
+        with Project(parsed.project) as project:
+            return write_report(project, read_settings(parsed, ReportSettings), monitor)
+
+    return _project_parser("report", ReportSettings), action
 
 
 def _calculation(name: str) -> Command:
@@ -56,6 +76,7 @@ def _run() -> Command:
     from nearsurf.steps.importing.settings import ImportSettings
     from nearsurf.steps.pick import PickSettings
     from nearsurf.steps.statics import RAYPATH_SETTINGS, StaticsSettings
+    from nearsurf_app.report.step import ReportSettings, write_report
 
     parser = new_parser("run", "Import, pick, build a delay-time model and compute statics.")
     parser.add_argument(
@@ -63,8 +84,9 @@ def _run() -> Command:
         type=Path,
         required=True,
         metavar="DIR",
-        help="The folder for the project, tables and figures.",
+        help="The folder for the project, tables, figures and report.",
     )
+    parser.add_argument("--no-report", dest="report", action="store_false", help="Do not write report.pdf.")
     add_flags(parser, ImportSettings)
     # Each later step takes what the one before it has made.
     later = (PickSettings, DelayTimeSettings, StaticsSettings)
@@ -79,7 +101,12 @@ def _run() -> Command:
             read_settings(parsed, DelayTimeSettings, chained),
             read_settings(parsed, StaticsSettings, chained),
         )
-        return _with_figures(pipeline.process_line(recipe, parsed.out, monitor), monitor)
+        summary = _with_figures(pipeline.process_line(recipe, parsed.out, monitor), monitor)
+        if not parsed.report:
+            return summary
+        with Project(Path(summary["project"])) as project:
+            settings = ReportSettings(out=parsed.out / "report.pdf", title=parsed.out.resolve().name)
+            return summary | {"report": write_report(project, settings, monitor)["file"]}
 
     return parser, action
 

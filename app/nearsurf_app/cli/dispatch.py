@@ -14,8 +14,11 @@ OpenWindow = Callable[[Sequence[Path]], int]
 
 COMMANDS = {
     "demo": "build a demonstration line, process it and open it",
-    "run": "go from records to statics, with tables and figures",
-} | {command: purpose for command, (_, purpose) in (STEPS | CALCULATIONS).items()}
+    "run": "go from records to statics, with tables, figures and a report",
+    **{command: purpose for command, (_, purpose) in STEPS.items()},
+    "report": "write a PDF of a line's statics and all that they rest on",
+    **{command: purpose for command, (_, purpose) in CALCULATIONS.items()},
+}
 
 _BAD_INPUT = 1
 _INTERRUPTED = 130

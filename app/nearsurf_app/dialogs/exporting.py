@@ -1,80 +1,142 @@
 """The export dialog."""
 
+from collections.abc import Mapping
+from itertools import pairwise
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QFormLayout, QWidget
 
-from nearsurf.project.entries import Kind
+from nearsurf.project.entries import Entry, Kind
+from nearsurf.steps.exporting.request import Format
 from nearsurf.steps.exporting.step import FORMATS, ExportSettings
 from nearsurf.steps.settings import validated
+from nearsurf.steps.stacking.solutions import Part, solution_entries
 from nearsurf_app.state.document import Document
 from nearsurf_app.widgets.fields import path_field
 from nearsurf_app.widgets.text import plain_label, show_text
 
+_TRACES = "traces"
+_TITLES = {
+    "dtau": "Δτ picks",
+    "rrsd": "RRSD",
+    "velocities": "Stacking velocities",
+    _TRACES: "Traces with statics",
+}
 
-class ExportDialog(QDialog):
-    """Offers only what the project holds."""
 
-    def __init__(self, parent: QWidget, document: Document, what: str = "") -> None:
+class SaveDialog(QDialog):
+    """Rows of choices above a file name. It says so where a file would be replaced."""
+
+    def __init__(self, parent: QWidget, title: str, verb: str) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Export")
+        self.setWindowTitle(title)
         self.setMinimumWidth(560)
-        self._document = document
-        self.what, self.result_name, self.format = QComboBox(), QComboBox(), QComboBox()
+        self._verb = verb
         self.destination = path_field("File", "The file to write.", saves=True)
         self.notice = plain_label(role="warning", wrap=True)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.export_button = buttons.addButton("Export", QDialogButtonBox.ButtonRole.AcceptRole)
-        self._rows = QFormLayout(self)
-        for title, widget in (
-            ("What", self.what),
-            ("Result", self.result_name),
-            ("Format", self.format),
-            ("File", self.destination),
-        ):
-            self._rows.addRow(title, widget)
-        self._rows.addRow(self.notice)
-        self._rows.addRow(buttons)
-        for name in FORMATS:
-            if document.project.entries(Kind(name)):
-                self.what.addItem(name.replace("-", " ").capitalize(), name)
-        index = self.what.findData(what)
-        self.what.setCurrentIndex(index if index >= 0 else self.what.count() - 1)
-        self.what.currentIndexChanged.connect(self._offer)
-        self.format.currentIndexChanged.connect(self._suggest_file)
-        self.destination.edited.connect(self._check_file)
+        self.export_button = buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.rows = QFormLayout(self)
+        self.rows.addRow("File", self.destination)
+        self.rows.addRow(self.notice)
+        self.rows.addRow(buttons)
+        self.destination.edited.connect(self.check_file)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
+
+    def add_rows(self, rows: Mapping[str, QWidget]) -> None:
+        for index, (title, widget) in enumerate(rows.items()):
+            self.rows.insertRow(index, title, widget)
+        for first, second in pairwise([*rows.values(), self.destination]):
+            self.setTabOrder(first, second)
+
+    def files(self, path: Path) -> tuple[Path, ...]:
+        """Those that would be written under this name."""
+        return (path,)
+
+    def check_file(self) -> None:
+        path = Path(self.destination.value() or "")
+        there = [file.name for file in self.files(path) if file.is_file()] if path.name else []
+        show_text(self.notice, " ".join(f"{name} exists, and will be replaced." for name in there))
+        self.export_button.setText("Replace" if there else self._verb)
+        self.export_button.setEnabled(bool(path.name))
+
+
+class ExportDialog(SaveDialog):
+    """Offers only what the project holds."""
+
+    def __init__(self, parent: QWidget, document: Document, what: str = "") -> None:
+        super().__init__(parent, "Export", "Export")
+        self._document = document
+        self.what, self.result_name, self.format, self.sign = (QComboBox() for _ in range(4))
+        self.sign.addItem("Corrected time = recorded time + static", "add")
+        self.sign.addItem("Corrected time = recorded time − static", "subtract")
+        self.apply = QCheckBox("Apply the statics to the traces, and mark them as applied")
+        self.add_rows(
+            {
+                "What": self.what,
+                "Result": self.result_name,
+                "Format": self.format,
+                "Sign": self.sign,
+                "": self.apply,
+            }
+        )
+        for name in FORMATS:
+            if document.reader if name == _TRACES else document.project.entries(Kind(name)):
+                self.what.addItem(_TITLES.get(name, name.replace("-", " ").capitalize()), name)
+        self.what.setCurrentIndex(max(self.what.findData(what or self._newest_kind()), 0))
+        self.what.currentIndexChanged.connect(self._offer)
+        self.format.currentIndexChanged.connect(self._follow_format)
         self._offer()
 
     def settings(self) -> ExportSettings:
         values = {
             "what": self.what.currentData(),
             "out": self.destination.value(),
-            "format": self.format.currentData(),
+            "format": self._format.name,
+            "name": self.result_name.currentText(),
         }
-        return validated(ExportSettings, values | {"name": self.result_name.currentText()})
+        options = {"sign": self.sign.currentData(), "apply": self.apply.isChecked()}
+        return validated(
+            ExportSettings, values | {k: v for k, v in options.items() if k == self._format.option}
+        )
+
+    def files(self, path: Path) -> tuple[Path, ...]:
+        return self._format.files(path)
+
+    @property
+    def _format(self) -> Format:
+        return FORMATS[self.what.currentData()][max(self.format.currentIndex(), 0)]
+
+    def _newest_kind(self) -> str:
+        entries = [entry for name in FORMATS if name != _TRACES for entry in self._entries(name)]
+        return max(entries, key=lambda entry: entry.serial).kind.value
+
+    def _entries(self, what: str) -> list[Entry]:
+        project = self._document.project
+        return solution_entries(project) if what == _TRACES else project.entries(Kind(what))
 
     def _offer(self) -> None:
-        kind = Kind(self.what.currentData())
+        what = self.what.currentData()
         self.result_name.clear()
-        self.result_name.addItems([entry.name for entry in self._document.project.entries(kind)])
-        if active := self._document.active(kind):
-            self.result_name.setCurrentText(active.name)
-        self._rows.setRowVisible(self.result_name, kind != Kind.GEOMETRY)
+        self.result_name.addItems([Part.NONE.value] * (what == _TRACES))
+        for entry in self._entries(what):
+            self.result_name.addItem(entry.name)
+            if entry == self._document.active(entry.kind):
+                self.result_name.setCurrentIndex(self.result_name.count() - 1)
+        self.rows.setRowVisible(self.result_name, what != Kind.GEOMETRY)
         self.format.clear()
-        for offered in FORMATS[self.what.currentData()]:
-            self.format.addItem(f"{offered.title} ({offered.suffixes[0]})", offered.name)
+        self.format.addItems([f"{offered.title} ({offered.suffixes[0]})" for offered in FORMATS[what]])
 
-    def _suggest_file(self) -> None:
-        if self.format.currentIndex() >= 0 and not self.destination.editor.isModified():
-            project, what = self._document.project.path, self.what.currentData()
-            suffix = FORMATS[what][self.format.currentIndex()].suffixes[0]
-            self.destination.set_value(project.with_name(f"{project.stem}-{what}{suffix}"))
-
-    def _check_file(self) -> None:
-        path = self.destination.value()
-        exists = bool(path) and Path(path).is_file()
-        show_text(self.notice, "This file exists, and will be replaced." if exists else "")
-        self.export_button.setText("Replace" if exists else "Export")
-        self.export_button.setEnabled(bool(path))
+    def _follow_format(self) -> None:
+        """A name that the user has typed keeps its stem."""
+        self.rows.setRowVisible(self.sign, self._format.option == "sign")
+        self.rows.setRowVisible(self.apply, self._format.option == "apply")
+        project, typed = self._document.project.path, Path(self.destination.value() or "")
+        if not (self.destination.editor.isModified() and typed.name):
+            name = f"{project.stem}-{self.what.currentData()}{self._format.suffixes[0]}"
+            self.destination.set_value(project.with_name(name))
+        elif typed.suffix.lower() not in self._format.suffixes:
+            self.destination.set_value(typed.with_suffix(self._format.suffixes[0]))
+            self.destination.editor.setModified(True)
+        self.check_file()

@@ -1,11 +1,11 @@
-"""Opening, importing, exporting and the demonstrations.
+"""Opening, importing, exporting, reports, pictures and the demonstrations.
 
 The engine is imported inside each command, so that the start page appears without waiting for it.
 """
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from platformdirs import user_data_path
 from PySide6.QtCore import QObject, Qt
@@ -16,7 +16,11 @@ from nearsurf.core.monitor import Monitor
 from nearsurf_app.state.jobs import Job
 
 if TYPE_CHECKING:
+    from nearsurf.steps.step import Step
+    from nearsurf_app.dialogs.exporting import ExportDialog
+    from nearsurf_app.dialogs.reporting import ReportDialog
     from nearsurf_app.shell.window import MainWindow
+    from nearsurf_app.views.base import View
 
 
 class FileCommands(QObject):
@@ -100,15 +104,35 @@ class FileCommands(QObject):
         from nearsurf.steps.exporting.step import STEP
         from nearsurf_app.dialogs.exporting import ExportDialog
 
+        assert self._window.document
+        self._ask_and_write(ExportDialog(self._window, self._window.document, what), STEP)
+
+    def ask_report(self) -> None:
+        from nearsurf_app.dialogs.reporting import ReportDialog
+        from nearsurf_app.report.step import STEP
+
+        assert self._window.document
+        self._ask_and_write(ReportDialog(self._window, self._window.document), STEP)
+
+    def ask_picture(self, view: "View") -> None:
+        """The view comes forward first, and is drawn while the user chooses a name."""
+        from nearsurf_app.dialogs.pictures import PictureDialog
+
+        assert self._window.page
+        assert self._window.page.workspace
+        self._window.page.workspace.bring_forward(view)
+        _open(PictureDialog(self._window, view))
+
+    def _ask_and_write(self, dialog: "ExportDialog | ReportDialog", step: "Step[Any]") -> None:
         document = self._window.document
         assert document
-        dialog = ExportDialog(self._window, document, what)
+
+        def tell(summary: dict[str, Any]) -> None:
+            document.status.emit(f"Wrote {' and '.join(summary.get('files', [summary['file']]))}")
 
         def start() -> None:
             with document.attempt():
-                document.run(
-                    STEP, dialog.settings(), lambda summary: document.status.emit(f"Wrote {summary['file']}")
-                )
+                document.run(step, dialog.settings(), tell)
 
         dialog.accepted.connect(start)
         _open(dialog)

@@ -79,9 +79,19 @@ class Menus(QObject):
             menu.addSeparator()
             menu.addAction(make_action(menu, "Import…", files.ask_import, icon="import", keys=["Ctrl+I"]))
             menu.addAction(make_action(menu, "Export…", files.ask_export, icon="export", keys=["Ctrl+E"]))
+            self._add_pictures(menu.addMenu("Save view as picture"), page)
+            menu.addAction(
+                make_action(menu, "Report…", files.ask_report, icon="file-pdf-box", keys=["Ctrl+P"])
+            )
             menu.addSeparator()
             menu.addAction(make_action(menu, "Close project", window.close_project, keys=["Ctrl+W"]))
         menu.addAction(make_action(menu, "Quit", window.close, keys=["Ctrl+Q"]))
+
+    def _add_pictures(self, menu: QMenu, page: "ProjectPage") -> None:
+        views = list(page.workspace.docks) if page.workspace else []
+        for view in views:
+            menu.addAction(make_action(menu, f"{view.title}…", partial(self._window.files.ask_picture, view)))
+        menu.setEnabled(bool(views))
 
     def _fill_edit(self, menu: QMenu, page: "ProjectPage") -> None:
         menu.addActions([self.undo, self.redo])

@@ -13,10 +13,10 @@ from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.array_table import ArrayTable, TableColumn
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import NOTHING, curve, padded_range
-from nearsurf_app.widgets.theme import AMBER, BLUE, GREEN, ORANGE, PINK
+from nearsurf_app.widgets.theme import AMBER, BLUE, GREEN, ORANGE, PINK, SKY
 
 NO_STATICS = "No statics yet. Build a model, then choose a datum on the right and run the step."
-_PARTS = {"elevation": GREEN, "weathering": AMBER}
+_PARTS = {"elevation": GREEN, "weathering": AMBER, "residual": SKY}
 
 
 class StaticsView(LineView):
@@ -30,7 +30,11 @@ class StaticsView(LineView):
         self.total = curve(self.canvas, BLUE, 1.8)
         self.stations = StationMarks(self.canvas, receiver_size=1, source_size=5)
         self.show_parts = make_action(
-            self, "Parts", self.invalidate, tip="Show the elevation and weathering parts.", checked=True
+            self,
+            "Parts",
+            self.invalidate,
+            tip="Show the elevation, weathering and residual parts.",
+            checked=True,
         )
         self.add_actions([self.show_parts])
         self.add_legend()
@@ -51,7 +55,7 @@ class StaticsView(LineView):
         )
         entries = [("━", BLUE, "Receivers"), ("●", ORANGE, "Sources")]
         for part, item in self.parts.items():
-            shown = self.show_parts.isChecked()
+            shown = self.show_parts.isChecked() and bool(getattr(receivers, part).any())
             item.setData(
                 *((receivers.stations.x, 1e3 * getattr(receivers, part)) if shown else (NOTHING, NOTHING))
             )

@@ -11,14 +11,16 @@ from nearsurf.formats.tables.picks import write_picks
 from nearsurf.formats.tables.statics import write_statics, write_station_columns
 from nearsurf.models.convert import to_grid, to_layers
 from nearsurf.models.grid import GridModel
-from nearsurf.project.contents import load_input_files, load_picks, load_survey, refuse_to_overwrite_input
+from nearsurf.project.contents import load_input_files, load_picks, load_survey
 from nearsurf.project.entries import Kind
 from nearsurf.statics.grid_base import default_contour
 from nearsurf.statics.solution import Statics
 from nearsurf.steps.exporting.request import Format, Request
-from nearsurf.steps.statics import load_model
+from nearsurf.steps.p_models import load_model
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey
+
+_SPS = (".sps", ".rps")
 
 
 def _geometry_csv(request: Request) -> None:
@@ -98,8 +100,6 @@ def _statics_columns(request: Request) -> None:
 
 
 def _statics_sps(request: Request, revision: sps.Revision) -> None:
-    for path in sps.sps_paths(request.out):
-        refuse_to_overwrite_input(request.project, path)
     sps.write_sps(request.out, request.project.load(request.entry, Statics), request.origin, revision)
 
 
@@ -121,10 +121,8 @@ FORMATS = {
     ],
     "statics": [
         Format("csv", "CSV table", (".csv",), _statics_csv),
-        Format(
-            "sps", "SPS 2.1 sources and receivers", (".sps", ".rps"), partial(_statics_sps, revision="2.1")
-        ),
-        Format("sps0", "SPS revision 0", (".sps", ".rps"), partial(_statics_sps, revision="0")),
+        Format("sps", "SPS 2.1", _SPS, partial(_statics_sps, revision="2.1"), files=sps.sps_paths),
+        Format("sps0", "SPS revision 0", _SPS, partial(_statics_sps, revision="0"), files=sps.sps_paths),
         Format("columns", "Station columns", (".txt", ".dat"), _statics_columns, option="sign"),
     ],
 }

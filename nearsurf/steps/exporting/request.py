@@ -33,3 +33,5 @@ class Format:
     write: Callable[[Request], None]
     option: str | None = None
     """The setting that this format alone takes."""
+    files: Callable[[Path], tuple[Path, ...]] = lambda path: (path,)
+    """Those that are written under a name."""

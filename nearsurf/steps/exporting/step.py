@@ -7,7 +7,6 @@ from pydantic import Field
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.sps import sps_paths
 from nearsurf.project.contents import (
     geometry_entry,
     refuse_to_overwrite_input,
@@ -64,11 +63,12 @@ def export(project: Project, settings: ExportSettings, monitor: Monitor) -> Summ
                 "Leave it out: --sign is for statics as columns, and --apply for traces.",
                 settings.out,
             )
-    refuse_to_overwrite_input(project, settings.out)
+    files = chosen.files(settings.out)
+    for path in files:
+        refuse_to_overwrite_input(project, path)
     if project.is_outdated(entry):
         monitor.warn(f'"{entry.name}" is out of date: what it was made from has changed since.')
     chosen.write(Request(project, entry, settings.out, monitor, SIGNS[settings.sign], settings.apply))
-    files = sps_paths(settings.out) if chosen.name.startswith("sps") else (settings.out,)
     return {"name": entry.name, "format": chosen.name, "file": str(files[0]), "files": list(map(str, files))}
 
 

@@ -1,0 +1,114 @@
+"""Saving a view as PNG, SVG or PDF."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QMarginsF, QPoint, QRect, QRectF, QSizeF, Qt
+from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QComboBox, QLabel, QWidget
+
+from nearsurf.core.errors import InputError
+from nearsurf.formats.files import write_whole
+from nearsurf.project.contents import refuse_to_overwrite_input
+from nearsurf_app.dialogs.exporting import SaveDialog
+from nearsurf_app.views.base import View
+from nearsurf_app.widgets.canvas import Canvas
+from nearsurf_app.widgets.theme import plot_colours
+
+_FORMATS = {"PNG image": ".png", "SVG drawing": ".svg", "PDF": ".pdf"}
+_PNG_SCALE = 2
+
+
+class PictureDialog(SaveDialog):
+    def __init__(self, parent: QWidget, view: View) -> None:
+        super().__init__(parent, f"Save “{view.title}” as a picture", "Save")
+        self._view = view
+        self.format = QComboBox()
+        self.format.addItems(list(_FORMATS))
+        self.add_rows({"Format": self.format})
+        project, words = view.document.project.path, "-".join(re.findall(r"\w+", view.title.lower()))
+        self.destination.set_value(project.with_name(f"{project.stem}-{words}.png"))
+        self.format.currentTextChanged.connect(self._change_suffix)
+        self.accepted.connect(self._save)
+
+    def _change_suffix(self, title: str) -> None:
+        if (path := Path(self.destination.value() or "")).name:
+            self.destination.set_value(path.with_suffix(_FORMATS[title]))
+
+    def _save(self) -> None:
+        document, path = self._view.document, Path(self.destination.value())
+        with document.attempt():
+            if self._view.is_empty or not self._view.is_settled:
+                raise InputError("The view has nothing to show yet.", "Save it once it has been drawn.")
+            refuse_to_overwrite_input(document.project, path)
+            save_picture(self._view, path)
+            document.status.emit(f"Wrote {path}")
+
+
+def save_picture(view: View, path: Path) -> None:
+    """Plots and labels without the buttons around them. Lines and text stay vectors in SVG and PDF."""
+    parts = _parts(view)
+    area = QRect()
+    for _, place in parts:
+        area |= place
+    buffer = QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    with _device(path, area, buffer, view) as device, QPainter(device) as painter:
+        painter.fillRect(area.translated(-area.topLeft()), plot_colours().background)
+        for widget, place in parts:
+            _paint(painter, widget, place.translated(-area.topLeft()))
+    with write_whole(path) as scratch:
+        scratch.write_bytes(buffer.data().data())
+
+
+def _parts(view: View) -> list[tuple[QWidget, QRect]]:
+    def shown(kind: type[QWidget]) -> list[QWidget]:
+        return [widget for widget in view.findChildren(kind) if widget.isVisible()]
+
+    labels = [label for label in shown(QLabel) if label.property("text")]
+    widgets = [*shown(Canvas), *labels] if shown(Canvas) else [view]
+    return [(widget, QRect(widget.mapTo(view, QPoint()), widget.size())) for widget in widgets]
+
+
+def _paint(painter: QPainter, widget: QWidget, place: QRect) -> None:
+    painter.save()
+    if isinstance(widget, Canvas):
+        widget.scene().render(
+            painter, QRectF(place), widget.sceneRect(), Qt.AspectRatioMode.IgnoreAspectRatio
+        )
+    else:
+        widget.render(painter, place.topLeft(), renderFlags=QWidget.RenderFlag.DrawChildren)
+    painter.restore()
+
+
+@contextmanager
+def _device(path: Path, area: QRect, buffer: QBuffer, view: View) -> Iterator[QPaintDevice]:
+    suffix, dots = path.suffix.lower(), view.logicalDpiX()
+    if suffix == ".png":
+        image = QImage(area.size() * _PNG_SCALE, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(_PNG_SCALE)
+        yield image
+        image.save(buffer, "PNG")  # type: ignore[call-overload]
+    elif suffix == ".svg":
+        drawing = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
+        drawing.setOutputDevice(buffer)
+        drawing.setResolution(dots)
+        drawing.setSize(area.size())
+        drawing.setViewBox(QRect(QPoint(), area.size()))
+        drawing.setTitle(view.title)
+        yield drawing
+    elif suffix == ".pdf":
+        page = QPdfWriter(buffer)
+        page.setResolution(dots)
+        size = QSizeF(area.size()) / dots
+        page.setPageSize(QPageSize(size, QPageSize.Unit.Inch, "", QPageSize.SizeMatchPolicy.ExactMatch))
+        page.setPageMargins(QMarginsF())
+        page.setTitle(view.title)
+        yield page
+    else:
+        raise InputError(
+            f'A view cannot be saved as "{suffix}".', "End the name in .png, .svg or .pdf.", path
+        )

@@ -1,0 +1,1 @@
+"""Tools of the Statics QC workspace."""

@@ -24,4 +24,5 @@ class Limit:
 SAMPLES = Limit(1_000_000, "samples in a trace", "Check the headers, or cut the records shorter.")
 TRACES = Limit(20_000_000, "traces", "Split the line into parts.")
 TABLE_ROWS = Limit(20_000_000, "rows", "Split the line into parts.")
+GRID_CELLS = Limit(20_000_000, "grid cells", "Resample the model on a coarser grid.")
 TEXT_BYTES = Limit(2_000_000_000, "bytes of text", "Check that this is the right file, or split the line.")

@@ -1,13 +1,14 @@
 """Reading picks and models in whichever format a file's content shows. Names say little: `.dat` is anything."""
 
+import math
 import re
 from pathlib import Path
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats import grids, pick_files
-from nearsurf.formats.files import open_input
+from nearsurf.formats import grids, limits, pick_files
 from nearsurf.formats.rayinvr_model import read_rayinvr_model
+from nearsurf.formats.segy_layout import layout_of
 from nearsurf.formats.segy_sections import read_depth_segy
 from nearsurf.formats.tables.layered_model import read_layered_model
 from nearsurf.formats.tables.picks import PickRows, read_picks
@@ -22,6 +23,7 @@ _PICK_MARKS = {
     "sgt": r"\s*\d+[ \t,;]*\n\s*[-+.\d]",
     "tx.in": r"\s*[-.\d]+\s*-?1\.0*\s+0?\.0*\s+0\n",
 }
+_MODEST_NUMBER = r"[-+]?[\d.]+(?:[eE](?:-\d+|\+?0*\d))?"
 _RAYINVR_MODEL = r" 1 [-. \d]+\n [01] [-. \d]+\n[- 01]+\n"
 
 
@@ -50,11 +52,11 @@ def model_format(path: Path) -> str | None:
 
 
 def read_any_model(path: Path, monitor: Monitor) -> LayeredModel | GridModel:
-    with open_input(path) as stream:
-        is_binary_surfer = stream.read(4) in (b"DSBB", b"DSRB")
-    if not is_binary_surfer and not is_text(path):
+    if not is_text(path):
+        _check_section(path)
         return read_depth_segy(path, monitor)
-    match "surfer" if is_binary_surfer else model_format(path):
+    _check_grid_header(path)
+    match model_format(path):
         case "surfer":
             return grids.read_surfer(path)
         case "vtk":
@@ -71,6 +73,30 @@ def read_any_model(path: Path, monitor: Monitor) -> LayeredModel | GridModel:
         "or give a Surfer text grid, a VTK grid, depth SEG-Y or Rayinvr's v.in.",
         path,
     )
+
+
+def _check_section(path: Path) -> None:
+    if (layout := layout_of(path)) is None:
+        raise InputError(
+            "This binary file is not SEG-Y.",
+            "Save the model as a table, or as a Surfer or VTK grid in text.",
+            path,
+        )
+    traces, left_over = layout.whole_traces(path.stat().st_size)
+    if left_over:
+        raise InputError("The model is cut off.", "Copy it again in full.", path)
+    limits.GRID_CELLS.check(traces * layout.sample_count, path)
+
+
+def _check_grid_header(path: Path) -> None:
+    start = " ".join(read_lines(path, start_only=True)).strip()
+    surfer = re.match(rf"DSAA\s+(\d{{1,12}})\s+(\d{{1,12}})(?:\s+{_MODEST_NUMBER}){{4}}\s", start)
+    if start.startswith("DSAA") and not surfer:
+        raise InputError(
+            "The grid's size and extent cannot be read.", "Save it again as a Surfer 6 text grid.", path
+        )
+    if size := surfer or re.search(r"DIMENSIONS" + r"\s+(\d{1,12})" * 3, start):
+        limits.GRID_CELLS.check(math.prod(map(int, size.groups())), path)
 
 
 def _first_rows(path: Path) -> str:

@@ -1,0 +1,111 @@
+import threading
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog
+
+from nearsurf.project.entries import Kind
+from nearsurf.project.project import Project
+from nearsurf.survey.picks import Picks
+from nearsurf_app.state.jobs import Job
+from tests.app.window.test_shell import drop
+from tests.support.records import write_raw_segy, write_shot_seg2
+from tests.support.sps import write_sps_files
+from tests.support.window import LEFT, NO_KEYS
+
+SAMPLES = np.arange(24.0).reshape(3, 8)
+
+
+def turn_to(pages, title):
+    bar = pages.tabBar()
+    index = [bar.tabText(at) for at in range(bar.count())].index(title)
+    QTest.mouseClick(bar, LEFT, NO_KEYS, bar.tabRect(index).center())
+
+
+def wait_for(user, words):
+    dialog = user.dialog()
+    user.qtbot.waitUntil(lambda: words in dialog.message.text() + dialog.facts.text(), timeout=20_000)
+    return dialog
+
+
+def finish(user):
+    user.qtbot.waitUntil(user.dialog().import_button.isEnabled, timeout=20_000)
+    user.press(user.dialog().import_button)
+    return user.document.survey
+
+
+def test_a_spread_is_laid_out_with_pasted_shots(user, tmp_path):
+    drop(user, *(write_shot_seg2(tmp_path / f"<i>{n}.dat", SAMPLES, None, range(3)) for n in (10, 9)))
+    dialog = wait_for(user, "There is no geometry")
+    assert dialog.record_list.item(0).text() == "<i>9.dat"
+    assert max(dialog.height(), dialog.minimumSizeHint().height()) < 700
+    turn_to(dialog.pages, "Spread")
+    user.type_into(dialog.pages.spread.fields["spread_spacing"], 2)
+    user.type_into(dialog.pages.spread.fields["spread_roll"], 6)
+    QApplication.clipboard().setText("-1,5\n13,5\n")
+    QTest.keyClick(dialog.pages.shot_positions, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
+    survey = finish(user)
+    assert (survey.sources.x.tolist(), survey.receiver_x.tolist()) == ([-1.5, 13.5], [0, 2, 4, 6, 8, 10])
+
+
+def test_a_mapping_is_chosen_previewed_saved_and_loaded(user, tmp_path, monkeypatch):
+    for ask in ("getSaveFileName", "getOpenFileName"):
+        monkeypatch.setattr(QFileDialog, ask, lambda *_: (str(tmp_path / "m.csv"), ""))
+    drop(user, write_raw_segy(tmp_path / "a.sgy", SAMPLES, {17: 5, 21: [20, 40, 60]}))
+    dialog = wait_for(user, "There is no geometry")
+    mapping = dialog.pages.mapping
+    turn_to(dialog.pages, "Headers")
+    user.choose(mapping.rows["receiver_x"].place, "21  (20)")
+    QTest.keyClicks(mapping.rows["receiver_x"].scale, "0.5")
+    user.type_into(mapping.rows["source_x"], 17)
+    user.qtbot.waitUntil(dialog.import_button.isEnabled, timeout=20_000)
+    user.press(mapping.save_button)
+    user.press(mapping.reset_button)
+    wait_for(user, "There is no geometry")
+    user.press(mapping.load_button)
+    assert finish(user).offset.tolist() == [5, 15, 25]
+
+
+def test_dropped_sps_files_of_a_3d_survey_ask_for_a_line(user, tmp_path):
+    receivers = [(line, point, 10 * point, 50 * line, 0) for line in (1, 2) for point in range(1, 7)]
+    relations = [(1, 9, 1, 6 * line - 5, 6 * line, line, 1, 6) for line in (1, 2)]
+    write_sps_files(tmp_path / "l", [(9, 1, 35, 95, 0)], receivers, relations)
+    drop(user, *tmp_path.glob("l.?ps"))
+    field = wait_for(user, "This is a 3D survey").pages.records.fields["receiver_line"]
+    assert field.isVisible()
+    user.type_into(field, 2)
+    assert finish(user).receivers.northing.tolist() == [100] * 6
+
+
+def test_records_that_have_moved_are_relinked(user, processed, tmp_path):
+    processed.with_name("shots.sgy").rename(tmp_path / "moved.sgy")
+    workspace = user.open(processed, "Survey")
+    assert workspace.panel.trouble.isVisible()
+    user.press(workspace.panel.relink_button)
+    assert user.dialog().listing.item(0).text() == "shots.sgy has moved"
+    user.type_into(user.dialog(), tmp_path)
+    user.press(user.dialog().relink_button)
+    assert not workspace.panel.trouble.isVisible()
+    assert not workspace.gather.note.isVisible()
+    assert user.document.reader(np.arange(2)).samples.any()
+
+
+def test_closing_during_a_job_keeps_finished_edits_and_nothing_of_the_job(user, processed):
+    user.open(processed, "Survey")
+    project, started = user.document.project, threading.Event()
+    with project.edit("Rename") as edit:
+        edit.rename(project.find(Kind.PICKS), "kept")
+
+    def work(monitor):
+        with project.edit("Endless") as edit:
+            edit.add(Kind.PICKS, "half done", [Picks.none(5)])
+            started.set()
+            while not threading.Event().wait(0.01):
+                monitor.check()
+
+    user.window.jobs.start(Job("Endless", work))
+    assert started.wait(20)
+    assert user.window.close()
+    with Project(processed) as reopened:
+        assert [entry.name for entry in reopened.entries(Kind.PICKS)] == ["kept"]

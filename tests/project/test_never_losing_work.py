@@ -1,0 +1,157 @@
+import gzip
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.models.layered import LayeredModel
+from nearsurf.project import schema, store
+from nearsurf.project.contents import load_survey
+from nearsurf.project.entries import Kind
+from nearsurf.project.project import Project
+from nearsurf.statics.solution import Statics
+from nearsurf.steps.statics import StaticsSettings, compute_statics
+from nearsurf.survey.picks import Picks
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs fork, limits and permissions")
+
+
+@pytest.fixture
+def project(tmp_path):
+    """Saved in format 1: two shots into twelve channels, over 5 m of 500 m/s on 2,000 m/s. Never write it anew."""
+    path = tmp_path / "line.nearsurf"
+    path.write_bytes(gzip.decompress(Path(__file__).with_name("format-1.nearsurf.gz").read_bytes()))
+    return path
+
+
+def befall(mishap, path):
+    command = [sys.executable, "-m", "tests.project.mishaps", mishap, path]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=Path(__file__).parents[2], check=False)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def alter(path, statement):
+    with closing(sqlite3.connect(path, isolation_level=None)) as connection:
+        connection.execute(statement)
+
+
+def test_a_project_of_the_first_format_opens_and_can_be_worked_on(project):
+    with Project(project) as opened:
+        survey, picks = load_survey(opened), opened.load(opened.find(Kind.PICKS), Picks)
+        offset = np.abs(survey.offset)
+        assert picks.time == pytest.approx(
+            np.minimum(offset / 500, offset / 2000 + 0.02 * 0.9375**0.5), abs=1e-6
+        )
+        assert opened.load(opened.find(Kind.MODEL), LayeredModel).depth == pytest.approx(5, abs=0.2)
+        saved = opened.load(opened.find(Kind.STATICS), Statics).receivers.total
+        assert saved == pytest.approx(-5 / 500 - 5 / 2000, abs=4e-4)
+        compute_statics(opened, StaticsSettings(datum=90, replacement_velocity=2000), Monitor())
+        assert opened.load(opened.find(Kind.STATICS), Statics).receivers.total == pytest.approx(
+            saved, abs=1e-4
+        )
+
+
+@posix
+def test_a_hundred_kills_lose_no_finished_edit(project):
+    edits, jobs, torn_writes = map(int, befall("kill", project).split())
+    assert min(edits, jobs, torn_writes) > 0
+
+
+@posix
+def test_a_write_that_the_system_refuses_changes_nothing(project):
+    Project(project).close()
+    before = project.read_bytes()
+    assert befall("fill_disk", project).endswith("has room. None 1\n")
+    Project(project).close()
+    assert project.read_bytes() == before
+
+
+def test_work_goes_on_once_a_full_disk_has_room(project):
+    with Project(project) as opened:
+        opened._store.rows("PRAGMA max_page_count = 1")
+        with pytest.raises(InputError, match="disk is full"), opened.edit("Add") as edit:
+            edit.add(Kind.PICKS, "more", [Picks.none(50_000)])
+        assert len(opened.entries(Kind.PICKS)) == 1
+        opened._store.rows("PRAGMA max_page_count = 100000")
+        with opened.edit("Add") as edit:
+            edit.add(Kind.PICKS, "more", [Picks.none(50_000)])
+        assert opened.find(Kind.PICKS).name == "more"
+
+
+@posix
+def test_in_a_read_only_folder_a_project_opens_and_refuses_edits(project):
+    Project(project).close()
+    # Another user must be able to reach it, which pytest's own folders forbid.
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(shutil.copy(project, folder))
+        path.chmod(0o666)
+        assert befall("read_only", path).endswith("folder of your own. None 1\n")
+        assert path.read_bytes() == project.read_bytes()
+
+
+@posix
+def test_two_programs_keep_each_other_s_edits(project):
+    with Project(project) as opened:
+        first = opened.find(Kind.PICKS)
+        assert befall("try_an_edit", project) == ""
+        with opened.edit("Rename") as edit:
+            edit.rename(first, "mine")
+    with Project(project) as opened:
+        assert [entry.name for entry in opened.entries(Kind.PICKS)] == ["mine", "count"]
+
+
+def test_an_edit_waits_for_another_program_and_then_says_so(project, monkeypatch):
+    monkeypatch.setattr(store, "_BUSY_SECONDS", 0.05)
+    with Project(project) as first, Project(project) as second, first.edit("Slow"):
+        with pytest.raises(InputError, match="Another program"), second.edit("Quick"):
+            pass
+        assert len(load_survey(second)) == 24
+
+
+@pytest.mark.parametrize(
+    "newer",
+    [
+        "PRAGMA user_version = 999",
+        "UPDATE entry SET kind = 'hologram' WHERE kind = 'model'",
+        """UPDATE entry SET layout = replace(layout, '"uncertainty":', '"colour":')""",
+    ],
+)
+def test_a_newer_project_is_refused_untouched(project, newer):
+    Project(project).close()
+    alter(project, newer)
+    before = {path: path.read_bytes() for path in project.parent.iterdir()}
+    with pytest.raises(InputError, match="Update NearSurf"):
+        Project(project)
+    assert {path: path.read_bytes() for path in project.parent.iterdir()} == before
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_a_migration_leaves_a_backup_and_is_whole_or_undone(project, monkeypatch, fails):
+    def migrate(connection):
+        connection.execute("DELETE FROM entry WHERE kind = 'statics'")
+        if fails:
+            raise InputError("No room.", "Make some.")
+
+    Project(project).close()
+    backup = project.with_name(f"line.format-{schema.current_version()}.nearsurf")
+    with monkeypatch.context() as patch:
+        patch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, migrate])
+        if fails:
+            with pytest.raises(InputError, match="No room"):
+                Project(project)
+        else:
+            with Project(project) as migrated:
+                assert not migrated.entries(Kind.STATICS)
+    for path in [backup, project][: 1 + fails]:
+        with Project(path) as older:
+            assert older.entries(Kind.STATICS)

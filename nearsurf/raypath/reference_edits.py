@@ -49,7 +49,7 @@ def without_reference(references: LayeredModel, index: int) -> LayeredModel | No
 def with_value(
     references: LayeredModel, index: int, quantity: Quantity, row: int, value: float
 ) -> LayeredModel:
-    """A value that was only a guess gets the deviation of a known one."""
+    """A value that was only a guess gets the deviation of a known one, and guessed bases below it give way."""
     tables = _tables(references)
     values, sd = tables[quantity], tables[f"{quantity}_sd"]
     guess, known = (
@@ -60,6 +60,10 @@ def with_value(
     if np.isclose(sd[row, index], guess):
         sd[row, index] = known
     values[row, slice(None) if (quantity, row) == ("velocity", references.layers) else index] = value
+    depth, depth_sd = tables["depth"][:, index], tables["depth_sd"][:, index]
+    for deeper in range(1, references.layers):
+        if depth[deeper] <= depth[deeper - 1] and np.isclose(depth_sd[deeper], _GUESSED_SD * depth[deeper]):
+            depth[deeper], depth_sd[deeper] = 2 * depth[deeper - 1], 2 * _GUESSED_SD * depth[deeper - 1]
     return LayeredModel(**tables)
 
 

@@ -13,9 +13,9 @@ from nearsurf.survey.traces import TraceTable
 from nearsurf.synthetic.converted_rays import Earth, Reflection, trace_reflection
 
 _SPACING = 20.0
-_P_VELOCITY = 2200.0
+P_VELOCITY = 2200.0
 _S_VELOCITIES = (420.0, 640.0, 1250.0)
-_DATUM = 990.0
+DATUM = 990.0
 _REFLECTORS = ((520.0, 1.0), (270.0, -0.8), (-30.0, 0.9), (-380.0, -0.7))  # elevation and strength
 _FREQUENCY = 35.0
 _GROUND_ROLL_VELOCITY, _GROUND_ROLL_FREQUENCY = 520.0, 6.0
@@ -66,8 +66,8 @@ def converted_line(design: ConvertedDesign, monitor: Monitor) -> ConvertedRecord
         monitor.progress("Tracing converted waves", done + 1, design.receivers)
     truth = earth.model(receiver_x)
     references = truth.at(receiver_x[[design.receivers // 8, design.receivers * 9 // 10]])
-    statics = (_DATUM - traces.source_z) / _P_VELOCITY
-    return ConvertedRecords(traces, samples, design.interval, statics, _DATUM, truth, references)
+    statics = (DATUM - traces.source_z) / P_VELOCITY
+    return ConvertedRecords(traces, samples, design.interval, statics, DATUM, truth, references)
 
 
 def _earth(length: float, margin: float) -> Earth:
@@ -80,7 +80,7 @@ def _earth(length: float, margin: float) -> Earth:
     top = 18 + 3 * np.sin(x / 260 + 1) + 40 * bump(0.58, 430)
     second = 34 + 6 * np.sin(x / 410) + 66 * bump(0.6, 470)
     levels = CubicSpline(x, [surface, surface - top, surface - top - second], axis=1)
-    return Earth(levels, np.array(_S_VELOCITIES), _P_VELOCITY)
+    return Earth(levels, np.array(_S_VELOCITIES), P_VELOCITY)
 
 
 def _traces(earth: Earth, design: ConvertedDesign) -> TraceTable:

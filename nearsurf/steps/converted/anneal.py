@@ -66,14 +66,14 @@ class AnnealSettings(Settings):
     surface_z: Annotated[float, Unit("m"), Place.ADVANCED] = Field(
         0.0, title="Elevation", description="Of the level surface, for the tied model."
     )
-    out: Annotated[Path | None, Place.IN_A_VIEW] = Field(
+    out: Path | None = Field(
         None, title="Model file", description="Write the tied model as a table. Needs a known depth."
     )
 
     @model_validator(mode="after")
     def _can_tie(self) -> Self:
         if self.out and not self.known_depths:
-            raise ValueError("a model file needs a --known-depth")
+            raise ValueError("a model file needs a known depth (--known-depth)")
         if not all(np.isfinite(known.x) and 0 <= known.depth < np.inf for known in self.known_depths):
             raise ValueError("a known depth must be a number, and not negative")
         return self
@@ -96,16 +96,16 @@ def anneal_line(settings: AnnealSettings, monitor: Monitor) -> AnnealedLine:
         x, times = _pairs(read_ray_times(settings.table), settings.spacing)
         pairs = tuple(anneal(each.ray, each.time, settings.spacing, options, monitor) for each in times)
         model = tie_depths(x, np.full(len(x), settings.surface_z), pairs, known, monitor) if known else None
+    if settings.out and model:
+        refuse_to_overwrite(settings.table, settings.out)
+        write_layered_model(settings.out, model, f"S waves. Annealed from {settings.table.name}.")
     return AnnealedLine(x, times, pairs, model)
 
 
 def run(settings: AnnealSettings, monitor: Monitor) -> Summary:
-    line = anneal_line(settings, monitor)
-    if settings.out is None or line.model is None:
-        return anneal_summary(line)
-    refuse_to_overwrite(settings.table, settings.out)
-    write_layered_model(settings.out, line.model, f"Annealed from {settings.table.name}.")
-    return anneal_summary(line) | {"file": str(settings.out)}
+    return anneal_summary(anneal_line(settings, monitor)) | (
+        {"file": str(settings.out)} if settings.out else {}
+    )
 
 
 def anneal_summary(line: AnnealedLine) -> Summary:

@@ -19,6 +19,7 @@ from nearsurf.raypath.results import DelayInversion
 from nearsurf.refraction.fit import ModelledTimes
 from nearsurf.statics.by_trace import trace_statics
 from nearsurf.statics.solution import Statics
+from nearsurf.steps.p_models import is_p_model
 from nearsurf.steps.settings import ResultName, Unit
 
 HEADER, NONE = "header", "none"
@@ -96,12 +97,8 @@ def choose_source_statics(project: Project, name: str | None, monitor: Monitor) 
 
 
 def source_statics_names(project: Project) -> list[str]:
-    models = [entry for entry in project.entries(Kind.MODEL) if _is_layered_p_model(entry)]
+    models = [entry for entry in project.entries(Kind.MODEL) if is_p_model(entry, LayeredModel)]
     return [HEADER, NONE, *(entry.name for entry in (*project.entries(Kind.STATICS), *models))]
-
-
-def _is_layered_p_model(entry: Entry) -> bool:
-    return codec.holds(entry.layout, LayeredModel) and not is_s_wave_model(entry)
 
 
 def _in_headers(project: Project, monitor: Monitor) -> Floats:
@@ -124,5 +121,5 @@ def _named(project: Project, name: str) -> SourceChoice:
     entry = project.find(Kind.STATICS, name)
     statics = trace_statics(project.load(entry, Statics).on_flat_datum(), load_survey(project)).source
     behind = made_from(project, entry, Kind.MODEL)
-    model = project.load(behind, LayeredModel) if behind and _is_layered_p_model(behind) else None
+    model = project.load(behind, LayeredModel) if behind and is_p_model(behind, LayeredModel) else None
     return SourceChoice(name, statics, model, entry)

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.project.entries import Kind, Summary
+from nearsurf.project.entries import Summary
 from nearsurf.steps.converted.anneal import AnnealedLine, AnnealSettings, anneal_line, anneal_summary
 from nearsurf.steps.converted.uphole import UpholeFit, UpholeSettings, fit_uphole, uphole_summary
 from nearsurf.steps.settings import Settings
@@ -26,6 +26,7 @@ from nearsurf_app.state.document import Document
 from nearsurf_app.state.jobs import Job
 from nearsurf_app.views.base import DISTANCE
 from nearsurf_app.views.converted.one_station import LABELS, CurvePlot, Histogram, MisfitPlot, plot_grid
+from nearsurf_app.widgets.fields import PathField
 from nearsurf_app.widgets.form import SettingsForm
 from nearsurf_app.widgets.text import plain_label, set_role, show_text
 
@@ -181,12 +182,9 @@ class AnnealDialog(_OneStationDialog):
         self.pair.setToolTip("The pair of receivers that the plots show")
         self.pair.currentIndexChanged.connect(self._show_pair)
         self.tabs.setCornerWidget(self.pair)
-        self.keep_button = QPushButton("Keep as a model")
-        self.keep_button.setToolTip("Add the tied layer to the project. It needs a known depth.")
-        self.keep_button.setAutoDefault(False)
-        self.keep_button.setEnabled(False)
-        self.keep_button.clicked.connect(self._keep)
-        self.column.insertWidget(3, self.keep_button)
+        out = self.form.fields["out"]
+        assert isinstance(out, PathField)
+        out.saves = True
 
     def show_result(self, result: AnnealedLine) -> Summary:
         self._line = result
@@ -198,7 +196,6 @@ class AnnealDialog(_OneStationDialog):
         )
         self.depths.points.set_points(result.x, depth)
         self.depths.show_curve((DISTANCE, label), result.x, depth)
-        self.keep_button.setEnabled(result.model is not None)
         return anneal_summary(result)
 
     def _show_pair(self, index: int) -> None:
@@ -213,9 +210,3 @@ class AnnealDialog(_OneStationDialog):
         )
         for plot, name, values in zip(self.histograms, self.parameters, found.annealed.T, strict=True):
             plot.show_runs(name, values, getattr(found, name))
-
-    def _keep(self) -> None:
-        assert self._line
-        with self.document.attempt(), self.document.project.edit("Keep annealed model") as edit:
-            entry = edit.add(Kind.MODEL, "annealed", [self._line.model])
-            self.tell(f"Kept as “{entry.name}”. A reference can take its layers from it.")

@@ -47,6 +47,13 @@ class ReceiverView(PlotView):
         self.bench.choose(pointer.x / 1e3)
 
 
+def relabel(canvas: Canvas, bottom: str, left: str) -> None:
+    """An axis centres its label only when it is resized."""
+    canvas.set_labels(bottom, left)
+    for side in ("bottom", "left"):
+        canvas.getAxis(side).resizeEvent()
+
+
 def marker(canvas: Canvas, angle: int = 90) -> pg.InfiniteLine:
     """The line at the chosen p, or at the selected receiver."""
     return canvas.add(pg.InfiniteLine(angle=angle, pen=pg.mkPen(ORANGE, width=1)))

@@ -14,8 +14,9 @@ from nearsurf_app.views.converted.base import SLOWNESS, ReceiverView, edges, mar
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import NOTHING, Dots, ValueImage, curve
-from nearsurf_app.widgets.theme import BLUE, GREEN, ORANGE
+from nearsurf_app.widgets.theme import GREEN, ORANGE, SKY
 
+_MARGIN = 2.0  # periods
 _NUDGE = 0.25  # samples
 
 
@@ -31,7 +32,7 @@ class CorrelationView(ReceiverView):
         self.image.set_scale("Correlation", "grey", (-1, 1))
         self.image.bar.hide()
         self.chosen = marker(self.canvas)
-        self.automatic, self.manual = Dots(self.canvas, BLUE, 5), Dots(self.canvas, ORANGE, 6)
+        self.automatic, self.manual = Dots(self.canvas, SKY, 4), Dots(self.canvas, ORANGE, 5)
         self.modelled = curve(self.canvas, GREEN, 1.5)
         self._add_commands()
         self.add_legend()
@@ -50,9 +51,9 @@ class CorrelationView(ReceiverView):
             modelled_dtau(model, x, correlator.reference_x, panels.p)[0] if model else panels.p * np.nan
         )
         self.modelled.setData(1e3 * panels.p, 1e3 * modelled)
-        key = [("●", BLUE, "Automatic"), ("●", ORANGE, "Manual")]
+        key = [("●", SKY, "Automatic"), ("●", ORANGE, "Manual")]
         self.legend.set_entries(key + [("━", GREEN, "Modelled")] * bool(model))
-        self.set_home(*extent)
+        self.set_home(extent[0], self._lag_range(shown) or extent[1])
 
     def draw_slowness(self, shown: Shown) -> None:
         self.chosen.setPos(1e3 * self.bench.p)
@@ -96,6 +97,13 @@ class CorrelationView(ReceiverView):
             own.set_lags(rows, y / 1e3, f"{action} (Δτ)")
             self.bench.choose(float(own.picks.p[rows[-1]]))
         self.invalidate()
+
+    def _lag_range(self, shown: Shown) -> tuple[float, float] | None:
+        """Around the automatic picks of the whole line, so that it holds still from receiver to receiver."""
+        picks, margin = self.bench.picks, _MARGIN * shown.correlator.plan.period
+        if picks is None or not (automatic := picks.dtau[picks.picked & ~picks.manual]).size:
+            return None
+        return 1e3 * (automatic.min() - margin), 1e3 * (automatic.max() + margin)
 
     def _add_commands(self) -> None:
         tip = "Move each new pick to the nearest peak of the correlation."

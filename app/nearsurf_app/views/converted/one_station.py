@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from nearsurf.core.arrays import Floats
 from nearsurf.formats.tables.dtau import RayTimes
 from nearsurf.raypath.station import MisfitMap
-from nearsurf_app.views.converted.base import SLOWNESS, edges
+from nearsurf_app.views.converted.base import SLOWNESS, edges, relabel
 from nearsurf_app.widgets.canvas import Canvas
 from nearsurf_app.widgets.plot_items import Dots, ValueImage, curve, padded_range, symbols
 from nearsurf_app.widgets.theme import BLUE, GREEN, ORANGE
@@ -25,7 +25,7 @@ _BINS = 25
 
 class Plot(Canvas):
     def frame(self, labels: tuple[str, str], x: Floats, y: Floats) -> None:
-        self.set_labels(*labels)
+        relabel(self, *labels)
         self.box.setRange(xRange=padded_range(x), yRange=padded_range(y), padding=0)
 
 
@@ -66,7 +66,7 @@ class MisfitPlot(Plot):
         self.image.set_scale("log₁₀ RMS misfit (ms)", "viridis", tuple(np.nanquantile(values, [0.002, 1])))
         self.path.setData(history[slice_.column_name], history[slice_.row_name])
         self.solution.setData([np.median(x)], [np.median(y)])
-        self.set_labels(LABELS[slice_.column_name], LABELS[slice_.row_name])
+        relabel(self, LABELS[slice_.column_name], LABELS[slice_.row_name])
         self.box.setRange(xRange=edges(x), yRange=edges(y), padding=0)
 
 

@@ -8,8 +8,8 @@ from nearsurf.raypath.picks import nearest
 from nearsurf.raypath.results import DelayInversion, RaypathStatics
 from nearsurf.raypath.slowness import modelled_dtau
 from nearsurf_app.state.converted.bench import Bench
-from nearsurf_app.views.base import LineView
-from nearsurf_app.views.converted.base import SLOWNESS, LayerCurves, edges, marker, toolbar_choice
+from nearsurf_app.views.base import DISTANCE, LineView
+from nearsurf_app.views.converted.base import SLOWNESS, LayerCurves, edges, marker, relabel, toolbar_choice
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import Dots, ValueImage, curve, padded_range, symbols
 from nearsurf_app.widgets.theme import BLUE, GREEN, ORANGE, PINK
@@ -121,7 +121,7 @@ class FitView(AlongLineView):
         self.curves.show(model.x, values, names)
         self.misties.setData(found.reference_x, 1e3 * found.mistie)
         self.misties.setVisible(not values.size)
-        self.canvas.setLabel("left", self.choice.currentText())
+        relabel(self.canvas, DISTANCE, self.choice.currentText())
         self.set_heights(padded_range(np.append(values if values.size else 1e3 * found.mistie, 0)))
 
     def describe(self, pointer: Pointer) -> str:

@@ -5,7 +5,7 @@ import numpy as np
 from nearsurf.raypath.results import Sensitivity
 from nearsurf_app.state.converted.bench import Bench
 from nearsurf_app.views.base import PlotView
-from nearsurf_app.views.converted.base import LayerCurves, toolbar_choice
+from nearsurf_app.views.converted.base import LayerCurves, relabel, toolbar_choice
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import padded_range
 
@@ -51,7 +51,7 @@ class SensitivityView(PlotView):
         at = int(np.searchsorted(level, 0))
         level, change = np.insert(level, at, 0), np.insert(change, at, 0, axis=1)
         self.curves.show(level, change, [f"{row_name} {row + 1}" for row in range(len(change)) if row_name])
-        self.canvas.set_labels(label, f"RMS change ({unit})")
+        relabel(self.canvas, label, f"RMS change ({unit})")
         self.set_home(padded_range(level), padded_range(change))
 
     def describe(self, pointer: Pointer) -> str:

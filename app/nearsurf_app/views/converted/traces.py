@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QSpinBox
 from nearsurf.core.arrays import Floats, Samples
 from nearsurf.raypath.picks import nearest
 from nearsurf_app.state.converted.bench import Bench, Shown
-from nearsurf_app.views.converted.base import SLOWNESS, ReceiverView, marker
+from nearsurf_app.views.converted.base import SLOWNESS, ReceiverView, marker, relabel
 from nearsurf_app.views.gather.controls import DisplayControls
 from nearsurf_app.views.gather.display import Mode, Style
 from nearsurf_app.views.gather.trace_image import Panel, TraceImage
@@ -76,7 +76,7 @@ class RadialGatherView(_TraceView):
         offset, rows = np.unique(panels.offset, return_index=True)
         panel = self.show_traces(panels.gather.samples[rows], offset, panels.gather.interval)
         x = shown.correlator.survey.receivers.x[shown.receiver]
-        self.canvas.set_labels(f"Offset (m), receiver at {x:.6g} m", "Time (ms)")
+        relabel(self.canvas, f"Offset (m), receiver at {x:.6g} m", "Time (ms)")
         self.set_home(panel.x_range, panel.y_range)
 
     def draw_selection(self) -> None:
@@ -155,7 +155,7 @@ class TauPView(_TraceView):
         for name in self.limits:
             self.show_limit(name, getattr(correlator.plan, name))
         whose = f", reference at {correlator.reference_x:.6g} m" if self._of_reference else ""
-        self.canvas.set_labels(SLOWNESS + whose, "τ (ms)")
+        relabel(self.canvas, SLOWNESS + whose, "τ (ms)")
         reach = 1e3 * _ROOM_FOR_P * correlator.plan.p_max
         self.set_home((-reach, reach), (first, 1.02 * last))
 
@@ -170,6 +170,4 @@ class TauPView(_TraceView):
 
 
 def _limit(canvas: Canvas, angle: int) -> pg.InfiniteLine:
-    return canvas.add(
-        pg.InfiniteLine(angle=angle, pen=pg.mkPen(AMBER, width=1.5, style=Qt.PenStyle.DashLine))
-    )
+    return canvas.add(pg.InfiniteLine(angle=angle, pen=pg.mkPen(AMBER, width=1, style=Qt.PenStyle.DashLine)))

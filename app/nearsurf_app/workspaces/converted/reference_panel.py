@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
@@ -38,6 +39,17 @@ _NO_REFERENCE = (
 )
 
 
+class _NumberTable(QTableWidget):
+    """A digit or a sign starts an entry here; elsewhere it is the key of a display command."""
+
+    def event(self, event: QEvent) -> bool:
+        typed = event.text() if isinstance(event, QKeyEvent) else ""
+        if event.type() == QEvent.Type.ShortcutOverride and typed in set("0123456789+-.,"):
+            event.accept()
+            return True
+        return super().event(event)
+
+
 class ReferencePanel(QWidget):
     def __init__(self, document: Document, editor: ReferenceEditor, open_uphole: Callable[[], None]) -> None:
         super().__init__()
@@ -45,7 +57,7 @@ class ReferencePanel(QWidget):
         self._rows: list[tuple[edits.Quantity, int]] = []
         self.choice = compact_combo()
         self.choice.activated.connect(lambda index: editor.choose(self.choice.itemData(index)))
-        self.table = QTableWidget(0, 2)
+        self.table = _NumberTable(0, 2)
         self.table.setHorizontalHeaderLabels(["Value", "± 1 sd"])
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)

@@ -9,7 +9,7 @@ from nearsurf.core.errors import InputError
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.steps import statics
 from nearsurf.steps.converted import dtau, invert
-from nearsurf.steps.converted.inputs import is_s_wave_model, source_statics_names
+from nearsurf.steps.converted.inputs import source_statics_names
 from nearsurf.steps.settings import describe
 from nearsurf_app.state.converted.bench import Bench
 from nearsurf_app.widgets.fields import ChoiceField
@@ -75,13 +75,6 @@ class InvertPanel(StepPanel):
         super().__init__(bench.document, invert.STEP, Kind.MODEL)
         self.form.edited.connect(self._hide_other_method)
         self._hide_other_method()
-
-    def refresh(self) -> None:
-        super().refresh()
-        entry = self.document.active(Kind.MODEL)
-        if entry and not is_s_wave_model(entry):
-            show_text(self.outcome, "")
-            show_text(self.outdated, "")
 
     def _hide_other_method(self) -> None:
         self.form.hide_settings(

@@ -18,6 +18,7 @@ from nearsurf_app.views.converted.section import SectionView
 from nearsurf_app.views.converted.sensitivity import SensitivityView
 from nearsurf_app.views.converted.traces import RadialGatherView, TauPView
 from nearsurf_app.views.gather import raster
+from nearsurf_app.views.gather.controls import menu_button
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.workspaces.base import ACROSS, DOWN, Workspace
 from nearsurf_app.workspaces.converted.reference_panel import ReferencePanel
@@ -95,7 +96,7 @@ class ConvertedWorkspace(Workspace):
         menu = QMenu("One station", self)
         menu.addActions(methods)
         self.gather.toolbar.addSeparator()
-        self.gather.toolbar.addActions(methods)
+        menu_button(self.gather, "One-station methods", "chart-scatter-plot", menu)
         self.menus += [self.references.menu, menu]
 
     def _link_time_axes(self) -> None:

@@ -1,0 +1,77 @@
+"""The waveform inversion on show: one that is under way or was interrupted, or else the active model's."""
+
+from PySide6.QtCore import QObject, Signal
+
+from nearsurf.models.convert import Model
+from nearsurf.project.entries import Kind
+from nearsurf.steps.p_models import is_p_model, model_of
+from nearsurf.steps.waveform.runs import Run, load_checkpoint
+from nearsurf_app.state.document import Document
+from nearsurf_app.state.latest import Latest
+
+
+class ShownRun(QObject):
+    """An unfinished run stands in for the active model until another model becomes the active one."""
+
+    changed = Signal()
+
+    def __init__(self, document: Document, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document = document
+        self.unfinished: Run | None = None
+        self.trouble = ""
+        """Why the checkpoint cannot be read."""
+        self._in_place_of = document.active(Kind.MODEL)
+        self._loader = Latest(self)
+        self._loader.ready.connect(self._hold)
+        self._loader.failed.connect(lambda message: self._hold(None, message))
+        document.jobs.previewed.connect(self._take_iteration)
+        document.jobs.idle.connect(self._read_checkpoint)
+        self._read_checkpoint()
+
+    @property
+    def is_unfinished(self) -> bool:
+        return self.unfinished is not None and self._document.active(Kind.MODEL) == self._in_place_of
+
+    @property
+    def run(self) -> Run | None:
+        document = self._document
+        return (
+            self.unfinished if self.is_unfinished else Run.of(document.project, document.active(Kind.MODEL))
+        )
+
+    @property
+    def model(self) -> Model | None:
+        """A P-wave one."""
+        if run := self.run:
+            return run.inversion.model
+        entry = self._document.active(Kind.MODEL)
+        return model_of(self._document.project, entry) if entry and is_p_model(entry) else None
+
+    @property
+    def caption(self) -> str:
+        if self.unfinished and self.is_unfinished:
+            latest = self.unfinished.inversion.history[-1]
+            return f"Stage {latest.stage + 1}, iteration {latest.number}, not kept"
+        entry = self._document.active(Kind.MODEL)
+        return entry.name if entry else ""
+
+    def stop(self) -> None:
+        """A job that is stopped as the project closes must not start another read."""
+        self._document.jobs.previewed.disconnect(self._take_iteration)
+        self._document.jobs.idle.disconnect(self._read_checkpoint)
+
+    def _take_iteration(self, preview: object) -> None:
+        if isinstance(preview, Run):
+            self._loader.drop()
+            self._in_place_of = self._document.active(Kind.MODEL)
+            self._hold(preview)
+
+    def _read_checkpoint(self) -> None:
+        project = self._document.project
+        self._loader.request(lambda _: load_checkpoint(project))
+
+    def _hold(self, run: Run | None, trouble: str = "") -> None:
+        if (run, trouble) != (self.unfinished, self.trouble):
+            self.unfinished, self.trouble = run, trouble
+            self.changed.emit()

@@ -1,0 +1,1 @@
+"""The views of wave modelling, waveform inversion and its checks."""

@@ -1,0 +1,152 @@
+"""The wavefield of the selected shot, played over the model."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import QSlider
+
+from nearsurf.core.monitor import Monitor
+from nearsurf.steps.waveform.simulate import ShootingSettings, shooting_for
+from nearsurf.waveform.modelling import Movie, movie
+from nearsurf_app.state.document import Document
+from nearsurf_app.state.latest import Latest
+from nearsurf_app.state.waveform.shown_run import ShownRun
+from nearsurf_app.views.model import Section
+from nearsurf_app.views.waveform.choices import add_shot_steps
+from nearsurf_app.views.waveform.sections import RunModelView
+from nearsurf_app.widgets.actions import make_action, set_icon
+from nearsurf_app.widgets.plot_items import colour_map
+from nearsurf_app.widgets.theme import ORANGE
+
+_FRAME_MS = 50
+_CLIP = 0.995  # each frame saturates at this quantile, since waves fade as they spread
+
+
+class MovieView(RunModelView):
+    """A movie is made only when it is played, and is dropped when its shot, model or settings change."""
+
+    title = "Wavefield"
+
+    def __init__(self, document: Document, shown: ShownRun, settings: Callable[[], ShootingSettings]) -> None:
+        super().__init__(document, shown)
+        self._settings = settings
+        self.movie: Movie | None = None
+        self._made_of: tuple[object, ...] = ()
+        self.waves = self.canvas.add(pg.ImageItem(axisOrder="row-major"))
+        colours = colour_map("diverging").getLookupTable(nPts=255, alpha=True)
+        colours[:, :3] = np.repeat(colours[[25, -25], :3], (127, 128), axis=0)
+        colours[:, 3] = 255 * np.abs(np.linspace(-1, 1, 255)) ** 0.8
+        self.waves.setLookupTable(colours)
+        self._clock = QTimer(self, interval=_FRAME_MS)
+        self._clock.timeout.connect(
+            lambda: self.slider.setValue((self.slider.value() + 1) % (self.slider.maximum() + 1))
+        )
+        self._maker = Latest(self)
+        self._maker.ready.connect(self._show)
+        self._maker.failed.connect(self._give_up)
+
+    def add_controls(self) -> None:
+        tip = "Shoot the selected shot with the settings under Simulate, and play its wavefield."
+        self.play = make_action(
+            self, "Play the wavefield", self._toggle, icon="play", keys=["Space"], tip=tip, checked=False
+        )
+        self.add_actions([self.play])
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setToolTip("Time after the shot")
+        self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.slider.setFixedWidth(200)
+        self.slider.setEnabled(False)
+        self.slider.valueChanged.connect(self._draw_frame)
+        self.slider.sliderPressed.connect(lambda: self._set_playing(False))
+        self.toolbar.addWidget(self.slider)
+        add_shot_steps(self)
+
+    def paint_section(self, section: Section) -> None:
+        low, high = section.levels
+        self.show_values(section, section.velocity, "Velocity (m/s)", "grey", (low, high))
+        self.image.item.setOpacity(0.45)
+
+    def legend_entries(self) -> list[tuple[str, str, str]]:
+        state = "shooting…" if self._maker.busy else "press play"
+        if self.movie:
+            state = f"pressure at {1e3 * self.movie.time[self.slider.value()]:.1f} ms"
+        return [("★", ORANGE, f"Shot {self.selection.shot + 1}: {state}")]
+
+    def draw_selection(self) -> None:
+        super().draw_selection()
+        self.play.setEnabled(self.shown.model is not None)
+        if self._made_of[:2] != (self.shown.model, self.selection.shot):
+            self._drop()
+            if self.play.isChecked():
+                self._toggle()
+        self._draw_frame()
+
+    def stop(self) -> None:
+        self._clock.stop()
+        super().stop()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._set_playing(False)
+
+    def _toggle(self) -> None:
+        wanted = self.play.isChecked()
+        self._set_playing(False)
+        with self.document.attempt():
+            if wanted:
+                self._make()
+                self._set_playing(self.shown.model is not None)
+
+    def _make(self) -> None:
+        survey, model, shot, settings = (
+            self.document.survey,
+            self.shown.model,
+            self.selection.shot,
+            self._settings(),
+        )
+        if model is None or self._made_of == (model, shot, settings):
+            return
+
+        def shoot(monitor: Monitor) -> Movie:
+            return movie(model, survey, shot, shooting_for(model, survey, settings, monitor), monitor)
+
+        self._drop()
+        self._made_of = model, shot, settings
+        self._maker.request(shoot)
+        self._draw_frame()
+
+    def _set_playing(self, playing: bool) -> None:
+        self.play.setChecked(playing)
+        set_icon(self.play, "pause" if playing else "play")
+        self._clock.start() if playing and self.movie else self._clock.stop()
+
+    def _drop(self) -> None:
+        self._maker.drop()
+        self._clock.stop()
+        self.movie, self._made_of = None, ()
+
+    def _give_up(self, why: str) -> None:
+        self._drop()
+        self._set_playing(False)
+        self._draw_frame()
+        self.document.problem.emit(why)
+
+    def _show(self, found: Movie) -> None:
+        self.slider.setRange(0, len(found.time) - 1)
+        self.slider.setValue(0)
+        self.movie = found
+        self._set_playing(self.play.isChecked())
+        self._draw_frame()
+
+    def _draw_frame(self) -> None:
+        self.slider.setEnabled(self.movie is not None)
+        self.waves.setVisible(self.movie is not None)
+        self.legend.set_entries(self.legend_entries())
+        if self.movie:
+            frame, x, z = self.movie.frames[self.slider.value()], self.movie.x, self.movie.z
+            size, half = np.abs(frame[::2, ::2]), (x[1] - x[0]) / 2
+            reach = max(float(np.quantile(size, _CLIP)), 0.2 * float(size.max())) or 1.0
+            self.waves.setImage(frame, levels=(-reach, reach))
+            self.waves.setRect(QRectF(QPointF(x[0] - half, z[0] + half), QPointF(x[-1] + half, z[-1] - half)))

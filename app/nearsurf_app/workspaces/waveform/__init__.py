@@ -1,0 +1,1 @@
+"""The Waveform workspace and its panels."""

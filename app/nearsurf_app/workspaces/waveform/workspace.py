@@ -1,0 +1,107 @@
+"""The Waveform workspace: early-arrival inversion with RRSD, and its checks."""
+
+from functools import partial
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QMenu
+
+from nearsurf.project.entries import Kind
+from nearsurf.steps.waveform import migrate
+from nearsurf_app.state.document import Document
+from nearsurf_app.state.waveform.shown_run import ShownRun
+from nearsurf_app.tools.waveform.reflection import ReflectionTool
+from nearsurf_app.views.base import Navigate, View
+from nearsurf_app.views.waveform.comparison import ComparisonView
+from nearsurf_app.views.waveform.images import MigrationView
+from nearsurf_app.views.waveform.misfits import MisfitView, RrsdMisfitView
+from nearsurf_app.views.waveform.movie import MovieView
+from nearsurf_app.views.waveform.reflection import ReflectionView
+from nearsurf_app.views.waveform.rrsd import RrsdMatrixView, RrsdShotView
+from nearsurf_app.views.waveform.sections import RunModelView, UpdateView
+from nearsurf_app.workspaces.base import ACROSS, DOWN, Workspace
+from nearsurf_app.workspaces.waveform.inversion_panel import InversionPanel
+from nearsurf_app.workspaces.waveform.panels import RrsdPanel, SimulatePanel, WavePanel
+
+_TYPING_MS = 400
+
+
+class WaveformWorkspace(Workspace):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.shown = shown = ShownRun(document, self)
+        self.measuring = self.add_panel("RRSD", RrsdPanel(document))
+        self.inversion = self.add_panel("Inversion", InversionPanel(document, shown))
+        self.migrating = self.add_panel("Migration check", WavePanel(document, migrate.STEP, Kind.IMAGE))
+        self.simulating = self.add_panel("Simulate", SimulatePanel(document))
+        self.panels.setCurrentWidget(self.inversion)
+
+        self.comparison = self.add_view(ComparisonView(document, shown, self.inversion.settings))
+        self.records = self.add_view(ReflectionView(document))
+        self.rrsd = self.add_view(RrsdMatrixView(document, shown))
+        self.shot_rrsd = self.add_view(RrsdShotView(document, shown))
+        self.movie = self.add_view(MovieView(document, shown, self.simulating.shooting))
+        self.migration = self.add_view(MigrationView(document))
+        self.model = self.add_view(RunModelView(document, shown))
+        self.model_update = self.add_view(UpdateView(document, shown))
+        self.misfit = self.add_view(MisfitView(document, shown))
+        self.rrsd_misfit = self.add_view(RrsdMisfitView(document, shown))
+
+        self.records.add_tools([ReflectionTool(self.records, self._set_reflection), Navigate()])
+        menu = QMenu("Inversion", self)
+        menu.addActions(list(self.inversion.commands.values()))
+        self.menus.append(menu)
+        self._follow_panels()
+        self._share_keys(self.records, self.comparison)
+
+    def arrange(self) -> None:
+        self.place(self.comparison)
+        self.place(self.model, self.comparison, DOWN)
+        self.place(self.model_update, self.model, ACROSS)
+        self.place(self.misfit, self.comparison, ACROSS)
+        self.place(self.rrsd_misfit, self.misfit, DOWN)
+        self.stack(self.comparison, self.records, self.rrsd, self.shot_rrsd, self.movie, self.migration)
+        self.share(DOWN, {self.comparison: 0.64, self.model: 0.36})
+        self.share(ACROSS, {self.comparison: 0.77, self.misfit: 0.23})
+        self.share(ACROSS, {self.model: 0.5, self.model_update: 0.5})
+
+    def stop(self) -> None:
+        self.shown.stop()
+        super().stop()
+
+    def _follow_panels(self) -> None:
+        """Each step's view comes forward with its panel and its result, and follows what is typed."""
+        views = (self.records, self.comparison, self.migration, self.movie)
+        self.panels.currentChanged.connect(lambda index: self.bring_forward(views[index]))
+        self.measuring.done.connect(partial(self.bring_forward, self.rrsd))
+        self.migrating.done.connect(partial(self.bring_forward, self.migration))
+        self.movie.play.triggered.connect(lambda: self.bring_forward(self.movie))
+        self.records.tool_actions[ReflectionTool.title].triggered.connect(
+            lambda: self.bring_forward(self.records)
+        )
+        for signal in (self.measuring.form.edited, self.document.changed):
+            signal.connect(self._show_reflection)
+        self._show_reflection()
+        typing = QTimer(self, singleShot=True, interval=_TYPING_MS)
+        typing.timeout.connect(self.comparison.invalidate)
+        self.inversion.form.edited.connect(typing.start)
+
+    def _show_reflection(self) -> None:
+        self.records.show_reflection(self.measuring.reflection)
+
+    def _set_reflection(self, values: dict[str, float]) -> None:
+        self.measuring.form.set_values(values)
+        self.panels.setCurrentWidget(self.measuring)
+
+    def _share_keys(self, first: View, second: View) -> None:
+        """Both gathers answer to the same keys: the first while it is in front, and else the second."""
+        keys = {view: {action: action.shortcuts() for action in view.actions()} for view in (first, second)}
+        taken = [{key.toString() for own in keys[view].values() for key in own} for view in (first, second)]
+
+        def hand_over(first_in_front: bool) -> None:
+            for view in (first, second):
+                for action, own in keys[view].items():
+                    if action.shortcut().isEmpty() or action.shortcut().toString() in taken[0] & taken[1]:
+                        action.setShortcuts(own if (view is first) == first_in_front else [])
+
+        self.docks[first].visibilityChanged.connect(hand_over)
+        hand_over(False)

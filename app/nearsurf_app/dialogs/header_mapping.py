@@ -98,6 +98,8 @@ class HeaderMapping(QWidget):
         grid, buttons = QGridLayout(self), QHBoxLayout()
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(2)
+        buttons.setSpacing(6)
+        buttons.setContentsMargins(0, 0, 0, 6)
         grid.setColumnStretch(1, 1)
         for button in (self.load_button, self.save_button, self.reset_button):
             button.setAutoDefault(False)

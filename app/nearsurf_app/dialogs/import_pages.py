@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFrame, QPlainTextEdit, QScrollArea, QTabWidget, Q
 
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf_app.dialogs.header_mapping import HeaderMapping
+from nearsurf_app.widgets.fields import ChoiceField
 from nearsurf_app.widgets.form import SettingsForm
 from nearsurf_app.widgets.text import plain_label
 
@@ -21,6 +22,16 @@ _RECORDS = (
 )
 _SPREAD = ("spread_first", "spread_spacing", "spread_roll")
 _WITHOUT_A_FORM = ("files", "sps", "name", "header", "header_map", "shot_positions")
+_SPELLED_OUT = {
+    "time_unit": (("Seconds", "s"), ("Milliseconds", "ms")),
+    "sample_format": (("IBM floats", "ibm"), ("IEEE floats", "ieee")),
+    "pick_columns": (("Source x, receiver x, time", "positions"), ("Shot, channel, time", "channels")),
+    "distances": (
+        ("Horizontal", "horizontal"),
+        ("All along the slope", "slope"),
+        ("Topography along the slope", "slope-topography"),
+    ),
+}
 
 
 class ImportPages(QTabWidget):
@@ -39,6 +50,10 @@ class ImportPages(QTabWidget):
         )
         for name, shown in zip(_SPREAD, ("0", "As in the headers", "0"), strict=True):
             self.spread.fields[name].editor.setPlaceholderText(shown)  # type: ignore[attr-defined]
+        for name, choices in _SPELLED_OUT.items():
+            field = (self.tables.fields | self.records.fields)[name]
+            assert isinstance(field, ChoiceField)
+            field.set_choices([("Auto", None), *choices])
         self._add_page("Tables", "These override the headers.", self.tables)
         self._add_page("Records", "For headers that are silent, wrong or ambiguous.", self.records)
         self._add_page("Headers", "", self.mapping)

@@ -185,7 +185,8 @@ class ImportDialog(QDialog):
         if preview.refusal:
             self._say(str(preview.refusal), "error")
             self.preview.show_survey(preview.survey)
-            self.pages.turn_to(self.pages.records)
+            if not self.pages.isAncestorOf(self.focusWidget() or self):
+                self.pages.turn_to(self.pages.records)
             return
         more = len(preview.warnings) - _MOST_WARNINGS
         self._say(

@@ -51,3 +51,8 @@ def read_heading(text: str) -> Heading:
     unit = UNITS[words.pop()] if len(words) > 1 and words[-1] in UNITS else None
     joined = "".join(words)
     return Heading(_STANDARD.get(joined) or "".join(_STANDARD.get(word, word) for word in words), unit)
+
+
+def is_unit(text: str) -> bool:
+    heading = read_heading(f"x {text}")
+    return heading.key == "x" and heading.unit is not None

@@ -21,7 +21,7 @@ class NumberStyle:
         text = cell.strip().translate(_TIDY)
         if text.lower() in _EMPTY:
             return math.nan
-        if "," in text:
+        if "," in text or (self._marks == {","} and _GROUPED["."].fullmatch(text)):
             mark = _certain_decimal_mark(text) or self._usual_mark(text)
             grouping = "." if mark == "," else ","
             if grouping in text and not _GROUPED[grouping].fullmatch(text):

@@ -3,6 +3,8 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +12,13 @@ import numpy as np
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.tables.columns import read_heading
+from nearsurf.formats.tables.columns import is_unit, read_heading
 from nearsurf.formats.tables.numbers import NumberStyle
 from nearsurf.formats.tables.text import read_lines
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
-_COMMENT_MARKS = ("#", "%", "!", "//")
+_COMMENT_MARKS = ("#", "%", "!", "//", "```")
+_SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!")
 _LINES_SEARCHED = 200
 _LONGEST_HEADINGS = 10_000
 _LARGEST = 1e12
@@ -61,11 +64,13 @@ class Table:
         """The column in metres and seconds. With `gaps` an empty cell is NaN; without, it is an error."""
         index = self._index(name)
         cells = [row[index] for row in self._rows]
-        try:
-            values = np.array(cells, float)
-        except ValueError:
-            style = NumberStyle(cell for row in self._rows for cell in row)
-            values = np.array([self._number(style, cell, row, name) for row, cell in enumerate(cells)])
+        values = None
+        # Among decimal commas, 1.020 is a thousand and twenty.
+        if not self._has_commas:
+            with suppress(ValueError):
+                values = np.array(cells, float)
+        if values is None:
+            values = np.array([self._number(cell, row, name) for row, cell in enumerate(cells)])
         for row in np.flatnonzero(np.abs(values) > _LARGEST if gaps else ~(np.abs(values) <= _LARGEST))[:1]:
             raise self.error(row, f"{name} has no usable value.", "Fill the cell or delete the row.")
         return values * (self.unit(name) or 1.0)
@@ -73,9 +78,17 @@ class Table:
     def error(self, row: int, cause: str, mend: str) -> InputError:
         return InputError(f"Line {self._lines[row]}: {cause}", mend, self.path)
 
-    def _number(self, style: NumberStyle, cell: str, row: int, name: str) -> float:
+    @cached_property
+    def _has_commas(self) -> bool:
+        return any("," in "".join(row) for row in self._rows)
+
+    @cached_property
+    def _style(self) -> NumberStyle:
+        return NumberStyle(cell for row in self._rows for cell in row)
+
+    def _number(self, cell: str, row: int, name: str) -> float:
         try:
-            return style.parse(cell)
+            return self._style.parse(cell)
         except ValueError as error:
             cause = f'{name} is "{cell.strip()[:40]}", which {error}.'
             raise self.error(row, cause, "Write a plain number, with a decimal point.") from None
@@ -138,7 +151,9 @@ def _table(path: Path, lines: list[str], start: int, delimiter: str, headings: l
     for number, cells in _data_rows(path, lines, start, delimiter):
         if len(cells) < len(headings) or any(cell.strip() for cell in cells[len(headings) :]):
             cells = _mend_row(path, number, cells, len(headings), is_last=number == len(lines))
-        if cells != headings:
+        if not rows and any(map(is_unit, cells)) and not any(re.search(r"\d", cell) for cell in cells):
+            headings = [_with_unit(path, *pair) for pair in zip(headings, cells, strict=False)]
+        elif cells != headings:
             rows.append(cells)
             numbers.append(number)
     if not rows:
@@ -187,6 +202,16 @@ def _data_rows(path: Path, lines: list[str], start: int, delimiter: str) -> Iter
                 ) from None
 
 
+def _with_unit(path: Path, heading: str, cell: str) -> str:
+    """For a row of units under the headings."""
+    named = read_heading(heading).unit
+    if not is_unit(cell) or named == read_heading(f"x {cell}").unit:
+        return heading
+    if named:
+        raise InputError(f'"{heading}" has the unit "{cell.strip()}" under it.', "Keep one of the two.", path)
+    return f"{heading} {cell}"
+
+
 def _mend_row(path: Path, number: int, cells: list[str], columns: int, is_last: bool) -> list[str]:
     """Some programs drop empty cells from the end of a row. Any other mismatch would shift columns."""
     if len(cells) < columns and not is_last:
@@ -206,4 +231,4 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(_COMMENT_MARKS)
+    return (text := line.lstrip()).startswith(_COMMENT_MARKS) and not text.startswith(_SPREADSHEET_ERRORS)

@@ -20,6 +20,8 @@ def apply_stations(draft: Draft, table: StationTable, named: Ints, monitor: Moni
     """The x of these traces is a station number. Half stations and off-end shots lie in line with the table."""
     if len(table.number) < 2:
         raise InputError("The table has one station only.", "Give two at least.", table.path)
+    if "z" not in table.axes:
+        monitor.warn(f"{table.path.name} has no elevations; those of the headers were kept.")
     first, last = table.number[[0, -1]]
     values: dict[str, Floats | float] = {"source_y": 0.0, "receiver_y": 0.0}
     for role in ("receiver", "source"):

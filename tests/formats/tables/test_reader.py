@@ -23,6 +23,7 @@ def table_of(tmp_path, text, encoding="utf-8", required=("x", "z")):
         ("Profil été\r\n\r\nX;Z;\r\n0;1.200,5;\r\n;;\r\n10,25;-3;\r\n", "cp1252"),
         ("# x z\n  0   1200.5\n# a remark\n 10.25  −3", "utf-8"),
         ('Elevation (m)\tDistance [m]\n"1,200.5"\t0\n-3\t1.025e1\n', "utf-8"),
+        ("x,z\n[km],(m)\n0,1200.5\n0.01025,-3\n", "utf-8"),
         ("x_km,z\n0,1200.5\n0.01025,-3\n", "utf-8"),
     ],
 )
@@ -39,6 +40,8 @@ def test_ordinary_variations_read_alike(tmp_path, text, encoding):
         ("x,y\n1,2\n", "no column z"),
         ("x,z\n", "no rows"),
         ("x,z\n1,2\n3,high\n", 'Line 3: z is "high"'),
+        ("z,x\n1,2\n#DIV/0!,4\n", 'Line 3: z is "#DIV/0!"'),
+        ("x,z_m\nm,ft\n1,2\n", "Keep one of the two"),
         ("x,z\n1,2\n3,\n", "Line 3: z has no usable value"),
         ("x,z\n1,2\n3", "cut off"),
         ("x,z\n1,5,2,5\n", "4 values under 2"),
@@ -62,6 +65,15 @@ def test_the_unit_of_time_is_read_or_announced(tmp_path, heading, value, warned)
     assert (picks.time[0], picks.uncertainty[0], bool(monitor.warnings)) == pytest.approx(
         (0.05, 0.001, warned)
     )
+
+
+def test_a_point_among_decimal_commas_parts_thousands(tmp_path):
+    assert table_of(tmp_path, "x;z\n990;0,5\n1.020;1\n").numbers("x").tolist() == [990, 1020]
+
+
+def test_a_table_beyond_the_limit_is_refused_before_it_is_split(tmp_path):
+    with pytest.raises(InputError, match="takes up to 20,000,000"):
+        table_of(tmp_path, "x,z" + "\n" * 20_000_001)
 
 
 def test_milliseconds_under_a_heading_of_seconds_are_refused(tmp_path):

@@ -22,4 +22,6 @@ class ModelledTimes:
 
     def padded(self, count: int) -> Floats:
         """The times for a survey that has grown to `count` traces."""
+        if count == len(self.time):
+            return self.time
         return np.pad(self.time, (0, count - len(self.time)), constant_values=np.nan)

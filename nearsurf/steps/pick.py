@@ -123,6 +123,8 @@ def summarize_picks(picks: Picks) -> Summary:
 
 def corridor_of(project: Project, survey: Survey, settings: PickSettings) -> Corridor | None:
     """A drawn corridor holds over the offsets that it spans, and the model's elsewhere."""
+    if not settings.corridor and not settings.corridor_model:
+        return None
     middle = _drawn_times(settings.corridor, survey.offset)
     if settings.corridor_model:
         model = project.find(Kind.MODEL, settings.corridor_model, ModelledTimes)
@@ -154,6 +156,7 @@ def _drawn_times(points: tuple[CorridorPoint, ...], offset: Floats) -> Floats:
 
 def _across_gaps(survey: Survey, modelled: Floats) -> Floats:
     """A model has times where there were picks; the traces between those are the ones that need a corridor."""
+    modelled = modelled.copy()
     for traces in survey.shots:
         known = traces[np.isfinite(modelled[traces])]
         if known.size:

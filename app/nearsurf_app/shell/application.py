@@ -11,7 +11,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from nearsurf_app.shell.window import MainWindow
-from nearsurf_app.state.failures import explain, log_file
+from nearsurf_app.state.failures import explain_in_full, log_file
 from nearsurf_app.state.preferences import Preferences
 
 
@@ -26,7 +26,7 @@ def run_window(paths: Sequence[Path]) -> int:
         handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
         logging.getLogger("nearsurf").addHandler(handler)
     window = MainWindow(Preferences())
-    sys.excepthook = lambda _kind, error, _traceback: window.banner.show_error(explain(error))
+    sys.excepthook = lambda _kind, error, _traceback: window.banner.show_error(explain_in_full(error))
     window.show()
     if paths:
         QTimer.singleShot(0, lambda: window.files.open_paths(paths))

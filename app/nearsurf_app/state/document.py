@@ -19,6 +19,7 @@ from nearsurf.survey.picks import Picks
 from nearsurf.survey.traces import TraceEdits
 from nearsurf_app.state.jobs import Job, JobRunner
 from nearsurf_app.state.selection import Selection
+from nearsurf_app.state.smooth_fit import SmoothFit
 
 _Part = TypeVar("_Part")
 _TRACE_KINDS = (Kind.FILES, Kind.GEOMETRY, Kind.TRACE_EDITS)
@@ -41,6 +42,7 @@ class Document(QObject):
         self.jobs = jobs
         self.survey = load_survey(project)
         self.selection = Selection(self.survey, self)
+        self.smooth_fit = SmoothFit()
         self._chosen: dict[Kind, str] = {}
         self._compared: dict[Kind, str | None] = {}
         self._trial_times: ModelledTimes | None = None

@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from nearsurf.core.errors import CancelledError
 from nearsurf.core.monitor import Monitor
-from nearsurf_app.state.failures import explain
+from nearsurf_app.state.failures import explain_in_full
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ class JobRunner(QObject):
         if isinstance(outcome, CancelledError):
             self.cancelled.emit(job.title)
         elif isinstance(outcome, Exception):
-            self.failed.emit(explain(outcome))
+            self.failed.emit(explain_in_full(outcome))
         else:
             if job.then:
                 job.then(outcome)

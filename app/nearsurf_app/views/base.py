@@ -51,6 +51,7 @@ class View(QWidget):
         self.grid.setRowStretch(1, 1)
 
         self._outdated = True
+        self._covered = False
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._catch_up)
         document.changed.connect(self.invalidate)
@@ -88,6 +89,11 @@ class View(QWidget):
         if in_toolbar:
             self.toolbar.addActions(actions)
 
+    def set_uncovered(self, uncovered: bool) -> None:
+        """A view behind another's tab counts as visible to Qt, but need not draw."""
+        self._covered = not uncovered
+        self._schedule()
+
     def stop(self) -> None:
         """Stop drawing, before the project is closed."""
         self.hide()
@@ -98,7 +104,7 @@ class View(QWidget):
         self._schedule()
 
     def _schedule(self) -> None:
-        if self.isVisible() and not self._timer.isActive():
+        if self.isVisible() and not self._covered and not self._timer.isActive():
             self._timer.start(
                 0
                 if self.leads or self.isAncestorOf(QApplication.focusWidget() or self.window())
@@ -106,6 +112,8 @@ class View(QWidget):
             )
 
     def _catch_up(self) -> None:
+        if self._covered:
+            return
         with self.document.attempt():
             if self._outdated:
                 self._outdated = False

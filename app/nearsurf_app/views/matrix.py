@@ -46,6 +46,7 @@ class MatrixView(LineView):
         self.painter = Latest(self)
         self.painter.ready.connect(self._show)
         self.painter.failed.connect(self.show_note)
+        self.show_note("Drawing…")
 
     def trace_points(self) -> tuple[Floats, Floats]:
         """Where each trace is drawn."""

@@ -18,6 +18,7 @@ from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
+from nearsurf_app.state.smooth_fit import SmoothFit
 from nearsurf_app.views.base import LineView, PlotView
 from nearsurf_app.views.matrix import MatrixView, TraceValues, paint_matrix
 from nearsurf_app.views.stations import STATION_LEGEND, StationMarks
@@ -26,7 +27,7 @@ from nearsurf_app.widgets.plot_items import Dots, padded_range, symbols
 from nearsurf_app.widgets.theme import BLUE, ORANGE, PINK
 
 NO_PICKS = "No picks yet. Run the picker under First breaks, or pick on the gather."
-_MOST_POINTS = 40_000
+_MOST_POINTS = 24_000
 
 
 @dataclass(frozen=True)
@@ -37,17 +38,19 @@ class PickState:
     picks: Picks
     modelled: Floats | None
     compared: Picks
+    fit: SmoothFit
 
     @classmethod
     def of(cls, document: Document) -> "PickState":
         compared = load_picks(document.project, document.compared(Kind.PICKS), len(document.survey))
-        return cls(document.survey, document.picks, document.modelled, compared)
+        return cls(document.survey, document.picks, document.modelled, compared, document.smooth_fit)
 
     def residuals(self, monitor: Monitor) -> TraceValues:
         label = "Picked − smooth fit (ms)" if self.modelled is None else "Picked − modelled (ms)"
-        return TraceValues(
-            label, 1e3 * quality.residuals(self.survey, self.picks, self.modelled, monitor), True
+        modelled = (
+            self.fit.times(self.survey, self.picks, monitor) if self.modelled is None else self.modelled
         )
+        return TraceValues(label, 1e3 * (self.picks.time - modelled), True)
 
     def reciprocal_errors(self, _monitor: Monitor) -> TraceValues:
         return TraceValues(
@@ -112,13 +115,14 @@ class _ErrorView(PlotView):
         self._worker = Latest(self)
         self._worker.ready.connect(self._show)
         self._worker.failed.connect(self.show_note)
+        self.show_note("Drawing…")
 
     def positions(self) -> tuple[str, Floats]:
         raise NotImplementedError
 
     def draw(self) -> None:
         state = PickState.of(self.document)
-        self._worker.request(lambda monitor: MEASURES[self.measure](state, monitor))
+        self._worker.request(lambda monitor: _thinned(MEASURES[self.measure](state, monitor)))
 
     def draw_selection(self) -> None:
         x, current = self.positions()[1], [self.selection.trace]
@@ -142,20 +146,24 @@ class _ErrorView(PlotView):
     def describe(self, pointer: Pointer) -> str:
         return f"{pointer.x:.1f} m   {pointer.y:+.2f} ms"
 
-    def _show(self, measured: TraceValues) -> None:
-        (label, x), self.errors = self.positions(), measured.values
-        known = np.flatnonzero(np.isfinite(self.errors))
-        self.show_note("" if known.size else self.nothing)
-        if known.size and len(self.errors) == len(x):
-            # Of too many points the largest errors are all kept, and the crowd near zero is thinned.
-            ranked = known[np.argsort(np.abs(self.errors[known]))[::-1]]
-            drawn = np.union1d(ranked[: _MOST_POINTS // 4], ranked[:: 1 + len(known) // _MOST_POINTS])
+    def _show(self, answer: tuple[TraceValues, Ints]) -> None:
+        (label, x), (measured, drawn) = self.positions(), answer
+        self.errors = measured.values
+        self.show_note("" if drawn.size else self.nothing)
+        if drawn.size and len(self.errors) == len(x):
             self._all.set_points(x[drawn], self.errors[drawn])
             self.canvas.set_labels(label, f"{self.measure} (ms)")
-            summary = f"{measured.label.removesuffix(' (ms)')}: RMS {rms(self.errors[known]):.2f} ms"
+            summary = f"{measured.label.removesuffix(' (ms)')}: RMS {rms(self.errors[np.isfinite(self.errors)]):.2f} ms"
             self.legend.set_entries([("●", ORANGE, "This shot"), ("●", BLUE, summary)])
-            self.set_home(padded_range(x[known], 0.03), padded_range(np.append(self.errors, 0)))
+            self.set_home(padded_range(x[drawn], 0.03), padded_range(np.append(self.errors[drawn], 0)))
             self.draw_selection()
+
+
+def _thinned(errors: TraceValues) -> tuple[TraceValues, Ints]:
+    """The traces to draw: of too many, all the largest errors and a sample of the crowd near zero."""
+    known = np.flatnonzero(np.isfinite(errors.values))
+    ranked = known[np.argsort(np.abs(errors.values[known]))[::-1]]
+    return errors, np.union1d(ranked[: _MOST_POINTS // 4], ranked[:: 1 + len(known) // _MOST_POINTS])
 
 
 class ResidualView(_ErrorView):
@@ -185,6 +193,7 @@ class StationResidualView(LineView):
         self._worker = Latest(self)
         self._worker.ready.connect(self._show)
         self._worker.failed.connect(self.show_note)
+        self.show_note("Drawing…")
 
     def draw(self) -> None:
         self._worker.request(PickState.of(self.document).residuals)

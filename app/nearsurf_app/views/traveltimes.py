@@ -41,13 +41,13 @@ class TraveltimeView(LineView):
         )
         if not count:
             return
-        shots = np.unique(survey.shot[np.isfinite(time)])[:: 1 + count // _MOST_POINTS]
+        shots = np.flatnonzero(np.bincount(survey.shot[np.isfinite(time)]))[:: 1 + count // _MOST_POINTS]
         traces = np.concatenate([survey.shots[shot] for shot in shots])
         self._drawn = traces = traces[np.isfinite(time[traces])]
         self._all.setData(
             *broken_line(x[traces], time[traces], self._sides(traces)), pen=plot_colours().faint
         )
-        self.set_heights(padded_range(np.append(time, 0)))
+        self.set_heights(padded_range(np.array([0, np.nanmin(time), np.nanmax(time)])))
 
     def draw_selection(self) -> None:
         survey, modelled, (x, time) = self.document.survey, self.document.modelled, self.trace_points()

@@ -1,7 +1,8 @@
 """A strip that shows an error or warnings without stopping the user."""
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton
+from PySide6.QtWidgets import QApplication, QFrame, QHBoxLayout, QPushButton, QToolButton
 
+from nearsurf_app.state.failures import split_details
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.text import plain_label, set_role
 
@@ -14,9 +15,13 @@ class Banner(QFrame):
         self.label = plain_label(wrap=True)
         dismiss = QToolButton()
         dismiss.setDefaultAction(make_action(self, "Dismiss", self.hide, icon="close"))
+        self._details = ""
+        self.copy_button = QPushButton("Copy details")
+        self.copy_button.clicked.connect(lambda: QApplication.clipboard().setText(self._details))
         layout = QHBoxLayout(self)
         layout.setContentsMargins(10, 5, 4, 5)
         layout.addWidget(self.label, 1)
+        layout.addWidget(self.copy_button)
         layout.addWidget(dismiss)
         self.hide()
 
@@ -33,6 +38,8 @@ class Banner(QFrame):
             self.hide()
 
     def _show(self, text: str, role: str) -> None:
-        self.label.setText(text)
+        words, self._details = split_details(text)
+        self.label.setText(words)
+        self.copy_button.setVisible(bool(self._details))
         set_role(self, role)
         self.show()

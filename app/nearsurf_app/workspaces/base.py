@@ -41,6 +41,7 @@ class Workspace(QMainWindow):
         dock = QDockWidget(view.title, self)
         dock.setObjectName(view.title)
         dock.setWidget(view)
+        dock.visibilityChanged.connect(view.set_uncovered)
         self.docks[view] = dock
         return view
 

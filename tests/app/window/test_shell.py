@@ -96,6 +96,13 @@ def test_a_fault_of_the_program_is_logged_and_not_shown_as_a_traceback(user, cap
     assert "Traceback" not in user.message
     assert "Traceback" in caplog.text
     caplog.clear()
+    user.press(user.window.banner.copy_button)
+    assert "1 / 0" in QApplication.clipboard().text()
+    user.window.jobs.start(
+        Job("Sound", lambda _: 1, lambda _: user.window.status.readout.setText("Carried on"))
+    )
+    user.wait()
+    assert (user.message, user.window.status.readout.text()) == ("", "Carried on")
 
 
 def test_results_are_renamed_and_deleted_with_undo(user, processed):

@@ -26,6 +26,11 @@ class Quality:
     continuity: float
     """The correlation of neighbouring stacked traces. Only this shows receiver statics on a receiver stack."""
 
+    def __str__(self) -> str:
+        return (
+            f"Power {self.power:#.4g}    Coherence {self.coherence:z.3f}    Continuity {self.continuity:z.3f}"
+        )
+
 
 def measure(stack: Stack, window: Window) -> Quality:
     rows = (stack.x >= window.first_x) & (stack.x <= window.last_x) & stack.fold.any(1)

@@ -104,7 +104,7 @@ def _from_reflections(project: Project, settings: ResidualStaticsSettings, monit
         TraceStatics(data.statics, np.zeros(len(survey))), survey, monitor
     )
     solved = found.residuals.added_to(statics, survey)
-    summary = _summary(start, solved, found.residuals, changes(before, after)) | {
+    summary = _summary(start.title(vp_vs), solved, found.residuals, changes(before, after)) | {
         "vp_vs": vp_vs,
         "largest_shift": round(found.largest_shift, 5),
         "low_cut": data.low_cut,
@@ -127,7 +127,7 @@ def _from_first_breaks(project: Project, settings: ResidualStaticsSettings, moni
     sources, receivers = (replace(side, residual=0 * side.residual) for side in sides)
     solved = residuals.added_to(replace(statics, sources=sources, receivers=receivers), survey)
     inputs = [geometry_entry(project), start, model, picks]
-    summary = _summary(Solution(start), solved, residuals, [])
+    summary = _summary(start.name, solved, residuals, [])
     return Result(Kind.STATICS, settings.name or _NAME, [solved], inputs, summary)
 
 
@@ -149,10 +149,10 @@ def _model_and_picks(project: Project, statics: Entry) -> tuple[Entry, Entry]:
     return model, result_behind(project, model, Kind.PICKS) or project.find(Kind.PICKS)
 
 
-def _summary(start: Solution, solved: Statics, residuals: Residuals, findings: list[str]) -> Summary:
+def _summary(start: str, solved: Statics, residuals: Residuals, findings: list[str]) -> Summary:
     sources, receivers = (round(1e3 * rms(side), 3) for side in (residuals.sources, residuals.receivers))
     return statics_summary(solved) | {
-        "statics": start.title(),
+        "statics": start,
         "source_rms_ms": sources,
         "receiver_rms_ms": receivers,
         "findings": [f"RMS residuals: sources {sources:.2f} ms, receivers {receivers:.2f} ms", *findings],

@@ -133,7 +133,7 @@ def rounded(quality: Quality) -> dict[str, float]:
 
 def changes(before: Quality, after: Quality) -> list[str]:
     return [
-        f"{name.capitalize()}: {old:.3g} → {new:.3g}"
+        f"{name.capitalize()}: {old:.4g} → {new:.4g}"
         for (name, old), new in zip(asdict(before).items(), asdict(after).values(), strict=True)
     ]
 
@@ -161,7 +161,7 @@ def _new_field(
 def _measured(stacked: Corrected, baseline: Corrected | None, other: str, settings: StackSettings) -> Summary:
     after = measure(stacked.section, settings.window)
     if baseline is None:
-        return {**rounded(after), "findings": [f"Power {after.power:.3g}, coherence {after.coherence:.3g}"]}
+        return {**rounded(after), "findings": [str(after)]}
     before = measure(baseline.lined_up_with(stacked), settings.window)
     return {
         **rounded(after),

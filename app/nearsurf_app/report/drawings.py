@@ -8,7 +8,7 @@ from matplotlib.patches import Rectangle
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.robust import rms
 from nearsurf.picking.quality import reciprocal_errors
-from nearsurf.raypath.picks import DelayRows
+from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.statics import RaypathStatics
 from nearsurf.statics.quality import Window
 from nearsurf.statics.stack import Stack, bins_of
@@ -62,12 +62,11 @@ def draw_picks(figure: Figure, survey: Survey, picks: Picks, shot: Gather | None
     _draw_reciprocity(axes["r"], 1e3 * reciprocal_errors(survey, picks)[survey.offset > 0])
 
 
-def draw_delays(figure: Figure, picks: DelayRows) -> None:
-    axes = figure.subplots()
-    dots = axes.scatter(
-        picks.receiver_x, 1e3 * picks.p, 9, 1e3 * picks.dtau, marker="s", linewidths=0, rasterized=True
-    )
-    figure.colorbar(dots, label="Δτ (ms)", pad=0.01)
+def draw_delays(figure: Figure, picks: DelayPicks) -> None:
+    """A receiver that has several references shows its first."""
+    axes, (x, first) = figure.subplots(), np.unique(picks.receiver_x, return_index=True)
+    mesh = axes.pcolormesh(x, 1e3 * picks.p, 1e3 * picks.dtau[first].T, rasterized=True)
+    figure.colorbar(mesh, label="Δτ (ms)", pad=0.01)
     axes.set(xlabel=DISTANCE, ylabel="Slowness p (s/km)")
     axes.set_title("Delay of each receiver against its reference", loc="left")
 
@@ -111,7 +110,7 @@ def draw_stacks(figure: Figure, proof: Proof) -> None:
         _outline(axes, proof.settings.window, stack)
         axes.set_title(as_text(title), loc="left")
         axes.set_title(
-            f"Power {quality.power:.3g}    Coherence {quality.coherence:.3f}    Continuity {quality.continuity:.3f}",
+            str(quality),
             loc="right",
             fontsize="medium",
         )

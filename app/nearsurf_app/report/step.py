@@ -90,7 +90,7 @@ def _drawn_pages(subject: Subject, proof: Proof | str) -> Iterator[Page]:
         shot = _middle_shot(project, picks)
         yield Page("First-break picks", partial(drawings.draw_picks, survey=survey, picks=picks, shot=shot))
     if delays := project.part(result_behind(project, subject.solution.entry, Kind.DTAU), DelayPicks):
-        yield Page("Δτ picks", partial(drawings.draw_delays, picks=delays.rows()))
+        yield Page("Δτ picks", partial(drawings.draw_delays, picks=delays))
     yield from (Page(_TITLES[name], draw) for name, draw in main_drawings(subject).items())
     if panels := project.part(subject.solution.entry, RaypathStatics):
         yield Page("Raypath-dependent statics", partial(drawings.draw_raypath_statics, statics=panels))

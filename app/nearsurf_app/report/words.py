@@ -92,14 +92,14 @@ def settings_blocks(subject: Subject, proof: Proof | str) -> list[Block]:
         values = proof.settings.model_dump(exclude={"name", "velocity", "find_velocities", "velocity_picks"})
         functions = [
             (
-                f"Velocities at {f.x:g} m",
-                ", ".join(f"{1e3 * t:.0f} ms {v:.0f}" for t, v in zip(f.time, f.velocity, strict=True)),
+                f"At {f.x:g} m",
+                ", ".join(f"{1e3 * t:.0f}:{v:.0f}" for t, v in zip(f.time, f.velocity, strict=True)),
             )
             for f in proof.field.functions
         ]
         blocks += [
             Block("Stacks", _rows(StackSettings, values, {})),
-            Block("Stacking velocities (m/s)", functions),
+            Block("Stacking velocities, as ms:m/s", functions),
         ]
     return blocks
 

@@ -33,9 +33,6 @@ class StaticsWorkspace(Workspace):
         self.velocities = self.add_view(SemblanceView(document, comparison))
         self.section = self.add_view(WeatheringSection(document))
         self.table = self.add_view(StaticsTable(document))
-        for view in (self.stacks, self.velocities):
-            # Qt counts a view behind a tab as visible, and these would go on stacking there.
-            self.docks[view].visibilityChanged.connect(view.setVisible)
         self.datum = self.add_panel("Datum statics", DatumPanel(document))
         self.residuals = self.add_panel("Residual statics", ResidualPanel(document))
         self.stacking = self.add_panel("Stack", StackPanel(document, comparison))

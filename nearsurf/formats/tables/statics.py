@@ -76,7 +76,7 @@ class _ExactTable(Table):
 
     @classmethod
     def of(cls, table: Table) -> "_ExactTable":
-        return cls(table.path, table._headings, table._rows, table._lines)
+        return cls(table.path, table.headings, table._rows, table._lines)
 
     def has(self, name: str) -> bool:
         return name in self._plain_headings()
@@ -88,7 +88,7 @@ class _ExactTable(Table):
         return self._plain_headings().index(name) if self.has(name) else super()._index(name)
 
     def _plain_headings(self) -> list[str]:
-        return [heading.strip().lower() for heading in self._headings]
+        return [heading.strip().lower() for heading in self.headings]
 
 
 def _columns(kind: str, statics: StationStatics) -> dict[str, Column]:

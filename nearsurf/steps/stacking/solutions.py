@@ -91,7 +91,8 @@ def default_vp_vs(project: Project, solution: Solution) -> float:
     horizontal = np.isin(survey.traces.kind[~survey.dead], (CROSS_LINE, IN_LINE, RADIAL)).all()
     if not (solution.is_raypath or horizontal or (not solution.entry and project.entries(Kind.DTAU))):
         return 1.0
-    ratios = [project.load(entry, VelocityField).vp_vs for entry in project.entries(Kind.VELOCITIES)]
+    ratios = [entry.provenance.summary.get("vp_vs", 1) for entry in project.entries(Kind.STATICS)]
+    ratios += [project.load(entry, VelocityField).vp_vs for entry in project.entries(Kind.VELOCITIES)]
     return next((ratio for ratio in reversed(ratios) if ratio > 1), USUAL_VP_VS)
 
 

@@ -25,6 +25,7 @@ from nearsurf.steps.stacking.solutions import Part, Solution, header_times
 from nearsurf.survey.gather import ReadGather
 
 _NO_MOVEOUT = 1e12  # m/s
+_GROUND_ROLL_SHARE = 0.25  # of the replacement velocity
 _NOT_P_WAVES = (13, 14, 16, 17)  # SEG-Y's codes of horizontal components
 
 
@@ -60,7 +61,15 @@ class Stacker:
         return data if data.included is None else self._plain(data.included, monitor)
 
     def find_velocities(self, solution: Solution, monitor: Monitor) -> VelocityField:
-        return find_velocities(self.for_velocities(solution, monitor), monitor, self.vp_vs)
+        field = find_velocities(self.for_velocities(solution, monitor), monitor, self.vp_vs)
+        usual = np.median(np.concatenate([function.velocity for function in field.functions]))
+        statics = self.project.part(solution.entry, Statics)
+        if statics and self.vp_vs == 1 and usual < _GROUND_ROLL_SHARE * statics.replacement_velocity:
+            monitor.warn(
+                f"The stacking velocities found, near {usual:.0f} m/s, are so low that the stacks may show "
+                "ground roll and not reflections."
+            )
+        return field
 
     def stack(self, solution: Solution, field: VelocityField, kind: StackKind, monitor: Monitor) -> Corrected:
         data = self.reflections(solution, monitor)

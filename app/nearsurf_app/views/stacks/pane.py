@@ -130,7 +130,5 @@ class Heading(QWidget):
         if quality is None:
             self.show_text("The window holds no live samples.")
             return
-        self.figures.setText(
-            f"Power {quality.power:.3g}    Coherence {quality.coherence:.3f}    Continuity {quality.continuity:.3f}"
-        )
+        self.figures.setText(str(quality))
         set_role(self.figures, "")

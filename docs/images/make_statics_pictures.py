@@ -1,0 +1,45 @@
+"""Draws the stacks in statics.md from the demonstration lines, beside this file. It takes a few minutes."""
+
+import tempfile
+from pathlib import Path
+
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from nearsurf.core.monitor import Monitor
+from nearsurf.project.project import Project
+from nearsurf.steps.demo import DemoSettings, build_demo
+from nearsurf.steps.stack import StackSettings, stack_records
+from nearsurf.steps.stacking.solutions import find_solution
+from nearsurf_app.report.drawings import draw_stacks
+from nearsurf_app.report.subject import Proof, Subject, prove
+
+STACKS = {
+    "refraction": StackSettings(first_time=0.2, last_time=0.7),
+    "converted": StackSettings(first_time=0.6, last_time=1.6, vp_vs=2.5),
+}
+GREYS = 16
+
+
+def draw(case: str, settings: StackSettings, folder: Path) -> None:
+    built = build_demo(DemoSettings.model_validate({"folder": folder, "case": case}), Monitor())
+    with Project(Path(built["project"])) as project:
+        print(case, stack_records(project, settings, Monitor())["findings"])
+        subject = Subject.of(project, find_solution(project, None))
+        proof = prove(subject, find_solution(project, "none"), Monitor())
+    assert isinstance(proof, Proof), proof
+    figure = Figure((8.4, 5.6), dpi=90, layout="constrained")
+    draw_stacks(figure, proof)
+    figure.axes[0].set_ylim(1e3 * settings.window.last_time, 1e3 * settings.window.first_time)
+    for axes in figure.axes:
+        axes.patches[0].remove()  # the window is the whole picture
+    pixels, size = FigureCanvasAgg(figure).print_to_buffer()
+    picture = Image.frombytes("RGBA", size, pixels).convert("L").quantize(GREYS)
+    picture.save(Path(__file__).with_name(f"statics-{case}.png"), optimize=True)
+
+
+if __name__ == "__main__":
+    for case, settings in STACKS.items():
+        with tempfile.TemporaryDirectory() as folder:
+            draw(case, settings, Path(folder))

@@ -13,7 +13,7 @@ from nearsurf.survey.traces import TraceTable
 from nearsurf.synthetic.converted_rays import Earth, Reflection, trace_reflection
 
 _SPACING = 20.0
-P_VELOCITY = 2200.0
+_P_VELOCITY = 2200.0
 _S_VELOCITIES = (420.0, 640.0, 1250.0)
 DATUM = 990.0
 _REFLECTORS = ((520.0, 1.0), (270.0, -0.8), (-30.0, 0.9), (-380.0, -0.7))  # elevation and strength
@@ -66,7 +66,7 @@ def converted_line(design: ConvertedDesign, monitor: Monitor) -> ConvertedRecord
         monitor.progress("Tracing converted waves", done + 1, design.receivers)
     truth = earth.model(receiver_x)
     references = truth.at(receiver_x[[design.receivers // 8, design.receivers * 9 // 10]])
-    statics = (DATUM - traces.source_z) / P_VELOCITY
+    statics = (DATUM - traces.source_z) / _P_VELOCITY
     return ConvertedRecords(traces, samples, design.interval, statics, DATUM, truth, references)
 
 
@@ -80,7 +80,7 @@ def _earth(length: float, margin: float) -> Earth:
     top = 18 + 3 * np.sin(x / 260 + 1) + 40 * bump(0.58, 430)
     second = 34 + 6 * np.sin(x / 410) + 66 * bump(0.6, 470)
     levels = CubicSpline(x, [surface, surface - top, surface - top - second], axis=1)
-    return Earth(levels, np.array(_S_VELOCITIES), P_VELOCITY)
+    return Earth(levels, np.array(_S_VELOCITIES), _P_VELOCITY)
 
 
 def _traces(earth: Earth, design: ConvertedDesign) -> TraceTable:

@@ -120,7 +120,6 @@ def _summary(inversion: DelayInversion) -> Summary:
     )
     rms, resolution = 1e3 * inversion.rms_history[-1], float(np.median(inversion.lateral_resolution[picked]))
     findings = [
-        f"RMS misfit {rms:.2f} ms",
         f"Base at {depth[-1]:.1f} ± {sd[-1]:.1f} m (median)",
         f"Lateral resolution {resolution:.0f} m",
     ]

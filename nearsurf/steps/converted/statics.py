@@ -136,7 +136,6 @@ def _summary(statics: RaypathStatics) -> Summary:
         "raypath_dependence_ms": round(dependence, 2),
         "filled": int(statics.filled.sum()),
         "findings": [
-            f"Statics from {total.min():.1f} to {total.max():.1f} ms",
             f"Up to {dependence:.1f} ms from the vertical ray's",
         ],
     }

@@ -20,7 +20,7 @@ from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.step import import_files
 from nearsurf.steps.pipeline import PROJECT_NAME, _refuse_another_line
 from nearsurf.steps.statics import StaticsSettings, compute_statics
-from nearsurf.synthetic.converted import DATUM, P_VELOCITY, ConvertedDesign, converted_line
+from nearsurf.synthetic.converted import DATUM, ConvertedDesign, converted_line
 
 _TABLES = ("dtau", "model", "raypath-statics")
 _TENTHS_OF_MS = -10  # the scalar of byte 215
@@ -35,13 +35,9 @@ def build(folder: Path, monitor: Monitor) -> Summary:
     with Project.opened_or_created(folder / PROJECT_NAME) as project:
         importing = ImportSettings(files=(records,), references=references)
         _refuse_another_line(project, importing)
-        elevation = StaticsSettings(
-            elevation_only=True, datum=DATUM, replacement_velocity=P_VELOCITY, name="P elevation statics"
-        )
         summary: Summary = {
             "project": str(folder / PROJECT_NAME),
             "import": import_files(project, importing, monitor),
-            "p-statics": compute_statics(project, elevation, monitor),
             "dtau": dtau(project, DtauSettings(), monitor),
             "invert-dtau": invert(project, InvertDtauSettings(), monitor),
             "statics": compute_statics(project, StaticsSettings(raypath=True, datum=DATUM), monitor),

@@ -75,6 +75,28 @@ def test_source_statics_come_from_a_solution_or_from_nowhere(command, refusal, p
     assert "header, none, P" in refusal("dtau", project, "--source-statics", "S-wave model")
 
 
+def test_a_p_wave_model_and_its_solution_give_slanted_source_statics(command, project, exported):
+    layers = {"depth_1": [1, 1], "velocity_0": [2200, 2200], "velocity_1": [2200, 2200]}
+    table = write_csv(project.with_name("P.csv"), x=[-900, 1400], surface_z=[982, 982], **layers)
+    command("import", project, "--model", table)
+    command("statics", project, "--name", "solution")
+    for name in ("P", "solution"):
+        command("dtau", project, "--source-statics", name)
+        assert dtau_error(exported("dtau"), truth(project.parent)) < 0.002
+    assert command("statics", project, "--raypath")["model"] == "S-wave model"
+
+
+def test_an_imported_s_wave_model_corrects_traces_without_picks_or_references(command, folder):
+    bare = folder / "bare.nearsurf"
+    command("import", bare, "--model", folder / "demo-true-s-model.csv", "--name", "S")
+    command("statics", bare, "--raypath", "--model", "S")
+    with Project(bare) as opened, TraceReader(opened) as read:
+        corrected = corrected_reader(opened, opened.find(Kind.RAYPATH_STATICS), read)
+        survey = load_survey(opened)
+        samples = corrected(np.flatnonzero(survey.offset == 600)[[0, -1]]).samples
+    assert np.ptp(np.abs(samples[:, 100:200]).argmax(1)) <= 1
+
+
 def test_manual_picks_outlive_a_new_measurement(command, project):
     with Project(project) as opened, opened.edit("Pick") as edit:
         entry = opened.find(Kind.DTAU)

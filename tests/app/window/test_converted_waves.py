@@ -4,8 +4,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Kind
 from nearsurf.raypath.slowness import modelled_dtau
+from nearsurf.steps.api import run_on_file
+from nearsurf.steps.importing.settings import ImportSettings
 from tests.support.converted import converted_folder, one_station, read_csv, truth, write_csv
 from tests.support.window import RIGHT
 
@@ -134,6 +137,18 @@ def test_picks_snap_nudge_and_are_picked_again(user, workspace):
     user.keys("R")
     np.testing.assert_allclose(workspace.bench.picks.dtau, before.dtau)
     assert not workspace.bench.picks.manual.any()
+
+
+def test_imported_picks_keep_their_own_p_and_reference_and_gain_a_receiver(user, folder):
+    p = np.array([-3e-4, -2e-4, 2e-4, 3e-4])
+    table = write_csv(folder / "few.csv", receiver_x=0 * p + 400, reference_x=0 * p + 100, p=p, dtau_s=0 * p)
+    run_on_file("import", folder / "inverted.nearsurf", ImportSettings(dtau=table), Monitor())
+    workspace = user.open(folder / "inverted.nearsurf", TITLE)
+    user.click(workspace.section, 300, 950)
+    user.keys("R")
+    picks = workspace.bench.picks
+    assert (picks.receiver_x.tolist(), picks.reference_x.tolist()) == ([300, 400], [100, 100])
+    assert 1e3 * picks.dtau[0, 2:] == pytest.approx(true_dtau_ms(workspace, folder, 300)[2:], abs=2)
 
 
 def test_dragged_limits_reach_the_panels_and_the_step(user, workspace):

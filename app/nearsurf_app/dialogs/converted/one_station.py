@@ -179,6 +179,7 @@ class AnnealDialog(_OneStationDialog):
         self.depths.box.invertY()
         self.tabs.addTab(self.depths, "Depth along the line")
         self.pair = QComboBox()
+        self.pair.setMinimumContentsLength(16)
         self.pair.setToolTip("The pair of receivers that the plots show")
         self.pair.currentIndexChanged.connect(self._show_pair)
         self.tabs.setCornerWidget(self.pair)

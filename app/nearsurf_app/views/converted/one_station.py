@@ -2,6 +2,7 @@
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from nearsurf.core.arrays import Floats
@@ -24,6 +25,10 @@ _BINS = 25
 
 
 class Plot(Canvas):
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and hasattr(self, "box"):
+            self.apply_theme()
+
     def frame(self, labels: tuple[str, str], x: Floats, y: Floats) -> None:
         relabel(self, *labels)
         self.box.setRange(xRange=padded_range(x), yRange=padded_range(y), padding=0)
@@ -78,7 +83,7 @@ class Histogram(Plot):
 
     def show_runs(self, name: str, values: Floats, result: float) -> None:
         """Far strays are counted in the outer bins, so that the rest can be told apart."""
-        low, high = np.quantile(np.append(values, result), [0.03, 0.97])
+        low, high = np.quantile(np.append(values, result), [0.1, 0.9])
         pad = max(0.2 * (high - low), 1e-3 * abs(result), 1e-3)
         low, high = min(low, result) - pad, max(high, result) + pad
         counts, bounds = np.histogram(values.clip(low, high), _BINS, (low, high))

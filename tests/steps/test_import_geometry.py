@@ -194,6 +194,7 @@ def test_a_dead_trace_with_blank_coordinates_does_not_stretch_the_line(project, 
     [
         ("0 20 0.04\n40 10 0.06\n0 10 -1\n", {}),
         ("Line 4\n0;20;40,0\n40;10;60,0\n", {}),
+        ("31 2 40 39 41\n32 1 60 58 62\n", {}),
         ("31,2,40\n32,1,60\n", {}),
         ("1\t2\t0,04\n2\t1\t0,06\n", {}),
         ("FFID,Chan,Pick (ms)\n31,2,40\n32,1,60\n32,9,70\n", {}),
@@ -216,3 +217,11 @@ def test_columns_that_could_be_either_are_left_to_the_user(project, tmp_path):
     with pytest.raises(InputError, match="--pick-columns"):
         imported(project, picks=table)
     assert imported(project, picks=table, pick_columns="positions")[0].offset.tolist() == [1, 2]
+
+
+def test_shots_that_count_from_one_are_not_taken_for_record_numbers_with_gaps(project, tmp_path):
+    fields = NUMBERED | {9: [1] * 3 + [3] * 3, 73: [0] * 3 + [40] * 3, 81: [10, 20, 30] * 2}
+    files = [write_raw_segy(tmp_path / "a.sgy", SIX, fields)]
+    _, picks, warnings = imported(project, files=files, picks=text_file(tmp_path, "1 2 0.04\n2 1 0.06\n"))
+    assert picks.time[[1, 3]].tolist() == [0.04, 0.06]
+    assert "paired in order" in warnings

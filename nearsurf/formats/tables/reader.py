@@ -48,7 +48,7 @@ class Table:
 
     def headed(self, names: Sequence[str]) -> "Table":
         """The same rows under other headings."""
-        return Table(self.path, list(names[: self.width]), self._rows, self._lines)
+        return Table(self.path, list(names), self._rows, self._lines)
 
     def is_slope_distance(self, name: str) -> bool:
         return any(word in self.headings[self._index(name)].lower() for word in ("slope", "tape"))

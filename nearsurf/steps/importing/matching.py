@@ -42,8 +42,9 @@ def match_by_channel(rows: Channels, traces: TraceTable, among: Ints, path: Path
         channel = occurrence(shot) + 1
     wanted, first, order = np.unique(rows.record, return_index=True, return_inverse=True)
     count, known = shot[-1] + 1, np.unique(record)
-    numbered = len(known) == count and np.isin(wanted, known).any()
     counted = 1 <= wanted[0] <= wanted[-1] <= count
+    # Shots 1 to n against n records that skip the void ones share most numbers, but by chance.
+    numbered = len(known) == count and np.isin(wanted, known).any() and not (counted and len(wanted) == count)
     if numbered or np.isin(wanted, known).all() or not (counted or len(wanted) == count):
         found = _pair_up((rows.record, rows.channel), (record, channel))
     else:

@@ -52,9 +52,10 @@ def _table(draft: Draft, path: Path, stated: str | None, monitor: Monitor) -> Ta
         if has_headings(path, names):
             return read_table(path, names)
     bare = read_bare_table(path, under_headings=stated is not None)
-    if bare is None or bare.width not in (3, 4):
+    if bare is None or bare.width < 3:
         return read_table(path, (*REQUIRED, "time_s"))
-    tables = {how: bare.headed((*names, "uncertainty")) for how, names in _BARE.items()}
+    more = ["uncertainty"] if bare.width == 4 else ["unused"] * (bare.width - 3)
+    tables = {how: bare.headed((*names, *more)) for how, names in _BARE.items()}
     how = stated or _meaning(draft, tables)
     if not stated:
         monitor.warn(

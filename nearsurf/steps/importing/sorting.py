@@ -21,7 +21,7 @@ _TELLING_COLUMNS = (
     ("stations", ("station", "x")),
     ("topography", ("x", "z")),
 )
-_BARE_TABLES = {2: "topography", 3: "picks", 4: "picks"}  # by width
+_BARE_TABLES = {2: "topography", 3: "picks"}  # by width
 
 
 @dataclass

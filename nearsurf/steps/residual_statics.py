@@ -21,7 +21,7 @@ from nearsurf.statics.residual import ResidualOptions, Residuals, residual_stati
 from nearsurf.statics.solution import Statics
 from nearsurf.statics.stack import stack
 from nearsurf.statics.velocity_field import VelocityField
-from nearsurf.steps.settings import Metres, NewName, Place, ResultName, Seconds
+from nearsurf.steps.settings import Metres, NewName, Place, ResultName, Seconds, Settings
 from nearsurf.steps.stack import changes, check_solution, default_kind, named_velocities, rounded
 from nearsurf.steps.stacking.settings import ReflectionSettings
 from nearsurf.steps.stacking.solutions import Part, Solution, default_vp_vs, result_behind
@@ -32,8 +32,8 @@ from nearsurf.steps.step import Result, Step
 _NAME = "residual statics"
 
 
-class ResidualStaticsSettings(ReflectionSettings):
-    """Make a new solution: a statics solution plus surface-consistent residuals."""
+class _Leading(Settings):
+    """Apart, so that a form shows them ahead of the shared ones."""
 
     statics: Annotated[str | None, ResultName(Kind.STATICS)] = Field(
         None, title="Add to", description="The solution to start from; by default the newest, or give none."
@@ -43,6 +43,11 @@ class ResidualStaticsSettings(ReflectionSettings):
         title="From",
         description="The stack power of reflections, or what the model leaves unexplained in the first breaks.",
     )
+
+
+class ResidualStaticsSettings(ReflectionSettings, _Leading):
+    """Make a new solution: a statics solution plus surface-consistent residuals."""
+
     velocities: Annotated[str | None, ResultName(Kind.VELOCITIES, newest_by_default=False)] = Field(
         None, title="Velocities", description="A field to keep to; by default each pass finds its own."
     )

@@ -6,7 +6,6 @@ from typing import Any
 
 from nearsurf.project.contents import load_input_files, load_picks, load_survey
 from nearsurf.project.entries import RESULT_NOUNS, Entry
-from nearsurf.steps import import_statics
 from nearsurf.steps.catalog import STEPS, load_step
 from nearsurf.steps.info import survey_summary
 from nearsurf.steps.pick import summarize_picks
@@ -137,8 +136,6 @@ def _figures(summary: Mapping[str, Any], titles: dict[str, tuple[str, str]]) -> 
 def _settings(
     command: str | None, values: Mapping[str, Any], derived: Mapping[str, Any]
 ) -> list[tuple[str, str]]:
-    if command == import_statics.STEP.command:
-        return _rows(import_statics.ImportStaticsSettings, values, derived)
     return _rows(load_step(command).settings, values, derived) if command in STEPS else []
 
 

@@ -15,7 +15,8 @@ from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import NOTHING, curve, padded_range
 from nearsurf_app.widgets.theme import AMBER, BLUE, GREEN, ORANGE, PINK, SKY
 
-NO_STATICS = "No statics yet. Build a model, then choose a datum on the right and run the step."
+_NO_STATICS = "No statics yet. Build a model, then choose a datum on the right and run the step."
+_ONLY_RAYPATH = "There are only raypath statics. The Converted waves workspace shows them by slowness."
 _PARTS = {"elevation": GREEN, "weathering": AMBER, "residual": SKY}
 
 
@@ -41,7 +42,7 @@ class StaticsView(LineView):
 
     def draw(self) -> None:
         statics = self.document.active_part(Kind.STATICS, Statics)
-        self.show_note("" if statics else NO_STATICS)
+        self.show_note("" if statics else _why_none(self.document))
         if statics is None:
             return
         sources, receivers = statics.sources, statics.receivers
@@ -99,7 +100,7 @@ class StaticsTable(View):
 
     def draw(self) -> None:
         statics = self.document.active_part(Kind.STATICS, Statics)
-        self.show_note("" if statics else NO_STATICS)
+        self.show_note("" if statics else _why_none(self.document))
         if statics is None:
             return
         both, numbers = (statics.sources, statics.receivers), partial(TableColumn.of_numbers, decimals=2)
@@ -136,3 +137,7 @@ class StaticsTable(View):
             self.selection.select_source(survey.sources.nearest(self._x[row]))
         else:
             self.selection.select_receiver(survey.receivers.nearest(self._x[row]))
+
+
+def _why_none(document: Document) -> str:
+    return _ONLY_RAYPATH if document.active(Kind.RAYPATH_STATICS) else _NO_STATICS

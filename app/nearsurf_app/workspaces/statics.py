@@ -15,6 +15,7 @@ from nearsurf_app.views.stacks.section import WeatheringSection
 from nearsurf_app.views.stacks.semblance import SemblanceView
 from nearsurf_app.views.statics import StaticsTable, StaticsView
 from nearsurf_app.widgets.actions import make_action
+from nearsurf_app.widgets.text import plain_label
 from nearsurf_app.workspaces.base import DOWN, Workspace
 from nearsurf_app.workspaces.stacks.panels import DatumPanel, ResidualPanel, StackPanel
 from nearsurf_app.workspaces.step_panel import StepPanel
@@ -39,6 +40,8 @@ class StaticsWorkspace(Workspace):
         self.importing = self.add_panel(
             "Import statics", StepPanel(document, import_statics.STEP, Kind.STATICS)
         )
+        hint = "Choose a table or an SPS file. With none, the statics come from the trace headers."
+        self.importing.column.insertWidget(0, plain_label(hint, "muted", wrap=True))
         self.datum.previewed.connect(self.section.set_settings)
         self.datum.preview()
         self.profiles.indent()

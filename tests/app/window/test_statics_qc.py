@@ -24,6 +24,7 @@ def test_side_by_side_flipped_and_wiped(user, qc):
     assert (left.image.panel, right.image.panel) == (before, after)
     assert left.image.reference_amplitude == right.image.reference_amplitude
     assert right.canvas.height() > 300
+    assert left.strip.box.width() == pytest.approx(left.canvas.box.width(), abs=1)
     user.drag(left, [(200, 300), (300, 400)])
     assert left.canvas.box.viewRange() == right.canvas.box.viewRange()
     assert qc.profiles.canvas.box.viewRange()[0] == pytest.approx(right.canvas.box.viewRange()[0])
@@ -76,6 +77,9 @@ def test_the_comparison_follows_new_solutions_and_undo(user, qc):
     assert qc.stacks.pair.halves[1].title == "residual statics"
     user.keys("Ctrl+Z")
     assert qc.stacks.pair.halves[1].title == qc.stacks.headings[1].choice.currentText() == "datum statics"
+    user.choose(qc.residuals.form.fields["statics"].editor, "No statics")
+    user.keys("Ctrl+Y")
+    assert qc.residuals.settings().statics == "none"
 
 
 def test_picking_velocities(user, qc):

@@ -47,7 +47,7 @@ class Pane(QWidget):
         for side, tag in zip(Side, self.tags, strict=True):
             tag.fill = pg.mkBrush(COLOURS[side])
             tag.setParentItem(canvas.box)
-        canvas.box.sigResized.connect(self._place_tags)
+        canvas.box.sigResized.connect(self._follow_size)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
@@ -60,8 +60,7 @@ class Pane(QWidget):
         self.image.set_style(style)
         if not room_for_bar:
             hide_colour_bar(self.canvas)
-        for canvas in (self.canvas, self.strip):
-            canvas.plotItem.layout.setColumnFixedWidth(_BAR_CELL[1], COLOUR_BAR_ROOM * room_for_bar)
+        self.canvas.plotItem.layout.setColumnFixedWidth(_BAR_CELL[1], COLOUR_BAR_ROOM * room_for_bar)
 
     def set_caption(self, caption: str) -> None:
         self.canvas.set_labels(caption, "Time (ms)")
@@ -86,8 +85,11 @@ class Pane(QWidget):
         y = np.clip([1e3 * window.first_time, 1e3 * window.last_time], *self.image.panel.y_range)
         self.outline.setData(x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]])
 
-    def _place_tags(self) -> None:
-        self.tags[Side.AFTER].setPos(self.canvas.box.width(), 0)
+    def _follow_size(self) -> None:
+        box, layout = self.canvas.box, self.strip.plotItem.layout
+        self.tags[Side.AFTER].setPos(box.width(), 0)
+        room = self.canvas.plotItem.width() - box.geometry().right() - layout.getContentsMargins()[2]
+        layout.setColumnFixedWidth(_BAR_CELL[1], max(room, 0))
 
 
 class Heading(QWidget):

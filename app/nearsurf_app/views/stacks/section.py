@@ -40,7 +40,7 @@ class WeatheringSection(ModelView):
             try:
                 slow = weathering_of(load_model(self.document.project, entry), self.settings)[0]
                 line = slow.model.x, slow.model.surface_z - slow.base
-                remark = f"Replaced down to the orange line, under which the velocity is {slow.velocity_beneath:g} m/s."
+                remark = f"Replaced down to the dashed line, under which the velocity is {slow.velocity_beneath:g} m/s."
             except InputError as error:
                 remark = str(error)
         self.base.setData(*line)

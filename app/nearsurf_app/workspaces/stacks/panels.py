@@ -15,9 +15,11 @@ from nearsurf.project.entries import Entry, Kind
 from nearsurf.statics.quality import Window
 from nearsurf.steps import residual_statics, stack, statics
 from nearsurf.steps.stacking.settings import ReflectionSettings
+from nearsurf.steps.stacking.solutions import Part
 from nearsurf.steps.statics import GRID_BASES, BasePoint
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.stacks.comparison import Comparison, Side
+from nearsurf_app.widgets.fields import ChoiceField
 from nearsurf_app.workspaces.step_panel import StepPanel
 
 _TYPING_MS = 500
@@ -73,6 +75,14 @@ class ResidualPanel(StepPanel):
         super().__init__(document, residual_statics.STEP, Kind.STATICS)
         self.form.edited.connect(self._offer)
         self._offer()
+
+    def refresh(self) -> None:
+        start = self.form.fields["statics"]
+        assert isinstance(start, ChoiceField)
+        chosen = start.value()
+        super().refresh()
+        start.editor.addItem("No statics", Part.NONE.value)
+        start.set_value(chosen)
 
     def _offer(self) -> None:
         from_reflections = self.form.fields["method"].value() == "reflections"

@@ -51,5 +51,7 @@ def _options(info: SettingInfo) -> dict[str, Any]:
             "default": None,
         }
     if not info.choices:
-        options["metavar"] = info.unit.upper() or _PLACEHOLDERS.get(info.type.__name__, "VALUE")
+        options["metavar"] = info.unit.upper().replace("%", "PERCENT") or _PLACEHOLDERS.get(
+            info.type.__name__, "VALUE"
+        )
     return options | ({"action": "append"} if info.many else {})

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedWidget, QToolBar, QWidget
 
+from nearsurf.project.entries import Kind
 from nearsurf_app.shell.project_tree import ProjectTree
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.preferences import Preferences
@@ -50,6 +51,17 @@ class ProjectPage(QMainWindow):
         self.addToolBar(Qt.ToolBarArea.LeftToolBarArea, self.rail)
         if not self.restoreState(preferences.layout("page")):
             self._size_side_docks()
+
+    def where_work_stands(self) -> str:
+        """The workspace to open a project in."""
+        has = self.document.project.newest
+        if has(Kind.RRSD) or has(Kind.CHECKPOINT):
+            return "Waveform"
+        if has(Kind.DTAU) or has(Kind.REFERENCES):
+            return "Converted waves"
+        if has(Kind.PICKS):
+            return "First breaks" if self.document.reader else "Model"
+        return "Survey"
 
     def show_workspace(self, title: str) -> None:
         self.rail_actions[title].trigger()

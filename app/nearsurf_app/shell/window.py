@@ -66,7 +66,6 @@ class MainWindow(QMainWindow):
 
     def show_project(self, project: "Project") -> None:
         """Takes the project over, and opens it where its work stands."""
-        from nearsurf.project.entries import Kind
         from nearsurf_app.shell.project_page import ProjectPage
         from nearsurf_app.state.document import Document
 
@@ -84,8 +83,7 @@ class MainWindow(QMainWindow):
         document.export_wanted.connect(self.files.ask_export)
         document.selection.changed.connect(lambda: self.status.show_marks(len(document.selection.marked)))
         self.page.workspace_changed.connect(self.menus.rebuild)
-        has_picks, has_records = project.newest(Kind.PICKS), document.reader
-        self.page.show_workspace(("First breaks" if has_records else "Model") if has_picks else "Survey")
+        self.page.show_workspace(self.page.where_work_stands())
 
     def close_project(self) -> None:
         """There is nothing to save: every edit is in the file already."""

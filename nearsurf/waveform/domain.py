@@ -32,7 +32,7 @@ class Domain:
     courant: float
     """The largest Courant number that the model may reach."""
 
-    @property
+    @cached_property
     def top(self) -> int:
         """The row of the grid at which the piece starts."""
         if self.free:
@@ -40,7 +40,7 @@ class Domain:
         layer = int(np.clip(len(self.surface) / _GRAZING, _LAYER, _THICKEST))
         return HALO + _round_up(layer + _FLUX_REACH, TILE_ROWS) + CLEARANCE - _FLUX_REACH
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, int]:
         height = _round_up(self.top - HALO + self.rows + _LAYER + _FLUX_REACH, TILE_ROWS)
         return height + 2 * HALO, _round_up(len(self.surface), LANES) + 2 * LANES
@@ -67,9 +67,7 @@ class Domain:
         squared, surface = aligned_zeros(*self.shape), aligned_zeros(*self.shape)
         inside = np.s_[HALO:-HALO, _WALL:-_WALL]
         np.square(courant[inside], out=squared[inside])
-        along, down = self._damping
-        bordering = _near_damping(down)[HALO:-HALO].reshape(-1, TILE_ROWS).any(axis=1, keepdims=True)
-        bordering = np.asarray(bordering | _near_damping(along).reshape(-1, LANES).any(1))
+        (along, down), bordering = self._damping, self._damped_tiles.copy()
         if self.free:
             depth = np.arange(int(self._ground.max()) + 2 * HALO)[:, None] - self._ground
             squared[: len(depth)] *= depth >= AIR_DEPTH
@@ -93,6 +91,12 @@ class Domain:
             self._profile(width, _WALL, side, side),
             self._profile(height, HALO, top, _LAYER),
         )
+
+    @cached_property
+    def _damped_tiles(self) -> Bools:
+        along, down = self._damping
+        bands = _near_damping(down)[HALO:-HALO].reshape(-1, TILE_ROWS).any(axis=1, keepdims=True)
+        return np.asarray(bands | _near_damping(along).reshape(-1, LANES).any(1))
 
     def _profile(self, size: int, margin: int, first: int, last: int) -> Samples:
         """Damping that rises as a cube through layers of `first` and `last` cells at the two ends."""

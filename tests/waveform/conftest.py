@@ -4,14 +4,14 @@ import pytest
 from nearsurf.core.monitor import Monitor
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.survey import Survey
-from nearsurf.synthetic.early_arrival import early_arrival_line
 from nearsurf.waveform.options import Evidence, InversionOptions
 from nearsurf.waveform.rrsd import measure_rrsd
+from tests.support.early_arrival import shot_line
 
 
 @pytest.fixture(scope="session")
 def line():
-    return early_arrival_line(Monitor())
+    return shot_line()
 
 
 @pytest.fixture(scope="session")

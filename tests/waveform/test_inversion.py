@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -180,13 +182,35 @@ def test_the_true_model_migrates_the_reflector_to_one_depth(line, evidence):
     assert true.depth_spread < 0.5 * smooth.depth_spread
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_model(evidence, quick):
+def test_a_cluster_that_loses_a_worker_gives_the_same_model(evidence, quick, tmp_path):
+    """The victim is a process of its own. The survivor runs in this one, which has the kernels loaded."""
     distributed = pytest.importorskip("distributed")
-    settings = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings) as local:
-        victim = local.workers[0].process.process
-        watcher = Watcher(lambda self: len(self.states) == 2 and local.loop.add_callback(victim.kill))
-        with cluster(local.scheduler_address) as executor:
-            spread = invert(evidence, quick, watcher, Resources(executor))
-        assert not victim.is_alive()
+    settings = {
+        "host": "127.0.0.1",
+        "protocol": "tcp",
+        "scheduler_port": 0,
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with distributed.LocalCluster(n_workers=0, processes=False, threads_per_worker=1, **settings) as local:
+        flags = [
+            "--host=127.0.0.1",
+            "--nthreads=1",
+            "--no-nanny",
+            "--no-dashboard",
+            f"--local-directory={tmp_path}",
+        ]
+        victim = subprocess.Popen([sys.executable, "-m", "dask", "worker", local.scheduler_address, *flags])
+
+        def replace_the_worker(watcher):
+            if len(watcher.states) == 2:
+                victim.kill()
+                local.scale(1)
+
+        try:
+            local.wait_for_workers(1, timeout=120)
+            with cluster(local.scheduler_address) as executor:
+                spread = invert(evidence, quick, Watcher(replace_the_worker), Resources(executor))
+            assert victim.wait(10) != 0
+        finally:
+            victim.kill()
     np.testing.assert_array_equal(spread.model.velocity, invert(evidence, quick, Monitor()).model.velocity)

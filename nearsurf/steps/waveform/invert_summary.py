@@ -50,10 +50,10 @@ def summarize(
                 for model in (inversion.start, inversion.model)
             )
             summary |= {f"start_{key}": float(f"{before:.4g}"), key: float(f"{after:.4g}")}
-            findings.append(f"{title}: {before:.3g} to {after:.3g}")
+            findings.append(f"{title}: from {100 * before:.3g}% to {100 * after:.3g}%")
     if first.rrsd_rms is not None and last.rrsd_rms is not None:
         before, after = 1e3 * first.rrsd_rms, 1e3 * last.rrsd_rms
         summary |= {"start_rrsd_rms_ms": round(before, 3), "rrsd_rms_ms": round(after, 3)}
         summary["rrsd_weight"] = float(f"{last.rrsd_weight:.3g}")
-        findings.append(f"RRSD residual: {before:.3g} to {after:.3g} ms")
+        findings.append(f"RRSD residual: from {before:.3g} to {after:.3g} ms")
     return summary | {"findings": findings}

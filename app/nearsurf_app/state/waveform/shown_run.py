@@ -56,11 +56,6 @@ class ShownRun(QObject):
         entry = self._document.active(Kind.MODEL)
         return entry.name if entry else ""
 
-    def stop(self) -> None:
-        """A job that is stopped as the project closes must not start another read."""
-        self._document.jobs.previewed.disconnect(self._take_iteration)
-        self._document.jobs.idle.disconnect(self._read_checkpoint)
-
     def _take_iteration(self, preview: object) -> None:
         if isinstance(preview, Run):
             self._loader.drop()

@@ -155,7 +155,7 @@ class ComparisonView(PlotView):
         samples, striped = self._chosen(found)
         panel = Panel(process(samples), x, 1e3 * observed.first_sample_time, 1e3 * observed.interval)
         # One scale for all, so that a small residual looks small.
-        self.image.reference_amplitude = 0.3 * float(np.abs(process(observed.samples)).max(1).mean())
+        self.image.reference_amplitude = 0.45 * float(np.abs(process(observed.samples)).max(1).mean())
         self.image.set_panel(panel)
         self.image.set_style(self.display.style)
         self.opens.setData(x, 1e3 * found.window_start)
@@ -166,10 +166,11 @@ class ComparisonView(PlotView):
         self.stripes.setOpts(x0=x[striped] - half, x1=x[striped] + half, y0=top, y1=bottom)
         self.canvas.set_labels(
             f"Receiver position (m), for shot {survey.shot[observed.traces[0]] + 1}: "
-            f"{found.misfit:.1%} unexplained at {found.band.low:g} to {found.band.high:g} Hz",
+            f"{100 * found.misfit:.3g}% unexplained at {found.band.low:g} to {found.band.high:g} Hz",
             "Time (ms)",
         )
-        self.legend.set_entries([("▮", ORANGE, "Modelled")] * bool(striped.any()) + [("┅", GREEN, "Window")])
+        self.canvas.getAxis("bottom").resizeEvent()  # centres the new label
+        self.legend.set_entries([("▮", ORANGE, "Modelled")] * bool(striped.any()))
         self.set_home(panel.x_range, (top, bottom))
 
     def _chosen(self, found: ShotComparison) -> tuple[Samples, Bools]:
@@ -177,5 +178,5 @@ class ComparisonView(PlotView):
         rows, mode = np.arange(len(found.observed.traces)), self.mode.currentText()
         if mode != "Interleaved":
             return getattr(found, mode.lower()).samples, rows < 0
-        striped = rows // max(len(rows) // _BLOCKS, 1) % 2 == 1
+        striped = rows // max(round(len(rows) / _BLOCKS), 1) % 2 == 1
         return np.where(striped[:, None], found.modelled.samples, found.observed.samples), striped

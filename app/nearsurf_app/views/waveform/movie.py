@@ -65,9 +65,11 @@ class MovieView(RunModelView):
         add_shot_steps(self)
 
     def paint_section(self, section: Section) -> None:
+        # In the pale part of the scale, for the waves to stand out on.
         low, high = section.levels
-        self.show_values(section, section.velocity, "Velocity (m/s)", "grey", (low, high))
-        self.image.item.setOpacity(0.45)
+        self.show_values(
+            section, section.velocity, "Velocity (m/s)", "grey", (low, high + 1.5 * (high - low))
+        )
 
     def legend_entries(self) -> list[tuple[str, str, str]]:
         state = "shooting…" if self._maker.busy else "press play"
@@ -90,6 +92,10 @@ class MovieView(RunModelView):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._set_playing(False)
+
+    def set_uncovered(self, uncovered: bool) -> None:
+        super().set_uncovered(uncovered)
+        self._set_playing(uncovered and self.play.isChecked())
 
     def _toggle(self) -> None:
         wanted = self.play.isChecked()

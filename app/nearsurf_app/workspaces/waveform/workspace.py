@@ -64,10 +64,6 @@ class WaveformWorkspace(Workspace):
         self.share(ACROSS, {self.comparison: 0.77, self.misfit: 0.23})
         self.share(ACROSS, {self.model: 0.5, self.model_update: 0.5})
 
-    def stop(self) -> None:
-        self.shown.stop()
-        super().stop()
-
     def _follow_panels(self) -> None:
         """Each step's view comes forward with its panel and its result, and follows what is typed."""
         views = (self.records, self.comparison, self.migration, self.movie)

@@ -13,7 +13,7 @@ from nearsurf.refraction.traveltime.crossing import TIME
 from nearsurf.refraction.traveltime.eikonal import time_field
 from nearsurf.refraction.traveltime.mesh import Mesh
 
-STEP = 5.0
+STEP, REPEATS = 5.0, 25
 X, DEPTH = STEP * np.arange(801), STEP * np.arange(101)
 CASES = {  # velocity at the origin, its gradient along x and with depth, and the source's x and depth
     "vertical gradient": (1500.0, 0.0, 0.5, (2000.0, 0.0)),
@@ -22,13 +22,10 @@ CASES = {  # velocity at the origin, its gradient along x and with depth, and th
 }
 
 
-def least_cpu_time(work, repeats=15):
-    result, times = work(), []
-    for _ in range(repeats):
-        started = time.process_time()
-        work()
-        times.append(time.process_time() - started)
-    return result, min(times)
+def cpu_time(work):
+    started = time.process_time()
+    work()
+    return time.process_time() - started
 
 
 def exact_times(velocity, gradient, source):
@@ -46,15 +43,15 @@ def compare(name, at_origin, along, down, source):
 
     mesh = Mesh(X, np.tile(-DEPTH, (len(X), 1)), 1 / velocity(X[:, None], DEPTH))
     peer = Eikonal2D(velocity(X[:-1] + STEP / 2, DEPTH[:-1, None] + STEP / 2), (STEP, STEP))
-    exact, seconds = exact_times(velocity, (along, down), source), []
+    solvers = {
+        "NearSurf": lambda: time_field(mesh, np.array(source) / STEP)[..., TIME],
+        "fteikpy": lambda: peer.solve(source[::-1]).grid.T,
+    }
+    # They take turns, so that a busy spell of the machine slows both.
+    seconds = np.min([[cpu_time(work) for work in solvers.values()] for _ in range(REPEATS)], axis=0)
     print(name)
-    for solver, work in (
-        ("NearSurf", lambda: time_field(mesh, np.array(source) / STEP)[..., TIME]),
-        ("fteikpy", lambda: peer.solve(source[::-1]).grid.T),
-    ):
-        times, cpu = least_cpu_time(work)
-        error = 1e3 * np.abs(times - exact)
-        seconds.append(cpu)
+    for (solver, work), cpu in zip(solvers.items(), seconds, strict=True):
+        error = 1e3 * np.abs(work() - exact_times(velocity, (along, down), source))
         rms, largest = np.sqrt(np.nanmean(error**2)), np.nanmax(error)
         print(f"  {solver:9}{1e3 * cpu:6.1f} ms of CPU; error {rms:.4f} ms RMS, {largest:.4f} ms at most")
     print(f"  {seconds[1] / seconds[0]:.1f} times as fast")

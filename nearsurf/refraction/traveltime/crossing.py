@@ -14,6 +14,7 @@ Node: TypeAlias = tuple[float, float, float, float, float, float]
 
 _NEWTON_STEPS = 4
 _KINK = 1e-3  # of the squared time: a sharper bulge is no smooth wavefront's
+_GENTLE = 0.02  # of the slowness: the most contrast in a cell that is taken for a gradient
 _SETTLED = 1e-3  # of the time across the cell
 
 
@@ -64,7 +65,10 @@ def cross_edge(point: Point, a: Node, b: Node) -> tuple[float, float, float]:
     rise = b[TIME] ** 2 - a[TIME] ** 2
     by_tangent_a = rise - 2 * (a[PULL_X] * edge_x + a[PULL_Z] * edge_z)
     by_tangent_b = 2 * (b[PULL_X] * edge_x + b[PULL_Z] * edge_z) - rise
-    bend = _agreed(by_tangent_a, by_tangent_b, min(a[TIME], b[TIME]) ** 2)
+    earlier = min(a[TIME], b[TIME])
+    contrast = max(abs(point[SLOWNESS] - a[SLOWNESS]), abs(point[SLOWNESS] - b[SLOWNESS]))
+    slack = earlier * min(contrast, _GENTLE * point[SLOWNESS]) * (abs(edge_x) + abs(edge_z))
+    bend = _agreed(by_tangent_a, by_tangent_b, earlier**2, slack)
     # The signs of the total time's slope at the two ends say whether its least value lies between them.
     leaves_a = (rise - bend) * to_a < 2 * a[TIME] * (
         via_a * (a_x * edge_x + a_z * edge_z) - (via_b - via_a) * to_a**2
@@ -81,16 +85,16 @@ def cross_edge(point: Point, a: Node, b: Node) -> tuple[float, float, float]:
 
 
 @kernel
-def _agreed(first: float, second: float, level: float) -> float:
+def _agreed(first: float, second: float, level: float, slack: float) -> float:
     """The parabola's bend, from what each end implies, erring late: early times would draw rays to them.
 
-    It stays above the tangents where it sags, and reaches their peak where two wavefronts meet. `level` is the
-    squared time.
+    It stays above the tangents where it sags, and is as high as their peak where two wavefronts meet. `level`
+    is the squared time. Pulls come from straight legs, so a gradient alone parts the ends by up to `slack`.
     """
-    least, mean = min(first, second), (first + second) / 2
-    if least > 0:
-        return least
-    return 2 * mean if mean < -_KINK * level else mean if mean < 0 else 0.0
+    mean = (first + second) / 2
+    if mean < -_KINK * level:
+        return min(mean, 2 * first * second / mean)
+    return min(mean, max(min(first, second) + slack, 0.0))
 
 
 @kernel

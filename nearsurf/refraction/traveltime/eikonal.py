@@ -91,6 +91,8 @@ def _relax(field: Floats, i: int, heading: int) -> bool:
             if max(heading * beside[PULL_X], heading * corner[PULL_X], heading * behind[PULL_X]) < 0:
                 continue
             point, known = (field[i, j, X], field[i, j, Z], field[i, j, SLOWNESS]), field[i, j, TIME]
+            if 0 < j < rows - 1 and _heads_away(point, beside, corner, behind, heading, down):
+                continue
             time, a, at, slope = known, beside, 0.0, 0.0
             if min(beside[TIME], corner[TIME]) < time:
                 time, at, slope = cross_edge(point, beside, corner)
@@ -124,6 +126,19 @@ def _any_heading(field: Floats, i: int, heading: int) -> bool:
     for j in range(field.shape[1]):
         fastest = max(fastest, heading * field[i, j, PULL_X], heading * field[i - heading, j, PULL_X])
     return fastest >= 0
+
+
+@kernel
+def _heads_away(point: Point, beside: Node, corner: Node, behind: Node, heading: int, down: int) -> bool:
+    """Whether the waves in a cell of weak contrast all cross its rows against the pass, so bring it nothing."""
+    contrast = max(abs(point[SLOWNESS] - corner[SLOWNESS]), abs(point[SLOWNESS] - beside[SLOWNESS]))
+    x, z = down * heading * (point[X] - beside[X]), down * heading * (point[Z] - beside[Z])
+    return (
+        contrast < _WEAK_CONTRAST * point[SLOWNESS]
+        and x * beside[PULL_Z] - z * beside[PULL_X] > contrast * beside[TIME] * abs(x)
+        and x * corner[PULL_Z] > z * corner[PULL_X]
+        and x * behind[PULL_Z] >= z * behind[PULL_X]
+    )
 
 
 @kernel

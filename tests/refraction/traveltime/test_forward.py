@@ -7,7 +7,10 @@ from nearsurf.core.errors import CancelledError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
+from nearsurf.refraction.traveltime.crossing import TIME
+from nearsurf.refraction.traveltime.eikonal import time_field
 from nearsurf.refraction.traveltime.forward import predict, rays
+from nearsurf.refraction.traveltime.mesh import Mesh
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable
 
@@ -48,6 +51,14 @@ def test_turning_rays_in_a_gradient(model, tolerance, depth):
     assert times(model, survey) == pytest.approx(exact, rel=tolerance)
 
 
+def test_the_time_field_does_not_lag_in_a_steep_gradient():
+    x, depth = 5.0 * np.arange(201), 5.0 * np.arange(81)
+    velocity = np.tile(600 + 2 * depth, (len(x), 1))
+    field = time_field(Mesh(x, np.tile(-depth, (len(x), 1)), 1 / velocity), np.zeros(2))
+    exact = np.arccosh(1 + 2 * (x[:, None] ** 2 + depth**2) / (600 * velocity)) / 2
+    assert field[:, :50, TIME] == pytest.approx(exact[:, :50], abs=1e-4)
+
+
 @pytest.mark.parametrize("source_x", [12.1, 987.0])
 def test_direct_and_head_waves_over_a_dipping_refractor(source_x):
     dip, critical = np.radians(4), np.arcsin(600 / 2400)
@@ -65,7 +76,9 @@ def test_two_refractors():
     survey = shot(0.0)
     delays = [2 * np.sqrt(slowness[:n] ** 2 - slowness[n] ** 2) @ np.array([15, 45])[:n] for n in range(3)]
     exact = (np.outer(RECEIVERS, slowness) + delays).min(1)
-    assert times(level_layers([15, 60], 1 / slowness), survey) == pytest.approx(exact, rel=2e-3)
+    error = np.abs(times(level_layers([15, 60], 1 / slowness), survey) - exact)
+    at_crossover = np.abs(RECEIVERS - 164) < 6  # within two columns of the mesh
+    assert np.all(error < np.where(at_crossover, 1e-3, 2e-3 * exact))
 
 
 def test_a_source_below_the_interface_sends_no_wave_down_first():

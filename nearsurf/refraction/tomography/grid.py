@@ -8,6 +8,7 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.convert import Model
 from nearsurf.models.grid import GridModel
+from nearsurf.models.layered import LayeredModel
 from nearsurf.refraction.tomography.descent import Tomography, descend, warn_if_poor
 from nearsurf.refraction.tomography.grid_problem import GridProblem
 from nearsurf.refraction.tomography.lattice import Lattice
@@ -19,6 +20,8 @@ _CELLS_IN_SPACING = 3  # a station's own delay needs cells of its own
 _CELLS_IN_REACH = 200  # the most, so that the cost of a ray is bounded
 _MOST_CROSSINGS = 6e6  # of columns by rays, which the derivatives' memory follows
 _LOSS_WIDTH = 6.0  # wide, since the largest residuals are often small structure that a grid can take up
+_LAYER_GAIN = 1.0  # of a layer's velocity, in a depth of one longest offset
+_AT_CEILING = 0.9
 _SLOWEST, _FASTEST = 80.0, 7000.0  # m/s, from loose soil to fresh rock
 
 
@@ -48,10 +51,16 @@ def invert_grid(
     depth = options.depth or _depth(profile, paths.reach, float(arrivals.survey.sources.depth.max()))
     bounds = _bounds(options, profile)
     lattice = Lattice.under(paths, cell_size, depth, bounds)
+    if isinstance(start, LayeredModel):
+        start = _with_turning_rays(start, paths.reach)
     initial = lattice.sample(profile.under(lattice.x) if start is None else start)
+    if options.greatest_velocity is None:
+        ceiling = profile.ceiling(lattice.depth, paths.reach)
+        lattice = replace(lattice, ceiling=np.maximum(ceiling, np.exp(-initial).reshape(lattice.shape)))
     stated = options.horizontal_smoothing, options.vertical_smoothing
     problem = GridProblem(observations, lattice, initial, stated, monitor)
     iterations = descend(problem, np.zeros(len(initial)), options.iterations, monitor)
+    _warn_of_outcrops(iterations[-1].model, lattice, monitor)
     warn_if_poor(iterations[-1], observations, "loosen the smoothing and the velocity bounds", monitor)
     derived = {
         "pick_error": float(np.median(observations.error)),
@@ -63,6 +72,23 @@ def invert_grid(
         "greatest_velocity": bounds[1],
     }
     return Tomography(iterations, derived)
+
+
+def _warn_of_outcrops(model: GridModel, lattice: Lattice, monitor: Monitor) -> None:
+    """A shot whose times are all early is fitted by a pillar of the fastest ground that is allowed."""
+    shallow = model.velocity_below(np.full(len(model.x), lattice.depth[1]))
+    share = shallow / np.broadcast_to(lattice.ceiling, lattice.shape)[:, 1]
+    if share.max() > _AT_CEILING:
+        monitor.warn(
+            f"The model reaches {shallow[share.argmax()]:.0f} m/s just under the surface at "
+            f"{model.x[share.argmax()]:.0f} m, and was held there. Check the timing of the shots nearby. "
+            "If rock does crop out, give a greatest velocity, which lifts this limit."
+        )
+
+
+def _with_turning_rays(start: LayeredModel, reach: float) -> LayeredModel:
+    """Head waves cling to the top of a uniform layer, and would leave the rest of it unseen."""
+    return replace(start, gradient=np.maximum(start.gradient_or_zero, _LAYER_GAIN / reach * start.velocity))
 
 
 def _cell_size(observations: Observations, spacing: float) -> float:

@@ -31,6 +31,8 @@ class Lattice:
     depth: Floats
     bounds: tuple[float, float]
     """The least and the greatest velocity."""
+    ceiling: Floats | float = np.inf
+    """A further limit on the velocity, by column and row."""
 
     @classmethod
     def under(cls, paths: Paths, cell_size: float, depth: float, bounds: tuple[float, float]) -> Self:
@@ -84,7 +86,8 @@ class Lattice:
         return GridModel(self.x, z, velocity.astype(np.float32), self.surface_z, coverage.astype(np.float32))
 
     def _slowness(self, values: Floats) -> Floats:
-        return np.exp(values.clip(-np.log(self.bounds[1]), -np.log(self.bounds[0]))).reshape(self.shape)
+        greatest = np.clip(self.ceiling, *self.bounds)
+        return np.exp(values.reshape(self.shape).clip(-np.log(greatest), -np.log(self.bounds[0])))
 
     def _hang(self, table: Floats, below: Floats) -> Floats:
         above, under, weight = bracket(below, self.depth)

@@ -67,6 +67,11 @@ def invert_layers(
         start = _with_some_gradient(start, observations.paths.reach)
     problem = _LayeredProblem(observations, start, options, monitor)
     iterations = descend(problem, problem.unknowns.initial, options.iterations, monitor)
+    for layer in problem.unknowns.runaway_layers(iterations[-1].model):
+        monitor.warn(
+            f"The velocity V{layer} ran far from its start and was held, so the depths beside it are unsure. "
+            "Pick more near offsets, give a known depth, lock its nodes, or start nearer the truth."
+        )
     warn_if_poor(iterations[-1], observations, "try another layer, gradients or the grid", monitor)
     derived = {
         "pick_error": float(np.median(observations.error)),

@@ -11,6 +11,7 @@ from nearsurf.refraction.tomography.observations import Observations
 
 _OFFSET_BINS = 40
 _LEVELS = 120
+_FASTER = 3.0  # times the line's velocity at the same depth
 # Even picks that lie on a straight line get a gradient, or no ray would leave the surface.
 _LEAST_GAIN = 0.3  # of the velocity, in a depth of one longest offset
 
@@ -35,9 +36,21 @@ class Profile:
         lower = np.log([slowest / 2, speed / 100, distance[0] / 4, _LEAST_GAIN])
         upper = np.log([2 * max(slowest, speed), 10 * speed, reach, 10])
         guess = np.log([slowest, speed, reach / 20, 1]).clip(lower, upper)
-        return curve(
-            least_squares(lambda logs: curve(logs).time(distance) / time - 1, guess, bounds=(lower, upper)).x
+        best = least_squares(lambda logs: curve(logs).time(distance) / time - 1, guess, bounds=(lower, upper))
+        return curve(best.x)._levelled(reach)
+
+    def _levelled(self, reach: float) -> "Profile":
+        """The picks say nothing of the ground below their deepest ray, so the climb is not carried on there."""
+        deepest = self.turning_depth(reach)
+        gain = 1 + _LEAST_GAIN * (self.depth - deepest).clip(min=0) / reach
+        return Profile(
+            self.depth, np.minimum(self.velocity, gain * np.interp(deepest, self.depth, self.velocity))
         )
+
+    def ceiling(self, depth: Floats, reach: float) -> Floats:
+        """The fastest plausible ground at each depth. Bedrock may crop out, but is no faster for that."""
+        bedrock = np.interp(self.turning_depth(reach), self.depth, self.velocity)
+        return np.maximum(_FASTER * np.interp(depth, self.depth, self.velocity), bedrock)
 
     def under(self, x: Floats) -> GridModel:
         """The curve under a level surface from the first of these positions to the last."""

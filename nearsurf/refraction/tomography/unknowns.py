@@ -46,6 +46,11 @@ class Unknowns:
                 )
         return values
 
+    def runaway_layers(self, model: LayeredModel) -> list[int]:
+        """Those in which a velocity has gone as far from its start as it may."""
+        factor = np.abs(np.log(model.velocity / self._start.velocity)).max(1)
+        return [layer for layer, size in enumerate(factor) if size > 0.99 * np.log(_FURTHEST)]
+
     def restrained(self, values: Floats, step: Floats) -> Floats:
         """Times go as the square of a weak gradient, so its derivative asks for far too long a step."""
         gains = step[self.gains]

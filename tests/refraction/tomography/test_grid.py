@@ -58,6 +58,31 @@ def test_an_understated_pick_error_is_reported_and_not_fitted_by_speckle(lines):
     assert model.at(INSIDE).velocity_below(20 + 0 * INSIDE) == pytest.approx(900, rel=0.1)
 
 
+@pytest.mark.parametrize("greatest", [None, 7000.0])
+def test_fast_ground_at_the_surface_is_held_and_reported_unless_a_bound_is_given(lines, greatest):
+    survey, monitor = lines.survey(), Monitor()
+    # The ground is at 1000 m/s, but for 60 m of rock at 6000.
+    left, right = (
+        np.interp(x, [0, 270, 330, 600], [0, 0.27, 0.28, 0.55]) for x in (survey.source_x, survey.receiver_x)
+    )
+    options = GridOptions(1e-3, cell_size=10.0, greatest_velocity=greatest)
+    model = invert_grid(lines.picked(survey, np.abs(right - left)), None, options, monitor).model
+    held = model.at(INSIDE).velocity_below(5 + 0 * INSIDE).max() < 3500
+    assert held == any("was held there" in warning for warning in monitor.warnings) == (greatest is None)
+
+
+def test_the_start_climbs_little_below_the_deepest_ray(lines):
+    model = invert_grid(lines.gradient(), None, GridOptions(depth=300.0, iterations=0), Monitor()).model
+    deepest = np.hypot(600, 15 * 295 / 2)  # the velocity at which the longest ray turns
+    assert deepest < model.velocity.max() < 1.4 * deepest
+
+
+def test_rays_enter_the_uniform_layers_of_a_start(lines):
+    arrivals, truth = lines.valley()
+    start = invert_grid(arrivals, lines.level_start([20], [800, 2400]), GridOptions(iterations=0), Monitor())
+    assert start.model.at(INSIDE).coverage[start.model.z < truth.surface_z.min() - 40].max() > 0
+
+
 def test_bounds_and_stated_smoothing_hold(lines):
     options = GridOptions(1e-3, 10.0, None, 50.0, 7.0, 700.0, 1400.0, iterations=4)
     found = invert_grid(lines.gradient(), None, options, Monitor())

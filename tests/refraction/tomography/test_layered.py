@@ -131,6 +131,14 @@ def test_a_model_that_cannot_fit_says_so_and_keeps_its_best(lines):
     assert found.iterations[-1].rms < found.iterations[0].rms
 
 
+def test_a_velocity_that_runs_away_is_held_and_reported(lines):
+    survey, monitor = lines.survey(), Monitor()
+    arrivals = lines.picked(survey, survey.distance / 400, 1e-3)
+    model = invert_layers(arrivals, lines.level_start([], [2000]), LayeredOptions(), monitor).model
+    assert model.velocity.min() == pytest.approx(500)
+    assert any("V0 ran far" in warning for warning in monitor.warnings)
+
+
 @pytest.mark.parametrize("noise", [5e-4, 3e-3])
 def test_the_pick_error_is_read_from_the_scatter(lines, noise):
     assert estimate_pick_error(lines.valley(noise=noise)[0]) == pytest.approx(noise, rel=0.35)

@@ -3,7 +3,6 @@
 import tempfile
 from pathlib import Path
 
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -34,8 +33,8 @@ def draw(case: str, settings: StackSettings, folder: Path) -> None:
     figure.axes[0].set_ylim(1e3 * settings.window.last_time, 1e3 * settings.window.first_time)
     for axes in figure.axes:
         axes.patches[0].remove()  # the window is the whole picture
-    pixels, size = FigureCanvasAgg(figure).print_to_buffer()
-    picture = Image.frombytes("RGBA", size, pixels).convert("L").quantize(GREYS)
+    figure.savefig(folder / "stacks.png")
+    picture = Image.open(folder / "stacks.png").convert("L").quantize(GREYS)
     picture.save(Path(__file__).with_name(f"statics-{case}.png"), optimize=True)
 
 

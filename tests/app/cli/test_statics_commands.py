@@ -76,6 +76,17 @@ def test_a_floating_datum_and_uphole_times(command, gradient):
     np.testing.assert_allclose(statics.receivers.total, statics.sources.total[0] - 0.010)
 
 
+def test_uphole_times_from_sps_are_used_and_their_file_is_spared(command, refusal, gradient):
+    holes = gradient.with_name("holes.sps")
+    command("statics", gradient, "--base-depth", 20)
+    command("export", gradient, "statics", holes)
+    holes.write_text("\n".join(f"{line[:38]}12{line[40:]}" for line in holes.read_text().splitlines()))
+    command("statics", gradient, "--base-depth", 20, "--uphole-file", holes)
+    statics = newest(gradient, Kind.STATICS, Statics)
+    np.testing.assert_allclose(statics.receivers.total, statics.sources.total[0] - 0.012)
+    assert "uphole times" in refusal("export", gradient, "statics", holes.with_suffix(".rps"))
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

@@ -131,6 +131,7 @@ def test_statics_go_out_with_a_sign_and_come_back(user, qc, tmp_path):
     user.type_into(user.open_panel(qc.importing).form.fields["file"], tmp_path / "s.txt")
     user.press(qc.importing.run_button)
     assert "0.00 ms RMS" in qc.importing.outcome.text()
+    assert qc.importing.settings().file == tmp_path / "s.txt"
 
 
 def test_pictures_and_the_report(user, qc, tmp_path):

@@ -46,8 +46,7 @@ def relink(project: Project, settings: RelinkSettings, monitor: Monitor) -> Summ
     # One file that is named for one that is lost is meant, whatever it is called.
     named = [path for path in settings.places if path.is_file() and len(lost) == len(settings.places) == 1]
     missing = []
-    for done, index in enumerate(lost):
-        monitor.progress("Comparing files", done, len(lost))
+    for done, index in enumerate(lost, 1):
         linked, name = records[index], Path(records[index].path).name.lower()
         alike = [path for path in sizes if path.name.lower() == name]
         # Without a digest, as in the earliest projects, only the name tells files of one size apart.
@@ -55,14 +54,11 @@ def relink(project: Project, settings: RelinkSettings, monitor: Monitor) -> Summ
         if same := next((path for path in pool if sizes[path] == linked.size and linked.is_at(path)), None):
             records[index] = replace(linked, path=relative_path(same, folder))
             del sizes[same]
-        elif (
-            changed := named
-            or [path for path in [folder / linked.path] if path.is_file() and not alike]
-            or alike
-        ):
+        elif changed := named or alike or [folder / linked.path] * (folder / linked.path).is_file():
             records[index] = _take_changed(project, index, changed, settings, monitor)
         else:
             missing.append(linked.path)
+        monitor.progress("Comparing files", done, len(lost))
     if len(missing) == len(lost):
         raise InputError(
             f"{_listed(missing)} could not be found.",

@@ -91,9 +91,7 @@ class _SurveyPanel(QWidget):
         )
 
     def _show_troubles(self, troubles: list[str]) -> None:
-        show_text(
-            self.trouble, f"Record files that have moved or changed: {len(troubles)}" if troubles else ""
-        )
+        show_text(self.trouble, f"Files moved or changed: {len(troubles)}" if troubles else "")
         asking, self._asking = self._asking, False
         if asking and troubles:
             dialog = RelinkDialog(self, troubles)

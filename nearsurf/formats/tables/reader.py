@@ -147,7 +147,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _table(path: Path, lines: list[str], start: int, delimiter: str, headings: list[str]) -> Table:
-    rows, numbers = [], []
+    rows: list[list[str]] = []
+    numbers = []
     for number, cells in _data_rows(path, lines, start, delimiter):
         if len(cells) < len(headings) or any(cell.strip() for cell in cells[len(headings) :]):
             cells = _mend_row(path, number, cells, len(headings), is_last=number == len(lines))

@@ -31,9 +31,10 @@ class RelinkDialog(QDialog):
         self.editor.setAccessibleName("Look in")
         self.accept_changed = QCheckBox("Accept changed files, which have the same traces in the same order")
         folder, file = QPushButton("Folder…"), QPushButton("File…")
+        folder.setAutoDefault(False)
+        file.setAutoDefault(False)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.relink_button = buttons.addButton("Relink", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.relink_button.setDefault(True)
+        buttons.addButton("Relink", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
         row, column = QHBoxLayout(), QVBoxLayout(self)
         for widget in (plain_label("Look in"), self.editor, folder, file):
             row.addWidget(widget)

@@ -85,7 +85,8 @@ def test_records_that_have_moved_are_relinked(user, processed, tmp_path):
     user.press(workspace.panel.relink_button)
     assert user.dialog().listing.item(0).text() == "shots.sgy has moved"
     user.type_into(user.dialog(), tmp_path)
-    user.press(user.dialog().relink_button)
+    QTest.keyClick(user.dialog().editor, Qt.Key.Key_Return)
+    user.wait()
     assert not workspace.panel.trouble.isVisible()
     assert not workspace.gather.note.isVisible()
     assert user.document.reader(np.arange(2)).samples.any()

@@ -9,11 +9,14 @@ from scipy.ndimage import gaussian_filter
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.signal.correlation import crosscorrelate
+from nearsurf.waveform.defaults import modelled_depth
+from nearsurf.waveform.domain import CLEARANCE
 from nearsurf.waveform.misfit import Match
 from nearsurf.waveform.problem import Problem
-from nearsurf.waveform.sampling import Band
+from nearsurf.waveform.sampling import Band, taper
 
 _SKIPPED_SHARE = 0.2
+_FADING = 0.2  # of the modelled depth
 
 
 class WaveformGoal:
@@ -80,4 +83,7 @@ def preconditioner(problem: Problem) -> Callable[[Floats], Floats]:
     sigma = (problem.options.smoothing or 0) / lattice.cell / np.sqrt(2) * np.array([0.5, 1])
     depth = np.maximum(lattice.depth, 0) / lattice.cell
     scale = problem.start * np.sqrt(depth + 1) * (lattice.fold_air(np.ones(depth.shape)) > 0)
+    # A shot's bottom row stands for all the ground below it, and would take that ground's whole update as a stripe.
+    floor = max(modelled_depth(problem.options) / lattice.cell, 2 * CLEARANCE) - 1
+    scale = scale * taper(depth, -np.inf, floor, _FADING * floor)
     return lambda gradient: scale * gaussian_filter(gaussian_filter(scale * gradient, sigma), sigma)

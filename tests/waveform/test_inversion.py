@@ -182,6 +182,12 @@ def test_the_true_model_migrates_the_reflector_to_one_depth(line, evidence):
     assert true.depth_spread < 0.5 * smooth.depth_spread
 
 
+def test_the_edge_of_the_modelled_depth_leaves_no_stripe(evidence, quick):
+    found = invert(evidence, replace(quick, max_offset=450), Monitor())
+    change = np.abs(found.update).max(1)
+    assert change[found.model.z < -130].max() < 0.1 * change.max()
+
+
 def test_a_cluster_that_loses_a_worker_gives_the_same_model(evidence, quick, tmp_path):
     """The victim is a process of its own. The survivor runs in this one, which has the kernels loaded."""
     distributed = pytest.importorskip("distributed")

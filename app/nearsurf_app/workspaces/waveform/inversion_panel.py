@@ -64,6 +64,8 @@ class InversionPanel(WavePanel):
     def _offer(self) -> None:
         measured, fitted = self.document.active(Kind.RRSD), self.form.fields["rrsd"].value()
         self.form.hide_settings(() if measured and fitted else RRSD_SETTINGS + ("rrsd",) * (not measured))
+        for name in ("hold_out", "scheduler"):
+            self.set_placeholder(name, "None")
         run, idle = self._run.unfinished, not self.document.jobs.busy
         self.unfinished.setVisible(idle and bool(run or self._run.trouble))
         self.notice.setText(self._run.trouble)

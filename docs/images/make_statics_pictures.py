@@ -16,7 +16,7 @@ from nearsurf_app.report.subject import Proof, Subject, prove
 
 STACKS = {
     "refraction": StackSettings(first_time=0.2, last_time=0.7),
-    "converted": StackSettings(first_time=0.6, last_time=1.6, vp_vs=2.5),
+    "converted": StackSettings(first_time=0.45, last_time=1.5, vp_vs=2.5),
 }
 GREYS = 16
 

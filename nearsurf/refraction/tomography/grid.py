@@ -21,6 +21,7 @@ _CELLS_IN_REACH = 200  # the most, so that the cost of a ray is bounded
 _MOST_CROSSINGS = 6e6  # of columns by rays, which the derivatives' memory follows
 _LOSS_WIDTH = 6.0  # wide, since the largest residuals are often small structure that a grid can take up
 _LAYER_GAIN = 1.0  # of a layer's velocity, in a depth of one longest offset
+_ABOVE_START = 1.5  # the factor by which any node may speed up, so that a start keeps its outcrops
 _AT_CEILING = 0.9
 _SLOWEST, _FASTEST = 80.0, 7000.0  # m/s, from loose soil to fresh rock
 
@@ -55,8 +56,8 @@ def invert_grid(
         start = _with_turning_rays(start, paths.reach)
     initial = lattice.sample(profile.under(lattice.x) if start is None else start)
     if options.greatest_velocity is None:
-        ceiling = profile.ceiling(lattice.depth, paths.reach)
-        lattice = replace(lattice, ceiling=np.maximum(ceiling, np.exp(-initial).reshape(lattice.shape)))
+        allowed = _ABOVE_START * np.exp(-initial).reshape(lattice.shape)
+        lattice = replace(lattice, ceiling=np.maximum(profile.ceiling(lattice.depth, paths.reach), allowed))
     stated = options.horizontal_smoothing, options.vertical_smoothing
     problem = GridProblem(observations, lattice, initial, stated, monitor)
     iterations = descend(problem, np.zeros(len(initial)), options.iterations, monitor)

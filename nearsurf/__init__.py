@@ -21,10 +21,12 @@ if _TYPE_CHECKING:
     from nearsurf.steps.delay_time import DelayTimeSettings as DelayTimeSettings
     from nearsurf.steps.exporting.step import ExportSettings as ExportSettings
     from nearsurf.steps.faults import FaultsSettings as FaultsSettings
+    from nearsurf.steps.import_statics import ImportStaticsSettings as ImportStaticsSettings
     from nearsurf.steps.importing.settings import ImportSettings as ImportSettings
     from nearsurf.steps.merge_picks import MergePicksSettings as MergePicksSettings
     from nearsurf.steps.pick import PickSettings as PickSettings
     from nearsurf.steps.predict import PredictSettings as PredictSettings
+    from nearsurf.steps.relink import RelinkSettings as RelinkSettings
     from nearsurf.steps.residual_statics import ResidualStaticsSettings as ResidualStaticsSettings
     from nearsurf.steps.stack import StackSettings as StackSettings
     from nearsurf.steps.statics import StaticsSettings as StaticsSettings
@@ -40,9 +42,11 @@ _HOMES = {
     "ExportSettings": "steps.exporting.step",
     "FaultsSettings": "steps.faults",
     "MergePicksSettings": "steps.merge_picks",
+    "ImportStaticsSettings": "steps.import_statics",
     "ImportSettings": "steps.importing.settings",
     "InputError": "core.errors",
     "PickSettings": "steps.pick",
+    "RelinkSettings": "steps.relink",
     "StaticsSettings": "steps.statics",
     "TomographySettings": "steps.tomography",
     "CheckerboardSettings": "steps.checkerboard",

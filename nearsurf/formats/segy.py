@@ -12,9 +12,7 @@ from nearsurf.formats import limits, segy_samples
 from nearsurf.formats.geographic import from_packed_degrees
 from nearsurf.formats.header_map import NOWHERE, WORD_BYTES, HeaderWord, wrong_format
 from nearsurf.formats.record_file import FOOT, STATED_UNITS, Reading, RecordFile, SampleFormat, Units
-from nearsurf.formats.segy_layout import FILE_HEADER_BYTES, IBM, IEEE, TRACE_HEADER_BYTES, Layout, find_layout
-
-__all__ = ["FILE_HEADER_BYTES", "STANDARD_BYTES", "Layout", "SegyFile", "find_layout"]
+from nearsurf.formats.segy_layout import IBM, IEEE, TRACE_HEADER_BYTES, Layout
 
 STANDARD_BYTES = {
     "record": 9, "channel": 13, "kind": 29, "source_x": 73, "source_y": 77, "source_z": 45, "source_depth": 49,

@@ -11,10 +11,11 @@ from segyio import TraceField as Field
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats import seg2, segy
+from nearsurf.formats import seg2
 from nearsurf.formats.files import open_input
 from nearsurf.formats.record_file import FOOT
 from nearsurf.formats.segy_headers import HEADER_BYTES, TIMES, Headers
+from nearsurf.formats.segy_layout import FILE_HEADER_BYTES, Layout, layout_of
 from nearsurf.formats.segy_writer import TEXT_BYTES, text_lines
 from nearsurf.statics.by_trace import TraceStatics, station_medians
 from nearsurf.survey.survey import Survey
@@ -27,7 +28,7 @@ _HEADERS_AT_ONCE = 50_000
 @dataclass(frozen=True)
 class Origin:
     path: Path
-    layout: segy.Layout | None
+    layout: Layout | None
     """None for SEG-2."""
     text: tuple[str, ...] = ()
     binary: bytes | None = None
@@ -36,8 +37,8 @@ class Origin:
     @classmethod
     def of(cls, path: Path) -> Self:
         with open_input(path) as stream:
-            start, size = stream.read(segy.FILE_HEADER_BYTES), path.stat().st_size
-        layout = None if start[:2] in seg2.BYTE_ORDERS else segy.find_layout(start, size)
+            start = stream.read(FILE_HEADER_BYTES)
+        layout = None if start[:2] in seg2.BYTE_ORDERS else layout_of(path)
         if layout is None or layout.is_su:
             return cls(path, layout)
         order = "<" if layout.endian == "little" else ">"
@@ -56,8 +57,8 @@ class Origin:
         if (layout := self.layout) is None:
             return Headers.blank(len(numbers))
         with open_input(self.path) as stream:
-            mapped = np.memmap(stream, np.uint8, "r", layout.header_bytes)
-            raw = mapped.reshape(-1, layout.trace_bytes)[numbers, :HEADER_BYTES]
+            shape = layout.whole_traces(self.path.stat().st_size)[0], layout.trace_bytes
+            raw = np.memmap(stream, np.uint8, "r", layout.header_bytes, shape)[numbers, :HEADER_BYTES]
         return Headers.stored(raw, layout.endian == "little", layout.is_su)
 
 

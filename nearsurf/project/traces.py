@@ -46,9 +46,8 @@ class TraceReader:
             rows = file_of_row == index
             with self._lock:
                 block = self._file(index).read(table.number[traces[rows]])
-            block = _resampled(
-                np.nan_to_num(block, copy=False, posinf=0, neginf=0), linked.interval / interval
-            )
+            block[~np.isfinite(block)] = 0
+            block = _resampled(block, linked.interval / interval)
             samples[rows, : block.shape[1]] = block
         samples *= self._polarity[traces, None]
         return Gather(traces, samples, interval, table.first_sample_time[traces])

@@ -41,6 +41,10 @@ def default_contour(model: GridModel) -> float:
     weathering. Where the model has no coverage, all of its ground counts alike."""
     weights = model.in_ground if model.coverage is None or not model.coverage.any() else model.coverage
     typical = np.quantile(model.velocity, 0.5, weights=weights.astype(float), method="inverted_cdf")
+    surface = float(np.median(model.velocity_below(np.zeros(len(model.x)))))
+    if _SUBWEATHERING * typical <= surface:
+        # The weathering itself is most of this grid.
+        typical = np.quantile(model.velocity[model.in_ground], 0.95)
     return round_to_digits(_SUBWEATHERING * float(typical))
 
 

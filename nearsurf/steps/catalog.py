@@ -18,6 +18,7 @@ STEPS = {
     "convert-model": ("convert_model", "turn layers into a grid, or a grid's contours into layers"),
     "predict": ("predict", "write the times that a model predicts for a table of positions"),
     "statics": ("statics", "compute statics to a datum from a model"),
+    "import-statics": ("import_statics", "import statics from headers, SPS or a table, and compare them"),
     "residual-statics": ("residual_statics", "add surface-consistent residuals to a statics solution"),
     "stack": ("stack", "stack the records, with statics and moveout"),
     "dtau": ("converted.dtau", "measure Δτ of converted waves against a reference receiver"),
@@ -26,6 +27,7 @@ STEPS = {
     "rrsd": ("waveform.rrsd", "measure receiver residual-statics differences on a reflection"),
     "waveform": ("waveform.invert", "invert early arrivals for a velocity grid"),
     "migrate": ("waveform.migrate", "check a model by shot-by-shot depth migration"),
+    "relink": ("relink", "find records that have moved or changed"),
     "export": ("exporting.step", "write a result to a file"),
 }
 # The same for calculations, which need no project.

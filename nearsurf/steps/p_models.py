@@ -20,8 +20,12 @@ from nearsurf.survey.arrivals import Arrivals
 ANY_MODEL = (LayeredModel, GridModel)
 
 
+def is_s_wave_model(entry: Entry) -> bool:
+    return codec.holds(entry.layout, DelayInversion)
+
+
 def is_p_model(entry: Entry, kinds: type | tuple[type, ...] = ANY_MODEL) -> bool:
-    return codec.holds(entry.layout, kinds) and not codec.holds(entry.layout, DelayInversion)
+    return codec.holds(entry.layout, kinds) and not is_s_wave_model(entry)
 
 
 def newest_p_model(project: Project, kinds: type | tuple[type, ...] = ANY_MODEL) -> Entry | None:

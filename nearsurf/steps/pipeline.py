@@ -40,7 +40,7 @@ def process_line(recipe: Recipe, folder: Path, monitor: Monitor) -> Summary:
                 "This input would be overwritten by a result.", "Choose another folder (--out).", path
             )
     with Project.opened_or_created(folder / PROJECT_NAME) as project:
-        _refuse_another_line(project, importing)
+        refuse_another_line(project, importing)
         summary = {"project": str(folder / PROJECT_NAME), "import": import_files(project, importing, monitor)}
         if not importing.picks:
             summary["pick"] = pick(project, recipe.picking, monitor)
@@ -52,7 +52,7 @@ def process_line(recipe: Recipe, folder: Path, monitor: Monitor) -> Summary:
     return summary | {"tables": [str(path) for path in tables.values()]}
 
 
-def _refuse_another_line(project: Project, importing: ImportSettings) -> None:
+def refuse_another_line(project: Project, importing: ImportSettings) -> None:
     files = load_input_files(project)
     held = [linked.path for linked in files.records] or files.tables[:1]
     given = {path.resolve() for path in (*importing.files, *importing.tables)}

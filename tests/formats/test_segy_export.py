@@ -78,7 +78,8 @@ def test_statics_go_into_headers_and_every_other_header_keeps_its_meaning(tmp_pa
     assert headers[101] / 1e4 == pytest.approx(np.tile(STATICS, 2), abs=5.1e-5)
     assert (headers[57] / -headers[69]).tolist() == [50] * 12
     with segyio.open(files[1], ignore_geometry=True, endian=endian) as before:
-        assert np.array_equal(samples[6:], before.trace.raw[:])
+        # segyio writes subnormal floats as other IBM numbers.
+        assert np.allclose(samples[6:], before.trace.raw[:], 0, 1e-37)
         for field in headers.keys() - CHANGED - {115}:
             factor = 10 if 95 <= field < 115 else 100 if 41 <= field < 69 else 1
             assert np.array_equal(headers[field][6:], factor * before.attributes(field)[:]), field

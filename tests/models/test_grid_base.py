@@ -3,6 +3,7 @@ import pytest
 
 from nearsurf.core.errors import InputError
 from nearsurf.models.convert import to_grid
+from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
 from nearsurf.statics import grid_base
 
@@ -37,3 +38,9 @@ def test_the_layer_above_a_base_has_the_time_through_both_velocities():
     layer = grid_base.above_base(GRID, base)
     assert layer.vertical_time(base) == pytest.approx((SURFACE - 240) / 1500 + 40 / 2500, abs=5e-5)
     assert layer.velocity[1] == pytest.approx(2500)
+
+
+def test_the_default_contour_lies_under_a_weathering_that_fills_most_of_the_grid():
+    x, z = np.arange(0.0, 50, 10), -np.arange(0.0, 41, 2)
+    velocity = np.tile(np.where(z > -30, 1500.0, 2500.0)[:, None], len(x))
+    assert 1500 < grid_base.default_contour(GridModel(x, z, velocity, np.zeros(len(x)))) < 2500

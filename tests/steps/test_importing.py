@@ -148,3 +148,11 @@ def test_a_failed_first_import_leaves_no_project(project, tmp_path):
     with pytest.raises(InputError, match=r"a\.sgy: There is no geometry"):
         imported(project, files=[write_raw_segy(tmp_path / "a.sgy", SAMPLES)])
     assert [path.name for path in tmp_path.iterdir()] == ["a.sgy"]
+
+
+def test_the_whole_traces_of_a_cut_off_file_can_be_exported(project, tmp_path):
+    path = write_raw_segy(tmp_path / "a.sgy", SAMPLES, {73: 5, 81: [10, 20, 30]})
+    path.write_bytes(path.read_bytes()[:-10])
+    imported(project, files=[path])
+    nearsurf.run_step(project, nearsurf.ExportSettings(what="traces", out=tmp_path / "b.sgy", name="none"))
+    assert imported(tmp_path / "b.nearsurf", files=[tmp_path / "b.sgy"])[0].offset.tolist() == [5, 15]

@@ -36,6 +36,10 @@ def dispatch(arguments: list[str], open_window: OpenWindow) -> int:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return _BAD_INPUT
+    except BrokenPipeError:
+        # The reader has left, as `head` does; the flush at exit must not fail too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
     except KeyboardInterrupt:
         print("Stopped. The step that was running changed nothing.", file=sys.stderr)
         return _INTERRUPTED

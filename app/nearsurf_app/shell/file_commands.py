@@ -13,9 +13,11 @@ from PySide6.QtWidgets import QDialog, QFileDialog
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.steps.catalog import load_step
 from nearsurf_app.state.jobs import Job
 
 if TYPE_CHECKING:
+    from nearsurf.project.project import Project
     from nearsurf.steps.step import Step
     from nearsurf_app.dialogs.exporting import ExportDialog
     from nearsurf_app.dialogs.reporting import ReportDialog
@@ -49,10 +51,12 @@ class FileCommands(QObject):
             self.open_project(Path(name))
 
     def open_project(self, path: Path) -> None:
-        from nearsurf.project.contents import load_survey
-        from nearsurf.project.project import Project
+        def load(_: Monitor) -> "Project":
+            from nearsurf.project.contents import load_survey
+            from nearsurf.project.project import Project
 
-        def load(_: Monitor) -> Project:
+            # Loading numba and scipy would otherwise hold the GUI thread while the first workspace is built.
+            load_step("pick")
             project = Project(path)
             try:
                 # Sorting a million traces into gathers takes a second, which is better spent off the GUI thread.

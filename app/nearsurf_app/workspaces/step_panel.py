@@ -1,6 +1,7 @@
 """A step's settings, its Run button, and what its last run found."""
 
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
@@ -94,6 +95,14 @@ class StepPanel(QWidget):
         self.form.set_values(
             {name: value for name, value in entry.provenance.settings.items() if name in typed}
         )
+        for name, field in self.form.fields.items():
+            # A project stores paths from its own folder, which need not be the working one.
+            if (
+                field.info.type is Path
+                and not field.info.many
+                and (stored := entry.provenance.settings.get(name))
+            ):
+                field.set_value((self.document.project.path.parent / stored).resolve())
         left_open = {name for name in typed if entry.provenance.settings.get(name) is None}
         self.form.show_derived(
             {name: value for name, value in entry.provenance.summary.items() if name in left_open}

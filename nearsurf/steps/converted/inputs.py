@@ -19,7 +19,7 @@ from nearsurf.raypath.results import DelayInversion
 from nearsurf.refraction.fit import ModelledTimes
 from nearsurf.statics.by_trace import trace_statics
 from nearsurf.statics.solution import Statics
-from nearsurf.steps.p_models import is_p_model
+from nearsurf.steps.p_models import is_p_model, is_s_wave_model
 from nearsurf.steps.settings import ResultName, Unit
 
 HEADER, NONE = "header", "none"
@@ -45,10 +45,6 @@ class SourceChoice:
     statics: Floats | LayeredModel | None = None
     model: LayeredModel | None = None
     entry: Entry | None = None
-
-
-def is_s_wave_model(entry: Entry) -> bool:
-    return codec.holds(entry.layout, DelayInversion)
 
 
 def s_wave_model(project: Project, name: str | None) -> Entry:

@@ -18,7 +18,7 @@ from nearsurf.steps.converted.invert import InvertDtauSettings, invert
 from nearsurf.steps.exporting.step import ExportSettings, export
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.step import import_files
-from nearsurf.steps.pipeline import PROJECT_NAME, _refuse_another_line
+from nearsurf.steps.pipeline import PROJECT_NAME, refuse_another_line
 from nearsurf.steps.statics import StaticsSettings, compute_statics
 from nearsurf.synthetic.converted import DATUM, ConvertedDesign, converted_line
 
@@ -34,7 +34,7 @@ def build(folder: Path, monitor: Monitor) -> Summary:
         _write_one_station_tables(folder)
     with Project.opened_or_created(folder / PROJECT_NAME) as project:
         importing = ImportSettings(files=(records,), references=references)
-        _refuse_another_line(project, importing)
+        refuse_another_line(project, importing)
         summary: Summary = {
             "project": str(folder / PROJECT_NAME),
             "import": import_files(project, importing, monitor),

@@ -3,7 +3,6 @@
 import math
 from contextlib import suppress
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QTimer, Signal
@@ -27,17 +26,7 @@ _TYPING_MS = 500
 _OF_REFLECTIONS = (*ReflectionSettings.model_fields, "velocities", "largest_shift", "long_wavelength")
 
 
-class FilePanel(StepPanel):
-    """A project stores paths from its own folder, which need not be the working one."""
-
-    def _show_settings_of(self, entry: Entry) -> None:
-        super()._show_settings_of(entry)
-        for name, field in self.form.fields.items():
-            if field.info.type is Path and (stored := entry.provenance.settings.get(name)):
-                field.set_value((self.document.project.path.parent / stored).resolve())
-
-
-class DatumPanel(FilePanel):
+class DatumPanel(StepPanel):
     """Offers the settings that suit the kind of model. Picked points take the place of any other base."""
 
     previewed = Signal(object)

@@ -11,7 +11,7 @@ from nearsurf.project.project import Project
 from nearsurf.steps.exporting.step import ExportSettings, export
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.step import import_files
-from nearsurf.steps.pipeline import PROJECT_NAME, _refuse_another_line
+from nearsurf.steps.pipeline import PROJECT_NAME, refuse_another_line
 from nearsurf.steps.statics import StaticsSettings, compute_statics
 from nearsurf.steps.waveform.invert import WaveformSettings, invert
 from nearsurf.steps.waveform.migrate import MigrateSettings, migrate
@@ -28,7 +28,7 @@ def build(folder: Path, monitor: Monitor) -> Summary:
     write_line(folder, line)
     with Project.opened_or_created(folder / PROJECT_NAME) as project:
         importing = ImportSettings(files=(folder / RECORDS,), model=folder / START, name="start")
-        _refuse_another_line(project, importing)
+        refuse_another_line(project, importing)
         measuring = RrsdSettings(time=line.reflection.time, velocity=line.reflection.velocity)
         inverting = WaveformSettings(
             wavelet=folder / WAVELET, bands=line.bands, top=line.physics.top, iterations=_ITERATIONS

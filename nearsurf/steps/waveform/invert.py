@@ -30,6 +30,7 @@ from nearsurf.waveform.options import Evidence
 __all__ = ["STEP", "WaveformSettings", "invert"]
 
 _CHECKPOINT_SECONDS = 5.0
+_WORSE_FIT, _NEGLIGIBLE_MS = 2.0, 0.2
 _MAY_CHANGE = {"unfinished", "name", "memory", "scheduler"}  # none of them changes the model
 
 
@@ -116,6 +117,9 @@ def _file(
     parts, fit = with_fit(project, run.inversion.model, entries.get(Kind.PICKS), monitor)
     named = {"start": Kind.MODEL, "picks_name": Kind.PICKS, "rrsd_name": Kind.RRSD}
     summary = fit | {key: entries[kind].name for key, kind in named.items() if kind in entries}
+    if "rms_ms" in fit:
+        summary["start_rms_ms"] = with_fit(project, evidence.start, entries[Kind.PICKS], monitor)[1]["rms_ms"]
+        _warn_of_drift(summary["start_rms_ms"], fit["rms_ms"], monitor)
     summary |= summarize(settings, run.inversion, evidence, machine, monitor)
     monitor.check()
     summary["warnings"] = monitor.take_new_warnings()
@@ -125,6 +129,15 @@ def _file(
         entry = edit.add(Kind.MODEL, settings.name or "waveform", [*parts, *run.parts], provenance)
     discard_checkpoint(project)
     return {"name": entry.name} | summary
+
+
+def _warn_of_drift(before: float, after: float, monitor: Monitor) -> None:
+    """An estimated source takes up any delay that a shot's traces share, so waveforms do not hold the model to it."""
+    if after > _WORSE_FIT * before + _NEGLIGIBLE_MS:
+        monitor.warn(
+            f"The result fits the picks worse than its start: {after:.3g} ms RMS against {before:.3g} ms, and its "
+            "statics may be off by as much. Give the source's wavelet, or take fewer iterations."
+        )
 
 
 STEP = Step("waveform", "Invert waveforms", WaveformSettings, invert)

@@ -80,6 +80,24 @@ def test_an_inversion_fits_shots_that_it_never_saw_and_feeds_statics(command, pa
     assert not list(path.parent.glob("*.checkpoint"))
 
 
+def test_a_result_that_leaves_the_picks_is_warned_of(command, path, quick):
+    geometry, picks = path.with_name("geometry.csv"), path.with_name("picks.csv")
+    command("export", path, "geometry", geometry)
+    command("predict", path, "--picks", geometry, "--out", picks)
+    command("import", path, "--picks", picks)
+    assert not command("waveform", path, *quick[:-1], 0, "--window-on", "model")["warnings"]
+    found = command("waveform", path, *quick, "--start", "start")
+    assert found["window_on"] == "picks"
+    assert found["start_rms_ms"] < 0.1 < found["rms_ms"]
+    assert "fits the picks worse" in found["warnings"][0]
+
+
+def test_the_demonstration_steadies_the_reflector(command, tmp_path):
+    found = command("demo", tmp_path, "--case", "early-arrival", "--no-window")
+    assert found["migrate"]["depth_spread_m"] < 0.4 * found["migrate-start"]["depth_spread_m"]
+    assert found["statics"]["model"] == "waveform"
+
+
 def test_a_run_resumes_to_the_same_model_after_a_cancel_or_a_crash(command, path, quick):
     before = path.read_bytes()
     checkpoint, _ = interrupt(path)

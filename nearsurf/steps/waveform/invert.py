@@ -116,7 +116,7 @@ def _file(
     )
     parts, fit = with_fit(project, run.inversion.model, entries.get(Kind.PICKS), monitor)
     named = {"start": Kind.MODEL, "picks_name": Kind.PICKS, "rrsd_name": Kind.RRSD}
-    summary = fit | {key: entries[kind].name for key, kind in named.items() if kind in entries}
+    summary: Summary = fit | {key: entries[kind].name for key, kind in named.items() if kind in entries}
     if "rms_ms" in fit:
         summary["start_rms_ms"] = with_fit(project, evidence.start, entries[Kind.PICKS], monitor)[1]["rms_ms"]
         _warn_of_drift(summary["start_rms_ms"], fit["rms_ms"], monitor)

@@ -1,9 +1,13 @@
 """The one place that sets numba's options."""
 
+import hashlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import ParamSpec, TypeVar
 
 import numba
+from platformdirs import user_cache_path
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -17,4 +21,23 @@ def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
     numba's own `parallel=True` is avoided: it can abort the process when two threads enter it at once.
     """
-    return numba.njit(cache=True, nogil=True, fastmath=_FASTMATH, error_model="numpy")(function)
+    # numba reads its cache folder here, once; other users of numba in the process keep theirs.
+    theirs = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_cache_folder(Path(function.__code__.co_filename).parent, theirs))
+    try:
+        return numba.njit(cache=True, nogil=True, fastmath=_FASTMATH, error_model="numpy")(function)
+    finally:
+        numba.config.CACHE_DIR = theirs
+
+
+@cache
+def _cache_folder(package: Path, root: str) -> Path:
+    """Named after the package's sources and those of `signal`, which is all that a kernel may call.
+
+    numba itself notices a change in a kernel's own file, but not in one that it calls.
+    """
+    digest = hashlib.sha256()
+    for folder in (package, Path(__file__).parents[1] / "signal"):
+        for source in sorted(folder.glob("*.py")):
+            digest.update(source.read_bytes())
+    return Path(root or user_cache_path("NearSurf", appauthor=False)) / f"kernels-{digest.hexdigest()[:16]}"

@@ -53,8 +53,10 @@ def refuse_to_overwrite_input(project: Project, path: Path) -> None:
     if not path.exists():
         return
     files = load_input_files(project)
-    inputs = [
-        project.path.parent / name for name in (*files.tables, *(linked.path for linked in files.records))
-    ]
+    names = [*files.tables, *(linked.path for linked in files.records)]
+    # Steps name further inputs, such as a wavelet, among their settings.
+    for item in project.history():
+        names += [v for key, v in item.settings.items() if isinstance(v, str) and key not in ("out", "name")]
+    inputs = [project.path.parent / name for name in set(names)]
     if any(other.exists() and path.samefile(other) for other in (project.path, *inputs)):
         raise InputError("This file is an input of the project.", "Write to another name.", path)

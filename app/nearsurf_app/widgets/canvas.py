@@ -127,6 +127,7 @@ class Canvas(pg.PlotWidget):
             # Even the same text would make the plot lay itself out again.
             if self.getAxis(side).labelText != text:
                 self.setLabel(side, text)
+                self.getAxis(side).resizeEvent()  # centres it
 
     def use_map_axes(self) -> None:
         """One scale for both axes, with room for seven digits and no exponents."""

@@ -17,7 +17,8 @@ from nearsurf_app.views.statics import StaticsTable, StaticsView
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.text import plain_label
 from nearsurf_app.workspaces.base import DOWN, Workspace
-from nearsurf_app.workspaces.stacks.panels import DatumPanel, FilePanel, ResidualPanel, StackPanel
+from nearsurf_app.workspaces.stacks.panels import DatumPanel, ResidualPanel, StackPanel
+from nearsurf_app.workspaces.step_panel import StepPanel
 
 
 class _Pan(Navigate):
@@ -37,7 +38,7 @@ class StaticsWorkspace(Workspace):
         self.residuals = self.add_panel("Residual statics", ResidualPanel(document))
         self.stacking = self.add_panel("Stack", StackPanel(document, comparison))
         self.importing = self.add_panel(
-            "Import statics", FilePanel(document, import_statics.STEP, Kind.STATICS)
+            "Import statics", StepPanel(document, import_statics.STEP, Kind.STATICS)
         )
         hint = "Choose a table or an SPS file. With none, the statics come from the trace headers."
         self.importing.column.insertWidget(0, plain_label(hint, "muted", wrap=True))

@@ -149,3 +149,10 @@ def test_every_step_is_public_and_every_setting_has_help(name):
 def test_help_loads_neither_the_engine_nor_qt():
     script = "import sys, nearsurf_app.main; print({'numpy', 'PySide6'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_a_table_that_a_step_read_is_an_input_too(command, refusal, processed):
+    table = processed.with_name("theirs.csv")
+    command("export", processed, "statics", table)
+    command("import-statics", processed, table)
+    assert "is an input" in refusal("export", processed, "statics", table)

@@ -169,7 +169,6 @@ class ComparisonView(PlotView):
             f"{100 * found.misfit:.3g}% unexplained at {found.band.low:g} to {found.band.high:g} Hz",
             "Time (ms)",
         )
-        self.canvas.getAxis("bottom").resizeEvent()  # centres the new label
         self.legend.set_entries([("▮", ORANGE, "Modelled")] * bool(striped.any()))
         self.set_home(panel.x_range, (top, bottom))
 

@@ -36,5 +36,4 @@ class ReflectionView(GatherView):
             time = self.reflection.time_at(self.document.survey.offset[self.gather.traces])
         for line, shift in zip((self.centre, *self.edges), (0, -half, half), strict=True):
             line.setData(x, 1e3 * (time + shift))
-        self.canvas.getAxis("bottom").resizeEvent()  # centres the new gather's label
         self.legend.set_entries([("━", ORANGE, "RRSD window")] * bool(len(x)))

@@ -13,16 +13,20 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from nearsurf.core.errors import InputError as InputError
+    from nearsurf.steps.api import calculate as calculate
     from nearsurf.steps.api import run_step as run_step
     from nearsurf.steps.checkerboard import CheckerboardSettings as CheckerboardSettings
     from nearsurf.steps.convert_model import ConvertModelSettings as ConvertModelSettings
+    from nearsurf.steps.converted.anneal import AnnealSettings as AnnealSettings
     from nearsurf.steps.converted.dtau import DtauSettings as DtauSettings
     from nearsurf.steps.converted.invert import InvertDtauSettings as InvertDtauSettings
+    from nearsurf.steps.converted.uphole import UpholeSettings as UpholeSettings
     from nearsurf.steps.delay_time import DelayTimeSettings as DelayTimeSettings
     from nearsurf.steps.exporting.step import ExportSettings as ExportSettings
     from nearsurf.steps.faults import FaultsSettings as FaultsSettings
     from nearsurf.steps.import_statics import ImportStaticsSettings as ImportStaticsSettings
     from nearsurf.steps.importing.settings import ImportSettings as ImportSettings
+    from nearsurf.steps.info import InfoSettings as InfoSettings
     from nearsurf.steps.merge_picks import MergePicksSettings as MergePicksSettings
     from nearsurf.steps.pick import PickSettings as PickSettings
     from nearsurf.steps.predict import PredictSettings as PredictSettings
@@ -38,28 +42,32 @@ if _TYPE_CHECKING:
 
 # Imported on first use, so that the command starts without loading numpy, scipy and numba.
 _HOMES = {
-    "DelayTimeSettings": "steps.delay_time",
-    "ExportSettings": "steps.exporting.step",
-    "FaultsSettings": "steps.faults",
-    "MergePicksSettings": "steps.merge_picks",
-    "ImportStaticsSettings": "steps.import_statics",
-    "ImportSettings": "steps.importing.settings",
-    "InputError": "core.errors",
-    "PickSettings": "steps.pick",
-    "RelinkSettings": "steps.relink",
-    "StaticsSettings": "steps.statics",
-    "TomographySettings": "steps.tomography",
+    "AnnealSettings": "steps.converted.anneal",
     "CheckerboardSettings": "steps.checkerboard",
     "ConvertModelSettings": "steps.convert_model",
-    "PredictSettings": "steps.predict",
+    "DelayTimeSettings": "steps.delay_time",
     "DtauSettings": "steps.converted.dtau",
+    "ExportSettings": "steps.exporting.step",
+    "FaultsSettings": "steps.faults",
+    "ImportSettings": "steps.importing.settings",
+    "ImportStaticsSettings": "steps.import_statics",
+    "InfoSettings": "steps.info",
+    "InputError": "core.errors",
     "InvertDtauSettings": "steps.converted.invert",
-    "ResidualStaticsSettings": "steps.residual_statics",
-    "StackSettings": "steps.stack",
-    "SimulateSettings": "steps.waveform.simulate",
-    "RrsdSettings": "steps.waveform.rrsd",
-    "WaveformSettings": "steps.waveform.invert",
+    "MergePicksSettings": "steps.merge_picks",
     "MigrateSettings": "steps.waveform.migrate",
+    "PickSettings": "steps.pick",
+    "PredictSettings": "steps.predict",
+    "RelinkSettings": "steps.relink",
+    "ResidualStaticsSettings": "steps.residual_statics",
+    "RrsdSettings": "steps.waveform.rrsd",
+    "SimulateSettings": "steps.waveform.simulate",
+    "StackSettings": "steps.stack",
+    "StaticsSettings": "steps.statics",
+    "TomographySettings": "steps.tomography",
+    "UpholeSettings": "steps.converted.uphole",
+    "WaveformSettings": "steps.waveform.invert",
+    "calculate": "steps.api",
     "run_step": "steps.api",
 }
 __all__ = list(_HOMES)

@@ -1,12 +1,13 @@
 """Running a step from Python."""
 
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Summary
 from nearsurf.project.project import Project
-from nearsurf.steps.catalog import STEPS, load_step
+from nearsurf.steps.catalog import CALCULATIONS, STEPS, load_calculation, load_step
 from nearsurf.steps.settings import Settings
 
 
@@ -15,12 +16,23 @@ def run_step(project: str | PathLike[str], settings: Settings) -> Summary:
 
     ImportSettings create the project where it does not exist. Bad input raises InputError and changes nothing.
     """
-    for command in STEPS:
-        if load_step(command).settings is type(settings):
-            return run_on_file(command, Path(project), settings, Monitor())
-    raise TypeError(f"{type(settings).__name__} are not the settings of a step")
+    return run_on_file(_command_of(settings, STEPS), Path(project), settings, Monitor())
+
+
+def calculate(settings: Settings) -> Summary:
+    """The same for InfoSettings, UpholeSettings and AnnealSettings, which need no project."""
+    monitor = Monitor()
+    summary = load_calculation(_command_of(settings, CALCULATIONS)).run(settings, monitor)
+    return summary | {"warnings": monitor.warnings}
 
 
 def run_on_file(command: str, path: Path, settings: Settings, monitor: Monitor) -> Summary:
     with Project.opened_or_created(path) if command == "import" else Project(path) as project:
         return load_step(command).run(project, settings, monitor) | {"warnings": monitor.warnings}
+
+
+def _command_of(settings: Settings, commands: Iterable[str]) -> str:
+    for command in commands:
+        if (load_step if command in STEPS else load_calculation)(command).settings is type(settings):
+            return command
+    raise TypeError(f"{type(settings).__name__} are not for this function: see run_step and calculate")

@@ -2,8 +2,9 @@ import os
 import subprocess
 import sys
 
-CALLER = "from nearsurf.core.kernel import kernel\nfrom callee import value\n@kernel\ndef twice():\n    return 2 * value()\n"
-CALLEE = "from nearsurf.core.kernel import kernel\n@kernel\ndef value():\n    return {}\n"
+KERNEL = "from nearsurf.core.kernel import kernel\n@kernel\n"
+CALLER = "from callee import value\n" + KERNEL + "def twice():\n    return 2 * value()\n"
+CALLEE = KERNEL + "def value():\n    return {}\n"
 
 
 def test_a_cached_kernel_is_reused_until_one_that_it_calls_changes(tmp_path):

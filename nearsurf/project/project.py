@@ -71,7 +71,10 @@ class Project:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        # Methods see no files, so what they refuse is laid at the project's door.
+        if isinstance(error, InputError) and error.file is None and self.path.exists():
+            error.file = self.path
         self.close()
 
     def entries(self, kind: Kind) -> list[Entry]:

@@ -156,3 +156,9 @@ def test_a_table_that_a_step_read_is_an_input_too(command, refusal, processed):
     command("export", processed, "statics", table)
     command("import-statics", processed, table)
     assert "is an input" in refusal("export", processed, "statics", table)
+
+
+def test_too_few_picks_name_the_project(command, refusal, tmp_path):
+    table = write_csv(tmp_path / "few.csv", source_x=[0, 0], receiver_x=[5, 10], time_s=[0.01, 0.02])
+    command("import", tmp_path / "p.nearsurf", "--picks", table)
+    assert "p.nearsurf: There are too few picks" in refusal("delay-time", tmp_path / "p.nearsurf")

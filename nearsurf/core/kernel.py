@@ -7,7 +7,10 @@ from pathlib import Path
 from typing import ParamSpec, TypeVar
 
 import numba
+from numba.core import event
 from platformdirs import user_cache_path
+
+from nearsurf.core.compilation import announce_compilation
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -41,3 +44,22 @@ def _cache_folder(package: Path, root: str) -> Path:
         for source in sorted(folder.glob("*.py")):
             digest.update(source.read_bytes())
     return Path(root or user_cache_path("NearSurf", appauthor=False)) / f"kernels-{digest.hexdigest()[:16]}"
+
+
+class _Announcer(event.Listener):
+    """Compilations nest, under numba's one lock; only the outermost is announced. A cached kernel raises none."""
+
+    _depth = 0
+
+    def on_start(self, _event: object) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            announce_compilation(True)
+
+    def on_end(self, _event: object) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            announce_compilation(False)
+
+
+event.register("numba:compile", _Announcer())

@@ -13,6 +13,8 @@ class StatusBar(QStatusBar):
         self.readout, self.marks, self.stage = plain_label(), plain_label(role="heading"), plain_label()
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.readout.setMinimumHeight(22)
+        self.compiling = plain_label("Compiling for first use…", "muted")
+        self.compiling.setToolTip("Each method is compiled for this computer once. Later runs start at once.")
         self.progress = QProgressBar(textVisible=False)
         self.progress.setFixedSize(160, 12)
         self.cancel = make_action(
@@ -22,10 +24,11 @@ class StatusBar(QStatusBar):
         self.cancel_button = QToolButton()
         self.cancel_button.setDefaultAction(self.cancel)
         self.addWidget(self.readout, 1)
-        for widget in (self.marks, self.stage, self.progress, self.cancel_button):
+        for widget in (self.marks, self.compiling, self.stage, self.progress, self.cancel_button):
             self.addPermanentWidget(widget)
         jobs.started.connect(self._start)
         jobs.progressed.connect(self._advance)
+        jobs.compiling.connect(self.compiling.setVisible)
         jobs.cancelled.connect(lambda title: self.readout.setText(f"{title}: cancelled."))
         jobs.idle.connect(self._rest)
         self._rest()
@@ -47,5 +50,6 @@ class StatusBar(QStatusBar):
 
     def _set_busy(self, busy: bool) -> None:
         self.cancel.setEnabled(busy)
+        self.compiling.hide()
         for widget in (self.stage, self.progress, self.cancel_button):
             widget.setVisible(busy)

@@ -7,6 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from nearsurf.core.compilation import watch_compilation
 from nearsurf.core.errors import CancelledError
 from nearsurf.core.monitor import Monitor
 from nearsurf_app.state.failures import explain_in_full
@@ -25,6 +26,7 @@ class JobRunner(QObject):
 
     started = Signal(str)
     progressed = Signal(str, int, int)
+    compiling = Signal(bool)
     previewed = Signal(object)
     warned = Signal(list)
     failed = Signal(str)
@@ -71,7 +73,8 @@ class JobRunner(QObject):
 
     def _run(self, job: Job, monitor: "_JobMonitor") -> None:
         try:
-            outcome = job.work(monitor)
+            with watch_compilation(monitor.on_compilation):
+                outcome = job.work(monitor)
         except Exception as error:
             outcome = error
         monitor.report(lambda: self._finish(job, monitor, outcome))
@@ -108,6 +111,9 @@ class _JobMonitor(Monitor):
 
     def on_progress(self, stage: str, done: int, total: int) -> None:
         self.report(lambda: self._runner.progressed.emit(stage, done, total))
+
+    def on_compilation(self, under_way: bool) -> None:
+        self.report(lambda: self._runner.compiling.emit(under_way))
 
     def on_preview(self, value: object) -> None:
         self.report(lambda: self._runner.previewed.emit(value))

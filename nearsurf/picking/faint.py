@@ -52,7 +52,9 @@ def _walk(panel: Panel, ahead: Samples, rows: Ints, times: Floats, distance: Flo
         origin = (found[first] - panel.start[rows[part]]) / panel.interval
         columns = np.rint(origin + np.outer(trials / panel.interval, along)).astype(np.int64)
         gain, trial, lag = _best_stack(ahead, rows[part], columns, lengths)
-        if gain > (_KEPT if run else _FOUND):
+        # A drift that the channels share stacks well too, but no wave comes before that of nearer traces.
+        in_turn = first == 0 or found[first] + lag * panel.interval >= found[first - _STRIDE]
+        if (run and gain > _KEPT) or (in_turn and gain > _FOUND):
             run, slowness = run + 1, trials[trial]
             found[part] = np.minimum(times[part], found[first] + lag * panel.interval + slowness * along)
         elif run >= _ESTABLISHED and found[first] < times[first] - panel.period:

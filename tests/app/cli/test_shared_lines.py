@@ -57,3 +57,11 @@ def test_the_four_mistriggered_shots_are_found_and_corrected(command, shared, tm
     )
     assert [fault for fault in command("faults", project)["faults"] if fault["kind"] == "trigger"] == []
     assert command("faults", project, "--take-back")["corrections"] == 0
+
+
+def test_a_drift_that_all_channels_share_is_not_taken_for_a_faint_head_wave(command, shared, tmp_path):
+    command("run", shared / "formats/seg2/1000.DAT", "--out", tmp_path, "--no-report")
+    time = read_csv(tmp_path / "picks.csv")["time_s"]
+    assert len(time) == 24
+    assert np.diff(time).min() > -0.001
+    assert time[-1] == pytest.approx(0.0275, abs=0.001)

@@ -7,7 +7,6 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.profiles import round_to_digits, smooth
 from nearsurf.models.convert import contour_interface
 from nearsurf.models.grid import GridModel
-from nearsurf.models.layered import LayeredModel
 
 _SUBWEATHERING = 0.85  # of the velocity at which the rays spend most of their length
 _SMOOTHING_DEPTHS = 4
@@ -53,21 +52,6 @@ def default_smoothing(model: GridModel, velocity: float) -> float:
     return round_to_digits(
         max(_SMOOTHING_DEPTHS * float(np.median(contour_interface(model, velocity))), 1e-3)
     )
-
-
-def default_base(model: GridModel) -> Floats:
-    velocity = default_contour(model)
-    return contour_base(model, velocity, default_smoothing(model, velocity))
-
-
-def above_base(model: GridModel, base: Floats) -> LayeredModel:
-    """One layer with the grid's vertical time down to the base, over the grid's velocity there.
-
-    It gives the grid's statics for stations at the surface. A buried source needs the grid's own times.
-    """
-    time, beneath = model.vertical_time(base), model.velocity_below(base)
-    velocity = np.divide(base, time, beneath.copy(), where=time > 0)
-    return LayeredModel(model.x, model.surface_z, base[None], np.array([velocity, beneath]))
 
 
 def _depth_of(model: GridModel, elevation: Floats) -> Floats:

@@ -17,7 +17,9 @@ GRID = to_grid(
 
 
 def test_the_default_base_and_a_contour_find_a_level_refractor():
-    assert SURFACE - grid_base.default_base(GRID) == pytest.approx(240, abs=0.2)
+    contour = grid_base.default_contour(GRID)
+    base = grid_base.contour_base(GRID, contour, grid_base.default_smoothing(GRID, contour))
+    assert SURFACE - base == pytest.approx(240, abs=0.2)
     assert SURFACE - grid_base.contour_base(GRID, 2000.0, 30.0) == pytest.approx(240, abs=0.2)
 
 
@@ -33,11 +35,9 @@ def test_a_picked_base_and_a_level_one():
         grid_base.level_base(GRID, 0.0)
 
 
-def test_the_layer_above_a_base_has_the_time_through_both_velocities():
-    base = grid_base.level_base(GRID, 200.0)
-    layer = grid_base.above_base(GRID, base)
-    assert layer.vertical_time(base) == pytest.approx((SURFACE - 240) / 1500 + 40 / 2500, abs=5e-5)
-    assert layer.velocity[1] == pytest.approx(2500)
+def test_the_time_down_to_a_base_passes_through_both_velocities():
+    time = GRID.vertical_time(grid_base.level_base(GRID, 200.0))
+    assert time == pytest.approx((SURFACE - 240) / 1500 + 40 / 2500, abs=5e-5)
 
 
 def test_the_default_contour_lies_under_a_weathering_that_fills_most_of_the_grid():

@@ -11,7 +11,7 @@ from nearsurf.refraction.tomography.grid import GridOptions, invert_grid
 from nearsurf.refraction.tomography.lattice import Lattice
 from nearsurf.refraction.tomography.smoothness import Spectrum
 from nearsurf.refraction.traveltime.forward import predict, rays
-from nearsurf.statics.grid_base import default_base
+from nearsurf.statics.grid_base import contour_base, default_contour, default_smoothing
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable
 
@@ -47,7 +47,8 @@ def test_left_out_stations_are_predicted_and_vertical_times_are_right(lines, sca
     model, truth = model.at(scale * INSIDE), truth.at(scale * INSIDE)
     base = truth.surface_z - 55 * scale
     assert np.std(model.vertical_time(base) - truth.vertical_time(base)) < scale * 7e-4
-    assert np.median(default_base(model) / truth.depth[0]) == pytest.approx(1.2, abs=0.3)
+    base = contour_base(model, default_contour(model), default_smoothing(model, default_contour(model)))
+    assert np.median(base / truth.depth[0]) == pytest.approx(1.2, abs=0.3)
     assert not monitor.warnings
 
 

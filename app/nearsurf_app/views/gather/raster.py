@@ -55,18 +55,29 @@ def _measure_rows(rows: Samples, trace: Samples, top: float, step: float, gain: 
 
 @kernel
 def draw_density(
-    image: Pixels, samples: Samples, top: Floats, step: float, gain: Floats, owner: Ints
+    image: Pixels, samples: Samples, top: Floats, step: float, gain: Floats, start: Ints, stop: Ints
 ) -> None:
-    """Values 1 to 255 for amplitudes -1 to 1. `owner` is each column's trace; at -1 the column stays 0."""
+    """Values 1 to 255 for amplitudes -1 to 1.
+
+    Column x shows the mean of the traces from `start[x]` to before `stop[x]`, and stays 0 where there are none.
+    """
     height, width = image.shape
-    rows, shades = np.zeros((height, 3), np.float32), np.zeros((height, len(samples) + 1), np.uint8)
+    rows, sums = np.zeros((height, 3), np.float32), np.zeros((2, height), np.float32)
+    shades, shade_of_column = np.zeros((height, width), np.uint8), np.zeros(width, np.uint32)
+    shade = -1
     for x in range(width):
-        i = owner[x]
-        if i >= 0 and (x == 0 or i != owner[x - 1]):
-            first, last = _measure_rows(rows, samples[i], top[i], step, gain[i])
-            for y in range(first, last):
-                shades[y, i + 1] = int(128.5 + 127 * rows[y, _MEAN])
-    shade_of_column = (owner + 1).astype(np.uint32)
+        if x == 0 or start[x] != start[x - 1] or stop[x] != stop[x - 1]:
+            shade += 1
+            for i in range(start[x], stop[x]):
+                first, last = _measure_rows(rows, samples[i], top[i], step, gain[i])
+                for y in range(first, last):
+                    sums[0, y] += rows[y, _MEAN]
+                    sums[1, y] += 1
+            for y in range(height):
+                if sums[1, y]:
+                    shades[y, shade] = int(128.5 + 127 * sums[0, y] / sums[1, y])
+                    sums[0, y] = sums[1, y] = 0
+        shade_of_column[x] = shade
     for y in range(height):
         for x in range(width):
             image[y, x] = shades[y, shade_of_column[x]]
@@ -101,5 +112,5 @@ def warm_up() -> None:
     """Compile or load the kernels, so that a worker thread can spare the GUI thread that wait."""
     image, samples, zero = np.zeros((1, 1), np.uint8), np.zeros((1, 2), np.float32), np.zeros(1)
     mean_amplitudes(samples, zero, 1.0, 1)
-    draw_density(image, samples, zero, 1.0, zero, np.zeros(1, np.int64))
+    draw_density(image, samples, zero, 1.0, zero, np.zeros(1, np.int64), np.ones(1, np.int64))
     draw_wiggles(image, samples, zero, 1.0, zero, zero, 1.0, False)

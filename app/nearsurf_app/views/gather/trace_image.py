@@ -107,10 +107,7 @@ class TraceImage(pg.GraphicsObject):
         gain = self._gains(raster.mean_amplitudes(samples, top, step, height))
         pixels = np.zeros((height, width), np.uint8)
         if self.style.mode == Mode.DENSITY:
-            columns = np.arange(width) + 0.5
-            owner = panel.nearest_rows((columns - origin.x()) / to_pixels.m11())
-            owner[np.abs(centre[owner] - columns) > 0.75 * spacing + 0.5] = -1
-            raster.draw_density(pixels, samples, top, step, gain, owner)
+            raster.draw_density(pixels, samples, top, step, gain, *_traces_of_columns(centre, spacing, width))
             table = _density_colours(self.style.colours)
         else:
             every = int(np.ceil(_NARROWEST_WIGGLE / spacing))
@@ -129,6 +126,15 @@ class TraceImage(pg.GraphicsObject):
             live = means[means > 0]
             means = np.full(len(means), self.reference_amplitude or (np.median(live) if live.size else 0.0))
         return 10 ** (self.style.gain_db / 20) / _CLIP / np.where(means > 0, means, np.inf)
+
+
+def _traces_of_columns(centre: Floats, spacing: float, width: int) -> tuple[Ints, Ints]:
+    """The start and stop of the traces within each column of pixels; failing any, of the nearest in reach."""
+    edges, middles = np.searchsorted(centre, np.arange(width + 1)), np.arange(width) + 0.5
+    nearest = np.searchsorted((centre[1:] + centre[:-1]) / 2, middles)
+    in_reach = np.abs(centre[nearest] - middles) <= 0.75 * spacing + 0.5
+    occupied = edges[1:] > edges[:-1]
+    return np.where(occupied, edges[:-1], nearest), np.where(occupied, edges[1:], nearest + in_reach)
 
 
 def _packed(colours: Floats) -> list[int]:

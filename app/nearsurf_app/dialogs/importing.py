@@ -40,6 +40,7 @@ from nearsurf_app.widgets.text import plain_label, plain_tip, set_role, show_tex
 
 _TYPING_PAUSE_MS = 250
 _MOST_WARNINGS = 5
+_FACTS_IN_A_ROW = 4
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,10 @@ class ImportDialog(QDialog):
 
     def add_paths(self, paths: Sequence[Path]) -> None:
         """Tables go to the field that their headings point to."""
-        found = sort_inputs(paths)
+        references = next(filter(_holds_references, paths), None)
+        found = sort_inputs([path for path in paths if path != references])
+        if references:
+            found.tables["references"] = references
         self._records = list(dict.fromkeys([*self._records, *found.records]))
         self._sps = list(dict.fromkeys([*self._sps, *found.sps]))
         self.form.set_values(found.tables)
@@ -195,9 +199,9 @@ class ImportDialog(QDialog):
         self.preview.show_survey(preview.survey)
         first = 1e3 * preview.survey.traces.first_sample_time
         times = " to ".join(f"{time:g}" for time in np.unique([first.min(), first.max()]))
-        self.facts.setText(
-            describe_survey(preview.survey).replace("\n", "    ") + f"    First sample: {times} ms"
-        )
+        facts = [*describe_survey(preview.survey).splitlines(), f"First sample: {times} ms"]
+        rows = ("    ".join(facts[at : at + _FACTS_IN_A_ROW]) for at in range(0, len(facts), _FACTS_IN_A_ROW))
+        self.facts.setText("\n".join(rows))
         self.import_button.setEnabled(True)
 
     def _refuse(self, message: str) -> None:
@@ -234,6 +238,11 @@ def _preview(project: Project | None, folder: Path, settings: ImportSettings, mo
         return _Preview(
             Survey(draft.traces) if isinstance(error, SwathError) else None, [], first_header, error
         )
+
+
+def _holds_references(path: Path) -> bool:
+    """References have the columns of a layered model, so only the file's name tells them apart."""
+    return "reference" in path.stem.lower() and "model" in sort_inputs([path]).tables
 
 
 def _unused_project_path(folder: Path) -> Path:

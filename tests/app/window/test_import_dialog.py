@@ -10,6 +10,7 @@ from nearsurf.project.project import Project
 from nearsurf.survey.picks import Picks
 from nearsurf_app.state.jobs import Job
 from tests.app.window.test_shell import drop
+from tests.support.grounds import write_csv
 from tests.support.records import write_raw_segy, write_shot_seg2
 from tests.support.sps import write_sps_files
 from tests.support.window import LEFT, NO_KEYS
@@ -76,6 +77,15 @@ def test_dropped_sps_files_of_a_3d_survey_ask_for_a_line(user, tmp_path):
     assert field.isVisible()
     user.type_into(field, 2)
     assert finish(user).receivers.northing.tolist() == [100] * 6
+
+
+def test_a_model_table_that_is_named_as_references_is_offered_as_them(user, tmp_path):
+    layers = {"x": [0, 9], "surface_z": [0, 0], "depth_1": [5, 6], "velocity_0": [4, 4], "velocity_1": [8, 8]}
+    references, model = (write_csv(tmp_path / name, **layers) for name in ("References.csv", "start.csv"))
+    drop(user, references, model)
+    given = user.dialog().settings()
+    assert (given.references, given.model, given.files) == (references, model, ())
+    user.dialog().reject()
 
 
 def test_records_that_have_moved_are_relinked(user, processed, tmp_path):

@@ -30,6 +30,7 @@ class ListingDialog(QDialog):
         self.setWindowTitle(title)
         self.resize(680, 600)
         self.tree = QTreeWidget()
+        self.tree.setUniformRowHeights(True)
         self.tree.setAlternatingRowColors(True)
         self.tree.setHeaderLabels(headings)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)

@@ -1,32 +1,56 @@
-"""Makes the README's picture of the window, from the demonstration line: python docs/make_screenshot.py"""
+"""Makes the pictures of the README and the tutorials from the demonstration lines: python docs/make_screenshot.py"""
 
 import os
 import tempfile
 from pathlib import Path
 
-from PySide6.QtTest import QTest
+from PIL import Image
+from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.project import Project
 from nearsurf.steps.demo import DemoSettings, build_demo
 from nearsurf_app.shell.window import MainWindow
+from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.preferences import Preferences
+
+PICTURES = {
+    "refraction": {"First breaks": "first-breaks", "Model": "model", "Statics QC": "statics-qc"},
+    "converted": {"Converted waves": "converted-waves"},
+    "early-arrival": {"Waveform": "waveform"},
+}
+
+
+def photograph(window: MainWindow, title: str, name: str) -> None:
+    assert window.page
+    window.page.show_workspace(title)
+    assert window.page.workspace
+    calm = 0
+    while calm < 3:  # one view's result can set another to work
+        pause = QEventLoop()
+        QTimer.singleShot(300, pause.quit)
+        pause.exec()
+        busy = any(worker.busy for worker in window.findChildren(Latest))
+        calm = calm + 1 if not busy and all(view.is_settled for view in window.page.workspace.docks) else 0
+    path = Path(__file__).parent / "images" / f"{name}.png"
+    window.grab().save(str(path))
+    with Image.open(path) as picture:
+        small = picture.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=2)
+    small.save(path, optimize=True)
 
 
 def main(folder: Path) -> None:
-    project = Path(build_demo(DemoSettings(folder=folder / "demo"), Monitor())["project"])
     preferences = Preferences(folder / "window.ini")
     preferences.theme = "light"
     window = MainWindow(preferences)
     window.resize(1366, 768)
     window.show()
-    window.show_project(Project(project))
-    assert window.page and window.page.workspace
-    QTest.qWait(500)
-    while not all(view.is_settled for view in window.page.workspace.docks):
-        QTest.qWait(200)
-    window.grab().save(str(Path(__file__).parent / "images" / "first-breaks.png"))
+    for case, pictures in PICTURES.items():
+        settings = DemoSettings.model_validate({"folder": folder / f"demo-{case}", "case": case})
+        window.show_project(Project(Path(build_demo(settings, Monitor())["project"])))
+        for title, name in pictures.items():
+            photograph(window, title, name)
     window.close()
 
 

@@ -1,4 +1,4 @@
-"""Icons, themes and colour maps. This module is the only way to them."""
+"""Icons, themes, colour maps and the manual. This module is the only way to them."""
 
 import tomllib
 from pathlib import Path
@@ -9,6 +9,12 @@ _FOLDER = Path(__file__).parent
 
 def icon_path(name: str) -> Path:
     return _FOLDER / "icons" / f"{name}.svg"
+
+
+def manual_folder() -> Path:
+    """A wheel carries the pages; a checkout has them in docs/."""
+    carried = _FOLDER / "manual"
+    return carried if carried.is_dir() else _FOLDER.parents[1] / "docs"
 
 
 def theme_colours(name: str) -> dict[str, str]:

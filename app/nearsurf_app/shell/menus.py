@@ -1,6 +1,6 @@
 """The menu bar. It is built anew whenever the project or the workspace changes."""
 
-from functools import partial
+from functools import cached_property, partial
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu, QMessageBox
 
 from nearsurf.steps.catalog import DEMONSTRATIONS
 from nearsurf_app.dialogs.listing import history_dialog, shortcuts_dialog
+from nearsurf_app.dialogs.manual import ManualDialog
 from nearsurf_app.widgets.actions import exclusive, make_action
 from nearsurf_app.widgets.text import menu_text
 from nearsurf_app.widgets.theme import THEMES
@@ -45,6 +46,7 @@ class Menus(QObject):
         if page:
             self._fill_workspace(self._add("&Workspace"), page)
         menu = self._add("&Help")
+        menu.addAction(make_action(menu, "Manual", self._show_manual, keys=["F1"]))
         menu.addAction(make_action(menu, "Keyboard and mouse", self._show_keys, keys=["?"]))
         menu.addAction(make_action(menu, "About NearSurf", self._show_about))
         self.update_undo()
@@ -144,6 +146,14 @@ class Menus(QObject):
         if document := self._window.document:
             with document.attempt():
                 document.project.undo() if backward else document.project.redo()
+
+    @cached_property
+    def _manual(self) -> ManualDialog:
+        return ManualDialog(self._window)
+
+    def _show_manual(self) -> None:
+        page = self._window.page
+        self._manual.show_page(page.manual_page if page else "window.md")
 
     def _show_keys(self) -> None:
         shortcuts_dialog(self._window, [*self._of_workspace, *self._menus]).show()

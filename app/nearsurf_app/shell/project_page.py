@@ -27,6 +27,7 @@ class ProjectPage(QMainWindow):
         self._preferences = preferences
         self._built: dict[str, Workspace] = {}
         self.workspace: Workspace | None = None
+        self.manual_page = WORKSPACES[0].manual_page
         self._workspaces, self._panels = QStackedWidget(), QStackedWidget()
         self.setCentralWidget(self._workspaces)
         self.tree = ProjectTree(document)
@@ -92,7 +93,7 @@ class ProjectPage(QMainWindow):
         if self.workspace:
             self._preferences.remember_layout(self.workspace.objectName(), self.workspace.saveState())
             self.workspace.set_current(False)
-        self.workspace = self._built[info.title]
+        self.workspace, self.manual_page = self._built[info.title], info.manual_page
         self._workspaces.setCurrentWidget(self.workspace)
         self._panels.setCurrentWidget(self.workspace.panels)
         self.workspace.set_current(True)

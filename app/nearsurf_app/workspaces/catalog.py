@@ -15,16 +15,19 @@ class WorkspaceInfo:
     icon: str
     module: str
     class_name: str
+    manual_page: str
 
     def build(self, document: "Document") -> "Workspace":
         return getattr(import_module(f"nearsurf_app.workspaces.{self.module}"), self.class_name)(document)
 
 
 WORKSPACES = (
-    WorkspaceInfo("Survey", "map-marker-path", "survey", "SurveyWorkspace"),
-    WorkspaceInfo("First breaks", "pulse", "first_breaks", "FirstBreaksWorkspace"),
-    WorkspaceInfo("Model", "layers-triple-outline", "model", "ModelWorkspace"),
-    WorkspaceInfo("Converted waves", "angle-acute", "converted.workspace", "ConvertedWorkspace"),
-    WorkspaceInfo("Waveform", "waves", "waveform.workspace", "WaveformWorkspace"),
-    WorkspaceInfo("Statics QC", "format-vertical-align-center", "statics", "StaticsWorkspace"),
+    WorkspaceInfo("Survey", "map-marker-path", "survey", "SurveyWorkspace", "importing.md"),
+    WorkspaceInfo("First breaks", "pulse", "first_breaks", "FirstBreaksWorkspace", "first-breaks.md"),
+    WorkspaceInfo("Model", "layers-triple-outline", "model", "ModelWorkspace", "models.md"),
+    WorkspaceInfo(
+        "Converted waves", "angle-acute", "converted.workspace", "ConvertedWorkspace", "converted-waves.md"
+    ),
+    WorkspaceInfo("Waveform", "waves", "waveform.workspace", "WaveformWorkspace", "waveform.md"),
+    WorkspaceInfo("Statics QC", "format-vertical-align-center", "statics", "StaticsWorkspace", "statics.md"),
 )

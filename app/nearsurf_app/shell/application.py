@@ -18,6 +18,7 @@ from nearsurf_app.state.preferences import Preferences
 def run_window(paths: Sequence[Path]) -> int:
     application = QApplication(["nearsurf"])
     application.setApplicationName("NearSurf")
+    application.setDesktopFileName("nearsurf")
     with suppress(OSError):
         log_file().parent.mkdir(parents=True, exist_ok=True)
         handler = RotatingFileHandler(

@@ -7,6 +7,7 @@ from nearsurf.project.contents import load_picks, load_survey
 from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
+from nearsurf.steps.importing.sorting import sort_inputs
 from tests.support.grounds import write_csv
 from tests.support.records import write_raw_segy, write_shot_seg2
 
@@ -156,3 +157,8 @@ def test_the_whole_traces_of_a_cut_off_file_can_be_exported(project, tmp_path):
     imported(project, files=[path])
     nearsurf.run_step(project, nearsurf.ExportSettings(what="traces", out=tmp_path / "b.sgy", name="none"))
     assert imported(tmp_path / "b.nearsurf", files=[tmp_path / "b.sgy"])[0].offset.tolist() == [5, 15]
+
+
+def test_a_dropped_table_of_delta_tau_finds_its_field(tmp_path):
+    table = write_csv(tmp_path / "t.csv", receiver_x=[20], reference_x=[0], p=[1e-4], dtau_s=[0.01])
+    assert sort_inputs([table]).tables == {"dtau": table}

@@ -13,7 +13,7 @@ from nearsurf.project.entries import Kind
 from nearsurf.steps.p_models import model_of
 from nearsurf_app.state.document import Document
 from nearsurf_app.views.base import LineView
-from nearsurf_app.views.stations import StationMarks
+from nearsurf_app.views.stations import StationMarks, StationPlot
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import NOTHING, ValueImage, broken_line, curve
 from nearsurf_app.widgets.theme import PINK, plot_colours
@@ -53,7 +53,7 @@ class Section:
         return float(low), 1.03 * float(high)
 
 
-class ModelView(LineView):
+class ModelView(StationPlot, LineView):
     """Shows the active model, and the interfaces of the one that it is compared with."""
 
     title = "Model section"
@@ -115,12 +115,6 @@ class ModelView(LineView):
         )
         self.legend.set_entries(self.legend_entries())
         self.set_heights((section.z[0], section.z[-1] + 0.05 * np.ptp(section.z)))
-
-    def draw_selection(self) -> None:
-        self.stations.show_selection(self.selection)
-
-    def click(self, pointer: Pointer) -> None:
-        self.stations.select_at(pointer, self.selection)
 
     def describe(self, pointer: Pointer) -> str:
         text = f"{pointer.x:.1f} m   Elevation {pointer.y:.1f} m"

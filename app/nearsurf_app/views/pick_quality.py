@@ -21,7 +21,7 @@ from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.smooth_fit import SmoothFit
 from nearsurf_app.views.base import LineView, PlotView
 from nearsurf_app.views.matrix import MatrixView, TraceValues, paint_matrix
-from nearsurf_app.views.stations import STATION_LEGEND, StationMarks
+from nearsurf_app.views.stations import STATION_LEGEND, StationMarks, StationPlot
 from nearsurf_app.widgets.canvas import Box, Pointer
 from nearsurf_app.widgets.plot_items import Dots, padded_range, symbols
 from nearsurf_app.widgets.theme import BLUE, ORANGE, PINK
@@ -182,7 +182,7 @@ class ReciprocalView(_ErrorView):
         return "Source position (m)", self.document.survey.source_x
 
 
-class StationResidualView(LineView):
+class StationResidualView(StationPlot, LineView):
     title = "By station"
 
     def __init__(self, document: Document) -> None:
@@ -197,15 +197,6 @@ class StationResidualView(LineView):
 
     def draw(self) -> None:
         self._worker.request(PickState.of(self.document).residuals)
-
-    def draw_selection(self) -> None:
-        self.stations.show_selection(self.selection)
-
-    def click(self, pointer: Pointer) -> None:
-        self.stations.select_at(pointer, self.selection)
-
-    def traces_within(self, box: Box) -> Ints:
-        return self.stations.traces_within(box, self.document.survey)
 
     def describe(self, pointer: Pointer) -> str:
         return f"{pointer.x:.1f} m   {pointer.y:+.2f} ms"

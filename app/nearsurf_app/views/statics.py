@@ -8,7 +8,7 @@ from nearsurf.project.entries import Kind
 from nearsurf.statics.solution import Statics
 from nearsurf_app.state.document import Document
 from nearsurf_app.views.base import LineView, View
-from nearsurf_app.views.stations import StationMarks
+from nearsurf_app.views.stations import StationMarks, StationPlot
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.array_table import ArrayTable, TableColumn
 from nearsurf_app.widgets.canvas import Pointer
@@ -20,7 +20,7 @@ _ONLY_RAYPATH = "There are only raypath statics. The Converted waves workspace s
 _PARTS = {"elevation": GREEN, "weathering": AMBER, "residual": SKY}
 
 
-class StaticsView(LineView):
+class StaticsView(StationPlot, LineView):
     title = "Statics profiles"
 
     def __init__(self, document: Document) -> None:
@@ -72,12 +72,6 @@ class StaticsView(LineView):
         self.set_heights(
             padded_range(np.concatenate([1e3 * sources.total, *(item.yData for item in curves)]), 0.1)
         )
-
-    def draw_selection(self) -> None:
-        self.stations.show_selection(self.selection)
-
-    def click(self, pointer: Pointer) -> None:
-        self.stations.select_at(pointer, self.selection)
 
     def describe(self, pointer: Pointer) -> str:
         statics = self.document.active_part(Kind.STATICS, Statics)

@@ -5,6 +5,7 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.survey.survey import Survey
 from nearsurf_app.state.selection import Selection
+from nearsurf_app.views.base import PlotView
 from nearsurf_app.widgets.canvas import Box, Canvas, Pointer
 from nearsurf_app.widgets.plot_items import NOTHING, Dots, symbols
 from nearsurf_app.widgets.theme import BLUE, ORANGE
@@ -50,3 +51,18 @@ class StationMarks:
         """Those whose source or receiver lies in the box."""
         sources, receivers = box.holds(*self._sources), box.holds(*self._receivers)
         return np.flatnonzero(sources[survey.source] | receivers[survey.receiver])
+
+
+class StationPlot(PlotView):
+    """A plot whose `stations` show the selection, and take clicks and boxes."""
+
+    stations: StationMarks
+
+    def draw_selection(self) -> None:
+        self.stations.show_selection(self.selection)
+
+    def click(self, pointer: Pointer) -> None:
+        self.stations.select_at(pointer, self.selection)
+
+    def traces_within(self, box: Box) -> Ints:
+        return self.stations.traces_within(box, self.document.survey)

@@ -2,18 +2,17 @@
 
 import numpy as np
 
-from nearsurf.core.arrays import Ints
 from nearsurf.project.contents import load_input_files
 from nearsurf_app.state.document import Document
-from nearsurf_app.views.base import LineView, PlotView, View
-from nearsurf_app.views.stations import STATION_LEGEND, StationMarks
+from nearsurf_app.views.base import LineView, View
+from nearsurf_app.views.stations import STATION_LEGEND, StationMarks, StationPlot
 from nearsurf_app.widgets.array_table import ArrayTable, TableColumn
-from nearsurf_app.widgets.canvas import Box, Pointer
+from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import curve, padded_range
 from nearsurf_app.widgets.theme import plot_colours
 
 
-class MapView(PlotView):
+class MapView(StationPlot):
     title = "Map"
 
     def __init__(self, document: Document) -> None:
@@ -35,21 +34,12 @@ class MapView(PlotView):
             padded_range(np.append(sources.northing, receivers.northing)),
         )
 
-    def draw_selection(self) -> None:
-        self.stations.show_selection(self.selection)
-
-    def click(self, pointer: Pointer) -> None:
-        self.stations.select_at(pointer, self.selection)
-
-    def traces_within(self, box: Box) -> Ints:
-        return self.stations.traces_within(box, self.document.survey)
-
     def describe(self, pointer: Pointer) -> str:
         x = self.document.survey.line.project(np.array([pointer.x]), np.array([pointer.y]))[0][0]
         return f"Easting {pointer.x:.1f} m   Northing {pointer.y:.1f} m   {x:.1f} m along the line"
 
 
-class ElevationView(LineView):
+class ElevationView(StationPlot, LineView):
     title = "Elevation"
 
     def __init__(self, document: Document) -> None:
@@ -65,15 +55,6 @@ class ElevationView(LineView):
         self._surface.setData(*survey.surface, pen=plot_colours().faint)
         self.stations.set_points((survey.sources.x, source_z), (survey.receivers.x, survey.receivers.z))
         self.set_heights(padded_range(np.append(source_z, survey.receivers.z), 0.15))
-
-    def draw_selection(self) -> None:
-        self.stations.show_selection(self.selection)
-
-    def click(self, pointer: Pointer) -> None:
-        self.stations.select_at(pointer, self.selection)
-
-    def traces_within(self, box: Box) -> Ints:
-        return self.stations.traces_within(box, self.document.survey)
 
     def describe(self, pointer: Pointer) -> str:
         return f"{pointer.x:.1f} m   Surface at {np.interp(pointer.x, *self.document.survey.surface):.2f} m"

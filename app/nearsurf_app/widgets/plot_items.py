@@ -55,7 +55,18 @@ def broken_line(x: Floats, y: Floats, group: Floats) -> tuple[Floats, Floats]:
     return np.insert(x, breaks, np.nan), np.insert(y, breaks, np.nan)
 
 
-class Dots(pg.GraphicsObject):
+class WholeViewItem(pg.GraphicsObject):
+    """An item that may paint anywhere in the view."""
+
+    def boundingRect(self) -> QRectF:
+        return self.viewRect() or QRectF()
+
+    def viewTransformChanged(self) -> None:
+        super().viewTransformChanged()
+        self.prepareGeometryChange()
+
+
+class Dots(WholeViewItem):
     """Round points of one colour and size, drawn in one call."""
 
     def __init__(self, canvas: Canvas, colour: str, size: float) -> None:
@@ -74,13 +85,6 @@ class Dots(pg.GraphicsObject):
         if len(self.x):
             pg.functions.ndarray_from_qpolygonf(self._points)[:] = np.column_stack([self.x, self.y])
         self.update()
-
-    def boundingRect(self) -> QRectF:
-        return self.viewRect() or QRectF()
-
-    def viewTransformChanged(self) -> None:
-        super().viewTransformChanged()
-        self.prepareGeometryChange()
 
     def paint(self, painter: QPainter, option: object, widget: QWidget | None = None) -> None:
         if not len(self.x):

@@ -17,6 +17,7 @@ _TELLING_COLUMNS = (
     ("picks", ("shot", "channel", "time")),
     ("picks", ("record", "channel", "time")),
     ("geometry", ("source_x", "receiver_x")),
+    ("dtau", ("receiver_x", "reference_x", "p")),
     ("header_map", ("field", "place")),
     ("stations", ("station", "x")),
     ("topography", ("x", "z")),

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QImage, QPainter, QTransform
 from PySide6.QtWidgets import QWidget
 
@@ -13,7 +12,7 @@ from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf_app.views.gather import raster
 from nearsurf_app.views.gather.display import Mode, Style
 from nearsurf_app.widgets.canvas import Canvas
-from nearsurf_app.widgets.plot_items import ColourBar, colour_map
+from nearsurf_app.widgets.plot_items import ColourBar, WholeViewItem, colour_map
 from nearsurf_app.widgets.theme import plot_colours
 
 _CLIP = 2.0  # mean amplitudes at which the display saturates, at a gain of 0 dB
@@ -47,7 +46,7 @@ class Panel:
         return np.searchsorted((self.x[1:] + self.x[:-1]) / 2, x)
 
 
-class TraceImage(pg.GraphicsObject):
+class TraceImage(WholeViewItem):
     """The plot's y axis must run down."""
 
     def __init__(self, canvas: Canvas) -> None:
@@ -73,13 +72,6 @@ class TraceImage(pg.GraphicsObject):
         else:
             self._bar.hide()
         self.update()
-
-    def boundingRect(self) -> QRectF:
-        return self.viewRect() or QRectF()
-
-    def viewTransformChanged(self) -> None:
-        super().viewTransformChanged()
-        self.prepareGeometryChange()
 
     def paint(self, painter: QPainter, option: object, widget: QWidget | None = None) -> None:
         area = painter.transform().mapRect(self.boundingRect()).toRect()

@@ -66,17 +66,10 @@ def export(project: Project, settings: ExportSettings, monitor: Monitor) -> Summ
     files = chosen.files(settings.out)
     for path in files:
         refuse_to_overwrite_input(project, path)
-        _refuse_to_overwrite_upholes(project, path)
     if project.is_outdated(entry):
         monitor.warn(f'"{entry.name}" is out of date: what it was made from has changed since.')
     chosen.write(Request(project, entry, settings.out, monitor, SIGNS[settings.sign], settings.apply))
     return {"name": entry.name, "format": chosen.name, "file": str(files[0]), "files": list(map(str, files))}
-
-
-def _refuse_to_overwrite_upholes(project: Project, path: Path) -> None:
-    stored = (entry.provenance.settings.get("uphole_file") for entry in project.entries(Kind.STATICS))
-    if path.resolve() in [(project.path.parent / name).resolve() for name in stored if name]:
-        raise InputError("This file is an input: it holds the uphole times.", "Write to another name.", path)
 
 
 def _find_entry(project: Project, settings: ExportSettings) -> Entry:

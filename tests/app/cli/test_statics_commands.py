@@ -84,7 +84,9 @@ def test_uphole_times_from_sps_are_used_and_their_file_is_spared(command, refusa
     command("statics", gradient, "--base-depth", 20, "--uphole-file", holes)
     statics = newest(gradient, Kind.STATICS, Statics)
     np.testing.assert_allclose(statics.receivers.total, statics.sources.total[0] - 0.012)
-    assert "uphole times" in refusal("export", gradient, "statics", holes.with_suffix(".rps"))
+    assert "holes.sps: This file is an input" in refusal(
+        "export", gradient, "statics", holes.with_suffix(".rps")
+    )
 
 
 @pytest.mark.parametrize(

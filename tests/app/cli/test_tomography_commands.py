@@ -42,7 +42,14 @@ def test_a_known_depth_pulls_the_interface(command, refusal, project):
 
 
 def test_the_linear_method_moves_only_the_top_velocity(command, project, tmp_path):
-    start = write_csv(tmp_path / "s.csv", x=[-2, 98], surface_z=[0, 0], depth_1=[8, 8], velocity_0=[560] * 2, velocity_1=[2000] * 2)
+    start = write_csv(
+        tmp_path / "s.csv",
+        x=[-2, 98],
+        surface_z=[0, 0],
+        depth_1=[8, 8],
+        velocity_0=[560] * 2,
+        velocity_1=[2000] * 2,
+    )
     command("import", project, "--model", start)
     summary = command("tomography", project, "--kind", "linear", "--cell-size", 2)
     assert "cell_size does not apply" in summary["warnings"][0]

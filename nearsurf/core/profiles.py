@@ -5,9 +5,14 @@ import math
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from nearsurf.core.arrays import Floats
+from nearsurf.core.arrays import Floats, Ints
 
 _WIDTH_TO_SIGMA = 1 / 2.355  # a Gaussian's full width at half its height
+
+
+def nearest_index(rising: Floats, wanted: Floats) -> Ints:
+    """For each wanted position, the index of the nearest of the `rising` ones."""
+    return np.searchsorted((rising[1:] + rising[:-1]) / 2, wanted)
 
 
 def fill_gaps(x: Floats, values: Floats) -> Floats:

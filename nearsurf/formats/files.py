@@ -28,6 +28,11 @@ def open_input(path: Path) -> Iterator[BinaryIO]:
         ) from error
 
 
+def refuse_to_overwrite(given: Path, out: Path, what: str = "input") -> None:
+    if out.exists() and out.samefile(given):
+        raise InputError(f"This file is the {what}.", "Write to another name.", out)
+
+
 @contextmanager
 def write_whole(path: Path) -> Iterator[Path]:
     """A scratch path to write to, which takes the place of `path` only when the block has succeeded."""

@@ -6,8 +6,9 @@ from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import spread
+from nearsurf.core.profiles import nearest_index
 from nearsurf.raypath.panels import Correlator
-from nearsurf.raypath.picks import DelayPicks, nearest
+from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.spreads import FEWEST_OFFSETS
 from nearsurf.raypath.tracking import Curve, continuous_choice, rival_curves, track
 
@@ -53,11 +54,11 @@ def measure_dtau(correlator: Correlator, monitor: Monitor, earlier: DelayPicks |
 def _copy_manual(earlier: DelayPicks, picks: DelayPicks, monitor: Monitor) -> None:
     row, column = np.nonzero(earlier.manual)
     new_row, new_column = (
-        nearest(picks.receiver_x, earlier.receiver_x[row]),
-        nearest(picks.p, earlier.p[column]),
+        nearest_index(picks.receiver_x, earlier.receiver_x[row]),
+        nearest_index(picks.p, earlier.p[column]),
     )
     fits = np.abs(picks.p[new_column] - earlier.p[column]) <= picks.p[1] - picks.p[0]
-    fits &= nearest(picks.receiver_x, earlier.reference_x[row]) == nearest(
+    fits &= nearest_index(picks.receiver_x, earlier.reference_x[row]) == nearest_index(
         picks.receiver_x, picks.reference_x[:1]
     )
     for new, old in (

@@ -7,6 +7,7 @@ import numpy as np
 
 from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.core.errors import InputError
+from nearsurf.core.profiles import nearest_index
 from nearsurf.survey.groups import label_rows
 
 _MOST_SLOWNESSES = 401
@@ -54,7 +55,7 @@ class DelayPicks:
         if len(p) > _MOST_SLOWNESSES:
             p = np.linspace(p[0], p[-1], _MOST_SLOWNESSES)
         picks = cls.none(rows.receiver_x[kept][first], rows.reference_x[kept][first], p)
-        cell = row * len(p) + nearest(p, rows.p[kept])
+        cell = row * len(p) + nearest_index(p, rows.p[kept])
         quality = np.nan_to_num(rows.quality[kept], nan=1).clip(0, 1)
         count, dtau, quality = (
             np.bincount(cell, values, picks.dtau.size).reshape(picks.dtau.shape)
@@ -96,11 +97,6 @@ class DelayPicks:
         picks.dtau[rows] = np.where(self.manual[rows], self.dtau[rows], dtau)
         picks.quality[rows] = np.where(self.manual[rows], self.quality[rows], quality)
         return picks
-
-
-def nearest(among: Floats, values: Floats) -> Ints:
-    """For each value, the index of the closest in the rising array `among`."""
-    return np.searchsorted((among[1:] + among[:-1]) / 2, values)
 
 
 def fill_gaps(rows: Floats, along: Floats) -> Floats:

@@ -8,8 +8,8 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.profiles import nearest_index
 from nearsurf.models.layered import LayeredModel
-from nearsurf.raypath.picks import nearest
 from nearsurf.raypath.slowness import Columns
 from nearsurf.survey.stations import Stations
 
@@ -69,7 +69,7 @@ def required(references: LayeredModel | None) -> LayeredModel:
 
 def reference_stations(references: LayeredModel, receivers: Stations) -> Ints:
     """The receiver at each reference, once the references are found to be usable."""
-    station = nearest(receivers.x, references.x)
+    station = nearest_index(receivers.x, references.x)
     thickness = np.diff(references.depth, axis=0, prepend=0)
     for x, receiver_x, sizes in zip(
         references.x, receivers.x[station], np.vstack([thickness, references.velocity]).T, strict=True
@@ -94,7 +94,7 @@ def reference_stations(references: LayeredModel, receivers: Stations) -> Ints:
 
 
 def stations_at(x: Floats, receivers: Stations) -> Ints:
-    station = nearest(receivers.x, x)
+    station = nearest_index(receivers.x, x)
     astray = np.abs(receivers.x[station] - x) > receivers.spacing / 2 + 1e-3
     if astray.any():
         raise InputError(

@@ -9,8 +9,8 @@ from scipy.ndimage import binary_opening
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.kernel import kernel
+from nearsurf.core.profiles import nearest_index
 from nearsurf.raypath.panels import ReceiverPanels
-from nearsurf.raypath.picks import nearest
 from nearsurf.raypath.settings import DelayPlan
 from nearsurf.signal.correlation import refine_peaks
 
@@ -43,7 +43,7 @@ def track(panels: ReceiverPanels, plan: DelayPlan, seeds: Floats | None = None) 
 
 def snap(panels: ReceiverPanels, p: Floats, lag: Floats) -> Floats:
     """Each lag moved to the nearest positive peak of the correlation at its p; unmoved where there is none."""
-    rows = panels.correlation[nearest(panels.p, p)]
+    rows = panels.correlation[nearest_index(panels.p, p)]
     is_peak = (rows > np.roll(rows, 1, 1)) & (rows >= np.roll(rows, -1, 1)) & (rows > 0)
     position = refine_peaks(rows, np.where(is_peak, np.abs(panels.lags - lag[:, None]), np.inf).argmin(1))[0]
     return np.where(np.isnan(position), lag, panels.lags[0] + position * (panels.lags[1] - panels.lags[0]))

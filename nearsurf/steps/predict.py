@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from pydantic import Field
 
-from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.formats.files import refuse_to_overwrite
 from nearsurf.formats.tables.geometry import UNITS_NOTE, GeometryRows, read_geometry
 from nearsurf.formats.tables.writer import as_text, fixed, write_table
 from nearsurf.models.convert import Model
@@ -34,8 +34,7 @@ class PredictSettings(Settings):
 def predict_table(project: Project, settings: PredictSettings, monitor: Monitor) -> Summary:
     entry, rows = find_p_model(project, settings.model), read_geometry(settings.picks)
     refuse_to_overwrite_input(project, settings.out)
-    if settings.out.exists() and settings.out.samefile(settings.picks):
-        raise InputError("This file is the input.", "Write to another name.", settings.out)
+    refuse_to_overwrite(settings.picks, settings.out)
     model = load_model(project, entry)
     survey = _survey_of(
         rows, load_survey(project).line if project.newest(Kind.GEOMETRY) else None, model, monitor

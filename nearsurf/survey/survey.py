@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from nearsurf.core.arrays import Bools, Floats, Ints
+from nearsurf.core.profiles import nearest_index
 from nearsurf.survey.groups import Groups, label_rows
 from nearsurf.survey.line import Line
 from nearsurf.survey.stations import find_stations
@@ -133,5 +134,5 @@ def line_of(traces: TraceTable) -> Line:
 
 def _match(x: Floats, among: Floats, reach: float) -> Ints:
     """For each position the index of the nearest in the sorted `among`; -1 where that is out of reach."""
-    nearest = np.searchsorted((among[1:] + among[:-1]) / 2, x)
+    nearest = nearest_index(among, x)
     return np.where(np.abs(among[nearest] - x) <= reach, nearest, -1)

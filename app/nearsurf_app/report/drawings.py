@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.profiles import nearest_index
 from nearsurf.core.robust import rms
 from nearsurf.picking.quality import reciprocal_errors
 from nearsurf.raypath.picks import DelayPicks
@@ -121,7 +122,7 @@ def draw_stacks(figure: Figure, proof: Proof) -> None:
 def _draw_section(axes: Axes, stack: Stack, clip: float) -> None:
     """Positions may be uneven, so each column of the image takes its nearest trace."""
     x = np.linspace(stack.x[0], stack.x[-1], min(2 * len(stack.x) - 1, _MOST_PIXELS))
-    rows = np.searchsorted((stack.x[1:] + stack.x[:-1]) / 2, x)
+    rows = nearest_index(stack.x, x)
     extent = (x[0], max(x[-1], x[0] + 1), 1e3 * stack.times[-1], 1e3 * stack.times[0])
     axes.imshow(stack.samples[rows].T, "gray_r", aspect="auto", vmin=-clip, vmax=clip, extent=extent)
 

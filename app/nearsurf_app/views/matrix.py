@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.profiles import nearest_index
 from nearsurf.survey.survey import Survey
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
@@ -95,7 +96,7 @@ def paint_matrix(survey: Survey, source: TraceValues) -> _Picture:
     count = min(int(4 * (np.ptp(x) / survey.spacing + 1)), _MOST_COLUMNS)
     edges = (x[0] - survey.spacing / 2, x[-1] + survey.spacing / 2)
     centres = edges[0] + (np.arange(count) + 0.5) * (edges[1] - edges[0]) / count
-    receiver = np.searchsorted((x[1:] + x[:-1]) / 2, centres)
+    receiver = nearest_index(x, centres)
     by_station = np.full((len(survey.shots), len(x)), np.nan, np.float32)
     by_station[survey.shot, survey.receiver] = source.values
     image = np.where(np.abs(x[receiver] - centres) <= 0.8 * survey.spacing, by_station[:, receiver], np.nan)

@@ -5,6 +5,7 @@ import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
 from nearsurf.core.arrays import Floats
+from nearsurf.core.profiles import nearest_index
 from nearsurf.models.convert import Model
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
@@ -38,7 +39,7 @@ class Section:
         if values is None or not isinstance(self.model, GridModel):
             return None
         levels = self.model.z[::-1]
-        nearest = np.searchsorted((levels[1:] + levels[:-1]) / 2, self.z)
+        nearest = nearest_index(levels, self.z)
         return np.where(np.isnan(self.velocity), np.nan, values[::-1][nearest])
 
     @property

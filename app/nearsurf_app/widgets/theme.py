@@ -32,7 +32,6 @@ class PlotColours:
     ink: str
     muted: str
     faint: str
-    accent: str
 
 
 def apply_theme(name: str) -> None:
@@ -61,4 +60,4 @@ def plot_colours() -> PlotColours:
 @cache
 def _plot_colours(theme: str) -> PlotColours:
     colours = nearsurf_resources.theme_colours(theme)
-    return PlotColours(*(colours[key] for key in ("base", "text", "muted", "faint", "accent")))
+    return PlotColours(*(colours[key] for key in ("base", "text", "muted", "faint")))

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.profiles import nearest_index
 from nearsurf.formats.tables.reader import Table, read_table
 from nearsurf.formats.tables.writer import fixed, write_table
 from nearsurf.survey.survey import Survey
@@ -57,7 +58,7 @@ def _traces(table: Table, survey: Survey, shot: Floats, column: str) -> Ints:
     for number in np.unique(shot):
         rows, traces = shot == number, survey.shots[int(number) - 1]
         places = survey.receiver_x[traces]
-        found[rows] = traces[np.searchsorted((places[1:] + places[:-1]) / 2, x[rows])]
+        found[rows] = traces[nearest_index(places, x[rows])]
     for row in np.flatnonzero(np.abs(survey.receiver_x[found] - x) > survey.spacing / 4)[:1]:
         raise table.error(
             row, f"shot {shot[row]:g} has no receiver at {x[row]:g} m.", "Give distances along the line."

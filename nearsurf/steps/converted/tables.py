@@ -14,8 +14,3 @@ def about(path: Path) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(error.cause, error.mend, error.file or path) from None
-
-
-def refuse_to_overwrite(table: Path, out: Path) -> None:
-    if out.exists() and out.samefile(table):
-        raise InputError("This file is the input.", "Write to another name.", out)

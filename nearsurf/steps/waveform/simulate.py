@@ -12,7 +12,7 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.profiles import round_to_digits
 from nearsurf.formats import segy_writer
-from nearsurf.formats.files import write_whole
+from nearsurf.formats.files import refuse_to_overwrite, write_whole
 from nearsurf.formats.tables.wavelet import read_wavelet
 from nearsurf.models.convert import Model, to_grid
 from nearsurf.project.contents import load_survey, refuse_to_overwrite_input
@@ -95,8 +95,8 @@ def simulate(project: Project, settings: SimulateSettings, monitor: Monitor) -> 
     entry = (None if settings.model else newest_p_model(project)) or project.find(Kind.MODEL, settings.model)
     survey, model = load_survey(project), load_model(project, entry)
     shooting = shooting_for(model, survey, settings, monitor)
-    if settings.wavelet and out.exists() and out.samefile(settings.wavelet):
-        raise InputError("This file is the wavelet.", "Write to another name.", out)
+    if settings.wavelet:
+        refuse_to_overwrite(settings.wavelet, out, "wavelet")
     fitting = round_to_digits(1 / (_SAMPLES_PER_PERIOD * shooting.wavelet.highest_frequency), 1)
     interval = segy_writer.storable_interval(settings.interval or min(fitting, 0.004))
     count = round(shooting.duration / interval) + 1

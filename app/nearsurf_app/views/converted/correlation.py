@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
-from nearsurf.raypath.picks import nearest
+from nearsurf.core.profiles import nearest_index
 from nearsurf.raypath.slowness import modelled_dtau
 from nearsurf.raypath.tracking import snap
 from nearsurf_app.state.converted.bench import Bench, Shown
@@ -63,8 +63,8 @@ class CorrelationView(ReceiverView):
             return ""
         panels, (p, lag) = own.shown.panels, np.array([pointer.x, pointer.y]) / 1e3
         value, column = (
-            panels.correlation[nearest(panels.p, p), nearest(panels.lags, lag)],
-            nearest(own.picks.p, p),
+            panels.correlation[nearest_index(panels.p, p), nearest_index(panels.lags, lag)],
+            nearest_index(own.picks.p, p),
         )
         text = f"p {pointer.x:.3f} s/km   {pointer.y:.1f} ms   Correlation {value:.2f}"
         pick = f"   Pick {1e3 * own.dtau[column]:.2f} ms, quality {own.picks.quality[own.row, column]:.2f}"
@@ -139,7 +139,7 @@ class CorrelationView(ReceiverView):
     def _nudge(self, samples: float, action: str) -> None:
         """The pick at the chosen p."""
         if own := self.own:
-            rows = nearest(own.picks.p, np.array([self.bench.p]))
+            rows = nearest_index(own.picks.p, np.array([self.bench.p]))
             self.commit_picks(
                 rows, 1e3 * (own.dtau[rows] + samples * own.shown.panels.gather.interval), action
             )

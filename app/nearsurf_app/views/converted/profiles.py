@@ -3,8 +3,8 @@
 import numpy as np
 
 from nearsurf.core.arrays import Floats
+from nearsurf.core.profiles import nearest_index
 from nearsurf.project.entries import Kind
-from nearsurf.raypath.picks import nearest
 from nearsurf.raypath.results import DelayInversion, RaypathStatics
 from nearsurf.raypath.slowness import modelled_dtau
 from nearsurf_app.state.converted.bench import Bench
@@ -58,7 +58,7 @@ class DelayProfileView(AlongLineView):
         self.show_note("" if picks else "No Δτ picks yet. Measure them, pick by hand or import a table.")
         if picks is None:
             return
-        x, column = picks.receiver_x, nearest(picks.p, p)[0]
+        x, column = picks.receiver_x, nearest_index(picks.p, p)[0]
         dtau, manual = 1e3 * picks.dtau[:, column], picks.manual[:, column]
         self.automatic.set_points(x[~manual], dtau[~manual])
         self.manual.set_points(x[manual], dtau[manual])
@@ -78,7 +78,7 @@ class DelayProfileView(AlongLineView):
 
     def _at_receivers(self, x: Floats) -> Floats:
         receivers = self.document.survey.receivers.x
-        return receivers[nearest(receivers, x)]
+        return receivers[nearest_index(receivers, x)]
 
 
 class FitView(AlongLineView):
@@ -154,7 +154,7 @@ class StaticsPanelView(AlongLineView):
         )
         self._shown = statics, values
         x = np.linspace(*edges(statics.x), _STATICS_COLUMNS)
-        picture = np.where(statics.filled, np.nan, values)[nearest(statics.x, x)].T
+        picture = np.where(statics.filled, np.nan, values)[nearest_index(statics.x, x)].T
         self.image.set_values(picture, (x[0], x[-1]), edges(1e3 * statics.p))
         self.image.set_scale("Static (ms)", "viridis", padded_range(picture, 0.001))
         self.set_heights(edges(1e3 * statics.p))
@@ -171,6 +171,9 @@ class StaticsPanelView(AlongLineView):
         if self._shown is None:
             return ""
         statics, values = self._shown
-        cell = nearest(statics.x, np.array(pointer.x)), nearest(statics.p, np.array(pointer.y / 1e3))
+        cell = (
+            nearest_index(statics.x, np.array(pointer.x)),
+            nearest_index(statics.p, np.array(pointer.y / 1e3)),
+        )
         filled = ", filled from its neighbours" * bool(statics.filled[cell])
         return f"{pointer.x:.1f} m   p {pointer.y:.3f} s/km   {values[cell]:.2f} ms{filled}"

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSpinBox
 
 from nearsurf.core.arrays import Floats, Samples
-from nearsurf.raypath.picks import nearest
+from nearsurf.core.profiles import nearest_index
 from nearsurf_app.state.converted.bench import Bench, Shown
 from nearsurf_app.views.converted.base import SLOWNESS, ReceiverView, marker, relabel
 from nearsurf_app.views.gather.controls import DisplayControls
@@ -92,7 +92,9 @@ class RadialGatherView(_TraceView):
     def draw_slowness(self, shown: Shown) -> None:
         """Through the τ that was clicked, or else along the strongest event of that slope."""
         panels, p = shown.panels, self.bench.p
-        strongest = panels.gather.interval * np.abs(panels.taup[nearest(panels.p, np.array(p))]).argmax()
+        strongest = (
+            panels.gather.interval * np.abs(panels.taup[nearest_index(panels.p, np.array(p))]).argmax()
+        )
         offset = np.array([panels.offset.min(), panels.offset.max()])
         self.slope.setData(offset, 1e3 * ((self.bench.tau or strongest) + p * offset))
 

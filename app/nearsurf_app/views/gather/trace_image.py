@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QTransform
 from PySide6.QtWidgets import QWidget
 
 from nearsurf.core.arrays import Floats, Ints, Samples
+from nearsurf.core.profiles import nearest_index
 from nearsurf_app.views.gather import raster
 from nearsurf_app.views.gather.display import Mode, Style
 from nearsurf_app.widgets.canvas import Canvas
@@ -43,7 +44,7 @@ class Panel:
         )
 
     def nearest_rows(self, x: Floats) -> Ints:
-        return np.searchsorted((self.x[1:] + self.x[:-1]) / 2, x)
+        return nearest_index(self.x, x)
 
 
 class TraceImage(WholeViewItem):
@@ -123,7 +124,7 @@ class TraceImage(WholeViewItem):
 def _traces_of_columns(centre: Floats, spacing: float, width: int) -> tuple[Ints, Ints]:
     """The start and stop of the traces within each column of pixels; failing any, of the nearest in reach."""
     edges, middles = np.searchsorted(centre, np.arange(width + 1)), np.arange(width) + 0.5
-    nearest = np.searchsorted((centre[1:] + centre[:-1]) / 2, middles)
+    nearest = nearest_index(centre, middles)
     in_reach = np.abs(centre[nearest] - middles) <= 0.75 * spacing + 0.5
     occupied = edges[1:] > edges[:-1]
     return np.where(occupied, edges[:-1], nearest), np.where(occupied, edges[1:], nearest + in_reach)

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.project import Project
-from nearsurf.steps.demo import DemoSettings, build_demo
+from nearsurf.steps.demo.build import DemoSettings, build_demo
 from nearsurf_app.shell.window import MainWindow
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.preferences import Preferences

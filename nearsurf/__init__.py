@@ -13,28 +13,28 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from nearsurf.core.errors import InputError as InputError
-    from nearsurf.steps.api import calculate as calculate
-    from nearsurf.steps.api import run_step as run_step
-    from nearsurf.steps.checkerboard import CheckerboardSettings as CheckerboardSettings
-    from nearsurf.steps.convert_model import ConvertModelSettings as ConvertModelSettings
+    from nearsurf.api.running import calculate as calculate
+    from nearsurf.api.running import run_step as run_step
+    from nearsurf.steps.modelling.checkerboard import CheckerboardSettings as CheckerboardSettings
+    from nearsurf.steps.modelling.convert import ConvertModelSettings as ConvertModelSettings
     from nearsurf.steps.converted.anneal import AnnealSettings as AnnealSettings
     from nearsurf.steps.converted.dtau import DtauSettings as DtauSettings
     from nearsurf.steps.converted.invert import InvertDtauSettings as InvertDtauSettings
     from nearsurf.steps.converted.uphole import UpholeSettings as UpholeSettings
-    from nearsurf.steps.delay_time import DelayTimeSettings as DelayTimeSettings
+    from nearsurf.steps.modelling.delay_time import DelayTimeSettings as DelayTimeSettings
     from nearsurf.steps.exporting.step import ExportSettings as ExportSettings
-    from nearsurf.steps.faults import FaultsSettings as FaultsSettings
-    from nearsurf.steps.import_statics import ImportStaticsSettings as ImportStaticsSettings
+    from nearsurf.steps.first_breaks.faults import FaultsSettings as FaultsSettings
+    from nearsurf.steps.statics.foreign import ImportStaticsSettings as ImportStaticsSettings
     from nearsurf.steps.importing.settings import ImportSettings as ImportSettings
-    from nearsurf.steps.info import InfoSettings as InfoSettings
-    from nearsurf.steps.merge_picks import MergePicksSettings as MergePicksSettings
-    from nearsurf.steps.pick import PickSettings as PickSettings
-    from nearsurf.steps.predict import PredictSettings as PredictSettings
-    from nearsurf.steps.relink import RelinkSettings as RelinkSettings
-    from nearsurf.steps.residual_statics import ResidualStaticsSettings as ResidualStaticsSettings
-    from nearsurf.steps.stack import StackSettings as StackSettings
-    from nearsurf.steps.statics import StaticsSettings as StaticsSettings
-    from nearsurf.steps.tomography import TomographySettings as TomographySettings
+    from nearsurf.steps.importing.info import InfoSettings as InfoSettings
+    from nearsurf.steps.first_breaks.merge import MergePicksSettings as MergePicksSettings
+    from nearsurf.steps.first_breaks.pick import PickSettings as PickSettings
+    from nearsurf.steps.modelling.predict import PredictSettings as PredictSettings
+    from nearsurf.steps.importing.relink import RelinkSettings as RelinkSettings
+    from nearsurf.steps.statics.residual import ResidualStaticsSettings as ResidualStaticsSettings
+    from nearsurf.steps.statics.stack import StackSettings as StackSettings
+    from nearsurf.steps.statics.datum import StaticsSettings as StaticsSettings
+    from nearsurf.steps.modelling.tomography import TomographySettings as TomographySettings
     from nearsurf.steps.waveform.invert import WaveformSettings as WaveformSettings
     from nearsurf.steps.waveform.migrate import MigrateSettings as MigrateSettings
     from nearsurf.steps.waveform.rrsd import RrsdSettings as RrsdSettings
@@ -43,32 +43,32 @@ if _TYPE_CHECKING:
 # Imported on first use, so that the command starts without loading numpy, scipy and numba.
 _HOMES = {
     "AnnealSettings": "steps.converted.anneal",
-    "CheckerboardSettings": "steps.checkerboard",
-    "ConvertModelSettings": "steps.convert_model",
-    "DelayTimeSettings": "steps.delay_time",
+    "CheckerboardSettings": "steps.modelling.checkerboard",
+    "ConvertModelSettings": "steps.modelling.convert",
+    "DelayTimeSettings": "steps.modelling.delay_time",
     "DtauSettings": "steps.converted.dtau",
     "ExportSettings": "steps.exporting.step",
-    "FaultsSettings": "steps.faults",
+    "FaultsSettings": "steps.first_breaks.faults",
     "ImportSettings": "steps.importing.settings",
-    "ImportStaticsSettings": "steps.import_statics",
-    "InfoSettings": "steps.info",
+    "ImportStaticsSettings": "steps.statics.foreign",
+    "InfoSettings": "steps.importing.info",
     "InputError": "core.errors",
     "InvertDtauSettings": "steps.converted.invert",
-    "MergePicksSettings": "steps.merge_picks",
+    "MergePicksSettings": "steps.first_breaks.merge",
     "MigrateSettings": "steps.waveform.migrate",
-    "PickSettings": "steps.pick",
-    "PredictSettings": "steps.predict",
-    "RelinkSettings": "steps.relink",
-    "ResidualStaticsSettings": "steps.residual_statics",
+    "PickSettings": "steps.first_breaks.pick",
+    "PredictSettings": "steps.modelling.predict",
+    "RelinkSettings": "steps.importing.relink",
+    "ResidualStaticsSettings": "steps.statics.residual",
     "RrsdSettings": "steps.waveform.rrsd",
     "SimulateSettings": "steps.waveform.simulate",
-    "StackSettings": "steps.stack",
-    "StaticsSettings": "steps.statics",
-    "TomographySettings": "steps.tomography",
+    "StackSettings": "steps.statics.stack",
+    "StaticsSettings": "steps.statics.datum",
+    "TomographySettings": "steps.modelling.tomography",
     "UpholeSettings": "steps.converted.uphole",
     "WaveformSettings": "steps.waveform.invert",
-    "calculate": "steps.api",
-    "run_step": "steps.api",
+    "calculate": "api.running",
+    "run_step": "api.running",
 }
 __all__ = list(_HOMES)
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import settings
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.segy_writer import write_segy
+from nearsurf.formats.segy.writer import write_segy
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.pipeline import Recipe, process_line
 from nearsurf.synthetic.refraction import refraction_line

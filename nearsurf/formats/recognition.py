@@ -8,8 +8,8 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats import grids, limits, pick_files
 from nearsurf.formats.rayinvr_model import read_rayinvr_model
-from nearsurf.formats.segy_layout import layout_of
-from nearsurf.formats.segy_sections import read_depth_segy
+from nearsurf.formats.segy.layout import layout_of
+from nearsurf.formats.segy.sections import read_depth_segy
 from nearsurf.formats.tables.layered_model import read_layered_model
 from nearsurf.formats.tables.picks import PickRows, read_picks
 from nearsurf.formats.tables.reader import has_headings

@@ -3,10 +3,11 @@
 from pathlib import Path
 
 from nearsurf.core.errors import InputError
-from nearsurf.formats import seg2, segy
+from nearsurf.formats import seg2
+from nearsurf.formats.segy import reader as segy
 from nearsurf.formats.files import open_input
 from nearsurf.formats.record_file import RecordFile, SampleFormat
-from nearsurf.formats.segy_layout import layout_of
+from nearsurf.formats.segy.layout import layout_of
 
 
 def open_records(

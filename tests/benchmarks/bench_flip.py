@@ -12,13 +12,13 @@ import numpy as np
 from PySide6.QtWidgets import QApplication
 
 import nearsurf
-from nearsurf.formats.segy_writer import write_segy
+from nearsurf.formats.segy.writer import write_segy
 from nearsurf.project.project import Project
-from nearsurf.steps.stack import StackSettings
+from nearsurf.steps.statics.stack import StackSettings
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.jobs import JobRunner
-from nearsurf_app.views.stacks.controls import Layout
-from nearsurf_app.workspaces.statics import StaticsWorkspace
+from nearsurf_app.views.statics.controls import Layout
+from nearsurf_app.workspaces.statics.workspace import StaticsWorkspace
 from tests.statics.reflection_lines import Design, ReflectionLine
 
 

@@ -15,7 +15,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import nearsurf
-from nearsurf.formats.segy_writer import write_segy
+from nearsurf.formats.segy.writer import write_segy
 from nearsurf.project.project import Project
 from nearsurf_app.shell.window import MainWindow
 from nearsurf_app.state.preferences import Preferences

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from nearsurf.formats import segy_writer
+from nearsurf.formats.segy import writer as segy_writer
 from nearsurf.survey.traces import TraceTable
 
 CHANNELS, SAMPLES, INTERVAL, SPACING = 400, 1000, 0.002, 10.0

@@ -17,8 +17,8 @@ import numpy as np
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.records import open_records
-from nearsurf.formats.segy_origins import read_header_times
-from nearsurf.formats.segy_writer import write_segy
+from nearsurf.formats.segy.origins import read_header_times
+from nearsurf.formats.segy.writer import write_segy
 from nearsurf.formats.tables.layered_model import read_layered_model
 from nearsurf.raypath.statics import Datum, model_statics
 from nearsurf.statics.by_trace import apply_statics, trace_statics

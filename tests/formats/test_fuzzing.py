@@ -12,7 +12,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats import grids
 from nearsurf.formats.rayinvr_model import write_rayinvr_model
 from nearsurf.formats.recognition import read_any_model
-from nearsurf.formats.segy_sections import write_depth_segy
+from nearsurf.formats.segy.sections import write_depth_segy
 from nearsurf.formats.tables.layered_model import write_layered_model
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel

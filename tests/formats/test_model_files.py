@@ -8,7 +8,7 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats import grids
 from nearsurf.formats.rayinvr_model import read_rayinvr_model, write_rayinvr_model
-from nearsurf.formats.segy_sections import read_depth_segy, write_depth_segy
+from nearsurf.formats.segy.sections import read_depth_segy, write_depth_segy
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
 from nearsurf.models.nodes import Row, lock_node

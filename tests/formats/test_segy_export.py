@@ -8,10 +8,10 @@ from segyio import TraceField as Field
 from nearsurf.core.errors import CancelledError, InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.records import open_records
-from nearsurf.formats.segy_export import TraceExport, export_traces
-from nearsurf.formats.segy_origins import read_header_times
-from nearsurf.formats.segy_sections import read_section, write_stack
-from nearsurf.formats.segy_writer import write_segy
+from nearsurf.formats.segy.export import TraceExport, export_traces
+from nearsurf.formats.segy.origins import read_header_times
+from nearsurf.formats.segy.sections import read_section, write_stack
+from nearsurf.formats.segy.writer import write_segy
 from nearsurf.statics.by_trace import station_statics
 from nearsurf.statics.datum import DatumOptions, datum_statics
 from nearsurf.statics.stack import stack

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from nearsurf import InputError
-from nearsurf.formats.segy_writer import write_segy
+from nearsurf.formats.segy.writer import write_segy
 from nearsurf.survey.swath import Swath
 from nearsurf.survey.traces import TraceTable
 from tests.steps.test_importing import SAMPLES, imported

@@ -7,7 +7,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
-from nearsurf.steps.relink import RelinkSettings, relink
+from nearsurf.steps.importing.relink import RelinkSettings, relink
 from tests.support.records import write_shot_seg2
 
 SAMPLES = np.arange(24.0).reshape(3, 8)

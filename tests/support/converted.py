@@ -7,10 +7,10 @@ import numpy as np
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables.layered_model import read_layered_model
-from nearsurf.steps.api import run_on_file
+from nearsurf.api.running import run_on_file
 from nearsurf.steps.converted.dtau import DtauSettings
 from nearsurf.steps.converted.invert import InvertDtauSettings
-from nearsurf.steps.demo_lines.converted import write_line
+from nearsurf.steps.demo.converted import write_line
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.synthetic.converted import ConvertedDesign
 

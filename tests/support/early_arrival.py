@@ -4,7 +4,7 @@ from functools import cache
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.project import Project
-from nearsurf.steps.demo_lines.early_arrival import RECORDS, START, write_line
+from nearsurf.steps.demo.early_arrival import RECORDS, START, write_line
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.step import import_files
 from nearsurf.synthetic.early_arrival import early_arrival_line

@@ -7,7 +7,7 @@ from pathlib import Path
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Summary
 from nearsurf.project.project import Project
-from nearsurf.steps.api import run_on_file
+from nearsurf.api.running import run_on_file
 from nearsurf.steps.catalog import CALCULATIONS, STEPS, load_calculation, load_step
 from nearsurf.steps.settings import Settings
 from nearsurf_app.cli.flags import add_flags, new_parser, read_settings
@@ -52,7 +52,7 @@ def _project_parser(name: str, kind: type[Settings]) -> argparse.ArgumentParser:
 
 
 def _report() -> Command:
-    from nearsurf_app.report.step import ReportSettings, write_report
+    from nearsurf.report.step import ReportSettings, write_report
 
     def action(parsed: argparse.Namespace, monitor: Monitor) -> Summary:
         with Project(parsed.project) as project:
@@ -72,11 +72,11 @@ def _calculation(name: str) -> Command:
 
 def _run() -> Command:
     from nearsurf.steps import pipeline
-    from nearsurf.steps.delay_time import DelayTimeSettings
+    from nearsurf.steps.modelling.delay_time import DelayTimeSettings
     from nearsurf.steps.importing.settings import ImportSettings
-    from nearsurf.steps.pick import PickSettings
-    from nearsurf.steps.statics import RAYPATH_SETTINGS, StaticsSettings
-    from nearsurf_app.report.step import ReportSettings, write_report
+    from nearsurf.steps.first_breaks.pick import PickSettings
+    from nearsurf.steps.statics.datum import RAYPATH_SETTINGS, StaticsSettings
+    from nearsurf.report.step import ReportSettings, write_report
 
     parser = new_parser("run", "Import, pick, build a delay-time model and compute statics.")
     parser.add_argument(
@@ -112,7 +112,7 @@ def _run() -> Command:
 
 
 def _demo() -> Command:
-    from nearsurf.steps.demo import DemoSettings, build_demo
+    from nearsurf.steps.demo.build import DemoSettings, build_demo
 
     parser = new_parser("demo", DemoSettings.__doc__)
     parser.add_argument("--no-window", dest="window", action="store_false", help="Do not open the window.")
@@ -123,6 +123,6 @@ def _demo() -> Command:
 
 
 def _with_figures(summary: Summary, monitor: Monitor) -> Summary:
-    from nearsurf_app.report.figures import write_figures
+    from nearsurf.report.figures import write_figures
 
     return summary | {"figures": [str(path) for path in write_figures(Path(summary["project"]), monitor)]}

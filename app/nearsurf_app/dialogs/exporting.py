@@ -10,7 +10,7 @@ from nearsurf.project.entries import Entry, Kind
 from nearsurf.steps.exporting.request import Format
 from nearsurf.steps.exporting.step import FORMATS, ExportSettings
 from nearsurf.steps.settings import validated
-from nearsurf.steps.stacking.solutions import Part, solution_entries
+from nearsurf.steps.statics.solutions import Part, solution_entries
 from nearsurf_app.state.document import Document
 from nearsurf_app.widgets.fields import path_field
 from nearsurf_app.widgets.text import plain_label, show_text

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from nearsurf.steps.relink import RelinkSettings
+from nearsurf.steps.importing.relink import RelinkSettings
 from nearsurf.steps.settings import validated
 from nearsurf_app.widgets.text import plain_label
 

@@ -4,9 +4,9 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from nearsurf.project.entries import Kind
 from nearsurf.steps.settings import validated
-from nearsurf.steps.stacking.solutions import Part, solution_entries
+from nearsurf.steps.statics.solutions import Part, solution_entries
 from nearsurf_app.dialogs.exporting import SaveDialog
-from nearsurf_app.report.step import ReportSettings
+from nearsurf.report.step import ReportSettings
 from nearsurf_app.state.document import Document
 
 

@@ -70,7 +70,7 @@ class FileCommands(QObject):
 
     def open_demo(self, case: str) -> None:
         def build(monitor: Monitor) -> Path:
-            from nearsurf.steps.demo import DemoSettings, build_demo
+            from nearsurf.steps.demo.build import DemoSettings, build_demo
             from nearsurf.steps.pipeline import PROJECT_NAME
 
             folder = user_data_path("NearSurf", appauthor=False) / f"demo-{case}"
@@ -81,9 +81,9 @@ class FileCommands(QObject):
         self._window.jobs.start(Job("Building the demonstration", build, self.open_project))
 
     def ask_import(self, paths: Sequence[Path] = (), new: bool = False) -> None:
-        from nearsurf.steps.api import run_on_file
+        from nearsurf.api.running import run_on_file
         from nearsurf.steps.importing.step import STEP
-        from nearsurf_app.dialogs.importing import ImportDialog
+        from nearsurf_app.dialogs.importing.dialog import ImportDialog
 
         document = None if new else self._window.document
         dialog = ImportDialog(self._window, document.project if document else None, paths)
@@ -113,7 +113,7 @@ class FileCommands(QObject):
 
     def ask_report(self) -> None:
         from nearsurf_app.dialogs.reporting import ReportDialog
-        from nearsurf_app.report.step import STEP
+        from nearsurf.report.step import STEP
 
         assert self._window.document
         self._ask_and_write(ReportDialog(self._window, self._window.document), STEP)

@@ -8,7 +8,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project.entries import Kind
 from nearsurf.refraction.traveltime.forward import predict
-from nearsurf.steps.p_models import file_edited_model, is_p_model
+from nearsurf.steps.modelling.p_models import file_edited_model, is_p_model
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.jobs import Job
 from nearsurf_app.state.latest import Latest

@@ -5,15 +5,15 @@ from PySide6.QtWidgets import QMenu, QPushButton, QVBoxLayout, QWidget
 
 from nearsurf.project.contents import load_input_files
 from nearsurf.project.input_files import InputFiles
-from nearsurf.steps import relink
+from nearsurf.steps.importing import relink
 from nearsurf_app.dialogs.relinking import RelinkDialog
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.summaries import describe_survey
-from nearsurf_app.tools.marking import MarkTool
+from nearsurf_app.tools.first_breaks.marking import MarkTool
 from nearsurf_app.views.gather.display import Mode, Style
 from nearsurf_app.views.gather.view import GatherView
-from nearsurf_app.views.matrix import StackingChart
+from nearsurf_app.views.first_breaks.matrix import StackingChart
 from nearsurf_app.views.survey import ElevationView, HeaderView, MapView
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.text import plain_label, show_text

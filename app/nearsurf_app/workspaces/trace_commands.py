@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu
 from nearsurf.core.errors import InputError
 from nearsurf.picking.quality import doubtful
 from nearsurf.project.entries import Kind
-from nearsurf.steps.pick import STEP, PickSettings, repick
+from nearsurf.steps.first_breaks.pick import STEP, PickSettings, repick
 from nearsurf.survey.picks import Origin
 from nearsurf_app.state.jobs import Job
 from nearsurf_app.state.latest import Latest

@@ -9,7 +9,7 @@ from pydantic import Field
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.segy_origins import read_header_times, warn_if_corrected
+from nearsurf.formats.segy.origins import read_header_times, warn_if_corrected
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project import codec
 from nearsurf.project.contents import load_input_files, load_survey
@@ -19,7 +19,7 @@ from nearsurf.raypath.results import DelayInversion
 from nearsurf.refraction.fit import ModelledTimes
 from nearsurf.statics.by_trace import trace_statics
 from nearsurf.statics.solution import Statics
-from nearsurf.steps.p_models import is_p_model, is_s_wave_model
+from nearsurf.steps.modelling.p_models import is_p_model, is_s_wave_model
 from nearsurf.steps.settings import ResultName, Unit
 
 HEADER, NONE = "header", "none"

@@ -2,9 +2,11 @@
 
 from functools import partial
 
-from nearsurf.formats import grids, pick_files, sps
+from nearsurf.formats import grids
+from nearsurf.formats import pick_files
+from nearsurf.formats.sps import statics as sps
 from nearsurf.formats.rayinvr_model import write_rayinvr_model
-from nearsurf.formats.segy_sections import write_depth_segy
+from nearsurf.formats.segy.sections import write_depth_segy
 from nearsurf.formats.tables.geometry import write_geometry
 from nearsurf.formats.tables.layered_model import write_layered_model
 from nearsurf.formats.tables.picks import write_picks
@@ -16,7 +18,7 @@ from nearsurf.project.entries import Kind
 from nearsurf.statics.grid_base import default_contour
 from nearsurf.statics.solution import Statics
 from nearsurf.steps.exporting.request import Format, Request
-from nearsurf.steps.p_models import load_model
+from nearsurf.steps.modelling.p_models import load_model
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from nearsurf.core.errors import InputError
-from nearsurf.formats.segy_export import TraceExport, export_traces
-from nearsurf.formats.segy_sections import write_stack
+from nearsurf.formats.segy.export import TraceExport, export_traces
+from nearsurf.formats.segy.sections import write_stack
 from nearsurf.formats.tables.writer import fixed, write_table
 from nearsurf.project.contents import geometry_entry, load_input_files, load_survey, load_trace_edits
 from nearsurf.project.entries import Entry, Kind
@@ -18,7 +18,7 @@ from nearsurf.statics.stack import Stack
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.converted.statics import corrected_reader
 from nearsurf.steps.exporting.request import Format, Request
-from nearsurf.steps.stacking.solutions import Part, find_solution, result_behind
+from nearsurf.steps.statics.solutions import Part, find_solution, result_behind
 
 _SEGY = (".sgy", ".segy")
 

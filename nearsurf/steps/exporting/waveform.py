@@ -5,12 +5,12 @@ from segyio import TraceField as Field
 
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
-from nearsurf.formats.segy_writer import write_segy
+from nearsurf.formats.segy.writer import write_segy
 from nearsurf.formats.tables.rrsd import write_rrsd
 from nearsurf.formats.tables.writer import fixed, write_table
 from nearsurf.project.contents import load_survey
 from nearsurf.steps.exporting.request import Format, Request
-from nearsurf.steps.p_models import load_model, newest_p_model
+from nearsurf.steps.modelling.p_models import load_model, newest_p_model
 from nearsurf.survey.traces import TraceTable
 from nearsurf.waveform.migration import Migration
 from nearsurf.waveform.rrsd import Rrsd

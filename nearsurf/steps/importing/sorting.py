@@ -6,7 +6,7 @@ from pathlib import Path
 
 from nearsurf.core.errors import InputError
 from nearsurf.formats.recognition import model_format, pick_format
-from nearsurf.formats.sps_geometry import is_sps
+from nearsurf.formats.sps.geometry import is_sps
 from nearsurf.formats.tables.reader import has_headings, read_bare_table
 from nearsurf.formats.tables.text import is_text
 from nearsurf.steps.importing.spread import in_natural_order

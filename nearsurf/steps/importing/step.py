@@ -9,7 +9,7 @@ import numpy as np
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.recognition import read_any_model
-from nearsurf.formats.sps_geometry import is_sps, read_sps_geometry, with_companions
+from nearsurf.formats.sps.geometry import is_sps, read_sps_geometry, with_companions
 from nearsurf.formats.tables.geometry import read_geometry
 from nearsurf.formats.tables.stations import read_stations
 from nearsurf.formats.tables.topography import read_topography
@@ -23,7 +23,7 @@ from nearsurf.steps.importing.one_line import take_one_line
 from nearsurf.steps.importing.pick_tables import import_picks
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.spread import apply_spread
-from nearsurf.steps.info import survey_summary
+from nearsurf.steps.importing.info import survey_summary
 from nearsurf.steps.step import Result, Step
 from nearsurf.survey.corrections import Corrections
 from nearsurf.survey.picks import Origin, Picks

@@ -9,7 +9,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
-from nearsurf.steps.p_models import with_fit
+from nearsurf.steps.modelling.p_models import with_fit
 from nearsurf.steps.step import Step
 from nearsurf.steps.waveform.common import record_entries, resources, settings_as_given
 from nearsurf.steps.waveform.invert_settings import WaveformSettings

@@ -12,7 +12,7 @@ from nearsurf.project.contents import load_survey
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
-from nearsurf.steps.p_models import find_p_model, load_model, model_of, newest_p_model
+from nearsurf.steps.modelling.p_models import find_p_model, load_model, model_of, newest_p_model
 from nearsurf.steps.settings import ModelName, NewName, ResultName, Seconds, Settings, Velocity
 from nearsurf.steps.step import Result, Step
 from nearsurf.steps.waveform.common import (

@@ -14,7 +14,7 @@ from nearsurf.models.convert import Model
 from nearsurf.project.contents import load_picks, load_survey
 from nearsurf.project.entries import Entry, Kind, Provenance
 from nearsurf.project.project import Project
-from nearsurf.steps.p_models import find_p_model, load_model, model_of
+from nearsurf.steps.modelling.p_models import find_p_model, load_model, model_of
 from nearsurf.steps.waveform.invert_settings import RRSD_SETTINGS, WaveformSettings
 from nearsurf.survey.gather import ReadGather
 from nearsurf.waveform.inversion import Inversion

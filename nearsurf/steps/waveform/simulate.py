@@ -11,7 +11,7 @@ from segyio import TraceField
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.profiles import round_to_digits
-from nearsurf.formats import segy_writer
+from nearsurf.formats.segy import writer as segy_writer
 from nearsurf.formats.files import refuse_to_overwrite, write_whole
 from nearsurf.formats.tables.wavelet import read_wavelet
 from nearsurf.models.convert import Model, to_grid
@@ -19,7 +19,7 @@ from nearsurf.project.contents import load_survey, refuse_to_overwrite_input
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.refraction.traveltime.forward import predict
-from nearsurf.steps.p_models import load_model, newest_p_model
+from nearsurf.steps.modelling.p_models import load_model, newest_p_model
 from nearsurf.steps.settings import ModelName, Seconds, Settings, Unit
 from nearsurf.steps.step import Step
 from nearsurf.steps.waveform.common import (

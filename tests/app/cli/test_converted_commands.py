@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.segy_writer import write_segy
+from nearsurf.formats.segy.writer import write_segy
 from nearsurf.formats.tables.layered_model import read_layered_model
 from nearsurf.project.contents import load_survey
 from nearsurf.project.entries import Kind
@@ -11,7 +11,7 @@ from nearsurf.project.traces import TraceReader
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.slowness import Columns, PlaneWaves, modelled_dtau
 from nearsurf.steps.converted.statics import corrected_reader
-from nearsurf.steps.demo_lines import converted as demonstration
+from nearsurf.steps.demo import converted as demonstration
 from nearsurf.synthetic.converted import converted_line
 from tests.support.converted import DESIGN, converted_folder, one_station, read_csv, truth, write_csv
 

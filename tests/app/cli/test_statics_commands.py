@@ -5,12 +5,12 @@ from segyio import TraceField as Field
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.segy_writer import write_segy
+from nearsurf.formats.segy.writer import write_segy
 from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
 from nearsurf.statics.solution import Statics
 from nearsurf.statics.stack import Stack
-from nearsurf.steps.import_statics import ImportStaticsSettings, import_statics
+from nearsurf.steps.statics.foreign import ImportStaticsSettings, import_statics
 from nearsurf.survey.traces import TraceTable
 from tests.statics.reflection_lines import Design, ReflectionLine, rough_error
 from tests.support.converted import converted_folder

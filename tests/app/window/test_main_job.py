@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QFileDialog
 
-from nearsurf.formats.segy_writer import write_segy
+from nearsurf.formats.segy.writer import write_segy
 from nearsurf.project.entries import Kind
 from nearsurf.survey.picks import Origin
 from tests.support.grounds import read_csv

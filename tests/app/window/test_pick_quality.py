@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import nearsurf
-from nearsurf.formats.segy_writer import write_segy
+from nearsurf.formats.segy.writer import write_segy
 from nearsurf.project.entries import Kind
 from nearsurf.survey.picks import Origin
 from tests.support.grounds import fixed_spread, flat_layer_times, write_csv

@@ -9,7 +9,7 @@ from nearsurf.models.layered import LayeredModel
 from nearsurf.project.entries import Kind
 from nearsurf.statics.solution import Statics
 from nearsurf.statics.velocity_field import VelocityField
-from nearsurf.steps.stack import StackSettings, stack_records
+from nearsurf.steps.statics.stack import StackSettings, stack_records
 from tests.support.window import RIGHT
 
 

@@ -16,7 +16,7 @@ from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.spreads import FEWEST_OFFSETS
 from nearsurf.steps.converted.dtau import DtauSettings, converted_line, delay_settings
 from nearsurf.steps.converted.inputs import choose_source_statics
-from nearsurf.steps.p_models import is_s_wave_model
+from nearsurf.steps.modelling.p_models import is_s_wave_model
 from nearsurf.survey.gather import ReadGather
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest

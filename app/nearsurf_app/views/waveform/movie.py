@@ -14,7 +14,7 @@ from nearsurf.waveform.modelling import Movie, movie
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.waveform.shown_run import ShownRun
-from nearsurf_app.views.model import Section
+from nearsurf_app.views.model.plain_section import Section
 from nearsurf_app.views.waveform.choices import add_shot_steps
 from nearsurf_app.views.waveform.sections import RunModelView
 from nearsurf_app.widgets.actions import make_action, set_icon

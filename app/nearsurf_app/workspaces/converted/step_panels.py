@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QPushButton
 
 from nearsurf.core.errors import InputError
 from nearsurf.project.entries import Kind, Summary
-from nearsurf.steps import statics
+from nearsurf.steps.statics import datum as statics
 from nearsurf.steps.converted import dtau, invert
 from nearsurf.steps.converted.inputs import source_statics_names
 from nearsurf.steps.settings import describe

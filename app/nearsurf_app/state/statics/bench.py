@@ -1,0 +1,63 @@
+"""Stacks and velocities for the views, kept so that nothing is computed twice. Used on worker threads."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from nearsurf.core.monitor import Monitor
+from nearsurf.statics.stack import StackKind
+from nearsurf.statics.velocity_field import VelocityField
+from nearsurf.steps.statics.solutions import Solution
+from nearsurf.steps.statics.stacker import Corrected, Stacker
+
+_BYTES_KEPT = 200e6  # of samples; fold and energy take as much again, each
+
+
+class Bench:
+    def __init__(self, stacker: Stacker) -> None:
+        self.stacker = stacker
+        self._found: dict[object, tuple[VelocityField, list[str]]] = {}
+        self._stacks: dict[object, Corrected] = {}
+
+    def found_velocities(self, solution: Solution, monitor: Monitor) -> VelocityField:
+        if solution.key not in self._found:
+            finding = Relay(monitor, monitor.on_progress)
+            self._found[solution.key] = self.stacker.find_velocities(solution, finding), finding.warnings
+        field, warnings = self._found[solution.key]
+        for warning in warnings:
+            monitor.warn(warning)
+        return field
+
+    def stack(self, solution: Solution, field: VelocityField, kind: StackKind, monitor: Monitor) -> Corrected:
+        key, stacks = (solution.key, field, kind), self._stacks
+        stacks[key] = stacks.pop(key) if key in stacks else self.stacker.stack(solution, field, kind, monitor)
+        while len(stacks) > 2 and sum(each.section.samples.nbytes for each in stacks.values()) > _BYTES_KEPT:
+            del stacks[next(iter(stacks))]
+        return stacks[key]
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What is being compared at one moment."""
+
+    bench: Bench
+    before: Solution
+    after: Solution
+    field: VelocityField | None
+    """None while the project has no velocities for this kind of wave."""
+
+    def velocities(self, monitor: Monitor) -> VelocityField:
+        return self.field or self.bench.found_velocities(self.after, monitor)
+
+
+class Relay(Monitor):
+    """Stops when another monitor does, keeps its own warnings, and hands progress on."""
+
+    def __init__(self, other: Monitor, report: Callable[[str, int, int], None]) -> None:
+        super().__init__()
+        self._other, self._report = other, report
+
+    def check(self) -> None:
+        self._other.check()
+
+    def on_progress(self, stage: str, done: int, total: int) -> None:
+        self._report(stage, done, total)

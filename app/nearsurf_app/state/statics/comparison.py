@@ -1,0 +1,164 @@
+"""Which two solutions the Statics QC workspace compares, and with what velocities and settings."""
+
+from enum import IntEnum
+
+from PySide6.QtCore import QObject, Signal
+
+from nearsurf.project.entries import Entry, Kind
+from nearsurf.statics.stack import StackKind
+from nearsurf.statics.velocity_field import VelocityField
+from nearsurf.steps.statics.stack import StackSettings, default_kind
+from nearsurf.steps.statics.solutions import (
+    Part,
+    Solution,
+    default_vp_vs,
+    find_solution,
+    solution_entries,
+    velocities_for,
+)
+from nearsurf.steps.statics.stacker import Stacker
+from nearsurf_app.state.document import Document
+from nearsurf_app.state.statics.bench import Bench, Setup
+
+NO_RECORDS = "This project has no records. Import SEG-Y or SEG-2 files to see what the statics do to them."
+_SOLUTION_KINDS = (Kind.STATICS, Kind.RAYPATH_STATICS)
+
+
+class Side(IntEnum):
+    BEFORE = 0
+    AFTER = 1
+
+
+class Comparison(QObject):
+    """A side holds the id of a result, or the word for a part of one. They follow the project tree."""
+
+    changed = Signal()
+    velocities_picked = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._document, self._project = document, document.project
+        self.settings = StackSettings()
+        self._kind: StackKind | None = None
+        self._chosen = [Part.NONE.value, ""]
+        self._seen = self._followed()
+        self._bench: tuple[object, Bench] | None = None
+        self._constant = VelocityField()
+        active = [entry for kind in _SOLUTION_KINDS if (entry := document.active(kind))]
+        self._chosen[Side.AFTER] = max(active, key=lambda entry: entry.serial).id if active else ""
+        document.changed.connect(self._follow_project)
+
+    def choices(self) -> list[tuple[str, str]]:
+        """Titles, and what `choose` takes."""
+        entries = solution_entries(self._project)
+        choices = [(Solution(None).title(self.vp_vs), Part.NONE.value)]
+        choices += [("Elevation only", Part.ELEVATION.value)] * bool(entries)
+        if self._project.entries(Kind.RAYPATH_STATICS):
+            choices.append(("Raypath's surface-consistent part", Part.VERTICAL.value))
+        return choices + [(entry.name, entry.id) for entry in entries]
+
+    def chosen(self, side: Side) -> str:
+        """One that has gone gives way to none before, and to the newest after."""
+        entries, choice = solution_entries(self._project), self._chosen[side]
+        possible = {
+            Part.NONE.value: True,
+            Part.ELEVATION.value: bool(entries),
+            Part.VERTICAL.value: any(entry.kind == Kind.RAYPATH_STATICS for entry in entries),
+        }
+        if possible.get(choice) or self._project.entry(choice):
+            return choice
+        return entries[-1].id if entries and side == Side.AFTER else Part.NONE.value
+
+    def choose(self, side: Side, choice: str) -> None:
+        self._chosen[side] = choice
+        if side == Side.AFTER and (entry := self._project.entry(choice)):
+            self._document.activate(entry)
+        self.changed.emit()
+
+    def name(self, side: Side) -> str:
+        """As the stack command takes it."""
+        entry = self._project.entry(self.chosen(side))
+        return entry.name if entry else self.chosen(side)
+
+    def solution(self, side: Side) -> Solution:
+        if entry := self._project.entry(self.chosen(side)):
+            return Solution(entry)
+        basis = self.solution(Side.AFTER).entry if side == Side.BEFORE else None
+        return find_solution(self._project, self.chosen(side), basis)
+
+    @property
+    def vp_vs(self) -> float:
+        return self.settings.vp_vs or default_vp_vs(self._project, self.solution(Side.AFTER))
+
+    @property
+    def kind(self) -> StackKind:
+        return self._kind or default_kind(self.vp_vs)
+
+    def set_kind(self, kind: StackKind) -> None:
+        self._kind = kind
+        self.changed.emit()
+
+    def set_settings(self, settings: StackSettings) -> None:
+        if settings != self.settings:
+            self.settings = settings
+            self.changed.emit()
+
+    @property
+    def velocities_entry(self) -> Entry | None:
+        """The active field, if it is for this kind of wave."""
+        field, vp_vs = self._document.active_part(Kind.VELOCITIES, VelocityField), self.vp_vs
+        fits = field is not None and field.vp_vs == vp_vs
+        return self._document.active(Kind.VELOCITIES) if fits else velocities_for(self._project, vp_vs)
+
+    def setup(self) -> Setup | None:
+        """None without records."""
+        read, vp_vs, conditioning = self._document.reader, self.vp_vs, self.settings.conditioning
+        if read is None:
+            return None
+        if self._bench is None or self._bench[0] != (read, vp_vs, conditioning):
+            self._bench = (
+                (read, vp_vs, conditioning),
+                Bench(Stacker(self._project, read, conditioning, vp_vs)),
+            )
+        return Setup(
+            self._bench[1], self.solution(Side.BEFORE), self.solution(Side.AFTER), self._field(vp_vs)
+        )
+
+    def save_velocities(self, action: str, field: VelocityField) -> None:
+        entry = self.velocities_entry
+        with self._document.attempt(), self._project.edit(action) as edit:
+            edit.revise(entry, [field]) if entry else edit.add(Kind.VELOCITIES, "picked velocities", [field])
+        self.velocities_picked.emit()
+
+    def _field(self, vp_vs: float) -> VelocityField | None:
+        if not (velocity := self.settings.velocity):
+            return self._project.part(self.velocities_entry, VelocityField)
+        # The same object while it is the same velocity, since stacks are kept by their field.
+        known = [function.velocity[0] for function in self._constant.functions]
+        if (known, self._constant.vp_vs) != ([velocity], vp_vs):
+            self._constant = VelocityField.constant(velocity, vp_vs)
+        return self._constant
+
+    def _followed(self) -> list[tuple[Side | None, str]]:
+        document = self._document
+        entries = [
+            *((Side.AFTER, document.active(kind)) for kind in _SOLUTION_KINDS),
+            *((Side.BEFORE, document.compared(kind)) for kind in _SOLUTION_KINDS),
+            (None, document.active(Kind.STACK)),
+        ]
+        return [(side, entry.id) for side, entry in entries if entry]
+
+    def _follow_project(self) -> None:
+        seen, self._seen = self._seen, self._followed()
+        for side, identity in (each for each in self._seen if each not in seen):
+            if side is not None:
+                self._chosen[side] = identity
+            elif stack := self._project.entry(identity):
+                self._follow_stack(stack)
+        self.changed.emit()
+
+    def _follow_stack(self, stack: Entry) -> None:
+        made = stack.provenance
+        used = [entry.id for entry in solution_entries(self._project) if entry.id in made.inputs]
+        self._kind, part = made.summary["kind"], made.summary["part"]
+        self._chosen[Side.AFTER] = used[0] if used and part == Part.WHOLE else part

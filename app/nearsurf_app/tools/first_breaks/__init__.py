@@ -1,0 +1,1 @@
+"""Mouse tools for a gather of first breaks."""

@@ -1,0 +1,1 @@
+"""Mouse tools that edit a model."""

@@ -1,0 +1,215 @@
+"""Views that show where the picks are wrong: the pick matrix, residuals and reciprocal errors."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.monitor import Monitor
+from nearsurf.core.robust import rms
+from nearsurf.picking import quality
+from nearsurf.project.contents import load_picks
+from nearsurf.project.entries import Kind
+from nearsurf.survey.picks import Picks
+from nearsurf.survey.survey import Survey
+from nearsurf_app.state.document import Document
+from nearsurf_app.state.latest import Latest
+from nearsurf_app.state.smooth_fit import SmoothFit
+from nearsurf_app.views.base import LineView, PlotView
+from nearsurf_app.views.first_breaks.matrix import MatrixView, TraceValues, paint_matrix
+from nearsurf_app.views.stations import STATION_LEGEND, StationMarks, StationPlot
+from nearsurf_app.widgets.canvas import Box, Pointer
+from nearsurf_app.widgets.plot_items import Dots, padded_range, symbols
+from nearsurf_app.widgets.theme import BLUE, ORANGE, PINK
+
+NO_PICKS = "No picks yet. Run the picker under First breaks, or pick on the gather."
+_MOST_POINTS = 24_000
+
+
+@dataclass(frozen=True)
+class PickState:
+    """What a worker thread needs of the document."""
+
+    survey: Survey
+    picks: Picks
+    modelled: Floats | None
+    compared: Picks
+    fit: SmoothFit
+
+    @classmethod
+    def of(cls, document: Document) -> "PickState":
+        compared = load_picks(document.project, document.compared(Kind.PICKS), len(document.survey))
+        return cls(document.survey, document.picks, document.modelled, compared, document.smooth_fit)
+
+    def residuals(self, monitor: Monitor) -> TraceValues:
+        label = "Picked − smooth fit (ms)" if self.modelled is None else "Picked − modelled (ms)"
+        modelled = (
+            self.fit.times(self.survey, self.picks, monitor) if self.modelled is None else self.modelled
+        )
+        return TraceValues(label, 1e3 * (self.picks.time - modelled), True)
+
+    def reciprocal_errors(self, _monitor: Monitor) -> TraceValues:
+        return TraceValues(
+            "Picked − reciprocal (ms)", 1e3 * quality.reciprocal_errors(self.survey, self.picks), True
+        )
+
+
+MEASURES: dict[str, Callable[[PickState, Monitor], TraceValues]] = {
+    "Time": lambda state, _: TraceValues("Time (ms)", 1e3 * state.picks.time),
+    "Apparent velocity": lambda state, _: TraceValues(
+        "Apparent velocity (m/s)", quality.apparent_velocity(state.survey, state.picks)
+    ),
+    "Residual": PickState.residuals,
+    "Uncertainty": lambda state, _: TraceValues("Uncertainty (ms)", 1e3 * state.picks.uncertainty),
+    "Reciprocal error": PickState.reciprocal_errors,
+    "Difference from compared set": lambda state, _: TraceValues(
+        "Picked − compared (ms)", 1e3 * (state.picks.time - state.compared.time), True
+    ),
+}
+
+
+class PickMatrix(MatrixView):
+    title = "Pick matrix"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.measure = QComboBox()
+        self.measure.setToolTip("What the colour stands for")
+        self.measure.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.measure.addItems(list(MEASURES))
+        self.measure.currentIndexChanged.connect(self.invalidate)
+        self.toolbar.addWidget(self.measure)
+
+    def draw(self) -> None:
+        state, measure = PickState.of(self.document), self.measure.currentText()
+        if not state.picks.picked.any():
+            self.painter.drop()
+            self.show_note(NO_PICKS)
+        elif measure.startswith("Difference") and not self.document.compared(Kind.PICKS):
+            self.painter.drop()
+            self.show_note("Right-click another pick set in the project tree, and choose Compare.")
+        else:
+            self.painter.request(
+                lambda monitor: paint_matrix(state.survey, MEASURES[measure](state, monitor))
+            )
+
+
+class _ErrorView(PlotView):
+    """A point for each trace. Subclasses say which error, and against what."""
+
+    measure = "Residual"
+    nothing = NO_PICKS
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.errors: Floats = np.zeros(0)
+        self.canvas.add(pg.InfiniteLine(0, angle=0, pen="#8888"))
+        self._all, self._shot = Dots(self.canvas, BLUE + "90", 2), Dots(self.canvas, ORANGE, 4)
+        self._marked = Dots(self.canvas, PINK, 4)
+        self._current = symbols(self.canvas, "o", 12, None, ORANGE)
+        self.add_legend()
+        self._worker = Latest(self)
+        self._worker.ready.connect(self._show)
+        self._worker.failed.connect(self.show_note)
+        self.show_note("Drawing…")
+
+    def positions(self) -> tuple[str, Floats]:
+        raise NotImplementedError
+
+    def draw(self) -> None:
+        state = PickState.of(self.document)
+        self._worker.request(lambda monitor: _thinned(MEASURES[self.measure](state, monitor)))
+
+    def draw_selection(self) -> None:
+        x, current = self.positions()[1], [self.selection.trace]
+        if len(self.errors) == len(x):
+            marked = self.selection.marked[:: 1 + len(self.selection.marked) // _MOST_POINTS]
+            for dots, traces in (
+                (self._shot, self.document.survey.shots[self.selection.shot]),
+                (self._marked, marked),
+            ):
+                dots.set_points(x[traces], self.errors[traces])
+            self._current.setVisible(bool(np.isfinite(self.errors[current[0]])))
+            self._current.setData(x[current], np.nan_to_num(self.errors[current]))
+
+    def click(self, pointer: Pointer) -> None:
+        if (trace := pointer.nearest(self.positions()[1], self.errors)) is not None:
+            self.selection.select_trace(trace)
+
+    def traces_within(self, box: Box) -> Ints:
+        return np.flatnonzero(box.holds(self.positions()[1], self.errors))
+
+    def describe(self, pointer: Pointer) -> str:
+        return f"{pointer.x:.1f} m   {pointer.y:+.2f} ms"
+
+    def _show(self, answer: tuple[TraceValues, Ints]) -> None:
+        (label, x), (measured, drawn) = self.positions(), answer
+        self.errors = measured.values
+        self.show_note("" if drawn.size else self.nothing)
+        if drawn.size and len(self.errors) == len(x):
+            self._all.set_points(x[drawn], self.errors[drawn])
+            self.canvas.set_labels(label, f"{self.measure} (ms)")
+            summary = f"{measured.label.removesuffix(' (ms)')}: RMS {rms(self.errors[np.isfinite(self.errors)]):.2f} ms"
+            self.legend.set_entries([("●", ORANGE, "This shot"), ("●", BLUE, summary)])
+            self.set_home(padded_range(x[drawn], 0.03), padded_range(np.append(self.errors[drawn], 0)))
+            self.draw_selection()
+
+
+def _thinned(errors: TraceValues) -> tuple[TraceValues, Ints]:
+    """The traces to draw: of too many, all the largest errors and a sample of the crowd near zero."""
+    known = np.flatnonzero(np.isfinite(errors.values))
+    ranked = known[np.argsort(np.abs(errors.values[known]))[::-1]]
+    return errors, np.union1d(ranked[: _MOST_POINTS // 4], ranked[:: 1 + len(known) // _MOST_POINTS])
+
+
+class ResidualView(_ErrorView):
+    title = "Residuals"
+
+    def positions(self) -> tuple[str, Floats]:
+        return "Offset (m)", self.document.survey.offset
+
+
+class ReciprocalView(_ErrorView):
+    title = "Reciprocity"
+    measure = "Reciprocal error"
+    nothing = "There are no reciprocal picks: that takes two shots, each fired where the other has a picked receiver."
+
+    def positions(self) -> tuple[str, Floats]:
+        return "Source position (m)", self.document.survey.source_x
+
+
+class StationResidualView(StationPlot, LineView):
+    title = "By station"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "Mean residual (ms)")
+        self.canvas.add(pg.InfiniteLine(0, angle=0, pen="#8888"))
+        self.stations = StationMarks(self.canvas)
+        self.add_legend()
+        self._worker = Latest(self)
+        self._worker.ready.connect(self._show)
+        self._worker.failed.connect(self.show_note)
+        self.show_note("Drawing…")
+
+    def draw(self) -> None:
+        self._worker.request(PickState.of(self.document).residuals)
+
+    def describe(self, pointer: Pointer) -> str:
+        return f"{pointer.x:.1f} m   {pointer.y:+.2f} ms"
+
+    def _show(self, residuals: TraceValues) -> None:
+        survey = self.document.survey
+        self.show_note("" if np.isfinite(residuals.values).any() else NO_PICKS)
+        if len(residuals.values) == len(survey):
+            by_source = quality.mean_by_source(survey, residuals.values)
+            by_receiver = quality.mean_by_receiver(survey, residuals.values)
+            self.stations.set_points((survey.sources.x, by_source), (survey.receivers.x, by_receiver))
+            self.legend.set_entries(
+                [("", BLUE, residuals.label.removesuffix(" (ms)") + ":"), *STATION_LEGEND]
+            )
+            self.set_heights(padded_range(np.concatenate([by_source, by_receiver, [0]]), 0.12))
+            self.draw_selection()

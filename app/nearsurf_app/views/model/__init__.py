@@ -1,0 +1,1 @@
+"""Views for building and judging a P-wave model."""

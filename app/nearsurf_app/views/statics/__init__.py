@@ -1,0 +1,1 @@
+"""Views of statics, stacks and their velocities."""

@@ -1,0 +1,221 @@
+"""Two statics solutions on one stack or gather: side by side, flipped, or under a wipe."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QWidget
+
+from nearsurf.project.entries import Kind
+from nearsurf_app.state.document import Document
+from nearsurf_app.state.latest import Latest
+from nearsurf_app.state.statics.bench import Relay
+from nearsurf_app.state.statics.comparison import NO_RECORDS, Comparison, Side
+from nearsurf_app.views.base import Crosshair, PlotView
+from nearsurf_app.views.gather.controls import DisplayControls
+from nearsurf_app.views.gather.display import Mode, Style
+from nearsurf_app.views.statics.controls import ComparisonControls, Layout
+from nearsurf_app.views.statics.pair import GatherChoice, Pair, Request, compute_pair
+from nearsurf_app.views.statics.pane import Heading, Pane
+from nearsurf_app.widgets.canvas import Canvas, Pointer
+from nearsurf_app.widgets.plot_items import padded_range
+from nearsurf_app.widgets.text import plain_label, show_text
+from nearsurf_app.widgets.theme import ORANGE
+
+_POSITIONS = {"midpoint": "Midpoint (m)", "shot": "Source position (m)", "receiver": "Receiver position (m)"}
+_NO_STACK = "\n\nGathers need no velocities: choose Gather above. Or give one velocity in the Stack panel."
+
+
+class ComparisonView(PlotView):
+    """The view's own canvas is the right-hand pane, and the only one when flipping or wiping."""
+
+    title = "Before and after"
+    _progressed = Signal(str, int, int)
+
+    def __init__(self, document: Document, comparison: Comparison) -> None:
+        super().__init__(document)
+        self.comparison = comparison
+        self.pair: Pair | None = None
+        self._request: Request | None = None
+        self.headings = [Heading(comparison, side) for side in Side]
+        self.warning = plain_label(role="warning", wrap=True)
+        self._build_panes()
+        self.wipe = self.canvas.add(pg.InfiniteLine(pen=pg.mkPen(ORANGE, width=2)))
+        self.controls = ComparisonControls(self, comparison)
+        self.display = DisplayControls(self, Style(Mode.DENSITY, gain_db=-3, balanced=False))
+        self._worker = Latest(self)
+        self._worker.ready.connect(self._show)
+        self._worker.failed.connect(self._show_failure)
+        self._progressed.connect(self._show_progress)
+        for signal in (comparison.changed, self.controls.content_changed, self.display.reprocessed):
+            signal.connect(self.invalidate)
+        for signal in (self.controls.layout_changed, self.display.restyled):
+            signal.connect(self._lay_out)
+        self.selection.span_changed.connect(self._follow_span)
+        self.show_note("Stacking…")
+
+    def draw(self) -> None:
+        for heading in self.headings:
+            heading.refresh()
+        for pane in self.panes:
+            pane.canvas.apply_theme()
+            pane.strip.apply_theme()
+
+    def draw_selection(self) -> None:
+        self.controls.refresh()
+        setup = self.comparison.setup()
+        if setup is None:
+            self._request = self.pair = None
+            self.show_note(NO_RECORDS)
+            return
+        request = Request(
+            setup, self.controls.content, self.comparison.settings.window, self.display.processing
+        )
+        if request != self._request:
+            self._request = request
+            self._worker.request(lambda monitor: compute_pair(request, Relay(monitor, self._progressed.emit)))
+
+    def move_wipe(self, x: float) -> None:
+        if self.pair:
+            self.wipe.setValue(float(np.clip(x, *self.canvas.box.viewRange()[0])))
+            self.panes[Side.AFTER].image.set_panel(self.pair.wiped(self.wipe.value()))
+
+    def click(self, pointer: Pointer) -> None:
+        survey, content = self.document.survey, self.controls.content
+        if isinstance(content, GatherChoice):
+            traces = self.controls.browser.gathers[content.index]
+            self.selection.select_trace(
+                traces[np.abs(content.sort.positions(survey, traces) - pointer.x).argmin()]
+            )
+        elif content == "shot":
+            self.selection.select_source(survey.sources.nearest(pointer.x))
+        else:
+            self.selection.select_receiver(survey.receivers.nearest(pointer.x))
+
+    def hover(self, pointer: Pointer | None) -> None:
+        super().hover(pointer)
+        self.selection.cursor_moved.emit(pointer.x if pointer else None)
+
+    def describe(self, pointer: Pointer) -> str:
+        halves = self.pair.halves if self.pair else ()
+        statics = (f"{half.title}: {np.interp(pointer.x, *half.profile):z.2f} ms" for half in halves)
+        return "   ".join([f"{pointer.x:.1f} m", f"{pointer.y:.1f} ms", *statics])
+
+    def fit(self) -> None:
+        self.selection.set_span(None)
+        super().fit()
+
+    def note_zoom(self) -> None:
+        super().note_zoom()
+        if self._shows_stack:
+            low, high = self.canvas.box.viewRange()[0]
+            self.selection.set_span((low, high))
+
+    @property
+    def _shows_stack(self) -> bool:
+        return self.pair is not None and not isinstance(self.pair.request.content, GatherChoice)
+
+    def _build_panes(self) -> None:
+        pages = self.canvas.parentWidget()
+        assert isinstance(pages, QStackedWidget)
+        pages.removeWidget(self.canvas)
+        self.panes = [Pane(Canvas()), Pane(self.canvas)]
+        pages.insertWidget(0, _row(self.panes))
+        for row, widget in enumerate((_row(self.headings), pages, self.warning), 1):
+            self.grid.addWidget(widget, row, 1)
+            self.grid.setRowStretch(row, int(widget is pages))
+        self.warning.hide()
+        other = self.panes[Side.BEFORE].canvas
+        other.clicked.connect(self.click)
+        other.hovered.connect(self.hover)
+        other.moved_by_hand.connect(self.note_zoom)
+        for pane in self.panes:
+            Crosshair(pane.canvas, self.document)
+            pane.strip.setEnabled(False)
+            pane.canvas.box.sigRangeChanged.connect(partial(self._lock_zoom, pane))
+
+    def _lock_zoom(self, moved: Pane, *_: object) -> None:
+        x, y = moved.canvas.box.viewRange()
+        moved.strip.box.setXRange(*x, padding=0)
+        for pane in self.panes:
+            if pane.canvas.box.viewRange() != [x, y]:
+                pane.canvas.box.setRange(xRange=x, yRange=y, padding=0)
+
+    def _follow_span(self) -> None:
+        if self._shows_stack and self._home:
+            self.canvas.box.setXRange(*(self.selection.span or self._home[0]), padding=0)
+
+    def _show(self, pair: Pair) -> None:
+        earlier, self.pair = self.pair, pair
+        content, survey, after = pair.request.content, self.document.survey, pair.halves[Side.AFTER].panel
+        if isinstance(content, GatherChoice):
+            caption, x = content.sort.caption(survey, self.selection.trace), after.x_range
+        else:
+            caption, x = _POSITIONS[content], padded_range(survey.surface[0], 0.015)
+        for heading, pane, half in zip(self.headings, self.panes, pair.halves, strict=True):
+            heading.show_quality(half.quality)
+            pane.set_caption(caption.partition(", record")[0])
+            pane.image.reference_amplitude = pair.amplitude
+        show_text(self.warning, " ".join(pair.warnings))
+        self.show_note("")
+        if earlier and self._home and self._home[0] != x:
+            self.canvas.box.setXRange(*x, padding=0)
+        self.set_home(x, after.y_range)
+        self._follow_span()
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        if (pair := self.pair) is None:
+            return
+        layout, (left, right) = self.controls.layout, self.panes
+        both = layout == Layout.SIDE_BY_SIDE
+        sides = {
+            Layout.SIDE_BY_SIDE: [Side.AFTER],
+            Layout.FLIP: [self.controls.flipped_to],
+            Layout.WIPE: list(Side),
+        }
+        # Alone, a stack lies right under the view of statics profiles, which shows the same curve.
+        after = pair.request.setup.after.entry
+        has_profile_above = (
+            not both and self._shows_stack and after is not None and after.kind == Kind.STATICS
+        )
+        for pane, shown in ((left, [Side.BEFORE]), (right, sides[layout])):
+            pane.image.set_panel(pair.halves[shown[0]].panel)
+            pane.set_style(self.display.style, room_for_bar=not both)
+            pane.set_tags({side: pair.halves[side].title for side in shown})
+            pane.set_profiles([half.profile for half in pair.halves], shown)
+            pane.set_window(pair.request.window)
+            pane.strip.setVisible(not has_profile_above)
+        left.setVisible(both)
+        self.wipe.setVisible(layout == Layout.WIPE)
+        if layout == Layout.WIPE:
+            low, high = self.canvas.box.viewRange()[0]
+            self.move_wipe(
+                self.wipe.value()
+                if low < self.wipe.value() < high and self.wipe.value()
+                else (low + high) / 2
+            )
+
+    def _show_progress(self, stage: str, done: int, total: int) -> None:
+        if self._worker.busy:
+            for heading in self.headings:
+                heading.show_text(f"{stage}: {done / total:.0%}")
+
+    def _show_failure(self, message: str) -> None:
+        self.pair = None
+        for heading in self.headings:
+            heading.show_text(" ")
+        self.warning.hide()
+        self.show_note(message + _NO_STACK * ("no reflections" in message))
+
+
+def _row(widgets: Sequence[QWidget]) -> QWidget:
+    holder = QWidget()
+    row = QHBoxLayout(holder)
+    row.setContentsMargins(0, 0, 0, 0)
+    row.setSpacing(0)
+    for widget in widgets:
+        row.addWidget(widget, 1)
+    return holder

@@ -1,1 +1,0 @@
-"""Views for building and judging a model by tomography."""

@@ -1,0 +1,1 @@
+"""The First breaks workspace and its panels."""

@@ -1,0 +1,110 @@
+"""Finding field errors, correcting them, and taking corrections back."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
+
+from nearsurf.project.entries import Kind
+from nearsurf.steps.first_breaks.faults import Finding, corrections_of, look_for_faults, set_corrections
+from nearsurf.survey.corrections import Correction
+from nearsurf_app.state.document import Document
+from nearsurf_app.state.jobs import Job
+from nearsurf_app.widgets.text import plain_label, show_text
+
+
+class FaultsPanel(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._found: list[Correction] = []
+        self._found_in = document.survey
+        self._applied: Sequence[Correction] = ()
+        self._column = QVBoxLayout(self)
+        self.find_button = self._button("Find field errors", self.run)
+        self.find_button.setProperty("primary", True)
+        self.verdict = plain_label(
+            "Looks for mis-triggered shots, misplaced sources and reversed channels.", "muted", True
+        )
+        self._column.addWidget(self.verdict)
+        self.found_list = self._list(lambda: self._found)
+        self.correct_button = self._button("Correct the ticked ones", self._correct)
+        self._applied_heading = plain_label("Corrections in force", "heading")
+        self._column.addWidget(self._applied_heading)
+        self.applied_list = self._list(lambda: self._applied)
+        self.take_back_button = self._button("Take back the ticked ones", self._take_back)
+        self._column.addStretch()
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def run(self) -> None:
+        document = self._document
+        with document.attempt():
+            entry = document.active(Kind.PICKS) or document.project.find(Kind.PICKS)
+            job = Job(
+                "Find field errors",
+                lambda monitor: look_for_faults(document.project, entry, monitor),
+                self._show,
+            )
+            document.jobs.start(job)
+
+    def _show(self, findings: list[Finding]) -> None:
+        self._found, self._found_in = [finding.correction for finding in findings], self._document.survey
+        show_text(self.verdict, "Click one to see its traces." if findings else "No field error was found.")
+        _fill(self.found_list, self._found, Qt.CheckState.Checked)
+        self._refresh()
+
+    def _correct(self) -> None:
+        if ticked := [self._found[row] for row in _ticked(self.found_list)]:
+            with self._document.attempt():
+                set_corrections(self._document.project, [*self._applied, *ticked], "Correct field errors")
+                show_text(self.verdict, "Corrected. Look again: one error can hide another.")
+
+    def _take_back(self) -> None:
+        if ticked := _ticked(self.applied_list):
+            kept = [correction for row, correction in enumerate(self._applied) if row not in ticked]
+            with self._document.attempt():
+                set_corrections(self._document.project, kept, "Take back corrections")
+
+    def _refresh(self) -> None:
+        # Findings describe the survey in which they were made.
+        if self._found_in is not self._document.survey:
+            self._found = []
+        if (applied := corrections_of(self._document.project)) is not self._applied:
+            self._applied = applied
+            _fill(self.applied_list, applied, Qt.CheckState.Unchecked)
+        for widget in (self.found_list, self.correct_button):
+            widget.setVisible(bool(self._found))
+        for part in (self._applied_heading, self.applied_list, self.take_back_button):
+            part.setVisible(bool(applied))
+        self.correct_button.setEnabled(bool(self._found and _ticked(self.found_list)))
+        self.take_back_button.setEnabled(bool(_ticked(self.applied_list)))
+
+    def _button(self, text: str, run: Callable[[], None]) -> QPushButton:
+        button = QPushButton(text)
+        button.clicked.connect(lambda: run())
+        self._column.addWidget(button)
+        return button
+
+    def _list(self, corrections: Callable[[], Sequence[Correction]]) -> QListWidget:
+        widget = QListWidget()
+        widget.setWordWrap(True)
+        widget.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        widget.itemClicked.connect(
+            lambda item: self._document.selection.mark(corrections()[widget.row(item)].traces)
+        )
+        widget.itemChanged.connect(self._refresh)
+        self._column.addWidget(widget, 1)
+        return widget
+
+
+def _fill(widget: QListWidget, corrections: Sequence[Correction], state: Qt.CheckState) -> None:
+    widget.clear()
+    for correction in corrections:
+        item = QListWidgetItem(correction.description)
+        item.setCheckState(state)
+        widget.addItem(item)
+
+
+def _ticked(widget: QListWidget) -> list[int]:
+    return [row for row in range(widget.count()) if widget.item(row).checkState() == Qt.CheckState.Checked]

@@ -1,0 +1,1 @@
+"""The Model workspace and its panels."""

@@ -1,0 +1,1 @@
+"""The Statics QC workspace and its panels."""

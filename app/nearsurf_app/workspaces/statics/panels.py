@@ -1,0 +1,137 @@
+"""The panels of datum statics, residual statics and stacks."""
+
+import math
+from contextlib import suppress
+from dataclasses import asdict
+from typing import Any
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QPushButton
+
+from nearsurf.core.errors import InputError
+from nearsurf.models.grid import GridModel
+from nearsurf.project import codec
+from nearsurf.project.entries import Entry, Kind
+from nearsurf.statics.quality import Window
+from nearsurf.steps.statics import residual as residual_statics
+from nearsurf.steps.statics import stack
+from nearsurf.steps.statics import datum as statics
+from nearsurf.steps.statics.stack_settings import ReflectionSettings
+from nearsurf.steps.statics.solutions import Part
+from nearsurf.steps.statics.datum import GRID_BASES, BasePoint
+from nearsurf_app.state.document import Document
+from nearsurf_app.state.statics.comparison import Comparison, Side
+from nearsurf_app.widgets.fields import ChoiceField
+from nearsurf_app.workspaces.step_panel import StepPanel
+
+_TYPING_MS = 500
+_OF_REFLECTIONS = (*ReflectionSettings.model_fields, "velocities", "largest_shift", "long_wavelength")
+
+
+class DatumPanel(StepPanel):
+    """Offers the settings that suit the kind of model. Picked points take the place of any other base."""
+
+    previewed = Signal(object)
+
+    def __init__(self, document: Document) -> None:
+        self._points: tuple[BasePoint, ...] = ()
+        super().__init__(document, statics.STEP, Kind.STATICS)
+        self.export_button = QPushButton("Export statics…")
+        self.export_button.clicked.connect(lambda: document.export_wanted.emit("statics"))
+        self.column.insertWidget(2, self.export_button)
+        self.form.edited.connect(self.preview)
+
+    def set_points(self, points: tuple[BasePoint, ...]) -> None:
+        if self._is_grid:
+            self._points = points
+            self.preview()
+        elif points:
+            self.document.status.emit("A base is picked on a grid. For layers, set how many are replaced.")
+
+    def values_from_views(self) -> dict[str, Any]:
+        return {"base": self._points * self._is_grid}
+
+    def refresh(self) -> None:
+        super().refresh()
+        self.preview()
+
+    def preview(self) -> None:
+        bases = [*GRID_BASES, "base_smoothing"]
+        self.form.hide_settings(["replaced_layers", *bases * bool(self._points)] if self._is_grid else bases)
+        with suppress(InputError):  # while a number is half typed; the Run button reports it
+            self.previewed.emit(self.settings())
+
+    @property
+    def _is_grid(self) -> bool:
+        name, models = self.form.fields["model"].value(), self.document.project.entries(Kind.MODEL)
+        entry = next((entry for entry in models if entry.name == name), self.document.active(Kind.MODEL))
+        return entry is not None and codec.holds(entry.layout, GridModel)
+
+    def _show_settings_of(self, entry: Entry) -> None:
+        self._points = tuple(BasePoint(**at) for at in entry.provenance.settings.get("base", ()))
+        super()._show_settings_of(entry)
+
+
+class ResidualPanel(StepPanel):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, residual_statics.STEP, Kind.STATICS)
+        self.form.edited.connect(self._offer)
+        self._offer()
+
+    def refresh(self) -> None:
+        start = self.form.fields["statics"]
+        assert isinstance(start, ChoiceField)
+        chosen = start.value()
+        super().refresh()
+        start.editor.addItem("No statics", Part.NONE.value)
+        start.set_value(chosen)
+
+    def _offer(self) -> None:
+        from_reflections = self.form.fields["method"].value() == "reflections"
+        self.form.hide_settings(["nearest_offset"] if from_reflections else _OF_REFLECTIONS)
+
+
+class StackPanel(StepPanel):
+    """The views follow its settings as they are typed. Its button keeps the stack that they show."""
+
+    def __init__(self, document: Document, comparison: Comparison) -> None:
+        super().__init__(document, stack.STEP, Kind.STACK)
+        self._comparison = comparison
+        self.run_button.setText("Keep this stack")
+        self.export_button = QPushButton("Export corrected traces…")
+        self.export_button.clicked.connect(lambda: document.export_wanted.emit("traces"))
+        self.column.insertWidget(2, self.export_button)
+        self._typing = QTimer(self, singleShot=True, interval=_TYPING_MS)
+        self._typing.timeout.connect(self._show_in_views)
+        self.form.edited.connect(self._typing.start)
+        comparison.velocities_picked.connect(lambda: self._set({"velocity": None}))
+        self._show_in_views()
+
+    def set_window(self, window: Window) -> None:
+        self._set({name: value if math.isfinite(value) else None for name, value in asdict(window).items()})
+
+    def find_velocities(self) -> None:
+        if not self.document.jobs.busy:
+            self._set({"velocity": None})
+            with self.document.attempt():
+                values = self.values_from_views() | {"velocities": None, "find_velocities": True}
+                self.document.run(self.step, self.form.settings(**values), self.finished)
+
+    def values_from_views(self) -> dict[str, Any]:
+        self._show_in_views()
+        comparison, entry = self._comparison, self._comparison.velocities_entry
+        return {
+            "statics": comparison.name(Side.AFTER),
+            "against": comparison.name(Side.BEFORE),
+            "kind": comparison.kind,
+            "velocities": entry.name if entry and not comparison.settings.velocity else None,
+        }
+
+    def _set(self, values: dict[str, float | None]) -> None:
+        self.form.set_values(values)
+        self._show_in_views()
+
+    def _show_in_views(self) -> None:
+        self._typing.stop()
+        with suppress(InputError):
+            self._comparison.set_settings(self.form.settings())

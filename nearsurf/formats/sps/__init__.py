@@ -1,0 +1,1 @@
+"""SPS files, of revision 0 or 2.1."""

@@ -1,0 +1,1 @@
+"""Figures and the PDF report, drawn with matplotlib."""

@@ -1,0 +1,112 @@
+"""Pages of a report: a heading and a footer around a drawing, or around columns of text."""
+
+import textwrap
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import zip_longest
+
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.lines import Line2D
+
+from nearsurf.report.figures import BLUE, as_text, settle_layout
+from nearsurf.report.words import Block
+
+_A4 = (11.69, 8.27)  # inches
+_LEFT, _RIGHT, _TOP, _BOTTOM = 0.05, 0.95, 0.885, 0.075
+_GUTTER = 0.025
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    draw: Callable[[Figure], None]
+
+
+@dataclass(frozen=True)
+class Columns:
+    count: int
+    lines: int
+    """In each."""
+    letters: int
+    """In a line."""
+    font_size: float
+
+
+@dataclass(frozen=True)
+class _Line:
+    left: str
+    right: str = ""
+    is_heading: bool = False
+
+
+SPACIOUS, COMPACT = Columns(2, 31, 66, 10), Columns(3, 44, 54, 7.8)
+
+
+def render(page: Page, footer: str, number: str) -> Figure:
+    area = (_LEFT - 0.005, _BOTTOM, _RIGHT - _LEFT + 0.01, _TOP - _BOTTOM)
+    figure = Figure(_A4, layout=ConstrainedLayoutEngine(rect=area))
+    figure.text(
+        _LEFT,
+        0.925,
+        as_text(textwrap.shorten(page.title, 80, placeholder="…")),
+        size=17,
+        weight="bold",
+        color=BLUE,
+    )
+    figure.add_artist(Line2D([_LEFT, _RIGHT], [0.908, 0.908], color=BLUE, linewidth=1))
+    figure.text(_LEFT, 0.035, as_text(footer), size=8, color="0.4")
+    figure.text(_RIGHT, 0.035, number, size=8, color="0.4", ha="right")
+    page.draw(figure)
+    settle_layout(figure)
+    return figure
+
+
+def text_pages(title: str, blocks: list[Block], style: Columns) -> list[Page]:
+    """What fits on one page is shared evenly among its columns."""
+    paragraphs = [list(_lines(block, style.letters)) for block in blocks]
+    for height in range(min(max(map(len, paragraphs), default=1), style.lines), style.lines + 1):
+        if len(columns := _columns(paragraphs, height)) <= style.count:
+            break
+    return [
+        Page(
+            title + ", continued" * bool(first),
+            partial(_draw, columns=columns[first : first + style.count], style=style),
+        )
+        for first in range(0, len(columns), style.count)
+    ]
+
+
+def _columns(paragraphs: list[list[_Line]], height: int) -> list[list[_Line]]:
+    """Only a paragraph that is longer than a column is split."""
+    columns: list[list[_Line]] = [[]]
+    for lines in paragraphs:
+        if columns[-1] and len(columns[-1]) + len(lines) > height:
+            columns.append([])
+        columns[-1] += lines[:height]
+        columns += [lines[first : first + height] for first in range(height, len(lines), height)]
+        columns[-1].append(_Line(""))
+    return columns
+
+
+def _lines(block: Block, letters: int) -> Iterator[_Line]:
+    yield from (_Line(text, is_heading=True) for text in textwrap.wrap(block.heading, letters * 5 // 6))
+    for label, value in block.rows:
+        if not label:
+            yield from map(_Line, textwrap.wrap(value, letters))
+            continue
+        halves = (textwrap.wrap(text, letters // 2) for text in (label, value))
+        yield from (_Line(left, right) for left, right in zip_longest(*halves, fillvalue=""))
+
+
+def _draw(figure: Figure, columns: list[list[_Line]], style: Columns) -> None:
+    pitch, step = (_RIGHT - _LEFT + _GUTTER) / style.count, (_TOP - _BOTTOM) / style.lines
+    write = partial(figure.text, size=style.font_size, va="baseline")
+    for index, lines in enumerate(columns):
+        for row, line in enumerate(lines):
+            x, y = _LEFT + index * pitch, _TOP - (row + 0.7) * step
+            weight, colour = "bold" if line.is_heading else "normal", "0.35" if line.right else "black"
+            write(x, y, as_text(line.left), weight=weight, color=colour)
+            if line.right:
+                write(x + 0.45 * pitch, y, as_text(line.right))

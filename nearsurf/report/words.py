@@ -1,0 +1,173 @@
+"""The report's tables: what was found, and every setting with which it was found."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from nearsurf.project.contents import load_input_files, load_picks, load_survey
+from nearsurf.project.entries import RESULT_NOUNS, Entry
+from nearsurf.steps.catalog import STEPS, load_step
+from nearsurf.steps.importing.info import survey_summary
+from nearsurf.steps.first_breaks.pick import summarize_picks
+from nearsurf.steps.settings import SettingInfo, Settings, describe
+from nearsurf.steps.statics.stack import StackSettings, changes
+from nearsurf.report.subject import Proof, Subject
+
+_FILES_NAMED = 6
+_SURVEY = {
+    "traces": ("Traces", ""),
+    "shots": ("Shots", ""),
+    "receivers": ("Receivers", ""),
+    "length_m": ("Length", "m"),
+    "receiver_spacing_m": ("Receiver spacing", "m"),
+    "longest_offset_m": ("Longest offset", "m"),
+}
+_FIGURES = {
+    "picks": ("Picks", ""),
+    "manual": ("Of them manual", ""),
+    "velocities": ("Median velocities", "m/s"),
+    "depths": ("Median depths", "m"),
+    "rms_ms": ("RMS residual", "ms"),
+    "datum": ("Datum", "m"),
+    "replacement_velocity": ("Replacement velocity", "m/s"),
+    "smallest_ms": ("Smallest static", "ms"),
+    "largest_ms": ("Largest static", "ms"),
+}
+_CONVENTIONS = (
+    "Corrected time = recorded time + static.",
+    "Times count from the shot. Elevations are positive up, and positions are distances along the line.",
+)
+
+
+@dataclass(frozen=True)
+class Block:
+    heading: str
+    rows: list[tuple[str, str]]
+    """A row with no label is a sentence across the column."""
+
+
+def summary_blocks(subject: Subject, proof: Proof | str) -> list[Block]:
+    project = subject.project
+    names = load_input_files(project).record_names
+    line = _figures(survey_summary(load_survey(project)), _SURVEY) + [("Records", _listed(names))] * bool(
+        names
+    )
+    blocks = [
+        Block("Line", line),
+        *(Block(_heading(entry), _findings(subject, entry)) for entry in subject.results),
+    ]
+    if isinstance(proof, Proof):
+        lines = [
+            f"From “{proof.titles[0]}” to “{proof.titles[1]}”:",
+            *changes(*proof.qualities),
+            *proof.warnings,
+        ]
+    else:
+        lines = [f"There are none. {proof}"]
+    blocks += [
+        Block("Stacks", [("", text) for text in lines]),
+        Block("Conventions", [("", t) for t in _CONVENTIONS]),
+    ]
+    return [block for block in blocks if block.rows]
+
+
+def settings_blocks(subject: Subject, proof: Proof | str) -> list[Block]:
+    """The steps that made no result of their own, such as imports and corrections, come from the history."""
+    blocks = [
+        Block(f"{item.action}, {item.time[:10]}", _settings(item.step, item.settings, {}))
+        for item in subject.project.history()
+        if item.step in ("import", "faults")
+    ]
+    for entry in subject.results:
+        made = entry.provenance
+        rows = [("Made by", f"{made.step or 'hand'}, {entry.created[:10]}")]
+        blocks.append(
+            Block(
+                _heading(entry),
+                rows + _settings(made.step, made.settings, made.summary) * (made.step != "import"),
+            )
+        )
+    if isinstance(proof, Proof):
+        values = proof.settings.model_dump(exclude={"name", "velocity", "find_velocities", "velocity_picks"})
+        functions = [
+            (
+                f"At {f.x:g} m",
+                ", ".join(f"{1e3 * t:.0f}:{v:.0f}" for t, v in zip(f.time, f.velocity, strict=True)),
+            )
+            for f in proof.field.functions
+        ]
+        blocks += [
+            Block("Stacks", _rows(StackSettings, values, {})),
+            Block("Stacking velocities, as ms:m/s", functions),
+        ]
+    return blocks
+
+
+def _heading(entry: Entry) -> str:
+    noun = RESULT_NOUNS[entry.kind]
+    return f"{noun[0].upper()}{noun[1:]} “{entry.name}”"
+
+
+def _findings(subject: Subject, entry: Entry) -> list[tuple[str, str]]:
+    summary = entry.provenance.summary
+    figures = summarize_picks(load_picks(subject.project, entry)) if entry == subject.picks else summary
+    # An import's summary and warnings are about all of its files, not about this result.
+    sentences = (
+        []
+        if entry.provenance.step == "import"
+        else [*summary.get("findings", ()), *summary.get("warnings", ())]
+    )
+    if subject.project.is_outdated(entry):
+        sentences.append("OUT OF DATE: what this was made from has changed since.")
+    imported = entry.provenance.step == "import"
+    rows = [("", "Imported.")] * imported + _figures(
+        figures if entry == subject.picks or not imported else {}, _FIGURES
+    )
+    return rows + [("", text) for text in sentences]
+
+
+def _figures(summary: Mapping[str, Any], titles: dict[str, tuple[str, str]]) -> list[tuple[str, str]]:
+    known = ((title, summary.get(key), unit) for key, (title, unit) in titles.items())
+    return [
+        (title, _text(value, unit)) for title, value, unit in known if isinstance(value, int | float | list)
+    ]
+
+
+def _settings(
+    command: str | None, values: Mapping[str, Any], derived: Mapping[str, Any]
+) -> list[tuple[str, str]]:
+    return _rows(load_step(command).settings, values, derived) if command in STEPS else []
+
+
+def _rows(
+    kind: type[Settings], values: Mapping[str, Any], derived: Mapping[str, Any]
+) -> list[tuple[str, str]]:
+    infos = [info for info in describe(kind) if info.name in values and info.name != "name"]
+    return [(info.title, _value(info, values[info.name], derived.get(info.name))) for info in infos]
+
+
+def _value(info: SettingInfo, given: Any, derived: Any) -> str:
+    if given is not None:
+        return _text(given, info.unit)
+    return f"{_text(derived, info.unit)} (automatic)" if isinstance(derived, int | float | str) else "not set"
+
+
+def _text(value: Any, unit: str = "") -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, dict):
+        return ":".join(map(_text, value.values()))
+    if isinstance(value, list | tuple):
+        words = [_text(each) for each in value]
+        is_files = all(isinstance(each, str) for each in value)
+        return f"{_listed(words) if is_files else ', '.join(words)} {unit}" if words else "none"
+    if isinstance(value, int | float):
+        return f"{value:,} {unit}".strip() if isinstance(value, int) else f"{value:.6g} {unit}".strip()
+    # A client has no use for the folders of the processor's machine.
+    return str(value).rpartition("/")[2] if str(value).startswith(("/", "../")) else str(value)
+
+
+def _listed(names: list[str]) -> str:
+    return (
+        ", ".join(names) if len(names) <= _FILES_NAMED else f"{len(names)} files, {names[0]} to {names[-1]}"
+    )

@@ -1,0 +1,58 @@
+"""The demonstration of waveform inversion with residual statics."""
+
+from pathlib import Path
+
+from nearsurf.core.monitor import Monitor
+from nearsurf.formats.grids import write_grid_table
+from nearsurf.formats.segy.writer import write_segy
+from nearsurf.formats.tables.wavelet import write_wavelet
+from nearsurf.project.entries import Summary
+from nearsurf.project.project import Project
+from nearsurf.steps.exporting.step import ExportSettings, export
+from nearsurf.steps.importing.settings import ImportSettings
+from nearsurf.steps.importing.step import import_files
+from nearsurf.steps.pipeline import PROJECT_NAME, refuse_another_line
+from nearsurf.steps.statics.datum import StaticsSettings, compute_statics
+from nearsurf.steps.waveform.invert import WaveformSettings, invert
+from nearsurf.steps.waveform.migrate import MigrateSettings, migrate
+from nearsurf.steps.waveform.rrsd import RrsdSettings, rrsd
+from nearsurf.synthetic.early_arrival import EarlyArrivalLine, early_arrival_line
+
+RECORDS, WAVELET, START = "demo-early-arrival.sgy", "demo-wavelet.csv", "demo-start.csv"
+_TABLES = ("rrsd", "model", "statics")
+_ITERATIONS = 12
+
+
+def build(folder: Path, monitor: Monitor) -> Summary:
+    line = early_arrival_line(monitor)
+    write_line(folder, line)
+    with Project.opened_or_created(folder / PROJECT_NAME) as project:
+        importing = ImportSettings(files=(folder / RECORDS,), model=folder / START, name="start")
+        refuse_another_line(project, importing)
+        measuring = RrsdSettings(time=line.reflection.time, velocity=line.reflection.velocity)
+        inverting = WaveformSettings(
+            wavelet=folder / WAVELET, bands=line.bands, top=line.physics.top, iterations=_ITERATIONS
+        )
+        summary: Summary = {
+            "project": str(folder / PROJECT_NAME),
+            "import": import_files(project, importing, monitor),
+            "rrsd": rrsd(project, measuring, monitor),
+            "waveform": invert(project, inverting, monitor),
+            "migrate-start": migrate(project, MigrateSettings(model="start"), monitor),
+            "migrate": migrate(project, MigrateSettings(), monitor),
+            "statics": compute_statics(project, StaticsSettings(), monitor),
+        }
+        tables = {what: folder / f"{what}.csv" for what in _TABLES}
+        for what, path in tables.items():
+            export(project, ExportSettings.model_validate({"what": what, "out": path}), monitor)
+    return summary | {"tables": [str(path) for path in tables.values()]}
+
+
+def write_line(folder: Path, line: EarlyArrivalLine) -> None:
+    """Records that are already there are left as they are: a project may refer to them."""
+    if not (folder / RECORDS).exists():
+        text = ["NearSurf demonstration line, synthetic pressure records under an absorbing top"]
+        write_segy(folder / RECORDS, line.traces, line.samples, line.interval, text)
+    write_wavelet(folder / WAVELET, line.wavelet, "The source of the demonstration.")
+    write_grid_table(folder / START, line.start, "The true ground, as smooth as tomography would find it.")
+    write_grid_table(folder / "demo-true-grid.csv", line.model, "The true ground of the demonstration.")

@@ -1,1 +1,0 @@
-"""A module for each demonstration, whose `build` generates the line in a folder and processes it."""

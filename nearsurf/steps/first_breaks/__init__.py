@@ -1,0 +1,1 @@
+"""The steps that pick first breaks and check them."""

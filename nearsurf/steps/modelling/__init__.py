@@ -1,0 +1,1 @@
+"""The steps that build P-wave models from first breaks."""

@@ -1,0 +1,70 @@
+"""The step that writes a model's first-arrival times for any table of positions."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from pydantic import Field
+
+from nearsurf.core.monitor import Monitor
+from nearsurf.formats.files import refuse_to_overwrite
+from nearsurf.formats.tables.geometry import UNITS_NOTE, GeometryRows, read_geometry
+from nearsurf.formats.tables.writer import as_text, fixed, write_table
+from nearsurf.models.convert import Model
+from nearsurf.project.contents import load_survey, refuse_to_overwrite_input
+from nearsurf.project.entries import Kind, Summary
+from nearsurf.project.project import Project
+from nearsurf.refraction.traveltime.forward import predict
+from nearsurf.steps.modelling.p_models import find_p_model, load_model
+from nearsurf.steps.settings import ModelName, Settings
+from nearsurf.steps.step import Step
+from nearsurf.survey.line import Line
+from nearsurf.survey.survey import Survey
+from nearsurf.survey.traces import POSITION_COLUMNS
+
+
+class PredictSettings(Settings):
+    """Write the rows of a pick or geometry table again, in the same order, with modelled times."""
+
+    picks: Path = Field(title="Picks", description="A table of source and receiver positions.")
+    out: Path = Field(title="File", description="The CSV file to write.")
+    model: ModelName = None
+
+
+def predict_table(project: Project, settings: PredictSettings, monitor: Monitor) -> Summary:
+    entry, rows = find_p_model(project, settings.model), read_geometry(settings.picks)
+    refuse_to_overwrite_input(project, settings.out)
+    refuse_to_overwrite(settings.picks, settings.out)
+    model = load_model(project, entry)
+    survey = _survey_of(
+        rows, load_survey(project).line if project.newest(Kind.GEOMETRY) else None, model, monitor
+    )
+    times = predict(model, survey, np.arange(len(survey)), monitor)
+    columns = {} if rows.files is None else {"file": as_text(rows.files)}
+    if rows.numbers is not None:
+        columns["trace"] = fixed(np.where(rows.numbers < 0, np.nan, rows.numbers + 1), 0)
+    names = [
+        name for name in (*POSITION_COLUMNS, "source_depth") if name in rows.columns or name.endswith("_z")
+    ]
+    columns |= {name: fixed(getattr(survey.traces, name), 3) for name in names} | {"time_s": fixed(times, 7)}
+    write_table(settings.out, [f"First arrivals that the model {entry.name} predicts.", UNITS_NOTE], columns)
+    return {"model": entry.name, "rows": len(times), "file": str(settings.out)}
+
+
+def _survey_of(rows: GeometryRows, line: Line | None, model: Model, monitor: Monitor) -> Survey:
+    """With no y the table's x is distance along the project's line; with no z its stations are on the surface."""
+    traces = rows.as_traces()
+    if line is None or "source_y" not in rows.columns:
+        ends = np.array([0.0, 1.0])
+        line = None if "source_y" in rows.columns else Line(ends, np.zeros(2), ends)
+    survey = Survey(traces, line)
+    if "source_z" in rows.columns:
+        return survey
+    monitor.warn(f"{rows.path.name} has no elevations; its stations were put on the model's surface.")
+    source_z, receiver_z = (
+        np.interp(x, model.x, model.surface_z) for x in (survey.source_x, survey.receiver_x)
+    )
+    return Survey(replace(traces, source_z=source_z, receiver_z=receiver_z), survey.line)
+
+
+STEP = Step("predict", "Predict times", PredictSettings, predict_table)

@@ -1,1 +1,0 @@
-"""What the stack, residual statics, their views and the report share."""

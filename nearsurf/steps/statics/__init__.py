@@ -1,0 +1,1 @@
+"""The steps that compute statics and prove them on stacks."""

@@ -1,0 +1,122 @@
+"""The step that brings in someone else's statics, to compare with the project's own."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.formats.segy.origins import warn_if_corrected
+from nearsurf.formats.sps.statics import read_sps
+from nearsurf.formats.tables.statics import read_statics
+from nearsurf.formats.tables.text import read_lines
+from nearsurf.project.contents import geometry_entry, load_input_files, load_survey
+from nearsurf.project.entries import Kind, Summary
+from nearsurf.project.input_files import relative_path
+from nearsurf.project.project import Project
+from nearsurf.statics.by_trace import on_survey, station_statics, values_at
+from nearsurf.statics.solution import Statics
+from nearsurf.steps.settings import Flags, Metres, NewName, Settings, Velocity
+from nearsurf.steps.statics.solutions import header_times
+from nearsurf.steps.statics.datum import statics_summary
+from nearsurf.steps.step import Step
+from nearsurf.survey.survey import Survey
+
+SIGNS = {"add": 1, "subtract": -1}
+_SPS_SUFFIX = re.compile(r"\.[sr](ps|\d*)", re.IGNORECASE)
+
+
+class ImportStaticsSettings(Settings):
+    """Import statics from the trace headers, SPS files or a table, and compare them with the newest solution."""
+
+    file: Annotated[Path | None, Flags()] = Field(
+        None, title="File", description="A table or an SPS file; with none, bytes 99 to 102 of the headers."
+    )
+    receiver_file: Path | None = Field(
+        None,
+        title="SPS receivers",
+        description="The SPS receiver file; by default the one that is named like the source file.",
+    )
+    sign: Literal["add", "subtract"] | None = Field(
+        None,
+        title="Sign",
+        description="Whether they are added to recorded times or subtracted; by default as stated, or added.",
+    )
+    datum: Metres = Field(None, title="Datum", description="Their datum, where the file does not state it.")
+    replacement_velocity: Velocity = Field(
+        None, ge=20, title="Replacement velocity", description="Theirs, where the file does not state it."
+    )
+    fill: bool = Field(
+        False, title="Fill gaps", description="Interpolate the stations that they miss, instead of refusing."
+    )
+    name: NewName = None
+
+
+def import_statics(project: Project, settings: ImportStaticsSettings, monitor: Monitor) -> Summary:
+    geometry, paths = geometry_entry(project), _paths(settings)
+    survey = load_survey(project, geometry)
+    stated = settings.model_dump(include={"datum", "replacement_velocity"}, exclude_none=True)
+    statics = replace(_read(project, paths, SIGNS.get(settings.sign or ""), monitor), **stated)
+    try:
+        statics = on_survey(statics, survey, monitor if settings.fill else None)
+    except InputError as error:
+        mend = "Check that they are for this line and its coordinates. Fill gaps (--fill) interpolates a few."
+        raise InputError(error.cause, mend, settings.file or project.path) from None
+    known = {"datum": statics.datum, "replacement_velocity": statics.replacement_velocity}
+    summary = {name: value for name, value in known.items() if np.isfinite(value)} | statics_summary(statics)
+    summary |= _compared(project, statics, survey) | {"warnings": monitor.take_new_warnings()}
+    provenance, files = STEP.provenance(project, settings, [geometry], summary), load_input_files(project)
+    tables = dict.fromkeys([*files.tables, *(relative_path(path, project.path.parent) for path in paths)])
+    name = settings.name or (paths[0].stem if paths else "header statics")
+    monitor.check()
+    with project.edit(STEP.title, provenance) as edit:
+        edit.put(Kind.FILES, [replace(files, tables=tuple(tables))])
+        entry = edit.add(Kind.STATICS, name, [statics], provenance)
+    return {"name": entry.name} | summary
+
+
+def _paths(settings: ImportStaticsSettings) -> list[Path]:
+    paths = [path for path in (settings.file, settings.receiver_file) if path]
+    if len(paths) == 1 and _SPS_SUFFIX.fullmatch(suffix := paths[0].suffix):
+        partner = paths[0].with_suffix("." + suffix[1].translate(str.maketrans("srSR", "rsRS")) + suffix[2:])
+        paths += [partner] * partner.is_file()
+    return paths
+
+
+def _read(project: Project, paths: list[Path], sign: int | None, monitor: Monitor) -> Statics:
+    survey = load_survey(project)
+    if not paths:
+        times = header_times(project, monitor)
+        by_trace = times.statics(sign or 1)
+        warn_if_corrected(times.applied, monitor)
+        if sign is None:
+            monitor.warn("SEG-Y gives statics no sign; they were added to recorded times.")
+        return station_statics(by_trace, survey, monitor)
+    if len(paths) > 1 or _SPS_SUFFIX.fullmatch(paths[0].suffix) or read_lines(paths[0])[0].startswith("H00"):
+        return read_sps(paths).statics(survey, monitor, sign or 1)
+    return read_statics(paths[0], survey, monitor, sign)
+
+
+def _compared(project: Project, statics: Statics, survey: Survey) -> Summary:
+    """Another datum shifts all stations alike, so the mean difference is given apart."""
+    newest = project.newest(Kind.STATICS)
+    if newest is None:
+        return {}
+    own = values_at(project.load(newest, Statics).receivers, survey.receivers, survey.spacing)
+    difference = 1e3 * (statics.receivers.total - own)[np.isfinite(own)]
+    if not difference.size:
+        return {}
+    mean, spread = round(float(difference.mean()), 3), round(float(difference.std()), 3)
+    return {
+        "compared_with": newest.name,
+        "mean_difference_ms": mean,
+        "rms_about_mean_ms": spread,
+        "findings": [f"Receivers less “{newest.name}”: {mean:+z.2f} ms, and {spread:.2f} ms RMS about that"],
+    }
+
+
+STEP = Step("import-statics", "Import statics", ImportStaticsSettings, import_statics)

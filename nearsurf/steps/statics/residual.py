@@ -1,0 +1,167 @@
+"""The step that adds surface-consistent residual statics to a solution."""
+
+from dataclasses import replace
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.core.robust import rms
+from nearsurf.project.contents import geometry_entry, load_picks, load_survey
+from nearsurf.project.entries import Entry, Kind, Summary
+from nearsurf.project.project import Project
+from nearsurf.project.traces import TraceReader
+from nearsurf.refraction.fit import ModelledTimes
+from nearsurf.statics.by_trace import TraceStatics, station_statics
+from nearsurf.statics.first_break_residual import first_break_residuals
+from nearsurf.statics.quality import measure
+from nearsurf.statics.residual import ResidualOptions, Residuals, residual_statics
+from nearsurf.statics.solution import Statics
+from nearsurf.statics.stack import stack
+from nearsurf.statics.velocity_field import VelocityField
+from nearsurf.steps.settings import Metres, NewName, Place, ResultName, Seconds, Settings
+from nearsurf.steps.statics.stack import changes, check_solution, default_kind, named_velocities, rounded
+from nearsurf.steps.statics.stack_settings import ReflectionSettings
+from nearsurf.steps.statics.solutions import Part, Solution, default_vp_vs, result_behind
+from nearsurf.steps.statics.stacker import Stacker
+from nearsurf.steps.statics.datum import statics_summary
+from nearsurf.steps.step import Result, Step
+
+_NAME = "residual statics"
+
+
+class _Leading(Settings):
+    """Apart, so that a form shows them ahead of the shared ones."""
+
+    statics: Annotated[str | None, ResultName(Kind.STATICS)] = Field(
+        None, title="Add to", description="The solution to start from; by default the newest, or give none."
+    )
+    method: Literal["reflections", "first-breaks"] = Field(
+        "reflections",
+        title="From",
+        description="The stack power of reflections, or what the model leaves unexplained in the first breaks.",
+    )
+
+
+class ResidualStaticsSettings(ReflectionSettings, _Leading):
+    """Make a new solution: a statics solution plus surface-consistent residuals."""
+
+    velocities: Annotated[str | None, ResultName(Kind.VELOCITIES, newest_by_default=False)] = Field(
+        None, title="Velocities", description="A field to keep to; by default each pass finds its own."
+    )
+    largest_shift: Seconds = Field(
+        None,
+        gt=0,
+        le=1,
+        title="Largest shift",
+        description="At a station, by default a period; for converted waves between neighbours, by default four.",
+    )
+    long_wavelength: Annotated[Metres, Place.ADVANCED] = Field(
+        None,
+        gt=0,
+        title="Long wavelengths from",
+        description="Longer ones are taken out: by default the longest offset; none for converted waves.",
+    )
+    nearest_offset: Metres = Field(
+        None,
+        ge=0,
+        title="Nearest offset",
+        description="First breaks nearer than this are left out; by default the nearest 15% are.",
+    )
+    name: NewName = None
+
+
+def add_residual_statics(project: Project, settings: ResidualStaticsSettings, monitor: Monitor) -> Summary:
+    method = _from_reflections if settings.method == "reflections" else _from_first_breaks
+    return STEP.file(project, settings, method(project, settings, monitor), monitor)
+
+
+def _from_reflections(project: Project, settings: ResidualStaticsSettings, monitor: Monitor) -> Result:
+    start = _start(project, settings.statics)
+    vp_vs, kept = settings.vp_vs or default_vp_vs(project, start), None
+    if settings.velocities:
+        vp_vs, kept = named_velocities(project, settings.velocities, settings.vp_vs)
+    if start.entry is None and vp_vs == 1 and settings.statics is None:
+        raise InputError(
+            "The project has no statics solution to add residuals to.",
+            "Compute statics first, or start from nothing with --statics none.",
+            project.path,
+        )
+    field = VelocityField.constant(settings.velocity, vp_vs) if settings.velocity else None
+    window, survey = settings.window, load_survey(project)
+    options = ResidualOptions(
+        vp_vs, settings.largest_shift, window.first_time, window.last_time, settings.long_wavelength
+    )
+    with TraceReader(project) as read:
+        check_solution(project, start, monitor)
+        stacker = Stacker(project, read, settings.conditioning, vp_vs)
+        data = stacker.reflections(start, monitor)
+        found = residual_statics(data, field or project.part(kept, VelocityField), options, monitor)
+        before, after = (
+            measure(stack(each, found.velocities, default_kind(vp_vs), monitor), window)
+            for each in (data, replace(data, statics=data.statics + found.residuals.by_trace(survey)))
+        )
+    if after.power < before.power and after.continuity < before.continuity:
+        monitor.warn("The residuals make the stack worse. Check the velocities and the window.")
+    statics = project.part(start.entry, Statics) or station_statics(
+        TraceStatics(data.statics, np.zeros(len(survey))), survey, monitor
+    )
+    solved = found.residuals.added_to(statics, survey)
+    summary = _summary(start.title(vp_vs), solved, found.residuals, changes(before, after)) | {
+        "vp_vs": vp_vs,
+        "largest_shift": round(found.largest_shift, 5),
+        "low_cut": data.low_cut,
+        "gain_window": data.gain_window,
+        "before": rounded(before),
+        "after": rounded(after),
+    }
+    return Result(Kind.STATICS, settings.name or _NAME, [solved], [*stacker.inputs(start), kept], summary)
+
+
+def _from_first_breaks(project: Project, settings: ResidualStaticsSettings, monitor: Monitor) -> Result:
+    start, survey = project.find(Kind.STATICS, settings.statics), load_survey(project)
+    model, picks = _model_and_picks(project, start)
+    misfit = load_picks(project, picks).time - project.load(model, ModelledTimes).padded(len(survey))
+    residuals = first_break_residuals(survey, misfit, monitor, settings.nearest_offset)
+    statics = project.load(start, Statics)
+    sides = statics.sources, statics.receivers
+    if any(side.residual.any() for side in sides):
+        monitor.warn(f'First breaks know nothing of the residuals in "{start.name}", and so replace them.')
+    sources, receivers = (replace(side, residual=0 * side.residual) for side in sides)
+    solved = residuals.added_to(replace(statics, sources=sources, receivers=receivers), survey)
+    inputs = [geometry_entry(project), start, model, picks]
+    summary = _summary(start.name, solved, residuals, [])
+    return Result(Kind.STATICS, settings.name or _NAME, [solved], inputs, summary)
+
+
+def _start(project: Project, name: str | None) -> Solution:
+    names = [entry.name for entry in project.entries(Kind.STATICS)]
+    if (name == Part.NONE and name not in names) or not (name or names):
+        return Solution(None, Part.NONE)
+    return Solution(project.find(Kind.STATICS, name))
+
+
+def _model_and_picks(project: Project, statics: Entry) -> tuple[Entry, Entry]:
+    model = result_behind(project, statics, Kind.MODEL)
+    if model is None or project.part(model, ModelledTimes) is None:
+        raise InputError(
+            f'"{statics.name}" does not rest on a model that was fitted to first breaks.',
+            "Compute statics from a delay-time or tomographic model, or take the residuals from reflections.",
+            project.path,
+        )
+    return model, result_behind(project, model, Kind.PICKS) or project.find(Kind.PICKS)
+
+
+def _summary(start: str, solved: Statics, residuals: Residuals, findings: list[str]) -> Summary:
+    sources, receivers = (round(1e3 * rms(side), 3) for side in (residuals.sources, residuals.receivers))
+    return statics_summary(solved) | {
+        "statics": start,
+        "source_rms_ms": sources,
+        "receiver_rms_ms": receivers,
+        "findings": [f"RMS residuals: sources {sources:.2f} ms, receivers {receivers:.2f} ms", *findings],
+    }
+
+
+STEP = Step("residual-statics", "Add residual statics", ResidualStaticsSettings, add_residual_statics)

@@ -1,0 +1,107 @@
+"""The statics solutions that a project offers for stacking, and the kind of wave that each is for."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.formats.segy.origins import HeaderTimes, read_header_times
+from nearsurf.project.contents import load_input_files, load_survey
+from nearsurf.project.entries import Entry, Kind
+from nearsurf.project.project import Project
+from nearsurf.raypath.components import CROSS_LINE, IN_LINE, RADIAL
+from nearsurf.statics.velocity_field import VelocityField
+
+USUAL_VP_VS = 2.0
+
+
+class Part(StrEnum):
+    WHOLE = "whole"
+    NONE = "none"
+    ELEVATION = "elevation"
+    VERTICAL = "vertical"
+    """Of raypath statics: those of the vertical ray at every slowness, which are surface-consistent."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A result of either kind of statics, or a part of one. Only `Part.NONE` needs no entry."""
+
+    entry: Entry | None
+    part: Part = Part.WHOLE
+
+    @property
+    def is_raypath(self) -> bool:
+        return self.entry is not None and self.entry.kind == Kind.RAYPATH_STATICS
+
+    def title(self, vp_vs: float = 1.0) -> str:
+        if self.entry is None or self.part == Part.NONE:
+            return "No receiver statics" if vp_vs > 1 else "No statics"
+        if self.part == Part.ELEVATION:
+            return "Elevation only"
+        return self.entry.name + (", surface-consistent" if self.part == Part.VERTICAL else "")
+
+    @property
+    def key(self) -> tuple[str, Part]:
+        """Equal for solutions that shift the traces alike."""
+        return self.entry.fingerprint if self.entry and self.part != Part.NONE else "", self.part
+
+
+def solution_entries(project: Project) -> list[Entry]:
+    """Oldest first."""
+    entries = [*project.entries(Kind.STATICS), *project.entries(Kind.RAYPATH_STATICS)]
+    return sorted(entries, key=lambda entry: entry.serial)
+
+
+def find_solution(project: Project, name: str | None, basis: Entry | None = None) -> Solution:
+    """A result by name, or a part of `basis` by its word. By default, and as the basis, the newest."""
+    entries = solution_entries(project)
+    for entry in reversed(entries):
+        if name in (None, entry.name):
+            return Solution(entry)
+    basis = basis or next(reversed(entries), None)
+    if name in (None, Part.NONE):
+        return Solution(basis, Part.NONE)
+    if name == Part.ELEVATION:
+        return Solution(basis or project.find(Kind.STATICS), Part.ELEVATION)
+    if name == Part.VERTICAL:
+        is_raypath = Solution(basis).is_raypath
+        return Solution(basis if is_raypath else project.find(Kind.RAYPATH_STATICS), Part.VERTICAL)
+    names = ", ".join([*(f'"{entry.name}"' for entry in entries), Part.NONE, Part.ELEVATION])
+    raise InputError(
+        f'The project has no statics solution named "{name}".', f"Name one of {names}.", project.path
+    )
+
+
+def result_behind(project: Project, entry: Entry | None, kind: Kind) -> Entry | None:
+    """The nearest result of a kind on which an entry rests, however indirectly."""
+    inputs = [each for key in (entry.provenance.inputs if entry else ()) if (each := project.entry(key))]
+    direct = next((each for each in inputs if each.kind == kind), None)
+    return direct or next(filter(None, (result_behind(project, each, kind) for each in inputs)), None)
+
+
+def default_vp_vs(project: Project, solution: Solution) -> float:
+    """1 for P waves. Converted waves keep the ratio with which they were last stacked."""
+    made = solution.entry.provenance.summary if solution.entry else {}
+    if "vp_vs" in made:
+        return float(made["vp_vs"])
+    survey = load_survey(project)
+    horizontal = np.isin(survey.traces.kind[~survey.dead], (CROSS_LINE, IN_LINE, RADIAL)).all()
+    if not (solution.is_raypath or horizontal or (not solution.entry and project.entries(Kind.DTAU))):
+        return 1.0
+    ratios = [entry.provenance.summary.get("vp_vs", 1) for entry in project.entries(Kind.STATICS)]
+    ratios += [project.load(entry, VelocityField).vp_vs for entry in project.entries(Kind.VELOCITIES)]
+    return next((ratio for ratio in reversed(ratios) if ratio > 1), USUAL_VP_VS)
+
+
+def velocities_for(project: Project, vp_vs: float) -> Entry | None:
+    """The newest field for this kind of wave."""
+    entries = reversed(project.entries(Kind.VELOCITIES))
+    return next((entry for entry in entries if project.load(entry, VelocityField).vp_vs == vp_vs), None)
+
+
+def header_times(project: Project, monitor: Monitor) -> HeaderTimes:
+    files = [project.path.parent / linked.path for linked in load_input_files(project).records]
+    return read_header_times(files, load_survey(project).traces, monitor)

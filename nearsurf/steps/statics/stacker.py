@@ -1,0 +1,166 @@
+"""A project's records under any of its solutions, as gathers and stacks that can be compared."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.project.contents import geometry_entry, load_survey
+from nearsurf.project.entries import Entry, Kind, Summary
+from nearsurf.project.project import Project
+from nearsurf.raypath.components import RadialGathers
+from nearsurf.raypath.statics import RaypathStatics
+from nearsurf.statics.by_trace import TraceStatics, trace_statics
+from nearsurf.statics.moveout import TimeAxis, moved_out
+from nearsurf.statics.reflections import Conditioning, Reflections
+from nearsurf.statics.solution import Statics
+from nearsurf.statics.stack import Stack, StackKind, stack
+from nearsurf.statics.velocity_field import VelocityField
+from nearsurf.statics.velocity_picking import find_velocities
+from nearsurf.steps.converted.statics import corrected_reader
+from nearsurf.steps.statics.solutions import Part, Solution, header_times
+from nearsurf.survey.gather import ReadGather
+
+_NO_MOVEOUT = 1e12  # m/s
+_GROUND_ROLL_SHARE = 0.25  # of the replacement velocity
+_NOT_P_WAVES = (13, 14, 16, 17)  # SEG-Y's codes of horizontal components
+
+
+@dataclass(frozen=True, eq=False)
+class Corrected:
+    """A stack, or a gather as a stack of fold one, and the static that its traces had on average."""
+
+    section: Stack
+    mean_static: float
+
+    def lined_up_with(self, other: Self) -> Stack:
+        """Shifted as a whole, so that one window holds the same reflections in both."""
+        start = self.section.first_sample_time + other.mean_static - self.mean_static
+        return replace(self.section, first_sample_time=start)
+
+
+class Stacker:
+    """For the project's traces as they are now, and one kind of wave. It remembers the costly readers."""
+
+    def __init__(self, project: Project, read: ReadGather, conditioning: Conditioning, vp_vs: float) -> None:
+        self.project, self.survey, self.vp_vs = project, load_survey(project), vp_vs
+        self._read, self._conditioning = read, conditioning
+        self._data: dict[tuple[str, Part], Reflections] = {}
+
+    def reflections(self, solution: Solution, monitor: Monitor) -> Reflections:
+        if solution.key not in self._data:
+            self._data[solution.key] = self._corrected(solution, monitor)
+        return self._data[solution.key]
+
+    def for_velocities(self, solution: Solution, monitor: Monitor) -> Reflections:
+        """Raypath statics give way to their vertical part, which needs no τ-p transform."""
+        data = self.reflections(solution, monitor)
+        return data if data.included is None else self._plain(data.included, monitor)
+
+    def find_velocities(self, solution: Solution, monitor: Monitor) -> VelocityField:
+        field = find_velocities(self.for_velocities(solution, monitor), monitor, self.vp_vs)
+        usual = np.median(np.concatenate([function.velocity for function in field.functions]))
+        statics = self.project.part(solution.entry, Statics)
+        if statics and self.vp_vs == 1 and usual < _GROUND_ROLL_SHARE * statics.replacement_velocity:
+            monitor.warn(
+                f"The stacking velocities found, near {usual:.0f} m/s, are so low that the stacks may show "
+                "ground roll and not reflections."
+            )
+        return field
+
+    def stack(self, solution: Solution, field: VelocityField, kind: StackKind, monitor: Monitor) -> Corrected:
+        data = self.reflections(solution, monitor)
+        return Corrected(self._kept(solution, field, kind) or stack(data, field, kind, monitor), _mean(data))
+
+    def gather(
+        self, solution: Solution, field: VelocityField | None, traces: Ints, x: Floats, monitor: Monitor
+    ) -> Corrected:
+        """With no field there is no moveout."""
+        data = self.reflections(solution, monitor)
+        field, axis = field or VelocityField.constant(_NO_MOVEOUT, self.vp_vs), TimeAxis.covering(data)
+        samples = np.zeros((len(traces), axis.count), np.float32)
+        # A raypath reader transforms a whole gather for each receiver, so it must be able to stop between them.
+        batch = self.survey.receiver[traces] * (data.included is not None)
+        labels = np.unique(batch)
+        for done, label in enumerate(labels):
+            monitor.progress("Correcting traces", done, len(labels))
+            samples[batch == label] = moved_out(data, traces[batch == label], field, axis).samples
+        samples[~data.used[traces]] = 0
+        live = (samples != 0).astype(np.int32)
+        return Corrected(Stack("shot", x, axis.start, axis.interval, samples, live, samples**2), _mean(data))
+
+    def inputs(self, solution: Solution) -> list[Entry | None]:
+        entry = None if solution.part == Part.NONE else solution.entry
+        return [geometry_entry(self.project), self.project.newest(Kind.TRACE_EDITS), entry]
+
+    def recipe(self, solution: Solution, kind: StackKind) -> Summary:
+        """With the inputs and the velocities, all that decides a stack."""
+        return {"kind": kind, "part": solution.part.value, "conditioning": asdict(self._conditioning)}
+
+    def by_trace(self, solution: Solution, monitor: Monitor) -> TraceStatics:
+        """Of raypath statics, those of the vertical ray."""
+        survey, zero = self.survey, np.zeros(len(self.survey))
+        if solution.entry is None or solution.part == Part.NONE:
+            return TraceStatics(self._source_statics(monitor) if self.vp_vs > 1 else zero, zero)
+        if panels := self.project.part(solution.entry, RaypathStatics):
+            vertical = panels.surface_consistent()
+            part = vertical.elevation if solution.part == Part.ELEVATION else vertical.total
+            return TraceStatics(
+                self._source_statics(monitor), np.interp(survey.receiver_x, panels.x, part[:, 0])
+            )
+        statics = self.project.load(solution.entry, Statics).on_flat_datum()
+        if solution.part == Part.WHOLE:
+            return trace_statics(statics, survey)
+        if not np.isfinite(statics.replacement_velocity):
+            raise InputError(
+                f'"{solution.entry.name}" states no replacement velocity, which elevation statics need.',
+                "Compute elevation statics as a solution of their own, and compare with that.",
+            )
+        sources, top = survey.sources, survey.surface[1].max()
+        datum = statics.datum if np.isfinite(statics.datum) else top
+        heights = (sources.z - sources.depth)[survey.source], survey.receivers.z[survey.receiver]
+        return TraceStatics(*((datum - z) / statics.replacement_velocity for z in heights))
+
+    def _source_statics(self, monitor: Monitor) -> Floats:
+        """Converted waves start out with their P-wave source statics: the headers', else the newest solution's."""
+        in_headers = np.nan_to_num(header_times(self.project, monitor).source_static)
+        statics = self.project.part(self.project.newest(Kind.STATICS), Statics)
+        if in_headers.any() or statics is None:
+            return in_headers
+        return trace_statics(statics.on_flat_datum(), self.survey).source
+
+    def _corrected(self, solution: Solution, monitor: Monitor) -> Reflections:
+        if solution.is_raypath and self.vp_vs == 1:
+            raise InputError("Raypath statics are for converted waves.", "Give a Vp/Vs ratio above 1.")
+        if solution.is_raypath and solution.part in (Part.WHOLE, Part.VERTICAL):
+            vertical = solution.part == Part.VERTICAL
+            read = corrected_reader(self.project, solution.entry, self._read, vertical, monitor)
+            zero = np.zeros(len(self.survey))
+            return Reflections(self.survey, read, zero, self._conditioning, read.included, read.radial, True)
+        return self._plain(self.by_trace(solution, monitor).total, monitor)
+
+    def _plain(self, statics: Floats, monitor: Monitor) -> Reflections:
+        if self.vp_vs > 1:
+            radial = RadialGathers(self.survey, self._read, monitor)
+            return Reflections(self.survey, radial, statics, self._conditioning, chosen=radial.chosen)
+        vertical = ~np.isin(self.survey.traces.kind, _NOT_P_WAVES)
+        chosen = vertical if (vertical & ~self.survey.dead).any() else None
+        return Reflections(self.survey, self._read, statics, self._conditioning, chosen=chosen)
+
+    def _kept(self, solution: Solution, field: VelocityField, kind: StackKind) -> Stack | None:
+        """The same stack, where the project holds it already."""
+        project = self.project
+        fields = [e for e in project.entries(Kind.VELOCITIES) if project.load(e, VelocityField) is field]
+        inputs = {entry.id: entry.fingerprint for entry in (*self.inputs(solution), *fields[-1:]) if entry}
+        recipe = self.recipe(solution, kind).items()
+        for entry in project.entries(Kind.STACK) if fields else ():
+            if entry.provenance.inputs == inputs and recipe <= entry.provenance.summary.items():
+                return project.load(entry, Stack)
+        return None
+
+
+def _mean(data: Reflections) -> float:
+    return float(data.total_statics[data.used].mean())

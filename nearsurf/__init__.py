@@ -12,29 +12,29 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
-    from nearsurf.core.errors import InputError as InputError
     from nearsurf.api.running import calculate as calculate
     from nearsurf.api.running import run_step as run_step
-    from nearsurf.steps.modelling.checkerboard import CheckerboardSettings as CheckerboardSettings
-    from nearsurf.steps.modelling.convert import ConvertModelSettings as ConvertModelSettings
+    from nearsurf.core.errors import InputError as InputError
     from nearsurf.steps.converted.anneal import AnnealSettings as AnnealSettings
     from nearsurf.steps.converted.dtau import DtauSettings as DtauSettings
     from nearsurf.steps.converted.invert import InvertDtauSettings as InvertDtauSettings
     from nearsurf.steps.converted.uphole import UpholeSettings as UpholeSettings
-    from nearsurf.steps.modelling.delay_time import DelayTimeSettings as DelayTimeSettings
     from nearsurf.steps.exporting.step import ExportSettings as ExportSettings
     from nearsurf.steps.first_breaks.faults import FaultsSettings as FaultsSettings
-    from nearsurf.steps.statics.foreign import ImportStaticsSettings as ImportStaticsSettings
-    from nearsurf.steps.importing.settings import ImportSettings as ImportSettings
-    from nearsurf.steps.importing.info import InfoSettings as InfoSettings
     from nearsurf.steps.first_breaks.merge import MergePicksSettings as MergePicksSettings
     from nearsurf.steps.first_breaks.pick import PickSettings as PickSettings
-    from nearsurf.steps.modelling.predict import PredictSettings as PredictSettings
+    from nearsurf.steps.importing.info import InfoSettings as InfoSettings
     from nearsurf.steps.importing.relink import RelinkSettings as RelinkSettings
+    from nearsurf.steps.importing.settings import ImportSettings as ImportSettings
+    from nearsurf.steps.modelling.checkerboard import CheckerboardSettings as CheckerboardSettings
+    from nearsurf.steps.modelling.convert import ConvertModelSettings as ConvertModelSettings
+    from nearsurf.steps.modelling.delay_time import DelayTimeSettings as DelayTimeSettings
+    from nearsurf.steps.modelling.predict import PredictSettings as PredictSettings
+    from nearsurf.steps.modelling.tomography import TomographySettings as TomographySettings
+    from nearsurf.steps.statics.datum import StaticsSettings as StaticsSettings
+    from nearsurf.steps.statics.foreign import ImportStaticsSettings as ImportStaticsSettings
     from nearsurf.steps.statics.residual import ResidualStaticsSettings as ResidualStaticsSettings
     from nearsurf.steps.statics.stack import StackSettings as StackSettings
-    from nearsurf.steps.statics.datum import StaticsSettings as StaticsSettings
-    from nearsurf.steps.modelling.tomography import TomographySettings as TomographySettings
     from nearsurf.steps.waveform.invert import WaveformSettings as WaveformSettings
     from nearsurf.steps.waveform.migrate import MigrateSettings as MigrateSettings
     from nearsurf.steps.waveform.rrsd import RrsdSettings as RrsdSettings

@@ -8,11 +8,11 @@ from PIL import Image
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.project import Project
-from nearsurf.steps.demo.build import DemoSettings, build_demo
-from nearsurf.steps.statics.stack import StackSettings, stack_records
-from nearsurf.steps.statics.solutions import find_solution
 from nearsurf.report.drawings import draw_stacks
 from nearsurf.report.subject import Proof, Subject, prove
+from nearsurf.steps.demo.build import DemoSettings, build_demo
+from nearsurf.steps.statics.solutions import find_solution
+from nearsurf.steps.statics.stack import StackSettings, stack_records
 
 STACKS = {
     "refraction": StackSettings(first_time=0.2, last_time=0.7),

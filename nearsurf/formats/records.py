@@ -4,9 +4,9 @@ from pathlib import Path
 
 from nearsurf.core.errors import InputError
 from nearsurf.formats import seg2
-from nearsurf.formats.segy import reader as segy
 from nearsurf.formats.files import open_input
 from nearsurf.formats.record_file import RecordFile, SampleFormat
+from nearsurf.formats.segy import reader as segy
 from nearsurf.formats.segy.layout import layout_of
 
 

@@ -11,13 +11,13 @@ from nearsurf.core.robust import rms
 from nearsurf.picking.quality import reciprocal_errors
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.statics import RaypathStatics
+from nearsurf.report.figures import BLUE, DISTANCE, GREEN, MOST_POINTS, ORANGE, as_text
+from nearsurf.report.subject import Proof
 from nearsurf.statics.quality import Window
 from nearsurf.statics.stack import Stack, bins_of
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey
-from nearsurf.report.figures import BLUE, DISTANCE, GREEN, MOST_POINTS, ORANGE, as_text
-from nearsurf.report.subject import Proof
 
 _CLIP = 2.8  # mean amplitudes
 _MOST_PIXELS = 2400

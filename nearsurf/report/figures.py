@@ -20,11 +20,11 @@ from nearsurf.models.section import section_elevations
 from nearsurf.project.contents import load_picks, load_survey
 from nearsurf.project.project import Project
 from nearsurf.refraction.fit import ModelledTimes
+from nearsurf.report.subject import Subject
 from nearsurf.statics.solution import Statics
 from nearsurf.steps.modelling.p_models import load_model
 from nearsurf.steps.statics.solutions import find_solution
 from nearsurf.survey.survey import Survey
-from nearsurf.report.subject import Subject
 
 _SIZE = (11.0, 6.5)  # inches
 DISTANCE = "Distance along the line (m)"

@@ -21,17 +21,17 @@ from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.statics import RaypathStatics
+from nearsurf.report import drawings
+from nearsurf.report.figures import main_drawings
+from nearsurf.report.layout import COMPACT, SPACIOUS, Page, render, text_pages
+from nearsurf.report.subject import Proof, Subject, prove
+from nearsurf.report.words import settings_blocks, summary_blocks
 from nearsurf.steps.settings import Flags, Settings
 from nearsurf.steps.statics.solutions import find_solution, result_behind
 from nearsurf.steps.step import Step
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.traces import NO_FILE
-from nearsurf.report import drawings
-from nearsurf.report.figures import main_drawings
-from nearsurf.report.layout import COMPACT, SPACIOUS, Page, render, text_pages
-from nearsurf.report.subject import Proof, Subject, prove
-from nearsurf.report.words import settings_blocks, summary_blocks
 
 _DOTS_PER_INCH = 150
 _TITLES = {"model": "Model", "fit": "Fit of the model to the picks", "statics": "Statics"}

@@ -13,8 +13,8 @@ from nearsurf.statics.quality import Quality, measure
 from nearsurf.statics.stack import Stack
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.settings import validated
-from nearsurf.steps.statics.stack import StackSettings, default_kind
 from nearsurf.steps.statics.solutions import Solution, default_vp_vs, result_behind, velocities_for
+from nearsurf.steps.statics.stack import StackSettings, default_kind
 from nearsurf.steps.statics.stacker import Stacker
 
 _STACK_SETTINGS = (

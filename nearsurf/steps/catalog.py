@@ -11,7 +11,10 @@ STEPS = {
     "import": ("importing.step", "create a project, or add records and tables to one"),
     "pick": ("first_breaks.pick", "pick first breaks automatically"),
     "merge-picks": ("first_breaks.merge", "compare two pick sets and merge them"),
-    "faults": ("first_breaks.faults", "find and correct mis-triggered shots, misplaced sources and reversed channels"),
+    "faults": (
+        "first_breaks.faults",
+        "find and correct mis-triggered shots, misplaced sources and reversed channels",
+    ),
     "delay-time": ("modelling.delay_time", "build a layered model by the delay-time method"),
     "tomography": ("modelling.tomography", "refine a model by layered or grid refraction tomography"),
     "checkerboard": ("modelling.checkerboard", "test which anomalies a grid tomography could have revealed"),

@@ -8,11 +8,11 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.project.contents import load_input_files
 from nearsurf.project.entries import Summary
 from nearsurf.project.project import Project
-from nearsurf.steps.modelling.delay_time import DelayTimeSettings, delay_time
 from nearsurf.steps.exporting.step import ExportSettings, export
+from nearsurf.steps.first_breaks.pick import PickSettings, pick
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.step import import_files
-from nearsurf.steps.first_breaks.pick import PickSettings, pick
+from nearsurf.steps.modelling.delay_time import DelayTimeSettings, delay_time
 from nearsurf.steps.statics.datum import StaticsSettings, compute_statics
 
 PROJECT_NAME = "line.nearsurf"

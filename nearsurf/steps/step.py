@@ -26,6 +26,14 @@ class Result:
 
 
 @dataclass(frozen=True)
+class ByHand:
+    """Marks a result that running the step again with its settings would not give."""
+
+    action: str
+    in_place_of: Entry | None = None
+
+
+@dataclass(frozen=True)
 class Step(Generic[_Settings]):
     """`run` computes first and writes last, in one transaction: a failure or a cancel changes nothing."""
 
@@ -50,15 +58,15 @@ class Step(Generic[_Settings]):
         settings: _Settings,
         result: Result,
         monitor: Monitor,
-        in_place_of: Entry | None = None,
+        by_hand: ByHand | None = None,
     ) -> Summary:
-        """Keep a result under a new name, or, for an edit made in a view, in place of the one edited."""
+        """Keep a result under a new name. History lists it as this step, unless it was made by hand."""
         monitor.check()
         summary = result.summary | {"warnings": monitor.take_new_warnings()}
         provenance = self.provenance(project, settings, result.inputs, summary)
-        with project.edit(self.title, provenance) as edit:
-            if in_place_of:
-                entry = edit.revise(in_place_of, result.parts, provenance)
+        with project.edit(by_hand.action) if by_hand else project.edit(self.title, provenance) as edit:
+            if by_hand and by_hand.in_place_of:
+                entry = edit.revise(by_hand.in_place_of, result.parts, provenance)
             else:
                 entry = edit.add(result.kind, result.name, result.parts, provenance)
         return {"name": entry.name} | summary

@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
+from nearsurf.api.running import run_on_file
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables.layered_model import read_layered_model
-from nearsurf.api.running import run_on_file
 from nearsurf.steps.converted.dtau import DtauSettings
 from nearsurf.steps.converted.invert import InvertDtauSettings
 from nearsurf.steps.demo.converted import write_line

@@ -4,10 +4,10 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
+from nearsurf.api.running import run_on_file
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Summary
 from nearsurf.project.project import Project
-from nearsurf.api.running import run_on_file
 from nearsurf.steps.catalog import CALCULATIONS, STEPS, load_calculation, load_step
 from nearsurf.steps.settings import Settings
 from nearsurf_app.cli.flags import add_flags, new_parser, read_settings
@@ -71,12 +71,12 @@ def _calculation(name: str) -> Command:
 
 
 def _run() -> Command:
-    from nearsurf.steps import pipeline
-    from nearsurf.steps.modelling.delay_time import DelayTimeSettings
-    from nearsurf.steps.importing.settings import ImportSettings
-    from nearsurf.steps.first_breaks.pick import PickSettings
-    from nearsurf.steps.statics.datum import RAYPATH_SETTINGS, StaticsSettings
     from nearsurf.report.step import ReportSettings, write_report
+    from nearsurf.steps import pipeline
+    from nearsurf.steps.first_breaks.pick import PickSettings
+    from nearsurf.steps.importing.settings import ImportSettings
+    from nearsurf.steps.modelling.delay_time import DelayTimeSettings
+    from nearsurf.steps.statics.datum import RAYPATH_SETTINGS, StaticsSettings
 
     parser = new_parser("run", "Import, pick, build a delay-time model and compute statics.")
     parser.add_argument(

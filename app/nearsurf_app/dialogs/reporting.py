@@ -3,10 +3,10 @@
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from nearsurf.project.entries import Kind
+from nearsurf.report.step import ReportSettings
 from nearsurf.steps.settings import validated
 from nearsurf.steps.statics.solutions import Part, solution_entries
 from nearsurf_app.dialogs.exporting import SaveDialog
-from nearsurf.report.step import ReportSettings
 from nearsurf_app.state.document import Document
 
 

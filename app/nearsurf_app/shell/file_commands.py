@@ -112,8 +112,8 @@ class FileCommands(QObject):
         self._ask_and_write(ExportDialog(self._window, self._window.document, what), STEP)
 
     def ask_report(self) -> None:
-        from nearsurf_app.dialogs.reporting import ReportDialog
         from nearsurf.report.step import STEP
+        from nearsurf_app.dialogs.reporting import ReportDialog
 
         assert self._window.document
         self._ask_and_write(ReportDialog(self._window, self._window.document), STEP)

@@ -4,9 +4,9 @@ from typing import Any
 
 from nearsurf.project.contents import load_picks
 from nearsurf.project.entries import Entry, Kind
-from nearsurf.steps.importing.info import survey_summary
 from nearsurf.steps.first_breaks.merge import compare_picks
 from nearsurf.steps.first_breaks.pick import summarize_picks
+from nearsurf.steps.importing.info import survey_summary
 from nearsurf.survey.survey import Survey
 from nearsurf_app.state.document import Document
 

@@ -5,7 +5,7 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.survey.survey import Survey
 from nearsurf_app.state.selection import Selection
-from nearsurf_app.views.base import PlotView
+from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.canvas import Box, Canvas, Pointer
 from nearsurf_app.widgets.plot_items import NOTHING, Dots, symbols
 from nearsurf_app.widgets.theme import BLUE, ORANGE

@@ -4,7 +4,8 @@ import numpy as np
 
 from nearsurf.project.contents import load_input_files
 from nearsurf_app.state.document import Document
-from nearsurf_app.views.base import LineView, View
+from nearsurf_app.views.base import View
+from nearsurf_app.views.line import LineView
 from nearsurf_app.views.stations import STATION_LEGEND, StationMarks, StationPlot
 from nearsurf_app.widgets.array_table import ArrayTable, TableColumn
 from nearsurf_app.widgets.canvas import Pointer

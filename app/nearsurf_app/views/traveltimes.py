@@ -4,7 +4,7 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf_app.state.document import Document
-from nearsurf_app.views.base import LineView
+from nearsurf_app.views.line import LineView
 from nearsurf_app.widgets.canvas import Box, Pointer
 from nearsurf_app.widgets.plot_items import NOTHING, Dots, broken_line, curve, padded_range, symbols
 from nearsurf_app.widgets.theme import BLUE, GREEN, ORANGE, PINK, plot_colours

@@ -1,6 +1,6 @@
 """Small things to draw on a Canvas."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from html import escape
 
@@ -171,3 +171,10 @@ def padded_range(values: Floats, margin: float = 0.06) -> tuple[float, float]:
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
     pad = margin * (high - low) or 1.0
     return low - pad, high + pad
+
+
+def with_gaps(lines: Iterable[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+    """The x and y of many lines as those of one, broken between them: one item draws far faster than many."""
+    pieces = [np.vstack([np.append(x, np.nan), np.append(y, np.nan)]) for x, y in lines]
+    x, y = np.hstack([np.zeros((2, 0)), *pieces])
+    return x, y

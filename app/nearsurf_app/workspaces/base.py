@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabWidget, QTool
 
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
-from nearsurf_app.views.base import PlotView, View
+from nearsurf_app.views.base import View
+from nearsurf_app.views.plot import PlotView
 
 _View = TypeVar("_View", bound=View)
 _Panel = TypeVar("_Panel", bound=QWidget)

@@ -23,11 +23,15 @@ class WorkspaceInfo:
 
 WORKSPACES = (
     WorkspaceInfo("Survey", "map-marker-path", "survey", "SurveyWorkspace", "importing.md"),
-    WorkspaceInfo("First breaks", "pulse", "first_breaks.workspace", "FirstBreaksWorkspace", "first-breaks.md"),
+    WorkspaceInfo(
+        "First breaks", "pulse", "first_breaks.workspace", "FirstBreaksWorkspace", "first-breaks.md"
+    ),
     WorkspaceInfo("Model", "layers-triple-outline", "model.workspace", "ModelWorkspace", "models.md"),
     WorkspaceInfo(
         "Converted waves", "angle-acute", "converted.workspace", "ConvertedWorkspace", "converted-waves.md"
     ),
     WorkspaceInfo("Waveform", "waves", "waveform.workspace", "WaveformWorkspace", "waveform.md"),
-    WorkspaceInfo("Statics QC", "format-vertical-align-center", "statics.workspace", "StaticsWorkspace", "statics.md"),
+    WorkspaceInfo(
+        "Statics QC", "format-vertical-align-center", "statics.workspace", "StaticsWorkspace", "statics.md"
+    ),
 )

@@ -11,9 +11,9 @@ from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.summaries import describe_survey
 from nearsurf_app.tools.first_breaks.marking import MarkTool
+from nearsurf_app.views.first_breaks.matrix import StackingChart
 from nearsurf_app.views.gather.display import Mode, Style
 from nearsurf_app.views.gather.view import GatherView
-from nearsurf_app.views.first_breaks.matrix import StackingChart
 from nearsurf_app.views.survey import ElevationView, HeaderView, MapView
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.text import plain_label, show_text

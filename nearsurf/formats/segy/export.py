@@ -11,8 +11,8 @@ from segyio import TraceField as Field
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.segy import writer
 from nearsurf.formats.files import write_whole
+from nearsurf.formats.segy import writer
 from nearsurf.formats.segy.headers import COORDINATES, ELEVATIONS, TIMES, Headers
 from nearsurf.formats.segy.origins import Origin, warn_if_corrected
 from nearsurf.statics.by_trace import apply_statics, on_survey, trace_statics

@@ -9,10 +9,10 @@ from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats import limits
-from nearsurf.formats.segy import samples as segy_samples
 from nearsurf.formats.geographic import from_packed_degrees
 from nearsurf.formats.header_map import NOWHERE, WORD_BYTES, HeaderWord, wrong_format
 from nearsurf.formats.record_file import FOOT, STATED_UNITS, Reading, RecordFile, SampleFormat, Units
+from nearsurf.formats.segy import samples as segy_samples
 from nearsurf.formats.segy.layout import IBM, IEEE, TRACE_HEADER_BYTES, Layout
 
 STANDARD_BYTES = {

@@ -2,11 +2,10 @@
 
 from functools import partial
 
-from nearsurf.formats import grids
-from nearsurf.formats import pick_files
-from nearsurf.formats.sps import statics as sps
+from nearsurf.formats import grids, pick_files
 from nearsurf.formats.rayinvr_model import write_rayinvr_model
 from nearsurf.formats.segy.sections import write_depth_segy
+from nearsurf.formats.sps import statics as sps
 from nearsurf.formats.tables.geometry import write_geometry
 from nearsurf.formats.tables.layered_model import write_layered_model
 from nearsurf.formats.tables.picks import write_picks

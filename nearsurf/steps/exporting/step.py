@@ -15,8 +15,8 @@ from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.steps.exporting import converted, refraction, stacking, waveform
 from nearsurf.steps.exporting.request import Format, Request
-from nearsurf.steps.statics.foreign import SIGNS
 from nearsurf.steps.settings import Flags, Settings
+from nearsurf.steps.statics.foreign import SIGNS
 from nearsurf.steps.step import Step
 
 

@@ -43,12 +43,14 @@ class Finding:
 
 def faults(project: Project, settings: FaultsSettings, monitor: Monitor) -> Summary:
     name = project.find(Kind.PICKS, settings.picks_name).name
-    provenance = STEP.provenance(project, settings)
+    # Each of the two changes is a line of history, with the settings that repeat it alone.
     if settings.take_back:
+        provenance = STEP.provenance(project, FaultsSettings(picks_name=name, take_back=True))
         set_corrections(project, (), "Take back all corrections", provenance)
     findings = look_for_faults(project, project.find(Kind.PICKS, name), monitor)
     if settings.correct and findings:
         corrections = [*corrections_of(project), *(finding.correction for finding in findings)]
+        provenance = STEP.provenance(project, FaultsSettings(picks_name=name, correct=True))
         set_corrections(project, corrections, "Correct field errors", provenance)
     return {
         "faults": [finding.figures | {"description": finding.correction.description} for finding in findings],

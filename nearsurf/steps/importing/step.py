@@ -19,11 +19,11 @@ from nearsurf.project.project import Project
 from nearsurf.steps.importing import positions, records, stations
 from nearsurf.steps.importing.converted import converted_results
 from nearsurf.steps.importing.draft import Draft
+from nearsurf.steps.importing.info import survey_summary
 from nearsurf.steps.importing.one_line import take_one_line
 from nearsurf.steps.importing.pick_tables import import_picks
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.spread import apply_spread
-from nearsurf.steps.importing.info import survey_summary
 from nearsurf.steps.step import Result, Step
 from nearsurf.survey.corrections import Corrections
 from nearsurf.survey.picks import Origin, Picks

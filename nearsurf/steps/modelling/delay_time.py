@@ -24,7 +24,7 @@ from nearsurf.steps.settings import (
     Velocity,
     spelled_with_colons,
 )
-from nearsurf.steps.step import Result, Step
+from nearsurf.steps.step import ByHand, Result, Step
 from nearsurf.survey.arrivals import Arrivals
 
 
@@ -97,7 +97,7 @@ def repin(
     if project.is_outdated(model):
         settings = settings.model_copy(update={"layers": automatic.layers})
     result = _solve(project, settings, picks, None if project.is_outdated(model) else automatic, monitor)
-    return STEP.file(project, settings, result, monitor, in_place_of=model)
+    return STEP.file(project, settings, result, monitor, ByHand("Move crossovers", in_place_of=model))
 
 
 def _solve(

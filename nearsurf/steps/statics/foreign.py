@@ -21,8 +21,8 @@ from nearsurf.project.project import Project
 from nearsurf.statics.by_trace import on_survey, station_statics, values_at
 from nearsurf.statics.solution import Statics
 from nearsurf.steps.settings import Flags, Metres, NewName, Settings, Velocity
-from nearsurf.steps.statics.solutions import header_times
 from nearsurf.steps.statics.datum import statics_summary
+from nearsurf.steps.statics.solutions import header_times
 from nearsurf.steps.step import Step
 from nearsurf.survey.survey import Survey
 

@@ -22,11 +22,11 @@ from nearsurf.statics.solution import Statics
 from nearsurf.statics.stack import stack
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.settings import Metres, NewName, Place, ResultName, Seconds, Settings
+from nearsurf.steps.statics.datum import statics_summary
+from nearsurf.steps.statics.solutions import Part, Solution, default_vp_vs, result_behind
 from nearsurf.steps.statics.stack import changes, check_solution, default_kind, named_velocities, rounded
 from nearsurf.steps.statics.stack_settings import ReflectionSettings
-from nearsurf.steps.statics.solutions import Part, Solution, default_vp_vs, result_behind
 from nearsurf.steps.statics.stacker import Stacker
-from nearsurf.steps.statics.datum import statics_summary
 from nearsurf.steps.step import Result, Step
 
 _NAME = "residual statics"

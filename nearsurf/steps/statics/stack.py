@@ -16,7 +16,6 @@ from nearsurf.statics.quality import Quality, measure
 from nearsurf.statics.stack import StackKind
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.settings import Flags, Metres, NewName, Place, ResultName, spelled_with_colons
-from nearsurf.steps.statics.stack_settings import ReflectionSettings
 from nearsurf.steps.statics.solutions import (
     Part,
     Solution,
@@ -25,6 +24,7 @@ from nearsurf.steps.statics.solutions import (
     header_times,
     velocities_for,
 )
+from nearsurf.steps.statics.stack_settings import ReflectionSettings
 from nearsurf.steps.statics.stacker import Corrected, Stacker
 from nearsurf.steps.step import Step
 

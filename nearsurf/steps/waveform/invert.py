@@ -125,7 +125,10 @@ def _file(
     summary["warnings"] = monitor.take_new_warnings()
     # The inputs as they were when the run began, so that one which was edited meanwhile shows.
     provenance = replace(run.provenance, summary=summary)
-    with project.edit(STEP.title, provenance) as edit:
+    cut_short = settings.unfinished == "keep"  # which no settings would repeat
+    with (
+        project.edit("Keep the last iteration") if cut_short else project.edit(STEP.title, provenance) as edit
+    ):
         entry = edit.add(Kind.MODEL, settings.name or "waveform", [*parts, *run.parts], provenance)
     discard_checkpoint(project)
     return {"name": entry.name} | summary

@@ -11,8 +11,8 @@ from segyio import TraceField
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.profiles import round_to_digits
-from nearsurf.formats.segy import writer as segy_writer
 from nearsurf.formats.files import refuse_to_overwrite, write_whole
+from nearsurf.formats.segy import writer as segy_writer
 from nearsurf.formats.tables.wavelet import read_wavelet
 from nearsurf.models.convert import Model, to_grid
 from nearsurf.project.contents import load_survey, refuse_to_overwrite_input

@@ -4,10 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from nearsurf.api.running import run_on_file
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Kind
 from nearsurf.raypath.slowness import modelled_dtau
-from nearsurf.api.running import run_on_file
 from nearsurf.steps.importing.settings import ImportSettings
 from tests.support.converted import converted_folder, one_station, read_csv, truth, write_csv
 from tests.support.window import RIGHT

@@ -24,8 +24,8 @@ from nearsurf.steps.settings import Settings
 from nearsurf_app.state.converted.reference_editor import ReferenceEditor
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.jobs import Job
-from nearsurf_app.views.base import DISTANCE
 from nearsurf_app.views.converted.one_station import LABELS, CurvePlot, Histogram, MisfitPlot, plot_grid
+from nearsurf_app.views.line import DISTANCE
 from nearsurf_app.widgets.fields import PathField
 from nearsurf_app.widgets.form import SettingsForm
 from nearsurf_app.widgets.text import plain_label, set_role, show_text

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
 from nearsurf.core.arrays import Floats
 from nearsurf.survey.survey import Survey
-from nearsurf_app.views.base import DISTANCE
+from nearsurf_app.views.line import DISTANCE
 from nearsurf_app.views.stations import STATION_LEGEND, StationMarks
 from nearsurf_app.widgets.canvas import Canvas
 from nearsurf_app.widgets.plot_items import Legend, padded_range

@@ -7,7 +7,6 @@ from PySide6.QtCore import QObject, Signal
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.statics.stack import StackKind
 from nearsurf.statics.velocity_field import VelocityField
-from nearsurf.steps.statics.stack import StackSettings, default_kind
 from nearsurf.steps.statics.solutions import (
     Part,
     Solution,
@@ -16,6 +15,7 @@ from nearsurf.steps.statics.solutions import (
     solution_entries,
     velocities_for,
 )
+from nearsurf.steps.statics.stack import StackSettings, default_kind
 from nearsurf.steps.statics.stacker import Stacker
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.statics.bench import Bench, Setup

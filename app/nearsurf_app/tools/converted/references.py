@@ -3,8 +3,8 @@
 import numpy as np
 from PySide6.QtCore import Qt
 
-from nearsurf_app.views.base import Navigate
 from nearsurf_app.views.converted.section import SectionView
+from nearsurf_app.views.plot import Navigate
 from nearsurf_app.widgets.canvas import REACH, Pointer, Tool
 
 

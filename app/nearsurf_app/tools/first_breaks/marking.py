@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from nearsurf_app.tools.rubber_band import RubberBandTool
-from nearsurf_app.views.base import PlotView
+from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.canvas import Box
 
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 
 from nearsurf.statics.quality import Window
 from nearsurf_app.tools.rubber_band import RubberBandTool
-from nearsurf_app.views.base import Navigate
+from nearsurf_app.views.plot import Navigate
 from nearsurf_app.views.statics.comparison import ComparisonView
 from nearsurf_app.widgets.canvas import REACH, Box, Canvas, Pointer
 

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QComboBox
 
 from nearsurf.core.arrays import Floats
 from nearsurf_app.state.converted.bench import Bench, Shown
-from nearsurf_app.views.base import PlotView, View
+from nearsurf_app.views.base import View
+from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.canvas import Canvas, Pointer
 from nearsurf_app.widgets.theme import AMBER, BLUE, GREEN, ORANGE, PINK, SKY
 

@@ -8,8 +8,8 @@ from nearsurf.project.entries import Kind
 from nearsurf.raypath.results import DelayInversion, RaypathStatics
 from nearsurf.raypath.slowness import modelled_dtau
 from nearsurf_app.state.converted.bench import Bench
-from nearsurf_app.views.base import DISTANCE, LineView
 from nearsurf_app.views.converted.base import SLOWNESS, LayerCurves, edges, marker, relabel, toolbar_choice
+from nearsurf_app.views.line import DISTANCE, LineView
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import Dots, ValueImage, curve, padded_range, symbols
 from nearsurf_app.widgets.theme import BLUE, GREEN, ORANGE, PINK

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from nearsurf.core.arrays import Floats
 from nearsurf.models.layered import LayeredModel
 from nearsurf.models.section import section_elevations
 from nearsurf.raypath.slowness import ray_path
@@ -12,7 +11,7 @@ from nearsurf_app.state.converted.bench import Bench
 from nearsurf_app.state.converted.reference_editor import ReferenceEditor
 from nearsurf_app.views.converted.profiles import AlongLineView
 from nearsurf_app.widgets.canvas import Pointer
-from nearsurf_app.widgets.plot_items import NOTHING, ValueImage, curve, padded_range, symbols
+from nearsurf_app.widgets.plot_items import NOTHING, ValueImage, curve, padded_range, symbols, with_gaps
 from nearsurf_app.widgets.theme import ORANGE, PINK, plot_colours
 
 _PIXELS = (700, 260)
@@ -64,7 +63,7 @@ class SectionView(AlongLineView):
         self.image.set_scale(
             "S velocity (m/s)", "viridis", (layers.velocity.min(), 1.25 * layers.velocity.max())
         )
-        self.interfaces.setData(*_joined(layers.x, layers.surface_z - layers.depth))
+        self.interfaces.setData(*with_gaps((layers.x, z) for z in layers.surface_z - layers.depth))
         state = ("┅", plot_colours().muted, "± 1 sd") if model else ("", "", "Not inverted yet")
         self.legend.set_entries([("◆", PINK, "References"), ("━", ORANGE, "Ray"), state])
         self.set_heights((z[0], z[-1] + 0.06 * np.ptp(z)))
@@ -90,7 +89,7 @@ class SectionView(AlongLineView):
             self.deviations.setData(NOTHING, NOTHING)
             return
         depths = np.vstack([(model.depth - model.depth_sd).clip(0), model.depth + model.depth_sd])
-        self.deviations.setData(*_joined(model.x, model.surface_z - depths))
+        self.deviations.setData(*with_gaps((model.x, z) for z in model.surface_z - depths))
 
     def _draw_references(self, references: LayeredModel | None) -> None:
         for item in (self._wells, self.references, self._current_reference):
@@ -100,8 +99,3 @@ class SectionView(AlongLineView):
             self.references.setData(np.tile(references.x, len(z)), z.ravel())
             self._wells.setData(np.repeat(references.x, 2), z[[0, -1]].T.ravel(), connect="pairs")
             self._current_reference.setData(references.x[[index]], z[0, [index]])
-
-
-def _joined(x: Floats, rows: Floats) -> tuple[Floats, Floats]:
-    """One line through all rows, broken between them."""
-    return np.tile(np.append(x, np.nan), len(rows)), np.pad(rows, ((0, 0), (0, 1))).ravel()

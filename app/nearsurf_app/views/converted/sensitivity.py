@@ -4,8 +4,8 @@ import numpy as np
 
 from nearsurf.raypath.results import Sensitivity
 from nearsurf_app.state.converted.bench import Bench
-from nearsurf_app.views.base import PlotView
 from nearsurf_app.views.converted.base import LayerCurves, relabel, toolbar_choice
+from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import padded_range
 

@@ -9,7 +9,7 @@ from nearsurf.core.profiles import nearest_index
 from nearsurf.survey.survey import Survey
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
-from nearsurf_app.views.base import LineView
+from nearsurf_app.views.line import LineView
 from nearsurf_app.widgets.canvas import Box, Pointer
 from nearsurf_app.widgets.plot_items import Dots, ValueImage, symbols
 from nearsurf_app.widgets.theme import ORANGE, PINK

@@ -19,8 +19,9 @@ from nearsurf.survey.survey import Survey
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.smooth_fit import SmoothFit
-from nearsurf_app.views.base import LineView, PlotView
 from nearsurf_app.views.first_breaks.matrix import MatrixView, TraceValues, paint_matrix
+from nearsurf_app.views.line import LineView
+from nearsurf_app.views.plot import PlotView
 from nearsurf_app.views.stations import STATION_LEGEND, StationMarks, StationPlot
 from nearsurf_app.widgets.canvas import Box, Pointer
 from nearsurf_app.widgets.plot_items import Dots, padded_range, symbols

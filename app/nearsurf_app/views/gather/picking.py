@@ -20,7 +20,7 @@ from nearsurf_app.views.gather.trace_image import Panel
 from nearsurf_app.views.gather.view import GatherView
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.canvas import Box
-from nearsurf_app.widgets.plot_items import NOTHING, Dots, Legend, curve, symbols
+from nearsurf_app.widgets.plot_items import NOTHING, Dots, Legend, curve, symbols, with_gaps
 from nearsurf_app.widgets.theme import AMBER, BLUE, ORANGE, PINK
 
 _SLOWEST_ARRIVAL = 400.0  # m/s: sets the first view of a line that has no picks
@@ -93,7 +93,7 @@ class PickingGatherView(GatherView):
         limits = (
             [] if self.corridor is None else [self.corridor.earliest[traces], self.corridor.latest[traces]]
         )
-        self._corridor.setData(*self._joined(limits))
+        self._corridor.setData(*self._as_lines(limits))
         self._draw_overlays(traces)
 
     def draw_selection(self) -> None:
@@ -192,9 +192,9 @@ class PickingGatherView(GatherView):
         assert self.gather and self.image.panel
         return self.image.panel.start + 1e3 * (times - self.gather.first_sample_time)
 
-    def _joined(self, rows: list[Floats]) -> tuple[Floats, Floats]:
-        x = np.tile(np.append(self.pick_points()[0], np.nan), len(rows))
-        return x, np.array([np.append(self._on_plot(row), np.nan) for row in rows]).ravel()
+    def _as_lines(self, rows: list[Floats]) -> tuple[Floats, Floats]:
+        x = self.pick_points()[0]
+        return with_gaps((x, self._on_plot(row)) for row in rows)
 
     def _show_picks(self, y: Floats, manual: np.ndarray) -> None:
         x = self.pick_points()[0]
@@ -210,7 +210,7 @@ class PickingGatherView(GatherView):
                 else []
             )
             item = self.overlays[overlay.title]
-            (item.setData if overlay.as_line else item.set_points)(*self._joined(rows))
+            (item.setData if overlay.as_line else item.set_points)(*self._as_lines(rows))
             key += [("━" if overlay.as_line else "●", overlay.colour, overlay.title)] * bool(rows)
         self._key.set_entries(key)
 

@@ -9,12 +9,13 @@ from PySide6.QtCore import Signal
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.survey.gather import Gather
 from nearsurf_app.state.document import Document
-from nearsurf_app.views.base import Crosshair, PlotView
 from nearsurf_app.views.gather.browser import GatherBrowser, Sort
 from nearsurf_app.views.gather.controls import DisplayControls
 from nearsurf_app.views.gather.display import Style
 from nearsurf_app.views.gather.loader import GatherLoader, Request
 from nearsurf_app.views.gather.trace_image import Panel, TraceImage
+from nearsurf_app.views.line import Crosshair
+from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import NOTHING

@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from nearsurf.project.entries import Kind
 from nearsurf.refraction.tomography.results import Convergence
 from nearsurf_app.state.document import Document
-from nearsurf_app.views.base import PlotView
+from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import Dots, curve, symbols
 from nearsurf_app.widgets.theme import BLUE, ORANGE

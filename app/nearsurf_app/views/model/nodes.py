@@ -12,7 +12,7 @@ from nearsurf.models.nodes import Row, nodes_of, rows_of
 from nearsurf.refraction.tomography.layout import laid_out
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.trial import TrialModel
-from nearsurf_app.views.base import LineView
+from nearsurf_app.views.line import LineView
 from nearsurf_app.widgets.canvas import REACH, Pointer
 from nearsurf_app.widgets.plot_items import Dots, broken_line, curve, padded_range, symbols
 from nearsurf_app.widgets.theme import AMBER, BLUE, ORANGE, PINK

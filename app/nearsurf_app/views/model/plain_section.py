@@ -13,7 +13,7 @@ from nearsurf.models.section import section_elevations
 from nearsurf.project.entries import Kind
 from nearsurf.steps.modelling.p_models import model_of
 from nearsurf_app.state.document import Document
-from nearsurf_app.views.base import LineView
+from nearsurf_app.views.line import LineView
 from nearsurf_app.views.stations import StationMarks, StationPlot
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import NOTHING, ValueImage, broken_line, curve

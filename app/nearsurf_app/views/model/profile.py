@@ -8,7 +8,7 @@ from nearsurf.project.entries import Kind
 from nearsurf.steps.modelling.p_models import model_of
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.trial import TrialModel
-from nearsurf_app.views.base import PlotView
+from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import NOTHING, curve
 from nearsurf_app.widgets.theme import BLUE, PINK

@@ -14,10 +14,10 @@ from nearsurf.refraction.traveltime.forward import rays
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.trial import TrialModel
-from nearsurf_app.views.model.plain_section import ModelView, Section
 from nearsurf_app.views.model.nodes import NodeMarks
+from nearsurf_app.views.model.plain_section import ModelView, Section
 from nearsurf_app.widgets.actions import make_action
-from nearsurf_app.widgets.plot_items import NOTHING, curve
+from nearsurf_app.widgets.plot_items import NOTHING, curve, with_gaps
 from nearsurf_app.widgets.theme import ORANGE, plot_colours
 
 _MOST_RAYS = 80
@@ -37,7 +37,9 @@ class SectionView(ModelView):
         self._contour_step = 0.0
         self._traced: object = None
         self._tracer = Latest(self)
-        self._tracer.ready.connect(lambda paths: self.rays.setData(*_joined(paths)))
+        self._tracer.ready.connect(
+            lambda paths: self.rays.setData(*with_gaps((path[:, 0], path[:, 1]) for path in paths))
+        )
         self._tracer.failed.connect(document.problem)
         trial.changed.connect(self.invalidate)
 
@@ -122,7 +124,7 @@ class SectionView(ModelView):
                 for level in step * np.arange(np.ceil(low / step), high / step)
                 for line in tracer.lines(level)
             ]
-        self.contours.setData(*_joined(lines))
+        self.contours.setData(*with_gaps((line[:, 0], line[:, 1]) for line in lines))
 
 
 class ComparedSectionView(ModelView):
@@ -154,9 +156,3 @@ class ComparedSectionView(ModelView):
 def shared_levels(first: Section, second: Section) -> tuple[float, float]:
     lows, highs = zip(first.levels, second.levels, strict=True)
     return min(lows), max(highs)
-
-
-def _joined(lines: list[Floats]) -> tuple[Floats, Floats]:
-    """Lines with a row of x and y for each point, as one with gaps."""
-    points = np.vstack([np.zeros((0, 2)), *(part for line in lines for part in (line, [np.nan, np.nan]))])
-    return points[:, 0], points[:, 1]

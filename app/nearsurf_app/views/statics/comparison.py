@@ -13,9 +13,10 @@ from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.statics.bench import Relay
 from nearsurf_app.state.statics.comparison import NO_RECORDS, Comparison, Side
-from nearsurf_app.views.base import Crosshair, PlotView
 from nearsurf_app.views.gather.controls import DisplayControls
 from nearsurf_app.views.gather.display import Mode, Style
+from nearsurf_app.views.line import Crosshair
+from nearsurf_app.views.plot import PlotView
 from nearsurf_app.views.statics.controls import ComparisonControls, Layout
 from nearsurf_app.views.statics.pair import GatherChoice, Pair, Request, compute_pair
 from nearsurf_app.views.statics.pane import Heading, Pane

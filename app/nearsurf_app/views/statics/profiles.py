@@ -7,7 +7,8 @@ import numpy as np
 from nearsurf.project.entries import Kind
 from nearsurf.statics.solution import Statics
 from nearsurf_app.state.document import Document
-from nearsurf_app.views.base import LineView, View
+from nearsurf_app.views.base import View
+from nearsurf_app.views.line import LineView
 from nearsurf_app.views.stations import StationMarks, StationPlot
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.array_table import ArrayTable, TableColumn

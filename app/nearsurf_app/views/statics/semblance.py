@@ -15,10 +15,10 @@ from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.statics.bench import Setup
 from nearsurf_app.state.statics.comparison import NO_RECORDS, Comparison
-from nearsurf_app.views.base import PlotView
 from nearsurf_app.views.gather import raster
 from nearsurf_app.views.gather.display import Mode, Style
 from nearsurf_app.views.gather.trace_image import Panel, TraceImage
+from nearsurf_app.views.plot import PlotView
 from nearsurf_app.views.statics.pane import hide_colour_bar
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.canvas import Canvas, Pointer

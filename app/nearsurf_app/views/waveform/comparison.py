@@ -18,12 +18,13 @@ from nearsurf.waveform.comparison import ShotComparison, compare_shot
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.waveform.shown_run import ShownRun
-from nearsurf_app.views.base import Crosshair, PlotView
 from nearsurf_app.views.gather import raster
 from nearsurf_app.views.gather.browser import Sort
 from nearsurf_app.views.gather.controls import DisplayControls
 from nearsurf_app.views.gather.display import Style
 from nearsurf_app.views.gather.trace_image import Panel, TraceImage
+from nearsurf_app.views.line import Crosshair
+from nearsurf_app.views.plot import PlotView
 from nearsurf_app.views.waveform.choices import add_choice, add_shot_steps
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.canvas import Pointer

@@ -7,7 +7,7 @@ from nearsurf.core.arrays import Floats
 from nearsurf.project.entries import Kind
 from nearsurf.waveform.migration import ImageGathers, Migration
 from nearsurf_app.state.document import Document
-from nearsurf_app.views.base import LineView
+from nearsurf_app.views.line import LineView
 from nearsurf_app.views.waveform.choices import add_choice
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import NOTHING, Dots, ValueImage, padded_range

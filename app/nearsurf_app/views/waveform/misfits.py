@@ -6,7 +6,7 @@ from nearsurf.core.arrays import Floats
 from nearsurf.waveform.inversion import Iteration
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.waveform.shown_run import ShownRun
-from nearsurf_app.views.base import PlotView
+from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import Dots, broken_line, curve
 from nearsurf_app.widgets.theme import BLUE, GREEN

@@ -13,8 +13,8 @@ from nearsurf.waveform.rrsd_goal import model_rrsd
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.waveform.shown_run import ShownRun
-from nearsurf_app.views.base import LineView
 from nearsurf_app.views.first_breaks.matrix import MatrixView, TraceValues, paint_matrix
+from nearsurf_app.views.line import LineView
 from nearsurf_app.views.waveform.choices import add_choice, add_shot_steps
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import Dots, curve, padded_range

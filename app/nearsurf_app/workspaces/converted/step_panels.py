@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QPushButton
 
 from nearsurf.core.errors import InputError
 from nearsurf.project.entries import Kind, Summary
-from nearsurf.steps.statics import datum as statics
 from nearsurf.steps.converted import dtau, invert
 from nearsurf.steps.converted.inputs import source_statics_names
 from nearsurf.steps.settings import describe
+from nearsurf.steps.statics import datum as statics
 from nearsurf_app.state.converted.bench import Bench
 from nearsurf_app.widgets.fields import ChoiceField
 from nearsurf_app.widgets.text import plain_label, plain_tip, show_text

@@ -11,7 +11,6 @@ from nearsurf_app.state.document import Document
 from nearsurf_app.tools.converted.limits import LimitsTool
 from nearsurf_app.tools.converted.references import ReferenceTool, SelectReceiver
 from nearsurf_app.tools.picking import picking_tools
-from nearsurf_app.views.base import Navigate
 from nearsurf_app.views.converted.correlation import CorrelationView
 from nearsurf_app.views.converted.profiles import DelayProfileView, FitView, StaticsPanelView
 from nearsurf_app.views.converted.section import SectionView
@@ -19,6 +18,7 @@ from nearsurf_app.views.converted.sensitivity import SensitivityView
 from nearsurf_app.views.converted.traces import RadialGatherView, TauPView
 from nearsurf_app.views.gather import raster
 from nearsurf_app.views.gather.controls import menu_button
+from nearsurf_app.views.plot import Navigate
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.workspaces.base import ACROSS, DOWN, Workspace
 from nearsurf_app.workspaces.converted.reference_panel import ReferencePanel

@@ -11,11 +11,16 @@ from nearsurf.steps.first_breaks import pick
 from nearsurf_app.state.document import Document
 from nearsurf_app.tools.first_breaks.corridor import CorridorTool
 from nearsurf_app.tools.first_breaks.marking import MarkTool
-from nearsurf_app.tools.picking import picking_tools
 from nearsurf_app.tools.first_breaks.ruler import Ruler
-from nearsurf_app.views.base import Navigate
+from nearsurf_app.tools.picking import picking_tools
+from nearsurf_app.views.first_breaks.quality import (
+    PickMatrix,
+    ReciprocalView,
+    ResidualView,
+    StationResidualView,
+)
 from nearsurf_app.views.gather.picking import PickingGatherView
-from nearsurf_app.views.first_breaks.quality import PickMatrix, ReciprocalView, ResidualView, StationResidualView
+from nearsurf_app.views.plot import Navigate
 from nearsurf_app.views.traveltimes import TraveltimeView
 from nearsurf_app.workspaces.base import ACROSS, DOWN, Workspace
 from nearsurf_app.workspaces.first_breaks.faults_panel import FaultsPanel

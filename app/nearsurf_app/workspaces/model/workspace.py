@@ -6,22 +6,22 @@ from nearsurf.steps.modelling import convert as convert_model
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.model_editor import ModelEditor
 from nearsurf_app.state.trial import TrialModel
-from nearsurf_app.tools.model.crossover import CrossoverTool
 from nearsurf_app.tools.first_breaks.marking import MarkTool
+from nearsurf_app.tools.model.crossover import CrossoverTool
 from nearsurf_app.tools.model.nodes import NodeTool
-from nearsurf_app.views.base import Navigate
-from nearsurf_app.views.model.crossovers import CrossoverView
-from nearsurf_app.views.gather.picking import PickingGatherView
 from nearsurf_app.views.first_breaks.quality import ResidualView, StationResidualView
+from nearsurf_app.views.gather.picking import PickingGatherView
 from nearsurf_app.views.model.checkerboard import CheckerboardView
 from nearsurf_app.views.model.convergence import ConvergenceView
+from nearsurf_app.views.model.crossovers import CrossoverView
 from nearsurf_app.views.model.nodes import LayerVelocityView
 from nearsurf_app.views.model.profile import ProfileView
 from nearsurf_app.views.model.section import ComparedSectionView, SectionView
+from nearsurf_app.views.plot import Navigate
 from nearsurf_app.workspaces.base import ACROSS, DOWN, Workspace
 from nearsurf_app.workspaces.model.delay_time_panel import DelayTimePanel
-from nearsurf_app.workspaces.step_panel import StepPanel
 from nearsurf_app.workspaces.model.tomography_panel import TomographyPanel
+from nearsurf_app.workspaces.step_panel import StepPanel
 from nearsurf_app.workspaces.trace_commands import TraceCommands
 
 

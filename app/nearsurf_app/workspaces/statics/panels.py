@@ -13,12 +13,12 @@ from nearsurf.models.grid import GridModel
 from nearsurf.project import codec
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.statics.quality import Window
+from nearsurf.steps.statics import datum as statics
 from nearsurf.steps.statics import residual as residual_statics
 from nearsurf.steps.statics import stack
-from nearsurf.steps.statics import datum as statics
-from nearsurf.steps.statics.stack_settings import ReflectionSettings
-from nearsurf.steps.statics.solutions import Part
 from nearsurf.steps.statics.datum import GRID_BASES, BasePoint
+from nearsurf.steps.statics.solutions import Part
+from nearsurf.steps.statics.stack_settings import ReflectionSettings
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.statics.comparison import Comparison, Side
 from nearsurf_app.widgets.fields import ChoiceField

@@ -9,11 +9,11 @@ from nearsurf_app.state.statics.comparison import Comparison, Side
 from nearsurf_app.tools.statics.base_points import BaseTool
 from nearsurf_app.tools.statics.comparing import WindowTool, WipeTool
 from nearsurf_app.tools.statics.velocities import VelocityTool
-from nearsurf_app.views.base import Navigate
+from nearsurf_app.views.plot import Navigate
 from nearsurf_app.views.statics.comparison import ComparisonView
+from nearsurf_app.views.statics.profiles import StaticsTable, StaticsView
 from nearsurf_app.views.statics.section import WeatheringSection
 from nearsurf_app.views.statics.semblance import SemblanceView
-from nearsurf_app.views.statics.profiles import StaticsTable, StaticsView
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.text import plain_label
 from nearsurf_app.workspaces.base import DOWN, Workspace

@@ -10,7 +10,8 @@ from nearsurf.steps.waveform import migrate
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.waveform.shown_run import ShownRun
 from nearsurf_app.tools.waveform.reflection import ReflectionTool
-from nearsurf_app.views.base import Navigate, View
+from nearsurf_app.views.base import View
+from nearsurf_app.views.plot import Navigate
 from nearsurf_app.views.waveform.comparison import ComparisonView
 from nearsurf_app.views.waveform.images import MigrationView
 from nearsurf_app.views.waveform.misfits import MisfitView, RrsdMisfitView

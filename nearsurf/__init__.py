@@ -13,8 +13,12 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from nearsurf.api.running import calculate as calculate
+    from nearsurf.api.running import repeat_edits as repeat_edits
     from nearsurf.api.running import run_step as run_step
+    from nearsurf.api.whole_jobs import run_demo as run_demo
+    from nearsurf.api.whole_jobs import run_line as run_line
     from nearsurf.core.errors import InputError as InputError
+    from nearsurf.report.step import ReportSettings as ReportSettings
     from nearsurf.steps.converted.anneal import AnnealSettings as AnnealSettings
     from nearsurf.steps.converted.dtau import DtauSettings as DtauSettings
     from nearsurf.steps.converted.invert import InvertDtauSettings as InvertDtauSettings
@@ -31,6 +35,8 @@ if _TYPE_CHECKING:
     from nearsurf.steps.modelling.delay_time import DelayTimeSettings as DelayTimeSettings
     from nearsurf.steps.modelling.predict import PredictSettings as PredictSettings
     from nearsurf.steps.modelling.tomography import TomographySettings as TomographySettings
+    from nearsurf.steps.scripting import ScriptSettings as ScriptSettings
+    from nearsurf.steps.settings import Settings as Settings
     from nearsurf.steps.statics.datum import StaticsSettings as StaticsSettings
     from nearsurf.steps.statics.foreign import ImportStaticsSettings as ImportStaticsSettings
     from nearsurf.steps.statics.residual import ResidualStaticsSettings as ResidualStaticsSettings
@@ -59,8 +65,11 @@ _HOMES = {
     "PickSettings": "steps.first_breaks.pick",
     "PredictSettings": "steps.modelling.predict",
     "RelinkSettings": "steps.importing.relink",
+    "ReportSettings": "report.step",
     "ResidualStaticsSettings": "steps.statics.residual",
     "RrsdSettings": "steps.waveform.rrsd",
+    "ScriptSettings": "steps.scripting",
+    "Settings": "steps.settings",
     "SimulateSettings": "steps.waveform.simulate",
     "StackSettings": "steps.statics.stack",
     "StaticsSettings": "steps.statics.datum",
@@ -68,15 +77,20 @@ _HOMES = {
     "UpholeSettings": "steps.converted.uphole",
     "WaveformSettings": "steps.waveform.invert",
     "calculate": "api.running",
+    "repeat_edits": "api.running",
+    "run_demo": "api.whole_jobs",
+    "run_line": "api.whole_jobs",
     "run_step": "api.running",
 }
 __all__ = list(_HOMES)
 
 
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'nearsurf' has no attribute {name!r}")
-    return getattr(_import_module(f"nearsurf.{_HOMES[name]}"), name)
+if not _TYPE_CHECKING:  # so that a type checker still finds a misspelled name
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'nearsurf' has no attribute {name!r}")
+        return getattr(_import_module(f"nearsurf.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -1,6 +1,7 @@
 """What has been released must stay: released.json may only grow. To add to it: python -m tests.test_released"""
 
 import dataclasses
+import inspect
 import json
 from pathlib import Path
 
@@ -18,6 +19,8 @@ def offered():
     for name in nearsurf.__all__:
         if name.endswith("Settings"):
             lists[name] = getattr(nearsurf, name).model_fields
+        elif inspect.isfunction(function := getattr(nearsurf, name)):
+            lists[f"{name}()"] = inspect.signature(function).parameters
     for command in COMMANDS:
         lists[f"nearsurf {command}"] = build_command(command)[0]._option_string_actions
     for tag, kind in STORED_TYPES.items():
@@ -48,14 +51,16 @@ def test_fields_added_to_stored_types_have_defaults():
         assert needed <= set(before.get(f"stored {tag}", needed)), tag
 
 
-def test_the_manual_s_example_runs(processed, monkeypatch):
-    manual = (Path(__file__).parents[1] / "docs/commands.md").read_text(encoding="utf-8")
+def test_the_first_release_s_example_still_runs(processed, monkeypatch):
     monkeypatch.chdir(processed.parent)
-    for name in ("line.nearsurf", "statics.csv"):
-        Path(name).unlink()
-    exec(manual.split("```python")[1].split("```")[0])
+    project = "new.nearsurf"
+    nearsurf.run_step(project, nearsurf.ImportSettings(files=["shots.sgy"]))
+    nearsurf.run_step(project, nearsurf.PickSettings())
+    assert nearsurf.run_step(project, nearsurf.DelayTimeSettings(layers=1))["rms_ms"] < 3
+    nearsurf.run_step(project, nearsurf.StaticsSettings(datum=200))
+    nearsurf.run_step(project, nearsurf.ExportSettings(what="statics", out="statics.csv"))
     assert "Datum 200 m" in Path("statics.csv").read_text(encoding="utf-8")
-    assert nearsurf.calculate(nearsurf.InfoSettings(path="line.nearsurf"))["traces"] == 1024
+    assert nearsurf.calculate(nearsurf.InfoSettings(path=project))["traces"] == 1024
 
 
 if __name__ == "__main__":

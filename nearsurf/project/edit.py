@@ -4,6 +4,7 @@ import hashlib
 import itertools
 import json
 import uuid
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
@@ -22,7 +23,8 @@ class Edit:
 
     def __init__(self, store: Store, entries: Mapping[str, Entry]) -> None:
         self._store = store
-        self._entries = dict(entries)
+        self.entries = dict(entries)
+        """As the edit will leave them."""
         self.patch: Patch = {}
         self.contents: dict[str, tuple[object, ...]] = {}
         """The parts that were written, by fingerprint."""
@@ -31,7 +33,7 @@ class Edit:
         self, kind: Kind, name: str, parts: Sequence[object], provenance: Provenance | None = None
     ) -> Entry:
         """A new entry. Where the name is taken it gets a number, so that no result is ever overwritten."""
-        serial = 1 + max((entry.serial for entry in self._entries.values()), default=0)
+        serial = 1 + max((entry.serial for entry in self.entries.values()), default=0)
         names = (name if number == 1 else f"{name} {number}" for number in itertools.count(1))
         name = next(candidate for candidate in names if not self._is_taken(kind, candidate))
         entry = Entry(uuid.uuid4().hex, serial, kind, name, now(), provenance or Provenance(), "", "")
@@ -44,20 +46,27 @@ class Edit:
 
     def put(self, kind: Kind, parts: Sequence[object]) -> Entry:
         """Set the content of a kind of which there is only one."""
-        existing = next((entry for entry in self._entries.values() if entry.kind == kind), None)
+        existing = next((entry for entry in self.entries.values() if entry.kind == kind), None)
         return self.revise(existing, parts) if existing else self.add(kind, kind.value, parts)
 
     def rename(self, entry: Entry, name: str) -> Entry:
-        entry, name = self._unchanged(entry), name.strip()
-        if not name or (name != entry.name and self._is_taken(entry.kind, name)):
-            raise InputError(
-                f'A {RESULT_NOUNS[entry.kind]} cannot be named "{name}".',
-                "Choose a name that is not empty and not yet in use.",
-            )
-        return self._list(replace(entry, name=name))
+        self.rename_together([replace(entry, name=name.strip())])
+        return self.entries[entry.id]
+
+    def rename_together(self, renamed: Sequence[Entry]) -> None:
+        """Entries under their new names, of which one may be another's old name."""
+        for entry in renamed:
+            self._list(replace(self._unchanged(entry), name=entry.name))
+        names = Counter((entry.kind, entry.name) for entry in self.entries.values())
+        for entry in renamed:
+            if not entry.name or names[entry.kind, entry.name] > 1:
+                raise InputError(
+                    f'A {RESULT_NOUNS[entry.kind]} cannot be named "{entry.name}".',
+                    "Choose a name that is not empty and not yet in use.",
+                )
 
     def remove(self, entry: Entry) -> None:
-        del self._entries[self._unchanged(entry).id]
+        del self.entries[self._unchanged(entry).id]
         self.patch["entry", (entry.id,)] = None
         self.patch |= {("chunk", key): None for key in self._digests(entry)}
 
@@ -76,12 +85,8 @@ class Edit:
         return self._list(replace(entry, layout=layout, fingerprint=whole.hexdigest()))
 
     def _list(self, entry: Entry) -> Entry:
-        self._entries[entry.id] = entry
-        provenance = json.dumps(asdict(entry.provenance))
-        self.patch["entry", (entry.id,)] = (
-            entry.id, entry.serial, entry.kind.value, entry.name, entry.created, provenance, entry.layout,
-            entry.fingerprint,
-        )  # fmt: skip
+        self.entries[entry.id] = entry
+        self.patch["entry", (entry.id,)] = row_of(entry)
         return entry
 
     def _digests(self, entry: Entry) -> dict[Row, bytes]:
@@ -89,13 +94,21 @@ class Edit:
         return {row[:3]: row[3] for row in rows}
 
     def _is_taken(self, kind: Kind, name: str) -> bool:
-        return any((entry.kind, entry.name) == (kind, name) for entry in self._entries.values())
+        return any((entry.kind, entry.name) == (kind, name) for entry in self.entries.values())
 
     def _unchanged(self, entry: Entry) -> Entry:
-        current = self._entries.get(entry.id)
+        current = self.entries.get(entry.id)
         if current is None or current.fingerprint != entry.fingerprint:
             raise changed_meanwhile(entry, self._store)
         return current
+
+
+def row_of(entry: Entry) -> Row:
+    provenance = json.dumps(asdict(entry.provenance))
+    return (
+        entry.id, entry.serial, entry.kind.value, entry.name, entry.created, provenance, entry.layout,
+        entry.fingerprint,
+    )  # fmt: skip
 
 
 def entry_from_row(row: Row) -> Entry:

@@ -77,7 +77,9 @@ class Entry:
 
 @dataclass(frozen=True)
 class HistoryItem:
+    serial: int
     time: str
     action: str
     step: str | None
+    """The command that repeats it from its settings; None for an edit by hand."""
     settings: dict[str, Any]

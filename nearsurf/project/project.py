@@ -12,6 +12,7 @@ from nearsurf.core.errors import InputError
 from nearsurf.project import codec
 from nearsurf.project.edit import Edit, changed_meanwhile, entry_from_row, now
 from nearsurf.project.entries import HOW_TO_MAKE, RESULT_NOUNS, Entry, HistoryItem, Kind, Provenance
+from nearsurf.project.hand_edits import HandEdits, edits_since_last_step, kept_edits, notes_of_step
 from nearsurf.project.store import Patch, Store, create_store, is_sqlite
 
 SUFFIX = ".nearsurf"
@@ -140,10 +141,21 @@ class Project:
 
     def history(self) -> list[HistoryItem]:
         with self._lock:
-            rows = self._store.rows("SELECT time, action, step, settings FROM history ORDER BY serial")
+            rows = self._store.rows(
+                "SELECT serial, time, action, step, settings FROM history ORDER BY serial"
+            )
         return [
-            HistoryItem(time, action, step, json.loads(settings)) for time, action, step, settings in rows
+            HistoryItem(serial, time, action, step, json.loads(settings))
+            for serial, time, action, step, settings in rows
         ]
+
+    def edits_up_to(self, last: HistoryItem) -> HandEdits | None:
+        """The outcome of a run of edits by hand, given its last. None where an earlier release did not keep it."""
+        with self._lock:
+            self.refresh()
+            if self._store.rows("SELECT 1 FROM history WHERE serial > ? AND step IS NOT NULL", last.serial):
+                return kept_edits(self._store, last.serial + 1)
+            return edits_since_last_step(self._store, self._entries)
 
     @contextmanager
     def edit(self, action: str, provenance: Provenance | None = None) -> Iterator[Edit]:
@@ -156,7 +168,10 @@ class Project:
                 yield edit
                 serial = self._store.rows("SELECT coalesce(max(serial), 0) + 1 FROM history")[0][0]
                 line = (serial, now(), action, made_by.step, json.dumps(made_by.settings))
-                reverse = self._store.apply(edit.patch | {("history", (serial,)): line})
+                notes = (
+                    notes_of_step(self._store, serial, self._entries, edit.entries) if made_by.step else {}
+                )
+                reverse = self._store.apply(edit.patch | notes | {("history", (serial,)): line})
             self._undo.append((action, reverse))
             self._redo.clear()
             self._contents |= edit.contents

@@ -1,5 +1,7 @@
 """The main job in one go: import, pick, model, statics, and the tables of all three."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -33,26 +35,36 @@ def process_line(recipe: Recipe, folder: Path, monitor: Monitor) -> Summary:
     Run again into the same folder, it adds results to the project there and keeps its manual picks.
     """
     importing = recipe.importing
-    tables = {what: folder / f"{what}.csv" for what in _TABLES}
+    with line_in(folder, importing, _TABLES, monitor) as (project, summary):
+        if not importing.picks:
+            summary["pick"] = pick(project, recipe.picking, monitor)
+        if not importing.model:
+            summary["delay-time"] = delay_time(project, recipe.modelling, monitor)
+        summary["statics"] = compute_statics(project, recipe.statics, monitor)
+    return summary
+
+
+@contextmanager
+def line_in(
+    folder: Path, importing: ImportSettings, exports: Sequence[str], monitor: Monitor
+) -> Iterator[tuple[Project, Summary]]:
+    """Import into the folder's project, let the block process it and add to the summary, then export tables."""
+    tables = {what: folder / f"{what}.csv" for what in exports}
     for path in importing.tables:
         if path.resolve() in [table.resolve() for table in tables.values()]:
             raise InputError(
                 "This input would be overwritten by a result.", "Choose another folder (--out).", path
             )
     with Project.opened_or_created(folder / PROJECT_NAME) as project:
-        refuse_another_line(project, importing)
+        _refuse_another_line(project, importing)
         summary = {"project": str(folder / PROJECT_NAME), "import": import_files(project, importing, monitor)}
-        if not importing.picks:
-            summary["pick"] = pick(project, recipe.picking, monitor)
-        if not importing.model:
-            summary["delay-time"] = delay_time(project, recipe.modelling, monitor)
-        summary["statics"] = compute_statics(project, recipe.statics, monitor)
+        yield project, summary
         for what, path in tables.items():
             export(project, ExportSettings.model_validate({"what": what, "out": path}), monitor)
-    return summary | {"tables": [str(path) for path in tables.values()]}
+        summary["tables"] = [str(path) for path in tables.values()]
 
 
-def refuse_another_line(project: Project, importing: ImportSettings) -> None:
+def _refuse_another_line(project: Project, importing: ImportSettings) -> None:
     files = load_input_files(project)
     held = [linked.path for linked in files.records] or files.tables[:1]
     given = {path.resolve() for path in (*importing.files, *importing.tables)}

@@ -7,9 +7,7 @@ from pathlib import Path
 from nearsurf.api.running import run_on_file
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Summary
-from nearsurf.project.project import Project
 from nearsurf.steps.catalog import CALCULATIONS, STEPS, load_calculation, load_step
-from nearsurf.steps.settings import Settings
 from nearsurf_app.cli.flags import add_flags, new_parser, read_settings
 from nearsurf_app.cli.output import ConsoleMonitor, print_summary
 
@@ -30,35 +28,17 @@ def run_command(name: str, arguments: list[str]) -> Path | None:
 def build_command(name: str) -> Command:
     if name in STEPS:
         return _step(name)
-    return (
-        _calculation(name)
-        if name in CALCULATIONS
-        else {"demo": _demo, "run": _run, "report": _report}[name]()
-    )
+    return _calculation(name) if name in CALCULATIONS else {"demo": _demo, "run": _run}[name]()
 
 
 def _step(name: str) -> Command:
     kind = load_step(name).settings
-    return _project_parser(name, kind), lambda parsed, monitor: run_on_file(
-        name, parsed.project, read_settings(parsed, kind), monitor
-    )
-
-
-def _project_parser(name: str, kind: type[Settings]) -> argparse.ArgumentParser:
     parser = new_parser(name, kind.__doc__)
     parser.add_argument("project", type=Path, metavar="PROJECT", help="The project file.")
     add_flags(parser, kind)
-    return parser
-
-
-def _report() -> Command:
-    from nearsurf.report.step import ReportSettings, write_report
-
-    def action(parsed: argparse.Namespace, monitor: Monitor) -> Summary:
-        with Project(parsed.project) as project:
-            return write_report(project, read_settings(parsed, ReportSettings), monitor)
-
-    return _project_parser("report", ReportSettings), action
+    return parser, lambda parsed, monitor: run_on_file(
+        name, parsed.project, read_settings(parsed, kind), monitor
+    )
 
 
 def _calculation(name: str) -> Command:
@@ -71,11 +51,11 @@ def _calculation(name: str) -> Command:
 
 
 def _run() -> Command:
-    from nearsurf.report.step import ReportSettings, write_report
-    from nearsurf.steps import pipeline
+    from nearsurf.api.whole_jobs import main_job
     from nearsurf.steps.first_breaks.pick import PickSettings
     from nearsurf.steps.importing.settings import ImportSettings
     from nearsurf.steps.modelling.delay_time import DelayTimeSettings
+    from nearsurf.steps.pipeline import Recipe
     from nearsurf.steps.statics.datum import RAYPATH_SETTINGS, StaticsSettings
 
     parser = new_parser("run", "Import, pick, build a delay-time model and compute statics.")
@@ -95,34 +75,22 @@ def _run() -> Command:
         add_flags(parser, kind, without=(*chained, "name"))
 
     def action(parsed: argparse.Namespace, monitor: Monitor) -> Summary:
-        recipe = pipeline.Recipe(
+        recipe = Recipe(
             read_settings(parsed, ImportSettings),
             read_settings(parsed, PickSettings, chained),
             read_settings(parsed, DelayTimeSettings, chained),
             read_settings(parsed, StaticsSettings, chained),
         )
-        summary = _with_figures(pipeline.process_line(recipe, parsed.out, monitor), monitor)
-        if not parsed.report:
-            return summary
-        with Project(Path(summary["project"])) as project:
-            settings = ReportSettings(out=parsed.out / "report.pdf", title=parsed.out.resolve().name)
-            return summary | {"report": write_report(project, settings, monitor)["file"]}
+        return main_job(recipe, parsed.out, parsed.report, monitor)
 
     return parser, action
 
 
 def _demo() -> Command:
-    from nearsurf.steps.demo.build import DemoSettings, build_demo
+    from nearsurf.api.whole_jobs import demonstration
+    from nearsurf.steps.demo.build import DemoSettings
 
     parser = new_parser("demo", DemoSettings.__doc__)
     parser.add_argument("--no-window", dest="window", action="store_false", help="Do not open the window.")
     add_flags(parser, DemoSettings)
-    return parser, lambda parsed, monitor: _with_figures(
-        build_demo(read_settings(parsed, DemoSettings), monitor), monitor
-    )
-
-
-def _with_figures(summary: Summary, monitor: Monitor) -> Summary:
-    from nearsurf.report.figures import write_figures
-
-    return summary | {"figures": [str(path) for path in write_figures(Path(summary["project"]), monitor)]}
+    return parser, lambda parsed, monitor: demonstration(read_settings(parsed, DemoSettings), monitor)

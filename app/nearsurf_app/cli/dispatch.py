@@ -16,7 +16,6 @@ COMMANDS = {
     "demo": "build a demonstration line, process it and open it",
     "run": "go from records to statics, with tables, figures and a report",
     **{command: purpose for command, (_, purpose) in STEPS.items()},
-    "report": "write a PDF of a line's statics and all that they rest on",
     **{command: purpose for command, (_, purpose) in CALCULATIONS.items()},
 }
 

@@ -1,7 +1,6 @@
-"""Dialogs that list things: the keys, and the project's history."""
+"""A dialog that lists things, and the list of keys."""
 
 from collections.abc import Iterator, Sequence
-from datetime import datetime
 
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import (
@@ -13,8 +12,6 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
     QWidget,
 )
-
-from nearsurf.project.entries import HistoryItem
 
 _MOUSE = (
     ("Zoom", "Wheel"),
@@ -33,11 +30,11 @@ class ListingDialog(QDialog):
         self.tree.setUniformRowHeights(True)
         self.tree.setAlternatingRowColors(True)
         self.tree.setHeaderLabels(headings)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        buttons.rejected.connect(self.reject)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        self.buttons.rejected.connect(self.reject)
         column = QVBoxLayout(self)
         column.addWidget(self.tree)
-        column.addWidget(buttons)
+        column.addWidget(self.buttons)
 
     def fit_columns(self) -> None:
         self.tree.expandAll()
@@ -63,16 +60,3 @@ def _keys_in(menu: QMenu) -> Iterator[tuple[str, str]]:
     for action in menu.actions():
         if keys := [key.toString(QKeySequence.SequenceFormat.NativeText) for key in action.shortcuts()]:
             yield action.iconText(), "  or  ".join(keys)
-
-
-def history_dialog(parent: QWidget, history: Sequence[HistoryItem]) -> ListingDialog:
-    dialog = ListingDialog(parent, "History", ["When", "What", "Settings that were given"])
-    dialog.tree.setRootIsDecorated(False)
-    for item in reversed(history):
-        when = datetime.fromisoformat(item.time).astimezone().strftime("%Y-%m-%d %H:%M")
-        given = ", ".join(
-            f"{name} = {value}" for name, value in item.settings.items() if value not in (None, [])
-        )
-        QTreeWidgetItem(dialog.tree, [when, item.action, given[:400]])
-    dialog.fit_columns()
-    return dialog

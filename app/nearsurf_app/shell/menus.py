@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QMenu, QMessageBox
 
 from nearsurf.steps.catalog import DEMONSTRATIONS
-from nearsurf_app.dialogs.listing import history_dialog, shortcuts_dialog
+from nearsurf_app.dialogs.listing import shortcuts_dialog
 from nearsurf_app.dialogs.manual import ManualDialog
 from nearsurf_app.widgets.actions import exclusive, make_action
 from nearsurf_app.widgets.text import menu_text
@@ -85,6 +85,7 @@ class Menus(QObject):
             menu.addAction(
                 make_action(menu, "Report…", files.ask_report, icon="file-pdf-box", keys=["Ctrl+P"])
             )
+            menu.addAction(make_action(menu, "Save history as script…", self._ask_script))
             menu.addSeparator()
             menu.addAction(make_action(menu, "Close project", window.close_project, keys=["Ctrl+W"]))
         menu.addAction(make_action(menu, "Quit", window.close, keys=["Ctrl+Q"]))
@@ -97,10 +98,7 @@ class Menus(QObject):
 
     def _fill_edit(self, menu: QMenu, page: "ProjectPage") -> None:
         menu.addActions([self.undo, self.redo])
-        project = page.document.project
-        menu.addAction(
-            make_action(menu, "History…", lambda: history_dialog(self._window, project.history()).open())
-        )
+        menu.addAction(make_action(menu, "History…", self._show_history, icon="history", keys=["Ctrl+H"]))
         menu.addSeparator()
         menu.addActions(page.tree.actions())
 
@@ -146,6 +144,21 @@ class Menus(QObject):
         if document := self._window.document:
             with document.attempt():
                 document.project.undo() if backward else document.project.redo()
+
+    def _show_history(self) -> None:
+        from nearsurf_app.dialogs.history import HistoryDialog
+
+        assert self._window.document
+        dialog = HistoryDialog(self._window, self._window.document.project)
+        dialog.accepted.connect(self._ask_script)
+        dialog.open()
+
+    def _ask_script(self) -> None:
+        from nearsurf.steps.scripting import STEP
+        from nearsurf_app.dialogs.history import ScriptDialog
+
+        assert self._window.document
+        self._window.files._ask_and_write(ScriptDialog(self._window, self._window.document.project), STEP)  # type: ignore[arg-type]
 
     @cached_property
     def _manual(self) -> ManualDialog:

@@ -10,6 +10,8 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Summary
 from nearsurf.steps.settings import Flags, Settings
 
+Case = Literal["refraction", "converted", "early-arrival"]
+
 
 class DemoSettings(Settings):
     """Build a demonstration line, process it and open it."""
@@ -19,9 +21,7 @@ class DemoSettings(Settings):
         title="Folder",
         description="Where to put the records, project, tables and figures.",
     )
-    case: Literal["refraction", "converted", "early-arrival"] = Field(
-        "refraction", title="Case", description="Which line to build."
-    )
+    case: Case = Field("refraction", title="Case", description="Which line to build.")
 
 
 def build_demo(settings: DemoSettings, monitor: Monitor) -> Summary:

@@ -10,15 +10,12 @@ from nearsurf.formats.segy.writer import write_segy
 from nearsurf.formats.tables.layered_model import write_layered_model
 from nearsurf.formats.tables.writer import fixed, write_table
 from nearsurf.project.entries import Summary
-from nearsurf.project.project import Project
 from nearsurf.raypath.annealing import time_differences
 from nearsurf.raypath.uphole import uphole_times
 from nearsurf.steps.converted.dtau import DtauSettings, dtau
 from nearsurf.steps.converted.invert import InvertDtauSettings, invert
-from nearsurf.steps.exporting.step import ExportSettings, export
 from nearsurf.steps.importing.settings import ImportSettings
-from nearsurf.steps.importing.step import import_files
-from nearsurf.steps.pipeline import PROJECT_NAME, refuse_another_line
+from nearsurf.steps.pipeline import line_in
 from nearsurf.steps.statics.datum import StaticsSettings, compute_statics
 from nearsurf.synthetic.converted import DATUM, ConvertedDesign, converted_line
 
@@ -32,20 +29,12 @@ def build(folder: Path, monitor: Monitor) -> Summary:
     if not (records.exists() and references.exists()):
         write_line(records, references, ConvertedDesign(), monitor)
         _write_one_station_tables(folder)
-    with Project.opened_or_created(folder / PROJECT_NAME) as project:
-        importing = ImportSettings(files=(records,), references=references)
-        refuse_another_line(project, importing)
-        summary: Summary = {
-            "project": str(folder / PROJECT_NAME),
-            "import": import_files(project, importing, monitor),
-            "dtau": dtau(project, DtauSettings(), monitor),
-            "invert-dtau": invert(project, InvertDtauSettings(), monitor),
-            "statics": compute_statics(project, StaticsSettings(raypath=True, datum=DATUM), monitor),
-        }
-        tables = {what: folder / f"{what}.csv" for what in _TABLES}
-        for what, path in tables.items():
-            export(project, ExportSettings.model_validate({"what": what, "out": path}), monitor)
-    return summary | {"tables": [str(path) for path in tables.values()]}
+    importing = ImportSettings(files=(records,), references=references)
+    with line_in(folder, importing, _TABLES, monitor) as (project, summary):
+        summary["dtau"] = dtau(project, DtauSettings(), monitor)
+        summary["invert-dtau"] = invert(project, InvertDtauSettings(), monitor)
+        summary["statics"] = compute_statics(project, StaticsSettings(raypath=True, datum=DATUM), monitor)
+    return summary
 
 
 def write_line(records: Path, references: Path, design: ConvertedDesign, monitor: Monitor) -> None:

@@ -7,11 +7,8 @@ from nearsurf.formats.grids import write_grid_table
 from nearsurf.formats.segy.writer import write_segy
 from nearsurf.formats.tables.wavelet import write_wavelet
 from nearsurf.project.entries import Summary
-from nearsurf.project.project import Project
-from nearsurf.steps.exporting.step import ExportSettings, export
 from nearsurf.steps.importing.settings import ImportSettings
-from nearsurf.steps.importing.step import import_files
-from nearsurf.steps.pipeline import PROJECT_NAME, refuse_another_line
+from nearsurf.steps.pipeline import line_in
 from nearsurf.steps.statics.datum import StaticsSettings, compute_statics
 from nearsurf.steps.waveform.invert import WaveformSettings, invert
 from nearsurf.steps.waveform.migrate import MigrateSettings, migrate
@@ -26,26 +23,18 @@ _ITERATIONS = 12
 def build(folder: Path, monitor: Monitor) -> Summary:
     line = early_arrival_line(monitor)
     write_line(folder, line)
-    with Project.opened_or_created(folder / PROJECT_NAME) as project:
-        importing = ImportSettings(files=(folder / RECORDS,), model=folder / START, name="start")
-        refuse_another_line(project, importing)
-        measuring = RrsdSettings(time=line.reflection.time, velocity=line.reflection.velocity)
-        inverting = WaveformSettings(
-            wavelet=folder / WAVELET, bands=line.bands, top=line.physics.top, iterations=_ITERATIONS
-        )
-        summary: Summary = {
-            "project": str(folder / PROJECT_NAME),
-            "import": import_files(project, importing, monitor),
-            "rrsd": rrsd(project, measuring, monitor),
-            "waveform": invert(project, inverting, monitor),
-            "migrate-start": migrate(project, MigrateSettings(model="start"), monitor),
-            "migrate": migrate(project, MigrateSettings(), monitor),
-            "statics": compute_statics(project, StaticsSettings(), monitor),
-        }
-        tables = {what: folder / f"{what}.csv" for what in _TABLES}
-        for what, path in tables.items():
-            export(project, ExportSettings.model_validate({"what": what, "out": path}), monitor)
-    return summary | {"tables": [str(path) for path in tables.values()]}
+    importing = ImportSettings(files=(folder / RECORDS,), model=folder / START, name="start")
+    measuring = RrsdSettings(time=line.reflection.time, velocity=line.reflection.velocity)
+    inverting = WaveformSettings(
+        wavelet=folder / WAVELET, bands=line.bands, top=line.physics.top, iterations=_ITERATIONS
+    )
+    with line_in(folder, importing, _TABLES, monitor) as (project, summary):
+        summary["rrsd"] = rrsd(project, measuring, monitor)
+        summary["waveform"] = invert(project, inverting, monitor)
+        summary["migrate-start"] = migrate(project, MigrateSettings(model="start"), monitor)
+        summary["migrate"] = migrate(project, MigrateSettings(), monitor)
+        summary["statics"] = compute_statics(project, StaticsSettings(), monitor)
+    return summary
 
 
 def write_line(folder: Path, line: EarlyArrivalLine) -> None:

@@ -1,0 +1,79 @@
+"""The project's history, and saving it as a script."""
+
+from datetime import datetime
+from pathlib import Path
+
+from PySide6.QtWidgets import QDialogButtonBox, QTreeWidgetItem, QWidget
+
+from nearsurf.project.entries import HistoryItem
+from nearsurf.project.project import Project
+from nearsurf.steps.catalog import STEPS, load_step
+from nearsurf.steps.scripting import ScriptSettings, script_files
+from nearsurf.steps.settings import describe, validated
+from nearsurf_app.dialogs.exporting import SaveDialog
+from nearsurf_app.dialogs.listing import ListingDialog
+from nearsurf_app.widgets.text import plain_label, plain_tip
+
+_MOST_LISTED = 3
+
+
+class HistoryDialog(ListingDialog):
+    """Accepted when the user asks for the script."""
+
+    def __init__(self, parent: QWidget, project: Project) -> None:
+        super().__init__(parent, "History", ["When", "What", "Settings other than the defaults"])
+        self.resize(860, 480)
+        self.tree.setRootIsDecorated(False)
+        for item in reversed(project.history()):
+            when = datetime.fromisoformat(item.time).astimezone().strftime("%Y-%m-%d %H:%M")
+            given = _settings_in_words(item)
+            row = QTreeWidgetItem(self.tree, [when, item.action, "; ".join(given)])
+            if given:
+                row.setToolTip(2, plain_tip("\n".join(given)))
+        self.fit_columns()
+        self.script_button = self.buttons.addButton("Save as script…", QDialogButtonBox.ButtonRole.ActionRole)
+        self.script_button.setToolTip(plain_tip(ScriptSettings.__doc__ or ""))
+        self.script_button.setAutoDefault(False)
+        self.script_button.clicked.connect(self.accept)
+
+
+class ScriptDialog(SaveDialog):
+    def __init__(self, parent: QWidget, project: Project) -> None:
+        super().__init__(parent, "Save the history as a script", "Write")
+        about = (
+            "A Python script that repeats every step in a new project. Edits by hand go in a file beside it."
+        )
+        self.rows.insertRow(0, plain_label(about, role="muted", wrap=True))
+        self.destination.set_value(project.path.with_name(f"{project.path.stem}-history.py"))
+
+    def files(self, path: Path) -> tuple[Path, ...]:
+        return script_files(path)
+
+    def settings(self) -> ScriptSettings:
+        return validated(ScriptSettings, {"out": self.destination.value()})
+
+
+def _settings_in_words(item: HistoryItem) -> list[str]:
+    if item.step not in STEPS:
+        return []
+    kind = load_step(item.step).settings
+    given = kind(**item.settings).model_dump(mode="json", exclude_defaults=True)
+    return [
+        f"{info.title}: {_in_words(given[info.name])} {info.unit}".strip()
+        for info in describe(kind)
+        if info.name in given
+    ]
+
+
+def _in_words(value: object) -> str:
+    match value:
+        case bool():
+            return "yes" if value else "no"
+        case float():
+            return f"{value:.8g}"
+        case dict():
+            return ":".join(map(_in_words, value.values()))
+        case list():
+            more = f" and {len(value) - _MOST_LISTED} more" if len(value) > _MOST_LISTED else ""
+            return ", ".join(map(_in_words, value[:_MOST_LISTED])) + more
+    return str(value)

@@ -1,0 +1,57 @@
+"""Several steps in one go, with their tables and figures: the main job, and the demonstrations."""
+
+from os import PathLike
+from pathlib import Path
+
+from nearsurf.api.progress import Progress, ProgressMonitor
+from nearsurf.api.running import run_on_file
+from nearsurf.core.monitor import Monitor
+from nearsurf.project.entries import Summary
+from nearsurf.report.figures import write_figures
+from nearsurf.report.step import ReportSettings
+from nearsurf.steps.demo.build import Case, DemoSettings, build_demo
+from nearsurf.steps.first_breaks.pick import PickSettings
+from nearsurf.steps.importing.settings import ImportSettings
+from nearsurf.steps.modelling.delay_time import DelayTimeSettings
+from nearsurf.steps.pipeline import Recipe, process_line
+from nearsurf.steps.statics.datum import StaticsSettings
+
+
+def run_line(
+    out: str | PathLike[str],
+    importing: ImportSettings,
+    *,
+    picking: PickSettings | None = None,
+    modelling: DelayTimeSettings | None = None,
+    statics: StaticsSettings | None = None,
+    report: bool = True,
+    progress: Progress | None = None,
+) -> Summary:
+    """From records to statics, as `nearsurf run` does: the project, tables, figures and report go into `out`."""
+    recipe = Recipe(
+        importing, picking or PickSettings(), modelling or DelayTimeSettings(), statics or StaticsSettings()
+    )
+    return main_job(recipe, Path(out), report, ProgressMonitor(progress))
+
+
+def run_demo(
+    folder: str | PathLike[str], case: Case = "refraction", *, progress: Progress | None = None
+) -> Summary:
+    """Build a demonstration line in a folder and process it, as `nearsurf demo --no-window` does."""
+    return demonstration(DemoSettings(folder=Path(folder), case=case), ProgressMonitor(progress))
+
+
+def main_job(recipe: Recipe, folder: Path, with_report: bool, monitor: Monitor) -> Summary:
+    summary = _with_figures(process_line(recipe, folder, monitor), monitor)
+    if with_report:
+        settings = ReportSettings(out=folder / "report.pdf", title=folder.resolve().name)
+        summary["report"] = run_on_file("report", Path(summary["project"]), settings, monitor)["file"]
+    return summary | {"warnings": monitor.warnings}
+
+
+def demonstration(settings: DemoSettings, monitor: Monitor) -> Summary:
+    return _with_figures(build_demo(settings, monitor), monitor) | {"warnings": monitor.warnings}
+
+
+def _with_figures(summary: Summary, monitor: Monitor) -> Summary:
+    return summary | {"figures": [str(path) for path in write_figures(Path(summary["project"]), monitor)]}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QShowEvent
-from PySide6.QtWidgets import QApplication, QGridLayout, QMenu, QStackedWidget, QToolBar, QWidget
+from PySide6.QtWidgets import QApplication, QGridLayout, QHBoxLayout, QMenu, QStackedWidget, QToolBar, QWidget
 
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
@@ -37,7 +37,9 @@ class View(QWidget):
         self.grid = QGridLayout(self)
         self.grid.setContentsMargins(0, 0, 0, 0)
         self.grid.setSpacing(0)
-        self.grid.addWidget(self.toolbar, 0, 0, 1, 2)
+        self.header = QHBoxLayout()
+        self.header.addWidget(self.toolbar)
+        self.grid.addLayout(self.header, 0, 0, 1, 2)
         self.grid.addWidget(self._pages, 1, 1)
         self.grid.setRowStretch(1, 1)
 

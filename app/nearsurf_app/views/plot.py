@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QResizeEvent
+from PySide6.QtWidgets import QBoxLayout
 
 from nearsurf.core.arrays import Ints
 from nearsurf_app.state.document import Document
@@ -62,11 +63,9 @@ class PlotView(View):
         self.zoomed = True
 
     def add_legend(self) -> None:
-        """Fills what is left of the toolbar."""
-        policy = self.legend.sizePolicy()
-        policy.setHorizontalStretch(1)
-        self.legend.setSizePolicy(policy)
-        self.toolbar.addWidget(self.legend)
+        """Beside the toolbar, or under it where that leaves too little room."""
+        self.header.addWidget(self.legend, 1)
+        self.legend.changed.connect(self._place_legend)
 
     def add_tools(self, tools: Sequence[Tool]) -> None:
         """A column of buttons beside the plot; the first tool is the one in use."""
@@ -94,6 +93,14 @@ class PlotView(View):
         if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange) and hasattr(self, "legend"):
             self.canvas.apply_theme()
             self.invalidate()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._place_legend()
+
+    def _place_legend(self) -> None:
+        fits = self.toolbar.sizeHint().width() + self.legend.least_width <= self.width()
+        way = QBoxLayout.Direction
+        self.header.setDirection(way.LeftToRight if fits or not self.legend.text() else way.TopToBottom)
 
     def _use(self, tool: Tool) -> None:
         self.canvas.use(tool)

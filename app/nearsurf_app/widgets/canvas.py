@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 
 from nearsurf.core.arrays import Bools, Floats
+from nearsurf_app.widgets.axis import Axis
 from nearsurf_app.widgets.theme import plot_colours
 
 _CLICK_SLOP = 4  # pixels that a hand may slip during a click
@@ -100,16 +101,12 @@ class Canvas(pg.PlotWidget):
         self._pressed: tuple[QPointF, Qt.MouseButton] | None = None
         self._panned_to: QPointF | None = None
         self._tool_has_mouse = False
-        super().__init__(enableMenu=False)
+        super().__init__(enableMenu=False, axisItems={side: Axis(side) for side in ("left", "bottom")})
         self.box: pg.ViewBox = self.getViewBox()
         self.box.disableAutoRange()
         self.plotItem.hideButtons()
         self.plotItem.layout.setContentsMargins(2, 8, 8, 2)
         self.getAxis("left").setWidth(_AXIS_WIDTH)
-        for side in ("left", "bottom"):
-            self.getAxis(side).enableAutoSIPrefix(False)
-            self.getAxis(side).setStyle(maxTickLevel=1)
-        self.getAxis("left").setStyle(hideOverlappingLabels=True)
         self.getAxis("bottom").setHeight(2 * self.fontMetrics().height() + 8)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(160, 110)
@@ -123,11 +120,8 @@ class Canvas(pg.PlotWidget):
             axis.setTextPen(colours.muted)
 
     def set_labels(self, bottom: str, left: str) -> None:
-        for side, text in (("bottom", bottom), ("left", left)):
-            # Even the same text would make the plot lay itself out again.
-            if self.getAxis(side).labelText != text:
-                self.setLabel(side, text)
-                self.getAxis(side).resizeEvent()  # centres it
+        self.getAxis("bottom").set_label(bottom)
+        self.getAxis("left").set_label(left)
 
     def use_map_axes(self) -> None:
         """One scale for both axes, with room for seven digits and no exponents."""

@@ -11,9 +11,12 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QHBoxLayout, QL
 
 from nearsurf.steps.settings import SettingInfo
 from nearsurf_app.widgets.actions import make_action
-from nearsurf_app.widgets.text import plain_label
+from nearsurf_app.widgets.combo import CompactCombo
+from nearsurf_app.widgets.text import plain_label, plain_tip
 
 _FEW_CHOICES = 6
+_THOUSANDTHS = {"s": "ms", "s/m": "s/km"}
+"""The units that processors think in, and that the plots show."""
 
 
 class Field(QWidget):
@@ -29,6 +32,8 @@ class Field(QWidget):
         self.row.addWidget(editor, 1)
         self.setFocusProxy(editor)
         editor.setAccessibleName(info.title)
+        for widget in (self, editor):
+            widget.setToolTip(plain_tip(info.help))
 
     def value(self) -> Any:
         raise NotImplementedError
@@ -47,10 +52,9 @@ class TextField(Field):
         self.editor = QLineEdit()
         super().__init__(info, self.editor)
         self.editor.textChanged.connect(self.edited)
-        # Processors think in milliseconds.
-        self._exponent = 3 if info.unit == "s" else 0
+        self._exponent = 3 if info.unit in _THOUSANDTHS else 0
         if info.unit:
-            self.row.addWidget(plain_label("ms" if self._exponent else info.unit, "muted"))
+            self.row.addWidget(plain_label(_THOUSANDTHS.get(info.unit, info.unit), "muted"))
         self.show_derived(None)
 
     def value(self) -> Any:
@@ -108,7 +112,7 @@ class PathField(TextField):
 
 class ChoiceField(Field):
     def __init__(self, info: SettingInfo, choices: Sequence[Any] = ()) -> None:
-        self.editor = compact_combo()
+        self.editor = CompactCombo()
         super().__init__(info, self.editor)
         self.editor.currentIndexChanged.connect(self.edited)
         labelled = [(str(choice).replace("-", " ").capitalize(), choice) for choice in choices]
@@ -167,13 +171,8 @@ def path_field(title: str, tip: str, saves: bool) -> PathField:
     info = SettingInfo("", title, tip, Path, False, False, True, None, "", (), (None, None), None, (), None)
     field = PathField(info)
     field.saves = saves
-    field.setToolTip(tip)
     return field
 
 
 def compact_combo() -> QComboBox:
-    """One that a long name does not widen."""
-    combo = QComboBox()
-    combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    combo.setMinimumContentsLength(6)
-    return combo
+    return CompactCombo()

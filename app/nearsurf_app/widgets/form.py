@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFormLayout, QToolButton, QWidget
 from nearsurf.steps.settings import Place, Settings, describe, validated
 from nearsurf_app.widgets.actions import set_icon
 from nearsurf_app.widgets.fields import Field, SwitchField, field_for
-from nearsurf_app.widgets.text import plain_label, plain_tip
+from nearsurf_app.widgets.text import plain_label
 
 
 class SettingsForm(QWidget):
@@ -56,7 +56,6 @@ class SettingsForm(QWidget):
 
     def _add_row(self, field: Field) -> None:
         field.set_value(field.info.default)
-        field.setToolTip(plain_tip(field.info.help))
         field.edited.connect(self.edited)
         if isinstance(field, SwitchField):
             self._rows.addRow(field)
@@ -67,6 +66,7 @@ class SettingsForm(QWidget):
 
     def _add_advanced_rows(self) -> None:
         self.more.setText("More settings")
+        self.more.setToolTip("Show or fold the settings that seldom need changing.")
         self.more.setCheckable(True)
         self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.more.toggled.connect(self._show_rows)

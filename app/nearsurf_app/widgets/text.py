@@ -3,7 +3,10 @@
 from html import escape
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+
+SMALL_PRINT = 0.85
 
 
 def plain_label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
@@ -32,6 +35,12 @@ def show_text(label: QLabel, text: str) -> None:
     """An empty label takes no room."""
     label.setText(text)
     label.setVisible(bool(text))
+
+
+def small_font(font: QFont) -> QFont:
+    small = QFont(font)
+    small.setPointSizeF(SMALL_PRINT * font.pointSizeF())
+    return small
 
 
 def plain_tip(text: str) -> str:

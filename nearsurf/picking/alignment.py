@@ -57,6 +57,7 @@ class Alignment:
 
 
 def align(panel: Panel, times: Floats) -> Alignment:
+    """Each time, in seconds, moved by up to a third of a period a round to match the stack of its neighbours."""
     sign, likeness = np.ones(len(panel)), np.zeros(len(panel))
     taper = np.interp(LAGS, _TAPER, [0, 1, 1, 0])[_COMPARED]
     lags = np.arange(-_REACH, _REACH + 1)
@@ -70,7 +71,7 @@ def align(panel: Panel, times: Floats) -> Alignment:
         best = merit.argmax(1)
         found = match[np.arange(len(panel)), best]
         sign, likeness = np.where(found < 0, -1.0, 1.0), np.abs(found)
-        times = times + (vertex(match * sign[:, None], best) - _REACH) * panel.period / PER_PERIOD
+        times = times + (_vertex(match * sign[:, None], best) - _REACH) * panel.period / PER_PERIOD
     windows, noise = normalised_windows(panel, times)
     return Alignment(times, sign, likeness, windows * sign[:, None], noise)
 
@@ -93,7 +94,7 @@ def _correlation(windows: Floats, pilot: Floats, taper: Floats) -> Floats:
     return np.einsum("rlt,rt->rl", placed, pilot * taper) / np.sqrt(power + 1e-300)
 
 
-def vertex(values: Floats, at: Ints) -> Floats:
+def _vertex(values: Floats, at: Ints) -> Floats:
     """The top of the parabola through each row's value `at` a column and the two beside it."""
     rows, inner = np.arange(len(values)), at.clip(1, values.shape[1] - 2)
     before, top, after = (values[rows, inner + step] for step in (-1, 0, 1))

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from nearsurf.core.arrays import Bools, Floats, Ints
-from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.picking.guide import Guide
 from nearsurf.picking.options import PickOptions
@@ -33,12 +32,7 @@ def pick_first_breaks(
     picks = Picks.none(len(survey)) if existing is None else existing
     wanted = _wanted(survey, options, traces) & (picks.origin != Origin.MANUAL)
     used = _context(survey, options, wanted)
-    guide = replace(
-        Guide.free(survey, np.arange(len(survey))),
-        manual=np.where(picks.origin == Origin.MANUAL, picks.time, np.nan),
-    )
-    if options.corridor is not None:
-        guide = replace(guide, earliest=options.corridor.earliest, latest=options.corridor.latest)
+    guide = _guide(survey, picks, options)
     time, uncertainty = np.full((2, len(survey)), np.nan)
     if used.size:
         part = survey if len(used) == len(survey) else Survey(survey.traces.take(used), survey.line)
@@ -54,6 +48,14 @@ def pick_first_breaks(
     return picks.overlaid(Picks(time, uncertainty, origin), wanted)
 
 
+def _guide(survey: Survey, picks: Picks, options: PickOptions) -> Guide:
+    manual = np.where(picks.origin == Origin.MANUAL, picks.time, np.nan)
+    guide = replace(Guide.free(survey, np.arange(len(survey))), manual=manual)
+    if (corridor := options.corridor) is None:
+        return guide
+    return replace(guide, earliest=corridor.earliest, latest=corridor.latest)
+
+
 def _hold_at_time_zero(survey: Survey, time: Floats) -> None:
     """The trace at the source is clipped, and its onset comes out early. Several early picks mean a late trigger."""
     early = time < 0
@@ -62,23 +64,17 @@ def _hold_at_time_zero(survey: Survey, time: Floats) -> None:
 
 
 def _wanted(survey: Survey, options: PickOptions, traces: Ints | None) -> Bools:
-    nearest, farthest = (
-        options.min_offset or 0.0,
-        np.inf if options.max_offset is None else options.max_offset,
-    )
-    if nearest > farthest:
-        raise InputError(
-            f"The shortest offset to pick, {nearest:g} m, is beyond the longest, {farthest:g} m.",
-            "Exchange the two limits. They are distances from the source, and hold on both sides of it.",
-        )
     wanted = np.full(len(survey), traces is None)
     if traces is not None:
         wanted[traces] = True
-    return wanted & (np.abs(survey.offset) >= nearest) & (np.abs(survey.offset) <= farthest)
+    return wanted & (np.abs(survey.offset) >= (options.min_offset or 0)) & _in_reach(survey, options)
+
+
+def _in_reach(survey: Survey, options: PickOptions) -> Bools:
+    return np.abs(survey.offset) <= (np.inf if options.max_offset is None else options.max_offset)
 
 
 def _context(survey: Survey, options: PickOptions, wanted: Bools) -> Ints:
     """The traces to look at. The near ones always count, since the arrival is followed outward from them."""
     shots = np.unique(survey.shot[wanted])[:, None] + np.arange(-_SHOTS_AROUND, _SHOTS_AROUND + 1)
-    near = True if options.max_offset is None else np.abs(survey.offset) <= options.max_offset
-    return np.flatnonzero(np.isin(survey.shot, shots) & near & ~survey.dead)
+    return np.flatnonzero(np.isin(survey.shot, shots) & _in_reach(survey, options) & ~survey.dead)

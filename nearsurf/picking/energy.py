@@ -8,6 +8,7 @@ from nearsurf.core.kernel import kernel
 from nearsurf.picking.panel import Panel
 
 _AFTER, _JUST_BEFORE, _LONG_BEFORE = 0.5, 0.75, 4.0  # periods
+_MAIN_LOBE = 0.75  # periods on each side of a zero-phase wavelet's centre
 _FAINTEST = 1e-4  # of a trace's largest amplitude
 _PRECURSOR = 0.02  # of the wave that follows within a period; anything smaller is no arrival of its own
 _SIDE_LOBES = ((2.0, 0.3), (4.0, 0.12), (10.0, 0.04))  # periods ahead of a central lobe, and their size there
@@ -24,7 +25,7 @@ def onset_score(panel: Panel, earliest: Floats, latest: Floats, zero_phase: bool
     columns = np.arange(panel.samples.shape[1])
     first = (np.fmax(earliest, panel.earliest) - panel.start) / panel.interval
     outside = (columns < first[:, None]) | (columns > ((latest - panel.start) / panel.interval)[:, None])
-    rise = _energy_rise(panel, gap=panel.count(0.75) if zero_phase else 0)
+    rise = _energy_rise(panel, gap=panel.count(_MAIN_LOBE) if zero_phase else 0)
     rise[outside] = 0
     if zero_phase:
         rise *= _leads_central_lobe(panel)
@@ -50,7 +51,7 @@ def _greatest_ahead(values: Samples, count: int) -> Samples:
 
 def _leads_central_lobe(panel: Panel) -> Bools:
     size = np.abs(panel.samples)
-    central = size == maximum_filter1d(size, 2 * panel.count(0.75) + 1, axis=1)
+    central = size == maximum_filter1d(size, 2 * panel.count(_MAIN_LOBE) + 1, axis=1)
     for periods, side_lobe in _SIDE_LOBES:
         central &= size > side_lobe * _greatest_ahead(size, panel.count(periods))
     return _greatest_ahead(central.astype(np.float32), panel.count(_AFTER)) > 0

@@ -7,7 +7,7 @@ from nearsurf.core.kernel import kernel
 from nearsurf.picking.interference import SOUND
 from nearsurf.picking.panel import Panel
 
-_TRACES, _FEWEST, _STRIDE = 12, 6, 4
+_TRACES, _FEWEST, _STRIDE = 12, 6, 4  # in a stack, in the last one, and from one to the next
 _MARGIN, _REACH, _AFTER, _BEFORE = 0.2, 0.6, 0.75, 2.0  # periods
 _FOUND, _KEPT = 7.0, 3.0  # energy of the stack over that of its noise
 _ESTABLISHED = 3  # stacks in a row, after which the wave is taken to run on even where it has faded
@@ -37,9 +37,8 @@ def _ahead_of(panel: Panel, times: Floats) -> Samples:
     ahead = panel.samples[:, : kept.shape[1]] * kept
     noise = np.sqrt((ahead**2).sum(1) / np.maximum(kept.sum(1), 1))
     picked = np.abs(panel.windows(times, np.linspace(0, 1, 12))).max(1)
-    return (ahead / (np.maximum(noise, _VISIBLE * picked) + 1e-12).astype(np.float32)[:, None]).clip(
-        -_CLIP, _CLIP
-    )
+    scale = (np.maximum(noise, _VISIBLE * picked) + 1e-12).astype(np.float32)
+    return (ahead / scale[:, None]).clip(-_CLIP, _CLIP)
 
 
 def _walk(panel: Panel, ahead: Samples, rows: Ints, times: Floats, distance: Floats) -> Floats:

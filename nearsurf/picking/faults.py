@@ -22,9 +22,6 @@ class Faults:
     reversed_spreads: tuple[ReversedSpread, ...]
     reversed_polarity: tuple[ReversedPolarity, ...]
 
-    def __len__(self) -> int:
-        return sum(map(len, vars(self).values()))
-
 
 def find_faults(survey: Survey, picks: Picks, read: ReadGather | None, monitor: Monitor) -> Faults:
     """Polarity is checked only where there are records to `read`.

@@ -28,9 +28,8 @@ def averaged(samples: Samples, factor: int) -> Samples:
     if factor == 1:
         return samples
     count = samples.shape[1] // factor
-    return samples[:, : count * factor].reshape(len(samples), count, factor) @ np.full(
-        factor, 1 / factor, "f4"
-    )
+    blocks = samples[:, : count * factor].reshape(len(samples), count, factor)
+    return blocks @ np.full(factor, 1 / factor, np.float32)
 
 
 def quiet_energy(energy: Samples) -> Floats:

@@ -13,9 +13,7 @@ from nearsurf.picking.panel import LOW_CUT
 
 _COLUMNS = np.arange(len(LAGS))
 _SEARCHED = (LAGS > -0.75) & (LAGS < 0.75)
-_RIPPLE = (
-    0.06  # periods; smoothing that wipes out the ripple which an anti-alias filter puts ahead of an onset
-)
+_RIPPLE = 0.06  # periods; smoothing that wipes out an anti-alias filter's ripple ahead of an onset
 _SIGNIFICANT = 3.0  # times the noise
 _SMALLEST = 0.1  # of the largest lobe
 _UNUSUAL = 2.5  # how much larger a first lobe must be if its sign is not the line's
@@ -23,6 +21,7 @@ _CENTRAL = 0.8  # of the largest lobe; the side lobes of a zero-phase wavelet st
 _FOOT, _SHOULDER = 0.2, 0.8  # of the first lobe
 _VISIBLE = 0.06  # of the largest amplitude in the first cycle
 _HIGHEST = 0.3  # of the first lobe
+_CREST = 0.9  # of a lobe; the level whose two crossings place its top
 _CYCLE = span(0, 1.25)
 
 
@@ -68,9 +67,8 @@ class Lobes:
         if phase is Phase.ONSET:
             return self._onset()
         # The panel's low cut brings these phases forward. Undoing it puts the pick on the phase as recorded.
-        lost = (
-            np.cumsum(self.upright * (self.top[:, None] - PER_PERIOD < _COLUMNS), axis=1) - self.upright / 2
-        )
+        since_last_cycle = self.upright * (self.top[:, None] - PER_PERIOD < _COLUMNS)
+        lost = np.cumsum(since_last_cycle, axis=1) - self.upright / 2
         recorded = self.upright + 2 * np.pi * LOW_CUT / PER_PERIOD * lost
         top = _top(recorded, self.top)
         end = _falling(recorded, top, np.zeros(len(top)))
@@ -103,7 +101,7 @@ def _top(upright: Floats, start: Ints) -> Ints:
 
 def _crest(upright: Floats, top: Ints) -> Floats:
     """Midway between the lobe's shoulders, which holds for a clipped lobe too."""
-    level = 0.9 * upright[np.arange(len(top)), top]
+    level = _CREST * upright[np.arange(len(top)), top]
     return (_rising(upright, top, level) + _falling(upright, top, level)) / 2
 
 

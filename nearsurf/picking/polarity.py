@@ -19,6 +19,7 @@ from nearsurf.survey.survey import Survey
 _COMPARED = span(-0.6, 0.7)
 _NEIGHBOURS = 10.0  # traces; wide, so that a few reversed ones side by side do not outvote the rest
 _ALIKE, _ALIKE_ALONE = 0.8, 0.9  # a lone trace has no others to bear it out
+_BESIDE_SOURCE = 1.5  # stations
 _FEWEST = 5  # picked traces in a shot
 _CONSTANT = 0.7  # of a receiver's or a channel's traces
 
@@ -39,8 +40,6 @@ class ReversedPolarity:
     label: int | None
     """The index in `survey.receivers`, or the channel's number; None for scattered traces."""
     traces: Ints
-    correlation: float
-    """The median correlation of their first arrivals with their neighbours': near -1."""
 
 
 def find_reversed_polarity(
@@ -56,10 +55,10 @@ def find_reversed_polarity(
             traces = np.flatnonzero((labels == label) & free)
             votes = likeness[traces[judged[traces]]]
             if (votes < 0).sum() >= max(_CONSTANT * len(votes), 2):
-                found.append(ReversedPolarity(pattern, int(label), traces, float(np.median(votes))))
+                found.append(ReversedPolarity(pattern, int(label), traces))
                 free[traces] = False
     if (traces := np.flatnonzero((likeness < -_ALIKE_ALONE) & free)).size:
-        found.append(ReversedPolarity(Pattern.SCATTERED, None, traces, float(np.median(likeness[traces]))))
+        found.append(ReversedPolarity(Pattern.SCATTERED, None, traces))
     return tuple(found)
 
 
@@ -77,11 +76,11 @@ def _likeness(survey: Survey, time: Floats, read: ReadGather, monitor: Monitor) 
             live = traces[panel.rows]
             windows = _unit(normalised_windows(panel, time[live])[0][:, _COMPARED])
             pilot = gaussian_filter1d(windows, _NEIGHBOURS, axis=0, mode="constant")
-            pilot -= windows / (np.sqrt(2 * np.pi) * _NEIGHBOURS)
+            pilot -= windows / (np.sqrt(2 * np.pi) * _NEIGHBOURS)  # a trace must not vote for itself
             found = (windows * _unit(pilot)).sum(1)
             # Where the waveform changes from trace to trace, as beside the source, a likeness is chance.
             settled = percentile_filter(np.abs(found), 30, 7, mode="mirror") > _ALIKE
-            likeness[live] = found * settled * (survey.distance[live] > 1.5 * survey.spacing)
+            likeness[live] = found * settled * (survey.distance[live] > _BESIDE_SOURCE * survey.spacing)
 
     picked = [traces[np.isfinite(time[traces])] for traces in survey.shots]
     spread(compare, [traces for traces in picked if len(traces) >= _FEWEST], monitor, "Comparing polarities")

@@ -18,18 +18,15 @@ _NEAREST = 24  # traces; beyond them the moveout says little of where the source
 _IMPROVEMENT = 2.0  # the factor by which a correction must cut the misfit
 # A reversal has no position to adjust, so it may fit this much worse than a move and still win.
 _PLAINER = 1.5
-_LATE = 1.25
+_LATE = 1.25  # times the usual time at that offset
 
 
 @dataclass(frozen=True)
 class MisplacedSource:
-    """A shot whose picks put its source at `x` along the line. Misfits are mean absolute residuals in seconds."""
+    """A shot whose picks put its source at `x` along the line."""
 
     shot: int
     x: float
-    stated_x: float
-    misfit: float
-    corrected_misfit: float
 
 
 @dataclass(frozen=True)
@@ -37,8 +34,6 @@ class ReversedSpread:
     """A shot whose picks fit once its first and last receivers are exchanged, and so on inward."""
 
     shot: int
-    misfit: float
-    corrected_misfit: float
 
 
 def find_wrong_geometry(
@@ -88,7 +83,7 @@ def _judge(
     stated, x = float(survey.source_x[traces[0]]), survey.receiver_x[traces]
 
     def misfit(picks: Ints, at: Ints, offset: Floats) -> Floats:
-        """For each row of offsets, of these picks had they been recorded `at` those traces' receivers."""
+        """For each row of offsets: the mean absolute residual, had the picks been made `at` those receivers."""
         modelled = fit.receiver_term[survey.receiver[at]] + fit.moveout.at(offset, survey.receiver_x[at])
         residual = time[picks] - modelled
         return np.abs(residual - np.median(residual, axis=-1, keepdims=True)).mean(-1)
@@ -105,8 +100,8 @@ def _judge(
         return None
     whole, turned = (float(misfit(traces, at, survey.offset[at])) for at in (traces, mirrored))
     if turned * _IMPROVEMENT < whole and turned < _PLAINER * misfit(traces, traces, x - best):
-        return ReversedSpread(shot, whole, turned)
-    return MisplacedSource(shot, best, stated, before, float(misfits.min()))
+        return ReversedSpread(shot)
+    return MisplacedSource(shot, best)
 
 
 def _starts_late(survey: Survey, time: Floats, traces: Ints) -> bool:

@@ -54,6 +54,7 @@ class Breaks:
 
 
 def pick_shot(panel: Panel, guide: Guide, target: Target) -> Breaks:
+    """Find the arrival, align the traces on it, and time the phase on their enhanced waveforms."""
     alignment = align(panel, find_arrival(panel, guide, target))
     if target.zero_phase:
         lobes = Lobes.central(alignment.enhanced(), target.polarity)

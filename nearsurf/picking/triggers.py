@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nearsurf.core.arrays import Floats
+from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import robust_scale
 from nearsurf.picking.consistent import fit_consistent
@@ -24,10 +24,6 @@ class Mistrigger:
 
     shot: int
     error: float
-    scatter: float
-    """The standard deviation of the same measure over the sound shots."""
-    reciprocal_pairs: int
-    """How many reciprocal times gave the error; 0 if it comes from the surface-consistent fit."""
 
 
 def find_mistriggers(survey: Survey, time: Floats, monitor: Monitor) -> tuple[Mistrigger, ...]:
@@ -49,15 +45,21 @@ def find_mistriggers(survey: Survey, time: Floats, monitor: Monitor) -> tuple[Mi
     late = np.abs(excess) > _SIGNIFICANT * scatter + beyond * np.abs(first_time) / 4
     sound = np.where(np.isin(survey.shot, shots[late]), np.nan, time)
     found = []
-    for shot, error in zip(shots[late], excess[late], strict=True):
-        traces = survey.shots[shot][survey.reciprocal[survey.shots[shot]] >= 0]
-        errors = time[traces] - sound[survey.reciprocal[traces]]
-        errors = errors[np.isfinite(errors)]
+    for shot, error in zip(shots[late].tolist(), excess[late].tolist(), strict=True):
+        # Reciprocal times need no fit, so where there are enough of them they have the last word.
+        errors = _reciprocal_errors(survey, survey.shots[shot], time, sound)
         if len(errors) < _FEWEST_PAIRS:
-            found.append(Mistrigger(int(shot), float(error), scatter, 0))
+            found.append(Mistrigger(shot, error))
         elif abs(np.median(errors)) > _SIGNIFICANT * scatter:
-            found.append(Mistrigger(int(shot), float(np.median(errors)), scatter, len(errors)))
+            found.append(Mistrigger(shot, float(np.median(errors))))
     return tuple(found)
+
+
+def _reciprocal_errors(survey: Survey, traces: Ints, time: Floats, sound: Floats) -> Floats:
+    """The times of those traces that have a reciprocal among the `sound` times, less that."""
+    traces = traces[survey.reciprocal[traces] >= 0]
+    errors = time[traces] - sound[survey.reciprocal[traces]]
+    return errors[np.isfinite(errors)]
 
 
 def _off_trend(values: Floats) -> Floats:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from nearsurf.core.errors import CancelledError, InputError
+from nearsurf.core.errors import CancelledError
 from nearsurf.core.monitor import Monitor
 from nearsurf.picking.automatic import pick_first_breaks
 from nearsurf.picking.options import Corridor, Phase, PickOptions
@@ -181,8 +181,6 @@ def test_offset_limits():
     np.testing.assert_array_equal(
         pick(LINE, min_offset=20, max_offset=100).picked, (offset >= 20) & (offset <= 100)
     )
-    with pytest.raises(InputError, match="shortest offset"):
-        pick(LINE, min_offset=100, max_offset=20)
 
 
 def test_a_corridor_selects_its_event():

@@ -15,24 +15,27 @@ def faults(records):
     return find_faults(records.survey, make.true_picks(records, scatter=3e-4), records.read, Monitor())
 
 
+def count(found):
+    return sum(map(len, vars(found).values()))
+
+
 @pytest.mark.parametrize(
     "records", [FIXED, ROLLING, make.shoot(first_channel=5), make.shoot(sources=(-9, -1, 23.5, 48, 56))]
 )
 def test_a_sound_line_has_no_faults(records):
-    assert not faults(records)
+    assert not count(faults(records))
 
 
 def test_nor_has_a_line_without_picks():
-    assert not find_faults(FIXED.survey, Picks.none(len(FIXED.survey)), FIXED.read, Monitor())
+    assert not count(find_faults(FIXED.survey, Picks.none(len(FIXED.survey)), FIXED.read, Monitor()))
 
 
-@pytest.mark.parametrize(("records", "reciprocal"), [(FIXED, True), (ROLLING, False)])
-def test_mistriggers_are_positive_when_arrivals_appear_late(records, reciprocal):
+@pytest.mark.parametrize("records", [FIXED, ROLLING], ids=["by reciprocal times", "by the fit"])
+def test_mistriggers_are_positive_when_arrivals_appear_late(records):
     errors = {3: 0.02, 4: 0.07, 9: -0.012}
     found = faults(make.mistriggered(records, errors))
     assert {fault.shot: fault.error for fault in found.mistriggers} == pytest.approx(errors, abs=0.002)
-    assert all(bool(fault.reciprocal_pairs) == reciprocal for fault in found.mistriggers)
-    assert len(found) == 3
+    assert count(found) == 3
 
 
 @pytest.mark.parametrize("records", [FIXED, ROLLING])
@@ -41,7 +44,7 @@ def test_a_misplaced_source_is_put_back(records, stations):
     survey = records.survey
     found = faults(records.with_headers(source_x=survey.source_x + 5.0 * stations * (survey.shot == 5)))
     (fault,) = found.misplaced_sources
-    assert (fault.shot, len(found)) == (5, 1)
+    assert (fault.shot, count(found)) == (5, 1)
     assert fault.x == pytest.approx(survey.sources.x[5], abs=1.5)
 
 
@@ -49,7 +52,7 @@ def test_a_spread_laid_out_back_to_front():
     x, traces = FIXED.survey.receiver_x.copy(), FIXED.survey.shots[2]
     x[traces] = x[traces[::-1]]
     found = faults(FIXED.with_headers(receiver_x=x))
-    assert ([fault.shot for fault in found.reversed_spreads], len(found)) == ([2], 1)
+    assert ([fault.shot for fault in found.reversed_spreads], count(found)) == ([2], 1)
 
 
 def test_reversed_traces_are_grouped_by_what_they_share():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.picking.faults import find_faults
+from nearsurf.picking.faults import Faults, find_faults
 from tests.picking.lines import load_line
 from tests.picking.records import pick
 
@@ -16,7 +16,7 @@ def test_picks_agree_with_the_published_ones_and_show_no_faults(shared, name, me
     errors = np.nan_to_num(np.abs(picks.time - line.onset)[np.isfinite(line.onset)], nan=1)
     assert np.median(errors) < median
     assert np.mean(errors <= 0.003) >= share
-    assert not find_faults(line.survey, picks, None, Monitor())
+    assert find_faults(line.survey, picks, None, Monitor()) == Faults((), (), (), ())
 
 
 def test_the_four_early_triggers_are_found(shared):

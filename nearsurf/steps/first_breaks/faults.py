@@ -83,16 +83,13 @@ def set_corrections(
         for correction in items:
             shift[correction.traces] += sign * correction.time_shift
             flipped[correction.traces] ^= correction.flip_polarity
-    pick_sets = {entry.id: (entry, load_picks(project, entry)) for entry in project.entries(Kind.PICKS)}
+    pick_sets = [(entry, load_picks(project, entry)) for entry in project.entries(Kind.PICKS)]
     with project.edit(action, provenance) as edit:
-        parts = [
-            project.load(before, TraceTable),
-            project.load(before, Line),
-            Corrections(tuple(corrections)),
-        ]
-        after = edit.revise(before, parts)
+        imported = project.load(before, TraceTable), project.load(before, Line)
+        after = edit.revise(before, [*imported, Corrections(tuple(corrections))])
         edit.put(Kind.TRACE_EDITS, [replace(edits, flipped=flipped)])
-        for entry, picks in pick_sets.values():
+        for entry, picks in pick_sets:
+            # Picks that were up to date with the geometry stay so.
             inputs = entry.provenance.inputs
             if inputs.get(before.id) == before.fingerprint:
                 inputs = inputs | {after.id: after.fingerprint}
@@ -102,31 +99,35 @@ def set_corrections(
 
 
 def _shot_findings(survey: Survey, found: Faults) -> Iterator[Finding]:
-    def finding(kind: str, shot: int, words: str, correction: Correction, **figures: float) -> Finding:
-        x = float(survey.sources.x[survey.shot_source[shot]])
-        described = replace(correction, description=f"Shot {shot + 1} at {x:.6g} m {words}")
-        return Finding(described, {"kind": kind, "shot": int(shot) + 1, "source_x": x, **figures})
-
     for trigger in found.mistriggers:
         words = f"arrives {abs(1e3 * trigger.error):.1f} ms too {'late' if trigger.error > 0 else 'early'}"
-        correction = Correction("", survey.shots[trigger.shot], time_shift=-float(trigger.error))
-        yield finding(
-            "trigger", trigger.shot, words, correction, error_ms=round(1e3 * float(trigger.error), 2)
+        correction, figures = _about_shot(survey, trigger.shot, "trigger", words)
+        yield Finding(
+            replace(correction, time_shift=-trigger.error),
+            figures | {"error_ms": round(1e3 * trigger.error, 2)},
         )
     for source in found.misplaced_sources:
-        (easting,), (northing,) = survey.line.locate(np.array([source.x]))
-        place = (
-            float(easting),
-            float(northing),
-            float(np.interp(source.x, survey.receivers.x, survey.receivers.z)),
-        )
-        correction = Correction("", survey.shots[source.shot], source=place)
-        yield finding(
-            "source", source.shot, f"was fired at {source.x:.6g} m", correction, found_x=float(source.x)
+        correction, figures = _about_shot(survey, source.shot, "source", f"was fired at {source.x:.6g} m")
+        yield Finding(
+            replace(correction, source=_on_surface(survey, source.x)), figures | {"found_x": source.x}
         )
     for spread in found.reversed_spreads:
-        correction = Correction("", survey.shots[spread.shot], reverse_spread=True)
-        yield finding("channel-order", spread.shot, "has its channels in reverse order", correction)
+        correction, figures = _about_shot(
+            survey, spread.shot, "channel-order", "has its channels in reverse order"
+        )
+        yield Finding(replace(correction, reverse_spread=True), figures)
+
+
+def _about_shot(survey: Survey, shot: int, kind: str, words: str) -> tuple[Correction, Summary]:
+    """A correction that changes nothing yet, and the figures that every finding about a shot has."""
+    x = float(survey.sources.x[survey.shot_source[shot]])
+    correction = Correction(f"Shot {shot + 1} at {x:.6g} m {words}", survey.shots[shot])
+    return correction, {"kind": kind, "shot": shot + 1, "source_x": x}
+
+
+def _on_surface(survey: Survey, x: float) -> tuple[float, float, float]:
+    (easting,), (northing,) = survey.line.locate(np.array([x]))
+    return float(easting), float(northing), float(np.interp(x, survey.receivers.x, survey.receivers.z))
 
 
 def _polarity_findings(survey: Survey, found: Faults) -> Iterator[Finding]:

@@ -49,10 +49,10 @@ class PickSettings(Settings):
         description="The onset for impulsive sources; a peak or trough for vibroseis.",
     )
     min_offset: Metres = Field(
-        None, ge=0, title="Nearest offset", description="Leave nearer traces unpicked."
+        None, ge=0, title="Nearest offset", description="Leave nearer traces unpicked; by default none."
     )
     max_offset: Metres = Field(
-        None, gt=0, title="Farthest offset", description="Leave farther traces unpicked."
+        None, gt=0, title="Farthest offset", description="Leave farther traces unpicked; by default none."
     )
     corridor: Annotated[
         tuple[CorridorPoint, ...], spelled_with_colons(CorridorPoint), Flags(("--corridor",)), Place.IN_A_VIEW

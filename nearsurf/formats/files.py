@@ -28,8 +28,17 @@ def open_input(path: Path) -> Iterator[BinaryIO]:
         ) from error
 
 
+@contextmanager
+def about(path: Path) -> Iterator[None]:
+    """Methods see no files. Their refusals inside this block get the file's name."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, error.mend, error.file or path) from None
+
+
 def refuse_to_overwrite(given: Path, out: Path, what: str = "input") -> None:
-    if out.exists() and out.samefile(given):
+    if out.exists() and given.exists() and out.samefile(given):
         raise InputError(f"This file is the {what}.", "Write to another name.", out)
 
 

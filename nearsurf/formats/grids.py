@@ -9,15 +9,16 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
+from nearsurf.formats.files import about
 from nearsurf.formats.number_lines import one_line, write_lines
 from nearsurf.formats.tables.reader import read_table
 from nearsurf.formats.tables.text import read_lines
 from nearsurf.formats.tables.writer import fixed, write_table
+from nearsurf.formats.units import SLOWEST
 from nearsurf.models.convert import to_grid
 from nearsurf.models.grid import GridModel
 
-SLOWEST = 20.0  # m/s; anything less is in other units
-_BLANK = 1.70141e38
+_BLANK = 1.70141e38  # Surfer's mark for a node with no value
 _MOST_NODES = 2000  # along one side of a grid that had to be made even
 _NOTES = (
     "Metres and m/s. x is distance along the line; z and surface_z are elevations (positive up).",
@@ -135,10 +136,8 @@ def _from_points(path: Path, x: Floats, z: Floats, velocity: Floats) -> GridMode
             "Give velocities in m/s, and leave the nodes in the air blank.",
             path,
         )
-    try:
+    with about(path):
         return GridModel.from_points(x, z, velocity)
-    except InputError as error:
-        raise InputError(error.cause, error.mend, path) from None
 
 
 def _under(model: GridModel, x: Floats, surface_z: Floats) -> GridModel:

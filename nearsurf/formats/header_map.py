@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from nearsurf.core.errors import InputError
+from nearsurf.formats.segy.layout import TRACE_HEADER_BYTES
 from nearsurf.formats.tables.reader import read_table
 from nearsurf.formats.tables.writer import write_table
 from nearsurf.survey.traces import POSITION_COLUMNS
@@ -15,7 +16,6 @@ from nearsurf.survey.traces import POSITION_COLUMNS
 FIELDS = ("record", "channel", "kind", *POSITION_COLUMNS, "source_depth", "offset", "first_sample_time")
 WORD_BYTES = {"int16": 2, "uint16": 2, "int32": 4, "float32": 4, "ibm": 4, "float64": 8}
 NOWHERE = "0"
-_HEADER_BYTES = 240
 _KEYWORD = re.compile(r"[A-Z]\w*(\.[1-9])?", re.ASCII)
 
 
@@ -37,7 +37,7 @@ class HeaderWord:
         if (field := field.lower().replace("-", "_")) not in FIELDS:
             raise ValueError(f"it should be FIELD=BYTE, with one of the fields {', '.join(FIELDS)}")
         kind = next((part for part in more if part in WORD_BYTES), "")
-        if place.isdecimal() and int(place) + WORD_BYTES.get(kind, 2) - 1 <= _HEADER_BYTES:
+        if place.isdecimal() and int(place) + WORD_BYTES.get(kind, 2) - 1 <= TRACE_HEADER_BYTES:
             place = str(int(place))
         elif not _KEYWORD.fullmatch(place := place.upper()):
             raise ValueError(f"{field} needs a byte of the trace header, from 1 to 239, or a SEG-2 keyword")

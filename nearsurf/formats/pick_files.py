@@ -11,13 +11,13 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats.number_lines import NumberLines, columns_of, fitted, one_line, write_lines
 from nearsurf.formats.tables.geometry import GeometryRows
 from nearsurf.formats.tables.picks import PickRows
+from nearsurf.formats.units import implausible, is_plausible
 from nearsurf.survey.groups import Groups, label_rows
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.survey import Survey
 
 _KM = 1e3
 _VS_MARK = 1996
-_PLAUSIBLE_VELOCITY = (30.0, 15_000.0)  # m/s
 _ASSUMED_ERROR = 0.02  # of the median time, where a format needs an uncertainty and no pick has one
 
 
@@ -66,7 +66,7 @@ def read_sgt(path: Path, monitor: Monitor) -> PickRows:
         for axis, values in place.items()
     }
     time = np.where(data.get("valid", 1) != 0, data["t"], np.nan)
-    return _pick_rows(GeometryRows(path, columns, None, None), time, data.get("err"), monitor)
+    return _pick_rows(GeometryRows(path, columns), time, data.get("err"), monitor)
 
 
 def write_vs(path: Path, survey: Survey, picks: Picks) -> None:
@@ -87,7 +87,7 @@ def read_vs(path: Path, monitor: Monitor) -> PickRows:
         source, count = lines.row(2)[:2]
         rows += [(source, *row) for row in lines.rows(count, 3)]
     source_x, receiver_x, time, valid = np.reshape(rows, (-1, 4)).T
-    geometry = GeometryRows(path, {"source_x": source_x, "receiver_x": receiver_x}, None, None)
+    geometry = GeometryRows(path, {"source_x": source_x, "receiver_x": receiver_x})
     return _pick_rows(geometry, np.where(valid != 0, time / 1e3, np.nan), None, monitor)
 
 
@@ -132,7 +132,7 @@ def read_rayinvr_picks(path: Path, monitor: Monitor) -> PickRows:
     if later := len(rows) - len(first):
         monitor.warn(f"{path.name} holds {later} later arrivals, which were left out.")
     columns = {"source_x": (_KM * source_x[first]).round(6), "receiver_x": (_KM * receiver_x[first]).round(6)}
-    return _pick_rows(GeometryRows(path, columns, None, None), times[first], errors[first], monitor)
+    return _pick_rows(GeometryRows(path, columns), times[first], errors[first], monitor)
 
 
 def _by_source(survey: Survey, picks: Picks) -> list[Ints]:
@@ -167,15 +167,10 @@ def _pick_rows(geometry: GeometryRows, time: Floats, error: Floats | None, monit
         monitor.warn(
             f"{np.sum(~picked)} times in {path.name} are zero, negative or marked invalid, and are no picks."
         )
-    traces = geometry.as_traces().take(picked)
-    offset = np.hypot(traces.receiver_x - traces.source_x, traces.receiver_y - traces.source_y)
-    velocity = float(np.median(offset / time[picked]))
-    if not _PLAUSIBLE_VELOCITY[0] <= velocity <= _PLAUSIBLE_VELOCITY[1]:
-        raise InputError(
-            f"The times and positions imply velocities near {velocity:.3g} m/s, which no ground has.",
-            "Check that they are in the units of this format, and that the times are not reduced.",
-            path,
-        )
+    velocity = float(np.median(geometry.as_traces().map_distance[picked] / time[picked]))
+    if not is_plausible(velocity):
+        mend = "Check that they are in the units of this format, and that the times are not reduced."
+        raise implausible(velocity, mend, path)
     uncertainty = np.nan if error is None else np.where(error > 0, error, np.nan)[picked]
     return PickRows(
         geometry, Picks.none(len(time)).updated(picked, time[picked], uncertainty, Origin.IMPORTED)

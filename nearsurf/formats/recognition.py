@@ -2,40 +2,43 @@
 
 import math
 import re
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeAlias
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats import grids, limits, pick_files
 from nearsurf.formats.rayinvr_model import read_rayinvr_model
 from nearsurf.formats.segy.layout import layout_of
+from nearsurf.formats.segy.origins import Origin
 from nearsurf.formats.segy.sections import read_depth_segy
 from nearsurf.formats.tables.layered_model import read_layered_model
-from nearsurf.formats.tables.picks import PickRows, read_picks
+from nearsurf.formats.tables.picks import PickRows
 from nearsurf.formats.tables.reader import has_headings
 from nearsurf.formats.tables.text import is_text, read_lines
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
 
+PickReader: TypeAlias = Callable[[Path, Monitor], PickRows]
+
+S_WAVE_NOTE = "S-wave velocities."
+"""Opens the notes of an exported S-wave model, which nothing else tells from a P-wave one."""
+
 # Each is matched against the first rows that are not comments, joined by line ends.
-_PICK_MARKS = {
-    "vs": r"\s*1996[ \t,;]+0[ \t,;]+\S+\n",
-    "sgt": r"\s*\d+[ \t,;]*\n\s*[-+.\d]",
-    "tx.in": r"\s*[-.\d]+\s*-?1\.0*\s+0?\.0*\s+0\n",
+_PICK_READERS: dict[str, PickReader] = {
+    r"\s*1996[ \t,;]+0[ \t,;]+\S+\n": pick_files.read_vs,
+    r"\s*\d+[ \t,;]*\n\s*[-+.\d]": pick_files.read_sgt,
+    r"\s*[-.\d]+\s*-?1\.0*\s+0?\.0*\s+0\n": pick_files.read_rayinvr_picks,
 }
 _MODEST_NUMBER = r"[-+]?[\d.]+(?:[eE](?:-\d+|\+?0*\d))?"
 _RAYINVR_MODEL = r" 1 [-. \d]+\n [01] [-. \d]+\n[- 01]+\n"
 
 
-def pick_format(path: Path) -> str | None:
-    """None for a table."""
+def pick_reader(path: Path) -> PickReader | None:
+    """For the picks of pyGIMLi, SeisImager or Rayinvr; None for a table."""
     start = _first_rows(path)
-    return next((name for name, mark in _PICK_MARKS.items() if re.match(mark, start)), None)
-
-
-def read_any_picks(path: Path, monitor: Monitor) -> PickRows:
-    readers = {"vs": pick_files.read_vs, "sgt": pick_files.read_sgt, "tx.in": pick_files.read_rayinvr_picks}
-    return readers.get(pick_format(path) or "", read_picks)(path, monitor)
+    return next((reader for mark, reader in _PICK_READERS.items() if re.match(mark, start)), None)
 
 
 def model_format(path: Path) -> str | None:
@@ -73,6 +76,12 @@ def read_any_model(path: Path, monitor: Monitor) -> LayeredModel | GridModel:
         "or give a Surfer text grid, a VTK grid, depth SEG-Y or Rayinvr's v.in.",
         path,
     )
+
+
+def holds_s_waves(path: Path) -> bool:
+    """Whether a model's comments, or its SEG-Y text header, say so."""
+    notes = read_lines(path, start_only=True) if is_text(path) else Origin.of(path).text
+    return any(S_WAVE_NOTE in line for line in notes)
 
 
 def _check_section(path: Path) -> None:

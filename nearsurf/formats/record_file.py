@@ -8,19 +8,15 @@ from typing import ClassVar, Literal, Self, TypeAlias
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints, Samples
-from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats import geographic
 from nearsurf.formats.header_map import HeaderWord
-from nearsurf.formats.tables.columns import FOOT
-from nearsurf.survey.traces import TraceTable
-
-__all__ = ["FOOT", "HeaderUnit", "Reading", "RecordFile", "SampleFormat"]
+from nearsurf.formats.units import FOOT
+from nearsurf.survey.traces import MAP_COLUMNS, TraceTable
 
 HeaderUnit: TypeAlias = Literal["metres", "feet", "degrees", "arc-seconds"]
 SampleFormat: TypeAlias = Literal["ibm", "ieee"]
 
-_MAP_COLUMNS = ("source_x", "source_y", "receiver_x", "receiver_y")
 _FARTHEST = 1e10  # m
 
 
@@ -30,6 +26,10 @@ class Reading:
 
     words: tuple[HeaderWord, ...] = ()
     unit: HeaderUnit | None = None
+
+    @property
+    def maps_time_zero(self) -> bool:
+        return any(word.field == "first_sample_time" for word in self.words)
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,8 @@ class RecordFile(ABC):
     """Of four-byte floats in SEG-Y, whose label cannot be trusted."""
     zone = 0
     """The UTM zone for longitude and latitude. Unless it is set beforehand, `headers` chooses it."""
+    time_zero_doubt: str | None = None
+    """A warning for whoever takes the first sample's time from the headers and states none instead."""
 
     def headers(self, monitor: Monitor, reading: Reading | None = None) -> TraceTable:
         """Geometry and timing in metres and seconds, with NaN for positions that the file does not give."""
@@ -72,7 +74,7 @@ class RecordFile(ABC):
         for name in ("source_z", "source_depth", "receiver_z", "first_sample_time"):
             columns[name] = np.where(np.abs(columns[name]) < _FARTHEST, columns[name], 0)
             columns[name] *= 1 if name == "first_sample_time" else units.length
-        for name in _MAP_COLUMNS:
+        for name in MAP_COLUMNS:
             values = np.where(np.abs(columns[name]) < _FARTHEST, columns[name], np.nan)
             columns[name] = values * (units.angle or units.length)
         if units.angle:
@@ -124,9 +126,4 @@ class RecordFile(ABC):
             f"{'S' if self.zone < 0 else 'N'}."
             if self.zone
             else "The headers claim longitude and latitude, but hold none. State their unit (--header-unit)."
-        )
-
-    def _cut_off(self) -> InputError:
-        return InputError(
-            "The file is cut off before its first trace ends.", "Copy it again in full.", self.path
         )

@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from nearsurf.core.errors import InputError
-from nearsurf.formats import seg2
 from nearsurf.formats.files import open_input
 from nearsurf.formats.record_file import RecordFile, SampleFormat
-from nearsurf.formats.segy import reader as segy
+from nearsurf.formats.seg2.blocks import BYTE_ORDERS
+from nearsurf.formats.seg2.reader import Seg2File
 from nearsurf.formats.segy.layout import layout_of
+from nearsurf.formats.segy.reader import SegyFile
 
 
 def open_records(
@@ -28,10 +29,10 @@ def open_records(
 def _open_by_content(path: Path, sample_format: SampleFormat | None) -> RecordFile:
     with open_input(path) as stream:
         start, size = stream.read(2), path.stat().st_size
-    if order := seg2.BYTE_ORDERS.get(start):
-        return seg2.Seg2File(path, order, size)
+    if order := BYTE_ORDERS.get(start):
+        return Seg2File(path, order, size)
     if layout := layout_of(path):
-        return segy.SegyFile(path, layout, size, sample_format)
+        return SegyFile(path, layout, size, sample_format)
     raise InputError(
         "This is not a SEG-Y, SU or SEG-2 file, or it is cut off.",
         "Check that it is a complete record. A table belongs under picks, geometry or topography.",

@@ -41,6 +41,9 @@ class Picks:
     def picked(self) -> Bools:
         return np.isfinite(self.time)
 
+    def take(self, rows: Ints | Bools) -> Self:
+        return type(self)(self.time[rows], self.uncertainty[rows], self.origin[rows])
+
     def updated(
         self, traces: Ints | Bools, time: Floats | float, uncertainty: Floats | float, origin: Ints | Origin
     ) -> Self:

@@ -11,8 +11,6 @@ from nearsurf.survey.line import Line
 from nearsurf.survey.stations import find_stations
 from nearsurf.survey.traces import TraceTable
 
-_DEAD_KINDS = (2, 3)  # SEG-Y's dead and dummy traces
-
 
 class Survey:
     """Everything that follows from a trace table and its line. Arrays named in the singular are by trace."""
@@ -41,8 +39,7 @@ class Survey:
     @cached_property
     def offset(self) -> Floats:
         """Horizontal distance on the map, negative where the receiver lies before the source."""
-        traces = self.traces
-        distance = np.hypot(traces.receiver_x - traces.source_x, traces.receiver_y - traces.source_y)
+        distance = self.traces.map_distance
         return np.where(self.receiver_x < self.source_x, -distance, distance)
 
     @cached_property
@@ -53,8 +50,7 @@ class Survey:
 
     @cached_property
     def dead(self) -> Bools:
-        """Marked by the recorder as holding no data."""
-        return np.isin(self.traces.kind, _DEAD_KINDS)
+        return self.traces.dead
 
     @cached_property
     def shots(self) -> Groups:

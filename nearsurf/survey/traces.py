@@ -10,6 +10,9 @@ from nearsurf.core.arrays import Bools, Floats, Ints
 
 NO_FILE = -1
 POSITION_COLUMNS = ("source_x", "source_y", "source_z", "receiver_x", "receiver_y", "receiver_z")
+MAP_COLUMNS = ("source_x", "source_y", "receiver_x", "receiver_y")
+_DEAD_KINDS = (2, 3)  # SEG-Y's dead and dummy traces
+_AUXILIARY_KINDS = (4, 5, 6, 7, 8, 9, 10, 18, 19, 20, 21, 22)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +69,21 @@ class TraceTable:
 
     def __len__(self) -> int:
         return len(self.file)
+
+    @property
+    def dead(self) -> Bools:
+        """Marked by the recorder as holding no data."""
+        return np.isin(self.kind, _DEAD_KINDS)
+
+    @property
+    def auxiliary(self) -> Bools:
+        """Time breaks, upholes, sweeps and the like."""
+        return np.isin(self.kind, _AUXILIARY_KINDS)
+
+    @property
+    def map_distance(self) -> Floats:
+        """From source to receiver, horizontally."""
+        return np.hypot(self.receiver_x - self.source_x, self.receiver_y - self.source_y)
 
 
 @dataclass(frozen=True, eq=False)

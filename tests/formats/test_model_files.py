@@ -9,6 +9,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats import grids
 from nearsurf.formats.rayinvr_model import read_rayinvr_model, write_rayinvr_model
 from nearsurf.formats.segy.sections import read_depth_segy, write_depth_segy
+from nearsurf.formats.tables.layered_model import read_layered_model, write_layered_model
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
 from nearsurf.models.nodes import Row, lock_node
@@ -125,3 +126,14 @@ def test_rayinvr_zeros_mean_no_jump_and_no_gradient(tmp_path, width):
     (tmp_path / "v.in").write_text("\n".join(lines[:-2]))
     with pytest.raises(InputError, match="cut off"):
         read_rayinvr_model(tmp_path / "v.in")
+
+
+def test_a_layered_table_keeps_its_gradients(tmp_path):
+    (tmp_path / "v.in").write_text(V_IN)
+    model = read_rayinvr_model(tmp_path / "v.in")
+    write_layered_model(tmp_path / "m.csv", model, "")
+    # 500 m/s are gained over the 200 m of the first layer.
+    assert read_layered_model(tmp_path / "m.csv").gradient[:, 0] == pytest.approx([2.5, 0])
+    write_layered_model(tmp_path / "m.csv", replace(model, gradient=-9 * model.gradient), "")
+    with pytest.raises(InputError, match="velocity to zero"):
+        read_layered_model(tmp_path / "m.csv")

@@ -4,7 +4,8 @@ import pytest
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats import pick_files as files
-from nearsurf.formats.tables.picks import read_picks
+from nearsurf.formats.tables.picks import pick_rows
+from nearsurf.formats.tables.reader import read_table
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable
@@ -92,7 +93,8 @@ def test_a_faulty_sgt_row_is_explained(tmp_path, row, cause):
 )
 def test_published_files_agree_with_their_tables(shared, name):
     path = shared / "field" / name
-    found, expected = files.read_sgt(path, Monitor()), read_picks(path.with_name("picks.csv"), Monitor())
+    found = files.read_sgt(path, Monitor())
+    expected = pick_rows(read_table(path.with_name("picks.csv"), ["time"]), Monitor())
 
     def ordered(rows):
         traces = rows.geometry.as_traces()

@@ -69,11 +69,11 @@ def test_seg2_packed_samples(tmp_path):
 @pytest.mark.parametrize(("instrument", "first"), [("SUMMIT X One", -0.2), ("OTHER", 0.2)])
 def test_a_positive_seg2_delay_is_never_read_silently(tmp_path, instrument, first):
     keywords = ("UNITS METERS", f"INSTRUMENT {instrument}")
-    _, table, _, warnings = read_all(
+    records, table, _, _ = read_all(
         write_shot_seg2(tmp_path / "a", SAMPLES, 0, [1, 2, 3], extra=["DELAY 0.2"], file_keywords=keywords)
     )
     assert table.first_sample_time[0] == first
-    assert "DELAY" in warnings[0]
+    assert "DELAY" in records.time_zero_doubt
 
 
 def test_a_missing_interval_must_be_stated(tmp_path):

@@ -96,6 +96,16 @@ def test_sps_is_read_back_to_a_millisecond(tmp_path, revision, static):
     assert_same_on_traces(read_sps(paths).statics(SURVEY, Monitor()), 1e-3)
 
 
+def test_sps_in_feet_gives_metres_and_the_same_times(tmp_path):
+    paths = sps_paths(tmp_path / "line.sps")
+    write_sps(paths[0], STATICS, "")
+    as_written = read_sps(paths).fields
+    paths[0].write_text("H20 Description of grid units   FEET\n" + paths[0].read_text())
+    fields = read_sps(paths).fields
+    for name, factor in (("easting", 0.3048), ("elevation", 0.3048), ("datum", 0.3048), ("static", 1)):
+        assert fields[name] == pytest.approx(factor * as_written[name])
+
+
 def test_a_static_that_sps_cannot_hold_writes_nothing(tmp_path):
     statics = Residuals(np.zeros(3), np.full(12, -1.0)).added_to(STATICS, SURVEY)
     with pytest.raises(InputError, match="static of -1089"):

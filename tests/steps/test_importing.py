@@ -66,6 +66,27 @@ def test_a_geometry_table_overrides_headers_by_file_and_trace(project, shots, tm
     assert "leaves out 4 traces" in warnings
 
 
+@pytest.mark.parametrize(
+    ("settings", "timed_traces", "warned"),
+    [
+        ({}, [], True),
+        ({"first_sample_time": 0.2}, [], False),
+        ({"header": ["first_sample_time=DELAY:-1"]}, [], False),
+        ({}, [1, 2, 3], False),
+        ({}, [1, 2], True),
+    ],
+)
+def test_a_seg2_delay_is_doubted_only_where_it_holds(project, tmp_path, settings, timed_traces, warned):
+    shot = write_shot_seg2(tmp_path / "a.sg2", SAMPLES, 0, [10, 20, 30], extra=["DELAY 0.2"])
+    if trace := timed_traces:
+        zeros = [0] * len(trace)
+        table = write_csv(
+            tmp_path / "g.csv", trace=trace, source_x=zeros, receiver_x=trace, first_sample_time_s=zeros
+        )
+        settings = {"geometry": table}
+    assert ("DELAY" in imported(project, files=[shot], **settings)[2]) == warned
+
+
 def test_topography_in_map_coordinates(project, tmp_path):
     fields = {
         73: 500_000,

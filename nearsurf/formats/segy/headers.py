@@ -10,13 +10,13 @@ from segyio import TraceField as Field
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
+from nearsurf.formats.segy.layout import TRACE_HEADER_BYTES
 from nearsurf.survey.traces import TraceTable
 
-HEADER_BYTES = 240
 _STARTS = sorted({int(field) for field in Field.enums()})
-_WIDTHS = dict(zip(_STARTS, np.diff([*_STARTS, HEADER_BYTES + 1]).tolist(), strict=True))
+_WIDTHS = dict(zip(_STARTS, np.diff([*_STARTS, TRACE_HEADER_BYTES + 1]).tolist(), strict=True))
 _NAMES = {int(field): str(field) for field in Field.enums()}
-_SU_OWN_BYTES = slice(180, HEADER_BYTES)
+_SU_OWN_BYTES = slice(180, TRACE_HEADER_BYTES)
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Headers:
 
     @classmethod
     def blank(cls, count: int) -> Self:
-        return cls(np.zeros((count, HEADER_BYTES), np.uint8))
+        return cls(np.zeros((count, TRACE_HEADER_BYTES), np.uint8))
 
     @classmethod
     def stored(cls, raw: NDArray[np.uint8], little_endian: bool, is_su: bool) -> Self:
@@ -66,8 +66,7 @@ class Headers:
         self.raw[:, field - 1 : field - 1 + width] = whole.astype(f">i{width}")[:, None].view(np.uint8)
 
     def scaled(self, family: Family, field: int) -> Floats:
-        scalar = self[family.scalar]
-        return self[field] * np.maximum(scalar, 1) / np.maximum(-scalar, 1)
+        return under_scalar(self[field], self[family.scalar])
 
     def set_scaled(self, family: Family, values: Mapping[int, Floats], *, exact: bool = False) -> None:
         """Sets some fields of a family, under a scalar that keeps the meaning of the others.
@@ -106,6 +105,11 @@ class Headers:
             self[Field.DelayRecordingTime] = delay
         else:
             self.set_scaled(TIMES, {Field.DelayRecordingTime: delay}, exact=True)
+
+
+def under_scalar(values: Floats | Ints, scalar: Floats | Ints) -> Floats:
+    """A positive scalar multiplies, a negative one divides, and zero stands for one."""
+    return values * np.maximum(scalar, 1) / np.maximum(-scalar, 1)
 
 
 def _whole(values: Floats) -> bool:

@@ -12,9 +12,9 @@ FILE_HEADER_BYTES = 3600
 TRACE_HEADER_BYTES = 240
 SAMPLE_BYTES = {1: 4, 2: 4, 3: 2, 4: 4, 5: 4, 6: 8, 7: 3, 8: 1, 9: 8, 10: 4, 11: 2, 12: 8, 15: 3, 16: 1}
 IBM, IEEE = 1, 5
-_TEXT_BYTES = 3200
+TEXT_BYTES = 3200
 _START_BYTES = 1 << 19  # holds the second header of the longest SU trace
-_ORDERS: dict[Literal["big", "little"], str] = {"big": ">", "little": "<"}
+_ORDERS: dict[Literal["big", "little"], Literal[">", "<"]] = {"big": ">", "little": "<"}
 _END_OF_TEXT = ("EndText".encode("ascii"), "EndText".encode("cp037"))
 
 
@@ -35,7 +35,7 @@ class Layout:
         return self.header_bytes == 0
 
     @property
-    def order(self) -> str:
+    def order(self) -> Literal[">", "<"]:
         return _ORDERS[self.endian]
 
     @property
@@ -49,10 +49,10 @@ class Layout:
 
 def layout_of(path: Path) -> Layout | None:
     with open_input(path) as stream:
-        return find_layout(stream.read(_START_BYTES), path.stat().st_size)
+        return _find_layout(stream.read(_START_BYTES), path.stat().st_size)
 
 
-def find_layout(start: bytes, size: int) -> Layout | None:
+def _find_layout(start: bytes, size: int) -> Layout | None:
     """The layout that a file's first bytes and its size point to; None where it is neither SEG-Y nor SU."""
 
     def fits(layout: Layout) -> bool:
@@ -91,16 +91,22 @@ def _segy_layouts(start: bytes, endian: Literal["big", "little"]) -> Iterator[La
     code, count, interval = word("H", 3225), word("H", 3221), float(word("H", 3217))
     if len(start) < FILE_HEADER_BYTES or code not in SAMPLE_BYTES:
         return
-    first = FILE_HEADER_BYTES + _TEXT_BYTES * _extended_texts(start, word("h", 3505))
+    first = FILE_HEADER_BYTES + TEXT_BYTES * _extended_texts(start, word("h", 3505))
     # Before revision 2 these bytes were unassigned, and hold anything.
     if start[3500:3502] in (b"\2\0", b"\2\1", b"\0\2"):
         interval = fine if 0 < (fine := word("d", 3273)) < 1e6 else interval
         # Revision 2.1 halved the field that counts further trace headers.
         more = min(filter(None, (word("I", 3507), word("H", 3507))), default=0)
         if extended := word("I", 3269) or count:
-            trailer = _TEXT_BYTES * max(word("i", 3529), 0)
+            trailer = TEXT_BYTES * max(word("i", 3529), 0)
             yield Layout(
-                endian, word("Q", 3521) or first, extended, code, 240 * (1 + more), trailer, interval
+                endian,
+                word("Q", 3521) or first,
+                extended,
+                code,
+                TRACE_HEADER_BYTES * (1 + more),
+                trailer,
+                interval,
             )
     for header_bytes in (first, FILE_HEADER_BYTES):
         for samples in filter(None, (count, word("H", header_bytes + 115))):
@@ -112,7 +118,7 @@ def _extended_texts(start: bytes, stated: int) -> int:
     if stated != -1:
         return max(stated, 0)
     found = max(start.find(mark, FILE_HEADER_BYTES) for mark in _END_OF_TEXT)
-    return 0 if found < 0 else (found - FILE_HEADER_BYTES) // _TEXT_BYTES + 1
+    return 0 if found < 0 else (found - FILE_HEADER_BYTES) // TEXT_BYTES + 1
 
 
 def _su_layout(start: bytes, endian: Literal["big", "little"]) -> Layout | None:

@@ -11,12 +11,12 @@ from segyio import TraceField as Field
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats import seg2
 from nearsurf.formats.files import open_input
-from nearsurf.formats.record_file import FOOT
-from nearsurf.formats.segy.headers import HEADER_BYTES, TIMES, Headers
-from nearsurf.formats.segy.layout import FILE_HEADER_BYTES, Layout, layout_of
-from nearsurf.formats.segy.writer import TEXT_BYTES, text_lines
+from nearsurf.formats.seg2.blocks import BYTE_ORDERS
+from nearsurf.formats.segy.headers import TIMES, Headers
+from nearsurf.formats.segy.layout import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES, Layout, layout_of
+from nearsurf.formats.segy.writer import text_lines
+from nearsurf.formats.units import FOOT
 from nearsurf.statics.by_trace import TraceStatics, station_medians
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import NO_FILE, TraceTable
@@ -38,12 +38,11 @@ class Origin:
     def of(cls, path: Path) -> Self:
         with open_input(path) as stream:
             start = stream.read(FILE_HEADER_BYTES)
-        layout = None if start[:2] in seg2.BYTE_ORDERS else layout_of(path)
+        layout = None if start[:2] in BYTE_ORDERS else layout_of(path)
         if layout is None or layout.is_su:
             return cls(path, layout)
-        order = "<" if layout.endian == "little" else ">"
         binary = b"".join(
-            np.frombuffer(start, order + kind, count, TEXT_BYTES + at).astype(">" + kind).tobytes()
+            np.frombuffer(start, layout.order + kind, count, TEXT_BYTES + at).astype(">" + kind).tobytes()
             for kind, count, at in (("i4", 3, 0), ("i2", 24, 12))
         )
         return cls(path, layout, tuple(text_lines(start[:TEXT_BYTES])), binary)
@@ -58,7 +57,7 @@ class Origin:
             return Headers.blank(len(numbers))
         with open_input(self.path) as stream:
             shape = layout.whole_traces(self.path.stat().st_size)[0], layout.trace_bytes
-            raw = np.memmap(stream, np.uint8, "r", layout.header_bytes, shape)[numbers, :HEADER_BYTES]
+            raw = np.memmap(stream, np.uint8, "r", layout.header_bytes, shape)[numbers, :TRACE_HEADER_BYTES]
         return Headers.stored(raw, layout.endian == "little", layout.is_su)
 
 

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from segyio import BinField
+from segyio import TraceField as Field
 
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
@@ -11,36 +13,26 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats import limits
 from nearsurf.formats.geographic import from_packed_degrees
 from nearsurf.formats.header_map import NOWHERE, WORD_BYTES, HeaderWord, wrong_format
-from nearsurf.formats.record_file import FOOT, STATED_UNITS, Reading, RecordFile, SampleFormat, Units
+from nearsurf.formats.record_file import STATED_UNITS, Reading, RecordFile, SampleFormat, Units
 from nearsurf.formats.segy import samples as segy_samples
+from nearsurf.formats.segy.headers import COORDINATES, ELEVATIONS, TIMES, under_scalar
 from nearsurf.formats.segy.layout import IBM, IEEE, TRACE_HEADER_BYTES, Layout
+from nearsurf.formats.units import FOOT
+from nearsurf.survey.traces import MAP_COLUMNS
 
 STANDARD_BYTES = {
     "record": 9, "channel": 13, "kind": 29, "source_x": 73, "source_y": 77, "source_z": 45, "source_depth": 49,
     "receiver_x": 81, "receiver_y": 85, "receiver_z": 41, "first_sample_time": 109,
 }  # fmt: skip
 _LONG_WORDS = {
-    *range(1, 29, 4),
-    *range(37, 69, 4),
-    *range(73, 89, 4),
-    *range(181, 201, 4),
-    205,
-    219,
-    225,
-    233,
-    237,
-}
-_SCALARS = {
-    **dict.fromkeys(range(41, 69, 4), 69),
-    **dict.fromkeys((73, 77, 81, 85, 181, 185), 71),
-    **dict.fromkeys(range(95, 115, 2), 215),
-    197: 201,
-}
+    *range(1, 29, 4), *range(37, 69, 4), *range(73, 89, 4), *range(181, 201, 4), 205, 219, 225, 233, 237,
+}  # fmt: skip
+_SCALARS = {byte: family.scalar for family in (ELEVATIONS, COORDINATES, TIMES) for byte in family.fields}
+_SCALARS[Field.ShotPoint] = Field.ShotPointScalar
 _SU_OWN_BYTES = 181
 _FEET = 2
 _DEGREES_PER_UNIT = {2: 1 / 3600, 3: 1.0, 4: 1.0}
 _PACKED_DEGREES = 4
-_MAP_FIELDS = ("source_x", "source_y", "receiver_x", "receiver_y")
 _HEADERS_AT_ONCE = 20_000
 _TRACES_JUDGED, _SAMPLES_JUDGED = 16, 4000
 
@@ -54,7 +46,9 @@ class SegyFile(RecordFile):
         self.path, self._layout, self.sample_count = path, layout, layout.sample_count
         self.trace_count, self._left_over = layout.whole_traces(size)
         if self.trace_count < 1:
-            raise self._cut_off()
+            raise InputError(
+                "The file is cut off before its first trace ends.", "Copy it again in full.", path
+            )
         limits.SAMPLES.check(self.sample_count, path)
         limits.TRACES.check(self.trace_count, path)
         self._doubts: list[str] = []
@@ -69,12 +63,9 @@ class SegyFile(RecordFile):
             raise
 
     def first_header(self) -> dict[str, float]:
-        raw = self.raw_headers(np.zeros(1, int))
+        raw = self._headers(np.zeros(1, int))
         places = (byte for byte in range(1, TRACE_HEADER_BYTES, 2) if byte - 2 not in _LONG_WORDS)
         return {str(byte): float(self._word(raw, byte)[0]) for byte in places}
-
-    def raw_headers(self, numbers: Ints) -> NDArray[np.uint8]:
-        return self._rows(numbers, 0, TRACE_HEADER_BYTES)
 
     def read_stored(self, numbers: Ints) -> Samples:
         layout = self._layout
@@ -93,24 +84,24 @@ class SegyFile(RecordFile):
         for first in range(0, self.trace_count, _HEADERS_AT_ONCE):
             monitor.check()
             rows = np.arange(first, min(first + _HEADERS_AT_ONCE, self.trace_count))
-            raw = self.raw_headers(rows)
+            raw = self._headers(rows)
             for field, word in words.items():
                 columns[field][rows] = self._mapped(raw, word)
-            code = code or int(np.median(self._word(raw, 89)))
+            code = code or int(np.median(self._word(raw, Field.CoordinateUnits)))
         columns["first_sample_time"] /= 1e3
         for doubt in self._doubts:
             monitor.warn(doubt)
-        if not any(columns[field].any() for field in _MAP_FIELDS):
+        if not any(columns[field].any() for field in MAP_COLUMNS):
             columns["source_x"][:] = columns["receiver_x"][:] = np.nan
             code = 0
         if reading.unit:
             return columns, STATED_UNITS[reading.unit]
         if code == _PACKED_DEGREES:
-            columns |= {field: from_packed_degrees(columns[field]) for field in _MAP_FIELDS}
+            columns |= {field: from_packed_degrees(columns[field]) for field in MAP_COLUMNS}
         return columns, Units(self._length_unit(monitor), _DEGREES_PER_UNIT.get(code))
 
     def _length_unit(self, monitor: Monitor) -> float:
-        self._stream.seek(3254)
+        self._stream.seek(BinField.MeasurementSystem - 1)
         if self._layout.is_su or int.from_bytes(self._stream.read(2), self._layout.endian) != _FEET:
             return 1.0
         monitor.warn("The SEG-Y headers are in feet; positions were converted to metres.")
@@ -125,26 +116,22 @@ class SegyFile(RecordFile):
         # SU keeps fields of its own where SEG-Y has the later scalars.
         if word.scale or not scalar_byte or (self._layout.is_su and scalar_byte >= _SU_OWN_BYTES):
             return values * (word.scale or 1)
-        # A positive scalar multiplies, a negative one divides, and zero stands for one.
-        scalar = self._word(raw, scalar_byte)
-        return values * np.maximum(scalar, 1) / np.maximum(-scalar, 1)
+        return under_scalar(values, self._word(raw, scalar_byte))
 
     def _word(self, raw: NDArray[np.uint8], byte: int, kind: str = "") -> Floats:
         kind = kind or ("int32" if byte in _LONG_WORDS else "int16")
-        stored = np.dtype("uint32" if kind == "ibm" else kind).newbyteorder(
-            "<" if self._layout.order == "<" else ">"
-        )
+        stored = np.dtype("uint32" if kind == "ibm" else kind).newbyteorder(self._layout.order)
         values = raw[:, byte - 1 : byte - 1 + WORD_BYTES[kind]].copy().view(stored)[:, 0]
         with np.errstate(invalid="ignore"):
             return segy_samples.from_ibm(values) if kind == "ibm" else values.astype(float)
 
+    def _headers(self, numbers: Ints) -> NDArray[np.uint8]:
+        return self._rows(numbers, 0, TRACE_HEADER_BYTES)
+
     def _rows(self, numbers: Ints, skip: int, width: int) -> NDArray[np.uint8]:
         """Some bytes of each of some traces. Unlike a memory map, this survives a file that shrinks."""
-        raw, start, step = (
-            np.empty((len(numbers), width), np.uint8),
-            self._layout.header_bytes,
-            self._layout.trace_bytes,
-        )
+        raw = np.empty((len(numbers), width), np.uint8)
+        start, step = self._layout.header_bytes, self._layout.trace_bytes
         for row, number in zip(raw, numbers.tolist(), strict=True):
             self._stream.seek(start + number * step + skip)
             if self._stream.readinto(row.data) != width:
@@ -157,7 +144,9 @@ class SegyFile(RecordFile):
         """Bytes are left over where a file is cut off, but also where its traces differ in length."""
         if not self._left_over:
             return
-        counts = self._word(self.raw_headers(np.array([0, self.trace_count - 1])), 115, "uint16")
+        counts = self._word(
+            self._headers(np.array([0, self.trace_count - 1])), Field.TRACE_SAMPLE_COUNT, "uint16"
+        )
         if counts[0] != counts[1]:
             raise InputError(
                 "The traces differ in length, or the file is damaged.",
@@ -169,7 +158,7 @@ class SegyFile(RecordFile):
         )
 
     def _interval(self) -> float:
-        in_trace = self._word(self.raw_headers(np.zeros(1, int)), 117, "uint16")[0]
+        in_trace = self._word(self._headers(np.zeros(1, int)), Field.TRACE_SAMPLE_INTERVAL, "uint16")[0]
         in_file = self._layout.interval
         if in_trace and in_file and abs(in_trace - in_file) >= 1:
             self._doubts.append(

@@ -21,7 +21,7 @@ from nearsurf.statics.stack import Stack
 from nearsurf.survey.line import Line
 from nearsurf.survey.traces import TraceTable
 
-_METRES_AS_SECONDS = 1e-3  # in depth SEG-Y a metre takes the place of a millisecond
+METRES_AS_SECONDS = 1e-3  # in depth SEG-Y a metre takes the place of a millisecond
 _LONGEST_STEP = 32.0  # m; many programs read the interval as signed
 _LIVE, _DEAD = 1, 2
 _PLACES_NOTE = "Metres. Distance along the line in bytes 73 and 81; map position in bytes 181 and 185."
@@ -51,9 +51,7 @@ def write_depth_segy(path: Path, model: GridModel, line: Line | None, origin: st
     top = math.ceil(max(model.z[0], model.surface_z.max()))
     z = top - step * np.arange(math.ceil((top - model.z[-1]) / step - 1e-6) + 1)
     velocity = model.velocity_below(model.surface_z - z[:, None]).T.astype(np.float32)
-    section = Section(
-        model.x, model.surface_z, -top * _METRES_AS_SECONDS, step * _METRES_AS_SECONDS, velocity
-    )
+    section = Section(model.x, model.surface_z, -top * METRES_AS_SECONDS, step * METRES_AS_SECONDS, velocity)
     text = [
         origin,
         f"Velocity in m/s, in depth. The first sample is at elevation {top} m; samples are {step:g} m apart.",
@@ -90,10 +88,8 @@ def read_section(path: Path, monitor: Monitor) -> Section:
 def read_depth_segy(path: Path, monitor: Monitor) -> GridModel:
     """Samples that are zero or less are air."""
     section, metres = read_section(path, monitor), Origin.of(path).unit
-    z = (
-        -(section.first_sample_time + section.interval * np.arange(section.samples.shape[1]))
-        / _METRES_AS_SECONDS
-    )
+    times = section.first_sample_time + section.interval * np.arange(section.samples.shape[1])
+    z = -times / METRES_AS_SECONDS
     velocity = np.where(section.samples > 0, section.samples, np.nan).T.astype(float)
     if not np.nanmax(section.surface_z) <= metres * z[0] + 1:
         raise InputError(

@@ -6,18 +6,18 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
+from segyio import BinField
 from segyio import TraceField as Field
 
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.formats.files import write_whole
 from nearsurf.formats.segy.headers import Headers
+from nearsurf.formats.segy.layout import FILE_HEADER_BYTES, IEEE, TEXT_BYTES
 from nearsurf.survey.traces import TraceTable
 
-TEXT_BYTES = 3200
-_BINARY_BYTES = 400
-_IEEE = 5
-_METRES = 1
+_BINARY_BYTES = FILE_HEADER_BYTES - TEXT_BYTES
+_METRES, _FIXED_LENGTH, _REVISION_1 = 1, 1, 0x0100
 _MOST = 65535  # samples in a trace, and microseconds between them
 _EBCDIC = "cp037"
 
@@ -38,11 +38,10 @@ def write_segy(
 
 
 def new_headers(traces: TraceTable) -> Headers:
-    along_x, along_y = traces.receiver_x - traces.source_x, traces.receiver_y - traces.source_y
     headers = Headers.blank(len(traces))
     headers[Field.TRACE_SEQUENCE_LINE] = np.arange(len(traces)) + 1
     headers.set_identity(traces)
-    headers.set_positions(traces, np.copysign(np.hypot(along_x, along_y), along_x))
+    headers.set_positions(traces, np.copysign(traces.map_distance, traces.receiver_x - traces.source_x))
     headers.set_delay(traces.first_sample_time)
     return headers
 
@@ -103,11 +102,17 @@ def binary_header(count: int, interval: float, original: bytes | None = None) ->
             f"Cut or resample the traces so that neither exceeds {_MOST}.",
         )
     header = bytearray((original or b"").ljust(_BINARY_BYTES, b"\0"))
+    words = {
+        BinField.Interval: microseconds,
+        BinField.Samples: count,
+        BinField.Format: IEEE,
+        BinField.SEGYRevision: _REVISION_1,
+        BinField.TraceFlag: _FIXED_LENGTH,
+    }
     if original is None:
-        struct.pack_into(">H", header, 18, microseconds)
-        struct.pack_into(">H", header, 54, _METRES)
-    for at, value in ((16, microseconds), (20, count), (24, _IEEE), (300, 0x0100), (302, 1)):
-        struct.pack_into(">H", header, at, value)
+        words |= {BinField.IntervalOriginal: microseconds, BinField.MeasurementSystem: _METRES}
+    for byte, value in words.items():
+        struct.pack_into(">H", header, byte - TEXT_BYTES - 1, value)
     return bytes(header)
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,58 +11,14 @@ from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats import limits
-from nearsurf.formats.record_file import FOOT
+from nearsurf.formats.sps.records import Record, Revision, length_unit, numbered_lines
 from nearsurf.formats.tables.geometry import Channels, GeometryRows
 from nearsurf.formats.tables.text import is_text, read_lines
 
-_PLACE = {"x": (47, 55), "y": (56, 65), "z": (66, 71)}
-# First and last column.
-_COLUMNS = {
-    "2.1": {
-        "line": (2, 11), "point": (12, 21), "index": (24, 24), "depth": (31, 34), **_PLACE,
-        "record": (8, 15), "source line": (18, 27), "source point": (28, 37), "source index": (38, 38),
-        "first channel": (39, 43), "last channel": (44, 48), "channel step": (49, 49), "receiver line": (50, 59),
-        "first receiver": (60, 69), "last receiver": (70, 79), "receiver index": (80, 80),
-    },
-    "0": {
-        "line": (2, 17), "point": (18, 25), "index": (26, 26), "depth": (33, 36), **_PLACE,
-        "record": (8, 11), "source line": (14, 29), "source point": (30, 37), "source index": (38, 38),
-        "first channel": (39, 42), "last channel": (43, 46), "channel step": (47, 47), "receiver line": (48, 63),
-        "first receiver": (64, 71), "last receiver": (72, 79), "receiver index": (80, 80),
-    },
-}  # fmt: skip
 _KINDS = {"S": "source", "R": "receiver", "X": "relation"}
 _RECORD = re.compile(r"[SR].{45}[-. \d]{8}\d[-. \d]{9}\d|X.{37}[ \d]{8}.{17}[-. \d]{14,}")
 _SUFFIX = re.compile(r"\.([srx](ps|\d*)|sp[rx])", re.IGNORECASE)
 _Key = tuple[str, float, float]
-
-
-@dataclass(frozen=True)
-class _Record:
-    path: Path
-    number: int
-    text: str
-    revision: str = "2.1"
-
-    def word(self, name: str) -> str:
-        first, last = _COLUMNS[self.revision][name]
-        return self.text[first - 1 : last].strip()
-
-    def value(self, name: str, blank: float | None = None) -> float:
-        word = self.word(name)
-        if not word and blank is not None:
-            return blank
-        if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)", word):
-            first, last = _COLUMNS[self.revision][name]
-            raise self.error(f'the {name} in columns {first} to {last} is "{word}"')
-        return float(word)
-
-    def key(self, line: str, point: float, index: str) -> _Key:
-        return re.sub(r"\.0*$", "", self.word(line)), round(point, 2), self.value(index, 1) or 1
-
-    def error(self, cause: str) -> InputError:
-        mend = "Mend that line, and check that no editor has changed the spaces."
-        return InputError(f"Line {self.number}: {cause}.", mend, self.path)
 
 
 def is_sps(path: Path) -> bool:
@@ -103,12 +59,12 @@ def read_sps_geometry(paths: Sequence[Path], monitor: Monitor) -> GeometryRows:
         for column, axis in enumerate("xyz")
     }
     columns["source_depth"] = unit * np.abs(sources[source, 3])
-    return GeometryRows(path, columns, None, None, Channels(record, channel))
+    return GeometryRows(path, columns, channels=Channels(record, channel))
 
 
-def _records(paths: Sequence[Path], monitor: Monitor) -> tuple[dict[str, list[_Record]], float]:
-    lines = [(path, number, text) for path in paths for number, text in enumerate(read_lines(path), 1)]
-    found = {kind: [line for line in lines if line[2].startswith(kind)] for kind in _KINDS}
+def _records(paths: Sequence[Path], monitor: Monitor) -> tuple[dict[str, list[Record]], float]:
+    lines = [line for path in paths for line in numbered_lines(path)]
+    found = {kind: [line for line in lines if line.text.startswith(kind)] for kind in _KINDS}
     for kind, noun in _KINDS.items():
         if not found[kind]:
             raise InputError(
@@ -116,24 +72,29 @@ def _records(paths: Sequence[Path], monitor: Monitor) -> tuple[dict[str, list[_R
                 "Name the source, receiver and relation files together (--sps, once for each).",
                 paths[0],
             )
-    # Files often carry the wrong header, or none. The first channel ends in column 43 or 42.
-    relation = found["X"][0][2]
-    revision = "2.1" if relation[42:43].isdigit() and not relation[43:44].isdigit() else "0"
-    in_feet = any(re.match(r"H20 .*(feet|foot)", text, re.IGNORECASE) for _, _, text in lines)
-    if in_feet:
+    # The first channel ends in column 43 or 42.
+    relation = found["X"][0].text
+    revision: Revision = "2.1" if relation[42:43].isdigit() and not relation[43:44].isdigit() else "0"
+    if (unit := length_unit(lines)) != 1:
         monitor.warn("The SPS files are in feet; positions were converted to metres.")
-    records = {kind: [_Record(*line, revision) for line in some] for kind, some in found.items()}
-    return records, FOOT if in_feet else 1.0
+    return {kind: [replace(line, revision=revision) for line in some] for kind, some in found.items()}, unit
 
 
-def _points(records: list[_Record]) -> tuple[dict[_Key, int], Floats]:
+def _points(records: list[Record]) -> tuple[dict[_Key, int], Floats]:
     """Each point's row; and rows of x, y, z and depth."""
-    rows = {record.key("line", record.value("point"), "index"): row for row, record in enumerate(records)}
-    places = [[r.value("x"), r.value("y"), r.value("z", 0), r.value("depth", 0)] for r in records]
+    rows = {_key(record, "line", record.value("point"), "index"): row for row, record in enumerate(records)}
+    places = [
+        [r.value("easting"), r.value("northing"), r.value("elevation", 0), r.value("depth", 0)]
+        for r in records
+    ]
     return rows, np.array(places)
 
 
-def _channels(relation: _Record) -> range:
+def _key(record: Record, line: str, point: float, index: str) -> _Key:
+    return re.sub(r"\.0*$", "", record.word(line)), round(point, 2), record.value(index, 1) or 1
+
+
+def _channels(relation: Record) -> range:
     first, last = int(relation.value("first channel")), int(relation.value("last channel"))
     if last < first:
         raise relation.error(f"the channels run from {first} down to {last}")
@@ -141,13 +102,13 @@ def _channels(relation: _Record) -> range:
 
 
 def _expand(
-    relation: _Record, sources: dict[_Key, int], receivers: dict[_Key, int]
+    relation: Record, sources: dict[_Key, int], receivers: dict[_Key, int]
 ) -> list[tuple[int, int, int, int]]:
     channels, record = _channels(relation), int(relation.value("record"))
-    source = relation.key("source line", relation.value("source point"), "source index")
+    source = _key(relation, "source line", relation.value("source point"), "source index")
     if source not in sources:
         raise relation.error(f"no S record has point {source[1]:.10g} of line {source[0]}")
-    line, _, index = relation.key("receiver line", 0, "receiver index")
+    line, _, index = _key(relation, "receiver line", 0, "receiver index")
     ends = relation.value("first receiver"), relation.value("last receiver")
     points = np.linspace(*ends, len(channels)).round(2).tolist()
     try:

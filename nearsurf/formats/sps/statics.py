@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -13,31 +12,20 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.files import write_whole
 from nearsurf.formats.number_lines import one_line, write_lines
-from nearsurf.formats.tables.text import read_lines
+from nearsurf.formats.sps.records import COLUMNS, Record, Revision, length_unit, numbered_lines
 from nearsurf.statics.by_trace import StatedStatics, values_at
 from nearsurf.statics.solution import Statics, StationStatics
 from nearsurf.survey.survey import Survey
 
-Revision: TypeAlias = Literal["0", "2.1"]
-
-# First column, last column and decimals.
-_PLACE = {"easting": (47, 55, 1), "northing": (56, 65, 1), "elevation": (66, 71, 1)}
-_FIELDS: dict[Revision, dict[str, tuple[int, int, int]]] = {
-    "2.1": {
-        "line": (2, 11, 2), "point": (12, 21, 2), "index": (24, 24, 0), "static": (27, 30, 0),
-        "depth": (31, 34, 1), "datum": (35, 38, 0), "uphole": (39, 40, 0), **_PLACE,
-    },
-    "0": {
-        "line": (2, 2, 0), "point": (18, 25, 0), "index": (26, 26, 0), "static": (29, 32, 0),
-        "depth": (33, 36, 1), "datum": (37, 40, 0), "uphole": (41, 42, 0), **_PLACE,
-    },
-}  # fmt: skip
-_READ = ("easting", "northing", "elevation", "depth", "static", "datum", "uphole")
+_LENGTHS = ("easting", "northing", "elevation", "depth", "datum")
+_READ = (*_LENGTHS, "static", "uphole")
+_IN_TENTHS = {"easting": 1, "northing": 1, "elevation": 1, "depth": 1}
+_DECIMALS = {"0": _IN_TENTHS, "2.1": {"line": 2, "point": 2, **_IN_TENTHS}}
 
 
 @dataclass(frozen=True, eq=False)
 class SpsPoints:
-    """The S and R records of some files, by field; NaN where one is blank."""
+    """The S and R records of some files, by field, in metres and milliseconds; NaN where one is blank."""
 
     path: Path
     is_source: Bools
@@ -62,7 +50,7 @@ class SpsPoints:
         return values_at(self._rows(time).side(survey, sources=True), survey.sources, survey.spacing)
 
     def _rows(self, values: Floats) -> StatedStatics:
-        easting, northing, z, depth = (self.fields[name] for name in _READ[:4])
+        easting, northing, z, depth = (self.fields[name] for name in _LENGTHS[:4])
         return StatedStatics(
             self.is_source, easting, northing, z, np.nan_to_num(depth) * self.is_source, values
         )
@@ -93,35 +81,30 @@ def write_sps(path: Path, statics: Statics, origin: str, revision: Revision = "2
 
 
 def read_sps(paths: Sequence[Path]) -> SpsPoints:
+    files = {path: numbered_lines(path) for path in paths}
     is_source, rows = [], []
-    for path in paths:
-        lines = read_lines(path)
-        records = [(number, line) for number, line in enumerate(lines, 1) if line.startswith(("S", "R"))]
+    for path, lines in files.items():
+        records = [line for line in lines if line.text.startswith(("S", "R"))]
         if not records:
             raise InputError(
                 "The file has no S or R records.", "Choose the SPS source and receiver files.", path
             )
-        fields = _FIELDS[_revision(records[0][1])]
-        is_source += [line[0] == "S" for _, line in records]
-        rows += [[_number(path, *record, name, fields[name]) for name in _READ] for record in records]
-    return SpsPoints(paths[0], np.array(is_source), dict(zip(_READ, np.array(rows).T, strict=True)))
+        revision = _revision(records[0].text)
+        is_source += [record.text.startswith("S") for record in records]
+        rows += [_values(replace(record, revision=revision)) for record in records]
+    unit = length_unit(line for lines in files.values() for line in lines)
+    columns = zip(_READ, np.array(rows).T, strict=True)
+    fields = {name: unit * column if name in _LENGTHS else column for name, column in columns}
+    return SpsPoints(paths[0], np.array(is_source), fields)
 
 
 def _revision(record: str) -> Revision:
-    """By the point number, which ends in column 25 or 21; files often carry the wrong header, or none."""
+    """By the point number, which ends in column 25 or 21."""
     return "0" if record[24:25].isdigit() and record[25:26].strip() and record[18:19] != "." else "2.1"
 
 
-def _number(path: Path, number: int, line: str, name: str, field: tuple[int, int, int]) -> float:
-    text = line[field[0] - 1 : field[1]].strip()
-    try:
-        return float(text) if text or name in ("easting", "northing") else math.nan
-    except ValueError:
-        raise InputError(
-            f'Line {number}: the {name} in columns {field[0]} to {field[1]} is "{text}".',
-            "Mend that line, and check that no editor has changed the spaces.",
-            path,
-        ) from None
+def _values(record: Record) -> list[float]:
+    return [record.value(name, None if name in ("easting", "northing") else math.nan) for name in _READ]
 
 
 def _records(kind: str, statics: Statics, side: StationStatics, revision: Revision) -> Iterator[str]:
@@ -134,12 +117,13 @@ def _records(kind: str, statics: Statics, side: StationStatics, revision: Revisi
     for row in range(len(stations)):
         line = kind
         for name, column in columns.items():
-            first, last, decimals = _FIELDS[revision][name]
+            (first, last), decimals = COLUMNS[revision][name], _DECIMALS[revision].get(name, 0)
             text = f"{round(column[row], decimals) + 0.0:.{decimals}f}".replace("nan", "")
             if len(text) > last - first + 1:
                 raise InputError(
                     f"The {name} of {text} at x = {stations.x[row]:g} m does not fit SPS columns {first} to {last}.",
                     "Check that value; if it is right, export a table instead.",
                 )
-            line = line.ljust(first - 1) + text.rjust(last - first + 1)
+            is_name = revision == "0" and name == "line"  # and so stands at the left of its field
+            line = line.ljust(first - 1) + (text if is_name else text.rjust(last - first + 1))
         yield line

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-FOOT = 0.3048
+from nearsurf.formats.units import FOOT
 
 UNITS = {
     "m": 1.0, "metres": 1.0, "meters": 1.0, "km": 1e3, "ft": FOOT, "feet": FOOT,

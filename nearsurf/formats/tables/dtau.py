@@ -7,12 +7,13 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
-from nearsurf.formats.tables.reader import Table, read_table
+from nearsurf.formats.tables.reader import read_table
+from nearsurf.formats.tables.table import Table
 from nearsurf.formats.tables.writer import fixed, write_table
+from nearsurf.formats.units import SLOWEST
 from nearsurf.raypath.picks import DelayPicks, DelayRows
 from nearsurf.raypath.results import RaypathStatics
 
-_SLOWEST = 20.0  # m/s
 _LONGEST_DTAU = 5.0  # s
 _P_DECIMALS = 12
 _P_NOTE = "p is in s/m and is positive for a wave that travels toward rising x."
@@ -32,13 +33,13 @@ class RayTimes:
 def read_dtau(path: Path) -> DelayPicks:
     table = read_table(path, ("receiver_x", "reference_x", "p", "dtau"))
     dtau = table.numbers("dtau", gaps=True)
-    for row in np.flatnonzero(np.abs(dtau) > _LONGEST_DTAU)[:1]:
-        raise table.error(row, f"Δτ is {dtau[row]:g} s.", "Give seconds, or head the column dtau_ms.")
+    table.refuse(
+        np.abs(dtau) > _LONGEST_DTAU, "Δτ is {:g} s.", "Give seconds, or head the column dtau_ms.", dtau
+    )
     if np.isnan(dtau).all():
         raise InputError("The table holds no Δτ pick.", "Fill in the column dtau_s.", path)
     quality = table.numbers("quality", gaps=True) if "quality" in table else np.ones(len(table))
-    for row in np.flatnonzero((quality < 0) | (quality > 1))[:1]:
-        raise table.error(row, f"the quality is {quality[row]:g}.", "Give it as a share, from 0 to 1.")
+    table.refuse((quality < 0) | (quality > 1), "the quality is {:g}.", "Give a share, from 0 to 1.", quality)
     places = table.numbers("receiver_x"), table.numbers("reference_x")
     return DelayPicks.from_rows(DelayRows(*places, _slownesses(table), dtau, quality))
 
@@ -86,10 +87,6 @@ def read_ray_times(path: Path) -> RayTimes:
 
 def _slownesses(table: Table) -> Floats:
     p = table.numbers("p")
-    for row in np.flatnonzero(np.abs(p) > 1 / _SLOWEST)[:1]:
-        raise table.error(
-            row,
-            f"p is {p[row]:g} s/m, which is slower than any wave.",
-            "Give s/m, or head the column p_s/km.",
-        )
+    cause = "p is {:g} s/m, which is slower than any wave."
+    table.refuse(np.abs(p) > 1 / SLOWEST, cause, "Give s/m, or head the column p_s/km.", p)
     return p

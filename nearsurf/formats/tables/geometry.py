@@ -8,7 +8,8 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
-from nearsurf.formats.tables.reader import Table, read_table
+from nearsurf.formats.tables.reader import read_table
+from nearsurf.formats.tables.table import Table
 from nearsurf.formats.tables.writer import Column, as_text, fixed, write_table
 from nearsurf.survey.traces import NO_FILE, POSITION_COLUMNS, TraceTable
 
@@ -27,8 +28,8 @@ class GeometryRows:
     path: Path
     columns: dict[str, Floats]
     """Those columns of a TraceTable that the table gives."""
-    files: list[str] | None
-    numbers: Ints | None
+    files: list[str] | None = None
+    numbers: Ints | None = None
     """Each row's trace in its file, from 0; -1 where the cell is empty."""
     channels: Channels | None = None
 
@@ -50,8 +51,8 @@ def channels_of(table: Table) -> Channels:
     columns = []
     for name in ("record" if "record" in table else "shot", "channel"):
         numbers = table.numbers(name)
-        for row in np.flatnonzero((np.abs(numbers) >= 2**31) | (numbers % 1 > 0))[:1]:
-            raise table.error(row, f"{name} is {numbers[row]:g}.", "Give whole numbers.")
+        wrong = (np.abs(numbers) >= 2**31) | (numbers % 1 > 0)
+        table.refuse(wrong, name + " is {:g}.", "Give whole numbers.", numbers)
         columns.append(numbers.astype(np.int64))
     return Channels(*columns)
 
@@ -65,8 +66,9 @@ def geometry_rows(table: Table) -> GeometryRows:
     columns = {name: table.numbers(name) for name in POSITION_COLUMNS if name in table}
     if "source_depth" in table:
         columns["source_depth"] = np.nan_to_num(table.numbers("source_depth", gaps=True))
-        for row in np.flatnonzero(columns["source_depth"] < 0)[:1]:
-            raise table.error(row, "source_depth is negative.", "Give depths as positive, downward.")
+        table.refuse(
+            columns["source_depth"] < 0, "source_depth is negative.", "Give depths as positive, downward."
+        )
     if "first_sample_time" in table:
         if table.unit("first_sample_time") is None:
             raise InputError(
@@ -79,8 +81,8 @@ def geometry_rows(table: Table) -> GeometryRows:
 
 def _trace_numbers(table: Table) -> Ints:
     numbers = table.numbers("trace", gaps=True)
-    for row in np.flatnonzero((numbers < 1) | (numbers > 2**31) | (numbers % 1 > 0))[:1]:
-        raise table.error(row, f"trace is {numbers[row]:g}.", "Count the traces of each file from 1.")
+    wrong = (numbers < 1) | (numbers > 2**31) | (numbers % 1 > 0)
+    table.refuse(wrong, "trace is {:g}.", "Count the traces of each file from 1.", numbers)
     return np.nan_to_num(numbers).astype(np.int64) - 1
 
 

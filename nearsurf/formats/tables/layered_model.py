@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from nearsurf.core.arrays import Floats
-from nearsurf.formats.tables.reader import Table, read_table
+from nearsurf.formats.tables.reader import read_table
+from nearsurf.formats.tables.table import Table
 from nearsurf.formats.tables.writer import fixed, write_table
+from nearsurf.formats.units import SLOWEST
 from nearsurf.models.layered import LayeredModel
 
 # Field of the model, heading, number of its first row, decimals.
@@ -19,12 +21,13 @@ _COLUMNS = (
     ("depth_sd", "depth_{}_sd", 1, 3),
     ("dip_sd", "dip_{}_sd", 1, 3),
     ("velocity_sd", "velocity_{}_sd", 0, 2),
+    ("gradient", "gradient_{}", 0, 5),
 )
 _NOTES = (
     "Metres, m/s and degrees. x is distance along the line; surface_z is elevation (positive up).",
     "depth_i is from the surface down to the base of layer i-1. The last velocity is the half-space's.",
 )
-_SLOWEST = 20.0  # m/s
+_GRADIENT_NOTE = "velocity_i holds at the top of layer i and gains gradient_i m/s for each metre down."
 
 
 def read_layered_model(path: Path) -> LayeredModel:
@@ -36,21 +39,23 @@ def read_layered_model(path: Path) -> LayeredModel:
         if heading.format(first) in table
     }
     x = table.numbers("x")
-    _check(table, x, fields["depth"], fields["velocity"])
+    _check(table, x, fields)
     order = np.argsort(x)
     ordered: dict[str, Any] = {name: rows[:, order] for name, rows in fields.items()}
     return LayeredModel(x[order], table.numbers("surface_z")[order], **ordered)
 
 
-def _check(table: Table, x: Floats, depth: Floats, velocity: Floats) -> None:
-    for row in np.setdiff1d(np.arange(len(x)), np.unique(x, return_index=True)[1])[:1]:
-        raise table.error(row, f"x = {x[row]:g} stands twice.", "Keep one row for each position.")
-    for row in np.flatnonzero((np.diff(depth, axis=0, prepend=0) < 0).any(0))[:1]:
-        raise table.error(
-            row, "a layer has a negative thickness.", "Measure each depth down from the surface."
-        )
-    for row in np.flatnonzero((velocity < _SLOWEST).any(0))[:1]:
-        raise table.error(row, f"a velocity is below {_SLOWEST:g} m/s.", "Give velocities in m/s.")
+def _check(table: Table, x: Floats, fields: dict[str, Floats]) -> None:
+    velocity, thickness = fields["velocity"], np.diff(fields["depth"], axis=0, prepend=0)
+    table.refuse_repeats(x, "x = {:g} stands twice.", "Keep one row for each position.")
+    crossing = thickness.min(0) < 0
+    table.refuse(crossing, "a layer has a negative thickness.", "Measure each depth down from the surface.")
+    table.refuse(
+        velocity.min(0) < SLOWEST, f"a velocity is below {SLOWEST:g} m/s.", "Give velocities in m/s."
+    )
+    if "gradient" in fields:
+        at_base = velocity[:-1] + fields["gradient"][:-1] * thickness
+        table.refuse(at_base.min(0) <= 0, "a gradient brings a velocity to zero.", "Give m/s for each metre.")
 
 
 def write_layered_model(path: Path, model: LayeredModel, origin: str) -> None:
@@ -60,4 +65,5 @@ def write_layered_model(path: Path, model: LayeredModel, origin: str) -> None:
             columns |= {
                 heading.format(number): fixed(row, decimals) for number, row in enumerate(rows, first)
             }
-    write_table(path, [origin, *_NOTES], columns)
+    notes = _NOTES if model.gradient is None else (*_NOTES, _GRADIENT_NOTE)
+    write_table(path, [origin, *notes], columns)

@@ -10,12 +10,14 @@ from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables import geometry
-from nearsurf.formats.tables.reader import Table, read_table
+from nearsurf.formats.tables.table import Table
 from nearsurf.formats.tables.writer import fixed, write_table
+from nearsurf.formats.units import implausible, is_plausible
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.traces import TraceTable
 
-_PLAUSIBLE_VELOCITY = (30.0, 15_000.0)  # m/s; narrower than the factor between seconds and milliseconds
+HEADINGS = ((*geometry.REQUIRED, "time"), ("shot", "channel", "time"), ("record", "channel", "time"))
+"""Any of these makes a table one of picks."""
 _EARLIEST = -0.5  # s
 _BESIDE_SHOT = 1.0  # m
 _ORIGINS = {"automatic": Origin.AUTOMATIC, "manual": Origin.MANUAL}
@@ -27,10 +29,10 @@ class PickRows:
     picks: Picks
 
 
-def read_picks(path: Path, monitor: Monitor) -> PickRows:
-    table = read_table(path, (*geometry.REQUIRED, "time_s"))
+def pick_rows(table: Table, monitor: Monitor, unit: float | None = None) -> PickRows:
+    """Of a table that gives positions."""
     rows = geometry.geometry_rows(table)
-    return PickRows(rows, picks_of(table, rows.as_traces(), monitor))
+    return PickRows(rows, picks_of(table, rows.as_traces(), monitor, unit))
 
 
 def picks_of(table: Table, traces: TraceTable, monitor: Monitor, unit: float | None = None) -> Picks:
@@ -38,13 +40,13 @@ def picks_of(table: Table, traces: TraceTable, monitor: Monitor, unit: float | N
     time = table.numbers("time_s", gaps=True)
     if np.isnan(time).all():
         raise InputError("The table holds no times.", "Check that the picks were saved.", table.path)
-    offset = np.hypot(traces.receiver_x - traces.source_x, traces.receiver_y - traces.source_y)
+    offset = traces.map_distance
     scale = _time_scale(table, offset, time, unit, monitor)
-    # Picking programs write -1, -999 or 0 for "no pick".
-    if (
-        void := (time * scale <= _EARLIEST)
-        | ((time <= 0) & (offset > _BESIDE_SHOT) & ("origin" not in table))
-    ).any():
+    # Picking programs write -1, -999 or 0 for "no pick". Ours names each pick's origin, and means its times.
+    void = time * scale <= _EARLIEST
+    if "origin" not in table:
+        void |= (time <= 0) & (offset > _BESIDE_SHOT)
+    if void.any():
         monitor.warn(f"{void.sum()} times in {table.path.name} are zero or negative, and are no picks.")
         time[void] = np.nan
     uncertainty = np.full(len(table), np.nan)
@@ -66,22 +68,18 @@ def _time_scale(table: Table, offset: Floats, time: Floats, unit: float | None, 
     if not usable.any():
         return stated or 1.0
     velocity = float(np.median(offset[usable] / time[usable]))
-    slowest, fastest = _PLAUSIBLE_VELOCITY
     if stated is None:
         for scale, name in ((1.0, "seconds"), (1e-3, "milliseconds")):
-            if slowest <= velocity / scale <= fastest:
+            if is_plausible(velocity / scale):
                 monitor.warn(
                     f"{table.path.name} names no unit of time; {name} were taken, which give velocities "
                     f"near {velocity / scale:.0f} m/s."
                 )
                 return scale
-    elif slowest <= (velocity := velocity / stated) <= fastest:
+    elif is_plausible(velocity := velocity / stated):
         return stated
-    raise InputError(
-        f"The times and positions imply velocities near {velocity:.3g} m/s, which no ground has.",
-        "Give positions in metres, and head the times time_s or time_ms as they are.",
-        table.path,
-    )
+    mend = "Give positions in metres, and head the times time_s or time_ms as they are."
+    raise implausible(velocity, mend, table.path)
 
 
 def write_picks(path: Path, traces: TraceTable, file_names: Sequence[str], picks: Picks, origin: str) -> None:

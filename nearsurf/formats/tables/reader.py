@@ -3,17 +3,12 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from functools import cached_property
 from pathlib import Path
 
-import numpy as np
-
-from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables.columns import is_unit, read_heading
-from nearsurf.formats.tables.numbers import NumberStyle
+from nearsurf.formats.tables.table import Table
 from nearsurf.formats.tables.text import read_lines
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
@@ -21,87 +16,7 @@ _COMMENT_MARKS = ("#", "%", "!", "//", "```")
 _SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!")
 _LINES_SEARCHED = 200
 _LONGEST_HEADINGS = 10_000
-_LARGEST = 1e12
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?")
-_ESCAPED = re.compile(r"^'(?=[=+\-@#%!/'])")
-
-
-class Table:
-    """Columns of text under recognised headings. Any spelling of a column's name finds it."""
-
-    def __init__(self, path: Path, headings: list[str], rows: list[list[str]], lines: list[int]) -> None:
-        self.path = path
-        self.headings = headings
-        self._keys = [read_heading(heading).key for heading in headings]
-        self._rows = rows
-        self._lines = lines
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def __contains__(self, name: str) -> bool:
-        return read_heading(name).key in self._keys
-
-    @property
-    def width(self) -> int:
-        return len(self.headings)
-
-    def headed(self, names: Sequence[str]) -> "Table":
-        """The same rows under other headings."""
-        return Table(self.path, list(names), self._rows, self._lines)
-
-    def is_slope_distance(self, name: str) -> bool:
-        return any(word in self.headings[self._index(name)].lower() for word in ("slope", "tape"))
-
-    def text(self, name: str) -> list[str]:
-        index = self._index(name)
-        return [_ESCAPED.sub("", row[index].strip()) for row in self._rows]
-
-    def unit(self, name: str) -> float | None:
-        return read_heading(self.headings[self._index(name)]).unit
-
-    def numbers(self, name: str, *, gaps: bool = False) -> Floats:
-        """The column in metres and seconds. With `gaps` an empty cell is NaN; without, it is an error."""
-        index = self._index(name)
-        cells = [row[index] for row in self._rows]
-        values = None
-        # Among decimal commas, 1.020 is a thousand and twenty.
-        if not self._has_commas:
-            with suppress(ValueError):
-                values = np.array(cells, float)
-        if values is None:
-            values = np.array([self._number(cell, row, name) for row, cell in enumerate(cells)])
-        for row in np.flatnonzero(np.abs(values) > _LARGEST if gaps else ~(np.abs(values) <= _LARGEST))[:1]:
-            raise self.error(row, f"{name} has no usable value.", "Fill the cell or delete the row.")
-        return values * (self.unit(name) or 1.0)
-
-    def error(self, row: int, cause: str, mend: str) -> InputError:
-        return InputError(f"Line {self._lines[row]}: {cause}", mend, self.path)
-
-    @cached_property
-    def _has_commas(self) -> bool:
-        return any("," in "".join(row) for row in self._rows)
-
-    @cached_property
-    def _style(self) -> NumberStyle:
-        return NumberStyle(cell for row in self._rows for cell in row)
-
-    def _number(self, cell: str, row: int, name: str) -> float:
-        try:
-            return self._style.parse(cell)
-        except ValueError as error:
-            cause = f'{name} is "{cell.strip()[:40]}", which {error}.'
-            raise self.error(row, cause, "Write a plain number, with a decimal point.") from None
-
-    def _index(self, name: str) -> int:
-        key = read_heading(name).key
-        found = [index for index, other in enumerate(self._keys) if other == key]
-        if len(found) > 1:
-            rivals = " and ".join(f'"{self.headings[index]}"' for index in found)
-            raise InputError(f"Both {rivals} could be {name}.", "Rename or delete one of them.", self.path)
-        if not found:
-            raise InputError(f"The table has no column {name}.", "Add it, with that heading.", self.path)
-        return found[0]
 
 
 def read_table(path: Path, required: Sequence[str]) -> Table:
@@ -111,22 +26,28 @@ def read_table(path: Path, required: Sequence[str]) -> Table:
     return _table(path, lines, start + 1, delimiter, headings)
 
 
-def read_bare_table(path: Path, under_headings: bool = False, start_only: bool = False) -> Table | None:
+def has_headings(path: Path, names: Sequence[str]) -> bool:
+    try:
+        _find_headings(path, read_lines(path, start_only=True), names)
+    except InputError:
+        return False
+    return True
+
+
+def read_bare_table(path: Path, *, under_headings: bool = False, start_only: bool = False) -> Table | None:
     """Rows of numbers, whose columns the caller names. None where there are none, or a row above names them."""
-    lines = read_lines(path, True)[:_LINES_SEARCHED] if start_only else read_lines(path)
+    lines = read_lines(path, start_only)[: _LINES_SEARCHED if start_only else None]
     rows = [
         (at, line)
         for at, line in enumerate(lines[:_LINES_SEARCHED])
         if re.search(r"\w", line) and not _is_comment(line)
     ]
     for order, (start, line) in enumerate(rows):
-        # Spaces come before commas, which may then be decimal ones.
-        for delimiter in ("\t", ";", "|", " ", ","):
-            cells = _cells(line, delimiter)
-            if len(cells) > 1 and all(_NUMBER.fullmatch(cell) and not cell.endswith(",") for cell in cells):
-                if order and not under_headings and len(_cells(rows[order - 1][1], delimiter)) == len(cells):
-                    return None
-                return _table(path, lines, start, delimiter, [f"column {at + 1}" for at in range(len(cells))])
+        if delimiter := _delimiter_of_numbers(line):
+            width = len(_cells(line, delimiter))
+            if order and not under_headings and len(_cells(rows[order - 1][1], delimiter)) == width:
+                return None
+            return _table(path, lines, start, delimiter, [f"column {at + 1}" for at in range(width)])
     return None
 
 
@@ -142,6 +63,15 @@ def read_table_or_columns(
     return read_table(path, required)
 
 
+def _delimiter_of_numbers(line: str) -> str | None:
+    # Spaces come before commas, which may then be decimal ones.
+    for delimiter in ("\t", ";", "|", " ", ","):
+        cells = _cells(line, delimiter)
+        if len(cells) > 1 and all(_NUMBER.fullmatch(cell) and not cell.endswith(",") for cell in cells):
+            return delimiter
+    return None
+
+
 def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in _split(line[:_LONGEST_HEADINGS].rstrip(f" {delimiter}"), delimiter)]
 
@@ -154,20 +84,12 @@ def _table(path: Path, lines: list[str], start: int, delimiter: str, headings: l
             cells = _mend_row(path, number, cells, len(headings), is_last=number == len(lines))
         if not rows and any(map(is_unit, cells)) and not any(re.search(r"\d", cell) for cell in cells):
             headings = [_with_unit(path, *pair) for pair in zip(headings, cells, strict=False)]
-        elif cells != headings:
+        elif cells != headings:  # tables that were joined repeat them
             rows.append(cells)
             numbers.append(number)
     if not rows:
         raise InputError("The table has headings but no rows.", "Check that it was saved in full.", path)
     return Table(path, headings, rows, numbers)
-
-
-def has_headings(path: Path, names: Sequence[str]) -> bool:
-    try:
-        _find_headings(path, read_lines(path, start_only=True), names)
-    except InputError:
-        return False
-    return True
 
 
 def _find_headings(path: Path, lines: list[str], required: Sequence[str]) -> tuple[int, str, list[str]]:

@@ -7,7 +7,8 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.profiles import nearest_index
-from nearsurf.formats.tables.reader import Table, read_table
+from nearsurf.formats.tables.reader import read_table
+from nearsurf.formats.tables.table import Table
 from nearsurf.formats.tables.writer import fixed, write_table
 from nearsurf.survey.survey import Survey
 from nearsurf.waveform.rrsd import Rrsd
@@ -41,15 +42,16 @@ def read_rrsd(path: Path, survey: Survey, like: Rrsd) -> Rrsd:
     table = read_table(path, ("shot", "receiver_x", "next_receiver_x", "rrsd"))
     shot, shift = table.numbers("shot"), table.numbers("rrsd")
     quality = table.numbers("quality") if "quality" in table else np.ones(len(table))
-    for row in np.flatnonzero(~np.isin(shot, np.arange(len(survey.shots)) + 1))[:1]:
-        raise table.error(row, f"there is no shot {shot[row]:g}.", "Count the shots from 1 along the line.")
-    for row in np.flatnonzero((quality <= 0) | (quality > 1))[:1]:
-        raise table.error(row, f"the quality is {quality[row]:g}.", "Give a share above 0, up to 1.")
-    for row in np.flatnonzero(np.abs(shift) > like.reflection.time / 10)[:1]:
-        raise table.error(row, f"the shift is {shift[row]:g} s.", "Head a column of milliseconds rrsd_ms.")
+    unknown = ~np.isin(shot, np.arange(len(survey.shots)) + 1)
+    table.refuse(unknown, "there is no shot {:g}.", "Count the shots from 1 along the line.", shot)
+    table.refuse(
+        (quality <= 0) | (quality > 1), "the quality is {:g}.", "Give a share above 0, up to 1.", quality
+    )
+    too_long = np.abs(shift) > like.reflection.time / 10
+    table.refuse(too_long, "the shift is {:g} s.", "Head a column of milliseconds rrsd_ms.", shift)
     trace, next_trace = (_traces(table, survey, shot, name) for name in ("receiver_x", "next_receiver_x"))
-    for row in np.flatnonzero(survey.receiver_x[next_trace] <= survey.receiver_x[trace])[:1]:
-        raise table.error(row, "the next receiver does not lie further along the line.", "Exchange the two.")
+    backward = survey.receiver_x[next_trace] <= survey.receiver_x[trace]
+    table.refuse(backward, "the next receiver does not lie further along the line.", "Exchange the two.")
     return replace(like, trace=trace, next_trace=next_trace, shift=shift, quality=quality)
 
 
@@ -59,8 +61,6 @@ def _traces(table: Table, survey: Survey, shot: Floats, column: str) -> Ints:
         rows, traces = shot == number, survey.shots[int(number) - 1]
         places = survey.receiver_x[traces]
         found[rows] = traces[nearest_index(places, x[rows])]
-    for row in np.flatnonzero(np.abs(survey.receiver_x[found] - x) > survey.spacing / 4)[:1]:
-        raise table.error(
-            row, f"shot {shot[row]:g} has no receiver at {x[row]:g} m.", "Give distances along the line."
-        )
+    astray = np.abs(survey.receiver_x[found] - x) > survey.spacing / 4
+    table.refuse(astray, "shot {:g} has no receiver at {:g} m.", "Give distances along the line.", shot, x)
     return found

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from nearsurf.core.arrays import Bools, Floats
+from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.number_lines import one_line, write_lines
-from nearsurf.formats.tables.reader import Table, read_table
+from nearsurf.formats.tables.reader import read_table
+from nearsurf.formats.tables.table import Table
 from nearsurf.formats.tables.text import read_lines
 from nearsurf.formats.tables.writer import Column, fixed, write_table
 from nearsurf.statics.by_trace import StatedStatics
@@ -22,6 +23,26 @@ _KINDS = dict.fromkeys(("s", "source", "shot", "src", "sp"), True)
 _KINDS |= dict.fromkeys(("r", "g", "receiver", "rec", "rcv", "geophone", "group"), False)
 _PARTS = ("elevation", "weathering", "residual")
 _SIGNS = {1: "+", -1: "-"}
+
+
+class _ExactTable(Table):
+    """Here x is not easting, nor z elevation_ms, so a heading that is spelled as asked wins."""
+
+    @classmethod
+    def of(cls, table: Table) -> "_ExactTable":
+        return cls(table.path, table.headings, table.rows, table.lines)
+
+    def has(self, name: str) -> bool:
+        return name in self._plain_headings()
+
+    def exactly(self, name: str, default: Floats) -> Floats:
+        return self.numbers(name) if self.has(name) else default
+
+    def _index(self, name: str) -> int:
+        return self._plain_headings().index(name) if self.has(name) else super()._index(name)
+
+    def _plain_headings(self) -> list[str]:
+        return [heading.strip().lower() for heading in self.headings]
 
 
 def write_statics(path: Path, statics: Statics, origin: str) -> None:
@@ -55,40 +76,20 @@ def read_statics(path: Path, survey: Survey, monitor: Monitor, sign: int | None 
     statics = rows.as_statics(survey, _stated("[Dd]atum", notes), _stated("Replacement velocity", notes))
     if not all(table.has(f"{part}_ms") for part in (*_PARTS, "long")):
         return statics
+    sources = _with_parts(statics.sources, table, rows.order(survey, True), sign)
+    receivers = _with_parts(statics.receivers, table, rows.order(survey, False), sign)
+    return replace(statics, sources=sources, receivers=receivers)
 
-    def with_parts(side: StationStatics, sources: bool) -> StationStatics:
-        order = rows.order(survey, sources)
-        elevation, weathering, residual, long = (
-            sign * table.numbers(f"{p}_ms")[order] for p in (*_PARTS, "long")
-        )
-        # What the parts leave of the total is rounding, someone else's static, or a user's edit.
-        rest = total[order] - elevation - weathering - residual
-        floating = table.numbers("floating_datum")[order] if table.has("floating_datum") else None
-        return StationStatics(side.stations, elevation, weathering, residual, long, rest, floating)
 
-    return replace(
-        statics, sources=with_parts(statics.sources, True), receivers=with_parts(statics.receivers, False)
+def _with_parts(side: StationStatics, table: _ExactTable, order: Ints, sign: int) -> StationStatics:
+    """`order` holds each station's row in the table."""
+    elevation, weathering, residual, long = (
+        sign * table.numbers(f"{part}_ms")[order] for part in (*_PARTS, "long")
     )
-
-
-class _ExactTable(Table):
-    """Here x is not easting, nor z elevation_ms, so a heading that is spelled as asked wins."""
-
-    @classmethod
-    def of(cls, table: Table) -> "_ExactTable":
-        return cls(table.path, table.headings, table._rows, table._lines)
-
-    def has(self, name: str) -> bool:
-        return name in self._plain_headings()
-
-    def exactly(self, name: str, default: Floats) -> Floats:
-        return self.numbers(name) if self.has(name) else default
-
-    def _index(self, name: str) -> int:
-        return self._plain_headings().index(name) if self.has(name) else super()._index(name)
-
-    def _plain_headings(self) -> list[str]:
-        return [heading.strip().lower() for heading in self.headings]
+    # What the parts leave of the total is rounding, someone else's static, or a user's edit.
+    rest = sign * table.numbers("static", gaps=True)[order] - elevation - weathering - residual
+    floating = table.numbers("floating_datum")[order] if table.has("floating_datum") else None
+    return StationStatics(side.stations, elevation, weathering, residual, long, rest, floating)
 
 
 def _columns(kind: str, statics: StationStatics) -> dict[str, Column]:

@@ -25,8 +25,7 @@ def read_stations(path: Path, monitor: Monitor) -> StationTable:
     bare = (("station", "x", "z"), ("station", "x", "y", "z"))
     table = read_table_or_columns(path, ("station", "x"), bare, monitor)
     number = table.numbers("station")
-    first = np.unique(number, return_index=True)[1]
-    for row in np.setdiff1d(np.arange(len(number)), first)[:1]:
-        raise table.error(row, f"station {number[row]:.10g} stands twice.", "Keep one row for each station.")
-    axes = {axis: table.numbers(axis)[first] for axis in "xyz" if axis in table}
-    return StationTable(path, number[first], axes, table.is_slope_distance("x"))
+    table.refuse_repeats(number, "station {:.10g} stands twice.", "Keep one row for each station.")
+    order = np.argsort(number)
+    axes = {axis: table.numbers(axis)[order] for axis in "xyz" if axis in table}
+    return StationTable(path, number[order], axes, table.is_slope_distance("x"))

@@ -35,7 +35,9 @@ def read_lines(path: Path, start_only: bool = False) -> list[str]:
     if not start_only:
         limits.TABLE_ROWS.check(max(data.count(b"\n"), data.count(b"\r")), path)
     try:
-        text = data.decode(wide or "utf-8", errors="replace" if wide else "strict")
+        # The start of a file may end in the middle of a character.
+        decoder = codecs.getincrementaldecoder(wide or "utf-8")("replace" if wide else "strict")
+        text = decoder.decode(data, final=not start_only)
     except UnicodeDecodeError:
         # Numbers and column names are the same in every code page; only file names could come out wrong,
         # and those are reported when they match no record.

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from nearsurf.core.errors import InputError
+from nearsurf.formats.files import about
 from nearsurf.formats.tables.reader import read_table
 from nearsurf.formats.tables.writer import fixed, write_table
 from nearsurf.waveform.wavelets import Wavelet
@@ -13,10 +14,8 @@ _COARSEST = 0.05  # s
 def read_wavelet(path: Path) -> Wavelet:
     table = read_table(path, ("time", "amplitude"))
     time, amplitude = table.numbers("time"), table.numbers("amplitude")
-    try:
+    with about(path):
         wavelet = Wavelet.from_table(time, amplitude)
-    except InputError as error:
-        raise InputError(error.cause, error.mend, path) from None
     if wavelet.interval > _COARSEST:
         raise InputError(
             f"The wavelet's samples lie {wavelet.interval:g} s apart.",

@@ -5,7 +5,7 @@ from nearsurf.formats.tables.layered_model import write_layered_model
 from nearsurf.models.layered import LayeredModel
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.results import RaypathStatics
-from nearsurf.steps.exporting.request import Format, Request
+from nearsurf.steps.exporting.request import Request, csv_format
 
 
 def _dtau_csv(request: Request) -> None:
@@ -21,7 +21,7 @@ def _statics_csv(request: Request) -> None:
 
 
 FORMATS = {
-    "references": [Format("csv", "CSV table", (".csv",), _references_csv)],
-    "dtau": [Format("csv", "CSV table", (".csv",), _dtau_csv)],
-    "raypath-statics": [Format("csv", "CSV table", (".csv",), _statics_csv)],
+    "references": [csv_format(_references_csv)],
+    "dtau": [csv_format(_dtau_csv)],
+    "raypath-statics": [csv_format(_statics_csv)],
 }

@@ -6,6 +6,7 @@ from nearsurf.formats import grids, pick_files
 from nearsurf.formats.rayinvr_model import write_rayinvr_model
 from nearsurf.formats.segy.sections import write_depth_segy
 from nearsurf.formats.sps import statics as sps
+from nearsurf.formats.sps.records import Revision
 from nearsurf.formats.tables.geometry import write_geometry
 from nearsurf.formats.tables.layered_model import write_layered_model
 from nearsurf.formats.tables.picks import write_picks
@@ -16,7 +17,7 @@ from nearsurf.project.contents import load_input_files, load_picks, load_survey
 from nearsurf.project.entries import Kind
 from nearsurf.statics.grid_base import default_contour
 from nearsurf.statics.solution import Statics
-from nearsurf.steps.exporting.request import Format, Request
+from nearsurf.steps.exporting.request import SEGY, Format, Request, csv_format
 from nearsurf.steps.modelling.p_models import load_model
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey
@@ -69,6 +70,7 @@ def _model_grid_csv(request: Request) -> None:
 
 def _model_surfer(request: Request) -> None:
     grids.write_surfer(request.out, _grid(request))
+    _warn_if_unmarked(request)
 
 
 def _model_vtk(request: Request) -> None:
@@ -89,6 +91,14 @@ def _model_rayinvr(request: Request) -> None:
             f"Rayinvr takes layers, so the grid became one layer, down to its {contour:g} m/s contour."
         )
     write_rayinvr_model(request.out, model)
+    _warn_if_unmarked(request)
+
+
+def _warn_if_unmarked(request: Request) -> None:
+    if request.holds_s_waves:
+        request.monitor.warn(
+            "This format has no room to say that the velocities are S-wave ones. Imported again, they count as P."
+        )
 
 
 def _statics_csv(request: Request) -> None:
@@ -100,28 +110,28 @@ def _statics_columns(request: Request) -> None:
     write_station_columns(request.out, statics, request.origin, request.sign)
 
 
-def _statics_sps(request: Request, revision: sps.Revision) -> None:
+def _statics_sps(request: Request, revision: Revision) -> None:
     sps.write_sps(request.out, request.project.load(request.entry, Statics), request.origin, revision)
 
 
 FORMATS = {
-    "geometry": [Format("csv", "CSV table", (".csv",), _geometry_csv)],
+    "geometry": [csv_format(_geometry_csv)],
     "picks": [
-        Format("csv", "CSV table", (".csv",), _picks_csv),
+        csv_format(_picks_csv),
         Format("sgt", "pyGIMLi", (".sgt",), _picks_sgt),
         Format("vs", "SeisImager", (".vs",), _picks_vs),
         Format("rayinvr", "Rayinvr tx.in", (".in",), _picks_rayinvr),
     ],
     "model": [
-        Format("csv", "CSV table", (".csv",), _model_csv),
+        csv_format(_model_csv),
         Format("grid-csv", "CSV table of grid nodes", (".csv",), _model_grid_csv),
         Format("surfer", "Surfer grid", (".grd",), _model_surfer),
-        Format("segy", "SEG-Y in depth", (".sgy", ".segy"), _model_segy),
+        Format("segy", "SEG-Y in depth", SEGY, _model_segy),
         Format("vtk", "VTK", (".vtk",), _model_vtk),
         Format("rayinvr", "Rayinvr v.in", (".in",), _model_rayinvr),
     ],
     "statics": [
-        Format("csv", "CSV table", (".csv",), _statics_csv),
+        csv_format(_statics_csv),
         Format("sps", "SPS 2.1", _SPS, partial(_statics_sps, revision="2.1"), files=sps.sps_paths),
         Format("sps0", "SPS revision 0", _SPS, partial(_statics_sps, revision="0"), files=sps.sps_paths),
         Format("columns", "Station columns", (".txt", ".dat"), _statics_columns, option="sign"),

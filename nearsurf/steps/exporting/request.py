@@ -6,8 +6,12 @@ from importlib.metadata import version
 from pathlib import Path
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.project.entries import Entry
+from nearsurf.formats.recognition import S_WAVE_NOTE
+from nearsurf.project.entries import Entry, Kind
 from nearsurf.project.project import Project
+from nearsurf.steps.modelling.p_models import is_s_wave_model
+
+SEGY = (".sgy", ".segy")
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,15 @@ class Request:
 
     @property
     def origin(self) -> str:
-        return f"{self.entry.name} from {self.project.path.name}. Written by NearSurf {version('nearsurf')}."
+        """The first note of every file that has room for notes."""
+        origin = (
+            f"{self.entry.name} from {self.project.path.name}. Written by NearSurf {version('nearsurf')}."
+        )
+        return f"{S_WAVE_NOTE} {origin}" if self.holds_s_waves else origin
+
+    @property
+    def holds_s_waves(self) -> bool:
+        return self.entry.kind == Kind.REFERENCES or is_s_wave_model(self.entry)
 
 
 @dataclass(frozen=True)
@@ -35,3 +47,7 @@ class Format:
     """The setting that this format alone takes."""
     files: Callable[[Path], tuple[Path, ...]] = lambda path: (path,)
     """Those that are written under a name."""
+
+
+def csv_format(write: Callable[[Request], None]) -> Format:
+    return Format("csv", "CSV table", (".csv",), write)

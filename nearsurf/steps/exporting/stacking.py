@@ -17,10 +17,8 @@ from nearsurf.statics.solution import Statics
 from nearsurf.statics.stack import Stack
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.converted.statics import corrected_reader
-from nearsurf.steps.exporting.request import Format, Request
+from nearsurf.steps.exporting.request import SEGY, Format, Request, csv_format
 from nearsurf.steps.statics.solutions import Part, find_solution, result_behind
-
-_SEGY = (".sgy", ".segy")
 
 
 def statics_for_traces(project: Project, name: str | None, apply: bool) -> Entry:
@@ -99,7 +97,7 @@ def _velocities(request: Request) -> None:
 
 
 FORMATS = {
-    "velocities": [Format("csv", "CSV table", (".csv",), _velocities)],
-    "stack": [Format("segy", "SEG-Y", _SEGY, _stack)],
-    "traces": [Format("segy", "SEG-Y", _SEGY, _traces, option="apply")],
+    "velocities": [csv_format(_velocities)],
+    "stack": [Format("segy", "SEG-Y", SEGY, _stack)],
+    "traces": [Format("segy", "SEG-Y", SEGY, _traces, option="apply")],
 }

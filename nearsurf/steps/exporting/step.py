@@ -7,10 +7,7 @@ from pydantic import Field
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.project.contents import (
-    geometry_entry,
-    refuse_to_overwrite_input,
-)
+from nearsurf.project.contents import geometry_entry, refuse_to_overwrite_input
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.steps.exporting import converted, refraction, stacking, waveform
@@ -32,7 +29,9 @@ class ExportSettings(Settings):
     ] = Field(title="What", description="The kind of result to write.")  # fmt: skip
     out: Annotated[Path, Flags()] = Field(title="File", description="The file to write.")
     format: str | None = Field(
-        None, title="Format", description="By default the format follows the extension."
+        None,
+        title="Format",
+        description="Such as csv, sps or segy; by default it follows the file's extension.",
     )
     name: Annotated[str | None, Flags(("--name", "--picks-name", "--model", "--statics"))] = Field(
         None,

@@ -5,19 +5,17 @@ from segyio import TraceField as Field
 
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
+from nearsurf.formats.segy.sections import METRES_AS_SECONDS
 from nearsurf.formats.segy.writer import write_segy
 from nearsurf.formats.tables.rrsd import write_rrsd
 from nearsurf.formats.tables.writer import fixed, write_table
 from nearsurf.project.contents import load_survey
-from nearsurf.steps.exporting.request import Format, Request
+from nearsurf.steps.exporting.request import SEGY, Format, Request, csv_format
 from nearsurf.steps.modelling.p_models import load_model, newest_p_model
 from nearsurf.survey.traces import TraceTable
 from nearsurf.waveform.migration import Migration
 from nearsurf.waveform.rrsd import Rrsd
 from nearsurf.waveform.rrsd_goal import model_rrsd
-
-_SEGY = (".sgy", ".segy")
-_METRES_AS_SECONDS = 1e-3
 
 
 def _rrsd(request: Request) -> None:
@@ -44,7 +42,7 @@ def _gathers(request: Request) -> None:
 
 def _write_in_depth(request: Request, x: Floats, shot: Ints, samples: Samples, about: str) -> None:
     z = request.project.load(request.entry, Migration).z
-    start, step = -z[0] * _METRES_AS_SECONDS, float(z[0] - z[1])
+    start, step = -z[0] * METRES_AS_SECONDS, float(z[0] - z[1])
     traces = TraceTable.of(len(x), record=shot, source_x=x, receiver_x=x, first_sample_time=start)
     text = [
         request.origin,
@@ -53,7 +51,7 @@ def _write_in_depth(request: Request, x: Floats, shot: Ints, samples: Samples, a
         "The interval is in millimetres. Distance along the line is in bytes 73 and 81.",
     ]
     places = {Field.CDP: np.unique(x, return_inverse=True)[1] + 1}
-    write_segy(request.out, traces, samples, step * _METRES_AS_SECONDS, text, places)
+    write_segy(request.out, traces, samples, step * METRES_AS_SECONDS, text, places)
 
 
 def _deviations(request: Request) -> None:
@@ -68,10 +66,10 @@ def _deviations(request: Request) -> None:
 
 
 FORMATS = {
-    "rrsd": [Format("csv", "CSV table", (".csv",), _rrsd)],
+    "rrsd": [csv_format(_rrsd)],
     "image": [
-        Format("segy", "Stack as depth SEG-Y", _SEGY, _stack),
-        Format("gathers", "Image gathers as depth SEG-Y", _SEGY, _gathers),
+        Format("segy", "Stack as depth SEG-Y", SEGY, _stack),
+        Format("gathers", "Image gathers as depth SEG-Y", SEGY, _gathers),
         Format("csv", "Depth deviations as a CSV table", (".csv",), _deviations),
     ],
 }

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from nearsurf.core.arrays import Bools
+from nearsurf.core.arrays import Bools, Ints
 from nearsurf.project.contents import load_input_files
 from nearsurf.project.entries import Kind
 from nearsurf.project.input_files import InputFiles, relative_path
@@ -15,9 +15,7 @@ from nearsurf.steps.step import Result
 from nearsurf.survey.line import Line
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey, line_of
-from nearsurf.survey.traces import TraceTable
-
-_MAP_COLUMNS = ("source_x", "source_y", "receiver_x", "receiver_y")
+from nearsurf.survey.traces import MAP_COLUMNS, TraceTable
 
 
 @dataclass
@@ -29,6 +27,8 @@ class Draft:
     results: list[Result] = field(default_factory=list)
     before: Survey | None = None
     """The project's survey, without corrections, before this import."""
+    time_zero_doubts: dict[int, str] = field(default_factory=dict)
+    """Warnings by file, held back until it is known whether the user states time zero."""
 
     @classmethod
     def of(cls, project: Project) -> Self:
@@ -43,6 +43,11 @@ class Draft:
         return len(self.before) if self.before else 0
 
     @property
+    def held(self) -> Bools:
+        """The traces that the project has already."""
+        return np.arange(len(self.traces)) < self.held_before
+
+    @property
     def record_paths(self) -> list[str]:
         return [linked.path for linked in self.files.records]
 
@@ -54,7 +59,7 @@ class Draft:
         """The line stays as it was unless positions have changed, since models are tied to distance along it."""
         before = self.before
         if before and all(
-            np.array_equal(getattr(self.traces, c), getattr(before.traces, c)) for c in _MAP_COLUMNS
+            np.array_equal(getattr(self.traces, c), getattr(before.traces, c)) for c in MAP_COLUMNS
         ):
             return Survey(self.traces, before.line)
         return Survey(self.traces, line_of(self.traces))
@@ -63,7 +68,16 @@ class Draft:
         """Drop the other traces, with their picks. Those that the project holds must all be kept."""
         self.traces = self.traces.take(rows)
         if picks := self.picks:
-            self.picks = Picks(picks.time[rows], picks.uncertainty[rows], picks.origin[rows])
+            self.picks = picks.take(rows)
+
+    def settle_time_zero(self, stated: Ints) -> None:
+        """Drop the doubts about files whose seismic traces are all among those with a `stated` time zero."""
+        open_to_doubt = ~self.traces.auxiliary
+        open_to_doubt[stated] = False
+        files = set(self.traces.file[open_to_doubt].tolist())
+        self.time_zero_doubts = {
+            file: doubt for file, doubt in self.time_zero_doubts.items() if file in files
+        }
 
     def remember_table(self, path: Path) -> None:
         name = relative_path(path, self.folder)

@@ -9,12 +9,13 @@ from pydantic import Field
 
 from nearsurf.core.arrays import Samples
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.record_file import RecordFile, SampleFormat
+from nearsurf.formats.record_file import RecordFile
 from nearsurf.formats.records import open_records
 from nearsurf.project.contents import load_input_files, load_survey
 from nearsurf.project.entries import RESULT_NOUNS, Kind, Summary
 from nearsurf.project.project import Project, is_project
-from nearsurf.steps.settings import Flags, Seconds, Settings
+from nearsurf.steps.importing.settings import StatedInterval, StatedSampleFormat
+from nearsurf.steps.settings import Flags, Settings
 from nearsurf.steps.step import Calculation
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.swath import Swath
@@ -33,16 +34,8 @@ class InfoSettings(Settings):
         title="Amplitudes",
         description="Also give the least, greatest and sum of the samples as stored.",
     )
-    interval: Seconds = Field(
-        None,
-        gt=0,
-        le=1,
-        title="Sample interval",
-        description="For a file whose headers give none, or a wrong one.",
-    )
-    sample_format: SampleFormat | None = Field(
-        None, title="Sample format", description="Of SEG-Y floats; by default as their bit patterns show."
-    )
+    interval: StatedInterval = None
+    sample_format: StatedSampleFormat = None
 
 
 def info(settings: InfoSettings, monitor: Monitor) -> Summary:
@@ -51,6 +44,8 @@ def info(settings: InfoSettings, monitor: Monitor) -> Summary:
             return _project_info(project, settings.amplitudes, monitor)
     with open_records(settings.path, settings.interval, settings.sample_format) as records:
         traces = records.headers(monitor)
+        if records.time_zero_doubt:
+            monitor.warn(records.time_zero_doubt)
         summary: Summary = {
             "format": records.format,
             "traces": records.trace_count,

@@ -1,7 +1,5 @@
 """Taking one line of a 3D survey."""
 
-import numpy as np
-
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.steps.importing.draft import Draft
@@ -16,8 +14,7 @@ class SwathError(InputError):
 
 def take_one_line(draft: Draft, wanted: int | None, monitor: Monitor) -> None:
     """Traces that the project holds already always stay."""
-    held = np.arange(len(draft.traces)) < draft.held_before
-    if wanted == ALL_LINES or (held.all() and not wanted):
+    if wanted == ALL_LINES or (draft.held.all() and not wanted):
         return
     swath = Swath.of(draft.traces)
     if swath is None:
@@ -40,4 +37,4 @@ def take_one_line(draft: Draft, wanted: int | None, monitor: Monitor) -> None:
         f"Line {wanted} of {count} was taken from a 3D survey, with the shots within {swath.separation / 2:.0f} m "
         f"of it: {kept.sum()} of {len(kept)} traces."
     )
-    draft.keep(kept | held)
+    draft.keep(kept | draft.held)

@@ -8,10 +8,11 @@ import numpy as np
 from nearsurf.core.arrays import Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.recognition import pick_format, read_any_picks
+from nearsurf.formats.recognition import pick_reader
 from nearsurf.formats.tables.geometry import REQUIRED, channels_of, geometry_rows
-from nearsurf.formats.tables.picks import PickRows, picks_of
-from nearsurf.formats.tables.reader import Table, has_headings, read_bare_table, read_table
+from nearsurf.formats.tables.picks import HEADINGS, pick_rows, picks_of
+from nearsurf.formats.tables.reader import has_headings, read_bare_table, read_table
+from nearsurf.formats.tables.table import Table
 from nearsurf.steps.importing.draft import Draft
 from nearsurf.steps.importing.matching import UNMATCHED, match_by_channel, match_by_position
 from nearsurf.steps.importing.picks import on_traces, place_picks
@@ -26,14 +27,11 @@ _MOSTLY = 0.9
 
 def import_picks(draft: Draft, path: Path, settings: ImportSettings, monitor: Monitor) -> Picks:
     may_move, unit = not (settings.geometry or settings.sps), _SECONDS[settings.time_unit]
-    if not settings.pick_columns and pick_format(path):
-        return place_picks(draft, read_any_picks(path, monitor), may_move, monitor)
+    if not settings.pick_columns and (read := pick_reader(path)):
+        return place_picks(draft, read(path, monitor), may_move, monitor)
     table = _table(draft, path, settings.pick_columns, monitor)
     if "source_x" in table and "receiver_x" in table:
-        rows = geometry_rows(table)
-        return place_picks(
-            draft, PickRows(rows, picks_of(table, rows.as_traces(), monitor, unit)), may_move, monitor
-        )
+        return place_picks(draft, pick_rows(table, monitor, unit), may_move, monitor)
     if not len(draft.traces):
         raise InputError(
             "The picks name shots and channels, but no positions.",
@@ -48,12 +46,12 @@ def import_picks(draft: Draft, path: Path, settings: ImportSettings, monitor: Mo
 
 
 def _table(draft: Draft, path: Path, stated: str | None, monitor: Monitor) -> Table:
-    for names in (*_BARE.values(), ("record", "channel", "time")):
+    for names in HEADINGS:
         if has_headings(path, names):
             return read_table(path, names)
     bare = read_bare_table(path, under_headings=stated is not None)
     if bare is None or bare.width < 3:
-        return read_table(path, (*REQUIRED, "time_s"))
+        return read_table(path, (*REQUIRED, "time_s"))  # which says what is missing
     more = ["uncertainty"] if bare.width == 4 else ["unused"] * (bare.width - 3)
     tables = {how: bare.headed((*names, *more)) for how, names in _BARE.items()}
     how = stated or _meaning(draft, tables)

@@ -12,7 +12,6 @@ from nearsurf.formats.tables.geometry import GeometryRows
 from nearsurf.formats.tables.topography import Topography
 from nearsurf.steps.importing.draft import Draft
 from nearsurf.steps.importing.matching import UNMATCHED, match_by_channel, match_by_name, names_traces
-from nearsurf.steps.importing.records import AUXILIARY_KINDS
 from nearsurf.steps.importing.stations import horizontal
 from nearsurf.survey.survey import Survey
 
@@ -41,7 +40,7 @@ def apply_geometry(draft: Draft, rows: GeometryRows, named: Ints, monitor: Monit
                 rows.path,
             )
     place_traces(draft, rows, found, monitor)
-    left_out = np.setdiff1d(named[~np.isin(draft.traces.kind[named], AUXILIARY_KINDS)], found)
+    left_out = np.setdiff1d(named[~draft.traces.auxiliary[named]], found)
     # SPS relations pass over auxiliary channels and void records, whatever their headers say.
     if rows.channels and (new := left_out[left_out >= draft.held_before]).size:
         monitor.warn(f"{rows.path.name} does not list {new.size} traces, which were left out.")
@@ -68,6 +67,8 @@ def place_traces(draft: Draft, rows: GeometryRows, found: Ints, monitor: Monitor
         monitor.warn(f"{rows.path.name} has no elevations; those of the headers were kept.")
     columns = {name: column[matched] for name, column in rows.columns.items()}
     draft.traces = draft.traces.updated(found[matched], {"source_y": 0.0, "receiver_y": 0.0} | columns)
+    if "first_sample_time" in columns:
+        draft.settle_time_zero(found[matched])
 
 
 def apply_topography(draft: Draft, topography: Topography, taped: bool, monitor: Monitor) -> None:
@@ -98,8 +99,7 @@ def require_positions(draft: Draft) -> None:
     if not len(draft.traces):
         raise InputError("There are no traces to put this table with.", "Import records or picks with it.")
     traces, missing = draft.traces, np.flatnonzero(~draft.placed)
-    at_source = (traces.source_x == traces.receiver_x) & (traces.source_y == traces.receiver_y)
-    if missing.size or at_source.all():
+    if missing.size or not traces.map_distance.any():
         file = traces.file[missing[0] if missing.size else 0]
         raise InputError(
             f"There is no geometry: {missing.size} of {len(traces)} traces have no source or receiver position."

@@ -11,7 +11,7 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats import limits
 from nearsurf.formats.header_map import HeaderWord, read_header_map
-from nearsurf.formats.record_file import Reading
+from nearsurf.formats.record_file import Reading, RecordFile
 from nearsurf.formats.records import open_records
 from nearsurf.project.input_files import LinkedRecords, relative_path
 from nearsurf.steps.importing.draft import Draft
@@ -19,10 +19,8 @@ from nearsurf.steps.importing.matching import UNMATCHED, match_by_position
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.survey.traces import NO_FILE, POSITION_COLUMNS, TraceTable
 
-AUXILIARY_KINDS = (4, 5, 6, 7, 8, 9, 10, 18, 19, 20, 21, 22)  # time breaks, upholes, sweeps and the like
 COMPONENTS = {"vertical": 12, "cross-line": 13, "in-line": 14, "transverse": 16, "radial": 17}
 _ROTATED_VERTICAL = 15
-_DEAD_KINDS = (2, 3)
 _FAR = 50_000  # m
 _PLACING = ("record", "channel", *POSITION_COLUMNS, "source_depth")
 
@@ -30,33 +28,39 @@ _PLACING = ("record", "channel", *POSITION_COLUMNS, "source_depth")
 def add_records(draft: Draft, settings: ImportSettings, monitor: Monitor) -> None:
     """Files that the project has already are read again where the headers are to be taken in another way."""
     reading, paths = _reading(settings), settings.files
-    again = reading != Reading() or settings.stations is not None
-    if reading != Reading() and not paths:
+    remapped = reading != Reading()
+    if remapped and not paths:
         paths = tuple(draft.folder / name for name in draft.record_paths)
     tables, linked, zone = [], list(draft.files.records), draft.files.utm_zone
     known, count = {name: index for index, name in enumerate(draft.record_paths)}, len(draft.traces)
-    for done, path in enumerate(paths):
-        monitor.progress("Reading headers", done, len(paths))
+    for done, path in enumerate(paths, 1):
         index = known.setdefault(relative_path(path, draft.folder), len(linked))
         held = linked[index] if index < len(linked) else None
-        if held:
-            held.check(draft.folder)
-        interval = settings.interval or (held.interval if held else None)
-        with open_records(
-            path, interval, settings.sample_format or (held.sample_format if held else None)
-        ) as records:
-            linked[index : index + 1], records.zone = [LinkedRecords.of(records, draft.folder)], zone
+        with _open(path, held, draft.folder, settings) as records:
+            linked[index : index + 1] = [LinkedRecords.of(records, draft.folder)]
+            records.zone = zone
             if not held:
                 limits.TRACES.check(count := count + records.trace_count, path)
                 table = records.headers(monitor, reading)
                 tables.append(replace(table, file=np.full(len(table), index, np.int32)))
-            elif again:
+                if records.time_zero_doubt and not reading.maps_time_zero:
+                    draft.time_zero_doubts[index] = records.time_zero_doubt
+            elif remapped or settings.stations:
                 _place_again(draft, index, records.headers(monitor, reading), reading)
             zone = records.zone
-    if paths:
-        monitor.progress("Reading headers", len(paths), len(paths))
+        monitor.progress("Reading headers", done, len(paths))
     draft.traces = TraceTable.join([draft.traces, *tables])
     draft.files = replace(draft.files, records=tuple(linked), utm_zone=zone)
+
+
+def _open(path: Path, held: LinkedRecords | None, folder: Path, settings: ImportSettings) -> RecordFile:
+    """What was stated for a file at an earlier import holds until something else is."""
+    if held is None:
+        return open_records(path, settings.interval, settings.sample_format)
+    held.check(folder)
+    return open_records(
+        path, settings.interval or held.interval, settings.sample_format or held.sample_format
+    )
 
 
 def _reading(settings: ImportSettings) -> Reading:
@@ -66,7 +70,7 @@ def _reading(settings: ImportSettings) -> Reading:
 
 def _place_again(draft: Draft, file: int, table: TraceTable, reading: Reading) -> None:
     rows = np.flatnonzero(draft.traces.file == file)
-    names = [*_PLACING, *(word.field for word in reading.words if word.field == "first_sample_time")]
+    names = (*_PLACING, "first_sample_time") if reading.maps_time_zero else _PLACING
     draft.traces = draft.traces.updated(
         rows, {name: getattr(table, name)[draft.traces.number[rows]] for name in names}
     )
@@ -75,17 +79,16 @@ def _place_again(draft: Draft, file: int, table: TraceTable, reading: Reading) -
 def traces_of(draft: Draft, paths: Sequence[Path]) -> Ints:
     """The rows of these files, in the order named; of all the project's files where none is named."""
     known = draft.record_paths
-    named = dict.fromkeys(known.index(relative_path(path, draft.folder)) for path in paths) or range(
-        len(known)
-    )
+    named = dict.fromkeys(known.index(relative_path(path, draft.folder)) for path in paths)
+    order = list(named or range(len(known)))
     rank = np.full(len(known) + 1, -1)  # NO_FILE indexes the last
-    rank[list(named)] = np.arange(len(named))
+    rank[order] = np.arange(len(order))
     rows = np.flatnonzero(rank[draft.traces.file] >= 0)
     return rows[np.argsort(rank[draft.traces.file[rows]], kind="stable")]
 
 
 def drop_auxiliary_traces(draft: Draft, monitor: Monitor) -> None:
-    auxiliary = np.isin(draft.traces.kind, AUXILIARY_KINDS)
+    auxiliary = draft.traces.auxiliary
     if auxiliary.any():
         monitor.warn(f"{auxiliary.sum()} auxiliary traces, such as time breaks and upholes, were left out.")
         draft.keep(~auxiliary)
@@ -95,12 +98,12 @@ def drop_placeless_traces(draft: Draft, monitor: Monitor) -> None:
     """Recorders leave the coordinates of dead traces at zero, which on a map lies far from the line."""
     traces = draft.traces
     receiver, source = traces.receiver_x + 1j * traces.receiver_y, traces.source_x + 1j * traces.source_y
-    blank, dead = (receiver == 0) | (source == 0), np.isin(traces.kind, _DEAD_KINDS)
+    blank = (receiver == 0) | (source == 0)
     distance = np.abs(receiver[draft.placed & ~blank])
     if 2 * distance.size < len(traces) or not distance.size:
         return
     on_a_far_map = distance.min() > max(_FAR, np.ptp(distance))
-    placeless = (blank & on_a_far_map) | (dead & (~draft.placed | ((receiver == 0) & (source == 0))))
+    placeless = (blank & on_a_far_map) | (traces.dead & (~draft.placed | ((receiver == 0) & (source == 0))))
     placeless[: draft.held_before] = False
     if placeless.any():
         monitor.warn(f"{placeless.sum()} traces have no positions, unlike the rest, and were left out.")
@@ -109,7 +112,7 @@ def drop_placeless_traces(draft: Draft, monitor: Monitor) -> None:
 
 def choose_component(draft: Draft, wanted: str | None, monitor: Monitor) -> None:
     """Of the new traces."""
-    held = np.arange(len(draft.traces)) < draft.held_before
+    held = draft.held
     kind = np.where(draft.traces.kind == _ROTATED_VERTICAL, COMPONENTS["vertical"], draft.traces.kind)
     present = [name for name, code in COMPONENTS.items() if (kind[~held] == code).any()]
     if wanted is None and len(present) > 1:
@@ -117,8 +120,8 @@ def choose_component(draft: Draft, wanted: str | None, monitor: Monitor) -> None
             f"The records hold several components ({', '.join(present)}), and all were kept. "
             "For first breaks, take the vertical one alone (--keep-component)."
         )
-    elif wanted in present:
-        draft.keep(held | (kind == COMPONENTS[wanted or ""]))
+    elif wanted and wanted in present:
+        draft.keep(held | (kind == COMPONENTS[wanted]))
     elif wanted and not held.all():
         raise InputError(
             f"No trace is marked as the {wanted} component.",
@@ -133,7 +136,7 @@ def join_records_to_picks(draft: Draft) -> None:
     if draft.before is None:
         return
     waiting = np.flatnonzero(draft.before.traces.file == NO_FILE)
-    new = np.flatnonzero(draft.placed & (np.arange(len(draft.traces)) >= draft.held_before))
+    new = np.flatnonzero(draft.placed & ~draft.held)
     if not waiting.size or not new.size:
         return
     found = match_by_position(draft.traces.take(new), draft.before, waiting, on_map=True)

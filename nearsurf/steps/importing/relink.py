@@ -47,30 +47,28 @@ def relink(project: Project, settings: RelinkSettings, monitor: Monitor) -> Summ
     named = [path for path in settings.places if path.is_file() and len(lost) == len(settings.places) == 1]
     missing = []
     for done, index in enumerate(lost, 1):
-        linked, name = records[index], Path(records[index].path).name.lower()
-        alike = [path for path in sizes if path.name.lower() == name]
-        # Without a digest, as in the earliest projects, only the name tells files of one size apart.
-        pool = [*alike, *(sizes if linked.digest else ())]
-        if same := next((path for path in pool if sizes[path] == linked.size and linked.is_at(path)), None):
+        linked = records[index]
+        alike = [path for path in sizes if path.name.lower() == Path(linked.path).name.lower()]
+        in_place = [folder / linked.path] if (folder / linked.path).is_file() else []
+        if same := _find_same(linked, alike, sizes):
             records[index] = replace(linked, path=relative_path(same, folder))
             del sizes[same]
-        elif changed := named or alike or [folder / linked.path] * (folder / linked.path).is_file():
+        elif changed := named or alike or in_place:
             records[index] = _take_changed(project, index, changed, settings, monitor)
         else:
             missing.append(linked.path)
         monitor.progress("Comparing files", done, len(lost))
-    if len(missing) == len(lost):
-        raise InputError(
-            f"{_listed(missing)} could not be found.",
-            "Name the folder that holds the records now.",
-            project.path,
-        )
-    if missing:
-        monitor.warn(f"{_listed(missing)} could not be found; look in another folder too.")
+    _report_missing(project, missing, len(lost), monitor)
     monitor.check()
     with project.edit(STEP.title, STEP.provenance(project, settings)) as edit:
         edit.put(Kind.FILES, [replace(load_input_files(project), records=tuple(records))])
     return {"relinked": len(lost) - len(missing), "missing": missing, "warnings": monitor.take_new_warnings()}
+
+
+def _find_same(linked: LinkedRecords, alike: list[Path], sizes: dict[Path, int]) -> Path | None:
+    """Without a digest, as in the earliest projects, only a name that is `alike` tells files of one size apart."""
+    pool = [*alike, *sizes] if linked.digest else alike
+    return next((path for path in pool if sizes[path] == linked.size and linked.is_at(path)), None)
 
 
 def _files_in(places: Sequence[Path], monitor: Monitor) -> Iterator[Path]:
@@ -113,8 +111,15 @@ def _take_changed(
         return LinkedRecords.of(records, project.path.parent)
 
 
-def _listed(paths: Sequence[str]) -> str:
-    return Path(paths[0]).name + (f" and {len(paths) - 1} more files" if len(paths) > 1 else "")
+def _report_missing(project: Project, missing: Sequence[str], lost: int, monitor: Monitor) -> None:
+    if not missing:
+        return
+    names = Path(missing[0]).name + (f" and {len(missing) - 1} more files" if len(missing) > 1 else "")
+    if len(missing) == lost:
+        raise InputError(
+            f"{names} could not be found.", "Name the folder that holds the records now.", project.path
+        )
+    monitor.warn(f"{names} could not be found; look in another folder too.")
 
 
 STEP = Step("relink", "Relink records", RelinkSettings, relink)

@@ -9,6 +9,20 @@ from nearsurf.formats.header_map import HeaderWord
 from nearsurf.formats.record_file import HeaderUnit, SampleFormat
 from nearsurf.steps.settings import Flags, Metres, NewName, Seconds, Settings
 
+StatedInterval = Annotated[
+    Seconds,
+    Field(
+        gt=0,
+        le=1,
+        title="Sample interval",
+        description="For headers that give none, or a wrong one; by default theirs.",
+    ),
+]
+StatedSampleFormat = Annotated[
+    SampleFormat | None,
+    Field(title="Sample format", description="Of SEG-Y floats; by default as their bit patterns show."),
+]
+
 
 class ImportSettings(Settings):
     """Create a project, or add to one. Tables override the headers; picks alone are enough for a project."""
@@ -48,13 +62,7 @@ class ImportSettings(Settings):
     dtau: Path | None = Field(
         None, title="Δτ picks", description="For converted waves: a table of Δτ against p."
     )
-    interval: Seconds = Field(
-        None,
-        gt=0,
-        le=1,
-        title="Sample interval",
-        description="For records whose headers give none, or a wrong one.",
-    )
+    interval: StatedInterval = None
     first_sample_time: Seconds = Field(
         None,
         ge=-60,
@@ -68,14 +76,14 @@ class ImportSettings(Settings):
         description="FIELD=BYTE[:TYPE][:FACTOR], such as source_x=181:int32:0.01; for SEG-2 a keyword for the byte.",
     )
     header_map: Path | None = Field(
-        None, title="Saved mapping", description="A header mapping that was saved."
+        None, title="Saved mapping", description="A header mapping that the import dialog saved."
     )
     header_unit: HeaderUnit | None = Field(
-        None, title="Unit of positions", description="For headers that name none, or a wrong one."
+        None,
+        title="Unit of positions",
+        description="For headers that name none, or a wrong one; by default theirs, or else metres.",
     )
-    sample_format: SampleFormat | None = Field(
-        None, title="Sample format", description="Of SEG-Y floats; by default as their bit patterns show."
-    )
+    sample_format: StatedSampleFormat = None
     keep_component: Literal["vertical", "in-line", "cross-line", "radial", "transverse"] | None = Field(
         None, title="Component", description="The one to take from multicomponent records; by default all."
     )
@@ -83,24 +91,28 @@ class ImportSettings(Settings):
         None,
         ge=0,
         title="Line of a 3D survey",
-        description="The receiver line to take, from 1; 0 takes all as one.",
+        description="The receiver line to take, from 1; 0 takes all as one. By default a 3D survey is refused.",
     )
     spread_first: Metres = Field(
         None,
         ge=-1e9,
         le=1e9,
         title="First receiver",
-        description="Where the first channel stood for the first shot.",
+        description="Where the first channel stood for the first shot; by default at 0.",
     )
     spread_spacing: Metres = Field(
         None,
         ge=-1e5,
         le=1e5,
         title="Receiver spacing",
-        description="Negative where the channels count down the line.",
+        description="Negative where the channels count down the line. By default the receivers stay where they are.",
     )
     spread_roll: Metres = Field(
-        None, ge=-1e6, le=1e6, title="Roll", description="How far the spread moved from one shot to the next."
+        None,
+        ge=-1e6,
+        le=1e6,
+        title="Roll",
+        description="How far the spread moved from one shot to the next; by default not at all.",
     )
     shot_positions: str | None = Field(
         None,
@@ -110,12 +122,14 @@ class ImportSettings(Settings):
     distances: Literal["horizontal", "slope", "slope-topography"] | None = Field(
         None,
         title="Distances",
-        description="Slope if all were taped along the ground; slope-topography if only the topography's were.",
+        description="Slope if all were taped along the ground; slope-topography if only the topography's were. "
+        "By default horizontal.",
     )
     pick_columns: Literal["positions", "channels"] | None = Field(
         None,
         title="Pick columns",
-        description="Of picks with no headings: source x, receiver x, time; or shot, channel, time.",
+        description="Of picks with no headings: source x, receiver x, time; or shot, channel, time. "
+        "By default whichever fits the line.",
     )
     time_unit: Literal["s", "ms"] | None = Field(
         None,

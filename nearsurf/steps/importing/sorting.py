@@ -5,17 +5,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from nearsurf.core.errors import InputError
-from nearsurf.formats.recognition import model_format, pick_format
+from nearsurf.formats.recognition import model_format, pick_reader
 from nearsurf.formats.sps.geometry import is_sps
+from nearsurf.formats.tables import picks
 from nearsurf.formats.tables.reader import has_headings, read_bare_table
 from nearsurf.formats.tables.text import is_text
 from nearsurf.steps.importing.spread import in_natural_order
 
 # In this order: a pick table has the columns of a geometry table too.
 _TELLING_COLUMNS = (
-    ("picks", ("source_x", "receiver_x", "time")),
-    ("picks", ("shot", "channel", "time")),
-    ("picks", ("record", "channel", "time")),
+    *(("picks", columns) for columns in picks.HEADINGS),
     ("geometry", ("source_x", "receiver_x")),
     ("dtau", ("receiver_x", "reference_x", "p")),
     ("header_map", ("field", "place")),
@@ -51,7 +50,7 @@ def sort_inputs(paths: Sequence[Path]) -> SortedInputs:
 
 
 def _setting(path: Path) -> str | None:
-    for setting, recognises in (("sps", is_sps), ("model", model_format), ("picks", pick_format)):
+    for setting, recognises in (("sps", is_sps), ("model", model_format), ("picks", pick_reader)):
         if recognises(path):
             return setting
     for setting, columns in _TELLING_COLUMNS:

@@ -60,7 +60,9 @@ def _shot_positions(settings: ImportSettings, rolled: Floats) -> Floats:
 def _numbers(text: str) -> Floats:
     """A column or row from a spreadsheet, perhaps with its heading and decimal commas, or a list with commas."""
     rows = text.strip().splitlines()
-    cells = re.split(r",?[\s;]+", "\n".join(rows[len(rows) > 1 and rows[0][0].isalpha() :]).strip(",; \n\t"))
+    if len(rows) > 1 and rows[0][0].isalpha():
+        del rows[0]
+    cells = re.split(r",?[\s;]+", "\n".join(rows).strip(",; \n\t"))
     cells = cells[0].split(",") if len(cells) == 1 else cells
     style, values = NumberStyle(cells), []
     for cell in cells:

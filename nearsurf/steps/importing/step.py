@@ -8,7 +8,7 @@ import numpy as np
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.recognition import read_any_model
+from nearsurf.formats.recognition import holds_s_waves, read_any_model
 from nearsurf.formats.sps.geometry import is_sps, read_sps_geometry, with_companions
 from nearsurf.formats.tables.geometry import read_geometry
 from nearsurf.formats.tables.stations import read_stations
@@ -28,6 +28,7 @@ from nearsurf.steps.step import Result, Step
 from nearsurf.survey.corrections import Corrections
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.survey import Survey
+from nearsurf.survey.traces import NO_FILE
 
 
 def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey | None:
@@ -39,8 +40,10 @@ def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey 
     records.join_records_to_picks(draft)
     if settings.picks:
         draft.picks = import_picks(draft, settings.picks, settings, monitor)
-    if path := settings.model:
-        draft.results.append(Result(Kind.MODEL, path.stem, [read_any_model(path, monitor)], [], {}))
+    for doubt in draft.time_zero_doubts.values():
+        monitor.warn(doubt)
+    if settings.model:
+        draft.results.append(_model(settings.model, monitor))
     for table in settings.tables:
         draft.remember_table(table)
     if draft.results and not len(draft.traces) and not settings.topography:
@@ -57,11 +60,15 @@ def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey 
     return survey
 
 
+def _model(path: Path, monitor: Monitor) -> Result:
+    model = read_any_model(path, monitor)
+    return Result(Kind.MODEL, path.stem, [model], [], {"wave": "S"} if holds_s_waves(path) else {})
+
+
 def _place_traces(draft: Draft, settings: ImportSettings, monitor: Monitor) -> None:
     named = partial(records.traces_of, draft, settings.files)
-    if sps := with_companions(
-        settings.sps or [path for path in [settings.geometry] if path and is_sps(path)]
-    ):
+    sps_as_geometry = [settings.geometry] if settings.geometry and is_sps(settings.geometry) else []
+    if sps := with_companions(settings.sps or sps_as_geometry):
         positions.apply_geometry(draft, read_sps_geometry(sps, monitor), named(), monitor)
         for path in sps:
             draft.remember_table(path)
@@ -69,6 +76,7 @@ def _place_traces(draft: Draft, settings: ImportSettings, monitor: Monitor) -> N
         positions.apply_geometry(draft, read_geometry(settings.geometry), named(), monitor)
     if settings.first_sample_time is not None:
         draft.traces = draft.traces.updated(named(), {"first_sample_time": settings.first_sample_time})
+        draft.settle_time_zero(named())
     records.drop_auxiliary_traces(draft, monitor)
     if settings.has_spread:
         apply_spread(draft, settings, named(), monitor)
@@ -128,7 +136,7 @@ def _follow_time_zero(project: Project, edit: Edit, draft: Draft) -> None:
         return
     before = draft.before.traces
     shift = np.where(
-        before.file >= 0, draft.traces.first_sample_time[: len(before)] - before.first_sample_time, 0
+        before.file != NO_FILE, draft.traces.first_sample_time[: len(before)] - before.first_sample_time, 0
     )
     for entry in project.entries(Kind.PICKS) if shift.any() else ():
         picks = project.load(entry, Picks).padded(len(before))

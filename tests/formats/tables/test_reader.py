@@ -3,11 +3,15 @@ import pytest
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.tables.picks import read_picks
-from nearsurf.formats.tables.reader import read_table
+from nearsurf.formats.tables.picks import pick_rows
+from nearsurf.formats.tables.reader import has_headings, read_table
 from nearsurf.formats.tables.writer import as_text, write_table
 
 PLAIN = "x,z\n0,1200.5\n10.25,-3\n"
+
+
+def read_picks(path, monitor):
+    return pick_rows(read_table(path, ["time"]), monitor)
 
 
 def table_of(tmp_path, text, encoding="utf-8", required=("x", "z")):
@@ -89,3 +93,9 @@ def test_names_stay_text_in_a_spreadsheet_and_come_back(tmp_path):
     assert lines[:3] == ["# from a =1+1 b", "file", "'=SUM(A1).sgy"]
     write_table(tmp_path / "t.csv", [], {"file": as_text(names), "x": ["1"] * 4})
     assert read_table(tmp_path / "t.csv", ["file", "x"]).text("file") == names
+
+
+@pytest.mark.parametrize("padding", ["", " "])
+def test_headings_are_found_wherever_the_start_of_a_long_table_ends(tmp_path, padding):
+    (tmp_path / "t.csv").write_text(f"x,z,note\n0,1,{padding}" + "é" * 50_000, "utf-8-sig")
+    assert has_headings(tmp_path / "t.csv", ("x", "z"))

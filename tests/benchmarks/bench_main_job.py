@@ -1,28 +1,18 @@
-"""Time and memory of `nearsurf run`, with compiled kernels cached.
+"""`nearsurf run`, from the records of a synthetic line to its statics and report."""
 
-python -m tests.benchmarks.bench_main_job RECORDS...
-"""
-
-import resource
-import subprocess
-import sys
-import tempfile
-import time
+from tests.benchmarks.figures import Figure, shared
+from tests.benchmarks.lines import DATUM, REPLACEMENT_VELOCITY, layer_errors
+from tests.benchmarks.timing import command_cost
+from tests.support.grounds import read_csv
 
 
-def run(files):
-    with tempfile.TemporaryDirectory() as out:
-        started = time.perf_counter()
-        subprocess.run(
-            [sys.executable, "-m", "nearsurf_app", "run", *files, "--out", out],
-            check=True,
-            capture_output=True,
-        )
-        return time.perf_counter() - started
-
-
-if __name__ == "__main__":
-    run(sys.argv[1:])  # compiles whatever is not yet cached
-    seconds = sorted(run(sys.argv[1:]) for _ in range(3))
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
-    print(f"run: median {seconds[1]:.1f} s of three, at most {peak:.0f} MB")
+def figures(scratch):
+    line = shared("synthetic/refraction")
+    run = ("run", line / "shots.sgy", "--datum", DATUM, "--replacement-velocity", REPLACEMENT_VELOCITY)
+    command_cost(*run, "--out", scratch / "warming")
+    cost = command_cost(*run, "--out", scratch / "timed")
+    errors = layer_errors(scratch / "timed/line.nearsurf", read_csv(line / "truth.csv"))
+    yield Figure("Error of the receiver statics", errors["static_ms"], "%", at_most=2)
+    yield Figure("Error of the depth", errors["depth_1"], "%", at_most=5)
+    yield Figure("Time", cost.seconds, "s", at_most=20)
+    yield Figure("Memory", cost.gigabytes, "GB", at_most=1)

@@ -1,0 +1,61 @@
+"""Results as a user gets them, through the public API and its exports, and their errors."""
+
+import numpy as np
+
+import nearsurf
+from nearsurf.core.robust import rms
+from nearsurf.formats.segy.writer import write_segy
+from tests.statics.reflection_lines import Design, ReflectionLine
+from tests.support.grounds import read_csv
+
+DATUM, REPLACEMENT_VELOCITY = 200.0, 2500.0
+"""Of the refraction lines' true statics."""
+TO_DATUM = nearsurf.StaticsSettings(datum=DATUM, replacement_velocity=REPLACEMENT_VELOCITY)
+SHOT_OVER = np.arange(2000, 10001, 20.0)
+"""Their stations from the first shot to the last."""
+LAYER_COLUMNS = {"depth_1": "depth", "velocity_0": "V0", "velocity_1": "V1", "static_ms": "statics"}
+
+
+def process(project, *steps):
+    """The last step's summary."""
+    return [nearsurf.run_step(project, settings) for settings in steps][-1]
+
+
+def exported(project, what):
+    """The newest result of a kind, by column."""
+    out = project.with_name("exported.csv")
+    process(project, nearsurf.ExportSettings(what=what, out=out))
+    return read_csv(out)
+
+
+def rows_of(table, chosen):
+    return {name: column[chosen] for name, column in table.items()}
+
+
+def receiver_statics(project):
+    statics = exported(project, "statics")
+    return rows_of(statics, statics["kind"] == "receiver")
+
+
+def layer_errors(project, truth):
+    """Gonçalves and Garabito's E for the newest model and statics: RMS error in percent of the mean true value."""
+    model, errors = exported(project, "model"), {}
+    for column in LAYER_COLUMNS:
+        table = receiver_statics(project) if column == "static_ms" else model
+        found, true = (np.interp(SHOT_OVER, each["x"], each[column]) for each in (table, truth))
+        errors[column] = 100 * rms(found - true) / abs(true.mean())
+    return errors
+
+
+def reflection_project(folder):
+    """20,200 generated traces of 501 samples, with elevation statics and stacking velocities."""
+    line = ReflectionLine(Design(stations=404, channels=200, samples=501, interval=0.002))
+    records, project = folder / "reflections.sgy", folder / "reflections.nearsurf"
+    write_segy(records, line.survey.traces, line.samples, line.design.interval)
+    process(
+        project,
+        nearsurf.ImportSettings(files=[records]),
+        nearsurf.StaticsSettings(elevation_only=True, datum=30, replacement_velocity=2000),
+        nearsurf.StackSettings(kind="shot"),
+    )
+    return project

@@ -12,6 +12,7 @@ from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.raypath.station import (
+    LOOSE,
     MisfitMap,
     Residuals,
     check_table,
@@ -92,11 +93,14 @@ def anneal(
         )
     fastest = 1 / float(np.abs(p).max())
 
+    def misses(models: Floats) -> Floats:
+        return time_differences(models, p, spacing) - time
+
     def residuals(models: Floats) -> Floats:
         allowed = (models[..., 0] > np.log(_LEAST_SINE * fastest)) & (np.abs(models[..., 2]) < _STEEPEST_DIP)
         contrast = models[..., 1] - models[..., 0]
         allowed &= (contrast > 0) & (contrast < np.log(_GREATEST_CONTRAST))
-        return np.where(allowed[..., None], time_differences(natural(models), p, spacing) - time, np.nan)
+        return np.where(allowed[..., None], misses(natural(models)), np.nan)
 
     random = np.random.default_rng(settings.seed)
     starts = _starts(residuals, fastest, settings.runs, random)
@@ -104,10 +108,10 @@ def anneal(
     finished = descend(residuals, annealed, _POLISH_ITERATIONS)[-1] if settings.polish else annealed
     model = _median(residuals, finished, settings.polish)
     slow, fast, dip = solution = natural(model).tolist()
-    if not time.any():
+    if not time.any():  # a level base, which any velocities fit
         dip, model[2] = 0.0, 0.0
     sd = deviations(residuals, model) * [slow, fast, np.degrees(1)]
-    if not time.any() or sd[0] > slow / 4 or sd[1] > fast / 4:
+    if not time.any() or sd[0] > LOOSE * slow or sd[1] > LOOSE * fast:
         monitor.warn("These differences hardly fix the velocities. They need a dip, and a wide range of p.")
     return Annealing(
         velocity_0=slow,
@@ -121,9 +125,7 @@ def anneal(
         temperature=temperature,
         history=natural(path),
         misfit_history=np.sqrt(misfit(residuals(path))),
-        maps=misfit_maps(
-            lambda m: time_differences(m, p, spacing) - time, dict(zip(_NAMES, solution, strict=True))
-        ),
+        maps=misfit_maps(misses, dict(zip(_NAMES, solution, strict=True))),
     )
 
 
@@ -148,9 +150,8 @@ def _cool(
     """Each run's best model; and by iteration, the first run's temperature and model."""
     energy = misfit(residuals(models))
     best, least = models, energy
-    temperatures = settings.heat * np.outer(
-        np.linspace(1, 0, settings.iterations, endpoint=False) ** 2, energy
-    )
+    schedule = np.linspace(1, 0, settings.iterations, endpoint=False) ** 2
+    temperatures = settings.heat * np.outer(schedule, energy)
     path = np.empty((settings.iterations, 3))
     for i, temperature in enumerate(temperatures):
         if i % _RESHAPED_EVERY == 0:

@@ -10,6 +10,8 @@ from nearsurf.models.layered import LayeredModel
 from nearsurf.raypath.results import Variation
 from nearsurf.raypath.slowness import Columns
 
+USUAL_THICKNESS_CHANGE = 0.5
+
 
 @dataclass(frozen=True)
 class InversionSettings:

@@ -13,7 +13,7 @@ from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.raypath.banded import BandedSystem, lower_band
-from nearsurf.raypath.estimate import Estimate, InversionSettings, as_model
+from nearsurf.raypath.estimate import USUAL_THICKNESS_CHANGE, Estimate, InversionSettings, as_model
 from nearsurf.raypath.noise import residual_noise, screened_noise
 from nearsurf.raypath.observations import Observations
 from nearsurf.raypath.prior import Prior
@@ -23,6 +23,8 @@ from nearsurf.raypath.slowness import Columns, PlaneWaves, lateral_resolution
 
 _SCREENED_ITERATIONS = 4  # until the model is near enough for its residuals to show the outliers
 _TUNED_ITERATIONS = (5, 7)
+_FIRST_SMOOTHING = 15  # receiver spacings, until it is tuned
+_FIRST_LOCAL_CHANGE = 0.01
 _SETTLED = 1e-3
 _LONGEST_STEP = 1.0
 _CURVE_TERMS = 6  # of R(p) that a change of model could imitate
@@ -42,12 +44,10 @@ def invert_jointly(
 ) -> Estimate:
     """Reweighted Gauss-Newton. The start has the references' thicknesses and velocities times the factor."""
     problem = _Problem(observed, settings)
-    layers = problem.section.layers
-    unknowns = np.zeros(problem.section.shape) + np.log(start_factor) * np.repeat(
-        [1, -1, 0], [layers, layers, 1]
-    )
+    unknowns = np.zeros(problem.section.shape)
+    unknowns[:, :-1] = np.log(start_factor) * np.repeat([1, -1], problem.section.layers)
     columns = problem.section.columns(unknowns)
-    history = [rms(observed.residuals(columns)[observed.weight > 0])]
+    history = [problem.rms_residual(columns)]
     for iteration in range(settings.iterations):
         if iteration >= _SCREENED_ITERATIONS:
             problem.reweight(columns)
@@ -58,7 +58,7 @@ def invert_jointly(
         step = problem.shortened(unknowns, system.solve(equations.right).reshape(unknowns.shape) - unknowns)
         unknowns = unknowns + step
         columns = problem.section.columns(unknowns)
-        history.append(rms(observed.residuals(columns)[observed.weight > 0]))
+        history.append(problem.rms_residual(columns))
         monitor.progress("Inverting Δτ", iteration + 1, settings.iterations)
         monitor.preview(as_model(observed.receivers.x, columns))
         if iteration >= _TUNED_ITERATIONS[-1] and np.abs(step).max() < _SETTLED:
@@ -75,11 +75,15 @@ class _Problem:
         self.section = Section(x, expected, width)
         self._prior = Prior(x, self.section.layers, settings.velocity_change)
         self.noise = screened_noise(observed)
+        spacing, longest = self._prior.length_range
         self.variation = Variation(
-            settings.thickness_change or 0.5,
-            settings.smoothing_length or min(15 * self._prior.length_range[0], self._prior.length_range[1]),
-            settings.local_change or 0.01,
+            settings.thickness_change or USUAL_THICKNESS_CHANGE,
+            settings.smoothing_length or min(_FIRST_SMOOTHING * spacing, longest),
+            settings.local_change or _FIRST_LOCAL_CHANGE,
         )
+
+    def rms_residual(self, columns: Columns) -> float:
+        return rms(self._observed.residuals(columns)[self._observed.weight > 0])
 
     def reweight(self, columns: Columns) -> None:
         self.noise = residual_noise(self._observed, self._residuals(columns))
@@ -102,9 +106,8 @@ class _Problem:
         return _Equations(lower_band(matrix, self.section.band_width), border, right)
 
     def system(self, equations: _Equations, variation: Variation) -> BandedSystem:
-        return BandedSystem(
-            equations.band + self._prior.band(variation, len(equations.band)), equations.border
-        )
+        prior = self._prior.band(variation, len(equations.band))
+        return BandedSystem(equations.band + prior, equations.border)
 
     def tune(self, equations: _Equations, monitor: Monitor) -> None:
         """Sets what the user left open of the variation to the values that make the picks most probable."""
@@ -164,9 +167,7 @@ class _Problem:
     def _shared_curves(self, weighted: Floats) -> Floats:
         """How the layers at each receiver trade off with orthonormal smooth parts of each R(p)."""
         observed = self._observed
-        terms = np.polynomial.legendre.legvander(
-            observed.p / (np.abs(observed.p).max() or 1), _CURVE_TERMS - 1
-        )
+        terms = np.polynomial.legendre.legvander(observed.scaled_p, _CURVE_TERMS - 1)
         parts = []
         for rows in observed.groups:
             sizes, mixtures = np.linalg.eigh(terms.T * self.noise.precision[rows].sum(0) @ terms)

@@ -53,20 +53,13 @@ def measure_dtau(correlator: Correlator, monitor: Monitor, earlier: DelayPicks |
 
 def _copy_manual(earlier: DelayPicks, picks: DelayPicks, monitor: Monitor) -> None:
     row, column = np.nonzero(earlier.manual)
-    new_row, new_column = (
-        nearest_index(picks.receiver_x, earlier.receiver_x[row]),
-        nearest_index(picks.p, earlier.p[column]),
-    )
-    fits = np.abs(picks.p[new_column] - earlier.p[column]) <= picks.p[1] - picks.p[0]
-    fits &= nearest_index(picks.receiver_x, earlier.reference_x[row]) == nearest_index(
-        picks.receiver_x, picks.reference_x[:1]
-    )
-    for new, old in (
-        (picks.dtau, earlier.dtau),
-        (picks.quality, earlier.quality),
-        (picks.manual, earlier.manual),
-    ):
-        new[new_row[fits], new_column[fits]] = old[row[fits], column[fits]]
+    new_row = nearest_index(picks.receiver_x, earlier.receiver_x[row])
+    new_column = nearest_index(picks.p, earlier.p[column])
+    old_reference = picks.receiver_x[nearest_index(picks.receiver_x, earlier.reference_x[row])]
+    in_range = np.abs(picks.p[new_column] - earlier.p[column]) <= picks.p[1] - picks.p[0]
+    fits = in_range & (old_reference == picks.reference_x[0])
+    new, old = (new_row[fits], new_column[fits]), (row[fits], column[fits])
+    picks.dtau[new], picks.quality[new], picks.manual[new] = earlier.dtau[old], earlier.quality[old], True
     if not fits.all():
         monitor.warn(
             f"{np.count_nonzero(~fits)} manual picks lie outside the range of p or belong to another "

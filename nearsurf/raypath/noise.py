@@ -8,7 +8,7 @@ from scipy.ndimage import median_filter
 from nearsurf.core.arrays import Floats
 from nearsurf.core.robust import cauchy_weights, robust_scale
 from nearsurf.raypath.observations import Observations
-from nearsurf.raypath.picks import fill_gaps
+from nearsurf.raypath.picks import fill_rows
 
 _SCREENED_RECEIVERS = 7
 _UNCORRELATED = 0.05
@@ -27,7 +27,7 @@ def screened_noise(observed: Observations) -> Noise:
     picked, x = observed.weight > 0, observed.receivers.x[observed.station]
     departure, step = np.zeros((2, *picked.shape))
     for rows in observed.groups:
-        filled = np.nan_to_num(fill_gaps(np.where(picked, observed.dtau, np.nan)[rows].T, x[rows]).T)
+        filled = np.nan_to_num(fill_rows(x[rows], np.where(picked, observed.dtau, np.nan)[rows].T).T)
         departure[rows] = filled - median_filter(filled, (_SCREENED_RECEIVERS, 1), mode="mirror")
         step[rows] = filled - np.roll(filled, 1, axis=0)
     root = np.sqrt(observed.weight)

@@ -6,12 +6,12 @@ from typing import Self
 import numpy as np
 from scipy.ndimage import median_filter
 
-from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.references import KnownColumns, stations_at
-from nearsurf.raypath.settings import USABLE_SHARE
+from nearsurf.raypath.settings import USABLE_SHARE, spell_slowness
 from nearsurf.raypath.slowness import Columns, PlaneWaves
 from nearsurf.survey.stations import Stations
 
@@ -43,18 +43,9 @@ class Observations:
         monitor: Monitor,
     ) -> Self:
         station, reference = (stations_at(x, receivers) for x in (picks.receiver_x, picks.reference_x))
-        used = picks.picked & (picks.quality > 0) & (station != reference)[:, None]
-        used &= (np.abs(picks.p) >= p_range[0]) & (np.abs(picks.p) <= p_range[1])
-        critical = known.columns.slowness.min()
-        beyond = used & (np.abs(picks.p) > USABLE_SHARE * critical)
-        used &= ~beyond
-        if not used.any():
-            raise InputError(
-                f"No Δτ pick lies in the chosen range of p and below the critical value, {critical:.3g} s/m.",
-                "Widen the range, and check that p is in s/m and the references' velocities are in m/s.",
-            )
-        if beyond.any():
-            monitor.warn(f"{beyond.sum()} picks at or near the critical p, {critical:.3g} s/m, are left out.")
+        wanted = (np.abs(picks.p) >= p_range[0]) & (np.abs(picks.p) <= p_range[1])
+        wanted = wanted & picks.picked & (picks.quality > 0) & (station != reference)[:, None]
+        used = _below_critical(wanted, picks.p, known.columns.slowness.min(), monitor)
         weight = np.where(used, picks.quality**2 / (1 + _INCOHERENT_FLOOR - picks.quality**2), 0)
         weight /= np.median(weight[used])
         rows, columns = used.any(1), used.any(0)
@@ -62,9 +53,8 @@ class Observations:
         station, reference = station[rows], reference[rows]
         # A reference's own Δτ is zero, but its gather is as noisy as the others: it gets their weight.
         own = np.unique(reference)
-        own_weight = [
-            weight[reference == j].sum(0) / (weight[reference == j] > 0).sum(0).clip(1) for j in own
-        ]
+        groups = [weight[reference == j] for j in own]
+        own_weight = [group.sum(0) / (group > 0).sum(0).clip(1) for group in groups]
         station, reference = np.append(station, own), np.append(reference, own)
         order = np.lexsort((station, reference))
         dtau, weight = np.pad(dtau, ((0, len(own)), (0, 0))), np.vstack([weight, *own_weight])
@@ -76,6 +66,11 @@ class Observations:
     def groups(self) -> list[Ints]:
         """The curves that share a reference gather, each group in order along the line."""
         return [np.flatnonzero(self.reference == j) for j in np.unique(self.reference)]
+
+    @property
+    def scaled_p(self) -> Floats:
+        """Within ±1, for fitting polynomials."""
+        return self.p / (np.abs(self.p).max() or 1)
 
     @property
     def datum(self) -> float:
@@ -136,10 +131,24 @@ def calibrate(observed: Observations) -> Calibration:
     return Calibration(static, mistie)
 
 
+def _below_critical(wanted: Bools, p: Floats, critical: float, monitor: Monitor) -> Bools:
+    beyond = wanted & (np.abs(p) > USABLE_SHARE * critical)
+    if (beyond == wanted).all():
+        raise InputError(
+            f"No Δτ pick lies in the chosen range of p and below the critical value, {spell_slowness(critical)}.",
+            "Widen the range, and check the units of the picks' p and of the references' velocities.",
+        )
+    if beyond.any():
+        monitor.warn(
+            f"{beyond.sum()} picks at or near the critical p, {spell_slowness(critical)}, are left out."
+        )
+    return wanted & ~beyond
+
+
 def _smooth_curve(observed: Observations, row: int) -> Floats:
     """A parabola through one curve's picks, which bridges its gaps and keeps its noise from all others."""
-    weight, p = observed.weight[row], observed.p / (np.abs(observed.p).max() or 1)
-    powers = np.vander(p.clip(p[weight > 0].min(), p[weight > 0].max()), 3)
-    picked, root = weight > 0, np.sqrt(weight[weight > 0])
+    picked, p = observed.weight[row] > 0, observed.scaled_p
+    powers = np.vander(p.clip(p[picked].min(), p[picked].max()), 3)
+    root = np.sqrt(observed.weight[row, picked])
     despiked = median_filter(observed.dtau[row, picked], 5, mode="nearest")
     return powers @ np.linalg.lstsq(powers[picked] * root[:, None], despiked * root, rcond=1e-3)[0]

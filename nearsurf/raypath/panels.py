@@ -72,10 +72,8 @@ class Correlator:
         self.reference, reference = self._widest(candidates)
         self.reference_x = float(survey.receivers.x[self.reference])
         self._count = len(reference.times)
-        sampled = np.unique(np.linspace(0, len(survey.receivers) - 1, _SAMPLED_RECEIVERS + 2).astype(int))
-        others = [spread for j in sampled[1:-1] if (spread := self._load(j, self._count))]
         self.critical_p = min(half_space_slowness(references), self._sources.critical_p)
-        self.plan = plan = make_plan(settings, [reference, *others], self.critical_p)
+        self.plan = plan = make_plan(settings, [reference, *self._sampled()], self.critical_p)
         self._slant = self._sources.beyond_vertical(plan.p)
         inside = np.minimum(reference.times - plan.tau_start, plan.tau_end - reference.times)
         self._window = cosine_ramp(inside / plan.period).astype(np.float32)
@@ -120,7 +118,8 @@ class Correlator:
         gather = self._radial(traces)
         signs = self._radial.chosen[traces].astype(np.float32)
         for receiver in np.unique(self.survey.receiver[traces[signs != 0]]).tolist():
-            rows, (turning_point, sign) = self.survey.receiver[traces] == receiver, self._polarity(receiver)
+            rows = self.survey.receiver[traces] == receiver
+            turning_point, sign = self._polarity(receiver)
             signs[rows] *= sign * self._signs(self.survey.offset[traces[rows]], turning_point)[:, 0]
         return replace(gather, samples=gather.samples * signs[:, None])
 
@@ -142,20 +141,24 @@ class Correlator:
             )
         return max(usable, key=lambda each: np.ptp(each[1].offset))
 
+    def _sampled(self) -> list[Spread]:
+        """A few gathers along the line, clear of its ends."""
+        last = len(self.survey.receivers) - 1
+        receivers = np.unique(np.linspace(0, last, _SAMPLED_RECEIVERS + 2).astype(int))[1:-1]
+        return [spread for j in receivers if (spread := self._load(j, self._count))]
+
     def _load(self, receiver: int, count: int | None) -> Spread | None:
         traces = self._radial.traces(receiver)
         if len(traces) < FEWEST_OFFSETS:
             return None
-        return Spread.of(
-            self._radial(traces), self.survey.offset[traces], self._sources.vertical[traces], count
-        )
+        statics = self._sources.vertical[traces]
+        return Spread.of(self._radial(traces), self.survey.offset[traces], statics, count)
 
     def _cleaned(self, spread: Spread) -> Spread:
         plan = self.plan
         spread = spread.faster_than(plan.reject_velocity) if plan.reject_velocity else spread
-        return spread.muted(
-            plan.mute_delay + np.abs(spread.offset) / plan.mute_velocity, plan.period
-        ).balanced()
+        opening = plan.mute_delay + np.abs(spread.offset) / plan.mute_velocity
+        return spread.muted(opening, plan.period).balanced()
 
     def _stack(self, spread: Spread, bounds: tuple[float, float]) -> Samples:
         statics = 0.0 if self._slant is None else self._slant[self.survey.source[spread.traces]].T
@@ -165,9 +168,8 @@ class Correlator:
     def _reversal(self, panel: Samples, bounds: tuple[float, float]) -> Reversal:
         if not (self.plan.reversed_polarity and bounds[0] < 0 < bounds[1]):
             return Reversal()
-        return find_reversal(
-            panel * self._window, self._reference.interval, self.plan.p, max(map(abs, bounds))
-        )
+        longest_offset = max(-bounds[0], bounds[1])
+        return find_reversal(panel * self._window, self._reference.interval, self.plan.p, longest_offset)
 
     def _signs(self, values: Floats, turning_point: float) -> Samples:
         turned = (values < turning_point) & self.plan.reversed_polarity

@@ -7,11 +7,10 @@ import numpy as np
 from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms, robust_scale
-from nearsurf.raypath.estimate import Estimate, InversionSettings, as_model
+from nearsurf.raypath.estimate import USUAL_THICKNESS_CHANGE, Estimate, InversionSettings, as_model
 from nearsurf.raypath.observations import Observations, calibrate
 from nearsurf.raypath.slowness import Columns, PlaneWaves
 
-_THICKNESS_CHANGE = 0.5
 _DIP_CHANGE = np.radians(5)
 _LONGEST_STEP = 1.0  # prior standard deviations
 
@@ -25,7 +24,7 @@ def invert_each_receiver(
     """
     x, start = observed.receivers.x, observed.known.spread_to(observed.receivers)
     layers, picked, wanted = len(start.depth), observed.weight > 0, calibrate(observed).static
-    changes = [settings.thickness_change or _THICKNESS_CHANGE, settings.velocity_change, _DIP_CHANGE]
+    changes = [settings.thickness_change or USUAL_THICKNESS_CHANGE, settings.velocity_change, _DIP_CHANGE]
     scale, identity = np.repeat(changes, layers), np.eye(3 * layers)
     columns = _moved(start, np.log(start_factor) * np.repeat([1, -1, 0], layers)[:, None])
     history = []
@@ -67,6 +66,5 @@ def _chain(columns: Columns) -> Floats:
     layers = len(columns.depth)
     pattern = np.eye(3 * layers)
     pattern[:layers, :layers] = np.tril(np.ones((layers, layers)))
-    return (
-        pattern * np.vstack([columns.thickness, columns.slowness[:-1], np.ones_like(columns.dip)]).T[:, None]
-    )
+    rates = np.vstack([columns.thickness, columns.slowness[:-1], np.ones_like(columns.dip)])
+    return pattern * rates.T[:, None]

@@ -7,7 +7,7 @@ import numpy as np
 
 from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.core.errors import InputError
-from nearsurf.core.profiles import nearest_index
+from nearsurf.core.profiles import fill_gaps, nearest_index
 from nearsurf.survey.groups import label_rows
 
 _MOST_SLOWNESSES = 401
@@ -99,10 +99,6 @@ class DelayPicks:
         return picks
 
 
-def fill_gaps(rows: Floats, along: Floats) -> Floats:
-    """Each row's NaNs filled linearly, and with the nearest value at its ends. An empty row stays empty."""
-    filled = rows.copy()
-    for row, known in zip(filled, np.isfinite(rows), strict=True):
-        if known.any():
-            row[~known] = np.interp(along[~known], along[known], row[known])
-    return filled
+def fill_rows(along: Floats, rows: Floats) -> Floats:
+    """With the gaps of each row filled. An empty row stays empty."""
+    return np.array([fill_gaps(along, row) for row in rows])

@@ -14,6 +14,7 @@ Quantity = Literal["depth", "velocity", "dip"]
 
 _GUESSED_SD = 0.5  # of a value that only holds a place
 _FIRST_GUESS = (20.0, 400.0, 1000.0)  # m, and m/s above and below
+_BY_LAYER = ("depth", "velocity", "dip", "depth_sd", "velocity_sd", "dip_sd")
 
 
 def guessed(references: LayeredModel | None, x: float, z: float) -> LayeredModel:
@@ -52,14 +53,11 @@ def with_value(
     """A value that was only a guess gets the deviation of a known one, and guessed bases below it give way."""
     tables = _tables(references)
     values, sd = tables[quantity], tables[f"{quantity}_sd"]
-    guess, known = (
-        (UNKNOWN_DIP_SD, DIP_SD)
-        if quantity == "dip"
-        else (_GUESSED_SD * values[row, index], RELATIVE_SD * value)
-    )
+    guess = UNKNOWN_DIP_SD if quantity == "dip" else _GUESSED_SD * values[row, index]
     if np.isclose(sd[row, index], guess):
-        sd[row, index] = known
-    values[row, slice(None) if (quantity, row) == ("velocity", references.layers) else index] = value
+        sd[row, index] = DIP_SD if quantity == "dip" else RELATIVE_SD * value
+    is_half_space = quantity == "velocity" and row == references.layers
+    values[row, slice(None) if is_half_space else index] = value
     depth, depth_sd = tables["depth"][:, index], tables["depth_sd"][:, index]
     for deeper in range(1, references.layers):
         if depth[deeper] <= depth[deeper - 1] and np.isclose(depth_sd[deeper], _GUESSED_SD * depth[deeper]):
@@ -77,10 +75,9 @@ def with_deviation(
 
 def with_top_layer(references: LayeredModel, index: int, layer: LayeredModel) -> LayeredModel:
     """From a model of one column, such as an uphole's; deeper layers stay."""
-    tables = _tables(references)
-    for name, values in _tables(layer).items():
-        if values.ndim == 2:
-            tables[name][0, index] = values[0, 0]
+    tables, given = _tables(references), _tables(layer)
+    for name in _BY_LAYER:
+        tables[name][0, index] = given[name][0, 0]
     return LayeredModel(**tables)
 
 
@@ -89,7 +86,7 @@ def with_layer_added(references: LayeredModel) -> LayeredModel:
     velocity = np.vstack([references.velocity[-2:].mean(0), references.velocity[-1]])
     layer = _tables(_as_guess(references.x, references.surface_z, 2 * references.depth[-1:], velocity))
     tables = _tables(references)
-    for name in (name for name, values in tables.items() if values.ndim == 2):
+    for name in _BY_LAYER:
         tables[name] = np.insert(tables[name], references.layers, layer[name][0], 0)
     return LayeredModel(**tables)
 
@@ -97,7 +94,7 @@ def with_layer_added(references: LayeredModel) -> LayeredModel:
 def with_layer_removed(references: LayeredModel) -> LayeredModel:
     """Without the deepest."""
     tables = _tables(references)
-    for name in (name for name, values in tables.items() if values.ndim == 2):
+    for name in _BY_LAYER:
         tables[name] = np.delete(tables[name], references.layers - 1, 0)
     return LayeredModel(**tables)
 
@@ -117,8 +114,8 @@ def _as_guess(x: Floats, z: Floats, depth: Floats, velocity: Floats) -> LayeredM
 
 def _tables(references: LayeredModel) -> dict[str, Any]:
     """Copies, by the name of their field."""
-    fields = vars(completed(references))
-    return {name: values.astype(float) for name, values in fields.items() if isinstance(values, np.ndarray)}
+    whole = completed(references)
+    return {name: getattr(whole, name).astype(float) for name in ("x", "surface_z", *_BY_LAYER)}
 
 
 def _columns(references: LayeredModel, kept: Ints) -> LayeredModel:

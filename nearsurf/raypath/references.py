@@ -71,9 +71,8 @@ def reference_stations(references: LayeredModel, receivers: Stations) -> Ints:
     """The receiver at each reference, once the references are found to be usable."""
     station = nearest_index(receivers.x, references.x)
     thickness = np.diff(references.depth, axis=0, prepend=0)
-    for x, receiver_x, sizes in zip(
-        references.x, receivers.x[station], np.vstack([thickness, references.velocity]).T, strict=True
-    ):
+    columns = np.vstack([thickness, references.velocity]).T
+    for x, receiver_x, sizes in zip(references.x, receivers.x[station], columns, strict=True):
         if not abs(x - receiver_x) <= _REACH * receivers.spacing:
             raise InputError(
                 f"The reference at {x:g} m is off the line: the nearest receiver is at {receiver_x:g} m.",
@@ -99,7 +98,7 @@ def stations_at(x: Floats, receivers: Stations) -> Ints:
     if astray.any():
         raise InputError(
             f"The line has no receiver at x = {x[astray][0]:g} m.",
-            "Give the receiver_x and reference_x of Δτ picks as distances along this line.",
+            f"Give a receiver's distance along the line, from {receivers.x[0]:g} to {receivers.x[-1]:g} m.",
         )
     return station
 

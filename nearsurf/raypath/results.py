@@ -89,7 +89,5 @@ class RaypathStatics:
         def level(panel: Floats) -> Floats:
             return np.array([np.full(len(self.p), np.interp(0, self.p, row)) for row in panel])
 
-        filled = level(self.filled.astype(float)) > 0
-        return replace(
-            self, elevation=level(self.elevation), weathering=level(self.weathering), filled=filled
-        )
+        gaps = level(self.filled.astype(float)) > 0
+        return replace(self, elevation=level(self.elevation), weathering=level(self.weathering), filled=gaps)

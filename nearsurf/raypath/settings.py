@@ -17,6 +17,8 @@ _Value = TypeVar("_Value")
 USABLE_SHARE = 0.95  # of a critical p; statics change too fast with p beyond it
 _SCANNED_SLOWNESSES = 161
 _SLOWNESS_COUNTS = (61, 201)
+_FEWEST_SLOWNESSES = 9
+_FADED = 0.2  # of the way from the floor of the stack's energy to its peak
 
 
 @dataclass(frozen=True)
@@ -102,6 +104,11 @@ def make_plan(settings: DelaySettings, spreads: Sequence[Spread], critical_p: fl
     )
 
 
+def spell_slowness(p: float) -> str:
+    """For a message: flags and tables are in s/m, the window is in s/km."""
+    return f"{p:.3g} s/m ({1e3 * p:.3g} s/km)" if p else "0"
+
+
 def _given(value: _Value | None, default: _Value) -> _Value:
     return default if value is None else value
 
@@ -109,12 +116,16 @@ def _given(value: _Value | None, default: _Value) -> _Value:
 def _check(settings: DelaySettings, p_max: float, critical_p: float) -> None:
     if not settings.p_min < p_max < critical_p:
         raise InputError(
-            f"The greatest p, {p_max:.3g} s/m, must lie between the least, {settings.p_min:g} s/m, "
-            f"and the critical value, {critical_p:.3g} s/m, beyond which there is no ray.",
+            f"The greatest p, {spell_slowness(p_max)}, must lie between the least, "
+            f"{spell_slowness(settings.p_min)}, and the critical value, {spell_slowness(critical_p)}, "
+            "beyond which there is no ray.",
             "Change the range of p, or leave it to be derived.",
         )
-    if settings.p_count is not None and settings.p_count < 9:
-        raise InputError(f"{settings.p_count} values of p are too few to follow a pick.", "Use at least 9.")
+    if settings.p_count is not None and settings.p_count < _FEWEST_SLOWNESSES:
+        raise InputError(
+            f"{settings.p_count} values of p are too few to follow a pick.",
+            f"Use at least {_FEWEST_SLOWNESSES}.",
+        )
 
 
 def _signal_p_max(spreads: Sequence[Spread], limit: float) -> float:
@@ -129,7 +140,7 @@ def _signal_p_max(spreads: Sequence[Spread], limit: float) -> float:
             "Check that the source statics are in seconds, or choose another reference.",
         )
     energy = np.sum([each / each.max() for each in energies if each.any()], axis=0)
-    strong = energy >= energy.min() + 0.2 * np.ptp(energy)
+    strong = energy >= energy.min() + _FADED * np.ptp(energy)
     return float(max(np.abs(p[strong]).max(), p[-1] / 10))
 
 

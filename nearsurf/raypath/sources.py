@@ -42,9 +42,9 @@ class SourceStatics:
                 f"{np.count_nonzero(~np.isfinite(given))} traces have no source static.",
                 "Choose statics that cover every source, or none.",
             )
-        return cls(
-            given, _under_sources(survey, model) if model else _implied_half_space(survey, given, monitor)
-        )
+        if model:
+            return cls(given, _under_sources(survey, model))
+        return cls(given, _implied_half_space(survey, given, monitor))
 
     @property
     def critical_p(self) -> float:

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import fft
 
-from nearsurf.core.arrays import Floats
+from nearsurf.core.arrays import Floats, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
 from nearsurf.raypath.observations import Observations, calibrate
-from nearsurf.raypath.picks import DelayPicks, fill_gaps
+from nearsurf.raypath.picks import DelayPicks, fill_rows
 from nearsurf.raypath.references import KnownColumns
 from nearsurf.raypath.results import RaypathStatics as RaypathStatics
 from nearsurf.raypath.slowness import Columns, PlaneWaves, other_component
@@ -47,13 +47,12 @@ def model_free_statics(
     known = KnownColumns.at(receivers, references, monitor)
     observed = Observations.of(picks, receivers, known, (0, np.inf), monitor)
     weight = observed.by_receiver(observed.weight)
-    static = observed.by_receiver(calibrate(observed).static * observed.weight) / np.where(
-        weight, weight, np.nan
-    )
+    summed = observed.by_receiver(calibrate(observed).static * observed.weight)
+    static = summed / np.where(weight > 0, weight, np.nan)
     columns = known.spread_to(receivers)
     elevation = (observed.datum - receivers.z[:, None]) * other_component(columns.slowness[-1, 0], observed.p)
     p = _regular(float(np.abs(observed.p).max()))
-    bridged = fill_gaps(static - elevation, observed.p)
+    bridged = fill_rows(observed.p, static - elevation)
     weathering = np.array([np.interp(p, observed.p, row) for row in bridged])
     statics = _panels(receivers, PlaneWaves.through(columns, p), weathering, datum)
     unpicked = np.array([np.interp(p, observed.p, row, left=1, right=1) for row in 1.0 * (weight == 0)])
@@ -66,24 +65,28 @@ def apply_statics(gather: Gather, offset: Floats, statics: RaypathStatics, recei
     Only the change that the slopes' differences from p = 0 make passes through the τ-p transform; what that
     cannot describe is shifted by the static of p = 0, as is a gather that is too sparse to transform.
     """
-    total, interval = statics.total[receiver], gather.interval
+    total = statics.total[receiver]
     vertical = float(np.interp(0, statics.p, total))
-    samples, live = gather.samples.copy(), gather.samples.any(1) & np.isfinite(gather.samples).all(1)
+    samples = gather.samples.copy()
+    live = samples.any(1) & np.isfinite(samples).all(1)
     if np.ptp(total) > 0 and len(np.unique(offset[live])) >= FEWEST_OFFSETS:
         lateness = (gather.first_sample_time - gather.first_sample_time.min())[live]
-        count = samples.shape[1]
-        padded = np.pad(samples[live], ((0, 0), (0, int(np.ceil(lateness.max() / interval)))))
-        aligned = shift_traces(padded, interval, lateness)
-        p_max = float(statics.p[-1])
-        # At this frequency the steepest slope aliases onto p = 0, and slopes can no longer be told apart.
-        f_max = 1 / (p_max * trace_spacing(offset[live]))
-        pair = TauPPair(offset[live], p_max, interval, aligned.shape[1], f_max)
-        delay = np.outer(np.interp(pair.p, statics.p, total) - vertical, fft.rfftfreq(pair.length, interval))
-        change = fft.irfft(
-            fft.rfft(pair.to_panel(aligned, _DAMPING)) * np.expm1(-2j * np.pi * delay), pair.length
-        )
-        samples[live] += shift_traces(pair.to_gather(change), interval, -lateness)[:, :count]
-    return replace(gather, samples=shift_traces(samples, interval, np.full(len(samples), vertical)))
+        padding = int(np.ceil(lateness.max() / gather.interval))
+        aligned = shift_traces(np.pad(samples[live], ((0, 0), (0, padding))), gather.interval, lateness)
+        change = _change_by_slope(aligned, gather.interval, offset[live], statics.p, total - vertical)
+        samples[live] += shift_traces(change, gather.interval, -lateness)[:, : samples.shape[1]]
+    return replace(gather, samples=shift_traces(samples, gather.interval, np.full(len(samples), vertical)))
+
+
+def _change_by_slope(samples: Samples, interval: float, offset: Floats, p: Floats, delay: Floats) -> Samples:
+    """What must be added to traces that start together, to delay each slope `p` by its own time."""
+    p_max = float(p[-1])
+    # At this frequency the steepest slope aliases onto p = 0, and slopes can no longer be told apart.
+    f_max = 1 / (p_max * trace_spacing(offset))
+    pair = TauPPair(offset, p_max, interval, samples.shape[1], f_max)
+    cycles = np.outer(np.interp(pair.p, p, delay), fft.rfftfreq(pair.length, interval))
+    spectrum = fft.rfft(pair.to_panel(samples, _DAMPING)) * np.expm1(-2j * np.pi * cycles)
+    return pair.to_gather(fft.irfft(spectrum, pair.length))
 
 
 def _regular(p_max: float) -> Floats:
@@ -102,12 +105,13 @@ def _panels(receivers: Stations, waves: PlaneWaves, weathering: Floats, datum: D
     vertical = other_component(1 / velocity, p)
     weathering = weathering + columns.depth[-1, :, None] * (vertical - waves.vertical[-1])
     elevation = (level - receivers.z[:, None]) * vertical
-    filled = np.isnan(weathering) | (np.abs(p) * velocity >= 1)
+    beyond_critical = np.abs(p) * velocity >= 1
+    filled = np.isnan(weathering) | beyond_critical
     if filled.all():
         raise InputError(
             "No ray reaches any receiver at these p.",
             "Check the model's velocities and dips, and the range of p.",
         )
-    elevation = fill_gaps(np.where(np.abs(p) * velocity < 1, elevation, np.nan), p)
-    weathering = fill_gaps(fill_gaps(np.where(filled, np.nan, weathering), p).T, receivers.x).T
+    elevation = fill_rows(p, np.where(beyond_critical, np.nan, elevation))
+    weathering = fill_rows(receivers.x, fill_rows(p, np.where(filled, np.nan, weathering)).T).T
     return RaypathStatics(receivers.x, p, level, velocity, elevation, weathering, filled)

@@ -14,7 +14,9 @@ from nearsurf.core.errors import InputError
 Residuals = Callable[[Floats], Floats]
 """Modelled less observed times for each model; NaN where one has no ray."""
 
+LOOSE = 0.25  # of a value; a greater deviation draws a warning
 _PROBE = 1e-6
+_LEAST_DAMPING, _GREATEST_DAMPING = 1e-14, 1e3
 _MAP_POINTS = 81
 
 
@@ -57,11 +59,11 @@ def descend(residuals_of: Residuals, starts: Floats, iterations: int) -> Floats:
         trial = models[-1] - np.linalg.solve(damped, slopes @ np.nan_to_num(residuals)[..., None])[..., 0]
         trial_residuals = residuals_of(trial)
         better = misfit(trial_residuals) < (1 - 1e-9) * misfit(residuals)
-        damping = np.clip(np.where(better, damping / 5, damping * 4), 1e-14, 1e3)
+        damping = np.clip(np.where(better, damping / 5, damping * 4), _LEAST_DAMPING, _GREATEST_DAMPING)
         if better.any():
             residuals = np.where(better[:, None], trial_residuals, residuals)
             models.append(np.where(better[:, None], trial, models[-1]))
-        elif damping.min() == 1e3:
+        elif damping.min() == _GREATEST_DAMPING:
             break
     return np.array(models)
 

@@ -12,7 +12,9 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
 from nearsurf.raypath.station import (
+    LOOSE,
     MisfitMap,
+    Residuals,
     check_table,
     cosine,
     descend,
@@ -76,12 +78,7 @@ def invert_uphole(
     ray: Floats, time: Floats, monitor: Monitor, by_angle: bool = False, start: Floats | None = None
 ) -> Uphole:
     """`ray` holds p, or angles in degrees. `start` is a depth, a velocity and a dip; by default derived."""
-    check_table(ray, time, "angle" if by_angle else "p")
-    if time.min() <= 0 or (by_angle and np.abs(ray).max() >= 90):
-        raise InputError(
-            "An uphole time is not positive, or an angle is not within ±90°.",
-            "Give times in seconds from the shot, and angles in degrees from the vertical.",
-        )
+    _check(ray, time, by_angle)
     start = _derived_start(ray, time, by_angle) if start is None else start
     if start[:2].min() <= 0 or not np.isfinite(uphole_times(start, ray, by_angle)).all():
         raise InputError(
@@ -89,36 +86,55 @@ def invert_uphole(
             "Start from a positive depth, a lower velocity or a gentler dip, or leave the start to be derived.",
         )
 
+    def misses(models: Floats) -> Floats:
+        return uphole_times(models, ray, by_angle) - time
+
     def residuals(models: Floats) -> Floats:
-        return uphole_times(natural(models), ray, by_angle) - time
+        return misses(natural(models))
 
     path = descend(residuals, np.array([[*np.log(start[:2]), np.radians(start[2])]]), _ITERATIONS)[:, 0]
     depth, velocity, dip = solution = natural(path[-1]).tolist()
-    sd = (deviations(residuals, path[-1]) * [depth, velocity, np.degrees(1)]).tolist()
+    depth_sd, velocity_sd, dip_sd = (
+        deviations(residuals, path[-1]) * [depth, velocity, np.degrees(1)]
+    ).tolist()
     if by_angle:
         monitor.warn(
             "Angles fix only the dip and depth over velocity. Ray parameters would separate the two."
         )
-        sd[2] = np.degrees(deviations(lambda m: residuals(np.insert(m, 1, path[-1, 1], -1)), path[-1, ::2]))[
-            1
-        ]
-    elif sd[1] > velocity / 4:
+        dip_sd = _dip_sd_at_one_velocity(residuals, path[-1])
+    elif velocity_sd > LOOSE * velocity:
         monitor.warn("These rays hardly separate depth from velocity. A wider range of p would.")
     return Uphole(
         depth=None if by_angle else depth,
         velocity=None if by_angle else velocity,
         dip=dip,
         vertical_time=depth / velocity,
-        depth_sd=None if by_angle else sd[0],
-        velocity_sd=None if by_angle else sd[1],
-        dip_sd=float(sd[2]),
+        depth_sd=None if by_angle else depth_sd,
+        velocity_sd=None if by_angle else velocity_sd,
+        dip_sd=dip_sd,
         modelled=residuals(path[-1]) + time,
         history=natural(path),
         misfit_history=np.sqrt(misfit(residuals(path))),
-        maps=misfit_maps(
-            lambda m: uphole_times(m, ray, by_angle) - time, dict(zip(_NAMES, solution, strict=True))
-        ),
+        maps=misfit_maps(misses, dict(zip(_NAMES, solution, strict=True))),
     )
+
+
+def _check(ray: Floats, time: Floats, by_angle: bool) -> None:
+    check_table(ray, time, "angle" if by_angle else "p")
+    if time.min() <= 0 or (by_angle and np.abs(ray).max() >= 90):
+        raise InputError(
+            "An uphole time is not positive, or an angle is not within ±90°.",
+            "Give times in seconds from the shot, and angles in degrees from the vertical.",
+        )
+
+
+def _dip_sd_at_one_velocity(residuals: Residuals, model: Floats) -> float:
+    """In degrees. By angle, depth and velocity together would make the equations singular."""
+
+    def held(depth_and_dip: Floats) -> Floats:
+        return residuals(np.insert(depth_and_dip, 1, model[1], axis=-1))
+
+    return float(np.degrees(deviations(held, model[[0, 2]])[1]))
 
 
 def _derived_start(ray: Floats, time: Floats, by_angle: bool) -> Floats:
@@ -128,6 +144,7 @@ def _derived_start(ray: Floats, time: Floats, by_angle: bool) -> Floats:
     for velocity in velocities:
         sine = np.sin(np.radians(ray)) if by_angle else ray * velocity
         level, tilt = np.linalg.lstsq(np.column_stack([cosine(sine), sine]), 1 / time)[0]
-        models += [[velocity / level, velocity, np.degrees(np.arctan(tilt / level))]] if level > 0 else []
+        if level > 0:
+            models.append([velocity / level, velocity, np.degrees(np.arctan(tilt / level))])
         models.append([velocity * time.mean(), velocity, 0])
     return np.array(models[misfit(uphole_times(np.array(models), ray, by_angle) - time).argmin()])

@@ -106,9 +106,8 @@ def _gather(
 ) -> Floats:
     shape = len(offset), design.samples
     frequency = np.fft.rfftfreq(design.samples, design.interval) / _FREQUENCY
-    noise = np.fft.irfft(
-        np.fft.rfft(random.standard_normal(shape)) * frequency * np.exp(-(frequency**2) / 2), shape[1]
-    )
+    spectrum = np.fft.rfft(random.standard_normal(shape)) * frequency * np.exp(-(frequency**2) / 2)
+    noise = np.fft.irfft(spectrum, design.samples)
     gather = design.noise * noise / noise.std()
     for event, (_, strength) in zip(events, _REFLECTORS, strict=True):
         _add_wavelets(

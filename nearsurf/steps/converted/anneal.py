@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.robust import rms
 from nearsurf.formats.files import refuse_to_overwrite
 from nearsurf.formats.tables.dtau import RayTimes, read_ray_times
 from nearsurf.formats.tables.layered_model import write_layered_model
@@ -40,17 +41,24 @@ class AnnealSettings(Settings):
         gt=0, title="Spacing", description="The distance between the two receivers."
     )
     known_depths: Annotated[
-        tuple[KnownDepth, ...], spelled_with_colons(KnownDepth), Flags(("--known-depth",))
+        tuple[KnownDepth, ...], Unit("m"), spelled_with_colons(KnownDepth), Flags(("--known-depth",))
     ] = Field(
         (),
         title="Known depths",
-        description="X:DEPTH ties the summed changes of depth. Without a column x, the first receiver is at 0.",
+        description="Each X:DEPTH ties the summed changes of depth. Without a column x, the first receiver "
+        "is at 0.",
     )
     polish: bool = Field(
-        AnnealingSettings.polish, title="Polish", description="Descend from each run's best model."
+        AnnealingSettings.polish,
+        title="Polish",
+        description="Descend from each run's best model to the nearest minimum.",
     )
     runs: Annotated[int, Place.ADVANCED] = Field(
-        AnnealingSettings.runs, ge=1, le=10_000, title="Runs", description="Each from its own random start."
+        AnnealingSettings.runs,
+        ge=1,
+        le=10_000,
+        title="Runs",
+        description="How many searches, each from its own random start.",
     )
     iterations: Annotated[int, Place.ADVANCED] = Field(
         AnnealingSettings.iterations, ge=1, le=20_000, title="Iterations", description="Steps in each run."
@@ -59,7 +67,8 @@ class AnnealSettings(Settings):
         AnnealingSettings.heat,
         gt=0,
         title="Heat",
-        description="k in the schedule T = k × misfit(start) × ((N - i) / N)².",
+        description="More lets a run climb out of deeper minima. It is k in the schedule "
+        "T = k × misfit(start) × ((N - i) / N)².",
     )
     seed: Annotated[int, Place.ADVANCED] = Field(
         AnnealingSettings.seed, ge=0, title="Seed", description="The same seed gives the same result."
@@ -88,25 +97,26 @@ class AnnealedLine:
     pairs: tuple[Annealing, ...]
     model: LayeredModel | None
     """Where a depth was known."""
+    file: Path | None
+    """To which the model was written."""
 
 
 def anneal_line(settings: AnnealSettings, monitor: Monitor) -> AnnealedLine:
     options = AnnealingSettings(**settings.model_dump(include={f.name for f in fields(AnnealingSettings)}))
     known = {each.x: each.depth for each in settings.known_depths}
+    if settings.out:
+        refuse_to_overwrite(settings.table, settings.out)
     with about(settings.table):
         x, times = _pairs(read_ray_times(settings.table), settings.spacing)
         pairs = tuple(anneal(each.ray, each.time, settings.spacing, options, monitor) for each in times)
         model = tie_depths(x, np.full(len(x), settings.surface_z), pairs, known, monitor) if known else None
     if settings.out and model:
-        refuse_to_overwrite(settings.table, settings.out)
         write_layered_model(settings.out, model, f"S waves. Annealed from {settings.table.name}.")
-    return AnnealedLine(x, times, pairs, model)
+    return AnnealedLine(x, times, pairs, model, settings.out)
 
 
 def run(settings: AnnealSettings, monitor: Monitor) -> Summary:
-    return anneal_summary(anneal_line(settings, monitor)) | (
-        {"file": str(settings.out)} if settings.out else {}
-    )
+    return anneal_summary(anneal_line(settings, monitor))
 
 
 def anneal_summary(line: AnnealedLine) -> Summary:
@@ -125,14 +135,16 @@ def anneal_summary(line: AnnealedLine) -> Summary:
         summary["pairs"] = [{"x": x} | pair for x, pair in zip(line.x.tolist(), pairs, strict=False)]
     if line.model:
         summary |= {"x": line.x.tolist(), "depth_1": line.model.depth[0].round(3).tolist()}
+    if line.file:
+        summary["file"] = str(line.file)
     return summary
 
 
 def _figures(pair: Annealing, times: RayTimes) -> dict[str, float]:
     values = {"velocity_0": pair.velocity_0, "velocity_1": pair.velocity_1, "dip_1": pair.dip}
     deviations = {f"{name}_sd": sd for name, sd in zip(values, pair.sd.tolist(), strict=True)}
-    rms = float(np.sqrt(np.mean(np.square(pair.modelled - times.time))))
-    return values | deviations | {"depth_change": pair.depth_change, "rms_ms": 1e3 * rms}
+    rms_ms = 1e3 * rms(pair.modelled - times.time)
+    return values | deviations | {"depth_change": pair.depth_change, "rms_ms": rms_ms}
 
 
 def _pairs(table: RayTimes, spacing: float) -> tuple[Floats, tuple[RayTimes, ...]]:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project.contents import geometry_entry, load_survey
@@ -17,11 +18,15 @@ from nearsurf.raypath.panels import ConvertedLine, Correlator
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.settings import DelaySettings
 from nearsurf.steps.converted.inputs import (
+    HEADER,
+    NONE,
     DtauName,
     ReferencesName,
     Slowness,
     SourceChoice,
     choose_source_statics,
+    made_from,
+    source_statics_of,
 )
 from nearsurf.steps.settings import Metres, NewName, Place, Seconds, Settings, Velocity
 from nearsurf.steps.step import Result, Step
@@ -35,16 +40,27 @@ class DtauSettings(Settings):
     source_statics: str | None = Field(
         None,
         title="Source statics",
-        description="header, none, or the name of a statics solution or of a P-wave model; by default the "
-        "headers' where they hold any, else the newest solution.",
+        description="Applied before measuring: header, none, or the name of a statics solution or of a "
+        "P-wave model. By default the headers' where they hold any, else the newest solution.",
     )
     p_max: Slowness = Field(
-        None, gt=0, title="Greatest p", description="By default where the slant stack's energy fades."
+        None,
+        gt=0,
+        title="Greatest p",
+        description="The steepest slope to measure; by default where the slant stack's energy fades.",
     )
     tau_start: Seconds = Field(
-        None, ge=0, title="τ window from", description="In the reference's panel; by default four periods."
+        None,
+        ge=0,
+        title="τ window from",
+        description="The earliest τ of the reference's panel that is correlated; by default four periods.",
     )
-    tau_end: Seconds = Field(None, gt=0, title="τ window to", description="By default the record's end.")
+    tau_end: Seconds = Field(
+        None,
+        gt=0,
+        title="τ window to",
+        description="The latest τ that is correlated; by default the record's end.",
+    )
     reference_x: Annotated[Metres, Place.ADVANCED] = Field(
         None,
         title="Reference gather at",
@@ -57,20 +73,26 @@ class DtauSettings(Settings):
         description="Picks nearer than this to p = 0 are left out; by default none.",
     )
     p_count: Annotated[int | None, Place.ADVANCED] = Field(
-        None, ge=9, le=1001, title="Values of p", description="By default three to a cycle across the spread."
+        None,
+        ge=9,
+        le=1001,
+        title="Values of p",
+        description="How many slopes are measured, made odd to include p = 0; by default three to a cycle "
+        "across the spread.",
     )
     max_lag: Annotated[Seconds, Place.ADVANCED] = Field(
         None,
         gt=0,
         title="Greatest Δτ",
-        description="By default six periods or an eighth of the record, whichever is longer.",
+        description="How far to look for the peak; by default six periods or an eighth of the record, "
+        "whichever is longer.",
     )
     min_quality: Annotated[float | None, Place.ADVANCED] = Field(
         None,
         ge=0,
         le=1,
         title="Least quality",
-        description="Weaker correlations are not picked; by default what noise seldom reaches.",
+        description="Weaker correlation coefficients are not picked; by default what noise seldom reaches.",
     )
     mute_velocity: Annotated[Velocity, Place.ADVANCED] = Field(
         None, ge=20, title="Mute velocity", description="Slope of the top mute; by default 1 / greatest p."
@@ -115,9 +137,8 @@ def dtau(project: Project, settings: DtauSettings, monitor: Monitor) -> Summary:
     summary |= derived_settings(correlator) | picks_summary(picks)
     # The references only bound p: editing their layers does not outdate the picks.
     inputs = [geometry_entry(project), project.newest(Kind.TRACE_EDITS), sources.entry]
-    return STEP.file(
-        project, settings, Result(Kind.DTAU, settings.name or "dtau", [picks], inputs, summary), monitor
-    )
+    result = Result(Kind.DTAU, settings.name or "dtau", [picks], inputs, summary)
+    return STEP.file(project, settings, result, monitor)
 
 
 def converted_line(
@@ -137,10 +158,24 @@ def settings_behind(picks: Entry | None) -> DtauSettings:
     """With every value as it was used, so that they give the same panels again. Defaults for imported picks."""
     if picks is None or picks.provenance.step != STEP.command:
         return DtauSettings()
-    used = {
-        name: value for name, value in picks.provenance.summary.items() if name in DtauSettings.model_fields
-    }
+    summary = picks.provenance.summary
+    used = {name: summary[name] for name in summary.keys() & DtauSettings.model_fields.keys()}
     return DtauSettings(**picks.provenance.settings | used)
+
+
+def source_statics_behind(project: Project, picks: Entry | None, monitor: Monitor) -> SourceChoice:
+    """Those with which the picks were measured, whatever they have been renamed to since."""
+    name = settings_behind(picks).source_statics
+    if picks is None or name in (None, HEADER, NONE):
+        return choose_source_statics(project, name, monitor)
+    entry = made_from(project, picks, Kind.STATICS) or made_from(project, picks, Kind.MODEL)
+    if entry is None:
+        raise InputError(
+            f'The Δτ picks "{picks.name}" were measured with the source statics "{name}", which have been deleted.',
+            "Measure Δτ again, and compute the raypath statics from the new picks.",
+            project.path,
+        )
+    return source_statics_of(project, entry)
 
 
 def derived_settings(correlator: Correlator) -> Summary:
@@ -153,7 +188,9 @@ def picks_summary(picks: DelayPicks) -> Summary:
     values, manual = 1e3 * picks.dtau[picks.picked], int((picks.manual & picks.picked).sum())
     receivers = len(np.unique(picks.receiver_x[picks.picked.any(1)]))
     summary: Summary = {"dtau_picks": len(values), "receivers_picked": receivers, "manual_picks": manual}
-    findings = [f"{len(values):,} picks at {receivers} receivers" + f", {manual:,} manual" * bool(manual)]
+    findings = [
+        f"{len(values):,} picks at {receivers} receivers" + (f", {manual:,} manual" if manual else "")
+    ]
     if len(values):
         summary["median_quality"] = quality = round(float(np.median(picks.quality[picks.picked])), 3)
         findings += [f"Δτ from {values.min():.1f} to {values.max():.1f} ms", f"Median quality {quality:.2f}"]

@@ -65,6 +65,19 @@ def s_wave_model(project: Project, name: str | None) -> Entry:
     return entry
 
 
+def s_wave_model_names(project: Project) -> list[str]:
+    """The inverted and the imported layered models."""
+    layered = (entry for entry in project.entries(Kind.MODEL) if codec.holds(entry.layout, LayeredModel))
+    return [entry.name for entry in layered if not codec.holds(entry.layout, ModelledTimes)]
+
+
+def find_picks(project: Project, name: str | None, monitor: Monitor) -> Entry:
+    picks = project.find(Kind.DTAU, name)
+    if project.is_outdated(picks):
+        monitor.warn(f'The traces or the source statics have changed since "{picks.name}" was measured.')
+    return picks
+
+
 def made_from(project: Project, entry: Entry | None, kind: Kind) -> Entry | None:
     """The result of that kind on which an entry rests directly, if it is still there."""
     inputs = (project.entry(identity) for identity in (entry.provenance.inputs if entry else ()))
@@ -75,8 +88,8 @@ def choose_source_statics(project: Project, name: str | None, monitor: Monitor) 
     """By default the headers' where they hold any, else those of the newest statics solution."""
     if name == NONE:
         return SourceChoice(NONE)
-    if name not in (None, HEADER):
-        return _named(project, str(name))
+    if name is not None and name != HEADER:
+        return source_statics_of(project, _named(project, name))
     statics = _in_headers(project, monitor)
     if np.nan_to_num(statics).any():
         return SourceChoice(HEADER, statics)
@@ -87,14 +100,28 @@ def choose_source_statics(project: Project, name: str | None, monitor: Monitor) 
             project.path,
         )
     if solution := project.newest(Kind.STATICS):
-        return _named(project, solution.name)
+        return source_statics_of(project, solution)
     monitor.warn("There are no source statics, in the headers or in the project. Δτ is measured without.")
     return SourceChoice(NONE)
 
 
+def source_statics_of(project: Project, entry: Entry) -> SourceChoice:
+    """From a statics solution or a layered P-wave model."""
+    if entry.kind == Kind.MODEL:
+        return SourceChoice(entry.name, project.load(entry, LayeredModel), entry=entry)
+    statics = trace_statics(project.load(entry, Statics).on_flat_datum(), load_survey(project)).source
+    behind = made_from(project, entry, Kind.MODEL)
+    model = project.load(behind, LayeredModel) if behind and is_p_model(behind, LayeredModel) else None
+    return SourceChoice(entry.name, statics, model, entry)
+
+
 def source_statics_names(project: Project) -> list[str]:
+    return [HEADER, NONE, *(entry.name for entry in _source_statics_entries(project))]
+
+
+def _source_statics_entries(project: Project) -> list[Entry]:
     models = [entry for entry in project.entries(Kind.MODEL) if is_p_model(entry, LayeredModel)]
-    return [HEADER, NONE, *(entry.name for entry in (*project.entries(Kind.STATICS), *models))]
+    return [*project.entries(Kind.STATICS), *models]
 
 
 def _in_headers(project: Project, monitor: Monitor) -> Floats:
@@ -104,18 +131,12 @@ def _in_headers(project: Project, monitor: Monitor) -> Floats:
     return times.source_static
 
 
-def _named(project: Project, name: str) -> SourceChoice:
-    if name not in (names := source_statics_names(project)):
-        raise InputError(
-            f'The project has no statics solution or layered P-wave model named "{name}".',
-            f"For the source statics, give one of: {', '.join(names)}.",
-            project.path,
-        )
-    if not any(entry.name == name for entry in project.entries(Kind.STATICS)):
-        entry = project.find(Kind.MODEL, name)
-        return SourceChoice(name, project.load(entry, LayeredModel), entry=entry)
-    entry = project.find(Kind.STATICS, name)
-    statics = trace_statics(project.load(entry, Statics).on_flat_datum(), load_survey(project)).source
-    behind = made_from(project, entry, Kind.MODEL)
-    model = project.load(behind, LayeredModel) if behind and is_p_model(behind, LayeredModel) else None
-    return SourceChoice(name, statics, model, entry)
+def _named(project: Project, name: str) -> Entry:
+    for entry in _source_statics_entries(project):
+        if entry.name == name:
+            return entry
+    raise InputError(
+        f'The project has no statics solution or layered P-wave model named "{name}".',
+        f"For the source statics, give one of: {', '.join(source_statics_names(project))}.",
+        project.path,
+    )

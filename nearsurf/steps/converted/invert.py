@@ -16,7 +16,7 @@ from nearsurf.raypath.inversion import invert_dtau
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.results import DelayInversion, Sensitivity, Trial
 from nearsurf.raypath.sensitivity import sensitivity_tests
-from nearsurf.steps.converted.inputs import DtauName, ReferencesName, Slowness
+from nearsurf.steps.converted.inputs import DtauName, ReferencesName, Slowness, find_picks
 from nearsurf.steps.settings import Metres, NewName, Place, Settings
 from nearsurf.steps.step import Result, Step
 
@@ -37,10 +37,17 @@ class InvertDtauSettings(Settings):
         description="Invert 16 more times: with noise in the picks, wrong references and wrong starts.",
     )
     p_min: Annotated[Slowness, Place.ADVANCED] = Field(
-        None, ge=0, title="Least p", description="Picks nearer than this to p = 0 are not used."
+        None,
+        ge=0,
+        title="Least p",
+        description="Picks nearer than this to p = 0 are left out; by default none.",
     )
     p_max: Annotated[Slowness, Place.ADVANCED] = Field(
-        None, gt=0, title="Greatest p", description="Picks farther than this from p = 0 are not used."
+        None,
+        gt=0,
+        title="Greatest p",
+        description="Picks farther than this from p = 0 are left out; by default only those near the "
+        "critical value.",
     )
     velocity_change: Annotated[float, Place.ADVANCED] = Field(
         InversionSettings.velocity_change,
@@ -54,7 +61,8 @@ class InvertDtauSettings(Settings):
         gt=0,
         le=10,
         title="Thickness change",
-        description="The same for thicknesses; by default what makes the picks most probable.",
+        description="How far thicknesses may stray, likewise. By default what makes the picks most probable, "
+        "or 0.5 per receiver.",
     )
     smoothing_length: Annotated[Metres, Place.ADVANCED] = Field(
         None,
@@ -67,27 +75,28 @@ class InvertDtauSettings(Settings):
         gt=0,
         le=10,
         title="Local change",
-        description="Joint method: the share by which the top layer may differ from one receiver to the next.",
+        description="Joint method: the share by which the top layer may differ from one receiver to the next; "
+        "by default from the picks.",
     )
     damping: Annotated[float, Place.ADVANCED] = Field(
         InversionSettings.damping,
         gt=0,
         title="Damping",
-        description="Per-receiver method: the regularisation weight μ.",
+        description="Per-receiver method: the weight μ. More keeps the layers nearer to the references'.",
     )
     iterations: Annotated[int, Place.ADVANCED] = Field(
-        InversionSettings.iterations, ge=1, le=1000, title="Iterations", description="At most this many."
+        InversionSettings.iterations,
+        ge=1,
+        le=1000,
+        title="Iterations",
+        description="The most steps of Gauss-Newton to take.",
     )
     name: NewName = None
 
 
 def invert(project: Project, settings: InvertDtauSettings, monitor: Monitor) -> Summary:
-    picks, references = (
-        project.find(Kind.DTAU, settings.dtau_name),
-        project.find(Kind.REFERENCES, settings.references_name),
-    )
-    if project.is_outdated(picks):
-        monitor.warn(f'The traces or the source statics have changed since "{picks.name}" was measured.')
+    picks = find_picks(project, settings.dtau_name, monitor)
+    references = project.find(Kind.REFERENCES, settings.references_name)
     names = {field.name for field in fields(InversionSettings)}
     problem = (
         project.load(picks, DelayPicks),
@@ -103,28 +112,24 @@ def invert(project: Project, settings: InvertDtauSettings, monitor: Monitor) -> 
         parts.append(Sensitivity(trials))
         summary["sensitivity_tests"] = [_trial_summary(trial) for trial in trials]
     inputs = [geometry_entry(project), picks, references]
-    return STEP.file(
-        project,
-        settings,
-        Result(Kind.MODEL, settings.name or "S-wave model", parts, inputs, summary),
-        monitor,
-    )
+    result = Result(Kind.MODEL, settings.name or "S-wave model", parts, inputs, summary)
+    return STEP.file(project, settings, result, monitor)
 
 
 def _summary(inversion: DelayInversion) -> Summary:
     model, picked = inversion.model, inversion.pick_count > 0
     assert model.depth_sd is not None
     depth, sd = np.median(model.depth, axis=1), np.median(model.depth_sd, axis=1)
-    misties = list(
-        zip(inversion.reference_x.tolist(), (1e3 * inversion.mistie).round(2).tolist(), strict=True)
-    )
+    ties = zip(inversion.reference_x.tolist(), inversion.mistie.tolist(), strict=True)
+    misties = [{"x": x, "mistie_ms": round(1e3 * mistie, 2)} for x, mistie in ties]
     rms, resolution = 1e3 * inversion.rms_history[-1], float(np.median(inversion.lateral_resolution[picked]))
     findings = [
         f"Base at {depth[-1]:.1f} ± {sd[-1]:.1f} m (median)",
         f"Lateral resolution {resolution:.0f} m",
     ]
     if len(misties) > 1:
-        findings.append("Mis-tie {1:+.2f} ms at {0:g} m".format(*max(misties, key=lambda tie: abs(tie[1]))))
+        worst = max(misties, key=lambda tie: abs(tie["mistie_ms"]))
+        findings.append("Mis-tie {mistie_ms:+.2f} ms at {x:g} m".format(**worst))
     return (asdict(inversion.variation) if inversion.variation else {}) | {
         "layers": model.layers,
         "dtau_picks": int(inversion.pick_count.sum()),
@@ -136,7 +141,7 @@ def _summary(inversion: DelayInversion) -> Summary:
         "velocities": np.median(model.velocity, axis=1).round().tolist(),
         "depths": depth.round(2).tolist(),
         "depths_sd": sd.round(2).tolist(),
-        "misties": [{"x": x, "mistie_ms": mistie} for x, mistie in misties],
+        "misties": misties,
         "findings": findings,
     }
 

@@ -17,8 +17,13 @@ from nearsurf.raypath.settings import USABLE_SHARE
 from nearsurf.raypath.statics import Datum, model_free_statics, model_statics
 from nearsurf.statics.by_trace import apply_statics
 from nearsurf.statics.raypath_reader import RaypathReader
-from nearsurf.steps.converted.dtau import converted_line, delay_settings, settings_behind
-from nearsurf.steps.converted.inputs import choose_source_statics, made_from, s_wave_model
+from nearsurf.steps.converted.dtau import (
+    converted_line,
+    delay_settings,
+    settings_behind,
+    source_statics_behind,
+)
+from nearsurf.steps.converted.inputs import find_picks, made_from, s_wave_model
 from nearsurf.steps.step import Result
 from nearsurf.survey.gather import Gather, ReadGather
 
@@ -52,10 +57,8 @@ class CorrectedReader:
 def raypath_statics(project: Project, options: RaypathOptions, monitor: Monitor) -> Result:
     receivers, datum = load_survey(project).receivers, Datum(options.datum, options.replacement_velocity)
     if options.model_free:
-        picks, basis = (
-            project.find(Kind.DTAU, options.dtau),
-            project.find(Kind.REFERENCES, options.references),
-        )
+        picks = find_picks(project, options.dtau, monitor)
+        basis = project.find(Kind.REFERENCES, options.references)
         known = project.load(basis, LayeredModel)
         statics = model_free_statics(project.load(picks, DelayPicks), receivers, known, datum, monitor)
         name, inputs, summary = "model-free", [picks, basis], {"dtau_name": picks.name}
@@ -105,14 +108,14 @@ def _correlator(project: Project, solution: Entry | None, read: ReadGather, moni
     model = made_from(project, solution, Kind.MODEL)
     picks = made_from(project, model or solution, Kind.DTAU) or project.newest(Kind.DTAU)
     references = made_from(project, model or solution, Kind.REFERENCES) or project.newest(Kind.REFERENCES)
-    known, settings = project.part(references, LayeredModel), settings_behind(picks)
+    known = project.part(references, LayeredModel)
     if known is None and model:
         # Any one receiver serves to compare the others' polarity with.
         survey = load_survey(project)
         fullest = survey.receivers.x[[np.bincount(survey.receiver).argmax()]]
         known = project.load(model, LayeredModel).at(fullest)
-    sources = choose_source_statics(project, settings.source_statics, monitor)
-    return Correlator(converted_line(project, read, known, sources), delay_settings(settings), monitor)
+    line = converted_line(project, read, known, source_statics_behind(project, picks, monitor))
+    return Correlator(line, delay_settings(settings_behind(picks)), monitor)
 
 
 def _greatest_p(project: Project, model: Entry, dtau_name: str | None) -> float:
@@ -135,7 +138,5 @@ def _summary(statics: RaypathStatics) -> Summary:
         "largest_ms": round(float(total.max()), 2),
         "raypath_dependence_ms": round(dependence, 2),
         "filled": int(statics.filled.sum()),
-        "findings": [
-            f"Up to {dependence:.1f} ms from the vertical ray's",
-        ],
+        "findings": [f"Up to {dependence:.1f} ms from the vertical ray's"],
     }

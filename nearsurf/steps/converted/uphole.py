@@ -25,18 +25,29 @@ class UpholeSettings(Settings):
         title="Table", description="Columns p (s/m, in the layer) or angle (degrees), and time_s."
     )
     start_depth: Annotated[Metres, Place.ADVANCED] = Field(
-        None, gt=0, title="Starting depth", description="With the starting velocity; by default derived."
+        None,
+        gt=0,
+        title="Starting depth",
+        description="Where the search starts, with the starting velocity; by default the best of a scan.",
     )
     start_velocity: Annotated[Velocity, Place.ADVANCED] = Field(
-        None, ge=20, title="Starting velocity", description="With the starting depth; by default derived."
+        None,
+        ge=20,
+        title="Starting velocity",
+        description="Where the search starts, with the starting depth; by default the best of a scan.",
     )
     start_dip: Annotated[float | None, Unit("deg"), Place.ADVANCED] = Field(
-        None, gt=-90, lt=90, title="Starting dip", description="With the other two; by default level."
+        None,
+        gt=-90,
+        lt=90,
+        title="Starting dip",
+        description="For a start with a given depth and velocity; by default level.",
     )
     out: Annotated[Path | None, Place.IN_A_VIEW] = Field(
         None,
         title="Reference file",
-        description="Write the result as a table for import --references. Needs the next three.",
+        description="Write the result as a table for import --references. Needs the position, the elevation "
+        "and the half-space's velocity.",
     )
     x: Annotated[Metres, Place.IN_A_VIEW] = Field(
         None, title="Position", description="The uphole's distance along the line."
@@ -48,7 +59,8 @@ class UpholeSettings(Settings):
         None,
         ge=20,
         title="Half-space velocity",
-        description="Of S waves under the layer. An uphole does not measure it, and a reference needs it.",
+        description="Of S waves under the layer. An uphole does not measure it, and a reference needs it. "
+        "In the window it is by default that of the other references.",
     )
 
     @model_validator(mode="after")

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.segy.writer import write_segy
 from nearsurf.formats.tables.layered_model import read_layered_model
@@ -75,6 +76,26 @@ def test_source_statics_come_from_a_solution_or_from_nowhere(command, refusal, p
     assert "header, none, P" in refusal("dtau", project, "--source-statics", "S-wave model")
 
 
+def test_corrected_traces_keep_their_source_statics_when_those_are_renamed(command, project):
+    command(
+        "statics", project, "--elevation-only", "--datum", 900, "--replacement-velocity", 2200, "--name", "P"
+    )
+    command("dtau", project, "--source-statics", "P")
+    command("statics", project, "--raypath", "--model-free")
+    with Project(project) as opened, TraceReader(opened) as read:
+        solution = opened.find(Kind.RAYPATH_STATICS)
+        before = corrected_reader(opened, solution, read).included
+        with opened.edit("Rename") as edit:
+            renamed = edit.rename(opened.find(Kind.STATICS), "sources")
+        np.testing.assert_array_equal(corrected_reader(opened, solution, read).included, before)
+        with opened.edit("Delete") as edit:
+            edit.remove(renamed)
+        with pytest.raises(InputError, match="Measure Δτ again"):
+            corrected_reader(opened, solution, read)
+    warnings = command("statics", project, "--raypath", "--model-free")["warnings"]
+    assert any("source statics have changed" in warning for warning in warnings)
+
+
 def test_a_p_wave_model_and_its_solution_give_slanted_source_statics(command, project, exported):
     layers = {"depth_1": [1, 1], "velocity_0": [2200, 2200], "velocity_1": [2200, 2200]}
     table = write_csv(project.with_name("P.csv"), x=[-900, 1400], surface_z=[982, 982], **layers)
@@ -136,7 +157,8 @@ def test_bad_input_is_explained(refusal, folder, project):
     bare = folder / "bare.nearsurf"
     assert "no reference set" in refusal("dtau", bare)
     assert "no S-wave model" in refusal("statics", bare, "--raypath")
-    assert "critical value" in refusal("dtau", project, "--p-max", 0.002)
+    assert "0.002 s/m (2 s/km), must lie" in refusal("dtau", project, "--p-max", 0.002)
+    assert "from 0 to 460 m" in refusal("dtau", project, "--reference-x", 5000)
     layers = {"surface_z": [980], "depth_1": [20], "velocity_0": [400], "velocity_1": [900]}
     message = refusal("import", bare, "--references", write_csv(folder / "far.csv", x=[5000], **layers))
     assert "far.csv: The reference at 5000 m is off the line" in message

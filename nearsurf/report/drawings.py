@@ -1,8 +1,12 @@
 """The drawings that only the report has: geometry, pick QC, raypath statics and stacks."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.patches import Rectangle
 
 from nearsurf.core.arrays import Floats, Ints
@@ -11,7 +15,16 @@ from nearsurf.core.robust import rms
 from nearsurf.picking.quality import reciprocal_errors
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.statics import RaypathStatics
-from nearsurf.report.figures import BLUE, DISTANCE, GREEN, MOST_POINTS, ORANGE, as_text
+from nearsurf.report.style import (
+    BLUE,
+    DISTANCE,
+    GREEN,
+    ORANGE,
+    as_text,
+    histogram_range,
+    legend_above,
+    thinned,
+)
 from nearsurf.report.subject import Proof
 from nearsurf.statics.quality import Window
 from nearsurf.statics.stack import Stack, bins_of
@@ -50,8 +63,11 @@ def draw_geometry(figure: Figure, survey: Survey) -> None:
 def draw_picks(figure: Figure, survey: Survey, picks: Picks, shot: Gather | None) -> None:
     axes = figure.subplot_mosaic("gg;tr", height_ratios=[6, 5], width_ratios=[2, 1])
     every = np.flatnonzero(picks.picked)
-    some = every[:: -(-len(every) // MOST_POINTS)]
-    _draw_shot(axes["g"], survey, picks, shot) if shot else _draw_by_offset(axes["g"], survey, picks, some)
+    some = thinned(every)
+    if shot:
+        _draw_shot(axes["g"], survey, picks, shot)
+    else:
+        _draw_by_offset(axes["g"], survey, picks, some)
     size = float(np.clip(2e4 / len(some), 1.5, 25))
     dots = axes["t"].scatter(
         survey.receiver_x[some], survey.source_x[some], size, 1e3 * picks.time[some], marker="s", linewidths=0,
@@ -81,50 +97,40 @@ def draw_raypath_statics(figure: Figure, statics: RaypathStatics) -> None:
     profile.plot(statics.x, vertical[:, 0], color=BLUE, label="Vertical ray")
     profile.set(ylabel="Receiver static (ms)")
     profile.set_title(
-        f"Statics to {statics.datum:g} m at {statics.replacement_velocity:.0f} m/s "
-        "(corrected time = recorded time + static)",
+        f"Datum {statics.datum:g} m. Replacement velocity {statics.replacement_velocity:.0f} m/s.\n"
+        "Corrected time = recorded time + static.",
         loc="left",
     )
-    profile.legend()
+    legend_above(profile)
     profile.grid(alpha=0.3)
-    limit = float(np.abs(total - vertical).max()) or 1.0
-    mesh = panel.pcolormesh(
-        statics.x,
-        1e3 * statics.p,
-        (total - vertical).T,
-        cmap="RdBu",
-        vmin=-limit,
-        vmax=limit,
-        rasterized=True,
-    )
+    beyond = (total - vertical).T
+    scale = CenteredNorm(halfrange=float(np.abs(beyond).max()) or 1.0)
+    mesh = panel.pcolormesh(statics.x, 1e3 * statics.p, beyond, cmap="RdBu", norm=scale, rasterized=True)
     figure.colorbar(mesh, label="Less the vertical ray's (ms)", pad=0.01)
     panel.set(xlabel=DISTANCE, ylabel="Slowness p (s/km)")
 
 
 def draw_stacks(figure: Figure, proof: Proof) -> None:
     """With one gain and one time axis."""
-    after = proof.stacks[1]
-    clip = _CLIP * float(np.abs(after.samples[after.fold > 0]).mean())
+    after = proof.after.stack
+    amplitude = float(np.abs(after.samples[after.fold > 0]).mean())
     both = figure.subplots(2, sharex=True, sharey=True)
-    for axes, title, stack, quality in zip(both, proof.titles, proof.stacks, proof.qualities, strict=True):
-        _draw_section(axes, stack, clip)
-        _outline(axes, proof.settings.window, stack)
-        axes.set_title(as_text(title), loc="left")
-        axes.set_title(
-            str(quality),
-            loc="right",
-            fontsize="medium",
-        )
+    for axes, half in zip(both, (proof.before, proof.after), strict=True):
+        image = _draw_section(axes, half.stack, amplitude)
+        _outline(axes, proof.settings.window, half.stack)
+        axes.set_title(as_text(half.title), loc="left")
+        axes.set_title(str(half.quality), loc="right", fontsize="medium")
         axes.set(ylabel="Time (ms)", ylim=1e3 * after.times[[-1, 0]])
     both[1].set(xlabel=f"{after.kind.capitalize()} position (m)")
+    figure.colorbar(image, ax=both, label="Amplitude / mean", pad=0.01, aspect=45)
 
 
-def _draw_section(axes: Axes, stack: Stack, clip: float) -> None:
+def _draw_section(axes: Axes, stack: Stack, amplitude: float) -> AxesImage:
     """Positions may be uneven, so each column of the image takes its nearest trace."""
     x = np.linspace(stack.x[0], stack.x[-1], min(2 * len(stack.x) - 1, _MOST_PIXELS))
-    rows = nearest_index(stack.x, x)
+    values = stack.samples[nearest_index(stack.x, x)].T / amplitude
     extent = (x[0], max(x[-1], x[0] + 1), 1e3 * stack.times[-1], 1e3 * stack.times[0])
-    axes.imshow(stack.samples[rows].T, "gray_r", aspect="auto", vmin=-clip, vmax=clip, extent=extent)
+    return axes.imshow(values, "gray_r", aspect="auto", vmin=-_CLIP, vmax=_CLIP, extent=extent)
 
 
 def _outline(axes: Axes, window: Window, stack: Stack) -> None:
@@ -136,7 +142,7 @@ def _outline(axes: Axes, window: Window, stack: Stack) -> None:
 
 def _draw_shot(axes: Axes, survey: Survey, picks: Picks, shot: Gather) -> None:
     x, time = survey.receiver_x[shot.traces], picks.time[shot.traces]
-    end, every = min(1.35 * float(np.nanmax(time)), shot.end_time), -(-len(x) // _MOST_WIGGLES)
+    end, every = min(1.35 * float(np.nanmax(time)), shot.end_time), math.ceil(len(x) / _MOST_WIGGLES)
     for row in range(0, len(x), every):
         times = shot.first_sample_time[row] + shot.interval * np.arange(shot.samples.shape[1])
         shown = (times >= 0) & (times <= end)
@@ -164,7 +170,6 @@ def _draw_reciprocity(axes: Axes, errors: Floats) -> None:
             0.5, 0.5, "No two picks are reciprocal:\nno pair of shots stands on receivers.", ha="center"
         )
         return
-    limit = 1.5 * float(np.quantile(np.abs(errors), 0.98)) + 1e-3
-    axes.hist(errors, 40, range=(-limit, limit), color=GREEN)
+    axes.hist(errors, 40, range=histogram_range(errors), color=GREEN)
     axes.set(xlabel="Reciprocal error (ms)", ylabel="Pairs")
     axes.set_title(f"{len(errors):,} pairs: RMS {rms(errors):.2f} ms", loc="left")

@@ -20,6 +20,16 @@ from nearsurf.models.section import section_elevations
 from nearsurf.project.contents import load_picks, load_survey
 from nearsurf.project.project import Project
 from nearsurf.refraction.fit import ModelledTimes
+from nearsurf.report.style import (
+    BLUE,
+    DISTANCE,
+    GREEN,
+    ORANGE,
+    histogram_range,
+    legend_above,
+    settle_layout,
+    thinned,
+)
 from nearsurf.report.subject import Subject
 from nearsurf.statics.solution import Statics
 from nearsurf.steps.modelling.p_models import load_model
@@ -27,10 +37,9 @@ from nearsurf.steps.statics.solutions import find_solution
 from nearsurf.survey.survey import Survey
 
 _SIZE = (11.0, 6.5)  # inches
-DISTANCE = "Distance along the line (m)"
 _MOST_CURVES = 16
-MOST_POINTS = 60_000
-BLUE, ORANGE, GREEN = "#0072b2", "#d55e00", "#009e73"
+_SECTION_PIXELS = (1200, 500)
+_DOTS_PER_INCH = 130
 
 
 def write_figures(path: Path, monitor: Monitor) -> list[Path]:
@@ -43,7 +52,7 @@ def write_figures(path: Path, monitor: Monitor) -> list[Path]:
         draw(figure)
         settle_layout(figure)
         with write_whole(target) as scratch:
-            figure.savefig(scratch, dpi=130)
+            figure.savefig(scratch, dpi=_DOTS_PER_INCH)
         monitor.progress("Drawing figures", done, len(written))
     return written
 
@@ -63,60 +72,45 @@ def main_drawings(subject: Subject) -> dict[str, Callable[[Figure], None]]:
     return drawings
 
 
-def settle_layout(figure: Figure) -> None:
-    """A figure that keeps its layout engine is drawn twice when it is saved."""
-    if figure.axes and (engine := figure.get_layout_engine()):
-        engine.execute(figure)
-    figure.set_layout_engine(None)
-
-
-def as_text(text: str) -> str:
-    """Matplotlib would read a user's dollar signs as mathematics."""
-    return text.replace("$", r"\$")
-
-
 def draw_fit(figure: Figure, survey: Survey, picked: Floats, modelled: Floats) -> None:
     axes = figure.subplot_mosaic("aa;bc", height_ratios=[3, 2], width_ratios=[3, 1])
+    _draw_arrivals(axes["a"], survey, 1e3 * picked, 1e3 * modelled)
+    _draw_residuals(axes["b"], axes["c"], survey.offset, 1e3 * (picked - modelled))
+
+
+def _draw_arrivals(axes: Axes, survey: Survey, picked: Floats, modelled: Floats) -> None:
     shots = np.unique(np.linspace(0, len(survey.shots) - 1, _MOST_CURVES).round().astype(int))
     for traces in (survey.shots[shot] for shot in shots):
-        axes["a"].plot(survey.receiver_x[traces], 1e3 * picked[traces], ".", color=BLUE, markersize=3)
-        axes["a"].plot(survey.receiver_x[traces], 1e3 * modelled[traces], color=ORANGE, linewidth=0.8)
-    axes["a"].legend(
-        ["Picked", "Modelled"], loc="upper right", ncols=2, frameon=False, bbox_to_anchor=(1, 1.1)
-    )
-    axes["a"].set(xlabel=DISTANCE, ylabel="Time (ms)")
-    axes["a"].set_title(f"First arrivals of {len(shots)} of {len(survey.shots)} shots", loc="left")
-    axes["a"].invert_yaxis()
+        axes.plot(survey.receiver_x[traces], picked[traces], ".", color=BLUE, markersize=3)
+        axes.plot(survey.receiver_x[traces], modelled[traces], color=ORANGE, linewidth=0.8)
+    axes.lines[0].set_label("Picked")
+    axes.lines[1].set_label("Modelled")
+    legend_above(axes)
+    axes.set(xlabel=DISTANCE, ylabel="Time (ms)")
+    axes.set_title(f"First arrivals of {len(shots)} of {len(survey.shots)} shots", loc="left")
+    axes.invert_yaxis()
 
-    fitted = np.flatnonzero(np.isfinite(picked - modelled))
-    residual = 1e3 * (picked - modelled)[fitted]
-    limit = 1.5 * float(np.quantile(np.abs(residual), 0.99)) + 1e-3
-    step = -(-len(fitted) // MOST_POINTS)
+
+def _draw_residuals(axes: Axes, histogram: Axes, offset: Floats, residual: Floats) -> None:
+    fitted = np.flatnonzero(np.isfinite(residual))
+    some, limits = thinned(fitted), histogram_range(residual[fitted])
     opacity = float(np.clip(1500 / len(fitted), 0.15, 1))
-    axes["b"].plot(
-        survey.offset[fitted][::step],
-        residual[::step],
-        ".",
-        color=BLUE,
-        markersize=3,
-        alpha=opacity,
-        rasterized=True,
-    )
-    axes["b"].axhline(0, color="black", linewidth=0.6)
-    axes["b"].set(xlabel="Offset (m)", ylabel="Picked − modelled (ms)", ylim=(-limit, limit))
-    axes["b"].set_title(f"Residuals of {len(fitted):,} picks: RMS {rms(residual):.2f} ms", loc="left")
-    axes["c"].hist(residual, 50, range=(-limit, limit), color=BLUE, orientation="horizontal")
-    axes["c"].set(xlabel="Picks", ylim=(-limit, limit))
+    axes.plot(offset[some], residual[some], ".", color=BLUE, markersize=3, alpha=opacity, rasterized=True)
+    axes.axhline(0, color="black", linewidth=0.6)
+    axes.set(xlabel="Offset (m)", ylabel="Picked − modelled (ms)", ylim=limits)
+    axes.set_title(f"Residuals of {len(fitted):,} picks: RMS {rms(residual[fitted]):.2f} ms", loc="left")
+    histogram.hist(residual[fitted], 50, range=limits, color=BLUE, orientation="horizontal")
+    histogram.set(xlabel="Picks", ylim=limits)
 
 
 def draw_model(figure: Figure, model: Model) -> None:
     section, beneath = figure.subplots(2, sharex=True, height_ratios=[3, 2])
-    x = np.linspace(model.x[0], model.x[-1], 1200)
+    x = np.linspace(model.x[0], model.x[-1], _SECTION_PIXELS[0])
     if isinstance(model, GridModel):
-        z = np.linspace(model.z[-1], model.z[0], 500)
+        z = np.linspace(model.z[-1], model.z[0], _SECTION_PIXELS[1])
         _draw_coverage(beneath, model)
     else:
-        z = section_elevations(model, 500)
+        z = section_elevations(model, _SECTION_PIXELS[1])
         section.plot(model.x, (model.surface_z - model.depth).T, "k", linewidth=0.9)
         _draw_velocities(beneath, model)
     image = section.imshow(
@@ -131,10 +125,10 @@ def draw_model(figure: Figure, model: Model) -> None:
 
 
 def _draw_velocities(axes: Axes, model: LayeredModel) -> None:
-    names = [*(f"Layer {layer}" for layer in range(model.layers)), "Half-space"]
+    names = [*(f"Layer {layer + 1}" for layer in range(model.layers)), "Half-space"]
     axes.plot(model.x, model.velocity.T, label=names)
-    axes.set(ylabel="Velocity (m/s)", ylim=(0, 1.3 * model.velocity.max()))
-    axes.legend(loc="upper right", ncols=len(names), frameon=False)
+    axes.set(ylabel="Velocity (m/s)", ylim=(0, 1.1 * model.velocity.max()))
+    legend_above(axes)
     axes.grid(alpha=0.3)
 
 
@@ -158,7 +152,7 @@ def draw_statics(figure: Figure, statics: Statics) -> None:
     total.plot(receivers.stations.x, 1e3 * receivers.total, color=BLUE, label="Receivers")
     total.plot(sources.stations.x, 1e3 * sources.total, "v", color=ORANGE, markersize=4, label="Sources")
     total.set(ylabel="Total static (ms)")
-    total.set_title(f"{statics.datum_note} Corrected time = recorded time + static.", loc="left")
+    total.set_title(f"{statics.datum_note}\nCorrected time = recorded time + static.", loc="left")
     colours = {"elevation": GREEN, "weathering": ORANGE, "residual": "0.3", "short": BLUE}
     for part, colour in colours.items():
         if (values := getattr(receivers, part)).any():
@@ -166,6 +160,5 @@ def draw_statics(figure: Figure, statics: Statics) -> None:
             parts.plot(receivers.stations.x, 1e3 * values, color=colour, linewidth=1, label=label)
     parts.set(xlabel=DISTANCE, ylabel="Parts at the receivers (ms)")
     for axes in (total, parts):
-        if axes.lines:
-            axes.legend()
+        legend_above(axes)
         axes.grid(alpha=0.3)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
-from nearsurf.report.figures import BLUE, as_text, settle_layout
+from nearsurf.report.style import BLUE, as_text, settle_layout
 from nearsurf.report.words import Block
 
 _A4 = (11.69, 8.27)  # inches
@@ -47,14 +47,8 @@ SPACIOUS, COMPACT = Columns(2, 31, 66, 10), Columns(3, 44, 54, 7.8)
 def render(page: Page, footer: str, number: str) -> Figure:
     area = (_LEFT - 0.005, _BOTTOM, _RIGHT - _LEFT + 0.01, _TOP - _BOTTOM)
     figure = Figure(_A4, layout=ConstrainedLayoutEngine(rect=area))
-    figure.text(
-        _LEFT,
-        0.925,
-        as_text(textwrap.shorten(page.title, 80, placeholder="…")),
-        size=17,
-        weight="bold",
-        color=BLUE,
-    )
+    title = as_text(textwrap.shorten(page.title, 80, placeholder="…"))
+    figure.text(_LEFT, 0.925, title, size=17, weight="bold", color=BLUE)
     figure.add_artist(Line2D([_LEFT, _RIGHT], [0.908, 0.908], color=BLUE, linewidth=1))
     figure.text(_LEFT, 0.035, as_text(footer), size=8, color="0.4")
     figure.text(_RIGHT, 0.035, number, size=8, color="0.4", ha="right")
@@ -71,7 +65,7 @@ def text_pages(title: str, blocks: list[Block], style: Columns) -> list[Page]:
             break
     return [
         Page(
-            title + ", continued" * bool(first),
+            f"{title}, continued" if first else title,
             partial(_draw, columns=columns[first : first + style.count], style=style),
         )
         for first in range(0, len(columns), style.count)

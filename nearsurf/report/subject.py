@@ -6,27 +6,25 @@ from typing import Self
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.contents import load_input_files
-from nearsurf.project.entries import RESULT_NOUNS, Entry, Kind, Summary
+from nearsurf.project.entries import RESULT_NOUNS, Entry, Kind
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
 from nearsurf.statics.quality import Quality, measure
 from nearsurf.statics.stack import Stack
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.settings import validated
-from nearsurf.steps.statics.solutions import Solution, default_vp_vs, result_behind, velocities_for
-from nearsurf.steps.statics.stack import StackSettings, default_kind
+from nearsurf.steps.statics.solutions import (
+    Solution,
+    default_kind,
+    default_vp_vs,
+    result_behind,
+    velocities_for,
+)
+from nearsurf.steps.statics.stack import StackSettings
 from nearsurf.steps.statics.stacker import Stacker
 
-_STACK_SETTINGS = (
-    "first_x",
-    "last_x",
-    "first_time",
-    "last_time",
-    "stretch",
-    "gain_window",
-    "low_cut",
-    "high_cut",
-)
+_WINDOW = ("first_x", "last_x", "first_time", "last_time")
+_PROCESSING = ("stretch", "gain_window", "low_cut", "high_cut")
 
 
 @dataclass(frozen=True)
@@ -39,14 +37,10 @@ class Subject:
     @classmethod
     def of(cls, project: Project, solution: Solution) -> Self:
         """With no solution, the newest model; with no model, the newest picks."""
-        model = (
-            result_behind(project, solution.entry, Kind.MODEL)
-            if solution.entry
-            else project.newest(Kind.MODEL)
-        )
-        return cls(
-            project, solution, model, result_behind(project, model, Kind.PICKS) or project.newest(Kind.PICKS)
-        )
+        entry = solution.entry
+        model = result_behind(project, entry, Kind.MODEL) if entry else project.newest(Kind.MODEL)
+        picks = result_behind(project, model, Kind.PICKS) or project.newest(Kind.PICKS)
+        return cls(project, solution, model, picks)
 
     @property
     def results(self) -> list[Entry]:
@@ -61,12 +55,18 @@ class Subject:
 
 
 @dataclass(frozen=True, eq=False)
+class MeasuredStack:
+    title: str
+    stack: Stack
+    quality: Quality
+
+
+@dataclass(frozen=True, eq=False)
 class Proof:
     """Stacks before and after, and how they were made."""
 
-    titles: tuple[str, str]
-    stacks: tuple[Stack, Stack]
-    qualities: tuple[Quality, Quality]
+    before: MeasuredStack
+    after: MeasuredStack
     settings: StackSettings
     """With the values that were used."""
     field: VelocityField
@@ -75,33 +75,34 @@ class Proof:
 
 def prove(subject: Subject, against: Solution, monitor: Monitor) -> Proof | str:
     """With the window and processing of the newest stack that was kept. Text says why there can be none."""
-    project, solution = subject.project, subject.solution
-    if solution.entry is None or not load_input_files(project).records:
-        return f"The project has no {'records' if solution.entry else 'statics'}."
-    vp_vs, kept = default_vp_vs(project, solution), project.newest(Kind.STACK)
-    given = kept.provenance.settings if kept else {}
-    settings = validated(StackSettings, {name: given[name] for name in _STACK_SETTINGS if name in given})
-    velocities, kind, known = velocities_for(project, vp_vs), default_kind(vp_vs), len(monitor.warnings)
+    if subject.solution.entry is None:
+        return "The project has no statics."
+    if not load_input_files(subject.project).records:
+        return "The project has no records."
     try:
-        with TraceReader(project) as read:
-            stacker = Stacker(project, read, settings.conditioning, vp_vs)
-            field = project.part(velocities, VelocityField) or stacker.find_velocities(solution, monitor)
-            before, after = (stacker.stack(each, field, kind, monitor) for each in (against, solution))
-            data = stacker.reflections(solution, monitor)
-            used: Summary = {
-                "low_cut": data.low_cut,
-                "gain_window": data.gain_window,
-                "vp_vs": vp_vs,
-                "kind": kind,
-            }
-        stacks = before.lined_up_with(after), after.section
-        qualities = measure(stacks[0], settings.window), measure(stacks[1], settings.window)
+        return _proof(subject.project, subject.solution, against, monitor)
     except InputError as error:
         return error.cause
-    titles = against.title(vp_vs), solution.title(vp_vs)
-    used |= {
-        "statics": titles[1],
-        "against": titles[0],
-        "velocities": velocities.name if velocities else None,
-    }
-    return Proof(titles, stacks, qualities, settings.model_copy(update=used), field, monitor.warnings[known:])
+
+
+def _proof(project: Project, solution: Solution, against: Solution, monitor: Monitor) -> Proof:
+    vp_vs, settings, known = default_vp_vs(project, solution), _kept_settings(project), len(monitor.warnings)
+    velocities, kind = velocities_for(project, vp_vs), default_kind(vp_vs)
+    with TraceReader(project) as read:
+        stacker = Stacker(project, read, settings.conditioning, vp_vs)
+        field = project.part(velocities, VelocityField) or stacker.find_velocities(solution, monitor)
+        baseline, stacked = (stacker.stack(each, field, kind, monitor) for each in (against, solution))
+        used = stacker.derived(solution, monitor)
+    before, after = (
+        MeasuredStack(each.title(vp_vs), section, measure(section, settings.window))
+        for each, section in ((against, baseline.lined_up_with(stacked)), (solution, stacked.section))
+    )
+    used |= {"kind": kind, "statics": after.title, "against": before.title}
+    used["velocities"] = velocities.name if velocities else "found automatically"
+    return Proof(before, after, settings.model_copy(update=used), field, monitor.warnings[known:])
+
+
+def _kept_settings(project: Project) -> StackSettings:
+    kept = project.newest(Kind.STACK)
+    given = kept.provenance.settings if kept else {}
+    return validated(StackSettings, {name: given[name] for name in (*_WINDOW, *_PROCESSING) if name in given})

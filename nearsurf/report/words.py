@@ -1,17 +1,21 @@
 """The report's tables: what was found, and every setting with which it was found."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from nearsurf.project.contents import load_input_files, load_picks, load_survey
 from nearsurf.project.entries import RESULT_NOUNS, Entry
 from nearsurf.report.subject import Proof, Subject
+from nearsurf.statics.velocity_field import VelocityFunction
 from nearsurf.steps.catalog import STEPS, load_step
 from nearsurf.steps.first_breaks.pick import summarize_picks
 from nearsurf.steps.importing.info import survey_summary
 from nearsurf.steps.settings import SettingInfo, Settings, describe
-from nearsurf.steps.statics.stack import StackSettings, changes
+from nearsurf.steps.statics.stack import StackSettings
+
+Rows: TypeAlias = list[tuple[str, str]]
+"""Labels and values. A row with no label is a sentence across the column."""
 
 _FILES_NAMED = 6
 _SURVEY = {
@@ -42,31 +46,18 @@ _CONVENTIONS = (
 @dataclass(frozen=True)
 class Block:
     heading: str
-    rows: list[tuple[str, str]]
-    """A row with no label is a sentence across the column."""
+    rows: Rows
 
 
 def summary_blocks(subject: Subject, proof: Proof | str) -> list[Block]:
-    project = subject.project
-    names = load_input_files(project).record_names
-    line = _figures(survey_summary(load_survey(project)), _SURVEY) + [("Records", _listed(names))] * bool(
-        names
-    )
+    line = _figures(survey_summary(load_survey(subject.project)), _SURVEY)
+    if names := load_input_files(subject.project).record_names:
+        line.append(("Records", _listed(names)))
     blocks = [
         Block("Line", line),
         *(Block(_heading(entry), _findings(subject, entry)) for entry in subject.results),
-    ]
-    if isinstance(proof, Proof):
-        lines = [
-            f"From “{proof.titles[0]}” to “{proof.titles[1]}”:",
-            *changes(*proof.qualities),
-            *proof.warnings,
-        ]
-    else:
-        lines = [f"There are none. {proof}"]
-    blocks += [
-        Block("Stacks", [("", text) for text in lines]),
-        Block("Conventions", [("", t) for t in _CONVENTIONS]),
+        Block("Stacks", _sentences(_verdict(proof))),
+        Block("Conventions", _sentences(_CONVENTIONS)),
     ]
     return [block for block in blocks if block.rows]
 
@@ -80,27 +71,37 @@ def settings_blocks(subject: Subject, proof: Proof | str) -> list[Block]:
     ]
     for entry in subject.results:
         made = entry.provenance
-        rows = [("Made by", f"{made.step or 'hand'}, {entry.created[:10]}")]
+        rows = [] if made.step == "import" else _settings(made.step, made.settings, made.summary)
         blocks.append(
-            Block(
-                _heading(entry),
-                rows + _settings(made.step, made.settings, made.summary) * (made.step != "import"),
-            )
+            Block(_heading(entry), [("Made by", f"{made.step or 'hand'}, {entry.created[:10]}"), *rows])
         )
     if isinstance(proof, Proof):
         values = proof.settings.model_dump(exclude={"name", "velocity", "find_velocities", "velocity_picks"})
-        functions = [
-            (
-                f"At {f.x:g} m",
-                ", ".join(f"{1e3 * t:.0f}:{v:.0f}" for t, v in zip(f.time, f.velocity, strict=True)),
-            )
-            for f in proof.field.functions
-        ]
         blocks += [
             Block("Stacks", _rows(StackSettings, values, {})),
-            Block("Stacking velocities, as ms:m/s", functions),
+            Block("Stacking velocities, as ms:m/s", _sentences(map(_picks_of, proof.field.functions))),
         ]
     return blocks
+
+
+def _verdict(proof: Proof | str) -> list[str]:
+    if isinstance(proof, str):
+        return [f"There are none. {proof}"]
+    before, after = proof.before, proof.after
+    return [
+        f"From “{before.title}” to “{after.title}”:",
+        *before.quality.changes_to(after.quality),
+        *proof.warnings,
+    ]
+
+
+def _picks_of(function: VelocityFunction) -> str:
+    picks = zip(1e3 * function.time, function.velocity, strict=True)
+    return f"At {function.x:g} m:  " + ", ".join(f"{time:.0f}:{velocity:.0f}" for time, velocity in picks)
+
+
+def _sentences(texts: Iterable[str]) -> Rows:
+    return [("", text) for text in texts]
 
 
 def _heading(entry: Entry) -> str:
@@ -108,48 +109,42 @@ def _heading(entry: Entry) -> str:
     return f"{noun[0].upper()}{noun[1:]} “{entry.name}”"
 
 
-def _findings(subject: Subject, entry: Entry) -> list[tuple[str, str]]:
-    summary = entry.provenance.summary
-    figures = summarize_picks(load_picks(subject.project, entry)) if entry == subject.picks else summary
+def _findings(subject: Subject, entry: Entry) -> Rows:
     # An import's summary and warnings are about all of its files, not about this result.
-    sentences = (
-        []
-        if entry.provenance.step == "import"
-        else [*summary.get("findings", ()), *summary.get("warnings", ())]
-    )
-    if subject.project.is_outdated(entry):
-        sentences.append("OUT OF DATE: what this was made from has changed since.")
     imported = entry.provenance.step == "import"
-    rows = [("", "Imported.")] * imported + _figures(
-        figures if entry == subject.picks or not imported else {}, _FIGURES
-    )
-    return rows + [("", text) for text in sentences]
+    summary = {} if imported else entry.provenance.summary
+    figures = summarize_picks(load_picks(subject.project, entry)) if entry == subject.picks else summary
+    remarks = ["Imported."] if imported else [*summary.get("findings", ()), *summary.get("warnings", ())]
+    if subject.project.is_outdated(entry):
+        remarks.append("OUT OF DATE: what this was made from has changed since.")
+    return _figures(figures, _FIGURES) + _sentences(remarks)
 
 
-def _figures(summary: Mapping[str, Any], titles: dict[str, tuple[str, str]]) -> list[tuple[str, str]]:
+def _figures(summary: Mapping[str, Any], titles: dict[str, tuple[str, str]]) -> Rows:
     known = ((title, summary.get(key), unit) for key, (title, unit) in titles.items())
     return [
         (title, _text(value, unit)) for title, value, unit in known if isinstance(value, int | float | list)
     ]
 
 
-def _settings(
-    command: str | None, values: Mapping[str, Any], derived: Mapping[str, Any]
-) -> list[tuple[str, str]]:
+def _settings(command: str | None, values: Mapping[str, Any], derived: Mapping[str, Any]) -> Rows:
     return _rows(load_step(command).settings, values, derived) if command in STEPS else []
 
 
-def _rows(
-    kind: type[Settings], values: Mapping[str, Any], derived: Mapping[str, Any]
-) -> list[tuple[str, str]]:
+def _rows(kind: type[Settings], values: Mapping[str, Any], derived: Mapping[str, Any]) -> Rows:
+    """Settings that have no value share one sentence."""
     infos = [info for info in describe(kind) if info.name in values and info.name != "name"]
-    return [(info.title, _value(info, values[info.name], derived.get(info.name))) for info in infos]
+    rows = [(info.title, _value(info, values[info.name], derived.get(info.name))) for info in infos]
+    unset = ", ".join(title for title, value in rows if not value)
+    return [(title, value) for title, value in rows if value] + _sentences(
+        [f"Not set: {unset}."] if unset else []
+    )
 
 
 def _value(info: SettingInfo, given: Any, derived: Any) -> str:
-    if given is not None:
+    if given not in (None, [], ()):
         return _text(given, info.unit)
-    return f"{_text(derived, info.unit)} (automatic)" if isinstance(derived, int | float | str) else "not set"
+    return f"{_text(derived, info.unit)} (automatic)" if isinstance(derived, int | float | str) else ""
 
 
 def _text(value: Any, unit: str = "") -> str:
@@ -160,9 +155,9 @@ def _text(value: Any, unit: str = "") -> str:
     if isinstance(value, list | tuple):
         words = [_text(each) for each in value]
         is_files = all(isinstance(each, str) for each in value)
-        return f"{_listed(words) if is_files else ', '.join(words)} {unit}" if words else "none"
+        return f"{_listed(words) if is_files else ', '.join(words)} {unit}".strip()
     if isinstance(value, int | float):
-        return f"{value:,} {unit}".strip() if isinstance(value, int) else f"{value:.6g} {unit}".strip()
+        return f"{value:,}" if isinstance(value, int) and not unit else f"{value:.6g} {unit}".strip()
     # A client has no use for the folders of the processor's machine.
     return str(value).rpartition("/")[2] if str(value).startswith(("/", "../")) else str(value)
 

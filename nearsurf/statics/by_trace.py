@@ -19,6 +19,7 @@ from nearsurf.survey.survey import Survey
 
 _DEPTH_WEIGHT = 1e-3  # depth only decides between sources that share a place
 _PLACES_NAMED = 4
+_SAME_PLACE = 0.25  # of the spacing
 _SAME_STATIC = 1e-3  # s
 
 
@@ -143,7 +144,7 @@ def _placed(
 def _matches(given: Stations, wanted: Stations, spacing: float) -> Ints:
     """For each wanted station the given one at its place; -1 for none."""
     distance, nearest = KDTree(_points(given)).query(_points(wanted))
-    return np.where(distance <= spacing / 4, nearest, -1)
+    return np.where(distance <= _SAME_PLACE * spacing, nearest, -1)
 
 
 def _points(stations: Stations) -> Floats:

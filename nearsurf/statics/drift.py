@@ -9,6 +9,8 @@ from nearsurf.models.interpolation import interpolation_matrix
 from nearsurf.survey.survey import Survey
 
 _NODES_PER_OFFSET = (3, 6, 1)  # for the statics, the structure and the moveout, along the RMS offset
+_SHORTEST_REACH = 6  # stations
+_RIDGE = 1e-8  # of the largest entry; nodes that no trace touches would make the system singular
 _DAMPING = 0.05  # a pattern is left in where its mark on the gathers is well above this share of its power
 
 
@@ -19,7 +21,7 @@ def find_drift(survey: Survey, weight: Floats, sources: Floats, receivers: Float
     how much of each trace is live; a station with a static of NaN has no say.
     """
     offset = np.abs(survey.offset)
-    reach = max(float(np.sqrt(np.average(offset**2, weights=weight))), 6 * survey.spacing)
+    reach = max(float(np.sqrt(np.average(offset**2, weights=weight))), _SHORTEST_REACH * survey.spacing)
     midpoint = (survey.source_x + survey.receiver_x) / 2
     statics_step, structure_step, moveout_step = (reach / count for count in _NODES_PER_OFFSET)
     curves = sparse.block_diag(
@@ -35,9 +37,8 @@ def find_drift(survey: Survey, weight: Floats, sources: Floats, receivers: Float
     statics = np.concatenate([sources, receivers])
     pull = _DAMPING * np.isfinite(statics) * sum(np.bincount(at, weight, len(statics)) for at in stations)
     curves.resize(len(statics), normal.shape[0])
-    normal += curves.T @ curves.multiply(pull[:, None]) + 1e-8 * normal.max() * sparse.eye_array(
-        normal.shape[0]
-    )
+    ridge = _RIDGE * normal.max() * sparse.eye_array(normal.shape[0])
+    normal += curves.T @ curves.multiply(pull[:, None]) + ridge
     drift = curves @ spsolve(normal.tocsc(), curves.T @ (pull * np.nan_to_num(statics)))
     return drift[: len(sources)], drift[len(sources) :]
 

@@ -36,20 +36,27 @@ def first_break_residuals(
             "Pick the first breaks and build a model from them, or allow nearer offsets.",
         )
     edges = np.quantile(distance[used], np.linspace(0, 1, _OFFSET_CLASSES + 1)[1:-1])
-    labels = [np.searchsorted(edges, distance[used]), survey.source[used], survey.receiver[used]]
+    source, receiver = survey.source[used], survey.receiver[used]
+    labels = [np.searchsorted(edges, distance[used]), source, receiver]
     counts = [_OFFSET_CLASSES, len(survey.sources), len(survey.receivers)]
-    delays = _decompose(misfit[used], labels, counts, monitor)
-    statics = []
-    for side, kind, stations in ((1, "source", survey.sources), (2, "receiver", survey.receivers)):
-        few = np.bincount(labels[side], minlength=len(stations)) < _FEWEST_PICKS
-        if few.any():
-            monitor.warn(
-                f"{few.sum()} of {len(few)} {kind}s have too few picks for a residual static, and get none."
-            )
-        statics.append(
-            short_wavelengths(stations.x, np.where(few, np.nan, -delays[side]), long_wavelength(survey))
+    _, at_sources, at_receivers = _decompose(misfit[used], labels, counts, monitor)
+    at_sources = _where_picked(at_sources, source, "source", monitor)
+    at_receivers = _where_picked(at_receivers, receiver, "receiver", monitor)
+    width = long_wavelength(survey)
+    return Residuals(
+        short_wavelengths(survey.sources.x, -at_sources, width),
+        short_wavelengths(survey.receivers.x, -at_receivers, width),
+    )
+
+
+def _where_picked(delays: Floats, station: Ints, kind: str, monitor: Monitor) -> Floats:
+    """NaN at stations with too few picks."""
+    few = np.bincount(station, minlength=len(delays)) < _FEWEST_PICKS
+    if few.any():
+        monitor.warn(
+            f"{few.sum()} of {len(few)} {kind}s have too few picks for a residual static, and get none."
         )
-    return Residuals(*statics)
+    return np.where(few, np.nan, delays)
 
 
 def _decompose(misfit: Floats, labels: list[Ints], counts: list[int], monitor: Monitor) -> list[Floats]:

@@ -9,7 +9,9 @@ from nearsurf.models.convert import contour_interface
 from nearsurf.models.grid import GridModel
 
 _SUBWEATHERING = 0.85  # of the velocity at which the rays spend most of their length
+_FAST_QUANTILE = 0.95
 _SMOOTHING_DEPTHS = 4
+_LEAST_SMOOTHING = 1e-3  # m, where the contour lies at the surface
 
 
 def contour_base(model: GridModel, velocity: float, smoothing: float) -> Floats:
@@ -43,15 +45,14 @@ def default_contour(model: GridModel) -> float:
     surface = float(np.median(model.velocity_below(np.zeros(len(model.x)))))
     if _SUBWEATHERING * typical <= surface:
         # The weathering itself is most of this grid.
-        typical = np.quantile(model.velocity[model.in_ground], 0.95)
+        typical = np.quantile(model.velocity[model.in_ground], _FAST_QUANTILE)
     return round_to_digits(_SUBWEATHERING * float(typical))
 
 
 def default_smoothing(model: GridModel, velocity: float) -> float:
     """A few times the contour's depth: tomography sees nothing narrower there."""
-    return round_to_digits(
-        max(_SMOOTHING_DEPTHS * float(np.median(contour_interface(model, velocity))), 1e-3)
-    )
+    depth = float(np.median(contour_interface(model, velocity)))
+    return round_to_digits(max(_SMOOTHING_DEPTHS * depth, _LEAST_SMOOTHING))
 
 
 def _depth_of(model: GridModel, elevation: Floats) -> Floats:

@@ -14,6 +14,7 @@ from nearsurf.survey.gather import Gather
 
 _TAPS = 16
 _FRACTIONS = 256
+_ROUNDING = 1e-6  # of a sample
 _VELOCITY_STEP = 4  # samples between the times at which the field is evaluated
 
 
@@ -26,8 +27,8 @@ class TimeAxis:
     @classmethod
     def covering(cls, data: Reflections) -> "TimeAxis":
         """Every time that the records reach after statics, on whole multiples of the interval."""
-        first = int(np.floor(data.datum_shift.min() / data.interval + 1e-6))
-        last = int(np.ceil((data.end_time + data.datum_shift.max()) / data.interval - 1e-6))
+        first = int(np.floor(data.datum_shift.min() / data.interval + _ROUNDING))
+        last = int(np.ceil((data.end_time + data.datum_shift.max()) / data.interval - _ROUNDING))
         return cls(first * data.interval, data.interval, last - first + 1)
 
     @property
@@ -47,9 +48,8 @@ def moved_out(data: Reflections, traces: Ints, velocities: VelocityField, axis: 
     place -= gather.first_sample_time[:, None]
     place /= gather.interval
     samples = np.zeros(place.shape, np.float32)
-    _interpolate(
-        np.pad(gather.samples, ((0, 0), (_TAPS // 2 - 1, _TAPS // 2))), place, _sinc_table(), samples
-    )
+    padded = np.pad(gather.samples, ((0, 0), (_TAPS // 2 - 1, _TAPS // 2)))
+    _interpolate(padded, place, _sinc_table(), samples)
     return Gather(traces, samples, axis.interval, np.full(len(traces), axis.start))
 
 

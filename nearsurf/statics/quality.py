@@ -1,7 +1,8 @@
 """How good a stack is, in a window."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -30,6 +31,16 @@ class Quality:
         return (
             f"Power {self.power:#.4g}    Coherence {self.coherence:z.3f}    Continuity {self.continuity:z.3f}"
         )
+
+    def rounded(self) -> dict[str, float]:
+        return {name: float(f"{value:.4g}") for name, value in asdict(self).items()}
+
+    def changes_to(self, after: Self) -> list[str]:
+        """A line for each figure."""
+        return [
+            f"{name.capitalize()}: {old:.4g} → {getattr(after, name):.4g}"
+            for name, old in asdict(self).items()
+        ]
 
 
 def measure(stack: Stack, window: Window) -> Quality:

@@ -17,6 +17,8 @@ from nearsurf.survey.groups import label_rows
 from nearsurf.survey.survey import Survey
 
 _TRACES_SAMPLED = 200
+_FEWEST_GATHERS_SAMPLED = 5
+_SCATTERED_TRACES = 2000  # are tried where those gathers are dead
 _GAIN_WINDOWS_IN_RECORD = 4
 _LOW_CUT_SHARE = 1 / 3
 
@@ -118,10 +120,14 @@ class Reflections:
     def _sample(self) -> Gather:
         """Some traces from all along the line, in a few receiver gathers: any reader gives those quickly."""
         survey, used = self.survey, np.flatnonzero(self.used)
-        count = int(np.clip(_TRACES_SAMPLED * len(survey.receivers) / len(survey), 5, _TRACES_SAMPLED))
-        receivers = np.unique(survey.receiver[used])
-        spread = np.isin(survey.receiver[used], receivers[:: max(len(receivers) // count, 1)])
-        for traces in (used[spread], used[:: max(len(used) // (10 * _TRACES_SAMPLED), 1)]):
+        fold, receivers = len(survey) / len(survey.receivers), np.unique(survey.receiver[used])
+        count = int(np.clip(_TRACES_SAMPLED / fold, _FEWEST_GATHERS_SAMPLED, _TRACES_SAMPLED))
+        in_gathers = np.isin(survey.receiver[used], _about(count, receivers))
+        for traces in (used[in_gathers], _about(_SCATTERED_TRACES, used)):
             if traces.size and (gather := self.read(traces)).samples.any():
                 return gather
         raise InputError("The traces are dead or killed.", "Import records, or bring killed traces back.")
+
+
+def _about(count: int, items: Ints) -> Ints:
+    return items[:: max(len(items) // count, 1)]

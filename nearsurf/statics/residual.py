@@ -1,6 +1,6 @@
 """Surface-consistent residual statics from reflections: both sides for P waves, receivers for converted ones."""
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
@@ -26,6 +26,8 @@ _FIRST_PASS_SHARE, _FIRST_PASS_STATIONS = 0.15, 12
 _CONVERTED_PERIODS = 4.0
 _LEAST_MEASURED = 1 / 3  # of the stations
 _SHORTEST_WINDOW = 4  # periods
+_PADDING = 4  # largest shifts: a source's and a receiver's, either way
+_PLACES_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ def residual_statics(
     survey, converted = data.survey, (options if velocities is None else velocities).vp_vs > 1
     largest = options.largest_shift or data.period * (_CONVERTED_PERIODS if converted else 1)
     axis = _window(data, options)
-    length = fft.next_fast_len(axis.count + round(4 * largest / axis.interval), real=True)
+    length = fft.next_fast_len(axis.count + round(_PADDING * largest / axis.interval), real=True)
     band = Band(length, axis.interval, data.period, largest)
     total = Residuals(np.zeros(len(survey.sources)), np.zeros(len(survey.receivers)))
     longest = options.long_wavelength or long_wavelength(survey)
@@ -90,9 +92,7 @@ def residual_statics(
             total = _with_receiver_shifts(survey, total, sides[0], options.long_wavelength or np.inf)
         else:
             sides, live = alignment.by_midpoints(options.memory, monitor)
-            sides = [
-                _within(side, earlier, largest) for side, earlier in zip(sides, astuple(total), strict=True)
-            ]
+            sides = [_within(sides[0], total.sources, largest), _within(sides[1], total.receivers, largest)]
             total = _with_shifts(survey, total, sides, live, width)
     _report("receiver", survey.receivers.x, sides[-1], monitor)
     if not converted:
@@ -161,7 +161,7 @@ def _report(kind: str, x: Floats, shifts: Shifts, monitor: Monitor) -> None:
     if unmeasured := np.count_nonzero(~shifts.measured):
         monitor.warn(f"{unmeasured} of {len(x)} {kind}s show no reflections to measure a residual static on.")
     if (reversed_ := x[shifts.reversed & shifts.measured]).size:
-        places = ", ".join(f"{at:g}" for at in reversed_[:8])
+        places = ", ".join(f"{at:g}" for at in reversed_[:_PLACES_NAMED])
         monitor.warn(
             f"The polarity seems reversed at {len(reversed_)} of the {kind}s, first at x = {places} m."
         )

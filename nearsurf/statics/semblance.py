@@ -34,6 +34,7 @@ class Semblance:
 def semblance_at(
     data: Reflections, x: float, vp_vs: float = 1.0, velocity: Floats = TRIAL_VELOCITIES
 ) -> Semblance:
+    """Of the traces whose midpoints lie nearest to `x`, summed over about a period. Velocities are in m/s."""
     traces = _supergather(data, x)
     gather = data.conditioned(traces, converted=vp_vs > 1)
     live = gather.samples.any(1)
@@ -46,10 +47,11 @@ def semblance_at(
     _scan(gather.samples[live], start, *scan, vp_vs, data.conditioning.stretch, sums)
     total, energy, fold = sums
     power, unrelated, most = (
-        gaussian_filter1d(panel, data.period / step / 2) + np.finfo(np.float32).tiny * floor
-        for panel, floor in ((total**2, 0), (energy, 1), (energy * np.maximum(fold, _FEWEST_LIVE), 1))
+        gaussian_filter1d(panel, data.period / step / 2)
+        for panel in (total**2, energy, energy * np.maximum(fold, _FEWEST_LIVE))
     )
-    return Semblance(x, time, velocity, power / most, power / unrelated, traces)
+    tiny = np.finfo(np.float32).tiny
+    return Semblance(x, time, velocity, power / (most + tiny), power / (unrelated + tiny), traces)
 
 
 def _supergather(data: Reflections, x: float) -> Ints:

@@ -63,6 +63,7 @@ def bins_of(survey: Survey, kind: StackKind, vp_vs: float = 1.0) -> Bins:
 
 
 def stack(data: Reflections, velocities: VelocityField, kind: StackKind, monitor: Monitor) -> Stack:
+    """After statics, gain, filter, moveout and mute, in time from the flat datum."""
     bins, axis = bins_of(data.survey, kind, velocities.vp_vs), TimeAxis.covering(data)
     shape = len(bins.x), axis.count
     total, energy, fold = np.zeros(shape, np.float32), np.zeros(shape, np.float32), np.zeros(shape, np.int32)

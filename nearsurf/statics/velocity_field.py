@@ -68,7 +68,7 @@ class VelocityField:
         return self._with(VelocityFunction(x, old.time[kept], old.velocity[kept]))
 
     def _with(self, new: VelocityFunction) -> Self:
-        functions = [function for function in self.functions if function.x != new.x] + [new] * bool(
-            new.time.size
-        )
+        functions = [function for function in self.functions if function.x != new.x]
+        if new.time.size:
+            functions.append(new)
         return replace(self, functions=tuple(sorted(functions, key=lambda function: function.x)))

@@ -20,6 +20,7 @@ _LEAST_GAIN = 7.0  # panels of noise stay below this
 _LEAST_USUAL_GAIN = 3.5  # and their median below this
 _SHARE_OF_BEST = 0.2
 _PERIODS_APART = 2.0
+_PEAKS_ACROSS = 10  # the most that are told apart along the velocity axis
 _INTERVAL_VELOCITY = (0.7, 2.5)  # what Dix's formula may give, over the stacking velocities above and below
 _NEIGHBOURS = 5
 
@@ -30,13 +31,13 @@ def find_velocities(data: Reflections, monitor: Monitor, vp_vs: float = 1.0) -> 
     count = int(np.clip(2 * np.ptp(midpoints) / (long_wavelength(data.survey) or np.inf), *_PLACES))
     places = np.unique(np.quantile(midpoints, (np.arange(count) + 0.5) / count).round(2)).tolist()
     panels = spread(lambda x: semblance_at(data, x, vp_vs), places, monitor, "Finding velocities")
-    picked = [function for panel in panels if (function := pick_panel(panel, period)).time.size]
+    picked = [function for panel in panels if (function := _pick_panel(panel, period)).time.size]
     steadied = (_steadied(function, picked, _PERIODS_APART * period) for function in picked)
     functions = [function for function in steadied if function.time.size]
     if faint := 2 * len(functions) < len(places):
         # Statics that are still far out leave peaks that only stand clear of chance along the whole line.
         usual = replace(panels[len(panels) // 2], gain=np.median([panel.gain for panel in panels], axis=0))
-        functions = [pick_panel(usual, period, _LEAST_USUAL_GAIN)]
+        functions = [_pick_panel(usual, period, _LEAST_USUAL_GAIN)]
     if not functions[0].time.size:
         raise InputError(
             "The records show no reflections that line up, so no stacking velocities were found.",
@@ -47,10 +48,10 @@ def find_velocities(data: Reflections, monitor: Monitor, vp_vs: float = 1.0) -> 
     return VelocityField(tuple(functions), vp_vs)
 
 
-def pick_panel(panel: Semblance, period: float, least_gain: float = _LEAST_GAIN) -> VelocityFunction:
+def _pick_panel(panel: Semblance, period: float, least_gain: float = _LEAST_GAIN) -> VelocityFunction:
     gain = panel.gain
     reach = round(_PERIODS_APART * period / panel.time[0])
-    is_peak = gain == maximum_filter(gain, (len(gain) // 10 + 1, 2 * reach + 1))
+    is_peak = gain == maximum_filter(gain, (len(gain) // _PEAKS_ACROSS + 1, 2 * reach + 1))
     is_peak[[0, -1]] = False
     is_peak &= gain > max(least_gain, _SHARE_OF_BEST * gain.max(initial=0, where=is_peak))
     column, row = np.nonzero(is_peak.T)
@@ -62,23 +63,21 @@ def pick_panel(panel: Semblance, period: float, least_gain: float = _LEAST_GAIN)
 
 def _best_chain(time: Floats, velocity: Floats, score: Floats, gap: float) -> Ints:
     """The peaks with the greatest total score among those that a layered ground could give together."""
+
+    def total(chain: list[int]) -> float:
+        return float(score[chain].sum())
+
     chains: list[list[int]] = []
     slowest, fastest = _INTERVAL_VELOCITY
+    moment = time * velocity**2
     for last in range(len(time)):
         span = time[last] - time[:last]
-        squared = (time[last] * velocity[last] ** 2 - time[:last] * velocity[:last] ** 2) / np.maximum(
-            span, gap
-        )
-        fits = (
-            (span >= gap)
-            & (squared > (slowest * velocity[:last]) ** 2)
-            & (squared < (fastest * velocity[last]) ** 2)
-        )
-        before = max(
-            (chains[i] for i in np.flatnonzero(fits)), key=lambda chain: score[chain].sum(), default=[]
-        )
+        dix_squared = (moment[last] - moment[:last]) / np.maximum(span, gap)
+        lowest, highest = (slowest * velocity[:last]) ** 2, (fastest * velocity[last]) ** 2
+        fits = (span >= gap) & (lowest < dix_squared) & (dix_squared < highest)
+        before = max((chains[i] for i in np.flatnonzero(fits)), key=total, default=[])
         chains.append([*before, last])
-    return np.array(max(chains, key=lambda chain: score[chain].sum(), default=[]), np.int64)
+    return np.array(max(chains, key=total, default=[]), np.int64)
 
 
 def _steadied(function: VelocityFunction, functions: list[VelocityFunction], gap: float) -> VelocityFunction:

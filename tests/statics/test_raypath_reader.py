@@ -31,3 +31,18 @@ def test_a_plane_wave_is_shifted_by_the_static_of_its_slope_in_any_gather():
 def test_statics_of_another_geometry_are_refused():
     with pytest.raises(InputError, match="other receivers"):
         RaypathReader(SURVEY, READ, replace(STATICS, x=STATICS.x + 5), SOURCE_STATICS, SURVEY.receiver >= 0)
+
+
+def test_no_receiver_gather_is_corrected_twice():
+    asked = []
+    corrected = RaypathReader(
+        SURVEY,
+        lambda traces: asked.append(traces) or READ(traces),
+        STATICS,
+        SOURCE_STATICS,
+        SURVEY.receiver >= 0,
+    )
+    first = corrected(SURVEY.shots[24][:3]).samples
+    asked.clear()
+    np.testing.assert_array_equal(corrected(SURVEY.shots[24][:3]).samples, first)
+    assert len(asked) == 1

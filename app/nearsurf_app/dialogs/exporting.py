@@ -1,6 +1,7 @@
 """The export dialog."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from nearsurf.steps.exporting.step import FORMATS, ExportSettings
 from nearsurf.steps.settings import validated
 from nearsurf.steps.statics.solutions import Part, solution_entries
 from nearsurf_app.state.document import Document
+from nearsurf_app.widgets.combo import CompactCombo
 from nearsurf_app.widgets.fields import path_field
 from nearsurf_app.widgets.text import plain_label, show_text
 
@@ -22,6 +24,12 @@ _TITLES = {
     "velocities": "Stacking velocities",
     _TRACES: "Traces with statics",
 }
+
+
+def choice_of(tip: str) -> QComboBox:
+    combo = CompactCombo()
+    combo.setToolTip(tip)
+    return combo
 
 
 class SaveDialog(QDialog):
@@ -36,6 +44,8 @@ class SaveDialog(QDialog):
         self.notice = plain_label(role="warning", wrap=True)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.export_button = buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.export_button.setToolTip("Write the file.")
+        self.export_button.setProperty("primary", True)
         self.rows = QFormLayout(self)
         self.rows.addRow("File", self.destination)
         self.rows.addRow(self.notice)
@@ -56,7 +66,9 @@ class SaveDialog(QDialog):
 
     def check_file(self) -> None:
         path = Path(self.destination.value() or "")
-        there = [file.name for file in self.files(path) if file.is_file()] if path.name else []
+        there = []
+        with suppress(OSError):  # such as a folder that may not be entered; writing will say so
+            there = [file.name for file in self.files(path) if file.is_file()] if path.name else []
         show_text(self.notice, " ".join(f"{name} exists, and will be replaced." for name in there))
         self.export_button.setText("Replace" if there else self._verb)
         self.export_button.setEnabled(bool(path.name))
@@ -68,10 +80,14 @@ class ExportDialog(SaveDialog):
     def __init__(self, parent: QWidget, document: Document, what: str = "") -> None:
         super().__init__(parent, "Export", "Export")
         self._document = document
-        self.what, self.result_name, self.format, self.sign = (QComboBox() for _ in range(4))
+        self.what = choice_of("The kind of result to write.")
+        self.result_name = choice_of("The result to write; for traces, their statics.")
+        self.format = choice_of("The format of the file.")
+        self.sign = choice_of("How the program that will read the statics applies them.")
         self.sign.addItem("Corrected time = recorded time + static", "add")
         self.sign.addItem("Corrected time = recorded time − static", "subtract")
         self.apply = QCheckBox("Apply the statics to the traces, and mark them as applied")
+        self.apply.setToolTip("Otherwise they only go into the headers, which cannot hold raypath statics.")
         self.add_rows(
             {
                 "What": self.what,
@@ -87,6 +103,7 @@ class ExportDialog(SaveDialog):
         self.what.setCurrentIndex(max(self.what.findData(what or self._newest_kind()), 0))
         self.what.currentIndexChanged.connect(self._offer)
         self.format.currentIndexChanged.connect(self._follow_format)
+        self.result_name.currentIndexChanged.connect(self._follow_result)
         self._offer()
 
     def settings(self) -> ExportSettings:
@@ -94,7 +111,7 @@ class ExportDialog(SaveDialog):
             "what": self.what.currentData(),
             "out": self.destination.value(),
             "format": self._format.name,
-            "name": self.result_name.currentText(),
+            "name": self.result_name.currentData(),
         }
         options = {"sign": self.sign.currentData(), "apply": self.apply.isChecked()}
         return validated(
@@ -119,14 +136,24 @@ class ExportDialog(SaveDialog):
     def _offer(self) -> None:
         what = self.what.currentData()
         self.result_name.clear()
-        self.result_name.addItems([Part.NONE.value] * (what == _TRACES))
+        if what == _TRACES:
+            self.result_name.addItem("No statics", Part.NONE.value)
         for entry in self._entries(what):
-            self.result_name.addItem(entry.name)
+            self.result_name.addItem(entry.name, entry.name)
             if entry == self._document.active(entry.kind):
                 self.result_name.setCurrentIndex(self.result_name.count() - 1)
         self.rows.setRowVisible(self.result_name, what != Kind.GEOMETRY)
         self.format.clear()
         self.format.addItems([f"{offered.title} ({offered.suffixes[0]})" for offered in FORMATS[what]])
+
+    def _follow_result(self) -> None:
+        """Raypath statics can only be applied, and no statics cannot be."""
+        name, project = self.result_name.currentData(), self._document.project
+        kinds = [entry.kind for entry in solution_entries(project) if entry.name == name]
+        is_free = Kind.STATICS in kinds
+        if not (is_free and self.apply.isEnabled()):
+            self.apply.setChecked(bool(kinds) and not is_free)
+        self.apply.setEnabled(is_free)
 
     def _follow_format(self) -> None:
         """A name that the user has typed keeps its stem."""

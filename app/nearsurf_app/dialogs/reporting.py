@@ -1,12 +1,11 @@
 """The report dialog."""
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
-from nearsurf.project.entries import Kind
 from nearsurf.report.step import ReportSettings
 from nearsurf.steps.settings import validated
-from nearsurf.steps.statics.solutions import Part, solution_entries
-from nearsurf_app.dialogs.exporting import SaveDialog
+from nearsurf.steps.statics.solutions import offered_parts, solution_entries
+from nearsurf_app.dialogs.exporting import SaveDialog, choice_of
 from nearsurf_app.state.document import Document
 
 
@@ -14,14 +13,16 @@ class ReportDialog(SaveDialog):
     def __init__(self, parent: QWidget, document: Document) -> None:
         super().__init__(parent, "Report", "Write")
         project = document.project
-        self.line_name, self.statics, self.against = QLineEdit(project.path.stem), QComboBox(), QComboBox()
+        self.line_name = QLineEdit(project.path.stem)
+        self.line_name.setToolTip("The name of the line, for the first page and the footers.")
+        self.statics = choice_of("The solution to report on, with the results that it rests on.")
+        self.against = choice_of("The statics of the stack that it is compared with.")
         self.stacks = QCheckBox("Stack the records before and after")
+        self.stacks.setToolTip("With the window and processing of the newest stack that you kept.")
         self.stacks.setChecked(True)
         self.stacks.toggled.connect(self.against.setEnabled)
-        self.against.addItem("No statics", Part.NONE.value)
-        self.against.addItem("Elevation only", Part.ELEVATION.value)
-        if project.entries(Kind.RAYPATH_STATICS):
-            self.against.addItem("Raypath's surface-consistent part", Part.VERTICAL.value)
+        for part, title in offered_parts(project).items():
+            self.against.addItem(title, part.value)
         for entry in solution_entries(project):
             self.against.addItem(entry.name, entry.name)
             self.statics.addItem(entry.name, entry.name)
@@ -34,8 +35,10 @@ class ReportDialog(SaveDialog):
             "Stack before": self.against,
         }
         self.add_rows(rows)
-        for widget in (self.statics, self.stacks, self.against):
-            self.rows.setRowVisible(widget, self.statics.count() > 0)
+        has_statics = self.statics.count() > 0
+        self.rows.setRowVisible(self.statics, has_statics)
+        for widget in (self.stacks, self.against):
+            self.rows.setRowVisible(widget, has_statics and document.reader is not None)
         self.destination.set_value(project.path.with_name(f"{project.path.stem}-report.pdf"))
 
     def settings(self) -> ReportSettings:

@@ -21,8 +21,7 @@ from nearsurf.project.project import Project
 from nearsurf.statics.by_trace import on_survey, station_statics, values_at
 from nearsurf.statics.solution import Statics
 from nearsurf.steps.settings import Flags, Metres, NewName, Settings, Velocity
-from nearsurf.steps.statics.datum import statics_summary
-from nearsurf.steps.statics.solutions import header_times
+from nearsurf.steps.statics.solutions import header_times, statics_summary
 from nearsurf.steps.step import Step
 from nearsurf.survey.survey import Survey
 
@@ -46,9 +45,16 @@ class ImportStaticsSettings(Settings):
         title="Sign",
         description="Whether they are added to recorded times or subtracted; by default as stated, or added.",
     )
-    datum: Metres = Field(None, title="Datum", description="Their datum, where the file does not state it.")
+    datum: Metres = Field(
+        None,
+        title="Datum",
+        description="Elevation of their datum; by default what the file states, if anything.",
+    )
     replacement_velocity: Velocity = Field(
-        None, ge=20, title="Replacement velocity", description="Theirs, where the file does not state it."
+        None,
+        ge=20,
+        title="Replacement velocity",
+        description="The one that they were computed with; by default what the file states, if anything.",
     )
     fill: bool = Field(
         False, title="Fill gaps", description="Interpolate the stations that they miss, instead of refusing."
@@ -83,7 +89,8 @@ def _paths(settings: ImportStaticsSettings) -> list[Path]:
     paths = [path for path in (settings.file, settings.receiver_file) if path]
     if len(paths) == 1 and _SPS_SUFFIX.fullmatch(suffix := paths[0].suffix):
         partner = paths[0].with_suffix("." + suffix[1].translate(str.maketrans("srSR", "rsRS")) + suffix[2:])
-        paths += [partner] * partner.is_file()
+        if partner.is_file():
+            paths.append(partner)
     return paths
 
 

@@ -16,15 +16,23 @@ from nearsurf.project.traces import TraceReader
 from nearsurf.refraction.fit import ModelledTimes
 from nearsurf.statics.by_trace import TraceStatics, station_statics
 from nearsurf.statics.first_break_residual import first_break_residuals
-from nearsurf.statics.quality import measure
-from nearsurf.statics.residual import ResidualOptions, Residuals, residual_statics
+from nearsurf.statics.quality import Quality, Window, measure
+from nearsurf.statics.reflections import Reflections
+from nearsurf.statics.residual import ResidualOptions, ResidualResult, Residuals, residual_statics
 from nearsurf.statics.solution import Statics
 from nearsurf.statics.stack import stack
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.settings import Metres, NewName, Place, ResultName, Seconds, Settings
-from nearsurf.steps.statics.datum import statics_summary
-from nearsurf.steps.statics.solutions import Part, Solution, default_vp_vs, result_behind
-from nearsurf.steps.statics.stack import changes, check_solution, default_kind, named_velocities, rounded
+from nearsurf.steps.statics.solutions import (
+    Part,
+    Solution,
+    check_solution,
+    default_kind,
+    default_vp_vs,
+    named_velocities,
+    result_behind,
+    statics_summary,
+)
 from nearsurf.steps.statics.stack_settings import ReflectionSettings
 from nearsurf.steps.statics.stacker import Stacker
 from nearsurf.steps.step import Result, Step
@@ -56,7 +64,8 @@ class ResidualStaticsSettings(ReflectionSettings, _Leading):
         gt=0,
         le=1,
         title="Largest shift",
-        description="At a station, by default a period; for converted waves between neighbours, by default four.",
+        description="The most that a station may move, by default one period. For converted waves, the most "
+        "between neighbours, by default four periods.",
     )
     long_wavelength: Annotated[Metres, Place.ADVANCED] = Field(
         None,
@@ -79,7 +88,7 @@ def add_residual_statics(project: Project, settings: ResidualStaticsSettings, mo
 
 
 def _from_reflections(project: Project, settings: ResidualStaticsSettings, monitor: Monitor) -> Result:
-    start = _start(project, settings.statics)
+    start, survey = _start(project, settings.statics), load_survey(project)
     vp_vs, kept = settings.vp_vs or default_vp_vs(project, start), None
     if settings.velocities:
         vp_vs, kept = named_velocities(project, settings.velocities, settings.vp_vs)
@@ -90,7 +99,7 @@ def _from_reflections(project: Project, settings: ResidualStaticsSettings, monit
             project.path,
         )
     field = VelocityField.constant(settings.velocity, vp_vs) if settings.velocity else None
-    window, survey = settings.window, load_survey(project)
+    window = settings.window
     options = ResidualOptions(
         vp_vs, settings.largest_shift, window.first_time, window.last_time, settings.long_wavelength
     )
@@ -99,25 +108,31 @@ def _from_reflections(project: Project, settings: ResidualStaticsSettings, monit
         stacker = Stacker(project, read, settings.conditioning, vp_vs)
         data = stacker.reflections(start, monitor)
         found = residual_statics(data, field or project.part(kept, VelocityField), options, monitor)
-        before, after = (
-            measure(stack(each, found.velocities, default_kind(vp_vs), monitor), window)
-            for each in (data, replace(data, statics=data.statics + found.residuals.by_trace(survey)))
-        )
-    if after.power < before.power and after.continuity < before.continuity:
-        monitor.warn("The residuals make the stack worse. Check the velocities and the window.")
+        before, after = _qualities(data, found, window, monitor)
+        derived, inputs = stacker.derived(start, monitor), stacker.inputs(start, monitor)
     statics = project.part(start.entry, Statics) or station_statics(
         TraceStatics(data.statics, np.zeros(len(survey))), survey, monitor
     )
     solved = found.residuals.added_to(statics, survey)
-    summary = _summary(start.title(vp_vs), solved, found.residuals, changes(before, after)) | {
-        "vp_vs": vp_vs,
+    summary = _summary(start.title(vp_vs), solved, found.residuals, before.changes_to(after)) | derived
+    summary |= {
         "largest_shift": round(found.largest_shift, 5),
-        "low_cut": data.low_cut,
-        "gain_window": data.gain_window,
-        "before": rounded(before),
-        "after": rounded(after),
+        "before": before.rounded(),
+        "after": after.rounded(),
     }
-    return Result(Kind.STATICS, settings.name or _NAME, [solved], [*stacker.inputs(start), kept], summary)
+    return Result(Kind.STATICS, settings.name or _NAME, [solved], [*inputs, kept], summary)
+
+
+def _qualities(data: Reflections, found: ResidualResult, window: Window, monitor: Monitor) -> list[Quality]:
+    """Of the stack without the residuals, and with them."""
+    corrected = replace(data, statics=data.statics + found.residuals.by_trace(data.survey))
+    kind = default_kind(found.velocities.vp_vs)
+    before, after = (
+        measure(stack(each, found.velocities, kind, monitor), window) for each in (data, corrected)
+    )
+    if after.power < before.power and after.continuity < before.continuity:
+        monitor.warn("The residuals make the stack worse. Check the velocities and the window.")
+    return [before, after]
 
 
 def _from_first_breaks(project: Project, settings: ResidualStaticsSettings, monitor: Monitor) -> Result:

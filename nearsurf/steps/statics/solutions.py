@@ -7,11 +7,13 @@ import numpy as np
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.segy.origins import HeaderTimes, read_header_times
+from nearsurf.formats.segy.origins import HeaderTimes, read_header_times, warn_if_corrected
 from nearsurf.project.contents import load_input_files, load_survey
-from nearsurf.project.entries import Entry, Kind
+from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.raypath.components import CROSS_LINE, IN_LINE, RADIAL
+from nearsurf.statics.solution import Statics
+from nearsurf.statics.stack import StackKind
 from nearsurf.statics.velocity_field import VelocityField
 
 USUAL_VP_VS = 2.0
@@ -53,6 +55,16 @@ def solution_entries(project: Project) -> list[Entry]:
     """Oldest first."""
     entries = [*project.entries(Kind.STATICS), *project.entries(Kind.RAYPATH_STATICS)]
     return sorted(entries, key=lambda entry: entry.serial)
+
+
+def offered_parts(project: Project, vp_vs: float = 1.0) -> dict[Part, str]:
+    """What can be stacked besides whole solutions, with a title for each."""
+    parts = {Part.NONE: Solution(None).title(vp_vs)}
+    if solution_entries(project):
+        parts[Part.ELEVATION] = "Elevation only"
+    if project.entries(Kind.RAYPATH_STATICS):
+        parts[Part.VERTICAL] = "Raypath's surface-consistent part"
+    return parts
 
 
 def find_solution(project: Project, name: str | None, basis: Entry | None = None) -> Solution:
@@ -100,6 +112,39 @@ def velocities_for(project: Project, vp_vs: float) -> Entry | None:
     """The newest field for this kind of wave."""
     entries = reversed(project.entries(Kind.VELOCITIES))
     return next((entry for entry in entries if project.load(entry, VelocityField).vp_vs == vp_vs), None)
+
+
+def default_kind(vp_vs: float) -> StackKind:
+    return "receiver" if vp_vs > 1 else "midpoint"
+
+
+def check_solution(project: Project, solution: Solution, monitor: Monitor) -> None:
+    if solution.entry and solution.part != Part.NONE:
+        warn_if_corrected(header_times(project, monitor).applied, monitor)
+        if project.is_outdated(solution.entry):
+            monitor.warn(f'"{solution.entry.name}" is out of date: what it was made from has changed since.')
+
+
+def named_velocities(project: Project, name: str, vp_vs: float | None) -> tuple[float, Entry]:
+    entry = project.find(Kind.VELOCITIES, name)
+    ratio = project.load(entry, VelocityField).vp_vs
+    if vp_vs not in (None, ratio):
+        raise InputError(
+            f'The velocities "{name}" are for a Vp/Vs of {ratio:g}, not {vp_vs:g}.',
+            "Leave the ratio out, or find new velocities.",
+            project.path,
+        )
+    return ratio, entry
+
+
+def statics_summary(statics: Statics) -> Summary:
+    total = 1e3 * np.concatenate([statics.sources.total, statics.receivers.total])
+    return {
+        "sources": len(statics.sources.stations),
+        "receivers": len(statics.receivers.stations),
+        "smallest_ms": round(float(total.min()), 2),
+        "largest_ms": round(float(total.max()), 2),
+    }
 
 
 def header_times(project: Project, monitor: Monitor) -> HeaderTimes:

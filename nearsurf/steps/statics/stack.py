@@ -1,27 +1,25 @@
 """The step that stacks the records, and measures what the statics have done for the stack."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.segy.origins import warn_if_corrected
 from nearsurf.project.contents import geometry_entry
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
-from nearsurf.statics.quality import Quality, measure
-from nearsurf.statics.stack import StackKind
+from nearsurf.statics.quality import measure
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.settings import Flags, Metres, NewName, Place, ResultName, spelled_with_colons
 from nearsurf.steps.statics.solutions import (
-    Part,
     Solution,
+    check_solution,
+    default_kind,
     default_vp_vs,
     find_solution,
-    header_times,
+    named_velocities,
     velocities_for,
 )
 from nearsurf.steps.statics.stack_settings import ReflectionSettings
@@ -49,7 +47,9 @@ class StackSettings(ReflectionSettings):
         "none", title="Against", description="The solution to compare with, named in the same way."
     )
     kind: Annotated[Literal["midpoint", "shot", "receiver"] | None, Place.IN_A_VIEW] = Field(
-        None, title="Kind", description="By default by midpoint, and by receiver for converted waves."
+        None,
+        title="Kind",
+        description="What the traces are summed by; by default midpoint, or receiver for converted waves.",
     )
     velocities: Annotated[str | None, ResultName(Kind.VELOCITIES), Place.IN_A_VIEW] = Field(
         None, title="Velocities", description="The field to use; by default the newest, or else one is found."
@@ -64,10 +64,14 @@ class StackSettings(ReflectionSettings):
         Place.IN_A_VIEW,
     ] = Field((), title="Velocity picks", description="Make a new field of picks, each as X:TIME:VELOCITY.")
     first_x: Annotated[Metres, Place.ADVANCED] = Field(
-        None, title="Window left", description="Where along the line the window starts."
+        None,
+        title="Window left",
+        description="Where along the line the window starts; by default at the first trace.",
     )
     last_x: Annotated[Metres, Place.ADVANCED] = Field(
-        None, title="Window right", description="Where along the line it ends."
+        None,
+        title="Window right",
+        description="Where along the line the window ends; by default at the last trace.",
     )
     name: NewName = None
 
@@ -88,8 +92,7 @@ def stack_records(project: Project, settings: StackSettings, monitor: Monitor) -
         stacker = Stacker(project, read, settings.conditioning, vp_vs)
         field = project.part(kept, VelocityField) or _new_field(stacker, settings, solution, monitor)
         stacked = stacker.stack(solution, field, kind, monitor)
-        data = stacker.reflections(solution, monitor)
-        used = {"vp_vs": vp_vs, "low_cut": data.low_cut, "gain_window": data.gain_window}
+        used, inputs = stacker.derived(solution, monitor), stacker.inputs(solution, monitor)
         baseline = None if other.key == solution.key else stacker.stack(other, field, kind, monitor)
     summary = {"statics": solution.title(vp_vs), "traces": len(stacked.section.x)} | used
     summary |= stacker.recipe(solution, kind) | _measured(stacked, baseline, other.title(vp_vs), settings)
@@ -99,43 +102,9 @@ def stack_records(project: Project, settings: StackSettings, monitor: Monitor) -
         found = STEP.provenance(project, settings, [geometry_entry(project)], used)
         kept = kept or edit.add(Kind.VELOCITIES, "stacking velocities", [field], found)
         summary["velocity_field"] = kept.name
-        made = STEP.provenance(project, settings, [*stacker.inputs(solution), kept], summary)
+        made = STEP.provenance(project, settings, [*inputs, kept], summary)
         entry = edit.add(Kind.STACK, settings.name or f"{kind} stack", [stacked.section], made)
     return {"name": entry.name} | summary
-
-
-def default_kind(vp_vs: float) -> StackKind:
-    return "receiver" if vp_vs > 1 else "midpoint"
-
-
-def check_solution(project: Project, solution: Solution, monitor: Monitor) -> None:
-    if solution.entry and solution.part != Part.NONE:
-        warn_if_corrected(header_times(project, monitor).applied, monitor)
-        if project.is_outdated(solution.entry):
-            monitor.warn(f'"{solution.entry.name}" is out of date: what it was made from has changed since.')
-
-
-def named_velocities(project: Project, name: str, vp_vs: float | None) -> tuple[float, Entry]:
-    entry = project.find(Kind.VELOCITIES, name)
-    ratio = project.load(entry, VelocityField).vp_vs
-    if vp_vs not in (None, ratio):
-        raise InputError(
-            f'The velocities "{name}" are for a Vp/Vs of {ratio:g}, not {vp_vs:g}.',
-            "Leave the ratio out, or find new velocities.",
-            project.path,
-        )
-    return ratio, entry
-
-
-def rounded(quality: Quality) -> dict[str, float]:
-    return {name: float(f"{value:.4g}") for name, value in asdict(quality).items()}
-
-
-def changes(before: Quality, after: Quality) -> list[str]:
-    return [
-        f"{name.capitalize()}: {old:.4g} → {new:.4g}"
-        for (name, old), new in zip(asdict(before).items(), asdict(after).values(), strict=True)
-    ]
 
 
 def _wave(project: Project, settings: StackSettings, solution: Solution) -> tuple[float, Entry | None]:
@@ -161,12 +130,12 @@ def _new_field(
 def _measured(stacked: Corrected, baseline: Corrected | None, other: str, settings: StackSettings) -> Summary:
     after = measure(stacked.section, settings.window)
     if baseline is None:
-        return {**rounded(after), "findings": [str(after)]}
+        return {**after.rounded(), "findings": [str(after)]}
     before = measure(baseline.lined_up_with(stacked), settings.window)
     return {
-        **rounded(after),
-        "baseline": {"statics": other, **rounded(before)},
-        "findings": [f"Against “{other}”:", *changes(before, after)],
+        **after.rounded(),
+        "baseline": {"statics": other, **before.rounded()},
+        "findings": [f"Against “{other}”:", *before.changes_to(after)],
     }
 
 

@@ -13,19 +13,27 @@ Hertz = Annotated[float | None, Unit("Hz")]
 
 class ReflectionSettings(Settings):
     velocity: Velocity = Field(
-        None, ge=20, title="One velocity", description="One stacking velocity for all times and places."
+        None,
+        ge=20,
+        title="One velocity",
+        description="One stacking velocity for all times and places; by default a field of velocities is used.",
     )
     vp_vs: float | None = Field(
         None,
         ge=1,
         le=20,
         title="Vp/Vs",
-        description="1 for P waves, and above 1 for converted ones. By default 2 on a converted-wave line.",
+        description="1 for P waves, and above 1 for converted ones. By default 1; on a converted-wave line, "
+        "the ratio last used, or 2.",
     )
     first_time: Seconds = Field(
-        None, title="Window from", description="The start of the window, in the stack's time."
+        None,
+        title="Window from",
+        description="Where the window on the reflections starts, in the stack's time; by default at the top.",
     )
-    last_time: Seconds = Field(None, title="Window to", description="The end of the window.")
+    last_time: Seconds = Field(
+        None, title="Window to", description="Where the window ends; by default at the end of the records."
+    )
     stretch: Annotated[float, Unit("%"), Place.ADVANCED] = Field(
         30, gt=0, le=1000, title="Stretch mute", description="Samples that moveout stretches more are muted."
     )
@@ -33,13 +41,16 @@ class ReflectionSettings(Settings):
         None,
         ge=0,
         title="Gain window",
-        description="Of the automatic gain; by default a quarter of the record, and 0 for none.",
+        description="Length of the automatic gain; by default a quarter of the record, and 0 for none.",
     )
     low_cut: Annotated[Hertz, Place.ADVANCED] = Field(
-        None, ge=0, title="Low cut", description="By default a third of the dominant frequency; 0 for none."
+        None,
+        ge=0,
+        title="Low cut",
+        description="Lower frequencies are filtered out; by default a third of the dominant one, and 0 for none.",
     )
     high_cut: Annotated[Hertz, Place.ADVANCED] = Field(
-        None, gt=0, title="High cut", description="By default there is none."
+        None, gt=0, title="High cut", description="Higher frequencies are filtered out; by default none are."
     )
 
     @model_validator(mode="after")

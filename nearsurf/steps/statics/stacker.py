@@ -1,5 +1,7 @@
 """A project's records under any of its solutions, as gathers and stacks that can be compared."""
 
+from collections.abc import Hashable
+from copy import copy
 from dataclasses import asdict, dataclass, replace
 from typing import Self
 
@@ -8,6 +10,7 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.parallel import spread
 from nearsurf.project.contents import geometry_entry, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
@@ -15,6 +18,7 @@ from nearsurf.raypath.components import RadialGathers
 from nearsurf.raypath.statics import RaypathStatics
 from nearsurf.statics.by_trace import TraceStatics, trace_statics
 from nearsurf.statics.moveout import TimeAxis, moved_out
+from nearsurf.statics.raypath_reader import of_vertical_rays
 from nearsurf.statics.reflections import Conditioning, Reflections
 from nearsurf.statics.solution import Statics
 from nearsurf.statics.stack import Stack, StackKind, stack
@@ -48,12 +52,28 @@ class Stacker:
     def __init__(self, project: Project, read: ReadGather, conditioning: Conditioning, vp_vs: float) -> None:
         self.project, self.survey, self.vp_vs = project, load_survey(project), vp_vs
         self._read, self._conditioning = read, conditioning
-        self._data: dict[tuple[str, Part], Reflections] = {}
+        self._data: dict[Hashable, Reflections] = {}
+        self._in_headers: Floats | None = None
+
+    def with_conditioning(self, conditioning: Conditioning) -> Self:
+        """With the same readers, since gain, filter and mute come after them."""
+        other = copy(self)
+        other._conditioning = conditioning
+        other._data = {
+            key: replace(data, conditioning=conditioning) for key, data in self._data.copy().items()
+        }
+        return other
+
+    def key(self, solution: Solution, monitor: Monitor) -> Hashable:
+        """Equal for as long as the solution shifts the traces alike."""
+        lender = self._lender(solution, monitor)
+        return solution.key, lender.fingerprint if lender else None
 
     def reflections(self, solution: Solution, monitor: Monitor) -> Reflections:
-        if solution.key not in self._data:
-            self._data[solution.key] = self._corrected(solution, monitor)
-        return self._data[solution.key]
+        key = self.key(solution, monitor)
+        if key not in self._data:
+            self._data[key] = self._corrected(solution, monitor)
+        return self._data[key]
 
     def for_velocities(self, solution: Solution, monitor: Monitor) -> Reflections:
         """Raypath statics give way to their vertical part, which needs no τ-p transform."""
@@ -73,7 +93,8 @@ class Stacker:
 
     def stack(self, solution: Solution, field: VelocityField, kind: StackKind, monitor: Monitor) -> Corrected:
         data = self.reflections(solution, monitor)
-        return Corrected(self._kept(solution, field, kind) or stack(data, field, kind, monitor), _mean(data))
+        kept = self._kept(solution, field, kind, monitor)
+        return Corrected(kept or stack(data, field, kind, monitor), _mean(data))
 
     def gather(
         self, solution: Solution, field: VelocityField | None, traces: Ints, x: Floats, monitor: Monitor
@@ -81,20 +102,26 @@ class Stacker:
         """With no field there is no moveout."""
         data = self.reflections(solution, monitor)
         field, axis = field or VelocityField.constant(_NO_MOVEOUT, self.vp_vs), TimeAxis.covering(data)
-        samples = np.zeros((len(traces), axis.count), np.float32)
         # A raypath reader transforms a whole gather for each receiver, so it must be able to stop between them.
-        batch = self.survey.receiver[traces] * (data.included is not None)
-        labels = np.unique(batch)
-        for done, label in enumerate(labels):
-            monitor.progress("Correcting traces", done, len(labels))
-            samples[batch == label] = moved_out(data, traces[batch == label], field, axis).samples
+        label = np.zeros(len(traces)) if data.included is None else self.survey.receiver[traces]
+        batches = [np.flatnonzero(label == each) for each in np.unique(label)]
+        moved = spread(
+            lambda rows: moved_out(data, traces[rows], field, axis), batches, monitor, "Correcting traces"
+        )
+        samples = np.zeros((len(traces), axis.count), np.float32)
+        samples[np.concatenate(batches)] = np.concatenate([gather.samples for gather in moved])
         samples[~data.used[traces]] = 0
         live = (samples != 0).astype(np.int32)
         return Corrected(Stack("shot", x, axis.start, axis.interval, samples, live, samples**2), _mean(data))
 
-    def inputs(self, solution: Solution) -> list[Entry | None]:
-        entry = None if solution.part == Part.NONE else solution.entry
-        return [geometry_entry(self.project), self.project.newest(Kind.TRACE_EDITS), entry]
+    def inputs(self, solution: Solution, monitor: Monitor) -> list[Entry | None]:
+        own, lender = None if solution.part == Part.NONE else solution.entry, self._lender(solution, monitor)
+        return [geometry_entry(self.project), self.project.newest(Kind.TRACE_EDITS), own, lender]
+
+    def derived(self, solution: Solution, monitor: Monitor) -> Summary:
+        """The values of the settings that may be left to the data."""
+        data = self.reflections(solution, monitor)
+        return {"vp_vs": self.vp_vs, "low_cut": data.low_cut, "gain_window": data.gain_window}
 
     def recipe(self, solution: Solution, kind: StackKind) -> Summary:
         """With the inputs and the velocities, all that decides a stack."""
@@ -106,11 +133,9 @@ class Stacker:
         if solution.entry is None or solution.part == Part.NONE:
             return TraceStatics(self._source_statics(monitor) if self.vp_vs > 1 else zero, zero)
         if panels := self.project.part(solution.entry, RaypathStatics):
-            vertical = panels.surface_consistent()
+            vertical = of_vertical_rays(panels, survey.receivers)
             part = vertical.elevation if solution.part == Part.ELEVATION else vertical.total
-            return TraceStatics(
-                self._source_statics(monitor), np.interp(survey.receiver_x, panels.x, part[:, 0])
-            )
+            return TraceStatics(self._source_statics(monitor), part[survey.receiver])
         statics = self.project.load(solution.entry, Statics).on_flat_datum()
         if solution.part == Part.WHOLE:
             return trace_statics(statics, survey)
@@ -126,11 +151,22 @@ class Stacker:
 
     def _source_statics(self, monitor: Monitor) -> Floats:
         """Converted waves start out with their P-wave source statics: the headers', else the newest solution's."""
-        in_headers = np.nan_to_num(header_times(self.project, monitor).source_static)
+        in_headers = self._header_statics(monitor)
         statics = self.project.part(self.project.newest(Kind.STATICS), Statics)
         if in_headers.any() or statics is None:
             return in_headers
         return trace_statics(statics.on_flat_datum(), self.survey).source
+
+    def _header_statics(self, monitor: Monitor) -> Floats:
+        if self._in_headers is None:
+            self._in_headers = np.nan_to_num(header_times(self.project, monitor).source_static)
+        return self._in_headers
+
+    def _lender(self, solution: Solution, monitor: Monitor) -> Entry | None:
+        """The solution that gives its source statics to one that has none."""
+        has_none = solution.part == Part.NONE or (solution.is_raypath and solution.part == Part.ELEVATION)
+        borrows = self.vp_vs > 1 and has_none and not self._header_statics(monitor).any()
+        return self.project.newest(Kind.STATICS) if borrows else None
 
     def _corrected(self, solution: Solution, monitor: Monitor) -> Reflections:
         if solution.is_raypath and self.vp_vs == 1:
@@ -150,11 +186,15 @@ class Stacker:
         chosen = vertical if (vertical & ~self.survey.dead).any() else None
         return Reflections(self.survey, self._read, statics, self._conditioning, chosen=chosen)
 
-    def _kept(self, solution: Solution, field: VelocityField, kind: StackKind) -> Stack | None:
+    def _kept(
+        self, solution: Solution, field: VelocityField, kind: StackKind, monitor: Monitor
+    ) -> Stack | None:
         """The same stack, where the project holds it already."""
         project = self.project
         fields = [e for e in project.entries(Kind.VELOCITIES) if project.load(e, VelocityField) is field]
-        inputs = {entry.id: entry.fingerprint for entry in (*self.inputs(solution), *fields[-1:]) if entry}
+        inputs = {
+            entry.id: entry.fingerprint for entry in (*self.inputs(solution, monitor), *fields[-1:]) if entry
+        }
         recipe = self.recipe(solution, kind).items()
         for entry in project.entries(Kind.STACK) if fields else ():
             if entry.provenance.inputs == inputs and recipe <= entry.provenance.summary.items():

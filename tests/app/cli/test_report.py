@@ -45,7 +45,8 @@ def test_the_settings_are_those_of_the_solution_and_what_it_rests_on(command, pr
         figures = dict(summary_blocks(subject, "")[3].rows)
     assert list(blocks)[1:] == ["Pick set “first breaks”", "Model “delay time”", "Statics solution “chosen”"]
     rows = blocks["Statics solution “chosen”"]
-    assert {info.title for info in describe(StaticsSettings)} - set(rows) == {"Name"}
+    unset = rows[""].removeprefix("Not set: ").removesuffix(".").split(", ")
+    assert {info.title for info in describe(StaticsSettings)} - {*rows, *unset} == {"Name"}
     assert rows["Datum"] == figures["Datum"] == "150 m"
     assert rows["Replacement velocity"].endswith("m/s (automatic)")
 

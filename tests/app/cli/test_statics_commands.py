@@ -140,6 +140,17 @@ def test_picked_velocities_and_other_kinds_of_stack(command, processed, tmp_path
     ]
 
 
+def test_a_kept_stack_does_not_outlive_the_source_statics_that_it_borrowed(command, processed):
+    def start_time(datum):
+        command("statics", processed, "--datum", datum, "--replacement-velocity", 2000)
+        command("stack", processed, "--statics", "none", "--velocities", "stacking velocities")
+        return newest(processed, Kind.STACK, Stack).first_sample_time
+
+    command("stack", processed, "--vp-vs", 2, "--velocity", 2000)
+    earlier = start_time(200)
+    assert start_time(400) - earlier == pytest.approx(0.1, abs=0.004)
+
+
 def test_residual_statics_undo_delays(command, tmp_path):
     line, path = ReflectionLine(Design(stations=72, delay=0.006)), tmp_path / "p.nearsurf"
     write_segy(tmp_path / "shots.sgy", line.survey.traces, line.samples, line.design.interval)

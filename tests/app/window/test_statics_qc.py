@@ -25,6 +25,8 @@ def test_side_by_side_flipped_and_wiped(user, qc):
     assert left.image.reference_amplitude == right.image.reference_amplitude
     assert right.canvas.height() > 300
     assert left.strip.box.width() == pytest.approx(left.canvas.box.width(), abs=1)
+    assert left.canvas.box.width() == pytest.approx(right.canvas.box.width(), abs=2)
+    assert right.strip.box.width() == pytest.approx(right.canvas.box.width(), abs=1)
     user.drag(left, [(200, 300), (300, 400)])
     assert left.canvas.box.viewRange() == right.canvas.box.viewRange()
     assert qc.profiles.canvas.box.viewRange()[0] == pytest.approx(right.canvas.box.viewRange()[0])
@@ -117,6 +119,46 @@ def test_picking_the_base_of_a_grid(user, qc):
         {"x": 100, "z": 200},
         {"x": 500, "z": 195},
     ]
+
+
+def test_the_section_shows_the_model_that_the_panel_names(user, qc):
+    layers = user.document.active_part(Kind.MODEL, LayeredModel)
+    with user.document.project.edit("Add a grid") as edit:
+        edit.add(Kind.MODEL, "grid", [to_grid(layers)])
+    section = user.show(qc.section)
+    user.choose(qc.datum.form.fields["model"].editor, "delay time")
+    np.testing.assert_allclose(section.base.getData()[1], layers.surface_z - layers.depth[-1])
+    user.type_into(qc.datum.form.fields["datum"], 200)
+    assert section.section.model is layers
+
+
+def test_the_table_follows_the_selection_and_leads_it(user, qc):
+    table, selection = user.show(qc.table).table, user.document.selection
+    selection.select_receiver(7)
+    user.wait()
+    total = user.document.active_part(Kind.STATICS, Statics).receivers.total[7]
+    assert table.currentIndex().siblingAtColumn(4).data() == f"{1e3 * total:.2f}"
+    table.setFocus()
+    user.keys("Down")
+    assert selection.receiver == 8
+
+
+def test_nothing_is_offered_for_export_that_cannot_be_written(user, qc):
+    user.press(user.open_panel(qc.stacking).export_button)
+    dialog = user.dialog()
+    dialog.apply.setChecked(True)
+    user.choose(dialog.result_name, "No statics")
+    assert (dialog.settings().name, dialog.settings().apply, dialog.apply.isEnabled()) == (
+        "none",
+        False,
+        False,
+    )
+    user.type_into(dialog.destination, "x" * 300 + ".sgy")
+    dialog.reject()
+    with user.document.project.edit("Delete") as edit:
+        edit.remove(user.document.active(Kind.STATICS))
+    user.wait()
+    assert not qc.datum.export_button.isEnabled()
 
 
 def test_statics_go_out_with_a_sign_and_come_back(user, qc, tmp_path):

@@ -19,16 +19,18 @@ class Bench:
         self._stacks: dict[object, Corrected] = {}
 
     def found_velocities(self, solution: Solution, monitor: Monitor) -> VelocityField:
-        if solution.key not in self._found:
+        key = self.stacker.key(solution, monitor)
+        if key not in self._found:
             finding = Relay(monitor, monitor.on_progress)
-            self._found[solution.key] = self.stacker.find_velocities(solution, finding), finding.warnings
-        field, warnings = self._found[solution.key]
+            self._found[key] = self.stacker.find_velocities(solution, finding), finding.warnings
+        field, warnings = self._found[key]
         for warning in warnings:
             monitor.warn(warning)
         return field
 
     def stack(self, solution: Solution, field: VelocityField, kind: StackKind, monitor: Monitor) -> Corrected:
-        key, stacks = (solution.key, field, kind), self._stacks
+        """Those that were least recently wanted are dropped first, but never the two on show."""
+        key, stacks = (self.stacker.key(solution, monitor), field, kind), self._stacks
         stacks[key] = stacks.pop(key) if key in stacks else self.stacker.stack(solution, field, kind, monitor)
         while len(stacks) > 2 and sum(each.section.samples.nbytes for each in stacks.values()) > _BYTES_KEPT:
             del stacks[next(iter(stacks))]

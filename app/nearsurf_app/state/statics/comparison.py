@@ -1,21 +1,26 @@
 """Which two solutions the Statics QC workspace compares, and with what velocities and settings."""
 
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from PySide6.QtCore import QObject, Signal
 
 from nearsurf.project.entries import Entry, Kind
+from nearsurf.project.traces import TraceReader
+from nearsurf.statics.reflections import Conditioning
 from nearsurf.statics.stack import StackKind
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.statics.solutions import (
     Part,
     Solution,
+    default_kind,
     default_vp_vs,
     find_solution,
+    offered_parts,
     solution_entries,
     velocities_for,
 )
-from nearsurf.steps.statics.stack import StackSettings, default_kind
+from nearsurf.steps.statics.stack import StackSettings
 from nearsurf.steps.statics.stacker import Stacker
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.statics.bench import Bench, Setup
@@ -27,6 +32,13 @@ _SOLUTION_KINDS = (Kind.STATICS, Kind.RAYPATH_STATICS)
 class Side(IntEnum):
     BEFORE = 0
     AFTER = 1
+
+
+@dataclass(frozen=True)
+class _Basis:
+    read: TraceReader
+    vp_vs: float
+    conditioning: Conditioning
 
 
 class Comparison(QObject):
@@ -42,7 +54,8 @@ class Comparison(QObject):
         self._kind: StackKind | None = None
         self._chosen = [Part.NONE.value, ""]
         self._seen = self._followed()
-        self._bench: tuple[object, Bench] | None = None
+        self._bench: Bench | None = None
+        self._bench_made_for: _Basis | None = None
         self._constant = VelocityField()
         active = [entry for kind in _SOLUTION_KINDS if (entry := document.active(kind))]
         self._chosen[Side.AFTER] = max(active, key=lambda entry: entry.serial).id if active else ""
@@ -50,22 +63,13 @@ class Comparison(QObject):
 
     def choices(self) -> list[tuple[str, str]]:
         """Titles, and what `choose` takes."""
-        entries = solution_entries(self._project)
-        choices = [(Solution(None).title(self.vp_vs), Part.NONE.value)]
-        choices += [("Elevation only", Part.ELEVATION.value)] * bool(entries)
-        if self._project.entries(Kind.RAYPATH_STATICS):
-            choices.append(("Raypath's surface-consistent part", Part.VERTICAL.value))
-        return choices + [(entry.name, entry.id) for entry in entries]
+        parts = [(title, part.value) for part, title in offered_parts(self._project, self.vp_vs).items()]
+        return parts + [(entry.name, entry.id) for entry in solution_entries(self._project)]
 
     def chosen(self, side: Side) -> str:
         """One that has gone gives way to none before, and to the newest after."""
         entries, choice = solution_entries(self._project), self._chosen[side]
-        possible = {
-            Part.NONE.value: True,
-            Part.ELEVATION.value: bool(entries),
-            Part.VERTICAL.value: any(entry.kind == Kind.RAYPATH_STATICS for entry in entries),
-        }
-        if possible.get(choice) or self._project.entry(choice):
+        if choice in offered_parts(self._project) or self._project.entry(choice):
             return choice
         return entries[-1].id if entries and side == Side.AFTER else Part.NONE.value
 
@@ -112,23 +116,27 @@ class Comparison(QObject):
 
     def setup(self) -> Setup | None:
         """None without records."""
-        read, vp_vs, conditioning = self._document.reader, self.vp_vs, self.settings.conditioning
-        if read is None:
+        if (read := self._document.reader) is None:
             return None
-        if self._bench is None or self._bench[0] != (read, vp_vs, conditioning):
-            self._bench = (
-                (read, vp_vs, conditioning),
-                Bench(Stacker(self._project, read, conditioning, vp_vs)),
-            )
-        return Setup(
-            self._bench[1], self.solution(Side.BEFORE), self.solution(Side.AFTER), self._field(vp_vs)
-        )
+        bench = self._bench_for(_Basis(read, self.vp_vs, self.settings.conditioning))
+        return Setup(bench, self.solution(Side.BEFORE), self.solution(Side.AFTER), self._field(self.vp_vs))
 
     def save_velocities(self, action: str, field: VelocityField) -> None:
         entry = self.velocities_entry
         with self._document.attempt(), self._project.edit(action) as edit:
-            edit.revise(entry, [field]) if entry else edit.add(Kind.VELOCITIES, "picked velocities", [field])
+            if entry:
+                edit.revise(entry, [field])
+            else:
+                edit.add(Kind.VELOCITIES, "picked velocities", [field])
         self.velocities_picked.emit()
+
+    def _bench_for(self, basis: _Basis) -> Bench:
+        earlier, self._bench_made_for = self._bench_made_for, basis
+        if not (self._bench and earlier and replace(earlier, conditioning=basis.conditioning) == basis):
+            self._bench = Bench(Stacker(self._project, basis.read, basis.conditioning, basis.vp_vs))
+        elif earlier != basis:
+            self._bench = Bench(self._bench.stacker.with_conditioning(basis.conditioning))
+        return self._bench
 
     def _field(self, vp_vs: float) -> VelocityField | None:
         if not (velocity := self.settings.velocity):

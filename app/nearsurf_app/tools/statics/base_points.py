@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtCore import Qt
 
-from nearsurf.steps.statics.datum import BasePoint
+from nearsurf.steps.statics.datum_settings import BasePoint
 from nearsurf_app.views.statics.section import WeatheringSection
 from nearsurf_app.widgets.canvas import Pointer, Tool
 
@@ -28,7 +28,7 @@ class BaseTool(Tool):
         return True
 
     def drag(self, pointer: Pointer) -> None:
-        new = [BasePoint(round(pointer.x, 2), round(pointer.y, 2))] * (
-            pointer.button == Qt.MouseButton.LeftButton
-        )
-        self._set_points(tuple(sorted([*self._others, *new], key=lambda at: at.x)))
+        points = list(self._others)
+        if pointer.button == Qt.MouseButton.LeftButton:
+            points.append(BasePoint(round(pointer.x, 2), round(pointer.y, 2)))
+        self._set_points(tuple(sorted(points, key=lambda at: at.x)))

@@ -8,7 +8,6 @@ import pyqtgraph as pg
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QWidget
 
-from nearsurf.project.entries import Kind
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.statics.bench import Relay
@@ -18,8 +17,9 @@ from nearsurf_app.views.gather.display import Mode, Style
 from nearsurf_app.views.line import Crosshair
 from nearsurf_app.views.plot import PlotView
 from nearsurf_app.views.statics.controls import ComparisonControls, Layout
+from nearsurf_app.views.statics.heading import Heading
 from nearsurf_app.views.statics.pair import GatherChoice, Pair, Request, compute_pair
-from nearsurf_app.views.statics.pane import Heading, Pane
+from nearsurf_app.views.statics.pane import Pane
 from nearsurf_app.widgets.canvas import Canvas, Pointer
 from nearsurf_app.widgets.plot_items import padded_range
 from nearsurf_app.widgets.text import plain_label, show_text
@@ -134,7 +134,6 @@ class ComparisonView(PlotView):
         other.moved_by_hand.connect(self.note_zoom)
         for pane in self.panes:
             Crosshair(pane.canvas, self.document)
-            pane.strip.setEnabled(False)
             pane.canvas.box.sigRangeChanged.connect(partial(self._lock_zoom, pane))
 
     def _lock_zoom(self, moved: Pane, *_: object) -> None:
@@ -149,55 +148,53 @@ class ComparisonView(PlotView):
             self.canvas.box.setXRange(*(self.selection.span or self._home[0]), padding=0)
 
     def _show(self, pair: Pair) -> None:
-        earlier, self.pair = self.pair, pair
-        content, survey, after = pair.request.content, self.document.survey, pair.halves[Side.AFTER].panel
+        self.pair, content = pair, pair.request.content
         if isinstance(content, GatherChoice):
-            caption, x = content.sort.caption(survey, self.selection.trace), after.x_range
+            caption = content.sort.caption(self.document.survey, self.selection.trace).partition(", record")[
+                0
+            ]
         else:
-            caption, x = _POSITIONS[content], padded_range(survey.surface[0], 0.015)
+            caption = _POSITIONS[content]
         for heading, pane, half in zip(self.headings, self.panes, pair.halves, strict=True):
             heading.show_quality(half.quality)
-            pane.set_caption(caption.partition(", record")[0])
+            pane.canvas.set_labels(caption, "Time (ms)")
             pane.image.reference_amplitude = pair.amplitude
         show_text(self.warning, " ".join(pair.warnings))
         self.show_note("")
-        if earlier and self._home and self._home[0] != x:
-            self.canvas.box.setXRange(*x, padding=0)
-        self.set_home(x, after.y_range)
-        self._follow_span()
         self._lay_out()
 
     def _lay_out(self) -> None:
         if (pair := self.pair) is None:
             return
-        layout, (left, right) = self.controls.layout, self.panes
-        both = layout == Layout.SIDE_BY_SIDE
-        sides = {
-            Layout.SIDE_BY_SIDE: [Side.AFTER],
-            Layout.FLIP: [self.controls.flipped_to],
-            Layout.WIPE: list(Side),
-        }
+        left, right = self.panes
+        both = self.controls.layout == Layout.SIDE_BY_SIDE
         # Alone, a stack lies right under the view of statics profiles, which shows the same curve.
-        after = pair.request.setup.after.entry
-        has_profile_above = (
-            not both and self._shows_stack and after is not None and after.kind == Kind.STATICS
-        )
-        for pane, shown in ((left, [Side.BEFORE]), (right, sides[layout])):
-            pane.image.set_panel(pair.halves[shown[0]].panel)
-            pane.set_style(self.display.style, room_for_bar=not both)
-            pane.set_tags({side: pair.halves[side].title for side in shown})
-            pane.set_profiles([half.profile for half in pair.halves], shown)
-            pane.set_window(pair.request.window)
-            pane.strip.setVisible(not has_profile_above)
+        under_profiles = self._shows_stack and not both
+        for pane, shown in ((left, [Side.BEFORE]), (right, self.controls.sides)):
+            pane.show_sides(pair, shown)
+            pane.strip.setVisible(not under_profiles)
+        right.set_style(self.display.style)
+        right.show_left_axes(not both)
+        left.leave_bar_to(right)
         left.setVisible(both)
-        self.wipe.setVisible(layout == Layout.WIPE)
-        if layout == Layout.WIPE:
-            low, high = self.canvas.box.viewRange()[0]
-            self.move_wipe(
-                self.wipe.value()
-                if low < self.wipe.value() < high and self.wipe.value()
-                else (low + high) / 2
-            )
+        after = pair.halves[Side.AFTER].panel
+        line = padded_range(self.document.survey.surface[0], 0.015)
+        self._frame(line if under_profiles else after.x_range, after.y_range)
+        self._place_wipe()
+
+    def _frame(self, x: tuple[float, float], y: tuple[float, float]) -> None:
+        """A zoom in time outlasts a move to other positions."""
+        if self._home and self._home[0] != x:
+            self.canvas.box.setXRange(*x, padding=0)
+        self.set_home(x, y)
+        self._follow_span()
+
+    def _place_wipe(self) -> None:
+        """Where it was left, if that is in view."""
+        self.wipe.setVisible(self.controls.layout == Layout.WIPE)
+        if self.wipe.isVisible():
+            (low, high), x = self.canvas.box.viewRange()[0], self.wipe.value()
+            self.move_wipe(x if x and low < x < high else (low + high) / 2)
 
     def _show_progress(self, stage: str, done: int, total: int) -> None:
         if self._worker.busy:
@@ -209,7 +206,7 @@ class ComparisonView(PlotView):
         for heading in self.headings:
             heading.show_text(" ")
         self.warning.hide()
-        self.show_note(message + _NO_STACK * ("no reflections" in message))
+        self.show_note(message + _NO_STACK if "no reflections" in message else message)
 
 
 def _row(widgets: Sequence[QWidget]) -> QWidget:

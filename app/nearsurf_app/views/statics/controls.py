@@ -4,7 +4,7 @@ from enum import Enum
 from functools import partial
 from typing import get_args
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox
 
@@ -65,11 +65,15 @@ class ComparisonControls(QObject):
             return self._comparison.kind
         return GatherChoice(self.browser.sort, self.browser.index, self.moveout.isChecked())
 
+    @property
+    def sides(self) -> list[Side]:
+        """Those that the right-hand pane shows."""
+        return list(Side) if self.layout == Layout.WIPE else [self.flipped_to]
+
     def refresh(self) -> None:
         if stacked := bool(self.contents.currentData()):
-            self.contents.blockSignals(True)
-            self.contents.setCurrentIndex(self.contents.findData(self._comparison.kind))
-            self.contents.blockSignals(False)
+            with QSignalBlocker(self.contents):
+                self.contents.setCurrentIndex(self.contents.findData(self._comparison.kind))
         for action in self._for_gathers:
             action.setVisible(not stacked)
         self.browser.show_number()

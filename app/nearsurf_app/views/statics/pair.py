@@ -90,10 +90,9 @@ def _corrected(request: Request, solution: Solution, monitor: Monitor) -> Correc
 def _half(request: Request, solution: Solution, section: Stack, monitor: Monitor) -> Half:
     start = np.full(len(section.x), 1e3 * section.first_sample_time)
     samples = request.processing.applied_to(section.samples, section.interval)
+    measured = measure_gather if isinstance(request.content, GatherChoice) else measure
     try:
-        quality = (measure_gather if isinstance(request.content, GatherChoice) else measure)(
-            section, request.window
-        )
+        quality = measured(section, request.window)
     except InputError:
         quality = None
     panel = Panel(samples, section.x, start, 1e3 * section.interval)

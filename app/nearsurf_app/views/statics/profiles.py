@@ -1,31 +1,31 @@
-"""Statics along the line, as profiles and as a table."""
-
-from functools import partial
+"""Statics along the line, as profiles."""
 
 import numpy as np
 
+from nearsurf.core.arrays import Floats
 from nearsurf.project.entries import Kind
-from nearsurf.statics.solution import Statics
+from nearsurf.statics.solution import Statics, StationStatics
+from nearsurf.survey.stations import Stations
 from nearsurf_app.state.document import Document
-from nearsurf_app.views.base import View
+from nearsurf_app.state.statics.comparison import Comparison
+from nearsurf_app.state.statics.shown import NO_STATICS, ShownStatics, shown_statics
 from nearsurf_app.views.line import LineView
 from nearsurf_app.views.stations import StationMarks, StationPlot
 from nearsurf_app.widgets.actions import make_action
-from nearsurf_app.widgets.array_table import ArrayTable, TableColumn
 from nearsurf_app.widgets.canvas import Pointer
-from nearsurf_app.widgets.plot_items import NOTHING, curve, padded_range
+from nearsurf_app.widgets.plot_items import NOTHING, LegendEntry, curve, padded_range
 from nearsurf_app.widgets.theme import AMBER, BLUE, GREEN, ORANGE, PINK, SKY
 
-_NO_STATICS = "No statics yet. Build a model, then choose a datum on the right and run the step."
-_ONLY_RAYPATH = "There are only raypath statics. The Converted waves workspace shows them by slowness."
 _PARTS = {"elevation": GREEN, "weathering": AMBER, "residual": SKY}
 
 
 class StaticsView(StationPlot, LineView):
     title = "Statics profiles"
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, comparison: Comparison) -> None:
         super().__init__(document, "Static (ms)")
+        self._comparison = comparison
+        self._shown: ShownStatics | None = None
         self.canvas.showGrid(y=True, alpha=0.3)
         self.parts = {part: curve(self.canvas, colour) for part, colour in _PARTS.items()}
         self.compared = curve(self.canvas, PINK, 1.5, dashed=True)
@@ -40,99 +40,54 @@ class StaticsView(StationPlot, LineView):
         )
         self.add_actions([self.show_parts])
         self.add_legend()
+        comparison.changed.connect(self.invalidate)
 
     def draw(self) -> None:
-        statics = self.document.active_part(Kind.STATICS, Statics)
-        self.show_note("" if statics else _why_none(self.document))
-        if statics is None:
+        self._shown = shown = shown_statics(self.document, self._comparison)
+        self.show_note("" if shown else NO_STATICS)
+        if shown is None:
+            self.legend.set_entries([])
             return
-        sources, receivers = statics.sources, statics.receivers
+        survey, receivers = self.document.survey, shown.receivers
         self.total.setData(receivers.stations.x, 1e3 * receivers.total)
-        survey = self.document.survey
-        self.stations.set_points(
-            *(
-                (stations.x, 1e3 * np.interp(stations.x, solved.stations.x, solved.total))
-                for stations, solved in ((survey.sources, sources), (survey.receivers, receivers))
-            )
-        )
-        entries = [("━", BLUE, "Receivers"), ("●", ORANGE, "Sources")]
-        for part, item in self.parts.items():
-            shown = self.show_parts.isChecked() and bool(getattr(receivers, part).any())
-            item.setData(
-                *((receivers.stations.x, 1e3 * getattr(receivers, part)) if shown else (NOTHING, NOTHING))
-            )
-            entries += [("─", _PARTS[part], part.capitalize())] * shown
-        entry = self.document.compared(Kind.STATICS)
-        if entry and (other := self.document.project.part(entry, Statics)):
-            self.compared.setData(other.receivers.stations.x, 1e3 * other.receivers.total)
-            entries.append(("┅", PINK, entry.name))
+        at_sources = _marks(survey.sources, shown.sources)
+        self.stations.set_points(at_sources, _marks(survey.receivers, receivers))
+        if shown.sources:
+            entries = [("━", BLUE, "Receivers"), ("●", ORANGE, "Sources")]
         else:
-            self.compared.setData(NOTHING, NOTHING)
-        self.legend.set_entries(entries)
+            entries = [("━", BLUE, "Receivers, for a vertical ray")]
+        self.legend.set_entries(entries + self._draw_parts(receivers) + self._draw_compared())
         curves = (self.total, self.compared, *self.parts.values())
-        self.set_heights(
-            padded_range(np.concatenate([1e3 * sources.total, *(item.yData for item in curves)]), 0.1)
-        )
+        self.set_heights(padded_range(np.concatenate([at_sources[1], *(item.yData for item in curves)]), 0.1))
 
     def describe(self, pointer: Pointer) -> str:
-        statics = self.document.active_part(Kind.STATICS, Statics)
-        if statics is None:
+        if self._shown is None:
             return ""
-        receivers = statics.receivers
+        receivers = self._shown.receivers
         index = receivers.stations.nearest(pointer.x)
-        values = (f"{part} {1e3 * getattr(receivers, part)[index]:.2f} ms" for part in ("total", *_PARTS))
+        values = (f"{part} {1e3 * getattr(receivers, part)[index]:z.2f} ms" for part in ("total", *_PARTS))
         return f"Receiver at {receivers.stations.x[index]:.1f} m:   " + "   ".join(values)
 
+    def _draw_parts(self, receivers: StationStatics) -> list[LegendEntry]:
+        entries = []
+        for part, item in self.parts.items():
+            item.setData(NOTHING, NOTHING)
+            if self.show_parts.isChecked() and (values := getattr(receivers, part)).any():
+                item.setData(receivers.stations.x, 1e3 * values)
+                entries.append(("─", _PARTS[part], part.capitalize()))
+        return entries
 
-class StaticsTable(View):
-    title = "Statics table"
-
-    def __init__(self, document: Document) -> None:
-        self.table = ArrayTable()
-        super().__init__(document, self.table)
-        self._x, self._sources = NOTHING, 0
-        self.table.row_chosen.connect(self._select)
-
-    def draw(self) -> None:
-        statics = self.document.active_part(Kind.STATICS, Statics)
-        self.show_note("" if statics else _why_none(self.document))
-        if statics is None:
-            return
-        both, numbers = (statics.sources, statics.receivers), partial(TableColumn.of_numbers, decimals=2)
-        self._x, self._sources = (
-            np.concatenate([side.stations.x for side in both]),
-            len(statics.sources.stations),
-        )
-        self.table.set_columns(
-            len(self._x),
-            [
-                TableColumn("Kind", lambda row: "Source" if row < self._sources else "Receiver"),
-                numbers(
-                    "Station", np.concatenate([np.arange(len(side.total)) + 1 for side in both]), decimals=0
-                ),
-                numbers("Distance (m)", self._x),
-                numbers("Elevation (m)", np.concatenate([side.stations.z for side in both])),
-                *(
-                    numbers(
-                        f"{part.capitalize()} (ms)", 1e3 * np.concatenate([getattr(s, part) for s in both])
-                    )
-                    for part in ("total", "elevation", "weathering", "residual", "long", "short")
-                ),
-            ],
-        )
-
-    def draw_selection(self) -> None:
-        if self._x.size and not self.table.hasFocus():
-            x = self.document.survey.receiver_x[self.selection.trace]
-            self.table.follow(self._sources + int(np.abs(self._x[self._sources :] - x).argmin()))
-
-    def _select(self, row: int) -> None:
-        survey = self.document.survey
-        if row < self._sources:
-            self.selection.select_source(survey.sources.nearest(self._x[row]))
-        else:
-            self.selection.select_receiver(survey.receivers.nearest(self._x[row]))
+    def _draw_compared(self) -> list[LegendEntry]:
+        entry = self.document.compared(Kind.STATICS)
+        if entry is None:
+            self.compared.setData(NOTHING, NOTHING)
+            return []
+        receivers = self.document.project.load(entry, Statics).receivers
+        self.compared.setData(receivers.stations.x, 1e3 * receivers.total)
+        return [("┅", PINK, entry.name)]
 
 
-def _why_none(document: Document) -> str:
-    return _ONLY_RAYPATH if document.active(Kind.RAYPATH_STATICS) else _NO_STATICS
+def _marks(stations: Stations, solved: StationStatics | None) -> tuple[Floats, Floats]:
+    if solved is None:
+        return stations.x, np.full(len(stations), np.nan)
+    return stations.x, 1e3 * np.interp(stations.x, solved.stations.x, solved.total)

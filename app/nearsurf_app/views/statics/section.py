@@ -3,8 +3,9 @@
 import numpy as np
 
 from nearsurf.core.errors import InputError
+from nearsurf.models.convert import Model
 from nearsurf.project.entries import Kind
-from nearsurf.steps.modelling.p_models import load_model
+from nearsurf.steps.modelling.p_models import model_of
 from nearsurf.steps.statics.datum import StaticsSettings, weathering_of
 from nearsurf_app.state.document import Document
 from nearsurf_app.views.model.plain_section import ModelView
@@ -19,29 +20,47 @@ class WeatheringSection(ModelView):
         self.settings = StaticsSettings()
         self.base = curve(self.canvas, ORANGE, 2, dashed=True)
         self.base_points = symbols(self.canvas, "o", 9, ORANGE, "w")
-        self._remark = plain_label(role="muted", wrap=True)
-        self.grid.addWidget(self._remark, self.grid.rowCount(), 1)
+        self.warning = plain_label(role="warning", wrap=True)
+        self.grid.addWidget(self.warning, self.grid.rowCount(), 1)
 
     def set_settings(self, settings: StaticsSettings) -> None:
-        self.settings = settings
-        if self.isVisible():
+        same_model, self.settings = settings.model == self.settings.model, settings
+        if same_model and self.isVisible():
             self._draw_base()
         else:
             self.invalidate()
+
+    def shown_model(self) -> Model | None:
+        """The one that the statics will go through, which need not be the active one."""
+        project = self.document.project
+        named = (entry for entry in project.entries(Kind.MODEL) if entry.name == self.settings.model)
+        return model_of(project, next(named, self.document.active(Kind.MODEL)))
 
     def draw(self) -> None:
         super().draw()
         self._draw_base()
 
     def _draw_base(self) -> None:
-        points, line, remark = self.settings.base, (NOTHING, NOTHING), ""
+        points, entries, warning = self.settings.base, self.legend_entries(), ""
         self.base_points.setData(np.array([at.x for at in points]), np.array([at.z for at in points]))
-        if (entry := self.document.active(Kind.MODEL)) and not self.settings.elevation_only:
+        self.base.setData(NOTHING, NOTHING)
+        model = self.shown_model()
+        if model and not self.settings.elevation_only:
             try:
-                slow = weathering_of(load_model(self.document.project, entry), self.settings)[0]
-                line = slow.model.x, slow.model.surface_z - slow.base
-                remark = f"Replaced down to the dashed line, under which the velocity is {slow.velocity_beneath:g} m/s."
+                slow = weathering_of(model, self.settings)[0]
             except InputError as error:
-                remark = str(error)
-        self.base.setData(*line)
-        show_text(self._remark, remark)
+                warning = str(error)
+            else:
+                level = self.settings.intermediate_datum
+                self.base.setData(
+                    model.x, np.minimum(model.surface_z - slow.base, np.inf if level is None else level)
+                )
+                entries.append(
+                    (
+                        "┅",
+                        ORANGE,
+                        f"Replaced down to here; {slow.velocity_beneath:g} m/s beneath the weathering",
+                    )
+                )
+        self.legend.set_entries(entries)
+        show_text(self.warning, warning)

@@ -16,7 +16,7 @@ from nearsurf.statics.quality import Window
 from nearsurf.steps.statics import datum as statics
 from nearsurf.steps.statics import residual as residual_statics
 from nearsurf.steps.statics import stack
-from nearsurf.steps.statics.datum import GRID_BASES, BasePoint
+from nearsurf.steps.statics.datum_settings import GRID_BASES, BasePoint
 from nearsurf.steps.statics.solutions import Part
 from nearsurf.steps.statics.stack_settings import ReflectionSettings
 from nearsurf_app.state.document import Document
@@ -35,9 +35,10 @@ class DatumPanel(StepPanel):
 
     def __init__(self, document: Document) -> None:
         self._points: tuple[BasePoint, ...] = ()
+        self.export_button = _export_button(
+            document, "statics", "Export statics…", "Write a solution as a table or as SPS files."
+        )
         super().__init__(document, statics.STEP, Kind.STATICS)
-        self.export_button = QPushButton("Export statics…")
-        self.export_button.clicked.connect(lambda: document.export_wanted.emit("statics"))
         self.column.insertWidget(2, self.export_button)
         self.form.edited.connect(self.preview)
 
@@ -49,15 +50,18 @@ class DatumPanel(StepPanel):
             self.document.status.emit("A base is picked on a grid. For layers, set how many are replaced.")
 
     def values_from_views(self) -> dict[str, Any]:
-        return {"base": self._points * self._is_grid}
+        return {"base": self._points if self._is_grid else ()}
 
     def refresh(self) -> None:
         super().refresh()
+        self.export_button.setEnabled(self.document.active(Kind.STATICS) is not None)
         self.preview()
 
     def preview(self) -> None:
-        bases = [*GRID_BASES, "base_smoothing"]
-        self.form.hide_settings(["replaced_layers", *bases * bool(self._points)] if self._is_grid else bases)
+        hidden = ["replaced_layers"] if self._is_grid else []
+        if self._points or not self._is_grid:
+            hidden += [*GRID_BASES, "base_smoothing"]
+        self.form.hide_settings(hidden)
         with suppress(InputError):  # while a number is half typed; the Run button reports it
             self.previewed.emit(self.settings())
 
@@ -95,17 +99,21 @@ class StackPanel(StepPanel):
     """The views follow its settings as they are typed. Its button keeps the stack that they show."""
 
     def __init__(self, document: Document, comparison: Comparison) -> None:
+        tip = "Write the records as SEG-Y, with statics in their headers or applied."
+        self.export_button = _export_button(document, "traces", "Export corrected traces…", tip)
         super().__init__(document, stack.STEP, Kind.STACK)
         self._comparison = comparison
         self.run_button.setText("Keep this stack")
-        self.export_button = QPushButton("Export corrected traces…")
-        self.export_button.clicked.connect(lambda: document.export_wanted.emit("traces"))
         self.column.insertWidget(2, self.export_button)
         self._typing = QTimer(self, singleShot=True, interval=_TYPING_MS)
         self._typing.timeout.connect(self._show_in_views)
         self.form.edited.connect(self._typing.start)
         comparison.velocities_picked.connect(lambda: self._set({"velocity": None}))
         self._show_in_views()
+
+    def refresh(self) -> None:
+        super().refresh()
+        self.export_button.setEnabled(self.document.reader is not None)
 
     def set_window(self, window: Window) -> None:
         self._set({name: value if math.isfinite(value) else None for name, value in asdict(window).items()})
@@ -135,3 +143,10 @@ class StackPanel(StepPanel):
         self._typing.stop()
         with suppress(InputError):
             self._comparison.set_settings(self.form.settings())
+
+
+def _export_button(document: Document, what: str, text: str, tip: str) -> QPushButton:
+    button = QPushButton(text)
+    button.setToolTip(tip)
+    button.clicked.connect(lambda: document.export_wanted.emit(what))
+    return button

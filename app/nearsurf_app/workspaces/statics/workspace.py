@@ -11,9 +11,10 @@ from nearsurf_app.tools.statics.comparing import WindowTool, WipeTool
 from nearsurf_app.tools.statics.velocities import VelocityTool
 from nearsurf_app.views.plot import Navigate
 from nearsurf_app.views.statics.comparison import ComparisonView
-from nearsurf_app.views.statics.profiles import StaticsTable, StaticsView
+from nearsurf_app.views.statics.profiles import StaticsView
 from nearsurf_app.views.statics.section import WeatheringSection
 from nearsurf_app.views.statics.semblance import SemblanceView
+from nearsurf_app.views.statics.table import StaticsTable
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.text import plain_label
 from nearsurf_app.workspaces.base import DOWN, Workspace
@@ -29,11 +30,11 @@ class StaticsWorkspace(Workspace):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         comparison = Comparison(document)
-        self.profiles = self.add_view(StaticsView(document))
+        self.profiles = self.add_view(StaticsView(document, comparison))
         self.stacks = self.add_view(ComparisonView(document, comparison))
         self.velocities = self.add_view(SemblanceView(document, comparison))
         self.section = self.add_view(WeatheringSection(document))
-        self.table = self.add_view(StaticsTable(document))
+        self.table = self.add_view(StaticsTable(document, comparison))
         self.datum = self.add_panel("Datum statics", DatumPanel(document))
         self.residuals = self.add_panel("Residual statics", ResidualPanel(document))
         self.stacking = self.add_panel("Stack", StackPanel(document, comparison))
@@ -42,17 +43,10 @@ class StaticsWorkspace(Workspace):
         )
         hint = "Choose a table or an SPS file. With none, the statics come from the trace headers."
         self.importing.column.insertWidget(0, plain_label(hint, "muted", wrap=True))
-        self.datum.previewed.connect(self.section.set_settings)
-        self.datum.preview()
         self.profiles.indent()
         self._equip_stacks()
         self._equip_velocities()
-        self.section.add_tools([_Pan(), BaseTool(self.section, self.datum.set_points)])
-        clear = partial(self.datum.set_points, ())
-        self.section.add_actions(
-            [make_action(self.section, "Clear the picked base", clear, icon="eraser")], in_toolbar=False
-        )
-        self.section.toolbox.addAction(self.section.actions()[-1])
+        self._equip_section()
 
     def arrange(self) -> None:
         self.place(self.profiles)
@@ -77,3 +71,15 @@ class StaticsWorkspace(Workspace):
         tip = "Find a new field from semblance, and keep it with its stack."
         view.add_actions([make_action(view, "Find velocities", self.stacking.find_velocities, tip=tip)])
         view.add_legend()
+
+    def _equip_section(self) -> None:
+        view = self.section
+        view.add_tools([_Pan(), BaseTool(view, self.datum.set_points)])
+        tip = "Go back to the base that the Datum statics panel gives."
+        clear = make_action(
+            view, "Clear the picked base", partial(self.datum.set_points, ()), icon="eraser", tip=tip
+        )
+        view.add_actions([clear], in_toolbar=False)
+        view.toolbox.addAction(clear)
+        self.datum.previewed.connect(view.set_settings)
+        self.datum.preview()

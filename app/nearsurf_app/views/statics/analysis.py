@@ -1,0 +1,48 @@
+"""Computing what the view of stacking velocities shows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.statics.moveout import TimeAxis, moved_out
+from nearsurf.statics.semblance import Semblance, semblance_at
+from nearsurf.statics.velocity_field import VelocityField
+from nearsurf_app.state.statics.bench import Setup
+from nearsurf_app.views.gather import raster
+from nearsurf_app.views.gather.trace_image import Panel
+
+_SAME_PLACE = 0.51  # of the spacing: a function between two receivers belongs to both
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    semblance: Semblance
+    field: VelocityField
+    traces: Panel | None
+    """None without velocities."""
+    period: float
+    warnings: list[str]
+
+
+def analyse(setup: Setup, x: float, monitor: Monitor) -> Analysis:
+    raster.warm_up()
+    stacker = setup.bench.stacker
+    data = stacker.for_velocities(setup.after, monitor)
+    try:
+        field = setup.velocities(monitor)
+    except InputError as error:
+        # Where none are found, the user may still see some to pick.
+        field = VelocityField(vp_vs=stacker.vp_vs)
+        monitor.warn(error.cause)
+    near = [
+        function.x for function in field.functions if abs(function.x - x) <= _SAME_PLACE * data.survey.spacing
+    ]
+    panel, traces = semblance_at(data, near[0] if near else x, stacker.vp_vs), None
+    if field.functions:
+        axis, count = TimeAxis.covering(data), len(panel.traces)
+        start = 1e3 * (axis.start - data.datum_shift[panel.traces])
+        samples = moved_out(data, panel.traces, field, axis).samples
+        traces = Panel(samples, np.arange(count) + 1.0, start, 1e3 * axis.interval)
+    return Analysis(panel, field, traces, data.period, monitor.warnings)

@@ -1,0 +1,58 @@
+"""The heading that chooses a solution, and gives its figures."""
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
+
+from nearsurf.statics.quality import Quality
+from nearsurf_app.state.statics.comparison import Comparison, Side
+from nearsurf_app.views.statics.pane import COLOURS
+from nearsurf_app.widgets.combo import CompactCombo
+from nearsurf_app.widgets.text import plain_label, plain_tip, set_role
+
+_FIGURES = (
+    "In the window. Power: the mean square of the stack. Coherence: how alike the traces that were summed are, "
+    "from 0 to 1. Continuity: how alike neighbouring traces are; only this shows receiver statics on a receiver stack."
+)
+
+
+class Heading(QWidget):
+    def __init__(self, comparison: Comparison, side: Side) -> None:
+        super().__init__()
+        self._comparison, self._side = comparison, side
+        key = QLabel(f'<span style="color:{COLOURS[side]}">━</span> {side.name.capitalize()}')
+        self.choice = CompactCombo()
+        self.choice.setToolTip(
+            f"The statics {side.name.lower()}. Both sides share one gain and one velocity field."
+        )
+        self.choice.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.choice.setAccessibleName(f"The solution {side.name.lower()}")
+        self.choice.currentIndexChanged.connect(lambda: comparison.choose(side, self.choice.currentData()))
+        self.figures = plain_label(" ", wrap=True)
+        self.figures.setToolTip(plain_tip(_FIGURES))
+        grid = QGridLayout(self)
+        grid.setContentsMargins(4, 2, 4, 2)
+        grid.setVerticalSpacing(2)
+        grid.setColumnStretch(1, 1)
+        grid.addWidget(key, 0, 0)
+        grid.addWidget(self.choice, 0, 1)
+        grid.addWidget(self.figures, 1, 0, 1, 2)
+
+    def refresh(self) -> None:
+        choices, combo = self._comparison.choices(), self.choice
+        with QSignalBlocker(combo):
+            if choices != [(combo.itemText(i), combo.itemData(i)) for i in range(combo.count())]:
+                combo.clear()
+                for title, choice in choices:
+                    combo.addItem(title, choice)
+            combo.setCurrentIndex(combo.findData(self._comparison.chosen(self._side)))
+
+    def show_text(self, text: str) -> None:
+        self.figures.setText(text)
+        set_role(self.figures, "muted")
+
+    def show_quality(self, quality: Quality | None) -> None:
+        if quality is None:
+            self.show_text("The window holds no live samples.")
+            return
+        self.figures.setText(str(quality))
+        set_role(self.figures, "")

@@ -1,0 +1,43 @@
+"""What all drawings and pages share."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from nearsurf.core.arrays import Floats, Ints
+
+BLUE, ORANGE, GREEN = "#0072b2", "#d55e00", "#009e73"
+DISTANCE = "Distance along the line (m)"
+_MOST_POINTS = 60_000
+
+
+def thinned(rows: Ints, most: int = _MOST_POINTS) -> Ints:
+    return rows[:: math.ceil(len(rows) / most)]
+
+
+def histogram_range(errors: Floats) -> tuple[float, float]:
+    """About zero, and not stretched by a few outliers. It is never empty."""
+    limit = 1.5 * float(np.quantile(np.abs(errors), 0.99)) + 1e-3
+    return -limit, limit
+
+
+def legend_above(axes: Axes) -> None:
+    """In one row at the right, where it covers no data."""
+    if labels := axes.get_legend_handles_labels()[1]:
+        axes.legend(
+            loc="lower right", bbox_to_anchor=(1, 1), ncols=len(labels), frameon=False, borderaxespad=0
+        )
+
+
+def settle_layout(figure: Figure) -> None:
+    """A figure that keeps its layout engine is drawn twice when it is saved."""
+    if figure.axes and (engine := figure.get_layout_engine()):
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+
+
+def as_text(text: str) -> str:
+    """Matplotlib would read a user's dollar signs as mathematics."""
+    return text.replace("$", r"\$")

@@ -1,6 +1,5 @@
-"""From layers to a grid and back, and the difference between two models of either kind."""
+"""From layers to a grid and back."""
 
-from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -13,20 +12,16 @@ from nearsurf.models.layered import LayeredModel
 Model: TypeAlias = LayeredModel | GridModel
 
 _COLUMNS, _ROWS = 1000, 200  # the most that a default grid has
-
-
-@dataclass(frozen=True, eq=False)
-class Difference:
-    """One model's velocity minus another's, with a row for each elevation; NaN where either has air."""
-
-    x: Floats
-    z: Floats
-    velocity: Floats
+_COLUMNS_IN_STEP = 4  # between two of the model's positions, so that a dipping interface is no staircase
 
 
 def to_grid(model: Model, x: Floats | None = None, z: Floats | None = None) -> GridModel:
     """The model at these positions and falling elevations, by default on an even grid that shows all of it."""
-    x = np.linspace(model.x[0], model.x[-1], min(4 * len(model.x), _COLUMNS)) if x is None else x
+    x = (
+        np.linspace(model.x[0], model.x[-1], min(_COLUMNS_IN_STEP * len(model.x), _COLUMNS))
+        if x is None
+        else x
+    )
     z = np.linspace(model.surface_z.max(), _floor(model), _ROWS) if z is None else z
     sampled = model.at(x)
     return GridModel(x, z, sampled.velocity_below(sampled.surface_z - z[:, None]), sampled.surface_z)
@@ -68,15 +63,8 @@ def to_layers(model: GridModel, contours: list[float]) -> LayeredModel:
     return LayeredModel(model.x, model.surface_z, depth, np.vstack([velocity, beneath]))
 
 
-def difference(first: Model, second: Model) -> Difference:
-    """On the default grid of the first."""
-    grid = to_grid(first)
-    return Difference(
-        grid.x, grid.z, first.at(grid.x).velocity_at(grid.z) - second.at(grid.x).velocity_at(grid.z)
-    )
-
-
 def _floor(model: Model) -> float:
+    """Layers are shown half as deep again as the last interface; a bare half-space, to a tenth of its length."""
     if isinstance(model, GridModel):
         return float(model.z[-1])
     deepest = model.tops[-1]

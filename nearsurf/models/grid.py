@@ -7,11 +7,14 @@ import numpy as np
 
 from nearsurf.core.arrays import Bools, Floats
 from nearsurf.core.errors import InputError
+from nearsurf.models.ground import Ground
 from nearsurf.models.interpolation import bracket, interpolate_rows
+
+_MOST_NODES_FOR_A_POINT = 100  # scattered points would each bring a column and a level of their own
 
 
 @dataclass(frozen=True, eq=False)
-class GridModel:
+class GridModel(Ground):
     """Slowness is linear between the nodes and constant beyond them."""
 
     x: Floats
@@ -52,18 +55,11 @@ class GridModel:
         )
 
     def velocity_below(self, depth: Floats) -> Floats:
-        """Velocities at depths that have a column for each position."""
         above, below, weight = bracket(depth - self.surface_z, -self.z)
         column = np.arange(len(self.x))
         return 1 / ((1 - weight) / self.velocity[above, column] + weight / self.velocity[below, column])
 
-    def velocity_at(self, z: Floats) -> Floats:
-        """Velocities with a row for each elevation and a column for each position; NaN in the air."""
-        depth = self.surface_z - z[:, None]
-        return np.where(depth < 0, np.nan, self.velocity_below(depth))
-
     def vertical_time(self, depth: Floats) -> Floats:
-        """One-way time from the surface straight down to a depth under each position."""
         end = np.broadcast_to(np.maximum(depth, 0), self.x.shape)
         levels = np.vstack([np.zeros(len(self.x)), np.clip(self.surface_z - self.z[:, None], 0, end), end])
         return np.trapezoid(1 / self.velocity_below(levels), levels, axis=0)
@@ -80,7 +76,7 @@ def _check_table(columns: int, levels: int, velocity: Floats) -> None:
             f"The grid holds a velocity of {velocity.min():g} m/s.",
             "Give positive velocities, and leave out the nodes in the air.",
         )
-    if columns * levels > 100 * len(velocity):
+    if columns * levels > _MOST_NODES_FOR_A_POINT * len(velocity):
         raise InputError(
             "The points of the model do not lie on a grid.",
             "Resample the model so that its nodes share their values of x and of z.",

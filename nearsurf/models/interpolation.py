@@ -20,7 +20,8 @@ def interpolate_rows(x: Floats, known_x: Floats, rows: Floats) -> Floats:
 def interpolation_matrix(x: Floats, known_x: Floats) -> csr_array:
     """The matrix that takes values at `known_x` to values at `x`."""
     before, after, weight = bracket(x, known_x)
-    entries = np.tile(np.arange(len(x)), 2), np.concatenate([before, after])
-    matrix = csr_array((np.concatenate([1 - weight, weight]), entries), shape=(len(x), len(known_x)))
+    weights, columns = np.column_stack([1 - weight, weight]), np.column_stack([before, after])
+    starts = 2 * np.arange(len(x) + 1)
+    matrix = csr_array((weights.ravel(), columns.ravel(), starts), shape=(len(x), len(known_x)))
     matrix.eliminate_zeros()
     return matrix

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from nearsurf.core.arrays import Bools, Floats
+from nearsurf.models.ground import Ground
 from nearsurf.models.interpolation import interpolate_rows
 
 _TABLES = ("depth", "velocity", "gradient", "dip", "dip_sd", "depth_sd", "velocity_sd")
@@ -21,7 +22,7 @@ class Nodes:
 
 
 @dataclass(frozen=True, eq=False)
-class LayeredModel:
+class LayeredModel(Ground):
     """Values at the rising positions `x`: linear between them, constant beyond. Layer 0 is the top one."""
 
     x: Floats
@@ -66,14 +67,12 @@ class LayeredModel:
         return replace(self, x=x, surface_z=np.interp(x, self.x, self.surface_z), **tables)
 
     def vertical_time(self, depth: Floats) -> Floats:
-        """One-way time from the surface straight down to a depth under each position."""
         bases = np.vstack([self.depth, np.full(len(self.x), np.inf)])
         at_top_speed = (np.clip(depth, self.tops, bases) - self.tops) / self.velocity
         gain = self.gradient_or_zero * at_top_speed
         return (at_top_speed * np.divide(np.log1p(gain), gain, np.ones_like(gain), where=gain != 0)).sum(0)
 
     def velocity_below(self, depth: Floats) -> Floats:
-        """Velocities at depths that have a column for each position; the surface's in the air."""
         depth = np.maximum(depth, 0)
         layer = (depth[None] >= self.depth[:, None]).sum(0)
         at_top, gradient, top = (
@@ -81,8 +80,3 @@ class LayeredModel:
             for rows in (self.velocity, self.gradient_or_zero, self.tops)
         )
         return at_top + gradient * (depth - top)
-
-    def velocity_at(self, z: Floats) -> Floats:
-        """Velocities with a row for each elevation and a column for each position; NaN in the air."""
-        depth = self.surface_z - z[:, None]
-        return np.where(depth < 0, np.nan, self.velocity_below(depth))

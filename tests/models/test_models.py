@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from nearsurf.core.errors import InputError
-from nearsurf.models.convert import contour_depth, contour_interface, difference, to_grid, to_layers
+from nearsurf.models.convert import contour_depth, contour_interface, to_grid, to_layers
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
 
@@ -44,13 +44,6 @@ def test_layers_survive_the_trip_to_a_grid_and_back():
     back = to_layers(to_grid(LAYERS), [800.0]).at(X)
     assert back.depth == pytest.approx(LAYERS.depth, abs=0.1)
     assert back.velocity == pytest.approx(LAYERS.velocity, rel=0.01)
-
-
-def test_the_difference_of_two_kinds_of_model():
-    found = difference(gradient_grid(), LAYERS)
-    depth = 50 + found.x / 10 - found.z[:, None]
-    assert np.isnan(found.velocity[depth < -1e-6]).all()
-    assert found.velocity[depth > 16] == pytest.approx(20 * depth[depth > 16] - 1600, abs=0.3)
 
 
 def test_a_shuffled_table_without_air_gives_its_grid_and_surface():

@@ -29,7 +29,9 @@ class ModelEditor(QObject):
     def is_ready(self) -> bool:
         """Says why not, where it is not."""
         entry = self._document.active(Kind.MODEL)
-        if self._document.jobs.busy:
+        if not isinstance(self._trial.shown, LayeredModel):
+            self._document.status.emit("Only a layered model has nodes. A grid can be converted to layers.")
+        elif self._document.jobs.busy:
             self._document.status.emit("Nodes can be edited once the running job has finished.")
         elif entry is None or not is_p_model(entry):
             self._document.status.emit("Only the nodes of a P-wave model in the project can be edited.")

@@ -5,8 +5,16 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf_app.state.document import Document
 from nearsurf_app.views.line import LineView
-from nearsurf_app.widgets.canvas import Box, Pointer
-from nearsurf_app.widgets.plot_items import NOTHING, Dots, broken_line, curve, padded_range, symbols
+from nearsurf_app.widgets.canvas import REACH, Box, Pointer
+from nearsurf_app.widgets.plot_items import (
+    NOTHING,
+    Dots,
+    LegendEntry,
+    broken_line,
+    curve,
+    padded_range,
+    symbols,
+)
 from nearsurf_app.widgets.theme import BLUE, GREEN, ORANGE, PINK, plot_colours
 
 _MOST_POINTS = 12_000  # more curves than this make a grey wash, and a slow one
@@ -27,8 +35,10 @@ class TraveltimeView(LineView):
         self._source = symbols(self.canvas, "star", 16, ORANGE, "w")
         self._current = symbols(self.canvas, "o", 12, None, ORANGE)
         self.add_legend()
-        self.legend_entries = [("●", BLUE, "Picks of this shot"), ("━", GREEN, "Modelled")]
-        self.legend.set_entries(self.legend_entries)
+
+    def legend_entries(self) -> list[LegendEntry]:
+        modelled = [] if self.document.modelled is None else [("━", GREEN, "Modelled")]
+        return [("●", BLUE, "Picks of this shot"), *modelled]
 
     def trace_points(self) -> tuple[Floats, Floats]:
         return self.document.survey.receiver_x, 1e3 * self.document.picks.time
@@ -41,6 +51,7 @@ class TraveltimeView(LineView):
         )
         if not count:
             return
+        self.legend.set_entries(self.legend_entries())
         shots = np.flatnonzero(np.bincount(survey.shot[np.isfinite(time)]))[:: 1 + count // _MOST_POINTS]
         traces = np.concatenate([survey.shots[shot] for shot in shots])
         self._drawn = traces = traces[np.isfinite(time[traces])]
@@ -68,7 +79,7 @@ class TraveltimeView(LineView):
     def click(self, pointer: Pointer) -> None:
         """A pick leads to its trace; a click elsewhere, to the nearest shot."""
         survey, (x, time) = self.document.survey, self.trace_points()
-        for traces, reach in ((survey.shots[self.selection.shot], 6), (self._drawn, 12)):
+        for traces, reach in ((survey.shots[self.selection.shot], REACH / 2), (self._drawn, REACH)):
             if (nearest := pointer.nearest(x[traces], time[traces], reach)) is not None:
                 self.selection.select_trace(traces[nearest])
                 return

@@ -51,8 +51,8 @@ class Crossovers:
         limits = self.offset[:, (arrivals.offset > 0).astype(int), arrivals.source]
         return (np.abs(arrivals.offset) >= limits).sum(0)
 
-    def source_of(self, pin: Pin) -> int:
-        return int(np.abs(self.source_x - pin.source_x).argmin())
+    def source_nearest(self, x: float) -> int:
+        return int(np.abs(self.source_x - x).argmin())
 
     def pinned(self, pins: Sequence[Pin], interpolate: bool) -> Self:
         """With the user's crossovers, and where asked, straight lines between those of one side."""
@@ -67,7 +67,7 @@ class Crossovers:
             row = np.full(len(self.source_x), np.nan)
             for pin in pins:
                 if (pin.refractor, pin.side) == (refractor, side):
-                    row[self.source_of(pin)] = abs(pin.offset)
+                    row[self.source_nearest(pin.source_x)] = abs(pin.offset)
             chosen = np.flatnonzero(np.isfinite(row))
             if interpolate:
                 chosen = np.arange(chosen[0], chosen[-1] + 1)

@@ -14,6 +14,7 @@ from nearsurf.refraction.delay_time.refractor import Refractor, Smoothing, fit_r
 from nearsurf.survey.arrivals import Arrivals
 
 _FEWEST_HEAD_WAVES = 4
+_BURIED_PASSES = 3  # the delay that a buried source is spared depends on the model that is being found
 LEAST_CONTRAST = 1.05
 """Depth grows without bound as two velocities meet, so each layer is held this much faster than the last."""
 
@@ -42,15 +43,15 @@ class Layering:
 def fit_layers(
     arrivals: Arrivals, crossovers: Crossovers, smoothing: Smoothing, v0: float | None, monitor: Monitor
 ) -> Layering:
+    """`v0` is the top layer's velocity in m/s, where the user states it."""
     survey = arrivals.survey
     x = survey.surface[0]
     branch = crossovers.branch(arrivals)
     _check_branches(np.bincount(branch, minlength=crossovers.layers + 1), v0)
     top = np.full(len(x), v0) if v0 else top_velocity(arrivals.take(branch == 0), x, smoothing.velocity)
 
-    # The delay that a buried source is spared depends on the model, so it takes a few passes to settle.
     spared: Floats = np.zeros((crossovers.layers, len(arrivals)))
-    for _ in range(3 if survey.sources.depth.any() else 1):
+    for _ in range(_BURIED_PASSES if survey.sources.depth.any() else 1):
         refractors = [
             fit_refractor(arrivals.take(branch == k), (arrivals.time + gain)[branch == k], smoothing, monitor)
             for k, gain in enumerate(spared, 1)

@@ -15,12 +15,15 @@ from scipy.linalg import solveh_banded
 from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import cauchy_weights, robust_scale
+from nearsurf.models.interpolation import interpolation_matrix
 from nearsurf.survey.arrivals import Arrivals
 from nearsurf.survey.survey import Survey
 
 _MOST_DELAY_NODES = 4000
 _MOST_VELOCITY_NODES = 400
 _REWEIGHTINGS = 4
+_OWN_DELAY = 0.75  # of the station spacing: a source further than this from any receiver
+_ABEAM = 1e-3  # m along the line to a receiver abeam of its source, over which to take the slowness
 _DAMPING = 1e-9  # of the mean diagonal: fixes the level of T, which no time depends on
 
 
@@ -34,6 +37,8 @@ class Smoothing:
 
 @dataclass(frozen=True, eq=False)
 class Refractor:
+    """Seconds at two sets of nodes: the delay, and the time along the refractor from the start of the line."""
+
     delay_x: Floats
     delay: Floats
     along_x: Floats
@@ -77,7 +82,7 @@ def fit_refractor(head_waves: Arrivals, time: Floats, smoothing: Smoothing, moni
 def _delay_nodes(survey: Survey) -> Floats:
     """The receivers, and sources that stand away from them. Sources among receivers share their delays."""
     receivers, sources = survey.receivers.x, survey.sources.x
-    apart = [abs(receivers[survey.receivers.nearest(x)] - x) > 0.75 * survey.spacing for x in sources]
+    apart = [abs(receivers[survey.receivers.nearest(x)] - x) > _OWN_DELAY * survey.spacing for x in sources]
     x = np.union1d(receivers, sources[apart])
     cell = max(survey.spacing / 4, float(np.ptp(x)) / _MOST_DELAY_NODES)
     return x[np.unique(np.round(x / cell), return_index=True)[1]]
@@ -91,24 +96,15 @@ def _velocity_nodes(survey: Survey, smoothing: float) -> Floats:
 
 def _design(arrivals: Arrivals, delay_x: Floats, along_x: Floats) -> sparse.csr_array:
     survey = arrivals.survey
-    along_line = survey.receiver_x[arrivals.trace] - survey.source_x[arrivals.trace]
-    # On a crooked line the wave cuts the corner: it covers the offset, at the line's mean slowness between.
-    along_line = np.where(along_line == 0, 1e-3, along_line)
-    stretch = sparse.diags_array(np.abs(arrivals.offset) / along_line)
     source_x = survey.source_x[arrivals.trace]
-    delays = _interpolation(source_x, delay_x) + _interpolation(source_x + along_line, delay_x)
-    along = _interpolation(source_x + along_line, along_x) - _interpolation(source_x, along_x)
+    along_line = survey.receiver_x[arrivals.trace] - source_x
+    along_line = np.where(along_line == 0, _ABEAM, along_line)
+    # On a crooked line the wave cuts the corner: it covers the offset, at the line's mean slowness between.
+    stretch = sparse.diags_array(np.abs(arrivals.offset) / along_line)
+    receiver_x = source_x + along_line
+    delays = interpolation_matrix(source_x, delay_x) + interpolation_matrix(receiver_x, delay_x)
+    along = interpolation_matrix(receiver_x, along_x) - interpolation_matrix(source_x, along_x)
     return sparse.hstack([delays, stretch @ along], format="csr")
-
-
-def _interpolation(x: Floats, nodes: Floats) -> sparse.csr_array:
-    """The matrix that takes values at the nodes to values at `x`."""
-    place = np.interp(x, nodes, np.arange(len(nodes)))
-    left = place.astype(np.int32)
-    columns = np.column_stack([left, np.minimum(left + 1, len(nodes) - 1)])
-    weights = np.column_stack([1 - (place - left), place - left])
-    starts = np.arange(0, 2 * len(x) + 1, 2)
-    return sparse.csr_array((weights.ravel(), columns.ravel(), starts), shape=(len(x), len(nodes)))
 
 
 def _roughness(delay_x: Floats, along_x: Floats, smoothing: Smoothing) -> sparse.csr_array:
@@ -131,9 +127,8 @@ def _straight_line(distance: Floats, time: Floats) -> tuple[float, float]:
     far = distance > np.median(distance)
     if not far.any():
         return float(np.median(time / distance)), 0.0
-    slope = (np.median(time[far]) - np.median(time[~far])) / (
-        np.median(distance[far]) - np.median(distance[~far])
-    )
+    rise, run = (np.median(values[far]) - np.median(values[~far]) for values in (time, distance))
+    slope = rise / run
     return float(slope), float(np.median(time - slope * distance))
 
 

@@ -1,5 +1,6 @@
 """A delay-time model from first arrivals, with crossovers and the number of layers found from the data."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -19,7 +20,8 @@ MOST_LAYERS = 3
 _FEWEST_PICKS = 6
 _PICKS_IN_SEARCH = 25_000
 _REFINEMENTS = 6
-_WORTHWHILE_MISFIT = 0.8
+_SETTLED = 1e-3  # the share of the picks that may still change branch
+_WORTHWHILE_MISFIT = 0.8  # of that with one layer fewer
 _SMALLEST_GAIN = 0.002  # of the median time
 _WORTHWHILE_CONTRAST = 1.2
 
@@ -75,8 +77,8 @@ class _Search:
 
     def __init__(self, arrivals: Arrivals, smoothing: Smoothing, v0: float | None, monitor: Monitor) -> None:
         self._all = arrivals
-        rank = np.unique(arrivals.source, return_inverse=True)[1]
-        self._sample = arrivals.take(rank % -(-len(arrivals) // _PICKS_IN_SEARCH) == 0)
+        shot = np.unique(arrivals.source, return_inverse=True)[1]
+        self._sample = arrivals.take(shot % math.ceil(len(arrivals) / _PICKS_IN_SEARCH) == 0)
         self._smoothing = smoothing
         self._v0 = v0
         self._monitor = monitor
@@ -116,7 +118,7 @@ class _Search:
                 )
                 moved = np.mean(crossovers.branch(arrivals) != layering.branch)
                 layering = fit_layers(arrivals, crossovers, self._smoothing, self._v0, self._monitor)
-                if moved < 1e-3:
+                if moved < _SETTLED:
                     break
         return layering
 

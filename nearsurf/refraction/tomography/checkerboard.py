@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import uniform_filter
 
-from nearsurf.core.errors import InputError
+from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.profiles import round_to_digits
 from nearsurf.models.grid import GridModel
@@ -15,6 +15,8 @@ from nearsurf.refraction.tomography.results import Checkerboard
 from nearsurf.refraction.traveltime.forward import predict
 from nearsurf.survey.arrivals import Arrivals
 
+_IN_REACH, _FEWEST_STATIONS = 6, 4  # by default, checkers in the longest offset and stations in a checker
+
 
 @dataclass(frozen=True)
 class CheckerOptions:
@@ -23,7 +25,7 @@ class CheckerOptions:
     width: float | None = None
     height: float | None = None
     amplitude: float = 0.1
-    """As a fraction of the velocity."""
+    """As a fraction of the velocity, below 1."""
 
 
 def checkerboard(
@@ -33,14 +35,9 @@ def checkerboard(
 
     `options` should be those that made the model, with the values that were derived for it.
     """
-    if not 0 < checkers.amplitude < 1:
-        raise InputError(
-            f"Checkers of {checkers.amplitude:g} times the velocity are not possible.", "Try 0.1."
-        )
     survey, error = arrivals.survey, pick_errors(arrivals, options.pick_error)
-    width = checkers.width or round_to_digits(
-        max(float(np.abs(arrivals.offset).max()) / 6, 4 * survey.spacing)
-    )
+    reach = float(np.abs(arrivals.offset).max())
+    width = checkers.width or round_to_digits(max(reach / _IN_REACH, _FEWEST_STATIONS * survey.spacing))
     height = checkers.height or width / 2
     depth = np.maximum(model.surface_z - model.z[:, None], 0)
     imposed = (
@@ -52,10 +49,15 @@ def checkerboard(
     # Against the start as the inversion sampled it, so that resampling does not pass for an anomaly.
     before, after = (iterations[index].model.at(model.x).velocity_below(depth) for index in (0, -1))
     recovered = np.where(model.in_ground, after / before - 1, 0)
-    window = [
-        max(round(size * (len(axis) - 1) / np.ptp(axis)), 1)
-        for size, axis in ((height, model.z), (width, model.x))
-    ]
-    together = uniform_filter((imposed + recovered) ** 2, window)
-    semblance = together / np.maximum(2 * uniform_filter(imposed**2 + recovered**2, window), 1e-12)
-    return Checkerboard(imposed, recovered, semblance.clip(0, 1), width, height)
+    window = _nodes_in(height, model.z), _nodes_in(width, model.x)
+    return Checkerboard(imposed, recovered, _semblance(imposed, recovered, window), width, height)
+
+
+def _nodes_in(length: float, axis: Floats) -> int:
+    return max(round(length * (len(axis) - 1) / float(np.ptp(axis))), 1)
+
+
+def _semblance(first: Floats, second: Floats, window: tuple[int, int]) -> Floats:
+    together = uniform_filter((first + second) ** 2, window)
+    apart = 2 * uniform_filter(first**2 + second**2, window)
+    return (together / np.maximum(apart, 1e-12)).clip(0, 1)

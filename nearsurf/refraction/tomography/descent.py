@@ -12,7 +12,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
-from nearsurf.refraction.tomography.observations import Misfit, Observations
+from nearsurf.refraction.tomography.observations import Misfit
 
 _Model = TypeVar("_Model", LayeredModel, GridModel)
 _Made_co = TypeVar("_Made_co", covariant=True)
@@ -29,26 +29,26 @@ class Iteration(Generic[_Model]):
     number: int
     model: _Model
     rms: float
-    """Of all the residuals, in seconds."""
+    """Of all the residuals, in seconds, on the inversion's own mesh."""
     chi_squared: float
     """Normalised, so that 1 fits the pick error; outliers aside."""
     outliers: int
-
-    @classmethod
-    def of(cls, number: int, model: _Model, misfit: Misfit) -> "Iteration[_Model]":
-        return cls(number, model, rms(misfit.residual), misfit.chi_squared, int(misfit.outliers.sum()))
+    derived: dict[str, float]
+    """The value that each option had come to, by the option's name."""
 
 
 @dataclass(frozen=True, eq=False)
 class Tomography(Generic[_Model]):
     iterations: tuple[Iteration[_Model], ...]
     """Each is better than the one before: a step that is not is never taken."""
-    derived: dict[str, float]
-    """The value that each option came to, by the option's name."""
+
+    @property
+    def last(self) -> Iteration[_Model]:
+        return self.iterations[-1]
 
     @property
     def model(self) -> _Model:
-        return self.iterations[-1].model
+        return self.last.model
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,48 +80,66 @@ class Problem(Protocol[_Made_co]):
 
     def model(self, state: State) -> _Made_co: ...
 
+    def derived(self) -> dict[str, float]:
+        """The value that each option has come to."""
 
-def descend(
-    problem: Problem[_Model], start: Floats, most: int, monitor: Monitor
-) -> tuple[Iteration[_Model], ...]:
-    """At most `most` iterations from the starting parameters."""
+
+@dataclass(frozen=True, eq=False)
+class _Advance:
+    state: State
+    length: float
+    """Of the step, as a fraction of the proposed one."""
+    gain: float
+    """As a fraction of the objective."""
+
+
+def descend(problem: Problem[_Model], start: Floats, most: int, monitor: Monitor) -> Tomography[_Model]:
+    """At most `most` iterations from the starting parameters. A shorter run is the beginning of a longer one."""
     state, history = problem.evaluate(start), list[Iteration[_Model]]()
     finished, caution = False, 1.0
     while True:
-        history.append(Iteration.of(len(history), problem.model(state), state.misfit))
+        history.append(_iteration(len(history), problem, state))
         monitor.preview(history[-1])
         monitor.progress("Inverting", len(history) - 1, most)
         if finished or len(history) > most:
             break
         proposal = problem.propose(state, caution)
-        better, length, gain = _search(problem, state, proposal)
-        if better is None:
+        advance = _search(problem, state, proposal)
+        if advance is None:
             _warn_if_stuck(history[-1], monitor)
             break
-        caution *= _BOLDER if length == 1 else _WARIER / length
-        state, finished = better, proposal.settled and gain < problem.tolerance
-    return tuple(history)
+        caution *= _BOLDER if advance.length == 1 else _WARIER / advance.length
+        state, finished = advance.state, proposal.settled and advance.gain < problem.tolerance
+    return Tomography(tuple(history))
 
 
-def warn_if_poor(last: Iteration[_Model], observations: Observations, mend: str, monitor: Monitor) -> None:
+def warn_if_poor(last: Iteration[_Model], mend: str, monitor: Monitor) -> None:
     if last.chi_squared > _POOR_FIT:
-        error = float(np.median(observations.error))
+        error = last.derived["pick_error"]
         monitor.warn(
-            f"The model cannot fit the picks to {1e3 * error:.2g} ms: chi-squared is {last.chi_squared:.1f} and "
-            f"the RMS residual {1e3 * last.rms:.2g} ms. The best model was kept. Look for wrong picks and shot "
-            f"times, raise the pick error, or {mend}."
+            f"The model cannot fit the picks to {1e3 * error:.2g} ms: chi-squared is {last.chi_squared:.1f}. "
+            f"Look for wrong picks and shot times, raise the pick error, or {mend}."
         )
 
 
-def _search(problem: Problem[_Model], state: State, proposal: Proposal) -> tuple[State | None, float, float]:
-    """The first ever shorter step that lowers the objective, its length, and the fraction that it gains."""
+def _iteration(number: int, problem: Problem[_Model], state: State) -> Iteration[_Model]:
+    misfit = state.misfit
+    derived = {"pick_error": float(np.median(misfit.error))} | problem.derived()
+    outliers = int(misfit.outliers.sum())
+    return Iteration(
+        number, problem.model(state), rms(misfit.residual), misfit.chi_squared, outliers, derived
+    )
+
+
+def _search(problem: Problem[_Model], state: State, proposal: Proposal) -> _Advance | None:
+    """The first of ever shorter steps that lowers the objective."""
     before = state.misfit.loss(state.misfit) + proposal.penalty(state.values)
     for length in _STEP_LENGTHS:
         trial = problem.evaluate(state.values + length * proposal.step)
         after = state.misfit.loss(trial.misfit) + proposal.penalty(trial.values)
         if after < before:
-            return trial, length, 1 - after / before
-    return None, 0.0, 0.0
+            return _Advance(trial, length, 1 - after / before)
+    return None
 
 
 def _warn_if_stuck(last: Iteration[_Model], monitor: Monitor) -> None:

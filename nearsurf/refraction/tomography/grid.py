@@ -50,29 +50,20 @@ def invert_grid(
     profile, paths = Profile.fitted(observations), observations.paths
     cell_size = options.cell_size or _cell_size(observations, arrivals.survey.spacing)
     depth = options.depth or _depth(profile, paths.reach, float(arrivals.survey.sources.depth.max()))
-    bounds = _bounds(options, profile)
-    lattice = Lattice.under(paths, cell_size, depth, bounds)
+    lattice = Lattice.under(paths, cell_size, depth, _bounds(options, profile))
     if isinstance(start, LayeredModel):
-        start = _with_turning_rays(start, paths.reach)
-    initial = lattice.sample(profile.under(lattice.x) if start is None else start)
+        initial = lattice.average(_with_turning_rays(start, paths.reach))
+    else:
+        initial = lattice.sample(start or profile.under(lattice.x))
     if options.greatest_velocity is None:
         allowed = _ABOVE_START * np.exp(-initial).reshape(lattice.shape)
         lattice = replace(lattice, ceiling=np.maximum(profile.ceiling(lattice.depth, paths.reach), allowed))
     stated = options.horizontal_smoothing, options.vertical_smoothing
     problem = GridProblem(observations, lattice, initial, stated, monitor)
-    iterations = descend(problem, np.zeros(len(initial)), options.iterations, monitor)
-    _warn_of_outcrops(iterations[-1].model, lattice, monitor)
-    warn_if_poor(iterations[-1], observations, "loosen the smoothing and the velocity bounds", monitor)
-    derived = {
-        "pick_error": float(np.median(observations.error)),
-        "cell_size": cell_size,
-        "depth": depth,
-        "horizontal_smoothing": problem.smoothing.horizontal,
-        "vertical_smoothing": problem.smoothing.vertical,
-        "least_velocity": bounds[0],
-        "greatest_velocity": bounds[1],
-    }
-    return Tomography(iterations, derived)
+    run = descend(problem, np.zeros(len(initial)), options.iterations, monitor)
+    _warn_of_outcrops(run.model, lattice, monitor)
+    warn_if_poor(run.last, "loosen the smoothing and the velocity bounds", monitor)
+    return run
 
 
 def _warn_of_outcrops(model: GridModel, lattice: Lattice, monitor: Monitor) -> None:

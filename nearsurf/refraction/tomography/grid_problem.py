@@ -18,6 +18,7 @@ _BELOW_EVIDENCE = 0.3  # the most probable weights oversmooth, since early steps
 _VERTICAL_RANGE = (0.05, 1.0)  # of the horizontal weight
 _LEAST_SMOOTHING = 0.6  # below this, neighbouring cells may differ severalfold, as no ground does
 _STEP_DAMPING = 8.0  # steps are smoothed at least this much, however little the model is
+_SETTLED = 0.8  # of the smoothing before
 _MOST_SOLVER_STEPS = 100
 
 
@@ -38,7 +39,7 @@ class GridProblem:
         self._observations, self._lattice, self._start, self._monitor = observations, lattice, start, monitor
         self._stated = stated
         self._spectrum = Spectrum(lattice, observations.paths.reach)
-        self.smoothing = Smoothing(
+        self._smoothing = Smoothing(
             max(_FIRST.horizontal, stated[0] or 0), max(_FIRST.vertical, stated[1] or 0)
         )
 
@@ -50,19 +51,29 @@ class GridProblem:
     def model(self, state: State) -> GridModel:
         return self._lattice.grid(self._start + self._spectrum.expand(state.values), state.jacobian.sum(0))
 
+    def derived(self) -> dict[str, float]:
+        return {
+            "cell_size": self._lattice.cell_size,
+            "depth": self._lattice.wanted_depth,
+            "horizontal_smoothing": self._smoothing.horizontal,
+            "vertical_smoothing": self._smoothing.vertical,
+            "least_velocity": self._lattice.bounds[0],
+            "greatest_velocity": self._lattice.bounds[1],
+        }
+
     def propose(self, state: State, caution: float) -> Proposal:
-        before = self.smoothing
+        before = self._smoothing
         if state.values.any():
-            self.smoothing = self._cooled(state)
-        stiffness = self._spectrum.stiffness(self.smoothing)
+            self._smoothing = self._cooled(state)
+        stiffness = self._spectrum.stiffness(self._smoothing)
         # Smoothing the model and damping the step add up to one damping, about a point between the two.
-        damping = 1 + caution * max(_STEP_DAMPING / self.smoothing.horizontal, 1)
+        damping = 1 + caution * max(_STEP_DAMPING / self._smoothing.horizontal, 1)
         gain, centre = stiffness**-0.5, state.values / damping
         operator = self._operator(state, gain)
         right = np.sqrt(state.misfit.weights) * state.misfit.residual + operator @ (centre / gain)
         step = gain * _solve(operator, right, damping, 1e-3) - centre
-        kept = min(self.smoothing.horizontal / before.horizontal, self.smoothing.vertical / before.vertical)
-        return Proposal(step, lambda values: float(stiffness @ values**2), settled=kept > 0.8)
+        kept = min(self._smoothing.horizontal / before.horizontal, self._smoothing.vertical / before.vertical)
+        return Proposal(step, lambda values: float(stiffness @ values**2), settled=kept > _SETTLED)
 
     def _cooled(self, state: State) -> Smoothing:
         """Less smoothing while the picks are not fitted to their error, but never much less than is most
@@ -70,7 +81,7 @@ class GridProblem:
         probable, determined = self._most_probable(state)
         # A right model's residuals fall short of the pick error by up to twice the share of the picks that it used up.
         goal = max(1 - 2 * determined / len(state.misfit.residual), 0.5)
-        old, fit = self.smoothing, (goal / max(state.misfit.chi_squared, 1e-3)) ** 3
+        old, fit = self._smoothing, (goal / max(state.misfit.chi_squared, 1e-3)) ** 3
         horizontal = self._stated[0] or max(
             fit * old.horizontal, _BELOW_EVIDENCE * probable.horizontal, _LEAST_SMOOTHING
         )
@@ -81,7 +92,7 @@ class GridProblem:
 
     def _most_probable(self, state: State) -> tuple[Smoothing, float]:
         """MacKay's weights, and how many things the picks determine. One random probe gives the traces."""
-        spectrum, stiffness = self._spectrum, self._spectrum.stiffness(self.smoothing)
+        spectrum, stiffness = self._spectrum, self._spectrum.stiffness(self._smoothing)
         operator = self._operator(state, stiffness**-0.5)
         probe = np.random.default_rng(0).choice([-1.0, 1.0], operator.shape[0])
         resolved = (operator.T @ probe) * _solve(operator, probe, 1.0, 1e-2)
@@ -89,8 +100,8 @@ class GridProblem:
             max(float(resolved @ (weight * part / stiffness)), 1.0)
             / max(float(part @ state.values**2), 1e-30)
             for weight, part in (
-                (self.smoothing.horizontal, spectrum.horizontal),
-                (self.smoothing.vertical, spectrum.vertical),
+                (self._smoothing.horizontal, spectrum.horizontal),
+                (self._smoothing.vertical, spectrum.vertical),
             )
         )
         return Smoothing(horizontal, vertical), float(resolved.sum())

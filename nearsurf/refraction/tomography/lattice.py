@@ -8,9 +8,9 @@ from scipy.sparse import csr_array
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
-from nearsurf.models.convert import Model
 from nearsurf.models.grid import GridModel
 from nearsurf.models.interpolation import bracket
+from nearsurf.models.layered import LayeredModel
 from nearsurf.refraction.traveltime.mesh import Mesh
 from nearsurf.refraction.traveltime.meshing import graded_depths
 from nearsurf.refraction.traveltime.paths import Paths
@@ -33,6 +33,8 @@ class Lattice:
     """The least and the greatest velocity."""
     ceiling: Floats | float = np.inf
     """A further limit on the velocity, by column and row."""
+    wanted_depth: float = 0.0
+    """The last row is the first to reach it."""
 
     @classmethod
     def under(cls, paths: Paths, cell_size: float, depth: float, bounds: tuple[float, float]) -> Self:
@@ -46,22 +48,36 @@ class Lattice:
         anchor = float(np.sort(paths.receiver_x)[len(paths) // 2])
         first, last = np.floor((start - anchor) / cell_size), np.ceil((end - anchor) / cell_size)
         x = anchor + cell_size * np.arange(first, max(last, first + 1) + 1)
-        return cls(
-            x, np.interp(x, *paths.surface), graded_depths(_TOP_ROW * cell_size, _ROW_GROWTH, depth), bounds
-        )
+        rows = graded_depths(_TOP_ROW * cell_size, _ROW_GROWTH, depth)
+        return cls(x, np.interp(x, *paths.surface), rows, bounds, wanted_depth=depth)
 
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.x), len(self.depth)
 
     @property
+    def cell_size(self) -> float:
+        return float(self.x[1] - self.x[0])
+
+    @property
     def areas(self) -> Floats:
         """The square metres of section that a node of each row stands for."""
-        return (self.x[1] - self.x[0]) * np.convolve(np.diff(self.depth), [0.5, 0.5])
+        return self.cell_size * np.convolve(np.diff(self.depth), [0.5, 0.5])
 
-    def sample(self, model: Model) -> Floats:
+    def sample(self, model: GridModel) -> Floats:
         depth = np.broadcast_to(self.depth[:, None], self.shape[::-1])
-        return -np.log(model.at(self.x).velocity_below(depth).clip(*self.bounds), dtype=float).T.ravel()
+        return self._values(model.at(self.x).velocity_below(depth))
+
+    def average(self, model: LayeredModel) -> Floats:
+        """Each node takes the mean slowness of the depths that it stands for, which keeps vertical times.
+
+        Sampled at points, a dipping interface would become a staircase. Rays cut the corners of its steps in
+        less time than the ground allows, so the inversion would report a better fit than its model has.
+        """
+        edges = np.concatenate([[0], (self.depth[1:] + self.depth[:-1]) / 2, self.depth[-1:]])
+        model = model.at(self.x)
+        times = np.diff([model.vertical_time(edge) for edge in edges], axis=0)
+        return self._values(np.diff(edges)[:, None] / times)
 
     def mesh(self, values: Floats) -> tuple[Mesh, csr_array]:
         """The mesh, and the derivatives of its nodes' slownesses and elevations by the values."""
@@ -84,6 +100,9 @@ class Lattice:
         coverage = self._hang(time_spent.reshape(self.shape) / slowness / self.areas, below)
         coverage *= (below >= 0) & (below <= self.depth[-1])
         return GridModel(self.x, z, velocity.astype(np.float32), self.surface_z, coverage.astype(np.float32))
+
+    def _values(self, velocity: Floats) -> Floats:
+        return -np.log(velocity.clip(*self.bounds), dtype=float).T.ravel()
 
     def _slowness(self, values: Floats) -> Floats:
         greatest = np.clip(self.ceiling, *self.bounds)

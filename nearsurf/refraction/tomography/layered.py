@@ -6,11 +6,9 @@ import numpy as np
 from scipy.sparse import diags_array
 
 from nearsurf.core.arrays import Floats
-from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.models.interpolation import interpolation_matrix
 from nearsurf.models.layered import LayeredModel
-from nearsurf.models.nodes import Row, relief_between
+from nearsurf.models.nodes import Row
 from nearsurf.refraction.tomography.descent import Proposal, State, Tomography, descend, warn_if_poor
 from nearsurf.refraction.tomography.evidence import (
     NormalEquations,
@@ -18,6 +16,7 @@ from nearsurf.refraction.tomography.evidence import (
     bend_differences,
     slope_differences,
 )
+from nearsurf.refraction.tomography.known_depths import DepthTies, KnownDepth
 from nearsurf.refraction.tomography.layout import laid_out, usual_spacing
 from nearsurf.refraction.tomography.observations import Observations
 from nearsurf.refraction.tomography.unknowns import Unknowns
@@ -28,16 +27,8 @@ from nearsurf.survey.arrivals import Arrivals
 _VELOCITY_UNCERTAINTY, _DEPTH_UNCERTAINTY = 0.25, 0.5  # of the row's mean
 _VELOCITY_STEP, _DEPTH_BEND = 0.1, 0.3  # of the row's mean: the roughest that the data may ask for
 _FIRST_SAG = 0.02  # of the longest offset
-
-
-@dataclass(frozen=True)
-class KnownDepth:
-    """From an uphole or a borehole: metres from the surface down to an interface, 0 being the first."""
-
-    x: float
-    interface: int
-    depth: float
-    uncertainty: float
+_HALF_SPACE_SEEN = 0.1  # of the longest offset: the depth over which its gradient is felt
+_LEAST_DEPTH = 0.002  # of the longest offset, so that an interface that starts at the surface can leave it
 
 
 @dataclass(frozen=True)
@@ -66,22 +57,14 @@ def invert_layers(
     if options.gradients:
         start = _with_some_gradient(start, observations.paths.reach)
     problem = _LayeredProblem(observations, start, options, monitor)
-    iterations = descend(problem, problem.unknowns.initial, options.iterations, monitor)
-    for layer in problem.unknowns.runaway_layers(iterations[-1].model):
+    run = descend(problem, problem.unknowns.initial, options.iterations, monitor)
+    for layer in problem.unknowns.runaway_layers(run.model):
         monitor.warn(
             f"The velocity V{layer} ran far from its start and was held, so the depths beside it are unsure. "
             "Pick more near offsets, give a known depth, lock its nodes, or start nearer the truth."
         )
-    warn_if_poor(iterations[-1], observations, "try another layer, gradients or the grid", monitor)
-    derived = {
-        "pick_error": float(np.median(observations.error)),
-        "velocity_node_spacing": usual_spacing(start.velocity_nodes[0]),
-        "velocity_uncertainty": problem.uncertainty(Row("velocity", 0)),
-    }
-    if start.layers:
-        derived["depth_node_spacing"] = usual_spacing(start.depth_nodes[0])
-        derived["depth_uncertainty"] = problem.uncertainty(Row("depth", 0))
-    return Tomography(iterations, derived)
+    warn_if_poor(run.last, "try another layer, gradients or the grid", monitor)
+    return run
 
 
 class _LayeredProblem:
@@ -93,21 +76,8 @@ class _LayeredProblem:
         self._observations, self._start, self._options, self._monitor = observations, start, options, monitor
         self.unknowns = Unknowns(start, options.gradients)
         self._penalties = [self._roughness(row) for row in self.unknowns.nodes]
-        self._known, self._wanted = self._constraints()
-        uncertainty = np.empty(len(self.unknowns.initial))
-        for row, place in self.unknowns.places.items():
-            uncertainty[place] = self.uncertainty(row)
-        if options.gradients:
-            spans = np.append(np.diff(start.tops.mean(1)), observations.paths.reach / 10)
-            uncertainty[self.unknowns.gains] = (
-                _VELOCITY_UNCERTAINTY * start.velocity.mean(1) / spans.clip(min=1e-3)
-            )
-        self._damping = uncertainty**-2
-
-    def uncertainty(self, row: Row) -> float:
-        if row.kind == "depth":
-            return self._options.depth_uncertainty or _DEPTH_UNCERTAINTY * self._scale(row)
-        return self._options.velocity_uncertainty or _VELOCITY_UNCERTAINTY * self._scale(row)
+        self._ties = DepthTies.of(options.known_depths, start, self.unknowns)
+        self._damping = self._uncertainties() ** -2
 
     def evaluate(self, values: Floats) -> State:
         values = self.unknowns.bounded(values)
@@ -119,6 +89,15 @@ class _LayeredProblem:
     def model(self, state: State) -> LayeredModel:
         covariance = self._equations(state).solve(self._penalties, self._options.smoothing)[1]
         return self.unknowns.with_deviations(self.unknowns.model(state.values), np.sqrt(np.diag(covariance)))
+
+    def derived(self) -> dict[str, float]:
+        """Those of the top layer stand for all."""
+        values = {}
+        for row, nodes in self.unknowns.nodes.items():
+            if row.index == 0:
+                values[f"{row.kind}_node_spacing"] = usual_spacing(nodes)
+                values[f"{row.kind}_uncertainty"] = self._uncertainty(row)
+        return values
 
     def propose(self, state: State, caution: float) -> Proposal:
         equations, before = self._equations(state), self._smoothness(state.values)
@@ -132,19 +111,34 @@ class _LayeredProblem:
 
     def _equations(self, state: State) -> NormalEquations:
         weighted = (diags_array(state.misfit.weights) @ state.jacobian).T.tocsr()
-        matrix = (weighted @ state.jacobian).toarray() + self._known.T @ self._known
-        right = weighted @ state.misfit.residual + self._known.T @ (self._wanted - self._known @ state.values)
+        matrix = (weighted @ state.jacobian).toarray() + self._ties.matrix.T @ self._ties.matrix
+        right = weighted @ state.misfit.residual + self._ties.matrix.T @ self._ties.residual(state.values)
         return NormalEquations(state.values, matrix, right, self._damping, self.unknowns.free)
 
     def _smoothness(self, values: Floats) -> float:
         return self._options.smoothing * sum(each.weight * each.size(values) for each in self._penalties)
 
     def _penalty(self, values: Floats) -> float:
-        return self._smoothness(values) + float(np.sum((self._known @ values - self._wanted) ** 2))
+        return self._smoothness(values) + float(np.sum(self._ties.residual(values) ** 2))
+
+    def _uncertainties(self) -> Floats:
+        start, uncertainty = self._start, np.empty(len(self.unknowns.initial))
+        for row, place in self.unknowns.places.items():
+            uncertainty[place] = self._uncertainty(row)
+        if self._options.gradients:
+            half_space = _HALF_SPACE_SEEN * self._observations.paths.reach
+            thickness = np.append(np.diff(start.tops.mean(1)), half_space).clip(min=1e-3)
+            uncertainty[self.unknowns.gains] = _VELOCITY_UNCERTAINTY * start.velocity.mean(1) / thickness
+        return uncertainty
+
+    def _uncertainty(self, row: Row) -> float:
+        if row.kind == "depth":
+            return self._options.depth_uncertainty or _DEPTH_UNCERTAINTY * self._scale(row)
+        return self._options.velocity_uncertainty or _VELOCITY_UNCERTAINTY * self._scale(row)
 
     def _scale(self, row: Row) -> float:
         mean = float(getattr(self._start, row.kind)[row.index].mean())
-        return max(mean, self._observations.paths.reach / 500) if row.kind == "depth" else mean
+        return max(mean, _LEAST_DEPTH * self._observations.paths.reach) if row.kind == "depth" else mean
 
     def _roughness(self, row: Row) -> Roughness:
         place, x = self.unknowns.places[row], self.unknowns.nodes[row].x
@@ -155,39 +149,6 @@ class _LayeredProblem:
         relief = bends @ np.interp(x, self._start.x, self._start.surface_z)
         bends -= np.outer(relief, relief @ bends) / (relief @ relief + 1e-6)
         return Roughness.of(place, bends, _DEPTH_BEND * self._scale(row))
-
-    def _constraints(self) -> tuple[Floats, Floats]:
-        """Rows and right-hand sides for the known depths, each over its uncertainty."""
-        known_depths = self._options.known_depths
-        rows, wanted = np.zeros((len(known_depths), len(self.unknowns.initial))), np.zeros(len(known_depths))
-        for index, known in enumerate(known_depths):
-            _check(known, self._start)
-            row, x = Row("depth", known.interface), np.array([known.x])
-            node_x = self.unknowns.nodes[row].x
-            rows[index, self.unknowns.places[row]] = (
-                interpolation_matrix(x, node_x).toarray() / known.uncertainty
-            )
-            wanted[index] = (known.depth - relief_between(self._start, node_x, x)[0]) / known.uncertainty
-        return rows, wanted
-
-
-def _check(known: KnownDepth, model: LayeredModel) -> None:
-    where = f"The known depth at {known.x:g} m"
-    if not 0 <= known.interface < model.layers:
-        raise InputError(
-            f"{where} is for interface {known.interface + 1}, and the model has {model.layers}.",
-            "Name one of the model's interfaces, or start from a model with more layers.",
-        )
-    if not model.x[0] <= known.x <= model.x[-1]:
-        raise InputError(
-            f"{where} lies off the line, which runs from {model.x[0]:g} to {model.x[-1]:g} m.",
-            "Give its distance along the line.",
-        )
-    if not (known.depth >= 0 and known.uncertainty > 0):
-        raise InputError(
-            f"{where} is {known.depth:g} ± {known.uncertainty:g} m.",
-            "Give metres below the surface, and an uncertainty above zero.",
-        )
 
 
 def _with_some_gradient(model: LayeredModel, reach: float) -> LayeredModel:

@@ -18,8 +18,8 @@ from nearsurf.refraction.traveltime.meshing import layered_mesh
 from nearsurf.refraction.traveltime.shooting import trace_derivatives
 from nearsurf.survey.arrivals import Arrivals
 
-_REWEIGHTINGS = 6
 _UNCERTAINTY, _STEP = 0.25, 0.1  # of the mean slowness
+_FURTHEST = 4.0  # the factor by which a prism may leave the mean slowness
 _WALL = 1e-3  # of a prism's width: a layered model has no jumps, so a wall leans by this much
 
 
@@ -29,6 +29,8 @@ class LinearOptions:
 
     pick_error: float | None = None
     prism_width: float | None = None
+    iterations: int = 6
+    """Each weighs the picks and the smoothing anew."""
 
 
 def invert_linear(
@@ -44,12 +46,9 @@ def invert_linear(
     width = options.prism_width or max(float(np.median(start.depth[0])), 2 * arrivals.survey.spacing)
     walls = np.linspace(first, last, int(np.clip(round((last - first) / width), 1, MOST_NODES / 2)) + 1)
     problem = _LinearProblem(observations, start, walls, monitor)
-    iterations = descend(problem, problem.initial, _REWEIGHTINGS, monitor)
-    warn_if_poor(
-        iterations[-1], observations, "use the layered method, which moves the refractor too", monitor
-    )
-    derived = {"pick_error": float(np.median(observations.error)), "prism_width": float(walls[1] - walls[0])}
-    return Tomography(iterations, derived)
+    run = descend(problem, problem.initial, options.iterations, monitor)
+    warn_if_poor(run.last, "use the layered method, which moves the refractor too", monitor)
+    return run
 
 
 class _LinearProblem:
@@ -73,12 +72,15 @@ class _LinearProblem:
         self._times, self._lengths = trace_derivatives(mesh, observations.paths, csr_array(chain), monitor)
 
     def evaluate(self, values: Floats) -> State:
-        values = values.clip(self.initial / 4, self.initial * 4)
+        values = values.clip(self.initial / _FURTHEST, self.initial * _FURTHEST)
         times = self._times + self._lengths @ (values - self.initial)
         return State(values, self._observations.misfit(times), self._lengths)
 
     def model(self, state: State) -> LayeredModel:
         return self._with_slowness(state.values)
+
+    def derived(self) -> dict[str, float]:
+        return {"prism_width": float(self._walls[1] - self._walls[0])}
 
     def propose(self, state: State, caution: float) -> Proposal:
         weighted, penalty = (diags_array(state.misfit.weights) @ self._lengths).T, self._penalty
@@ -90,9 +92,8 @@ class _LinearProblem:
             np.ones(len(self.initial), bool),
         )
         equations.tune([penalty], self._monitor)
-        return Proposal(
-            equations.solve([penalty], 1.0)[0], lambda values: penalty.weight * penalty.size(values), True
-        )
+        step = equations.solve([penalty], 1.0)[0]
+        return Proposal(step, lambda values: penalty.weight * penalty.size(values), settled=True)
 
     def _prism(self, x: Floats) -> Ints:
         return np.searchsorted(self._walls[1:-1], x)

@@ -29,7 +29,7 @@ class Spectrum:
 
     def __init__(self, lattice: Lattice, reach: float) -> None:
         columns, rows = self._shape = lattice.shape
-        width, steps = lattice.x[1] - lattice.x[0], np.diff(np.eye(rows), axis=0)
+        width, steps = lattice.cell_size, np.diff(np.eye(rows), axis=0)
         weight = 1 + lattice.depth / (_DOUBLING_DEPTH * reach)
         stiffness = width * (weight[1:] + weight[:-1]) / 2 / np.diff(lattice.depth)
         with_depth, self._modes = eigh(

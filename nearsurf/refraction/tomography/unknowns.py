@@ -25,8 +25,8 @@ class Unknowns:
             row: slice(end - len(nodes.x), end)
             for (row, nodes), end in zip(self.nodes.items(), ends, strict=True)
         }
-        self.gains = slice(ends[-1], ends[-1] + gradients * (start.layers + 1))
-        gains = np.zeros(self.gains.stop - self.gains.start)
+        gains = np.zeros(start.layers + 1 if gradients else 0)
+        self.gains = slice(ends[-1], ends[-1] + len(gains))
         self.initial = np.concatenate([*(node_values(start, row) for row in self.nodes), gains])
         self.free = np.concatenate([*(~nodes.locked for nodes in self.nodes.values()), gains == 0])
 

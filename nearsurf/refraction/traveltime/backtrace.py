@@ -25,6 +25,7 @@ _EDGES = ((0, 0, 0, 1), (1, 0, 0, 1), (0, 0, 1, 0), (0, 1, 1, 0))  # of a cell: 
 
 def follow_rays(field: Floats, source: Floats, receivers: Floats) -> tuple[Floats, Ints]:
     """The rays' corners end to end, as fractional columns and rows, and the index of each ray's first."""
+    # Corners enough for a ray that crosses each column twice, and goes down and up three times.
     room = 2 * np.abs(receivers[:, 0] - source[0]).astype(np.int64) + 6 * field.shape[1] + 20
     corners, starts = np.empty((room.sum(), 2)), np.zeros(len(receivers) + 1, np.int64)
     _follow(field, (source[0], source[1]), receivers, room, corners, starts)

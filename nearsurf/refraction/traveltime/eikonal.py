@@ -32,7 +32,10 @@ _WEAK_CONTRAST = 0.03
 
 
 def time_field(mesh: Mesh, source: Floats) -> Floats:
-    """The field [column, row, quantity] of a source at a fractional column and row. See `crossing.TIME`."""
+    """The field [column, row, quantity] of a source at a fractional column and row.
+
+    The quantities are those listed at `crossing.TIME`, in metres and seconds, with elevation positive up.
+    """
     field = np.zeros((*mesh.z.shape, 6))
     field[..., X], field[..., Z], field[..., SLOWNESS] = mesh.x[:, None], mesh.z, mesh.slowness
     field[..., TIME] = np.inf
@@ -110,11 +113,8 @@ def _relax(field: Floats, i: int, heading: int) -> bool:
                     along_x, along_z = _refracted(point, a, corner, slope)
                 else:
                     along_x, along_z = _straight_on(point, a, corner, at)
-                field[i, j, TIME], field[i, j, PULL_X], field[i, j, PULL_Z] = (
-                    time,
-                    time * along_x,
-                    time * along_z,
-                )
+                field[i, j, TIME] = time
+                field[i, j, PULL_X], field[i, j, PULL_Z] = time * along_x, time * along_z
                 gained |= time < known * (1 - _WORTH_A_SWEEP)
     return gained
 

@@ -1,6 +1,7 @@
 """Times along rays, and their derivatives. A ray's error of position is of second order in its time."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -10,25 +11,37 @@ from nearsurf.core.kernel import kernel
 from nearsurf.refraction.traveltime.crossing import SLOWNESS, X, Z, point_at
 
 
-def integrate(field: Floats, corners: Floats, starts: Ints, stretch: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each ray's time; each corner's x and z; and the time's derivatives by each corner's slowness and z.
+@dataclass(frozen=True, eq=False)
+class Fan:
+    """The rays of one shot, end to end, each from its receiver to the source."""
 
-    `stretch` multiplies a ray's horizontal distances.
-    """
-    times, points, slopes = np.zeros(len(stretch)), np.empty_like(corners), np.zeros_like(corners)
-    _integrate(field, corners, starts, stretch, times, points, slopes)
-    return times, points, slopes
+    times: Floats
+    starts: Ints
+    """The index of each ray's first corner, and last the number of corners."""
+    corners: Floats
+    """Fractional column and row."""
+    points: Floats
+    """x and elevation, in metres."""
+    slopes: Floats
+    """The time's derivatives by slowness and by elevation at each corner."""
 
 
-def chain_rule(corners: Floats, starts: Ints, slopes: Floats, rows: int, chain: csr_array) -> csr_array:
-    """Derivatives of the rays' times by a model's parameters.
+def integrate(field: Floats, corners: Floats, starts: Ints, stretch: Floats) -> Fan:
+    """Seconds along each ray, by the trapezium rule. `stretch` multiplies a ray's horizontal distances."""
+    fan = Fan(np.zeros(len(stretch)), starts, corners, np.empty_like(corners), np.zeros_like(corners))
+    _integrate(field, corners, starts, stretch, fan.times, fan.points, fan.slopes)
+    return fan
+
+
+def chain_rule(fan: Fan, rows: int, chain: csr_array) -> csr_array:
+    """Derivatives of the rays' times by a model's parameters, on a mesh of so many `rows`.
 
     `chain` has a column for each parameter and two rows for each node: its slowness, then its elevation.
     """
-    nodes, values = np.empty(8 * len(corners), np.int32), np.empty(8 * len(corners))
-    ends = np.zeros(len(starts), np.int32)
-    _share_among_nodes(corners, starts, slopes, rows, nodes, values, ends)
-    by_node = csr_array((values[: ends[-1]], nodes[: ends[-1]], ends), (len(starts) - 1, chain.shape[0]))
+    room = 8 * len(fan.corners)  # two derivatives at each of four nodes
+    nodes, values, ends = np.empty(room, np.int32), np.empty(room), np.zeros(len(fan.starts), np.int32)
+    _share_among_nodes(fan.corners, fan.starts, fan.slopes, rows, nodes, values, ends)
+    by_node = csr_array((values[: ends[-1]], nodes[: ends[-1]], ends), (len(fan.times), chain.shape[0]))
     return by_node @ chain
 
 

@@ -7,6 +7,9 @@ import numpy as np
 from nearsurf.core.arrays import Floats
 from nearsurf.models.interpolation import bracket
 
+ROUNDING = 1e-7
+"""Of a cell: a station that misses a node by less stands on it, and belongs to all the cells around it."""
+
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
@@ -37,5 +40,4 @@ class Mesh:
         row = ((levels > z[:, None]).sum(1) - 1).clip(0, self.z.shape[1] - 2)
         top, base = levels[np.arange(len(x)), row], levels[np.arange(len(x)), row + 1]
         place = np.column_stack([before + weight, row + ((top - z) / (top - base)).clip(0, 1)])
-        # A station that misses a node only by rounding belongs to all the cells around it.
-        return np.where(np.abs(place - place.round()) < 1e-7, place.round(), place)
+        return np.where(np.abs(place - place.round()) < ROUNDING, place.round(), place)

@@ -11,7 +11,7 @@ from nearsurf.models.layered import LayeredModel
 from nearsurf.refraction.traveltime.mesh import Mesh
 from nearsurf.refraction.traveltime.paths import Paths
 
-_COLUMNS_IN_REACH = 600  # the most, so that the cost of a ray is bounded
+_FEWEST_COLUMNS, _MOST_COLUMNS = 40, 600  # in the longest offset, which bounds the cost of a ray
 _COLUMNS_IN_DEPTH = 5  # a ray leaves an interface at a node, which errs by the square of width over depth
 _UNIFORM_ROWS, _GRADIENT_ROWS = 4, 9
 _HAIR = 1e-5  # of a column's width
@@ -36,7 +36,7 @@ def mesh_of(model: Model, paths: Paths) -> Mesh:
 
 def layered_mesh(model: LayeredModel, paths: Paths) -> LayeredMesh:
     thickness = float(np.median(model.depth[0])) if model.layers else np.inf
-    width = np.clip(thickness / _COLUMNS_IN_DEPTH, paths.reach / _COLUMNS_IN_REACH, paths.reach / 40)
+    width = np.clip(thickness / _COLUMNS_IN_DEPTH, paths.reach / _MOST_COLUMNS, paths.reach / _FEWEST_COLUMNS)
     x = _columns(model.x, paths, width)
     model = replace(model.at(x), surface_z=_surface(model, paths, x))
     layer, fraction = _layer_rows(model)
@@ -56,7 +56,7 @@ def graded_depths(first: float, growth: float, deepest: float) -> Floats:
 
 
 def _grid_mesh(model: GridModel, paths: Paths) -> Mesh:
-    x = _columns(model.x, paths, max(float(np.median(np.diff(model.x))), paths.reach / _COLUMNS_IN_REACH))
+    x = _columns(model.x, paths, max(float(np.median(np.diff(model.x))), paths.reach / _MOST_COLUMNS))
     sampled, first = model.at(x), float(np.abs(np.diff(model.z)).min())
     buried = float((np.interp(paths.source_x, x, sampled.surface_z) - paths.source_z).max())
     depth = graded_depths(first, _ROW_GROWTH, max(sampled.surface_z.max() - model.z[-1], buried))[:, None]

@@ -1,6 +1,6 @@
 """Tracing every shot through a mesh."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -10,25 +10,11 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import spread
 from nearsurf.refraction.traveltime.backtrace import follow_rays
 from nearsurf.refraction.traveltime.eikonal import time_field
-from nearsurf.refraction.traveltime.integrals import chain_rule, integrate
-from nearsurf.refraction.traveltime.mesh import Mesh
+from nearsurf.refraction.traveltime.integrals import Fan, chain_rule, integrate
+from nearsurf.refraction.traveltime.mesh import ROUNDING, Mesh
 from nearsurf.refraction.traveltime.paths import Paths
 
 _MARGIN = 6  # columns beyond a shot's stations, for the rays that overshoot and come back
-
-
-@dataclass(frozen=True, eq=False)
-class Fan:
-    """The rays of one shot, end to end, each from its receiver to the source."""
-
-    times: Floats
-    starts: Ints
-    corners: Floats
-    """Fractional column and row."""
-    points: Floats
-    """x and z."""
-    slopes: Floats
-    """The time's derivatives by slowness and by elevation at each corner."""
 
 
 def trace_times(mesh: Mesh, paths: Paths, monitor: Monitor, stage: str | None = None) -> Floats:
@@ -50,7 +36,7 @@ def trace_derivatives(
 
     def linearise(rows: Ints) -> tuple[Floats, csr_array]:
         fan = _shoot(mesh, paths, rows)
-        return fan.times, chain_rule(fan.corners, fan.starts, fan.slopes, mesh.z.shape[1], chain)
+        return fan.times, chain_rule(fan, mesh.z.shape[1], chain)
 
     times, blocks = zip(*spread(linearise, list(paths.shots), monitor), strict=True)
     order = _path_order(paths)
@@ -70,14 +56,14 @@ def _shoot(mesh: Mesh, paths: Paths, rows: Ints) -> Fan:
     places = part.locate(x, z)
     field = time_field(part, places[0])
     corners, starts = follow_rays(field, places[0], places[1:])
-    times, points, slopes = integrate(field, corners, starts, paths.stretch[rows])
+    fan = integrate(field, corners, starts, paths.stretch[rows])
     # A station above the mesh stands on a pillar of the ground beneath it.
     height = np.maximum(z - np.interp(x, part.x, part.z[:, 0]), 0)
     delay = height * np.interp(x, part.x, part.slowness[:, 0])
-    slopes[starts[:-1], 0] += height[1:]
-    slopes[starts[1:] - 1, 0] += height[0]
-    corners[:, 0] = np.interp(corners[:, 0], np.arange(len(columns)), columns)
-    return Fan(times + delay[0] + delay[1:], starts, corners, points, slopes)
+    fan.slopes[starts[:-1], 0] += height[1:]
+    fan.slopes[starts[1:] - 1, 0] += height[0]
+    fan.corners[:, 0] = np.interp(corners[:, 0], np.arange(len(columns)), columns)  # those of the whole mesh
+    return replace(fan, times=fan.times + delay[0] + delay[1:])
 
 
 def _columns_around(mesh: Mesh, x: Floats) -> Floats:
@@ -86,4 +72,4 @@ def _columns_around(mesh: Mesh, x: Floats) -> Floats:
     columns = np.arange(
         max(int(place.min()) - _MARGIN, 0), min(int(place.max()) + _MARGIN + 1, len(mesh.x)), 1.0
     )
-    return columns if abs(place[0] - round(place[0])) < 1e-7 else np.union1d(columns, place[:1])
+    return columns if abs(place[0] - round(place[0])) < ROUNDING else np.union1d(columns, place[:1])

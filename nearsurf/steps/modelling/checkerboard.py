@@ -12,12 +12,12 @@ from nearsurf.refraction.tomography.checkerboard import CheckerOptions, checkerb
 from nearsurf.refraction.tomography.grid import GridOptions
 from nearsurf.steps.modelling import tomography
 from nearsurf.steps.modelling.p_models import find_p_model
+from nearsurf.steps.modelling.tomography_settings import options_from
 from nearsurf.steps.settings import Metres, ModelName, NewName, PicksName, Settings
 from nearsurf.steps.step import Result, Step
 from nearsurf.survey.arrivals import Arrivals
 
-RESOLVED = 0.7
-"""The semblance from which checkers count as recovered."""
+_RECOVERED = 0.7  # the semblance from which checkers count as having come back
 
 
 class CheckerboardSettings(Settings):
@@ -26,35 +26,43 @@ class CheckerboardSettings(Settings):
     model: ModelName = None
     picks_name: PicksName = None
     width: Metres = Field(
-        None, gt=0, title="Checker width", description="By default a sixth of the longest offset."
+        None,
+        gt=0,
+        title="Checker width",
+        description="The length of the anomalies to test for; by default a sixth of the longest offset.",
     )
-    height: Metres = Field(None, gt=0, title="Checker height", description="By default half the width.")
-    amplitude: float = Field(0.1, gt=0, lt=1, title="Amplitude", description="As a fraction of the velocity.")
+    height: Metres = Field(
+        None, gt=0, title="Checker height", description="Their thickness; by default half the width."
+    )
+    amplitude: float = Field(
+        0.1,
+        gt=0,
+        lt=1,
+        title="Amplitude",
+        description="How much faster and slower the checkers are, as a fraction of the velocity.",
+    )
     name: NewName = None
 
 
 def check_resolution(project: Project, settings: CheckerboardSettings, monitor: Monitor) -> Summary:
     geometry, picks = geometry_entry(project), project.find(Kind.PICKS, settings.picks_name)
     entry = find_p_model(project, settings.model, GridModel)
-    model, arrivals = (
-        project.load(entry, GridModel),
-        Arrivals.of(load_survey(project), load_picks(project, picks)),
-    )
+    model = project.load(entry, GridModel)
+    arrivals = Arrivals.of(load_survey(project, geometry), load_picks(project, picks))
     # The test must smooth as the inversion did, or it would judge another one.
     used = entry.provenance.summary if entry.provenance.step == tomography.STEP.command else {}
-    options = tomography.options_from(used | {"iterations": None}, GridOptions)
-    board = checkerboard(
-        arrivals, model, CheckerOptions(settings.width, settings.height, settings.amplitude), options, monitor
-    )
+    options = options_from(used | {"iterations": None}, GridOptions)
+    checkers = CheckerOptions(settings.width, settings.height, settings.amplitude)
+    board = checkerboard(arrivals, model, checkers, options, monitor)
     seen = model.in_ground if model.coverage is None else model.in_ground & (model.coverage > 0)
-    share = float(np.mean(board.semblance[seen] >= RESOLVED))
+    share = float(np.mean(board.semblance[seen] >= _RECOVERED))
     summary = {
         "model": entry.name,
         "width": board.width,
         "height": board.height,
         "recovered_share": round(share, 3),
+        "findings": [f"Checkers came back in {share:.0%} of the ground that rays reach."],
     }
-    summary["findings"] = [f"Checkers came back in {share:.0%} of the ground that rays reach."]
     result = Result(
         Kind.CHECKERBOARD, settings.name or entry.name, [board, model], [geometry, picks, entry], summary
     )

@@ -7,13 +7,13 @@ import numpy as np
 from pydantic import Field
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.robust import rms
 from nearsurf.project.contents import geometry_entry, load_picks, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.refraction.delay_time.crossovers import Crossovers, CrossoverSets, Pin
 from nearsurf.refraction.delay_time.solve import MOST_LAYERS, DelayTimeOptions, solve_delay_times
 from nearsurf.refraction.fit import ModelledTimes
+from nearsurf.steps.modelling.figures import fit_figures, layer_figures
 from nearsurf.steps.settings import (
     Flags,
     Metres,
@@ -78,11 +78,9 @@ def delay_time(project: Project, settings: DelayTimeSettings, monitor: Monitor) 
 
 
 def pins_of(model: Entry) -> tuple[Pin, ...]:
-    return (
-        DelayTimeSettings(**model.provenance.settings).crossovers
-        if model.provenance.step == STEP.command
-        else ()
-    )
+    if model.provenance.step != STEP.command:
+        return ()
+    return DelayTimeSettings(**model.provenance.settings).crossovers
 
 
 def repin(
@@ -95,8 +93,11 @@ def repin(
     picks = next((e for e in inputs if e and e.kind == Kind.PICKS), None) or project.find(Kind.PICKS)
     automatic = project.load(model, CrossoverSets).automatic
     if project.is_outdated(model):
+        # The crossovers are sought again, but for the refractors that the pins refer to.
         settings = settings.model_copy(update={"layers": automatic.layers})
-    result = _solve(project, settings, picks, None if project.is_outdated(model) else automatic, monitor)
+        result = _solve(project, settings, picks, None, monitor)
+    else:
+        result = _solve(project, settings, picks, automatic, monitor)
     return STEP.file(project, settings, result, monitor, ByHand("Move crossovers", in_place_of=model))
 
 
@@ -121,12 +122,9 @@ def _solve(
     model, modelled = solution.layering.model, solution.layering.modelled
     summary = {
         "picks_name": picks.name,
-        "picks": len(arrivals),
-        "set_aside": arrivals.set_aside,
         "layers": model.layers,
-        "velocities": np.median(model.velocity, axis=1).round().tolist(),
-        "depths": np.median(model.depth, axis=1).round(2).tolist(),
-        "rms_ms": round(1e3 * rms(arrivals.time - modelled), 3),
+        **layer_figures(model),
+        **fit_figures(arrivals, modelled),
         "top_velocity": round(float(np.median(model.velocity[0]))),
         "velocity_smoothing": solution.smoothing.velocity,
         "delay_smoothing": solution.smoothing.delay,

@@ -4,7 +4,6 @@ import numpy as np
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.robust import rms
 from nearsurf.models.convert import Model
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
@@ -15,6 +14,7 @@ from nearsurf.project.project import Project
 from nearsurf.raypath.results import DelayInversion
 from nearsurf.refraction.fit import ModelledTimes
 from nearsurf.refraction.traveltime.forward import predict
+from nearsurf.steps.modelling.figures import fit_figures, layer_figures
 from nearsurf.survey.arrivals import Arrivals
 
 ANY_MODEL = (LayeredModel, GridModel)
@@ -33,11 +33,18 @@ def newest_p_model(project: Project, kinds: type | tuple[type, ...] = ANY_MODEL)
 
 
 def find_p_model(project: Project, name: str | None, kinds: type | tuple[type, ...] = ANY_MODEL) -> Entry:
-    entry = (None if name else newest_p_model(project, kinds)) or project.find(Kind.MODEL, name, kinds)
+    entry = (None if name else newest_p_model(project, kinds)) or project.find(Kind.MODEL, name, ANY_MODEL)
     if not is_p_model(entry):
         raise InputError(
             f'"{entry.name}" is an S-wave model, and first breaks are P waves.',
             "Use a P-wave model.",
+            project.path,
+        )
+    if not is_p_model(entry, kinds):
+        has, needed = ("layers", "a grid") if is_p_model(entry, LayeredModel) else ("a grid", "layers")
+        raise InputError(
+            f'The model "{entry.name}" has {has}, and this needs {needed}.',
+            "Choose another model, or convert this one (convert-model).",
             project.path,
         )
     return entry
@@ -57,13 +64,9 @@ def with_fit(
     """The parts to file for a model, and its figures. Unpicked traces get times too, for the picker's corridor."""
     survey = load_survey(project)
     modelled = predict(model, survey, np.arange(len(survey)), monitor)
-    summary: Summary = {}
-    if isinstance(model, LayeredModel):
-        summary["velocities"] = np.median(model.velocity, axis=1).round().tolist()
-        summary["depths"] = np.median(model.depth, axis=1).round(2).tolist()
+    summary = layer_figures(model) if isinstance(model, LayeredModel) else {}
     if picks and len(arrivals := Arrivals.of(survey, load_picks(project, picks))):
-        summary |= {"picks": len(arrivals), "set_aside": arrivals.set_aside}
-        summary["rms_ms"] = round(1e3 * rms(arrivals.time - modelled[arrivals.trace]), 3)
+        summary |= fit_figures(arrivals, modelled[arrivals.trace])
     return [model, ModelledTimes(modelled)], summary
 
 

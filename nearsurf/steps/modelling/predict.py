@@ -36,9 +36,8 @@ def predict_table(project: Project, settings: PredictSettings, monitor: Monitor)
     refuse_to_overwrite_input(project, settings.out)
     refuse_to_overwrite(settings.picks, settings.out)
     model = load_model(project, entry)
-    survey = _survey_of(
-        rows, load_survey(project).line if project.newest(Kind.GEOMETRY) else None, model, monitor
-    )
+    line = load_survey(project).line if project.newest(Kind.GEOMETRY) else None
+    survey = _survey_of(rows, line, model, monitor)
     times = predict(model, survey, np.arange(len(survey)), monitor)
     columns = {} if rows.files is None else {"file": as_text(rows.files)}
     if rows.numbers is not None:
@@ -54,9 +53,9 @@ def predict_table(project: Project, settings: PredictSettings, monitor: Monitor)
 def _survey_of(rows: GeometryRows, line: Line | None, model: Model, monitor: Monitor) -> Survey:
     """With no y the table's x is distance along the project's line; with no z its stations are on the surface."""
     traces = rows.as_traces()
-    if line is None or "source_y" not in rows.columns:
+    if "source_y" not in rows.columns:
         ends = np.array([0.0, 1.0])
-        line = None if "source_y" in rows.columns else Line(ends, np.zeros(2), ends)
+        line = Line(ends, np.zeros(2), ends)
     survey = Survey(traces, line)
     if "source_z" in rows.columns:
         return survey

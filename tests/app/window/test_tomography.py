@@ -8,6 +8,8 @@ from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project.entries import Kind
 from nearsurf.refraction.tomography import descent
+from nearsurf.steps.modelling import tomography
+from nearsurf.survey.picks import Origin
 from tests.support.grounds import write_csv, write_flat_layer_picks
 from tests.support.window import RIGHT, SHIFT
 
@@ -45,6 +47,72 @@ def test_any_iteration_can_be_looked_at_and_kept(user, workspace):
     user.press(panel.keep_button)
     assert user.document.active(Kind.MODEL).provenance.settings["iterations"] == 0
     assert layered(user).depth == pytest.approx(10)
+
+
+def test_the_kept_iteration_is_the_active_model_and_the_plot_agrees_with_the_panel(user, workspace):
+    panel, plot = user.open_panel(workspace.tomography), workspace.convergence
+    user.choose(panel.form.fields["kind"].editor, "Grid")
+    user.type_into(panel.form.fields["iterations"], 2)
+    user.press(panel.run_button)
+    rms = user.document.active(Kind.MODEL).provenance.summary["rms_ms"]
+    assert f"{rms:g} ms" in plot.legend.toolTip()
+    assert f"{rms:g} ms" in panel.outcome.text()
+    user.click(plot, 1, rms)
+    user.click(plot, 2, rms)
+    assert not panel.keep_button.isVisible()
+    user.click(plot, 1, rms)
+    user.press(panel.discard_button)
+    assert workspace.section.section.model is user.document.active_part(Kind.MODEL, GridModel)
+
+
+@pytest.mark.parametrize("kind", ["Layered", "Grid", "Linear"])
+def test_the_settings_of_a_kept_iteration_give_it_again(user, tmp_path, kind):
+    path = tmp_path / "picks-only.nearsurf"
+    nearsurf.run_step(path, nearsurf.ImportSettings(picks=write_flat_layer_picks(tmp_path / "picks.csv")))
+    workspace, project = user.open(path, "Model"), user.document.project
+    panel = user.open_panel(workspace.tomography)
+    user.choose(panel.form.fields["kind"].editor, kind)
+    user.type_into(panel.form.fields["iterations"], 2)
+    user.press(panel.run_button)
+    number = len(workspace.convergence.points.x) - 2
+    user.click(workspace.convergence, number, workspace.convergence.points.y[number])
+    user.press(panel.keep_button)
+    kept = project.newest(Kind.MODEL)
+
+    user.document.run(tomography.STEP, nearsurf.TomographySettings(**kept.provenance.settings))
+    user.wait()
+    again = project.newest(Kind.MODEL)
+    assert again.id != kept.id
+    assert again.fingerprint == kept.fingerprint
+    assert again.provenance.summary | {"warnings": []} == kept.provenance.summary
+
+
+def test_iterations_are_forgotten_when_their_picks_change(user, workspace):
+    panel, document = user.open_panel(workspace.tomography), user.document
+    user.press(panel.run_button)
+    user.click(workspace.convergence, 0, 1)
+    assert panel.keep_button.isVisible()
+    with document.project.edit("Erase a pick") as edit:
+        edit.revise(document.active(Kind.PICKS), [document.picks.updated([0], np.nan, np.nan, Origin.MANUAL)])
+    user.wait()
+    assert not panel.keep_button.isVisible()
+    assert workspace.section.section.model is layered(user)
+
+
+def test_a_run_that_is_refused_leaves_no_iterations_of_the_last_to_click(user, workspace):
+    panel = user.open_panel(workspace.tomography)
+    user.press(panel.run_button)
+    user.type_into(panel.form.fields["pick_error"], 5000)
+    user.press(panel.run_button)
+    assert "does not suit" in user.message
+    user.click(workspace.convergence, 1, 1)
+    assert not panel.keep_button.isVisible()
+
+
+def test_the_checkerboard_test_says_that_it_needs_a_grid(user, workspace):
+    user.open_panel(workspace.resolution)
+    user.keys("F5")
+    assert "has layers, and this needs a grid" in user.message
 
 
 def test_a_cancelled_run_changes_nothing_and_offers_its_last_iteration(user, workspace, monkeypatch):
@@ -137,6 +205,8 @@ def test_a_grid_with_its_coverage_difference_and_checkerboard(user, workspace):
         section.image.item.image, section.section.velocity - workspace.compared.image.item.image, atol=0.01
     )
 
-    user.press(user.open_panel(workspace.resolution).run_button)
+    user.open_panel(workspace.resolution)
+    user.keys("F5")
+    assert workspace.checkers.section
     user.choose(workspace.checkers.quantity, "Imposed")
     assert np.nanmax(workspace.checkers.image.item.image) == pytest.approx(10, abs=0.5)

@@ -24,6 +24,9 @@ class OneTime:
     def model(self, state):
         return state.values[0]
 
+    def derived(self):
+        return {}
+
 
 @pytest.mark.parametrize(
     ("steps", "models", "warned_after"),
@@ -36,7 +39,7 @@ class OneTime:
 )
 def test_a_run_that_diverges_says_so_and_keeps_its_best(steps, models, warned_after):
     monitor = Monitor()
-    history = descend(OneTime(steps), np.array([10.0]), 5, monitor)
+    history = descend(OneTime(steps), np.array([10.0]), 5, monitor).iterations
     assert [iteration.model for iteration in history] == pytest.approx(models)
     expected = [] if warned_after is None else [f"The inversion diverged after iteration {warned_after}"]
     assert [warning.split(",")[0] for warning in monitor.warnings] == expected

@@ -6,6 +6,7 @@ import pytest
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
+from nearsurf.refraction.delay_time.solve import DelayTimeOptions, solve_delay_times
 from nearsurf.refraction.tomography.checkerboard import CheckerOptions, checkerboard
 from nearsurf.refraction.tomography.grid import GridOptions, invert_grid
 from nearsurf.refraction.tomography.lattice import Lattice
@@ -16,6 +17,12 @@ from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable
 
 INSIDE = np.arange(100, 501, 10.0)
+
+
+def field_arrivals(shared, name, lines):
+    table = np.genfromtxt(shared / "field" / name / "picks.csv", delimiter=",", names=True)
+    positions = {name: table[name] for name in ("source_x", "source_z", "receiver_x", "receiver_z")}
+    return lines.picked(Survey(TraceTable.of(len(table), **positions)), table["time_s"])
 
 
 @pytest.fixture(scope="module")
@@ -84,12 +91,31 @@ def test_rays_enter_the_uniform_layers_of_a_start(lines):
     assert start.model.at(INSIDE).coverage[start.model.z < truth.surface_z.min() - 40].max() > 0
 
 
+def test_a_layered_start_keeps_its_vertical_times_and_is_timed_truly(lines):
+    arrivals, truth = lines.valley(noise=0)
+    start = invert_grid(arrivals, truth, GridOptions(1e-3, iterations=0), Monitor()).last
+    below = truth.at(INSIDE).depth[0] + 8
+    assert start.model.at(INSIDE).vertical_time(below) == pytest.approx(
+        truth.at(INSIDE).vertical_time(below), rel=0.04
+    )
+    assert np.ptp(start.model.at(INSIDE).vertical_time(below) - truth.at(INSIDE).vertical_time(below)) < 8e-4
+
+
+def test_a_grid_from_layers_fits_as_well_as_its_last_iteration_says(shared, lines):
+    arrivals, monitor = field_arrivals(shared, "refrapy-1", lines), Monitor()
+    start = solve_delay_times(arrivals, DelayTimeOptions(), monitor).layering.model
+    last = invert_grid(arrivals, start, GridOptions(), monitor).last
+    traced_afresh = predict(last.model, arrivals.survey, arrivals.trace, monitor)
+    assert rms(arrivals.time - traced_afresh) == pytest.approx(last.rms, rel=0.1)
+
+
 def test_bounds_and_stated_smoothing_hold(lines):
     options = GridOptions(1e-3, 10.0, None, 50.0, 7.0, 700.0, 1400.0, iterations=4)
     found = invert_grid(lines.gradient(), None, options, Monitor())
     velocity = found.model.velocity[found.model.in_ground]
     assert (velocity.min(), velocity.max()) == pytest.approx((700, 1400))
-    assert (found.derived["horizontal_smoothing"], found.derived["vertical_smoothing"]) == (50, 7)
+    derived = found.last.derived
+    assert (derived["horizontal_smoothing"], derived["vertical_smoothing"]) == (50, 7)
 
 
 def test_checkers_come_back_where_there_are_rays(lines):
@@ -132,9 +158,7 @@ def test_one_shot_and_picks_that_are_only_noise(lines):
 
 
 def test_left_out_field_picks_are_predicted_as_well_as_by_pygimli(shared, lines):
-    table = np.genfromtxt(shared / "field/koenigsee/picks.csv", delimiter=",", names=True)
-    positions = {name: table[name] for name in ("source_x", "source_z", "receiver_x", "receiver_z")}
-    arrivals = lines.picked(Survey(TraceTable.of(len(table), **positions)), table["time_s"])
+    arrivals = field_arrivals(shared, "koenigsee", lines)
     given, left_out = arrivals.take(arrivals.trace % 10 != 3), arrivals.take(arrivals.trace % 10 == 3)
     model = invert_grid(given, None, GridOptions(5e-4), Monitor()).model
     assert rms(predict(model, arrivals.survey, left_out.trace, Monitor()) - left_out.time) < 6.6e-4

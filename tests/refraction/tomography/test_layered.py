@@ -7,7 +7,8 @@ from nearsurf.core.errors import CancelledError, InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.models.nodes import Row, lock_node, move_node, node_values, nodes_of
-from nearsurf.refraction.tomography.layered import KnownDepth, LayeredOptions, invert_layers
+from nearsurf.refraction.tomography.known_depths import KnownDepth
+from nearsurf.refraction.tomography.layered import LayeredOptions, invert_layers
 from nearsurf.refraction.tomography.layout import laid_out
 from nearsurf.refraction.tomography.linear import LinearOptions, invert_linear
 from nearsurf.refraction.tomography.observations import estimate_pick_error
@@ -30,7 +31,7 @@ def test_a_buried_valley_is_found_through_noise_and_cycle_skips(lines, scale):
     assert model.velocity == pytest.approx(truth.velocity, rel=0.02)
     assert np.mean(np.abs(model.depth - truth.depth) < 2 * model.depth_sd) > 0.8
     assert model.depth_sd.max() < scale
-    scatter = np.sqrt(found.iterations[-1].chi_squared) * found.derived["pick_error"]
+    scatter = np.sqrt(found.last.chi_squared) * found.last.derived["pick_error"]
     assert scatter == pytest.approx(scale * 1e-3, rel=0.1)
     assert found.iterations[-1].outliers == pytest.approx(0.04 * len(arrivals), rel=0.4)
     assert not monitor.warnings
@@ -57,7 +58,7 @@ def test_a_gradient_is_found(lines):
 def test_an_uphole_settles_the_depth_that_head_waves_alone_cannot(lines):
     arrivals, truth = lines.valley()
     far = arrivals.take(np.abs(arrivals.offset) > 100)
-    known = KnownDepth(203.0, 0, float(np.interp(203, truth.x, truth.depth[0])), 0.2)
+    known = KnownDepth(203.0, 1, float(np.interp(203, truth.x, truth.depth[0])), 0.2)
     free, tied = (
         invert_layers(
             far,
@@ -149,9 +150,9 @@ def test_the_pick_error_is_read_from_the_scatter(lines, noise):
     [
         (LayeredOptions(pick_error=5.0), "does not suit"),
         (LayeredOptions(depth_node_spacing=0.01), "at most"),
-        (LayeredOptions(known_depths=(KnownDepth(10, 1, 5, 1),)), "model has 1"),
-        (LayeredOptions(known_depths=(KnownDepth(1e4, 0, 5, 1),)), "off the line"),
-        (LayeredOptions(known_depths=(KnownDepth(10, 0, 5, 0),)), "above zero"),
+        (LayeredOptions(known_depths=(KnownDepth(10, 2, 5, 1),)), "model has 1"),
+        (LayeredOptions(known_depths=(KnownDepth(1e4, 1, 5, 1),)), "off the line"),
+        (LayeredOptions(known_depths=(KnownDepth(10, 1, 5, 0),)), "above zero"),
     ],
 )
 def test_bad_options(lines, options, cause):

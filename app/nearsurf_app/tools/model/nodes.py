@@ -27,7 +27,7 @@ class NodeTool(Tool):
 
     def press(self, pointer: Pointer) -> bool:
         model = self._marks.model
-        if model is None or not self._editor.is_ready():
+        if not self._editor.is_ready() or model is None:
             return False
         self._before, self._edited, node = model, None, self._marks.node_at(model, pointer)
         with self._marks.view.document.attempt():

@@ -1,8 +1,5 @@
 """The checkers that were laid on a model, and what came back."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox
-
 from nearsurf.models.convert import Model
 from nearsurf.models.grid import GridModel
 from nearsurf.models.interpolation import interpolate_rows
@@ -16,12 +13,10 @@ class CheckerboardView(ModelView):
     nothing = "Run a checkerboard test on a grid model, to see which anomalies the picks can reveal."
 
     def add_controls(self) -> None:
-        self.quantity = QComboBox()
-        self.quantity.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.quantity.setToolTip("Semblance is 1 where the checkers came back, and 0.5 where nothing did.")
-        self.quantity.addItems(["Recovered", "Imposed", "Semblance"])
-        self.quantity.currentIndexChanged.connect(self.invalidate)
-        self.toolbar.addWidget(self.quantity)
+        self.quantity = self.add_choice(
+            ["Recovered", "Imposed", "Semblance"],
+            "Semblance is 1 where the checkers came back, and 0.5 where nothing did.",
+        )
 
     def shown_model(self) -> Model | None:
         return self.document.active_part(Kind.CHECKERBOARD, GridModel)

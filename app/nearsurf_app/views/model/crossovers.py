@@ -10,8 +10,10 @@ from nearsurf.refraction.delay_time.crossovers import Crossovers, CrossoverSets,
 from nearsurf.steps.modelling.delay_time import pins_of
 from nearsurf_app.state.document import Document
 from nearsurf_app.views.traveltimes import TraveltimeView
-from nearsurf_app.widgets.plot_items import Dots, symbols
+from nearsurf_app.widgets.plot_items import Dots, LegendEntry, symbols
 from nearsurf_app.widgets.theme import AMBER, ORANGE
+
+_MOST_SHOTS = 150  # whose crossovers are dotted in
 
 
 @dataclass(frozen=True)
@@ -38,23 +40,26 @@ class CrossoverView(TraveltimeView):
         sets = self.document.active_part(Kind.MODEL, CrossoverSets)
         return sets.used if sets else None
 
+    @property
+    def pins(self) -> tuple[Pin, ...]:
+        model = self.document.active(Kind.MODEL)
+        return pins_of(model) if model else ()
+
+    def legend_entries(self) -> list[LegendEntry]:
+        entries = super().legend_entries()
+        if self.crossovers:
+            entries.append(("◆", AMBER, "Crossovers"))
+        if self.pins:
+            entries.append(("◆", ORANGE, "Set by hand"))
+        return entries
+
     def draw(self) -> None:
         super().draw()
-        survey, model, crossovers = self.document.survey, self.document.active(Kind.MODEL), self.crossovers
-        shots = range(0, len(survey.shots), 1 + len(survey.shots) // 150)
-        self._others.set_points(
-            *_points([handle for shot in shots for handle in self._handles_of(shot) if handle.in_spread])
-        )
-        pins = pins_of(model) if model and crossovers else ()
-        shot_of = {
-            pin: int(np.searchsorted(survey.shot_source, survey.sources.nearest(pin.source_x)))
-            for pin in pins
-        }
-        self._pinned.setData(*_points([self.handle(pin, shot) for pin, shot in shot_of.items()]))
-        extra = (
-            [("◆", AMBER, "Crossovers"), *[("◆", ORANGE, "Set by hand")] * bool(pins)] if crossovers else []
-        )
-        self.legend.set_entries(self.legend_entries + extra)
+        count = len(self.document.survey.shots)
+        shots = range(0, count, 1 + count // _MOST_SHOTS)
+        handles = [handle for shot in shots for handle in self._handles_of(shot) if handle.in_spread]
+        self._others.set_points(*_points(handles))
+        self._pinned.setData(*_points([self.handle(pin, self._shot_of(pin)) for pin in self.pins]))
 
     def draw_selection(self) -> None:
         super().draw_selection()
@@ -70,23 +75,20 @@ class CrossoverView(TraveltimeView):
         traces = survey.shots[shot][np.isfinite(time[survey.shots[shot]])]
         if not traces.size:
             return Handle(pin, pin.source_x + pin.offset, 0.0, False)
-        x, y = (
-            np.interp(pin.offset, survey.offset[traces], values[traces])
-            for values in (survey.receiver_x, time)
-        )
-        return Handle(
-            pin, float(x), 1e3 * float(y), survey.offset[traces[0]] <= pin.offset <= survey.offset[traces[-1]]
-        )
+        offset = survey.offset[traces]
+        x, at = (float(np.interp(pin.offset, offset, values[traces])) for values in (survey.receiver_x, time))
+        return Handle(pin, x, 1e3 * at, in_spread=offset[0] <= pin.offset <= offset[-1])
+
+    def _shot_of(self, pin: Pin) -> int:
+        survey = self.document.survey
+        return int(np.searchsorted(survey.shot_source, survey.sources.nearest(pin.source_x)))
 
     def _handles_of(self, shot: int) -> list[Handle]:
         survey, crossovers = self.document.survey, self.crossovers
         if crossovers is None:
             return []
-        source_x, offsets = (
-            float(survey.sources.x[survey.shot_source[shot]]),
-            survey.offset[survey.shots[shot]],
-        )
-        source = int(np.abs(crossovers.source_x - source_x).argmin())
+        source_x = float(survey.sources.x[survey.shot_source[shot]])
+        source, offsets = crossovers.source_nearest(source_x), survey.offset[survey.shots[shot]]
         return [
             self.handle(Pin(source_x, k + 1, sign * float(crossovers.offset[k, side, source])), shot)
             for k in range(crossovers.layers)

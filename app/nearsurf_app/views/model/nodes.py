@@ -10,12 +10,11 @@ from nearsurf.core.arrays import Floats
 from nearsurf.models.layered import LayeredModel
 from nearsurf.models.nodes import Row, nodes_of, rows_of
 from nearsurf.refraction.tomography.layout import laid_out
-from nearsurf_app.state.document import Document
 from nearsurf_app.state.trial import TrialModel
 from nearsurf_app.views.line import LineView
 from nearsurf_app.widgets.canvas import REACH, Pointer
-from nearsurf_app.widgets.plot_items import Dots, broken_line, curve, padded_range, symbols
-from nearsurf_app.widgets.theme import AMBER, BLUE, ORANGE, PINK
+from nearsurf_app.widgets.plot_items import Dots, LegendEntry, symbols
+from nearsurf_app.widgets.theme import AMBER, ORANGE, PINK
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,9 @@ class NodeMarks:
         self._trial = trial
         self._kind = kind
         self.bars = view.canvas.add(pg.PlotCurveItem(pen=AMBER, connect="pairs"))
+        self._rims = Dots(view.canvas, "w", 9)  # to stand out from the rays
         self.free, self.locked = Dots(view.canvas, ORANGE, 6), symbols(view.canvas, "s", 9, PINK, "w")
+        self._has_bars = False
 
     @property
     def model(self) -> LayeredModel | None:
@@ -48,17 +49,26 @@ class NodeMarks:
         model = self.model if self.visible else None
         columns = [self._columns(model, row) for row in self._rows(model)] if model else []
         x, y, locked, spread = np.hstack([np.zeros((4, 0)), *columns])
-        self.free.set_points(x[locked == 0], y[locked == 0])
+        for dots in (self._rims, self.free):
+            dots.set_points(x[locked == 0], y[locked == 0])
         self.locked.setData(x[locked > 0], y[locked > 0])
         self.bars.setData(np.repeat(x, 2), np.column_stack([y - spread, y + spread]).ravel())
+        self._has_bars = bool(spread.any())
+
+    def legend_entries(self) -> list[LegendEntry]:
+        """For what was last drawn, and for a model that is not in the project."""
+        entries = [
+            (self._trial.caption, ("○", ORANGE, self._trial.caption)),
+            (len(self.locked.data), ("■", PINK, "Locked")),
+            (self._has_bars, ("│", AMBER, "± 1 s.d.")),
+        ]
+        return [entry for shown, entry in entries if shown]
 
     def value_at(self, model: LayeredModel, x: float, y: float) -> float:
         """The depth or velocity that a point on the plot stands for."""
-        return (
-            max(float(np.interp(x, model.x, model.surface_z)) - y, 0.0)
-            if self._kind == "depth"
-            else max(y, 1.0)
-        )
+        if self._kind == "depth":
+            return max(float(np.interp(x, model.x, model.surface_z)) - y, 0.0)
+        return max(y, 1.0)
 
     def node_at(self, model: LayeredModel, pointer: Pointer) -> Node | None:
         distances = {row: pointer.pixels_to(*self._columns(model, row)[:2]) for row in self._rows(model)}
@@ -83,31 +93,3 @@ class NodeMarks:
         nodes, deviations = nodes_of(model, row), getattr(model, f"{self._kind}_sd")
         spread = 0 * nodes.x if deviations is None else np.interp(nodes.x, model.x, deviations[row.index])
         return np.array([nodes.x, self._heights(model, row, nodes.x), nodes.locked, spread])
-
-
-class LayerVelocityView(LineView):
-    title = "Layer velocities"
-
-    def __init__(self, document: Document, trial: TrialModel) -> None:
-        super().__init__(document, "Velocity (m/s)")
-        self._trial = trial
-        self.curves = curve(self.canvas, BLUE, 1.5)
-        self.nodes = NodeMarks(self, trial, "velocity")
-        trial.changed.connect(self.invalidate)
-
-    def draw(self) -> None:
-        model = self._trial.shown
-        self.show_note(
-            "" if isinstance(model, LayeredModel) else "Only a layered model has layer velocities."
-        )
-        if isinstance(model, LayeredModel):
-            layer = np.repeat(np.arange(model.layers + 1.0), len(model.x))
-            self.curves.setData(
-                *broken_line(np.tile(model.x, model.layers + 1), model.velocity.ravel(), layer)
-            )
-            self.nodes.draw()
-            if not self.nodes.held:
-                self.set_heights(padded_range(model.velocity, 0.2))
-
-    def describe(self, pointer: Pointer) -> str:
-        return f"{pointer.x:.1f} m   {pointer.y:.0f} m/s"

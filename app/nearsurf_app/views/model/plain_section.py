@@ -1,8 +1,12 @@
-"""A model as a section."""
+"""A model as a section, for every workspace that shows one."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QComboBox
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.profiles import nearest_index
@@ -16,10 +20,11 @@ from nearsurf_app.state.document import Document
 from nearsurf_app.views.line import LineView
 from nearsurf_app.views.stations import StationMarks, StationPlot
 from nearsurf_app.widgets.canvas import Pointer
-from nearsurf_app.widgets.plot_items import NOTHING, ValueImage, broken_line, curve
+from nearsurf_app.widgets.plot_items import NOTHING, LegendEntry, ValueImage, curve, with_gaps
 from nearsurf_app.widgets.theme import PINK, plot_colours
 
 _PIXELS = (900, 300)
+_HEADROOM = 1.03  # over the highest velocity, so that a uniform model has a range too
 _VEIL = 170  # of 255: how much of the background covers the ground that no ray reaches
 
 
@@ -45,13 +50,16 @@ class Section:
     @property
     def levels(self) -> tuple[float, float]:
         """The range of velocities where there is evidence for them."""
-        seen = (
-            self.velocity
-            if self.coverage is None or not (self.coverage > 0).any()
-            else self.velocity[self.coverage > 0]
-        )
+        seen = self.velocity
+        if self.coverage is not None and (self.coverage > 0).any():
+            seen = seen[self.coverage > 0]
         low, high = np.nanquantile(seen[..., ::3], [0.002, 0.998])
-        return float(low), 1.03 * float(high)
+        return float(low), _HEADROOM * float(high)
+
+    def levels_with(self, other: Model) -> tuple[float, float]:
+        """A range that suits both models."""
+        lows, highs = zip(self.levels, Section(other, self.x).levels, strict=True)
+        return min(lows), max(highs)
 
 
 class ModelView(StationPlot, LineView):
@@ -73,7 +81,17 @@ class ModelView(StationPlot, LineView):
         self.add_legend()
 
     def add_controls(self) -> None:
-        """Subclasses fill the toolbar here, ahead of the legend."""
+        """Subclasses fill the toolbar here."""
+
+    def add_choice(self, choices: Sequence[str], tip: str) -> QComboBox:
+        """Of what the colour stands for."""
+        combo = QComboBox()
+        combo.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        combo.setToolTip(tip)
+        combo.addItems(choices)
+        combo.currentIndexChanged.connect(self.invalidate)
+        self.toolbar.addWidget(combo)
+        return combo
 
     def shown_model(self) -> Model | None:
         return model_of(self.document.project, self.document.active(Kind.MODEL))
@@ -82,12 +100,16 @@ class ModelView(StationPlot, LineView):
         return model_of(self.document.project, self.document.compared(Kind.MODEL))
 
     def sample(self, model: Model) -> Section:
-        span = self.document.survey.surface[0]
-        unchanged = self.section and self.section.model is model and self.section.x[-1] == span[-1]
-        return self.section if self.section and unchanged else Section(model, span)
+        span, old = self.document.survey.surface[0], self.section
+        if old and old.model is model and (old.x[0], old.x[-1]) == (span[0], span[-1]):
+            return old
+        return Section(model, span)
 
     def paint_section(self, section: Section) -> None:
-        self.show_values(section, section.velocity, "Velocity (m/s)", "viridis", section.levels)
+        self.show_velocity(section, section.levels)
+
+    def show_velocity(self, section: Section, levels: tuple[float, float]) -> None:
+        self.show_values(section, section.velocity, "Velocity (m/s)", "viridis", levels)
 
     def show_values(
         self, section: Section, values: Floats, label: str, colours: str, levels: tuple[float, float]
@@ -95,7 +117,7 @@ class ModelView(StationPlot, LineView):
         self.image.set_values(values, (section.x[0], section.x[-1]), (section.z[0], section.z[-1]))
         self.image.set_scale(label, colours, levels)
 
-    def legend_entries(self) -> list[tuple[str, str, str]]:
+    def legend_entries(self) -> list[LegendEntry]:
         entry = self.document.compared(Kind.MODEL)
         return [("┅", PINK, entry.name)] if entry and isinstance(self.compared_model(), LayeredModel) else []
 
@@ -138,5 +160,4 @@ class ModelView(StationPlot, LineView):
 def _interfaces(model: Model | None) -> tuple[Floats, Floats]:
     if not isinstance(model, LayeredModel):
         return NOTHING, NOTHING
-    layer = np.repeat(np.arange(model.layers, dtype=float), len(model.x))
-    return broken_line(np.tile(model.x, model.layers), (model.surface_z - model.depth).ravel(), layer)
+    return with_gaps((model.x, model.surface_z - depth) for depth in model.depth)

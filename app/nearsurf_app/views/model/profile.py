@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from nearsurf.core.arrays import Floats
 from nearsurf.models.convert import Model
 from nearsurf.models.section import section_elevations
 from nearsurf.project.entries import Kind
@@ -12,6 +13,8 @@ from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import NOTHING, curve
 from nearsurf_app.widgets.theme import BLUE, PINK
+
+_SAMPLES = 400
 
 
 class ProfileView(PlotView):
@@ -24,25 +27,24 @@ class ProfileView(PlotView):
         self.canvas.box.invertY()
         self.canvas.set_labels("Velocity (km/s)", "Depth (m)")
         self.canvas.getAxis("bottom").setScale(1e-3)
+        self.canvas.getAxis("bottom").setTickDensity(0.7)  # the view is narrow
         self._trial = trial
         self._depth = NOTHING
-        self.compared, self.profile = (
-            curve(self.canvas, PINK, 1.5, dashed=True),
-            curve(self.canvas, BLUE, 1.8),
-        )
+        self.compared = curve(self.canvas, PINK, 1.5, dashed=True)
+        self.profile = curve(self.canvas, BLUE, 1.8)
         self.add_legend()
         trial.changed.connect(self.invalidate)
         self.selection.cursor_moved.connect(self._show_at)
 
     def draw(self) -> None:
         model = self._trial.shown
-        self.show_note("" if model else "No model yet.")
+        self.show_note("" if model else "Build a model to see its velocity against depth.")
         if model:
-            self._depth = np.linspace(
-                0, float(np.median(model.surface_z)) - section_elevations(model, 2)[0], 400
-            )
-            deepest = model.velocity_below(np.full((1, len(model.x)), self._depth[-1]))
-            self.set_home((0, 1.15 * float(deepest.max())), (0, self._depth[-1]))
+            deepest = float(np.median(model.surface_z)) - section_elevations(model, 2)[0]
+            self._depth = np.linspace(0, deepest, _SAMPLES)
+            # One scale for the whole line, so that the curve moves with the mouse and the axis does not.
+            fastest = max(self._fastest(each) for each in (model, self._other()) if each)
+            self.set_home((0, 1.1 * fastest), (0, deepest))
 
     def draw_selection(self) -> None:
         self._show_at(None)
@@ -53,10 +55,15 @@ class ProfileView(PlotView):
     def _show_at(self, cursor: float | None) -> None:
         if self.isVisible():
             x = self.document.survey.receiver_x[self.selection.trace] if cursor is None else cursor
-            other = model_of(self.document.project, self.document.compared(Kind.MODEL))
-            for item, model in ((self.profile, self._trial.shown), (self.compared, other)):
+            for item, model in ((self.profile, self._trial.shown), (self.compared, self._other())):
                 item.setData(*((self._velocities(model, x), self._depth) if model else (NOTHING, NOTHING)))
             self.legend.set_entries([("━", BLUE, f"At {x:.1f} m")])
 
-    def _velocities(self, model: Model, x: float) -> np.ndarray:
+    def _other(self) -> Model | None:
+        return model_of(self.document.project, self.document.compared(Kind.MODEL))
+
+    def _fastest(self, model: Model) -> float:
+        return float(model.velocity_below(np.outer(self._depth[::-10], np.ones(len(model.x)))).max())
+
+    def _velocities(self, model: Model, x: float) -> Floats:
         return model.at(np.array([x])).velocity_below(self._depth[:, None])[:, 0]

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtWidgets import QPushButton
-
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Kind
 from nearsurf.refraction.delay_time.crossovers import Pin
 from nearsurf.steps.modelling.delay_time import STEP, pins_of, repin
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.jobs import Job
+from nearsurf_app.widgets.actions import make_action
+from nearsurf_app.workspaces.model.action_button import ActionButton
 from nearsurf_app.workspaces.step_panel import StepPanel
 
 
@@ -18,31 +18,36 @@ class DelayTimePanel(StepPanel):
     """A new run keeps the active model's dragged crossovers."""
 
     def __init__(self, document: Document) -> None:
-        self.free_button = QPushButton("Free all crossovers")
-        self.free_button.setToolTip("Forget the crossovers that you have dragged.")
         super().__init__(document, STEP, Kind.MODEL)
-        self.free_button.clicked.connect(lambda: self._change_pins("Free all crossovers", lambda _: []))
-        self.column.insertWidget(2, self.free_button)
-        self.refresh()
+        self.free = make_action(
+            self,
+            "Free all crossovers",
+            lambda: self._change_pins("Free all crossovers", lambda _: []),
+            tip="Forget the crossovers that you have dragged.",
+        )
+        self.free_button = ActionButton(self.free)
+        self.column.insertWidget(self.column.indexOf(self.outdated), self.free_button)
+        document.changed.connect(self._offer_to_free)
+        self._offer_to_free()
 
     def values_from_views(self) -> dict[str, Any]:
-        model, layers = self.document.active(Kind.MODEL), self.form.fields["layers"].value()
-        pins = pins_of(model) if model else ()
-        return {"crossovers": [pin for pin in pins if layers is None or pin.refractor <= layers]}
-
-    def refresh(self) -> None:
-        super().refresh()
-        if self.free_button.parent():
-            self.free_button.setVisible(bool(self.values_from_views()["crossovers"]))
+        layers = self.form.fields["layers"].value()
+        return {"crossovers": [pin for pin in self._pins() if layers is None or pin.refractor <= layers]}
 
     def set_pin(self, pin: Pin, fixed: bool) -> None:
         def place(other: Pin) -> tuple[float, int, int]:
             return other.source_x, other.refractor, other.side
 
         title = f"Crossover {pin.refractor} {('left', 'right')[pin.side]} of the shot at {pin.source_x:g} m"
-        self._change_pins(
-            title, lambda pins: [other for other in pins if place(other) != place(pin)] + [pin] * fixed
-        )
+        added = [pin] if fixed else []
+        self._change_pins(title, lambda pins: [each for each in pins if place(each) != place(pin)] + added)
+
+    def _pins(self) -> tuple[Pin, ...]:
+        model = self.document.active(Kind.MODEL)
+        return pins_of(model) if model else ()
+
+    def _offer_to_free(self) -> None:
+        self.free.setEnabled(bool(self._pins()))
 
     def _change_pins(self, title: str, change: Callable[[tuple[Pin, ...]], list[Pin]]) -> None:
         project, active = self.document.project, self.document.active(Kind.MODEL)

@@ -1,15 +1,12 @@
-"""The section of the Model workspace: rays, contours, coverage, differences and nodes."""
+"""The section on which a model is built and judged: rays, contours, coverage, differences and nodes."""
 
 import contourpy
 import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.profiles import round_to_digits
 from nearsurf.models.convert import Model
 from nearsurf.models.grid import GridModel
-from nearsurf.project.entries import Kind
 from nearsurf.refraction.traveltime.forward import rays
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
@@ -17,21 +14,23 @@ from nearsurf_app.state.trial import TrialModel
 from nearsurf_app.views.model.nodes import NodeMarks
 from nearsurf_app.views.model.plain_section import ModelView, Section
 from nearsurf_app.widgets.actions import make_action
-from nearsurf_app.widgets.plot_items import NOTHING, curve, with_gaps
+from nearsurf_app.widgets.plot_items import NOTHING, LegendEntry, curve, with_gaps
 from nearsurf_app.widgets.theme import ORANGE, plot_colours
 
 _MOST_RAYS = 80
 _CONTOURS = 8
+_CLIPPED = 0.02  # the share of the section that may lie beyond a colour scale
 VELOCITY, COVERAGE, DIFFERENCE = "Velocity", "Ray coverage", "Minus the compared model"
 
 
-class SectionView(ModelView):
-    nothing = "No model yet. Choose the settings on the right and run the step."
+class WorkingSectionView(ModelView):
+    nothing = "No model yet. Press Build delay-time model, on the right, for a first one."
 
     def __init__(self, document: Document, trial: TrialModel) -> None:
         self.trial = trial
         super().__init__(document)
         self.contours = curve(self.canvas, "#ffffffb0")
+        self.contours.stackBefore(self.veil)
         self.rays = curve(self.canvas, ORANGE + "c0")
         self.nodes = NodeMarks(self, trial, "depth")
         self._contour_step = 0.0
@@ -44,17 +43,17 @@ class SectionView(ModelView):
         trial.changed.connect(self.invalidate)
 
     def add_controls(self) -> None:
-        self.quantity = QComboBox()
-        self.quantity.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.quantity.setToolTip("What the colour stands for")
-        self.quantity.addItems([VELOCITY, COVERAGE, DIFFERENCE])
-        self.quantity.currentIndexChanged.connect(self.invalidate)
-        self.toolbar.addWidget(self.quantity)
+        self.quantity = self.add_choice([VELOCITY, COVERAGE, DIFFERENCE], "What the colour stands for.")
         self.show_rays = make_action(
-            self, "Rays", self.invalidate, keys=["Y"], tip="Of the selected shot.", checked=False
+            self, "Rays", self.invalidate, keys=["Y"], tip="Trace those of the selected shot.", checked=False
         )
         self.show_contours = make_action(
-            self, "Contours", self.invalidate, keys=["Shift+Y"], tip="Of a grid.", checked=True
+            self,
+            "Contours",
+            self.invalidate,
+            keys=["Shift+Y"],
+            tip="Outline the velocities of a grid.",
+            checked=True,
         )
         self.add_actions([self.show_rays, self.show_contours])
 
@@ -69,33 +68,24 @@ class SectionView(ModelView):
 
     def paint_section(self, section: Section) -> None:
         quantity, other = self.quantity.currentText(), self.compared_model()
-        super().paint_section(section)
-        if other:
-            levels = shared_levels(section, Section(other, section.x))
-            self.image.set_scale("Velocity (m/s)", "viridis", levels)
-        if quantity == COVERAGE and section.coverage is not None:
-            density = np.log10(np.where(section.coverage > 0, section.coverage, np.nan))
-            self.show_values(
-                section, density, "log₁₀ rays (m/m²)", "magma", tuple(np.nanquantile(density, [0.02, 1]))
-            )
-        elif quantity == DIFFERENCE and other:
-            change = section.velocity - other.at(section.x).velocity_at(section.z)
-            reach = float(np.quantile(np.abs(np.nan_to_num(change)), 0.98))
-            self.show_values(section, change, "Difference (m/s)", "diverging", (-reach, reach))
-        elif quantity == COVERAGE:
-            self.show_note("Only grid tomography measures ray coverage. For layers, switch on the rays.")
+        if quantity == COVERAGE:
+            self._paint_coverage(section)
         elif quantity == DIFFERENCE:
-            self.show_note("Right-click another model in the project tree, and choose Compare.")
+            self._paint_difference(section, other)
+        else:
+            self.show_velocity(section, section.levels_with(other) if other else section.levels)
+        self.show_contours.setEnabled(quantity == VELOCITY and isinstance(section.model, GridModel))
         self._draw_contours(section)
 
-    def legend_entries(self) -> list[tuple[str, str, str]]:
-        muted, entries = plot_colours().muted, super().legend_entries()
-        entries += [("─", muted, f"every {self._contour_step:g} m/s")] * bool(self._contour_step)
-        return entries + [("●", ORANGE, self.trial.caption)] * bool(self.trial.caption)
+    def legend_entries(self) -> list[LegendEntry]:
+        entries = [*self.nodes.legend_entries(), *super().legend_entries()]
+        if self._contour_step:
+            entries.append(("─", plot_colours().muted, f"every {self._contour_step:g} m/s"))
+        return entries
 
     def draw(self) -> None:
-        super().draw()
         self.nodes.draw()
+        super().draw()
 
     def draw_selection(self) -> None:
         super().draw_selection()
@@ -110,9 +100,25 @@ class SectionView(ModelView):
                 self._tracer.drop()
                 self.rays.setData(NOTHING, NOTHING)
 
+    def _paint_coverage(self, section: Section) -> None:
+        if section.coverage is None:
+            self.show_note("Only grid tomography measures ray coverage. For layers, switch on the rays.")
+            return
+        density = np.log10(np.where(section.coverage > 0, section.coverage, np.nan))
+        low, high = np.nanquantile(density, [_CLIPPED, 1])
+        self.show_values(section, density, "log₁₀ rays (m/m²)", "magma", (low, high))
+
+    def _paint_difference(self, section: Section, other: Model | None) -> None:
+        if other is None:
+            self.show_note("Right-click another model in the project tree, and choose Compare.")
+            return
+        change = section.velocity - other.at(section.x).velocity_at(section.z)
+        reach = float(np.quantile(np.abs(np.nan_to_num(change)), 1 - _CLIPPED))
+        self.show_values(section, change, "Difference (m/s)", "diverging", (-reach, reach))
+
     def _draw_contours(self, section: Section) -> None:
         low, high = section.levels
-        wanted = self.show_contours.isChecked() and isinstance(section.model, GridModel)
+        wanted = self.show_contours.isChecked() and self.show_contours.isEnabled()
         self._contour_step = round_to_digits((high - low) / _CONTOURS, 1) if wanted else 0.0
         lines: list[Floats] = []
         if step := self._contour_step:
@@ -125,34 +131,3 @@ class SectionView(ModelView):
                 for line in tracer.lines(level)
             ]
         self.contours.setData(*with_gaps((line[:, 0], line[:, 1]) for line in lines))
-
-
-class ComparedSectionView(ModelView):
-    """The other model, on the same scales as the active one."""
-
-    title = "Compared"
-    nothing = "Right-click another model in the project tree, and choose Compare, to see it here."
-
-    def shown_model(self) -> Model | None:
-        return super().compared_model()
-
-    def compared_model(self) -> Model | None:
-        return None
-
-    def sample(self, model: Model) -> Section:
-        active = super().shown_model()
-        self._active = Section(active or model, self.document.survey.surface[0])
-        return Section(model, self._active.x, self._active.z)
-
-    def paint_section(self, section: Section) -> None:
-        levels = shared_levels(self._active, Section(section.model, section.x))
-        self.show_values(section, section.velocity, "Velocity (m/s)", "viridis", levels)
-
-    def legend_entries(self) -> list[tuple[str, str, str]]:
-        entry = self.document.compared(Kind.MODEL)
-        return [("", ORANGE, entry.name)] if entry else []
-
-
-def shared_levels(first: Section, second: Section) -> tuple[float, float]:
-    lows, highs = zip(first.levels, second.levels, strict=True)
-    return min(lows), max(highs)

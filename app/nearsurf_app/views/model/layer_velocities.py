@@ -1,0 +1,44 @@
+"""The velocity of each layer along the line."""
+
+import itertools
+
+from nearsurf.models.layered import LayeredModel
+from nearsurf_app.state.document import Document
+from nearsurf_app.state.trial import TrialModel
+from nearsurf_app.views.line import LineView
+from nearsurf_app.views.model.nodes import NodeMarks
+from nearsurf_app.widgets.canvas import Pointer
+from nearsurf_app.widgets.plot_items import curve, padded_range, with_gaps
+from nearsurf_app.widgets.theme import BLUE, GREEN, PINK, SKY
+
+_COLOURS = (BLUE, GREEN, PINK, SKY)  # from the top layer down, and round again
+
+
+class LayerVelocityView(LineView):
+    title = "Layer velocities"
+
+    def __init__(self, document: Document, trial: TrialModel) -> None:
+        super().__init__(document, "Velocity (m/s)")
+        self._trial = trial
+        self._curves = [curve(self.canvas, colour, 1.5) for colour in _COLOURS]
+        self.nodes = NodeMarks(self, trial, "velocity")
+        self.add_legend()
+        trial.changed.connect(self.invalidate)
+
+    def draw(self) -> None:
+        model = self._trial.shown
+        if not isinstance(model, LayeredModel):
+            self.show_note("Build a layered model, or choose one in the project tree, to see its velocities.")
+            return
+        self.show_note("")
+        for first, item in enumerate(self._curves):
+            item.setData(*with_gaps((model.x, row) for row in model.velocity[first :: len(_COLOURS)]))
+        self.nodes.draw()
+        colours = itertools.cycle(_COLOURS)
+        layers = [("━", next(colours), f"V{layer}") for layer in range(model.layers + 1)]
+        self.legend.set_entries(self.nodes.legend_entries() + layers)
+        if not self.nodes.held:
+            self.set_heights(padded_range(model.velocity, 0.2))
+
+    def describe(self, pointer: Pointer) -> str:
+        return f"{pointer.x:.1f} m   {pointer.y:.0f} m/s"

@@ -159,9 +159,9 @@ def test_dragged_limits_reach_the_panels_and_the_step(user, workspace):
     user.keys("F5")
     summary = user.document.active(Kind.DTAU).provenance.summary
     assert (summary["p_max"], summary["tau_start"]) == pytest.approx((3e-4, 0.4))
-    user.type_into(workspace.dtau.form.fields["p_max"], 0.002)
+    user.type_into(workspace.dtau.form.fields["p_max"], 2)
     user.wait()
-    assert "critical value" in workspace.taup.note.text()
+    assert "(2 s/km), must lie between" in workspace.taup.note.text()
 
 
 def test_references_are_taken_from_a_model_refused_and_removed(user, workspace):
@@ -193,11 +193,32 @@ def test_fit_sensitivity_and_statics_are_shown(user, workspace):
     assert change[0] > change[2] > change[3] == 0
     user.choose(user.show(workspace.fit).choice, "Depth sd (m)")
     assert workspace.fit.curves.items[1].yData == pytest.approx(workspace.bench.model.depth_sd[1])
-    user.open_panel(workspace.statics).model_free.click()
+    user.open_panel(workspace.statics).model_free.editor.click()
     user.press(workspace.statics.run_button)
     picture = user.show(workspace.statics_panel).image.item.image
     assert np.isnan(picture[len(picture) // 2]).any()
     assert np.nanmax(picture) < 0
+
+
+def test_an_imported_s_wave_model_gives_raypath_statics(user, folder):
+    settings = ImportSettings(model=folder / "demo-true-s-model.csv", name="S")
+    run_on_file("import", folder / "inverted.nearsurf", settings, Monitor())
+    panel = user.open_panel(user.open(folder / "inverted.nearsurf", TITLE).statics)
+    for choice, model in (("S", "S"), ("Active: S-wave model", "S-wave model")):
+        user.choose(panel.model.editor, choice)
+        user.press(panel.run_button)
+        assert user.document.active(Kind.RAYPATH_STATICS).provenance.summary["model"] == model
+
+
+def test_the_statics_form_follows_the_active_solution(user, workspace):
+    panel = user.open_panel(workspace.statics)
+    user.press(panel.run_button)
+    panel.model_free.editor.click()
+    user.press(panel.run_button)
+    assert not panel.model.isEnabled()
+    user.keys("Ctrl+Z")
+    assert not panel.model_free.value()
+    assert panel.model.isEnabled()
 
 
 def test_a_gather_too_sparse_to_transform_is_a_marked_gap(user, workspace):
@@ -212,7 +233,7 @@ def test_a_gather_too_sparse_to_transform_is_a_marked_gap(user, workspace):
 
 def test_an_uphole_becomes_the_first_reference(user, folder):
     workspace, (_, p, time, _) = user.open(folder / "bare.nearsurf", TITLE), one_station(depth=30)
-    user.press(workspace.references.from_uphole)
+    user.press(workspace.references.buttons[workspace.references.from_uphole])
     dialog = user.dialog()
     user.type_into(dialog.form.fields["table"], folder / "references.csv")
     user.press(dialog.run_button)
@@ -230,20 +251,16 @@ def test_an_uphole_becomes_the_first_reference(user, folder):
 
 def test_annealing_shows_its_runs_and_ties_its_depths(user, workspace, folder):
     _, p, _, difference = one_station()
-    workspace.menus[1].actions()[1].trigger()
+    workspace.menus[-1].actions()[1].trigger()
     dialog = user.dialog()
     user.press(dialog.form.more)
     table = write_csv(folder / "pair.csv", p=p, time_s=difference)
-    for name, text in {
-        "table": table,
-        "spacing": 50,
-        "runs": 12,
-        "iterations": 300,
-        "known_depths": "0:30",
-    }.items():
+    typed = {"table": table, "spacing": 50, "runs": 12, "iterations": 300}
+    for name, text in (typed | {"known_depths": "0:30", "out": folder / "tied.csv"}).items():
         user.type_into(dialog.form.fields[name], text)
     user.press(dialog.run_button)
     assert "Dip 5.00" in dialog.outcome.text()
+    assert "written to tied.csv" in dialog.outcome.text()
     assert [plot.bars.yData.sum() for plot in dialog.histograms] == [12] * 3
     assert len(dialog.convergence.line.yData) == 300
     assert dialog.depths.line.yData == pytest.approx([30, 34.374], abs=0.01)

@@ -40,6 +40,8 @@ class Shown:
     correlator: Correlator
     receiver: int
     panels: ReceiverPanels
+    source_statics: str
+    """The name of those that were applied."""
 
 
 class Bench(QObject):
@@ -61,7 +63,7 @@ class Bench(QObject):
         self._p: float | None = None
         self._settings = DtauSettings()
         self._asked: tuple[_Recipe, int] | None = None
-        self._made: tuple[_Recipe, Correlator] | None = None
+        self._made: tuple[_Recipe, Correlator, str] | None = None
         self._worker = Latest(self)
         self._worker.ready.connect(self._show)
         self._worker.failed.connect(self._show)
@@ -143,11 +145,11 @@ class Bench(QObject):
             project = self.document.project
             sources = choose_source_statics(project, recipe.settings.source_statics, Monitor())
             line = converted_line(project, recipe.read, recipe.references, sources)
-            self._made = recipe, Correlator(line, delay_settings(recipe.settings), Monitor())
+            self._made = recipe, Correlator(line, delay_settings(recipe.settings), Monitor()), sources.name
         monitor.check()
-        correlator = self._made[1]
+        _, correlator, source_statics = self._made
         if panels := correlator.panels(receiver):
-            return Shown(correlator, receiver, panels)
+            return Shown(correlator, receiver, panels, source_statics)
         return (
             f"The receiver at {correlator.survey.receivers.x[receiver]:g} m is a gap: it shares fewer than "
             f"{FEWEST_OFFSETS} live offsets with the reference, too few to transform."

@@ -1,6 +1,7 @@
 """Editing the Δτ picks of the receiver on show. Each call is one step of undo."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -23,18 +24,13 @@ class ReceiverPicks:
     row: int
 
     @classmethod
-    def of(cls, document: Document, shown: Shown) -> "ReceiverPicks":
+    def of(cls, document: Document, shown: Shown) -> Self:
         receivers, reference_x = shown.correlator.survey.receivers, shown.correlator.reference_x
         x, reach = receivers.x[shown.receiver], receivers.spacing / 2
         entry, picks = document.active(Kind.DTAU), document.active_part(Kind.DTAU, DelayPicks)
         if picks is None or not (alike := np.abs(picks.reference_x - reference_x) < reach).any():
-            return cls(
-                document,
-                shown,
-                None,
-                DelayPicks.none(receivers.x, reference_x, shown.panels.p),
-                shown.receiver,
-            )
+            empty = DelayPicks.none(receivers.x, reference_x, shown.panels.p)
+            return cls(document, shown, None, empty, shown.receiver)
         distance = np.where(alike, np.abs(picks.receiver_x - x), np.inf)
         if distance.min() < reach:
             return cls(document, shown, entry, picks, int(distance.argmin()))

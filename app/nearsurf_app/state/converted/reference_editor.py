@@ -1,5 +1,6 @@
 """Editing the active set of references. Each call is one step of undo."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -46,13 +47,17 @@ class ReferenceEditor(QObject):
     def place(self, receiver: int) -> None:
         """One that is there already becomes the current one."""
         if self.index_at(receiver) is None:
-            self.save(self._with_one_at(receiver), "Place reference")
+            self._save(self._with_one_at(receiver), "Place reference")
             self._document.status.emit("The new reference's layers are a guess. Enter those that are known.")
         self.choose(float(self._document.survey.receivers.x[receiver]))
 
     def remove(self, index: int) -> None:
         if references := self.references:
-            self.save(edits.without_reference(references, index), "Remove reference")
+            self._save(edits.without_reference(references, index), "Remove reference")
+
+    def change(self, change: Callable[[LayeredModel], LayeredModel], action: str) -> None:
+        if references := self.references:
+            self._save(change(references), action)
 
     def take_from_model(self, entry: Entry) -> None:
         project, references = self._document.project, self.references
@@ -64,7 +69,7 @@ class ReferenceEditor(QObject):
             column = edits.from_p_waves(column, own)
             self._document.status.emit("That is a P-wave model: its depths were taken, not its velocities.")
         with self._document.attempt():
-            self.save(edits.with_reference(references, column), "Take reference from model")
+            self._save(edits.with_reference(references, column), "Take reference from model")
 
     def take_from_uphole(self, uphole: Uphole, receiver: int, half_space_velocity: float | None) -> None:
         """It gives the top layer of the reference at that receiver. Raises InputError where it cannot."""
@@ -74,18 +79,14 @@ class ReferenceEditor(QObject):
                 "Enter it under Half-space velocity.",
             )
         references, x = self._with_one_at(receiver), float(self._document.survey.receivers.x[receiver])
-        index, velocity = (
-            int(np.abs(references.x - x).argmin()),
-            half_space_velocity or references.velocity[-1, 0],
-        )
+        index = int(np.abs(references.x - x).argmin())
+        velocity = half_space_velocity or references.velocity[-1, 0]
         references = edits.with_top_layer(references, index, uphole.as_reference(x, 0, velocity))
-        self._write(
-            edits.with_value(references, index, "velocity", references.layers, velocity),
-            "Take reference from uphole",
-        )
+        references = edits.with_value(references, index, "velocity", references.layers, velocity)
+        self._write(references, "Take reference from uphole")
         self.choose(x)
 
-    def save(self, references: LayeredModel | None, action: str) -> None:
+    def _save(self, references: LayeredModel | None, action: str) -> None:
         """None removes the set. What cannot be a reference is refused with a message."""
         with self._document.attempt():
             self._write(references, action)

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 
+import numpy as np
 from PySide6.QtCore import Qt
 
+from nearsurf.core.profiles import round_to_digits
 from nearsurf.raypath.settings import USABLE_SHARE
 from nearsurf_app.views.converted.traces import TauPView
 from nearsurf_app.widgets.canvas import REACH, Box, Pointer, Tool
@@ -22,10 +24,10 @@ class LimitsTool(Tool):
 
     def press(self, pointer: Pointer) -> bool:
         def pixels_to(name: str) -> float:
-            at, pixel = (
-                (abs(pointer.x), pointer.pixel[0]) if name[0] == "p" else (pointer.y, pointer.pixel[1])
-            )
-            return abs(at - self._view.limits[name][0].value()) / pixel
+            line = self._view.limits[name][0].value()
+            if name in ("p_min", "p_max"):
+                return abs(abs(pointer.x) - line) / pointer.pixel[0]
+            return abs(pointer.y - line) / pointer.pixel[1]
 
         name = min(self._view.limits, key=pixels_to)
         near = pointer.button == Qt.MouseButton.LeftButton and pixels_to(name) < REACH / 2
@@ -55,10 +57,12 @@ class LimitsTool(Tool):
             return None
         plan, steepest = shown.correlator.plan, USABLE_SHARE * shown.correlator.critical_p
         shortest, end = 3 * plan.period, shown.panels.gather.end_time
-        value, low, high = {
-            "p_max": (abs(pointer.x), plan.p_min + steepest / 20, steepest),
-            "p_min": (abs(pointer.x) * (abs(pointer.x) > REACH / 2 * pointer.pixel[0]), 0, 0.9 * plan.p_max),
-            "tau_start": (pointer.y, 0, min(plan.tau_end, end) - shortest),
-            "tau_end": (pointer.y, plan.tau_start + shortest, end),
-        }[name]
-        return float(f"{min(max(value / 1e3, low), high):.4g}")
+        at_zero = abs(pointer.x) < REACH / 2 * pointer.pixel[0]
+        p, tau = 0 if at_zero else abs(pointer.x) / 1e3, pointer.y / 1e3
+        held = {
+            "p_max": np.clip(p, plan.p_min + steepest / 20, steepest),
+            "p_min": min(p, 0.9 * plan.p_max),
+            "tau_start": np.clip(tau, 0, min(plan.tau_end, end) - shortest),
+            "tau_end": np.clip(tau, plan.tau_start + shortest, end),
+        }
+        return round_to_digits(max(float(held[name]), 0), 4)

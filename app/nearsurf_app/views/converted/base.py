@@ -14,6 +14,7 @@ from nearsurf_app.widgets.canvas import Canvas, Pointer
 from nearsurf_app.widgets.theme import AMBER, BLUE, GREEN, ORANGE, PINK, SKY
 
 SLOWNESS = "p (s/km)"
+_AXIS_WIDTH = 52  # pixels; narrower than usual, since the panels stand side by side
 _LAYER_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, AMBER)
 
 
@@ -24,6 +25,7 @@ class ReceiverView(PlotView):
         super().__init__(bench.document)
         self.bench = bench
         self.canvas.box.invertY()
+        self.canvas.getAxis("left").setWidth(_AXIS_WIDTH)
         bench.changed.connect(self.invalidate)
         bench.slowness_chosen.connect(self._schedule)
         self.show_note(bench.note)
@@ -46,13 +48,6 @@ class ReceiverView(PlotView):
 
     def click(self, pointer: Pointer) -> None:
         self.bench.choose(pointer.x / 1e3)
-
-
-def relabel(canvas: Canvas, bottom: str, left: str) -> None:
-    """An axis centres its label only when it is resized."""
-    canvas.set_labels(bottom, left)
-    for side in ("bottom", "left"):
-        canvas.getAxis(side).resizeEvent()
 
 
 def marker(canvas: Canvas, angle: int = 90) -> pg.InfiniteLine:
@@ -83,19 +78,17 @@ class LayerCurves:
         self._view, self._symbol = view, symbol
         self.items: list[pg.PlotDataItem] = []
 
-    def show(self, x: Floats, rows: Floats, names: Iterable[str] = ()) -> None:
+    def show(self, x: Floats, rows: Floats, row_name: str) -> None:
+        """The legend numbers the rows, if they have a name."""
         colours = [_LAYER_COLOURS[i % len(_LAYER_COLOURS)] for i in range(len(rows))]
         for colour in colours[len(self.items) :]:
-            style = {"symbol": self._symbol, "symbolSize": 6, "symbolBrush": colour, "symbolPen": None}
-            item = pg.PlotDataItem(
-                pen=pg.mkPen(colour, width=1.5),
-                connect="finite",
-                antialias=True,
-                **(style if self._symbol else {}),
-            )
+            item = pg.PlotDataItem(pen=pg.mkPen(colour, width=1.5), connect="finite", antialias=True)
+            item.setSymbol(self._symbol)
+            item.setSymbolSize(6)
+            item.setSymbolBrush(colour)
+            item.setSymbolPen(None)
             self.items.append(self._view.canvas.add(item))
         for index, item in enumerate(self.items):
             item.setData(*((x, rows[index]) if index < len(rows) else ([], [])))
-        self._view.legend.set_entries(
-            [("━", colour, name) for colour, name in zip(colours, names, strict=False)]
-        )
+        key = [("━", colour, f"{row_name} {number}") for number, colour in enumerate(colours, 1)]
+        self._view.legend.set_entries(key if row_name else [])

@@ -30,7 +30,6 @@ class CorrelationView(ReceiverView):
         self.canvas.set_labels(SLOWNESS, "Δτ (ms)")
         self.image = ValueImage(self.canvas)
         self.image.set_scale("Correlation", "grey", (-1, 1))
-        self.image.bar.hide()
         self.chosen = marker(self.canvas)
         self.automatic, self.manual = Dots(self.canvas, SKY, 4), Dots(self.canvas, ORANGE, 5)
         self.modelled = curve(self.canvas, GREEN, 1.5)
@@ -46,13 +45,14 @@ class CorrelationView(ReceiverView):
         extent = edges(1e3 * panels.p), edges(1e3 * panels.lags)
         self.image.set_values(panels.correlation.T.astype(float), *extent)
         self.preview_picks(np.zeros(0, np.int64), NOTHING)
-        x = correlator.survey.receivers.x[[shown.receiver]]
-        modelled = (
-            modelled_dtau(model, x, correlator.reference_x, panels.p)[0] if model else panels.p * np.nan
-        )
-        self.modelled.setData(1e3 * panels.p, 1e3 * modelled)
         key = [("●", SKY, "Automatic"), ("●", ORANGE, "Manual")]
-        self.legend.set_entries(key + [("━", GREEN, "Modelled")] * bool(model))
+        self.modelled.setVisible(model is not None)
+        if model:
+            x = correlator.survey.receivers.x[[shown.receiver]]
+            dtau = modelled_dtau(model, x, correlator.reference_x, panels.p)[0]
+            self.modelled.setData(1e3 * panels.p, 1e3 * dtau)
+            key.append(("━", GREEN, "Modelled"))
+        self.legend.set_entries(key)
         self.set_home(extent[0], self._lag_range(shown) or extent[1])
 
     def draw_slowness(self, shown: Shown) -> None:
@@ -62,13 +62,12 @@ class CorrelationView(ReceiverView):
         if (own := self.own) is None:
             return ""
         panels, (p, lag) = own.shown.panels, np.array([pointer.x, pointer.y]) / 1e3
-        value, column = (
-            panels.correlation[nearest_index(panels.p, p), nearest_index(panels.lags, lag)],
-            nearest_index(own.picks.p, p),
-        )
+        value = panels.correlation[nearest_index(panels.p, p), nearest_index(panels.lags, lag)]
         text = f"p {pointer.x:.3f} s/km   {pointer.y:.1f} ms   Correlation {value:.2f}"
-        pick = f"   Pick {1e3 * own.dtau[column]:.2f} ms, quality {own.picks.quality[own.row, column]:.2f}"
-        return text + pick * bool(np.isfinite(own.dtau[column]))
+        cell = own.row, nearest_index(own.picks.p, p)
+        if own.picks.picked[cell]:
+            text += f"   Pick {1e3 * own.picks.dtau[cell]:.2f} ms, quality {own.picks.quality[cell]:.2f}"
+        return text
 
     def pick_points(self) -> tuple[Floats, Floats]:
         own = self.own
@@ -111,35 +110,26 @@ class CorrelationView(ReceiverView):
             self, "Snap to the peak", icon="magnet", keys=["S"], checked=True, tip=tip
         )
         tip = "Forget this receiver's manual picks, and take its best ridge."
-        self.add_actions(
-            [
-                self.snapping,
-                make_action(self, "Repick receiver", self._repick, icon="refresh", keys=["R"], tip=tip),
-            ]
-        )
-        self.add_actions(
-            [
-                make_action(
-                    self, "Nudge pick earlier", partial(self._nudge, -_NUDGE, "Nudge pick"), keys=["Up"]
-                ),
-                make_action(
-                    self, "Nudge pick later", partial(self._nudge, _NUDGE, "Nudge pick"), keys=["Down"]
-                ),
-                make_action(
-                    self, "Erase pick", partial(self._nudge, np.nan, "Erase picks"), keys=["Del", "Backspace"]
-                ),
-            ],
-            in_toolbar=False,
-        )
+        repick = make_action(self, "Repick receiver", self._repick, icon="refresh", keys=["R"], tip=tip)
+        self.add_actions([self.snapping, repick])
+        at_chosen_p = [
+            make_action(self, "Nudge pick earlier", partial(self._nudge, -_NUDGE), keys=["Up"]),
+            make_action(self, "Nudge pick later", partial(self._nudge, _NUDGE), keys=["Down"]),
+            make_action(self, "Erase pick", self._erase, keys=["Del", "Backspace"]),
+        ]
+        self.add_actions(at_chosen_p, in_toolbar=False)
 
     def _repick(self) -> None:
         if own := self.own:
             own.repick()
 
-    def _nudge(self, samples: float, action: str) -> None:
-        """The pick at the chosen p."""
+    def _nudge(self, samples: float) -> None:
         if own := self.own:
             rows = nearest_index(own.picks.p, np.array([self.bench.p]))
-            self.commit_picks(
-                rows, 1e3 * (own.dtau[rows] + samples * own.shown.panels.gather.interval), action
-            )
+            lag = own.dtau[rows] + samples * own.shown.panels.gather.interval
+            self.commit_picks(rows, 1e3 * lag, "Nudge pick")
+
+    def _erase(self) -> None:
+        if own := self.own:
+            rows = nearest_index(own.picks.p, np.array([self.bench.p]))
+            self.commit_picks(rows, np.array([np.nan]), "Erase picks")

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from nearsurf.core.arrays import Floats
 from nearsurf.formats.tables.dtau import RayTimes
 from nearsurf.raypath.station import MisfitMap
-from nearsurf_app.views.converted.base import SLOWNESS, edges, relabel
+from nearsurf_app.views.converted.base import SLOWNESS, edges
 from nearsurf_app.widgets.canvas import Canvas
 from nearsurf_app.widgets.plot_items import Dots, ValueImage, curve, padded_range, symbols
 from nearsurf_app.widgets.theme import BLUE, GREEN, ORANGE
@@ -20,6 +20,7 @@ LABELS = {
     "velocity_1": "Half-space velocity (m/s)",
     "dip": "Dip (°)",
 }
+_MISFIT = "log₁₀ RMS misfit (ms)"
 _LEAST_MISFIT = 1e-9  # s; exact tables would take a logarithm to minus infinity
 _BINS = 25
 
@@ -30,7 +31,7 @@ class Plot(Canvas):
             self.apply_theme()
 
     def frame(self, labels: tuple[str, str], x: Floats, y: Floats) -> None:
-        relabel(self, *labels)
+        self.set_labels(*labels)
         self.box.setRange(xRange=padded_range(x), yRange=padded_range(y), padding=0)
 
 
@@ -50,10 +51,11 @@ class CurvePlot(Plot):
         self.line.setData(x, y)
         self.frame(labels, x, y)
 
+    def show_history(self, label: str, values: Floats) -> None:
+        self.show_curve(("Iteration", label), np.arange(len(values), dtype=float), values)
+
     def show_convergence(self, misfit: Floats) -> None:
-        self.show_curve(
-            ("Iteration", "log₁₀ RMS misfit (ms)"), np.arange(len(misfit), dtype=float), _log_ms(misfit)
-        )
+        self.show_history(_MISFIT, _log_ms(misfit))
 
 
 class MisfitPlot(Plot):
@@ -68,10 +70,10 @@ class MisfitPlot(Plot):
     def show_map(self, slice_: MisfitMap, history: dict[str, Floats]) -> None:
         values, x, y = _log_ms(slice_.misfit), slice_.columns, slice_.rows
         self.image.set_values(values, edges(x), edges(y))
-        self.image.set_scale("log₁₀ RMS misfit (ms)", "viridis", tuple(np.nanquantile(values, [0.002, 1])))
+        self.image.set_scale(_MISFIT, "viridis", tuple(np.nanquantile(values, [0.002, 1])))
         self.path.setData(history[slice_.column_name], history[slice_.row_name])
         self.solution.setData([np.median(x)], [np.median(y)])
-        relabel(self, LABELS[slice_.column_name], LABELS[slice_.row_name])
+        self.set_labels(LABELS[slice_.column_name], LABELS[slice_.row_name])
         self.box.setRange(xRange=edges(x), yRange=edges(y), padding=0)
 
 
@@ -92,16 +94,17 @@ class Histogram(Plot):
         self.frame((LABELS[name], "Runs"), bounds, np.append(counts, 0.0))
 
 
-def plot_grid(*rows: list[Plot]) -> QWidget:
+def plot_grid(*plots: Plot) -> QWidget:
+    """Two to a row."""
     page = QWidget()
     grid = QGridLayout(page)
     grid.setContentsMargins(0, 0, 0, 0)
     grid.setSpacing(2)
-    for row, plots in enumerate(rows):
+    for index, plot in enumerate(plots):
+        row, column = divmod(index, 2)
+        grid.addWidget(plot, row, column)
         grid.setRowStretch(row, 1)
-        for column, plot in enumerate(plots):
-            grid.addWidget(plot, row, column)
-            grid.setColumnStretch(column, 1)
+        grid.setColumnStretch(column, 1)
     return page
 
 

@@ -14,7 +14,8 @@ from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import NOTHING, ValueImage, curve, padded_range, symbols, with_gaps
 from nearsurf_app.widgets.theme import ORANGE, PINK, plot_colours
 
-_PIXELS = (700, 260)
+_COLUMNS, _ROWS = 700, 260
+_HEADROOM = 1.25  # keeps the half-space short of yellow, on which white lines would be lost
 
 
 class SectionView(AlongLineView):
@@ -41,48 +42,48 @@ class SectionView(AlongLineView):
 
     def draw(self) -> None:
         receivers, model, references = self.document.survey.receivers, self.bench.model, self.bench.references
-        self._layers = layers = model or (
-            references and replace(references.at(receivers.x), surface_z=receivers.z)
-        )
+        layers = model
+        if references and not model:
+            layers = replace(references.at(receivers.x), surface_z=receivers.z)
+        self._layers = layers
         self._surface.setData(receivers.x, receivers.z, pen=plot_colours().ink)
         for item in (self.image.item, self.interfaces):
             item.setVisible(layers is not None)
         self._draw_deviations(model)
         self._draw_references(references)
-        if layers is None:
+        if layers:
+            self._draw_layers(layers)
+            state = ("┅", plot_colours().muted, "± 1 sd") if model else ("", "", "Not inverted yet")
+            self.legend.set_entries([("◆", PINK, "References"), ("━", ORANGE, "Ray"), state])
+        else:
             self.image.bar.hide()
             self.legend.set_entries([("◆", PINK, "Press G, then click where the layers are known")])
             low, high = padded_range(receivers.z)
             self.set_heights((low - 2 * (high - low), high + (high - low) / 2))
-            return
-        x, z = (
-            np.linspace(receivers.x[0], receivers.x[-1], _PIXELS[0]),
-            section_elevations(layers, _PIXELS[1]),
-        )
-        self.image.set_values(layers.at(x).velocity_at(z), (x[0], x[-1]), (z[0], z[-1]))
-        self.image.set_scale(
-            "S velocity (m/s)", "viridis", (layers.velocity.min(), 1.25 * layers.velocity.max())
-        )
-        self.interfaces.setData(*with_gaps((layers.x, z) for z in layers.surface_z - layers.depth))
-        state = ("┅", plot_colours().muted, "± 1 sd") if model else ("", "", "Not inverted yet")
-        self.legend.set_entries([("◆", PINK, "References"), ("━", ORANGE, "Ray"), state])
-        self.set_heights((z[0], z[-1] + 0.06 * np.ptp(z)))
 
     def draw_selection(self) -> None:
         receivers, receiver = self.document.survey.receivers, self.selection.receiver
         self._receiver.setData(receivers.x[[receiver]], receivers.z[[receiver]])
-        path = (
-            ray_path(self._layers, receivers.x[receiver], self.bench.p) if self._layers else np.empty((0, 2))
-        )
-        self.ray.setData(*path.T)
+        self.ray.setVisible(self._layers is not None)
+        if self._layers:
+            self.ray.setData(*ray_path(self._layers, receivers.x[receiver], self.bench.p).T)
 
     def describe(self, pointer: Pointer) -> str:
         text = f"{pointer.x:.1f} m   Elevation {pointer.y:.1f} m"
         if self._layers:
             here = self._layers.at(np.array([pointer.x]))
             depth, velocity = here.surface_z[0] - pointer.y, here.velocity_at(np.array([pointer.y]))[0, 0]
-            text += f"   Depth {depth:.1f} m   S velocity {velocity:.0f} m/s" * bool(depth >= 0)
+            if depth >= 0:
+                text += f"   Depth {depth:.1f} m   S velocity {velocity:.0f} m/s"
         return text
+
+    def _draw_layers(self, layers: LayeredModel) -> None:
+        x, z = np.linspace(layers.x[0], layers.x[-1], _COLUMNS), section_elevations(layers, _ROWS)
+        self.image.set_values(layers.at(x).velocity_at(z), (x[0], x[-1]), (z[0], z[-1]))
+        levels = layers.velocity.min(), _HEADROOM * layers.velocity.max()
+        self.image.set_scale("S velocity (m/s)", "viridis", levels)
+        self.interfaces.setData(*with_gaps((layers.x, base) for base in layers.surface_z - layers.depth))
+        self.set_heights((z[0], z[-1] + 0.06 * np.ptp(z)))
 
     def _draw_deviations(self, model: LayeredModel | None) -> None:
         if model is None or model.depth_sd is None:

@@ -1,27 +1,45 @@
 """How the S-wave model moves with noise in the picks, a wrong reference or a wrong start."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from nearsurf.raypath.results import Sensitivity
+from nearsurf.raypath.results import Cause, Sensitivity
 from nearsurf_app.state.converted.bench import Bench
-from nearsurf_app.views.converted.base import LayerCurves, relabel, toolbar_choice
+from nearsurf_app.views.converted.base import LayerCurves, toolbar_choice
 from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import padded_range
 
-# Title, and then the trials' cause, the axis's label and the scale on it.
-_CAUSES = {
-    "Pick noise": ("noise", "Noise added to the picks (ms)", 1e3),
-    "Wrong reference": ("reference", "Error in the references' layers (%)", 100),
-    "Wrong start": ("start", "Error in the starting layers (%)", 100),
+
+@dataclass(frozen=True)
+class _Disturbance:
+    cause: Cause
+    label: str
+    scale: float
+
+
+@dataclass(frozen=True)
+class _Effect:
+    field: str
+    """Of a Trial."""
+    unit: str
+    scale: float = 1
+    row_name: str = ""
+
+
+_DISTURBANCES = {
+    "Pick noise": _Disturbance("noise", "Noise added to the picks (ms)", 1e3),
+    "Wrong reference": _Disturbance("reference", "Error in the references' layers (%)", 100),
+    "Wrong start": _Disturbance("start", "Error in the starting layers (%)", 100),
 }
-# Title, and then the trials' field, its unit and scale, and what its rows are.
 _EFFECTS = {
-    "Depth": ("depth_change", "m", 1, "Base"),
-    "Velocity": ("velocity_change", "m/s", 1, "Layer"),
-    "Dip": ("dip_change", "°", 1, "Base"),
-    "Static": ("static_change", "ms", 1e3, ""),
+    "Depth": _Effect("depth_change", "m", row_name="Base"),
+    "Velocity": _Effect("velocity_change", "m/s", row_name="Layer"),
+    "Dip": _Effect("dip_change", "°", row_name="Base"),
+    "Static": _Effect("static_change", "ms", 1e3),
 }
+_NO_TESTS = "Tick “Sensitivity tests” under “Invert Δτ” on the right, and run it."
 
 
 class SensitivityView(PlotView):
@@ -30,28 +48,25 @@ class SensitivityView(PlotView):
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench.document)
         self._bench = bench
-        self.cause = toolbar_choice(self, "What was disturbed", _CAUSES)
+        self.cause = toolbar_choice(self, "What was disturbed", _DISTURBANCES)
         self.effect = toolbar_choice(self, "What moved", _EFFECTS)
         self.curves = LayerCurves(self, symbol="o")
         self.add_legend()
 
     def draw(self) -> None:
         tests = self.document.project.part(self._bench.model_entry, Sensitivity)
-        self.show_note(
-            "" if tests else "Tick “Sensitivity tests” under “Invert Δτ” on the right, and run it."
-        )
+        self.show_note("" if tests else _NO_TESTS)
         if tests is None:
             return
-        cause, label, per_level = _CAUSES[self.cause.currentText()]
-        field, unit, scale, row_name = _EFFECTS[self.effect.currentText()]
-        trials = [trial for trial in tests.trials if trial.cause == cause]
-        level = per_level * np.array([trial.level for trial in trials])
-        change = scale * np.column_stack([getattr(trial, field) for trial in trials])
+        disturbance, effect = _DISTURBANCES[self.cause.currentText()], _EFFECTS[self.effect.currentText()]
+        trials = [trial for trial in tests.trials if trial.cause == disturbance.cause]
+        level = disturbance.scale * np.array([trial.level for trial in trials])
+        change = effect.scale * np.column_stack([getattr(trial, effect.field) for trial in trials])
         # The undisturbed result is the point that all others are measured from.
         at = int(np.searchsorted(level, 0))
         level, change = np.insert(level, at, 0), np.insert(change, at, 0, axis=1)
-        self.curves.show(level, change, [f"{row_name} {row + 1}" for row in range(len(change)) if row_name])
-        relabel(self.canvas, label, f"RMS change ({unit})")
+        self.curves.show(level, change, effect.row_name)
+        self.canvas.set_labels(disturbance.label, f"RMS change ({effect.unit})")
         self.set_home(padded_range(level), padded_range(change))
 
     def describe(self, pointer: Pointer) -> str:

@@ -1,16 +1,17 @@
 """The receiver gather, its τ-p panel and the reference's."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSpinBox
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QSpinBox, QWidget
 
 from nearsurf.core.arrays import Floats, Samples
 from nearsurf.core.profiles import nearest_index
 from nearsurf_app.state.converted.bench import Bench, Shown
-from nearsurf_app.views.converted.base import SLOWNESS, ReceiverView, marker, relabel
+from nearsurf_app.views.converted.base import SLOWNESS, ReceiverView, marker
 from nearsurf_app.views.gather.controls import DisplayControls
 from nearsurf_app.views.gather.display import Mode, Style
 from nearsurf_app.views.gather.trace_image import Panel, TraceImage
@@ -24,7 +25,7 @@ _ROOM_FOR_P = 1.2  # times the greatest p, so that its limit can be dragged outw
 
 
 class _BareImage(TraceImage):
-    """Three panels side by side have no room for colour bars."""
+    """The three panels share one scale, and only the last has room for its colour bar."""
 
     def set_style(self, style: Style) -> None:
         self.style = style
@@ -34,10 +35,9 @@ class _BareImage(TraceImage):
 class _TraceView(ReceiverView):
     display: DisplayControls
 
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, bench: Bench, with_bar: bool = False) -> None:
         super().__init__(bench)
-        self.image = _BareImage(self.canvas)
-        self.canvas.getAxis("left").setWidth(48)
+        self.image = TraceImage(self.canvas) if with_bar else _BareImage(self.canvas)
 
     def follow(self, display: DisplayControls) -> None:
         self.display = display
@@ -45,9 +45,8 @@ class _TraceView(ReceiverView):
         display.reprocessed.connect(self.invalidate)
 
     def show_traces(self, samples: Samples, x: Floats, interval: float) -> Panel:
-        panel = Panel(
-            self.display.processing.applied_to(samples, interval), x, np.zeros(len(x)), 1e3 * interval
-        )
+        processed = self.display.processing.applied_to(samples, interval)
+        panel = Panel(processed, x, np.zeros(len(x)), 1e3 * interval)
         self.image.set_style(self.display.style)
         self.image.set_panel(panel)
         return panel
@@ -60,43 +59,46 @@ class RadialGatherView(_TraceView):
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
+        self.canvas.set_labels("Offset (m)", "Time (ms)")
         self.slope = curve(self.canvas, ORANGE, 1.5)
         self.number = QSpinBox(minimum=1, prefix="Receiver ")
+        self.number.setToolTip("The receiver on show. Type the number of another.")
         self.number.setKeyboardTracking(False)
         self.number.setButtonSymbols(QSpinBox.ButtonSymbols.NoButtons)
         self.number.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.number.valueChanged.connect(lambda number: self.selection.select_receiver(number - 1))
         self.number.editingFinished.connect(self.number.clearFocus)
         self.slowness = plain_label()
-        self._add_steps()
+        self.slowness.setToolTip("The chosen slowness. A click in a τ-p panel chooses another.")
+        self._add_stepper(
+            self.number, self._step, {"Previous receiver": ["PgUp", ","], "Next receiver": ["PgDown", "."]}
+        )
+        self._add_stepper(self.slowness, bench.step_slowness, {"Lower p": ["Left"], "Higher p": ["Right"]})
         self.follow(DisplayControls(self, Style(Mode.DENSITY, gain_db=-6, balanced=False)))
 
     def draw_receiver(self, shown: Shown) -> None:
         panels = shown.panels
         offset, rows = np.unique(panels.offset, return_index=True)
         panel = self.show_traces(panels.gather.samples[rows], offset, panels.gather.interval)
-        x = shown.correlator.survey.receivers.x[shown.receiver]
-        relabel(self.canvas, f"Offset (m), receiver at {x:.6g} m", "Time (ms)")
         self.set_home(panel.x_range, panel.y_range)
 
     def draw_selection(self) -> None:
         count = len(self.document.survey.receivers)
-        self.number.blockSignals(True)
-        self.number.setMaximum(count)
-        self.number.setSuffix(f" / {count}")
-        self.number.setValue(self.selection.receiver + 1)
-        self.number.blockSignals(False)
+        with QSignalBlocker(self.number):
+            self.number.setMaximum(count)
+            self.number.setSuffix(f" / {count}")
+            self.number.setValue(self.selection.receiver + 1)
         self.slowness.setText(f"p = {1e3 * self.bench.p:+.3f} s/km")
         super().draw_selection()
 
     def draw_slowness(self, shown: Shown) -> None:
         """Through the τ that was clicked, or else along the strongest event of that slope."""
-        panels, p = shown.panels, self.bench.p
-        strongest = (
-            panels.gather.interval * np.abs(panels.taup[nearest_index(panels.p, np.array(p))]).argmax()
-        )
+        panels, p, tau = shown.panels, self.bench.p, self.bench.tau
+        if tau is None:
+            trace = panels.taup[nearest_index(panels.p, np.array(p))]
+            tau = panels.gather.interval * float(np.abs(trace).argmax())
         offset = np.array([panels.offset.min(), panels.offset.max()])
-        self.slope.setData(offset, 1e3 * ((self.bench.tau or strongest) + p * offset))
+        self.slope.setData(offset, 1e3 * (tau + p * offset))
 
     def click(self, pointer: Pointer) -> None:
         self.bench.choose(self.bench.p, pointer.y / 1e3 - self.bench.p * pointer.x)
@@ -104,28 +106,16 @@ class RadialGatherView(_TraceView):
     def describe(self, pointer: Pointer) -> str:
         return f"Offset {pointer.x:.1f} m   {pointer.y:.1f} ms"
 
-    def _add_steps(self) -> None:
-        groups = (
-            (
-                self._step,
-                self.number,
-                ("Previous receiver", ["PgUp", ","]),
-                ("Next receiver", ["PgDown", "."]),
-            ),
-            (self.bench.step_slowness, self.slowness, ("Lower p", ["Left"]), ("Higher p", ["Right"])),
-        )
-        for step, widget, *ways in groups:
-            back, on = (
-                make_action(self, title, partial(step, by), icon=icon, keys=keys)
-                for (title, keys), by, icon in zip(
-                    ways, (-1, 1), ("chevron-left", "chevron-right"), strict=True
-                )
-            )
-            self.add_actions([back, on], in_toolbar=False)
-            self.toolbar.addAction(back)
-            self.toolbar.addWidget(widget)
-            self.toolbar.addAction(on)
-            self.toolbar.addSeparator()
+    def _add_stepper(self, widget: QWidget, step: Callable[[int], None], keys: dict[str, list[str]]) -> None:
+        """`keys` are by the titles of the way back and of the way on."""
+        back_title, on_title = keys
+        back = make_action(self, back_title, partial(step, -1), icon="chevron-left", keys=keys[back_title])
+        on = make_action(self, on_title, partial(step, 1), icon="chevron-right", keys=keys[on_title])
+        self.add_actions([back, on], in_toolbar=False)
+        self.toolbar.addAction(back)
+        self.toolbar.addWidget(widget)
+        self.toolbar.addAction(on)
+        self.toolbar.addSeparator()
 
     def _step(self, by: int) -> None:
         last = len(self.document.survey.receivers) - 1
@@ -137,13 +127,15 @@ class TauPView(_TraceView):
 
     def __init__(self, bench: Bench, display: DisplayControls, of_reference: bool) -> None:
         self.title = "Reference's τ-p" if of_reference else "Receiver's τ-p"
-        super().__init__(bench)
+        super().__init__(bench, with_bar=of_reference)
         self._of_reference = of_reference
         self.follow(display)
         self.limits = {
-            name: [_limit(self.canvas, 90), _limit(self.canvas, 90)] for name in ("p_max", "p_min")
+            "p_max": [_limit(self.canvas, 90), _limit(self.canvas, 90)],
+            "p_min": [_limit(self.canvas, 90), _limit(self.canvas, 90)],
+            "tau_start": [_limit(self.canvas, 0)],
+            "tau_end": [_limit(self.canvas, 0)],
         }
-        self.limits |= {name: [_limit(self.canvas, 0)] for name in ("tau_start", "tau_end")}
         self.chosen = marker(self.canvas)
 
     def show_limit(self, name: str, value: float) -> None:
@@ -156,8 +148,8 @@ class TauPView(_TraceView):
         first, last = self.show_traces(samples, 1e3 * panels.p, panels.gather.interval).y_range
         for name in self.limits:
             self.show_limit(name, getattr(correlator.plan, name))
-        whose = f", reference at {correlator.reference_x:.6g} m" if self._of_reference else ""
-        relabel(self.canvas, SLOWNESS + whose, "τ (ms)")
+        x = correlator.survey.receivers.x[correlator.reference if self._of_reference else shown.receiver]
+        self.canvas.set_labels(f"{SLOWNESS} at {x:.6g} m", "τ (ms)")
         reach = 1e3 * _ROOM_FOR_P * correlator.plan.p_max
         self.set_home((-reach, reach), (first, 1.02 * last))
 

@@ -1,22 +1,25 @@
 """The panels of the three steps: Δτ, its inversion and raypath statics."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QPushButton
+from PySide6.QtWidgets import QFormLayout
 
 from nearsurf.core.errors import InputError
-from nearsurf.project.entries import Kind, Summary
+from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.steps.converted import dtau, invert
-from nearsurf.steps.converted.inputs import source_statics_names
-from nearsurf.steps.settings import describe
+from nearsurf.steps.converted.inputs import s_wave_model_names, source_statics_names
+from nearsurf.steps.settings import SettingInfo, Settings, describe
 from nearsurf.steps.statics import datum as statics
 from nearsurf_app.state.converted.bench import Bench
-from nearsurf_app.widgets.fields import ChoiceField
-from nearsurf_app.widgets.text import plain_label, plain_tip, show_text
+from nearsurf_app.widgets.actions import make_button
+from nearsurf_app.widgets.fields import ChoiceField, Field, SwitchField
+from nearsurf_app.widgets.text import plain_label, show_text
 from nearsurf_app.workspaces.step_panel import StepPanel
 
 _JOINT_ONLY = ("smoothing_length", "local_change")
+_MODEL_HELP = "The S-wave model: one inverted from Δτ, or an imported one, which must hold S velocities."
 
 
 class DtauPanel(StepPanel):
@@ -24,17 +27,10 @@ class DtauPanel(StepPanel):
 
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
-        info = next(info for info in describe(dtau.DtauSettings) if info.name == "source_statics")
-        self.sources = ChoiceField(info)
-        self.sources.setToolTip(plain_tip(info.help))
-        super().__init__(bench.document, dtau.STEP, Kind.DTAU, without=(info.name, "references_name"))
-        rows = self.form.layout()
-        assert isinstance(rows, QFormLayout)
-        rows.insertRow(0, plain_label(info.title), self.sources)
-        self.form.fields[info.name] = self.sources
-        if entry := self.document.active(Kind.DTAU):
-            self.sources.set_value(entry.provenance.settings.get(info.name))
-        self.sources.edited.connect(self.form.edited)
+        self.sources = ChoiceField(_setting(dtau.DtauSettings, "source_statics"))
+        self._source_names: list[str] = []
+        super().__init__(bench.document, dtau.STEP, Kind.DTAU, without=("source_statics", "references_name"))
+        _add_setting(self, self.sources, bench.document.active(Kind.DTAU))
         self.form.edited.connect(self._update_bench)
         bench.changed.connect(self._show_derived)
         self._update_bench()
@@ -47,8 +43,9 @@ class DtauPanel(StepPanel):
         self.document.status.emit("The panels show the new limits. Measure Δτ again to pick with them.")
 
     def refresh(self) -> None:
-        names = source_statics_names(self.document.project)
-        self.sources.set_choices([("Auto", None), *((name, name) for name in names)])
+        if (names := source_statics_names(self.document.project)) != self._source_names:
+            self._source_names = names
+            self.sources.set_choices([("Auto", None), *((name, name) for name in names)])
         super().refresh()
         # Picks are edited, so what the step found may no longer hold.
         if (entry := self.document.active(Kind.DTAU)) and (picks := self._bench.picks):
@@ -61,13 +58,10 @@ class DtauPanel(StepPanel):
 
     def _show_derived(self) -> None:
         if shown := self._bench.shown:
-            derived = dtau.derived_settings(shown.correlator)
-            for name in derived.keys() & self.form.fields.keys():
-                if self.form.fields[name].value() is None:
-                    value = derived[name]
-                    self.form.fields[name].show_derived(
-                        value if name in ("polarity", "reference_x") else float(f"{value:.4g}")
-                    )
+            derived = dtau.derived_settings(shown.correlator) | {"source_statics": shown.source_statics}
+            for name, field in self.form.fields.items():
+                if name in derived and field.value() is None:
+                    field.show_derived(derived[name])
 
 
 class InvertPanel(StepPanel):
@@ -87,26 +81,57 @@ class RaypathStaticsPanel(StepPanel):
 
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
-        self.model_free = QCheckBox("Model-free, straight from the picks")
-        self.export_button = QPushButton("Export…")
+        self.model = ChoiceField(replace(_setting(statics.StaticsSettings, "model"), help=_MODEL_HELP))
+        self.model_free = SwitchField(_setting(statics.StaticsSettings, "model_free"))
+        self.export_button = make_button(
+            "Export…",
+            lambda: self.document.export_wanted.emit(Kind.RAYPATH_STATICS.value),
+            "Write the active raypath statics as a table.",
+        )
         others = statics.STEP.settings.model_fields.keys() - {"datum", "replacement_velocity", "name"}
         super().__init__(bench.document, statics.STEP, Kind.RAYPATH_STATICS, without=others)
-        self.column.insertWidget(1, self.model_free)
+        self.run_button.setToolTip("Compute a static for every receiver and p. (F5)")
+        self.model_free.editor.toggled.connect(self.model.setDisabled)
+        _add_setting(self, self.model_free, bench.document.active(Kind.RAYPATH_STATICS))
+        _insert_row(self, self.model)
         self.column.insertWidget(self.column.count() - 1, self.export_button)
-        self.export_button.clicked.connect(
-            lambda: self.document.export_wanted.emit(Kind.RAYPATH_STATICS.value)
-        )
 
     def values_from_views(self) -> dict[str, Any]:
-        if self.model_free.isChecked():
-            names = _active_names(self._bench, dtau=Kind.DTAU, references=Kind.REFERENCES)
-            return {"raypath": True, "model_free": True} | names
-        model = self._bench.model_entry
-        return {"raypath": True, "model": model.name if model else None}
+        if self.model_free.value():
+            return {"raypath": True} | _active_names(self._bench, dtau=Kind.DTAU, references=Kind.REFERENCES)
+        active = self._bench.model_entry
+        return {"raypath": True, "model": self.model.value() or (active.name if active else None)}
 
     def refresh(self) -> None:
         super().refresh()
+        active, names = self._bench.model_entry, s_wave_model_names(self.document.project)
+        unnamed = f"Active: {active.name}" if active else "None"
+        self.model.set_choices([(unnamed, None), *((name, name) for name in names)])
         self.export_button.setEnabled(self.document.active(Kind.RAYPATH_STATICS) is not None)
+
+
+def _setting(kind: type[Settings], name: str) -> SettingInfo:
+    return next(info for info in describe(kind) if info.name == name)
+
+
+def _add_setting(panel: StepPanel, field: Field, active: Entry | None) -> None:
+    """One that the form does not make by itself. It starts as it was for the active result."""
+    _insert_row(panel, field)
+    panel.form.fields[field.info.name] = field
+    if active:
+        field.set_value(active.provenance.settings.get(field.info.name))
+    field.edited.connect(panel.form.edited)
+
+
+def _insert_row(panel: StepPanel, field: Field) -> None:
+    rows = panel.form.layout()
+    assert isinstance(rows, QFormLayout)
+    if isinstance(field, SwitchField):
+        rows.insertRow(0, field)
+    else:
+        label = plain_label(field.info.title)
+        label.setToolTip(field.toolTip())
+        rows.insertRow(0, label, field)
 
 
 def _active_names(bench: Bench, **kinds: Kind) -> Summary:

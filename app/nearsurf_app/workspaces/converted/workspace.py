@@ -4,7 +4,8 @@ from functools import cached_property
 
 from PySide6.QtWidgets import QDialog, QMenu
 
-from nearsurf_app.dialogs.converted.one_station import AnnealDialog, UpholeDialog
+from nearsurf_app.dialogs.converted.annealing import AnnealDialog
+from nearsurf_app.dialogs.converted.uphole import UpholeDialog
 from nearsurf_app.state.converted.bench import Bench
 from nearsurf_app.state.converted.reference_editor import ReferenceEditor
 from nearsurf_app.state.document import Document
@@ -12,7 +13,8 @@ from nearsurf_app.tools.converted.limits import LimitsTool
 from nearsurf_app.tools.converted.references import ReferenceTool, SelectReceiver
 from nearsurf_app.tools.picking import picking_tools
 from nearsurf_app.views.converted.correlation import CorrelationView
-from nearsurf_app.views.converted.profiles import DelayProfileView, FitView, StaticsPanelView
+from nearsurf_app.views.converted.fit import FitView
+from nearsurf_app.views.converted.profiles import DelayProfileView, StaticsPanelView
 from nearsurf_app.views.converted.section import SectionView
 from nearsurf_app.views.converted.sensitivity import SensitivityView
 from nearsurf_app.views.converted.traces import RadialGatherView, TauPView
@@ -59,10 +61,6 @@ class ConvertedWorkspace(Workspace):
     def annealing(self) -> AnnealDialog:
         return AnnealDialog(self, self.document)
 
-    @property
-    def has_steps(self) -> bool:
-        return True
-
     def arrange(self) -> None:
         self.place(self.gather)
         self.place(self.correlation, self.gather, DOWN)
@@ -71,8 +69,8 @@ class ConvertedWorkspace(Workspace):
         self.place(self.section, self.correlation, ACROSS)
         self.stack(self.section, self.profile, self.fit, self.sensitivity, self.statics_panel)
         self.share(DOWN, {self.gather: 0.45, self.correlation: 0.55})
-        self.share(ACROSS, {self.gather: 0.36, self.taup: 0.32, self.reference: 0.32})
-        self.share(ACROSS, {self.correlation: 0.42, self.section: 0.58})
+        self.share(ACROSS, {self.gather: 0.31, self.taup: 0.29, self.reference: 0.40})
+        self.share(ACROSS, {self.correlation: 0.45, self.section: 0.55})
 
     def _add_tools(self) -> None:
         self.correlation.add_tools([Navigate(), *picking_tools(self.correlation)])

@@ -9,7 +9,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats.recognition import S_WAVE_NOTE
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.project.project import Project
-from nearsurf.steps.modelling.p_models import is_s_wave_model
+from nearsurf.steps.modelling.p_models import is_p_model
 
 SEGY = (".sgy", ".segy")
 
@@ -34,7 +34,8 @@ class Request:
 
     @property
     def holds_s_waves(self) -> bool:
-        return self.entry.kind == Kind.REFERENCES or is_s_wave_model(self.entry)
+        kind = self.entry.kind
+        return kind == Kind.REFERENCES or (kind == Kind.MODEL and not is_p_model(self.entry))
 
 
 @dataclass(frozen=True)

@@ -11,14 +11,13 @@ from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
-from nearsurf.formats.files import refuse_to_overwrite
+from nearsurf.formats.files import about, refuse_to_overwrite
 from nearsurf.formats.tables.dtau import RayTimes, read_ray_times
 from nearsurf.formats.tables.layered_model import write_layered_model
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project.entries import Summary
 from nearsurf.raypath.annealing import Annealing, AnnealingSettings, anneal
 from nearsurf.raypath.depth_tie import tie_depths
-from nearsurf.steps.converted.tables import about
 from nearsurf.steps.settings import Flags, Place, Settings, Unit, spelled_with_colons
 from nearsurf.steps.step import Calculation
 

@@ -8,12 +8,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.files import refuse_to_overwrite
+from nearsurf.formats.files import about, refuse_to_overwrite
 from nearsurf.formats.tables.dtau import RayTimes, read_ray_times
 from nearsurf.formats.tables.layered_model import write_layered_model
 from nearsurf.project.entries import Summary
 from nearsurf.raypath.uphole import Uphole, invert_uphole
-from nearsurf.steps.converted.tables import about
 from nearsurf.steps.settings import Flags, Metres, Place, Settings, Unit, Velocity
 from nearsurf.steps.step import Calculation
 

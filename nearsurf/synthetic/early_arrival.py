@@ -1,6 +1,6 @@
 """A short line over a rough weathered layer and a deep reflector, shot by finite differences."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
@@ -21,6 +21,8 @@ _SHOT_SPACING = 120.0
 _CELL = 6.0
 _NEAR_SURFACE = 300.0
 _REFLECTOR_DEPTH = 1500.0
+_DEEP = 1434.0  # the background ends clear of the blurred reflector
+_BLUR = (15, 110)  # metres down and along, as in a tomogram
 _INTERVAL = 0.002
 _DURATION = 1.5
 _FREQUENCY = 22.0
@@ -50,36 +52,30 @@ def early_arrival_line(monitor: Monitor, spacing: float = 40.0, seed: int = 1) -
     random = np.random.default_rng(seed)
     ground, traces = _ground(random), _spreads(spacing)
     wavelet, physics = Wavelet.gaussian_derivative(_FREQUENCY), Physics("absorbing")
-    shots = simulate(
-        ground,
-        Survey(traces),
-        Shooting(wavelet, _DURATION, Physics("absorbing", cell=_CELL)),
-        _INTERVAL,
-        monitor,
-    )
-    samples = np.vstack([shot.samples for shot in shots])
-    reflection = _reflection(ground, wavelet)
+    shooting = Shooting(wavelet, _DURATION, replace(physics, cell=_CELL))
+    shots = simulate(ground, Survey(traces), shooting, _INTERVAL, monitor)
+    samples, reflection = np.vstack([shot.samples for shot in shots]), _reflection(ground, wavelet)
     late = samples[:, round(reflection.time / _INTERVAL) - 10 :]
     samples += _NOISE * np.abs(late).max() * random.standard_normal(samples.shape, np.float32)
-    smooth = 1 / gaussian_filter(1 / ground.velocity, (15 / _CELL, 110 / _CELL), mode="nearest")
-    near, above = ground.z >= -_NEAR_SURFACE, ground.z > 60 - _REFLECTOR_DEPTH
-    models = (
-        GridModel(ground.x, ground.z[rows], velocity[rows], ground.surface_z)
-        for velocity, rows in ((ground.velocity, near), (smooth, near), (smooth, above))
-    )
-    model, start, deep = models
+    slowness = gaussian_filter(1 / ground.velocity, np.divide(_BLUR, _CELL), mode="nearest")
+    smooth = replace(ground, velocity=1 / slowness)
     return EarlyArrivalLine(
         traces,
         samples,
         _INTERVAL,
         wavelet,
-        model,
-        start,
-        deep,
-        reflection,
-        physics,
-        (Band(6, 10), Band(9, 14)),
+        model=_down_to(_NEAR_SURFACE, ground),
+        start=_down_to(_NEAR_SURFACE, smooth),
+        deep=_down_to(_DEEP, smooth),
+        reflection=reflection,
+        physics=physics,
+        bands=(Band(6, 10), Band(9, 14)),
     )
+
+
+def _down_to(depth: float, model: GridModel) -> GridModel:
+    rows = model.z >= -depth
+    return replace(model, z=model.z[rows], velocity=model.velocity[rows])
 
 
 def _ground(random: np.random.Generator) -> GridModel:

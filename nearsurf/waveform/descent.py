@@ -10,19 +10,20 @@ from nearsurf.core.arrays import Floats
 
 _REMEMBERED = {"lbfgs": 10, "cg": 1}
 _FIRST_CHANGE, _LARGEST_CHANGE = 0.02, 0.2  # of any one unknown
-_SUFFICIENT = 1e-4
+_SUFFICIENT = 1e-4  # Armijo's share of the gain that the slope promises
 _FLAT = 0.3  # conjugate gradients need the slope along a line brought down to this share
 _TRIALS = 6
 
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """Positive unknowns, the goal there with its gradient, and the terms that make up the goal."""
+    """Positive unknowns, and the goal there with its gradient."""
 
     values: Floats
     goal: float
     gradient: Floats
-    terms: tuple[float, ...] = ()
+    misfit: float
+    """The part of the goal that the caller reports."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,7 @@ class Descent:
         if self.method == "cg":  # Hestenes and Stiefel
             steepest = scale * self.precondition(gradient)
             return (max(float(np.vdot(change, steepest) / np.vdot(change, step)), 0) * step - steepest) * free
+        # The two loops of L-BFGS.
         pairs, shares = list(zip(memory.steps, memory.changes, strict=True)), []
         for step, change in reversed(pairs):
             shares.append(np.vdot(step, gradient) / np.vdot(step, change))
@@ -83,6 +85,7 @@ class Descent:
             trial = self._at(here, length * direction)
             if trial.goal < here.goal + _SUFFICIENT * length * slope:
                 break
+            # To the bottom of the parabola through the trial.
             length *= max(0.1, -slope * length / (2 * (trial.goal - here.goal - slope * length)))
         else:
             return None

@@ -8,7 +8,6 @@ from scipy.ndimage import gaussian_filter
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
-from nearsurf.signal.correlation import crosscorrelate
 from nearsurf.waveform.defaults import modelled_depth
 from nearsurf.waveform.domain import CLEARANCE
 from nearsurf.waveform.misfit import Match
@@ -16,6 +15,7 @@ from nearsurf.waveform.problem import Problem
 from nearsurf.waveform.sampling import Band, taper
 
 _SKIPPED_SHARE = 0.2
+_SKIP_REACH = 3  # periods
 _FADING = 0.2  # of the modelled depth
 
 
@@ -58,17 +58,10 @@ class WaveformGoal:
 
     def warn_of_cycle_skips(self, matches: list[Match]) -> None:
         """Where the best match of a trace needs a shift of over half a period, a local search goes astray."""
-        skipped, period = 0, self._band.period
-        for fit, match in zip(self.fits, matches, strict=True):
-            reach = round(3 * period / fit.clock.interval)
-            shapes = (match.shapes * fit.window).astype(np.float32)
-            lag = (
-                crosscorrelate(fit.observed * fit.window, shapes / (np.abs(shapes).max() or 1), reach).argmax(
-                    1
-                )
-                - reach
-            )
-            skipped += int(((np.abs(lag) * fit.clock.interval > period / 2) & fit.observed.any(1)).sum())
+        period, shots = self._band.period, zip(self.fits, matches, strict=True)
+        skipped = sum(
+            int((fit.mistiming(match, _SKIP_REACH * period) > period / 2).sum()) for fit, match in shots
+        )
         if skipped > _SKIPPED_SHARE * self._live_traces:
             self._problem.monitor.warn(
                 f"The start is cycle-skipped: {skipped / self._live_traces:.0%} of the traces are modelled more than "

@@ -68,29 +68,31 @@ def iterate(
     evidence: Evidence, options: InversionOptions | Inversion, monitor: Monitor, resources: Resources = LOCAL
 ) -> Iterator[Inversion]:
     """The run after each iteration; first, where it is resumed, as it was given."""
-    state = options if isinstance(options, Inversion) else None
-    problem = Problem(
-        evidence, options.options if isinstance(options, Inversion) else options, monitor, resources
-    )
+    given = options.options if isinstance(options, Inversion) else options
+    problem = Problem(evidence, given, monitor, resources)
     start = problem.lattice.model(problem.start)
-    state = state or Inversion(problem.options, start, start, (), Memory())
-    if state.start.velocity.shape != start.velocity.shape or not np.allclose(
-        state.start.velocity, start.velocity
-    ):
+    state = (
+        options if isinstance(options, Inversion) else Inversion(problem.options, start, start, (), Memory())
+    )
+    _refuse_another_start(state.start, start)
+    bands, rrsd = _stages(problem.options), _rrsd_goal(problem)
+    for band in filter(None, bands):
+        problem.budget(band)  # refuses now what would not fit hours later
+    if state.history:
+        yield state
+    for index in range(state.history[-1].stage if state.history else 0, len(bands)):
+        for state in _StageDescent(problem, index, bands[index], rrsd).run(state):  # noqa: B020
+            done = index * problem.options.iterations + state.history[-1].number
+            yield state
+            monitor.progress("Inverting waveforms", done, len(bands) * problem.options.iterations)
+
+
+def _refuse_another_start(then: GridModel, now: GridModel) -> None:
+    if then.velocity.shape != now.velocity.shape or not np.allclose(then.velocity, now.velocity):
         raise InputError(
             "The geometry or the starting model has changed since this run was interrupted.",
             "Start a new run.",
         )
-    bands, rrsd = _stages(problem.options), _rrsd_goal(problem)
-    for band in filter(None, bands):
-        problem.budget(band)
-    if state.history:
-        yield state
-    for index in range(state.history[-1].stage if state.history else 0, len(bands)):
-        for state in _Stage(problem, index, bands[index], rrsd).run(state):  # noqa: B020
-            done = index * problem.options.iterations + state.history[-1].number
-            yield state
-            monitor.progress("Inverting waveforms", done, len(bands) * problem.options.iterations)
 
 
 def _stages(options: InversionOptions) -> list[Band | None]:
@@ -107,11 +109,18 @@ def _rrsd_goal(problem: Problem) -> RrsdGoal | None:
     if not len(rrsd.shift):
         raise InputError("The chosen shots have no RRSD.", "Choose other shots, or invert without RRSD.")
     base_z = options.rrsd_base_z or 0
+    if base_z >= problem.lattice.z[0]:
+        problem.monitor.warn(
+            f"The RRSD base, at {base_z:g} m, is not below the ground, so RRSD change nothing. "
+            "Give it as an elevation and not as a depth."
+        )
     warn_of_fast_surface(evidence.start, base_z, problem.monitor)
     return RrsdGoal(evidence.survey, rrsd, problem.lattice, base_z, problem.start, options.rrsd_norm)
 
 
-class _Stage:
+class _StageDescent:
+    """The iterations in one band, or with no band those on RRSD alone."""
+
     def __init__(self, problem: Problem, index: int, band: Band | None, rrsd: RrsdGoal | None) -> None:
         self._problem, self._index, self._band, self._rrsd = problem, index, band, rrsd
         self._waveforms = WaveformGoal(problem, band) if band else None
@@ -150,11 +159,11 @@ class _Stage:
         if self._rrsd and self._weight:
             value, slope = self._rrsd(slowness)
             goal, gradient = goal + self._weight * value, gradient + self._weight * slope
-        return Point(values, goal, self._problem.lattice.fold_air(gradient), (misfit,))
+        return Point(values, goal, self._problem.lattice.fold_air(gradient), misfit)
 
     def _record(self, state: Inversion, number: int, point: Point, memory: Memory) -> Inversion:
         model = self._problem.lattice.model(point.values)
-        misfit = point.terms[0] if self._waveforms else None
+        misfit = point.misfit if self._waveforms else None
         rms = self._rrsd.rms(1 / model.velocity) if self._rrsd else None
         iteration = Iteration(self._index, number, self._band, point.goal, misfit, rms, self._weight)
         return replace(state, model=model, history=(*state.history, iteration), memory=memory)

@@ -1,4 +1,4 @@
-"""The square grid that a line is modelled on, and the place of each shot in it."""
+"""The square grid that a line is modelled on."""
 
 import math
 from dataclasses import dataclass
@@ -6,20 +6,16 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
-from nearsurf.core.arrays import Floats, Ints, Samples
+from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.convert import Model, to_grid
 from nearsurf.models.grid import GridModel
 from nearsurf.survey.survey import Survey
-from nearsurf.waveform.domain import CLEARANCE, Domain
-from nearsurf.waveform.physics import Physics
-from nearsurf.waveform.propagator import Experiment
-from nearsurf.waveform.sampling import Clock
+from nearsurf.waveform.domain import CLEARANCE
 
-_SIDE_ROOM = 0.1  # of a shot's spread, beyond each end of it
 _WITHIN_CELL = (-1 / 3, 0, 1 / 3)
+_FINER = 1.5  # times as many rows as the lattice, from which a model is averaged
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +54,7 @@ class Lattice:
 
     def slowness_of(self, model: Model) -> Floats:
         """Averaged over each cell where the model is finer, so that interfaces keep their places."""
-        finer = not isinstance(model, GridModel) or np.abs(np.diff(model.z)).min() < self.cell / 1.5
+        finer = not isinstance(model, GridModel) or np.abs(np.diff(model.z)).min() < self.cell / _FINER
         shifts = self.cell * np.array(_WITHIN_CELL if finer else [0])
         return self.fill_air(
             np.mean([1 / to_grid(model, self.x, self.z + shift).velocity for shift in shifts], 0)
@@ -80,65 +76,6 @@ class Lattice:
     def _ground_node(self) -> Ints:
         first = (self.depth >= -1e-6 * self.cell).argmax(0)
         return np.maximum(np.arange(len(self.z))[:, None], first) * len(self.x) + np.arange(len(self.x))
-
-
-@dataclass(frozen=True, eq=False)
-class Stage:
-    """What the shots of one run share."""
-
-    survey: Survey
-    lattice: Lattice
-    physics: Physics
-    clock: Clock
-    wavelet: Samples
-    """At each step from the clock's beginning."""
-    fastest: float
-    depth: float = math.inf
-    """How far under its lowest station a shot is modelled."""
-
-    def courant(self, slowness: Floats) -> Samples:
-        return (self.clock.step / self.lattice.cell / slowness).astype(np.float32)
-
-    def piece(self, traces: Ints) -> tuple[slice, slice]:
-        """The rows and columns of the lattice that one shot's traces need."""
-        lattice, x = self.lattice, np.append(self.survey.receiver_x[traces], self.survey.source_x[traces[0]])
-        room = _SIDE_ROOM * np.ptp(x) + (CLEARANCE + 1) * lattice.cell
-        columns = slice(*np.searchsorted(lattice.x, [x.min() - room, x.max() + room]).tolist())
-        ground, buried = lattice.surface_z[columns], self.survey.traces.source_depth[traces[0]]
-        floor = ground.min() - max(self.depth, buried + 2 * CLEARANCE * lattice.cell)
-        return slice(int((lattice.z >= ground.max()).sum()) - 1, int((lattice.z >= floor).sum())), columns
-
-    def domain(self, traces: Ints) -> Domain:
-        lattice, (rows, columns) = self.lattice, self.piece(traces)
-        surface = (lattice.z[rows.start] - lattice.surface_z[columns]) / lattice.cell
-        courant = self.fastest * self.clock.step / lattice.cell
-        return Domain(rows.stop - rows.start, surface, self.physics.top == "free", courant)
-
-    def experiment(self, traces: Ints, until: Floats) -> Experiment:
-        """For traces of one shot, each of which matters until its time."""
-        survey, cell, clock, domain = self.survey, self.lattice.cell, self.clock, self.domain(traces)
-        origin, buried = (
-            self.lattice.x[self.piece(traces)[1].start],
-            survey.traces.source_depth[traces[:1]].clip(0),
-        )
-        # An explosion on a free surface makes no wave: a source there is a downward force.
-        pushes, velocity = domain.free and buried[0] < 0.01 * cell, self.physics.records_velocity
-        source = domain.points((survey.source_x[traces[:1]] - origin) / cell, buried / cell, pushes)
-        receivers = domain.points(
-            (survey.receiver_x[traces] - origin) / cell, np.zeros(len(traces)), velocity
-        )
-        force = np.zeros(clock.samples_until(until.max()) * clock.stride)
-        force[: len(self.wavelet)] = self.wavelet[: len(force)] / (cell if pushes else 1)
-        if velocity:
-            force = -cumulative_trapezoid(force, dx=clock.step / cell, initial=0)
-        return Experiment(
-            domain,
-            source,
-            receivers,
-            force.astype(np.float32),
-            clock.stride,
-            (until - clock.begin) / clock.step,
-        )
 
 
 def velocity_range(model: Model, survey: Survey, floor: float) -> tuple[float, float]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from nearsurf.core.arrays import Floats, Samples
+from nearsurf.signal.correlation import crosscorrelate
 from nearsurf.waveform.propagator import Experiment, Propagator
 from nearsurf.waveform.sampling import Clock
 
@@ -78,6 +79,12 @@ class ShotFit:
         shapes = delayed @ source
         penalty = float(damping @ gain**2 * (source @ source))
         return Match(source, gain, shapes, gain[:, None] * shapes * self.window - wanted, penalty)
+
+    def mistiming(self, match: Match, most: float) -> Floats:
+        """The seconds, early or late, by which each trace would have to move to fit best; 0 for a silent one."""
+        reach, shapes = round(most / self.clock.interval), (match.shapes * self.window).astype(np.float32)
+        likeness = crosscorrelate(self.observed * self.window, shapes / (np.abs(shapes).max() or 1), reach)
+        return np.abs(likeness.argmax(1) - reach) * self.clock.interval * self.observed.any(1)
 
     def _ahead(self, values: Floats) -> Floats:
         """For each sample, itself and those that follow it within the source's length."""

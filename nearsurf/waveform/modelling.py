@@ -13,15 +13,17 @@ from nearsurf.models.convert import Model, to_grid
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.survey import Survey
 from nearsurf.waveform.executors import LOCAL, Resources
-from nearsurf.waveform.lattice import Lattice, Stage, velocity_range, warn_of_mismatch
+from nearsurf.waveform.lattice import Lattice, velocity_range, warn_of_mismatch
 from nearsurf.waveform.physics import Physics, choose_cell, choose_time_step
 from nearsurf.waveform.propagator import Experiment, Propagator, working_bytes
 from nearsurf.waveform.sampling import Clock, resample
+from nearsurf.waveform.stage import Stage
 from nearsurf.waveform.wavelets import Wavelet
 
 _SAMPLES_PER_PERIOD = 5  # of the highest frequency
 _RUN_OUT = 8  # samples past the end, for the interpolation to reach
 _FRAMES, _FRAME_NODES = 120, 250_000
+_FOR_EVER = 1e9  # steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,9 +85,10 @@ def movie(model: Model, survey: Survey, shot: int, shooting: Shooting, monitor: 
         stage, clock=Clock.sampling(stage.clock.begin, stage.clock.step, shooting.duration / _FRAMES)
     )
     traces: Ints = survey.shots[shot]
-    piece, experiment = stage.piece(traces), stage.experiment(traces, np.array([shooting.duration]))
+    piece = stage.piece(traces)
+    experiment = stage.experiment(traces, np.array([shooting.duration]), of_pressure=True)
     # Receivers that listen for ever keep the whole grid awake.
-    experiment = replace(experiment, until=np.full(len(traces), 1e9))
+    experiment = replace(experiment, until=np.full(len(traces), _FOR_EVER))
     thin = math.ceil(math.sqrt(slowness[piece].size / _FRAME_NODES))
     in_ground, frames = stage.lattice.depth[piece][::thin, ::thin] >= 0, []
     for pressure in Propagator(experiment, stage.courant(slowness[piece]), monitor.check).snapshots():

@@ -5,20 +5,22 @@ from functools import cached_property
 
 import numpy as np
 
-from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import spread
 from nearsurf.models.convert import Model, to_grid
 from nearsurf.refraction.traveltime.forward import predict
+from nearsurf.survey.gather import Gather
 from nearsurf.waveform.defaults import TOP_OF_BAND, derive_options, modelled_depth
 from nearsurf.waveform.executors import Resources
-from nearsurf.waveform.lattice import Lattice, Stage, warn_of_mismatch
+from nearsurf.waveform.lattice import Lattice, warn_of_mismatch
 from nearsurf.waveform.misfit import ShotFit
 from nearsurf.waveform.options import Evidence, InversionOptions
 from nearsurf.waveform.physics import choose_time_step
 from nearsurf.waveform.propagator import least_gradient_bytes
-from nearsurf.waveform.sampling import Band, Clock, aligned, half_integral, resample, taper
+from nearsurf.waveform.sampling import Band, Clock, aligned, half_integral, taper, unit_energy_gain
+from nearsurf.waveform.stage import Stage
 
 _SAMPLES_PER_PERIOD = 6  # of a band's upper corner
 _SOURCE_PERIODS = 1.5
@@ -26,7 +28,8 @@ _SOURCE_LEAD = 0.25  # periods by which an estimated source may come before the 
 _RAMP_PERIODS = 0.75
 _OFF_LINE = 0.125  # wavelengths by which a trace's offset may exceed its distance along the line
 _MODEL_GRIDS = 40  # the optimiser's memory, and its temporaries
-_POINT_BYTES = 512
+_POINT_BYTES = 512  # a receiver's weights
+_SAMPLE_BYTES = 8  # a record and its window
 
 
 class Problem:
@@ -84,7 +87,7 @@ class Problem:
         begin = wavelet.begin if wavelet else -_SOURCE_LEAD * band.period
         clock = Clock.sampling(begin, step, 1 / (_SAMPLES_PER_PERIOD * band.high))
         pulse = wavelet.sampled(begin, step) if wavelet else np.ones(1)
-        pulse = band.apply(np.pad(pulse, (0, math.ceil(8 / band.low / step))), step)
+        pulse = band.apply(np.pad(pulse, (0, math.ceil(band.ringing(8) / step))), step)
         pulse = clock.to_steps(clock.hasten(pulse[None, :: clock.stride]))[0]
         return Stage(
             self.evidence.survey,
@@ -99,10 +102,9 @@ class Problem:
     def window(self, traces: Ints, band: Band) -> tuple[Floats, Floats]:
         """When it opens and when it has closed."""
         wavelet, arrival = self.evidence.wavelet, self.arrival[traces]
-        opens = arrival + (wavelet.begin if wavelet else 0) - _RAMP_PERIODS * band.period
-        return opens, arrival + (wavelet.delay if wavelet else 0) + (
-            self.options.window_periods or 0
-        ) * band.period
+        begin, delay = (wavelet.begin, wavelet.delay) if wavelet else (0, 0)
+        length = (self.options.window_periods or 0) * band.period
+        return arrival + begin - _RAMP_PERIODS * band.period, arrival + delay + length
 
     def budget(self, band: Band) -> float:
         """The bytes that each shot may use in this band's stage; refuses a stage that cannot fit."""
@@ -110,7 +112,7 @@ class Problem:
         for traces in self.shots:
             samples = stage.clock.samples_until(self.window(traces, band)[1].max())
             least = max(least, least_gradient_bytes(stage.domain(traces), samples))
-            records += len(traces) * (8 * samples + _POINT_BYTES)
+            records += len(traces) * (_SAMPLE_BYTES * samples + _POINT_BYTES)
         return self.resources.bytes_for_each_shot(least, records + self._model_bytes)
 
     def fits(self, stage: Stage, band: Band) -> list[ShotFit]:
@@ -123,32 +125,25 @@ class Problem:
         opens, closes = self.window(traces, band)
         closes = np.minimum(closes, gather.end_time)
         experiment = stage.experiment(traces, closes)
-        samples, first = aligned(gather, closes.max() + band.period)
+        observed = self._observed(gather, clock, band, closes.max())
+        time = clock.times(experiment.samples)
+        window = taper(time, opens[:, None], closes[:, None], _RAMP_PERIODS * band.period)
+        gain = unit_energy_gain(observed * window)
+        observed = (observed * gain[:, None]).astype(np.float32)
+        unknown = round((_SOURCE_LEAD + _SOURCE_PERIODS) * band.period / clock.interval)
+        length = 1 if self.evidence.wavelet else unknown
+        return ShotFit(experiment, clock, observed, window, None if self.options.normalise else gain, length)
+
+    def _observed(self, gather: Gather, clock: Clock, band: Band, end: float) -> Samples:
+        """The records up to `end` as a simulation would give them: in its band, clock and two dimensions."""
+        samples, first = aligned(gather, end + band.period)
         if self.options.point_source:
             samples = half_integral(samples)
         # Filtered records ring on past their end, and the resampling needs to see that they do.
-        samples = band.apply(
-            np.pad(samples, ((0, 0), (0, round(band.period / gather.interval)))), gather.interval
-        )
-        observed = resample(
-            samples,
-            (clock.begin - first) / gather.interval,
-            clock.interval / gather.interval,
-            experiment.samples,
-        )
-        observed = clock.hasten(observed)
+        samples = np.pad(samples, ((0, 0), (0, round(band.period / gather.interval))))
+        samples = band.apply(samples, gather.interval)
+        observed = clock.hasten(clock.resampled(samples, first, gather.interval, clock.samples_until(end)))
         if self.options.point_source:
             # By the arrival's time and not each sample's: the filters' delay is no part of the path.
-            observed *= np.sqrt(np.maximum(self.arrival[traces], gather.interval))[:, None]
-        window = taper(
-            clock.times(experiment.samples), opens[:, None], closes[:, None], _RAMP_PERIODS * band.period
-        )
-        size = np.linalg.norm((observed * window).astype(float), axis=1)
-        gain = np.divide(1, size, np.zeros(len(size)), where=size > 0)
-        length = (
-            1
-            if self.evidence.wavelet
-            else round((_SOURCE_LEAD + _SOURCE_PERIODS) * band.period / clock.interval)
-        )
-        observed = (observed * gain[:, None]).astype(np.float32)
-        return ShotFit(experiment, clock, observed, window, None if self.options.normalise else gain, length)
+            observed *= np.sqrt(np.maximum(self.arrival[gather.traces], gather.interval))[:, None]
+        return observed

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from nearsurf.signal.correlation import correlation_coefficients, refine_peaks
 from nearsurf.signal.shift import shift_traces
 from nearsurf.survey.gather import Gather, ReadGather
 from nearsurf.survey.survey import Survey
-from nearsurf.waveform.sampling import mean_frequency, taper
+from nearsurf.waveform.sampling import taper
+from nearsurf.waveform.spectrum import mean_frequency, some_shots, typical_frequency
 
 _WINDOW_PERIODS = 6
 _REACH_PERIODS = 0.7
@@ -43,6 +44,9 @@ class Reflection:
     def time_at(self, offset: Floats) -> Floats:
         return np.hypot(self.time, offset / self.velocity)
 
+    def window(self, period: float) -> float:
+        return self.length or _WINDOW_PERIODS * period
+
 
 @dataclass(frozen=True, eq=False)
 class Rrsd:
@@ -69,18 +73,25 @@ class Rrsd:
         )
 
 
+class _Pairs(NamedTuple):
+    trace: Ints
+    next_trace: Ints
+    shift: Floats
+    quality: Floats
+
+
 def measure_rrsd(survey: Survey, read: ReadGather, reflection: Reflection, monitor: Monitor) -> Rrsd:
+    """By crosscorrelating neighbouring traces of each shot, in a window that follows the reflection."""
     period = reflection_period(survey, read, reflection)
-    reflection = replace(reflection, length=reflection.length or _WINDOW_PERIODS * period)
+    reflection = replace(reflection, length=reflection.window(period))
     shots = spread(
         lambda traces: _measure(survey, read(traces), reflection, period),
         list(survey.shots),
         monitor,
         "Measuring RRSD",
     )
-    found = Rrsd(
-        reflection, _LAG_FREQUENCY / period, *(np.concatenate(column) for column in zip(*shots, strict=True))
-    )
+    pairs = _Pairs(*map(np.concatenate, zip(*shots, strict=True)))
+    found = Rrsd(reflection, _LAG_FREQUENCY / period, *pairs)
     if not len(found.shift):
         raise InputError(
             f"No two neighbouring traces resemble each other around {reflection.time:g} s.",
@@ -97,17 +108,17 @@ def measure_rrsd(survey: Survey, read: ReadGather, reflection: Reflection, monit
 def reflection_period(survey: Survey, read: ReadGather, reflection: Reflection) -> float:
     half = (reflection.length or reflection.time / 5) / 2
     frequencies = []
-    for shot in np.unique(np.linspace(0, len(survey.shots) - 1, _SHOTS_FOR_SPECTRUM).astype(int)):
-        gather = read(survey.shots[shot])
+    for gather in map(read, some_shots(survey, _SHOTS_FOR_SPECTRUM)):
         reach = max(round(half / gather.interval), 2 * _MARGIN)
         windows = _flatten(survey, gather, reflection, reach) * np.hanning(2 * reach + 1)
         frequencies.append(mean_frequency(windows, gather.interval))
-    if not any(frequencies) or reflection.time > gather.end_time:
+    frequency = typical_frequency(frequencies)
+    if not frequency or reflection.time > gather.end_time:
         raise InputError(
             f"The records hold nothing at {reflection.time:g} s; they end at {gather.end_time:g} s.",
             "Give the zero-offset time of a reflection in seconds.",
         )
-    return 1 / float(np.median([frequency for frequency in frequencies if frequency]))
+    return 1 / frequency
 
 
 def _flatten(survey: Survey, gather: Gather, reflection: Reflection, reach: int) -> Samples:
@@ -123,10 +134,8 @@ def _flatten(survey: Survey, gather: Gather, reflection: Reflection, reach: int)
     return shift_traces(np.nan_to_num(cut, posinf=0, neginf=0), 1, -(centre % 1))[:, _MARGIN:-_MARGIN]
 
 
-def _measure(
-    survey: Survey, gather: Gather, reflection: Reflection, period: float
-) -> tuple[Ints, Ints, Floats, Floats]:
-    half = max(round((reflection.length or 0) / 2 / gather.interval), 2)
+def _measure(survey: Survey, gather: Gather, reflection: Reflection, period: float) -> _Pairs:
+    half = max(round(reflection.window(period) / 2 / gather.interval), 2)
     reach = max(round(_REACH_PERIODS * period / gather.interval), 2)
     flat = _flatten(survey, gather, reflection, half + reach)
     live = flat.any(1)
@@ -137,7 +146,7 @@ def _measure(
     match += correlation_coefficients(flat[:-1], flat[1:], window, reach)[:, ::-1]
     lag, quality = refine_peaks(match, match.argmax(1))
     good = np.isfinite(lag) & (np.diff(survey.receiver_x[traces]) > 0)
-    return (
+    return _Pairs(
         traces[:-1][good],
         traces[1:][good],
         (lag[good] - reach) * gather.interval,

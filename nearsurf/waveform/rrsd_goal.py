@@ -18,6 +18,7 @@ _SHARE_OF_DELAY = 0.85
 _BEST_COHERENCE = 20  # so that a few perfect correlations do not outweigh the rest
 _L1_CORNER = 0.2  # of the scale of the first residuals: below it the L1 norm is rounded off
 _REWEIGHTINGS = 30
+_CLEARLY_FASTER = 1.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,7 @@ def warn_of_fast_surface(model: Model, base_z: float, monitor: Monitor) -> None:
     grid = to_grid(model)
     depth = np.maximum(grid.surface_z - base_z, grid.z[0] - grid.z[1])
     above, below = np.median(depth / grid.vertical_time(depth)), np.median(grid.velocity[-1])
-    if above > 1.05 * below:
+    if above > _CLEARLY_FASTER * below:
         monitor.warn(
             f"The near surface ({above:.0f} m/s) is faster than the ground below it ({below:.0f} m/s), so "
             "reflections do not cross it vertically, as the model of RRSD assumes."
@@ -114,9 +115,8 @@ class _Trends:
             )
 
         dip, curve = self._shapes
-        return part_along(dip, values) + part_along(
-            curve - part_along(dip, curve), values - part_along(dip, values)
-        )
+        dipping = part_along(dip, values)
+        return dipping + part_along(curve - part_along(dip, curve), values - dipping)
 
 
 def _weights(rrsd: Rrsd) -> Floats:

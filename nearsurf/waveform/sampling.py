@@ -17,6 +17,7 @@ from nearsurf.survey.gather import Gather
 _REACH = 8
 _KAISER_SHAPE = 6.0
 _LOW_ORDER, _HIGH_ORDER = 3, 6
+_LONGEST_RINGING = 64  # periods: a low corner near zero rings on for minutes, but faintly
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,14 @@ class Band:
     def period(self) -> float:
         return 2 / (self.low + self.high)
 
+    def ringing(self, cycles: float) -> float:
+        """The seconds to allow for the filter's response: so many cycles of the lower corner."""
+        return min(cycles / self.low, _LONGEST_RINGING * self.period)
+
     def apply(self, samples: Floats, interval: float) -> Samples:
         """A causal filter, so that the ground roll that follows a window cannot leak into it."""
         count = samples.shape[-1]
-        padded = fft.next_fast_len(count + round(6 / self.low / interval), real=True)
+        padded = fft.next_fast_len(count + round(self.ringing(6) / interval), real=True)
         s = 1j * fft.rfftfreq(padded, interval)[:, None]
         low_cut = np.prod(s / (s - self.low * _butterworth_poles(_LOW_ORDER)), axis=1)
         high_cut = np.prod(self.high / (s - self.high * _butterworth_poles(_HIGH_ORDER)), axis=1)
@@ -75,6 +80,10 @@ class Clock:
 
     def times(self, count: int) -> Floats:
         return self.begin + self.interval * np.arange(count)
+
+    def resampled(self, samples: Samples, first: float, interval: float, count: int) -> Samples:
+        """The clock's first `count` samples, of rows that start at the time `first`."""
+        return resample(samples, (self.begin - first) / interval, self.interval / interval, count)
 
     def to_steps(self, samples: Samples) -> Samples:
         return resample(samples, 0, 1 / self.stride, samples.shape[1] * self.stride)
@@ -128,13 +137,10 @@ def half_integral(samples: Floats) -> Samples:
     )
 
 
-def mean_frequency(samples: Floats, interval: float) -> float:
-    """Of rows that count equally, weighted by squared power so that white noise has little say; 0 for silence."""
-    count = 4 * samples.shape[1]
-    power = np.abs(fft.rfft((samples - samples.mean(1, keepdims=True)).astype(float), count)) ** 2
-    live = power[power.any(1)]
-    weight = (live / live.sum(1, keepdims=True)).sum(0) ** 2
-    return float(fft.rfftfreq(count, interval) @ weight / weight.sum()) if len(live) else 0.0
+def unit_energy_gain(samples: Samples) -> Floats:
+    """For each row; 0 for a silent one."""
+    size = np.linalg.norm(samples.astype(float), axis=1)
+    return np.divide(1, size, np.zeros(len(size)), where=size > 0)
 
 
 def taper(time: Floats, start: Floats | float, end: Floats | float, ramp: float) -> Samples:

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from nearsurf.waveform.inversion import invert
 from nearsurf.waveform.migration import MigrationOptions, migrate
 from nearsurf.waveform.physics import Physics
 from nearsurf.waveform.problem import Problem
+from nearsurf.waveform.sampling import Band
 
 
 class Watcher(Monitor):
@@ -134,6 +136,22 @@ def test_records_of_a_point_source_are_corrected_to_a_line_source(line, evidence
 def test_default_bands_lie_below_the_records_peak(evidence, quick):
     bands = Problem(evidence, replace(quick, bands=()), Monitor(), LOCAL).options.bands
     assert 3 < bands[0].low < bands[0].high < bands[1].high < 22
+
+
+def test_a_low_corner_near_zero_costs_no_more_than_any_other(line, evidence, quick):
+    tracemalloc.start()
+    try:
+        shot = compare_shot(evidence, replace(quick, bands=(Band(0.1, 10),)), line.model, 3, Monitor())
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert shot.misfit < 0.005
+    assert peak < 2e8
+
+
+def test_an_rrsd_base_that_was_given_as_a_depth_is_pointed_out(evidence, quick):
+    invert(evidence, replace(quick, rrsd_use="alone", rrsd_base_z=150), monitor := Monitor())
+    assert "not below the ground" in monitor.warnings[0]
 
 
 def test_a_cycle_skipped_start_is_pointed_out(line, evidence, quick):

@@ -38,6 +38,14 @@ def test_a_movie_shows_a_front_that_spreads_at_the_velocity():
     assert film.x[frame[np.abs(film.z - 94).argmin()].argmax()] == pytest.approx(25.4, abs=2)
 
 
+def test_a_movie_shows_pressure_whatever_the_receivers_record():
+    films = [
+        movie(GROUND, SURVEY, 0, Shooting(WAVELET, 0.05, Physics("absorbing", records)), Monitor())
+        for records in ("pressure", "velocity")
+    ]
+    np.testing.assert_array_equal(films[0].frames, films[1].frames)
+
+
 def test_poor_settings_are_refused_or_warned_of_with_their_numbers():
     with pytest.raises(InputError, match=r"limit is 1\.15 ms"):
         simulate(GROUND, SURVEY, Shooting(WAVELET, 0.1, Physics(cell=1, time_step=0.0012)), 0.001, Monitor())

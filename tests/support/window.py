@@ -1,7 +1,7 @@
 """Working the window as a user does: with the mouse and the keys, on what is visible."""
 
-from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QKeySequence, QMouseEvent
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent, QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog
 
@@ -60,6 +60,23 @@ class User:
     def dialog(self):
         (dialog,) = [dialog for dialog in self.window.findChildren(QDialog) if dialog.isVisible()]
         return dialog
+
+    def menu_actions(self, menu=None):
+        """All that the menu bar leads to."""
+        for action in (menu or self.window.menuBar()).actions():
+            yield from self.menu_actions(action.menu()) if action.menu() else [action]
+
+    def command(self, text):
+        next(action for action in self.menu_actions() if action.text() == text).trigger()
+        self.wait()
+
+    def drop(self, *paths, on=None):
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(path) for path in paths])
+        (on or self.window).dropEvent(
+            QDropEvent(QPointF(50, 50), Qt.DropAction.CopyAction, data, LEFT, NO_KEYS)
+        )
+        self.wait()
 
     def press(self, button):
         assert button.isVisible()

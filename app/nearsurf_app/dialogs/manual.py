@@ -28,6 +28,7 @@ class ManualDialog(QDialog):
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
         self.back_button = buttons.addButton("Back", QDialogButtonBox.ButtonRole.ResetRole)
+        self.back_button.setToolTip("The page that you came from")
         self.back_button.setEnabled(False)
         self.back_button.clicked.connect(self.browser.backward)
         self.browser.backwardAvailable.connect(self.back_button.setEnabled)
@@ -86,6 +87,8 @@ class _Browser(QTextBrowser):
 
     def _ruled(self, table: QTextTableFormat) -> QTextTableFormat:
         table.setCellPadding(4)
+        table.setTopMargin(8)
+        table.setBottomMargin(8)
         table.setBorderCollapse(True)
         table.setBorderBrush(self.palette().placeholderText())
         return table

@@ -27,19 +27,35 @@ class PictureDialog(SaveDialog):
         super().__init__(parent, f"Save “{view.title}” as a picture", "Save")
         self._view = view
         self.format = QComboBox()
+        self.format.setToolTip("In SVG and PDF, lines and text stay sharp at any size.")
         self.format.addItems(list(_FORMATS))
         self.add_rows({"Format": self.format})
         project, words = view.document.project.path, "-".join(re.findall(r"\w+", view.title.lower()))
         self.destination.set_value(project.with_name(f"{project.stem}-{words}.png"))
-        self.format.currentTextChanged.connect(self._change_suffix)
+        self.format.textActivated.connect(self._change_suffix)
+        self.destination.edited.connect(self._follow_suffix)
         self.accepted.connect(self._save)
 
+    def files(self, path: Path) -> tuple[Path, ...]:
+        """A name that says no format gets the suffix of the chosen one."""
+        says_format = path.suffix.lower() in _FORMATS.values()
+        return (path if says_format else Path(f"{path}{_FORMATS[self.format.currentText()]}"),)
+
     def _change_suffix(self, title: str) -> None:
-        if (path := Path(self.destination.value() or "")).name:
-            self.destination.set_value(path.with_suffix(_FORMATS[title]))
+        if self._typed.name:
+            self.destination.set_value(self.files(self._typed)[0].with_suffix(_FORMATS[title]))
+
+    def _follow_suffix(self) -> None:
+        for title, suffix in _FORMATS.items():
+            if self._typed.suffix.lower() == suffix:
+                self.format.setCurrentText(title)
+
+    @property
+    def _typed(self) -> Path:
+        return Path(self.destination.value() or "")
 
     def _save(self) -> None:
-        document, path = self._view.document, Path(self.destination.value())
+        document, (path,) = self._view.document, self.files(self._typed)
         with document.attempt():
             if self._view.is_empty or not self._view.is_settled:
                 raise InputError("The view has nothing to show yet.", "Save it once it has been drawn.")
@@ -100,7 +116,7 @@ def _device(path: Path, area: QRect, buffer: QBuffer, view: View) -> Iterator[QP
         drawing.setViewBox(QRect(QPoint(), area.size()))
         drawing.setTitle(view.title)
         yield drawing
-    elif suffix == ".pdf":
+    else:
         page = QPdfWriter(buffer)
         page.setResolution(dots)
         size = QSizeF(area.size()) / dots
@@ -108,7 +124,3 @@ def _device(path: Path, area: QRect, buffer: QBuffer, view: View) -> Iterator[QP
         page.setPageMargins(QMarginsF())
         page.setTitle(view.title)
         yield page
-    else:
-        raise InputError(
-            f'A view cannot be saved as "{suffix}".', "End the name in .png, .svg or .pdf.", path
-        )

@@ -45,9 +45,8 @@ class FileCommands(QObject):
             self.ask_import(paths)
 
     def ask_open(self) -> None:
-        if name := QFileDialog.getOpenFileName(self._window, "Open a project", "", "Projects (*.nearsurf)")[
-            0
-        ]:
+        name, _ = QFileDialog.getOpenFileName(self._window, "Open a project", "", "Projects (*.nearsurf)")
+        if name:
             self.open_project(Path(name))
 
     def open_project(self, path: Path) -> None:

@@ -3,6 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedWidget, QToolBar, QWidget
 
 from nearsurf.project.entries import Kind
@@ -35,21 +36,7 @@ class ProjectPage(QMainWindow):
             self._dock("Project", self.tree, Qt.DockWidgetArea.LeftDockWidgetArea),
             self._dock("Settings", self._panels, Qt.DockWidgetArea.RightDockWidgetArea),
         ]
-        self.rail = QToolBar("Workspaces", movable=False)
-        self.rail.setObjectName("rail")
-        self.rail.setIconSize(QSize(24, 24))
-        self.rail.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
-        self.rail_actions = {
-            info.title: make_action(
-                self, info.title, partial(self._show, info), icon=info.icon, keys=[f"Ctrl+{number}"]
-            )
-            for number, info in enumerate(WORKSPACES, 1)
-        }
-        for title, action in self.rail_actions.items():
-            action.setIconText(title.replace(" ", "\n") if len(title) > 10 else title)
-        exclusive(self, list(self.rail_actions.values()))
-        self.rail.addActions(list(self.rail_actions.values()))
-        self.addToolBar(Qt.ToolBarArea.LeftToolBarArea, self.rail)
+        self._add_rail()
         if not self.restoreState(preferences.layout("page")):
             self._size_side_docks()
 
@@ -83,13 +70,30 @@ class ProjectPage(QMainWindow):
         for workspace in self._built.values():
             workspace.stop()
 
+    def _add_rail(self) -> None:
+        self.rail = QToolBar("Workspaces", movable=False)
+        self.rail.setObjectName("rail")
+        self.rail.setIconSize(QSize(24, 24))
+        self.rail.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+        self.rail_actions = {
+            info.title: make_action(
+                self, info.title, partial(self._show, info), icon=info.icon, keys=[f"Ctrl+{number}"]
+            )
+            for number, info in enumerate(WORKSPACES, 1)
+        }
+        for title, action in self.rail_actions.items():
+            action.setIconText(title.replace(" ", "\n") if len(title) > 10 else title)
+        exclusive(self, list(self.rail_actions.values()))
+        self.rail.addActions(list(self.rail_actions.values()))
+        self.addToolBar(Qt.ToolBarArea.LeftToolBarArea, self.rail)
+
     def _show(self, info: WorkspaceInfo) -> None:
         if info.title not in self._built:
-            built = self._built[info.title] = info.build(self.document)
-            built.setObjectName(info.module)
-            built.saved_layout = self._preferences.layout(info.module)
-            self._workspaces.addWidget(built)
-            self._panels.addWidget(built.panels)
+            QGuiApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+            try:
+                self._build(info)
+            finally:
+                QGuiApplication.restoreOverrideCursor()
         if self.workspace:
             self._preferences.remember_layout(self.workspace.objectName(), self.workspace.saveState())
             self.workspace.set_current(False)
@@ -99,6 +103,13 @@ class ProjectPage(QMainWindow):
         self.workspace.set_current(True)
         self.workspace.setFocus()
         self.workspace_changed.emit()
+
+    def _build(self, info: WorkspaceInfo) -> None:
+        built = self._built[info.title] = info.build(self.document)
+        built.setObjectName(info.module)
+        built.saved_layout = self._preferences.layout(info.module)
+        self._workspaces.addWidget(built)
+        self._panels.addWidget(built.panels)
 
     def _dock(self, title: str, widget: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
         dock = QDockWidget(title, self)

@@ -89,6 +89,7 @@ class StartPage(QWidget):
         column.addLayout(heading)
         column.addSpacing(22)
         column.addLayout(columns)
+        column.addSpacing(12)
         hint = "You can also drop files anywhere on this window. F1 opens the manual, with its tutorials."
         column.addWidget(plain_label(hint, "muted"))
         QVBoxLayout(self).addWidget(sheet, 0, Qt.AlignmentFlag.AlignCenter)

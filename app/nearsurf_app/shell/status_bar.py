@@ -1,18 +1,25 @@
 """The status bar: the values under the mouse, the marked traces, and the running job."""
 
+from contextlib import ExitStack
+
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QToolButton
 
+from nearsurf.core.compilation import watch_compilation
 from nearsurf_app.state.jobs import JobRunner
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.text import plain_label, show_text
 
 
 class StatusBar(QStatusBar):
+    _compilation_changed = Signal(bool)
+
     def __init__(self, jobs: JobRunner) -> None:
         super().__init__(sizeGripEnabled=False)
         self.readout, self.marks, self.stage = plain_label(), plain_label(role="heading"), plain_label()
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.readout.setMinimumHeight(22)
+        self.readout.setIndent(6)
         self.compiling = plain_label("Compiling for first use…", "muted")
         self.compiling.setToolTip("Each method is compiled for this computer once. Later runs start at once.")
         self.progress = QProgressBar(textVisible=False)
@@ -28,13 +35,25 @@ class StatusBar(QStatusBar):
             self.addPermanentWidget(widget)
         jobs.started.connect(self._start)
         jobs.progressed.connect(self._advance)
-        jobs.compiling.connect(self.compiling.setVisible)
         jobs.cancelled.connect(lambda title: self.readout.setText(f"{title}: cancelled."))
         jobs.idle.connect(self._rest)
         self._rest()
+        self._watch_compilations()
 
     def show_marks(self, count: int) -> None:
         show_text(self.marks, f"{count:,} marked (Ctrl+Shift+A clears)" if count else "")
+
+    def _watch_compilations(self) -> None:
+        """Whoever sets them off: a job, a view's worker or a tool."""
+        self.compiling.hide()
+        self._compilation_changed.connect(self._show_compilation)
+        watch = ExitStack()
+        watch.enter_context(watch_compilation(self._compilation_changed.emit))
+        self.destroyed.connect(lambda: watch.close())
+
+    def _show_compilation(self, under_way: bool) -> None:
+        self.compiling.setVisible(under_way)
+        self.repaint()  # at once, in case it is the GUI thread that compiles
 
     def _start(self, title: str) -> None:
         self._advance(title, 0, 0)
@@ -50,6 +69,5 @@ class StatusBar(QStatusBar):
 
     def _set_busy(self, busy: bool) -> None:
         self.cancel.setEnabled(busy)
-        self.compiling.hide()
         for widget in (self.stage, self.progress, self.cancel_button):
             widget.setVisible(busy)

@@ -1,6 +1,5 @@
 """The main window."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QSize
@@ -17,6 +16,7 @@ from nearsurf_app.state.jobs import JobRunner
 from nearsurf_app.state.preferences import Preferences
 from nearsurf_app.widgets.actions import recolour_icons
 from nearsurf_app.widgets.banner import Banner
+from nearsurf_app.widgets.drops import dropped_files
 from nearsurf_app.widgets.theme import apply_theme
 
 if TYPE_CHECKING:
@@ -38,26 +38,11 @@ class MainWindow(QMainWindow):
         self.menus = Menus(self)
         KeyGuard(self)
         self._pages = QStackedWidget()
-        self._pages.addWidget(self.start_page)
-        central = QWidget()
-        self.setCentralWidget(central)
-        column = QVBoxLayout(central)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.banner)
-        column.addWidget(self._pages, 1)
-        self.setStatusBar(self.status)
+        self._lay_out()
         self.setWindowIcon(QIcon(str(nearsurf_resources.icon_path("nearsurf"))))
         if not self.restoreGeometry(preferences.layout("window")):
             self.resize(self.screen().availableSize().boundedTo(QSize(1600, 1000)))
-
-        self.jobs.failed.connect(self.banner.show_error)
-        self.jobs.warned.connect(self.banner.show_warnings)
-        self.jobs.started.connect(self.banner.hide_error)
-        self.start_page.import_wanted.connect(self.files.ask_import)
-        self.start_page.open_wanted.connect(self.files.ask_open)
-        self.start_page.demo_wanted.connect(self.files.open_demo)
-        self.start_page.project_chosen.connect(self.files.open_project)
+        self._connect()
         self.close_project()
 
     @property
@@ -106,6 +91,29 @@ class MainWindow(QMainWindow):
         apply_theme(name)
         recolour_icons(self)
 
+    def _lay_out(self) -> None:
+        self._pages.addWidget(self.start_page)
+        central = QWidget()
+        self.setCentralWidget(central)
+        column = QVBoxLayout(central)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.banner)
+        column.addWidget(self._pages, 1)
+        self.setStatusBar(self.status)
+
+    def _connect(self) -> None:
+        self.jobs.failed.connect(self.banner.show_error)
+        self.jobs.warned.connect(self.banner.show_warnings)
+        self.jobs.started.connect(self.banner.hide_error)
+        # Or a double click would open a project twice.
+        self.jobs.started.connect(lambda: self.start_page.setEnabled(False))
+        self.jobs.idle.connect(lambda: self.start_page.setEnabled(True))
+        self.start_page.import_wanted.connect(self.files.ask_import)
+        self.start_page.open_wanted.connect(self.files.ask_open)
+        self.start_page.demo_wanted.connect(self.files.open_demo)
+        self.start_page.project_chosen.connect(self.files.open_project)
+
     def changeEvent(self, event: QEvent) -> None:
         # Coming back from a terminal, the user expects to see what a command did there.
         if (
@@ -118,13 +126,10 @@ class MainWindow(QMainWindow):
                 self.document.project.refresh()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
-            event.acceptProposedAction()
+        event.setAccepted(bool(dropped_files(event)))
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.files.open_paths(
-            sorted(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
-        )
+        self.files.open_paths(dropped_files(event))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.preferences.remember_layout("window", self.saveGeometry())

@@ -7,7 +7,6 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from nearsurf.core.compilation import watch_compilation
 from nearsurf.core.errors import CancelledError
 from nearsurf.core.monitor import Monitor
 from nearsurf_app.state.failures import explain_in_full
@@ -26,7 +25,6 @@ class JobRunner(QObject):
 
     started = Signal(str)
     progressed = Signal(str, int, int)
-    compiling = Signal(bool)
     previewed = Signal(object)
     warned = Signal(list)
     failed = Signal(str)
@@ -73,8 +71,7 @@ class JobRunner(QObject):
 
     def _run(self, job: Job, monitor: "_JobMonitor") -> None:
         try:
-            with watch_compilation(monitor.on_compilation):
-                outcome = job.work(monitor)
+            outcome = job.work(monitor)
         except Exception as error:
             outcome = error
         monitor.report(lambda: self._finish(job, monitor, outcome))
@@ -86,6 +83,15 @@ class JobRunner(QObject):
 
     def _finish(self, job: Job, monitor: Monitor, outcome: Any) -> None:
         self._running = None
+        try:
+            self._tell_outcome(job, monitor, outcome)
+        finally:  # or a fault in `then` would leave the window looking busy for good
+            if self._waiting and not self.busy:
+                self._start_next()
+            elif not self.busy:
+                self.idle.emit()
+
+    def _tell_outcome(self, job: Job, monitor: Monitor, outcome: Any) -> None:
         if isinstance(outcome, CancelledError):
             self.cancelled.emit(job.title)
         elif isinstance(outcome, Exception):
@@ -95,10 +101,6 @@ class JobRunner(QObject):
                 job.then(outcome)
             if monitor.warnings:
                 self.warned.emit(monitor.warnings)
-        if self._waiting and not self.busy:
-            self._start_next()
-        elif not self.busy:
-            self.idle.emit()
 
 
 class _JobMonitor(Monitor):
@@ -111,9 +113,6 @@ class _JobMonitor(Monitor):
 
     def on_progress(self, stage: str, done: int, total: int) -> None:
         self.report(lambda: self._runner.progressed.emit(stage, done, total))
-
-    def on_compilation(self, under_way: bool) -> None:
-        self.report(lambda: self._runner.compiling.emit(under_way))
 
     def on_preview(self, value: object) -> None:
         self.report(lambda: self._runner.previewed.emit(value))

@@ -1,13 +1,24 @@
 """What all views share: a toolbar, a note for when there is nothing to show, and redrawing only when seen."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QShowEvent
-from PySide6.QtWidgets import QApplication, QGridLayout, QHBoxLayout, QMenu, QStackedWidget, QToolBar, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QGridLayout,
+    QHBoxLayout,
+    QMenu,
+    QStackedWidget,
+    QToolBar,
+    QToolButton,
+    QWidget,
+)
 
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
+from nearsurf_app.widgets.actions import set_icon
 from nearsurf_app.widgets.text import plain_label
 
 _FOLLOWER_DELAY_MS = 60
@@ -31,16 +42,16 @@ class View(QWidget):
         self.note = plain_label(role="muted", wrap=True)
         self.note.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.note.setMargin(16)
-        self._pages = QStackedWidget()
-        self._pages.addWidget(content)
-        self._pages.addWidget(self.note)
+        self.pages = QStackedWidget()
+        self.pages.addWidget(content)
+        self.pages.addWidget(self.note)
         self.grid = QGridLayout(self)
         self.grid.setContentsMargins(0, 0, 0, 0)
         self.grid.setSpacing(0)
         self.header = QHBoxLayout()
         self.header.addWidget(self.toolbar)
         self.grid.addLayout(self.header, 0, 0, 1, 2)
-        self.grid.addWidget(self._pages, 1, 1)
+        self.grid.addWidget(self.pages, 1, 1)
         self.grid.setRowStretch(1, 1)
 
         self._outdated = True
@@ -67,12 +78,12 @@ class View(QWidget):
 
     @property
     def is_empty(self) -> bool:
-        return self._pages.currentWidget() is self.note
+        return self.pages.currentWidget() is self.note
 
     def show_note(self, text: str) -> None:
         """Say why there is nothing to see, and what to do next; with no text, show the content again."""
         self.note.setText(text)
-        self._pages.setCurrentIndex(1 if text else 0)
+        self.pages.setCurrentIndex(1 if text else 0)
 
     def add_actions(self, actions: Sequence[QAction], in_toolbar: bool = True) -> None:
         """As one group of the view's menu. Their keys work wherever the view is visible."""
@@ -81,6 +92,14 @@ class View(QWidget):
         self.addActions(actions)
         if in_toolbar:
             self.toolbar.addActions(actions)
+
+    def add_worker(self, show: Callable[[Any], None]) -> Latest:
+        """For a view that works out what it draws in the background, and hands that to `show`."""
+        worker = Latest(self)
+        worker.ready.connect(show)
+        worker.failed.connect(self.show_note)
+        self.show_note("Drawing…")
+        return worker
 
     def set_uncovered(self, uncovered: bool) -> None:
         """A view behind another's tab counts as visible to Qt, but need not draw."""
@@ -98,11 +117,9 @@ class View(QWidget):
 
     def _schedule(self) -> None:
         if self.isVisible() and not self._covered and not self._timer.isActive():
-            self._timer.start(
-                0
-                if self.leads or self.isAncestorOf(QApplication.focusWidget() or self.window())
-                else _FOLLOWER_DELAY_MS
-            )
+            focus = QApplication.focusWidget()
+            in_use = self.leads or (focus is not None and self.isAncestorOf(focus))
+            self._timer.start(0 if in_use else _FOLLOWER_DELAY_MS)
 
     def _catch_up(self) -> None:
         if self._covered:
@@ -118,4 +135,8 @@ def small_toolbar(orientation: Qt.Orientation) -> QToolBar:
     toolbar = QToolBar()
     toolbar.setOrientation(orientation)
     toolbar.setIconSize(_ICON_SIZE)
+    if overflow := toolbar.findChild(QToolButton, "qt_toolbar_ext_button"):
+        # The style's own arrow is black in any theme.
+        set_icon(overflow, "dots-vertical" if orientation == Qt.Orientation.Horizontal else "dots-horizontal")
+        overflow.setToolTip("More buttons")
     return toolbar

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from nearsurf_app.state.document import Document
 from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.canvas import Canvas, Pointer
-from nearsurf_app.widgets.plot_items import COLOUR_BAR_ROOM, padded_range
+from nearsurf_app.widgets.plot_items import COLOUR_BAR_COLUMN, COLOUR_BAR_ROOM, padded_range
 from nearsurf_app.widgets.theme import plot_colours
 
 DISTANCE = "Distance along the line (m)"
@@ -18,7 +18,7 @@ class LineView(PlotView):
     def __init__(self, document: Document, left_label: str) -> None:
         super().__init__(document)
         self.canvas.set_labels(DISTANCE, left_label)
-        self.canvas.plotItem.layout.setColumnFixedWidth(4, COLOUR_BAR_ROOM)
+        self.canvas.plotItem.layout.setColumnFixedWidth(COLOUR_BAR_COLUMN, COLOUR_BAR_ROOM)
         self.crosshair = Crosshair(self.canvas, document)
         self.selection.span_changed.connect(self._follow_span)
 

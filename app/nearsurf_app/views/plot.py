@@ -12,7 +12,7 @@ from nearsurf_app.state.document import Document
 from nearsurf_app.views.base import View, small_toolbar
 from nearsurf_app.widgets.actions import exclusive, make_action
 from nearsurf_app.widgets.canvas import Box, Canvas, Pointer, Tool
-from nearsurf_app.widgets.plot_items import Legend
+from nearsurf_app.widgets.legend import Legend
 
 _TOOLS_WIDTH = 30
 
@@ -66,6 +66,8 @@ class PlotView(View):
         """Beside the toolbar, or under it where that leaves too little room."""
         self.header.addWidget(self.legend, 1)
         self.legend.changed.connect(self._place_legend)
+        self.pages.currentChanged.connect(lambda: self.legend.setVisible(not self.is_empty))
+        self.legend.setVisible(not self.is_empty)
 
     def add_tools(self, tools: Sequence[Tool]) -> None:
         """A column of buttons beside the plot; the first tool is the one in use."""

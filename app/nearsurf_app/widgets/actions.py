@@ -6,8 +6,9 @@ from html import escape
 import qtawesome
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QAbstractButton, QWidget
+from PySide6.QtWidgets import QAbstractButton, QPushButton, QWidget
 
+from nearsurf_app.widgets.text import plain_tip
 from nearsurf_app.widgets.theme import plot_colours
 
 _ICON_PROPERTY = "iconName"
@@ -38,6 +39,16 @@ def make_action(
     if run:
         action.triggered.connect(lambda: run())
     return action
+
+
+def make_button(text: str, run: Callable[[], object], tip: str, primary: bool = False) -> QPushButton:
+    """In a dialog it leaves the Enter key to the button that accepts."""
+    button = QPushButton(text)
+    button.setToolTip(plain_tip(tip))
+    button.setAutoDefault(False)
+    button.setProperty("primary", primary)
+    button.clicked.connect(lambda: run())
+    return button
 
 
 def exclusive(parent: QObject, actions: Sequence[QAction]) -> QActionGroup:

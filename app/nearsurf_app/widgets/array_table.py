@@ -4,7 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from nearsurf.core.arrays import Floats, Ints
@@ -18,10 +20,14 @@ class TableColumn:
     title: str
     text: Callable[[int], str]
     numeric: bool = False
+    longest: tuple[int, ...] = ()
+    """Rows that may need more room than those that Qt samples."""
 
     @classmethod
     def of_numbers(cls, title: str, values: Floats | Ints, decimals: int = 0) -> "TableColumn":
-        return cls(title, lambda row: f"{values[row]:z.{decimals}f}".replace("nan", ""), numeric=True)
+        known = np.nan_to_num(values)
+        extremes = (int(known.argmin()), int(known.argmax())) if len(known) else ()
+        return cls(title, lambda row: f"{values[row]:z.{decimals}f}".replace("nan", ""), True, extremes)
 
 
 class _Model(QAbstractTableModel):
@@ -73,12 +79,19 @@ class ArrayTable(QTableView):
         self._model.count, self._model.columns = count, columns
         self._model.endResetModel()
         self.resizeColumnsToContents()
+        for at, column in enumerate(columns):
+            needs = (self.sizeHintForIndex(self._model.index(row, at)).width() for row in column.longest)
+            self.setColumnWidth(at, max([self.columnWidth(at), *needs]))
 
     def follow(self, row: int) -> None:
         """Show a row that was chosen elsewhere."""
         self._following = True
         self.setCurrentIndex(self._model.index(row, max(self.currentIndex().column(), 0)))
         self._following = False
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.scrollTo(self.currentIndex())
 
     def _announce(self, current: QModelIndex) -> None:
         if current.isValid() and not self._following:

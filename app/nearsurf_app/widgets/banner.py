@@ -1,12 +1,10 @@
 """A strip that shows an error or warnings without stopping the user."""
 
-from PySide6.QtWidgets import QApplication, QFrame, QHBoxLayout, QPushButton, QToolButton
+from PySide6.QtWidgets import QApplication, QFrame, QHBoxLayout, QToolButton
 
 from nearsurf_app.state.failures import split_details
-from nearsurf_app.widgets.actions import make_action
-from nearsurf_app.widgets.text import plain_label, set_role
-
-_MOST_WARNINGS = 4
+from nearsurf_app.widgets.actions import make_action, make_button
+from nearsurf_app.widgets.text import first_few, plain_label, set_role
 
 
 class Banner(QFrame):
@@ -16,8 +14,11 @@ class Banner(QFrame):
         dismiss = QToolButton()
         dismiss.setDefaultAction(make_action(self, "Dismiss", self.hide, icon="close"))
         self._details = ""
-        self.copy_button = QPushButton("Copy details")
-        self.copy_button.clicked.connect(lambda: QApplication.clipboard().setText(self._details))
+        self.copy_button = make_button(
+            "Copy details",
+            lambda: QApplication.clipboard().setText(self._details),
+            "Put the traceback on the clipboard, for a report of the fault.",
+        )
         layout = QHBoxLayout(self)
         layout.setContentsMargins(10, 5, 4, 5)
         layout.addWidget(self.label, 1)
@@ -29,8 +30,7 @@ class Banner(QFrame):
         self._show(message, "error")
 
     def show_warnings(self, messages: list[str]) -> None:
-        more = len(messages) - _MOST_WARNINGS
-        self._show("\n".join(messages[:_MOST_WARNINGS] + [f"And {more} more."] * (more > 0)), "warning")
+        self._show(first_few(messages), "warning")
 
     def hide_error(self) -> None:
         """An error is about the last attempt; warnings stay until they are dismissed."""

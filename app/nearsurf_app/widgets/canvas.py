@@ -115,9 +115,8 @@ class Canvas(pg.PlotWidget):
     def apply_theme(self) -> None:
         colours = plot_colours()
         self.setBackground(colours.background)
-        for axis in (item for item in self.scene().items() if isinstance(item, pg.AxisItem)):
-            axis.setPen(colours.faint)
-            axis.setTextPen(colours.muted)
+        for axis in (item for item in self.scene().items() if isinstance(item, Axis)):
+            axis.set_colours(colours.faint, colours.muted)
 
     def set_labels(self, bottom: str, left: str) -> None:
         self.getAxis("bottom").set_label(bottom)

@@ -6,15 +6,18 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
 
+from pydantic import Field as Setting
+from pydantic import create_model
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QHBoxLayout, QLineEdit, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QHBoxLayout, QLineEdit, QToolButton, QWidget
 
-from nearsurf.steps.settings import SettingInfo
+from nearsurf.steps.settings import SettingInfo, Settings, describe
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.combo import CompactCombo
 from nearsurf_app.widgets.text import plain_label, plain_tip
 
 _FEW_CHOICES = 6
+_DERIVED_DIGITS = 5
 _THOUSANDTHS = {"s": "ms", "s/m": "s/km"}
 """The units that processors think in, and that the plots show."""
 
@@ -54,7 +57,11 @@ class TextField(Field):
         self.editor.textChanged.connect(self.edited)
         self._exponent = 3 if info.unit in _THOUSANDTHS else 0
         if info.unit:
-            self.row.addWidget(plain_label(_THOUSANDTHS.get(info.unit, info.unit), "muted"))
+            unit = plain_label(_THOUSANDTHS.get(info.unit, info.unit), "muted")
+            unit.setMinimumWidth(
+                unit.fontMetrics().horizontalAdvance("m/s")
+            )  # so that most fields end in line
+            self.row.addWidget(unit)
         self.show_derived(None)
 
     def value(self) -> Any:
@@ -67,11 +74,13 @@ class TextField(Field):
         self.editor.setText(" ".join(map(self._format, value)) if self.info.many else self._format(value))
 
     def show_derived(self, value: Any) -> None:
-        known = isinstance(value, int | float)
-        spelled_out = is_dataclass(self.info.type) and ":".join(
-            field.name for field in fields(self.info.type)
-        )
-        self.editor.setPlaceholderText(spelled_out or (f"Auto ({self._format(value)})" if known else "Auto"))
+        if is_dataclass(self.info.type):
+            hint = ":".join(field.name for field in fields(self.info.type))
+        elif isinstance(value, int | float):
+            hint = f"Auto ({self._format(value, _DERIVED_DIGITS)})"
+        else:
+            hint = "Auto"
+        self.editor.setPlaceholderText(hint)
 
     def _parse(self, text: str) -> str:
         if self.info.type is not float:
@@ -81,11 +90,11 @@ class TextField(Field):
         except InvalidOperation:
             return text
 
-    def _format(self, value: Any) -> str:
+    def _format(self, value: Any, digits: int = 8) -> str:
         if isinstance(value, dict):
             return ":".join(map(self._format, value.values()))
         if isinstance(value, int | float):
-            return f"{value * 10**self._exponent:.8g}"
+            return f"{value * 10**self._exponent:.{digits}g}"
         return "" if value is None else str(value)
 
 
@@ -94,7 +103,7 @@ class PathField(TextField):
         super().__init__(info)
         self.saves = False
         browse = QToolButton()
-        browse.setDefaultAction(make_action(self, "Browse…", self._browse, icon="folder-open-outline"))
+        browse.setDefaultAction(make_action(self, "Choose a file…", self._browse, icon="folder-open-outline"))
         self.row.addWidget(browse)
 
     def show_derived(self, value: Any) -> None:
@@ -168,11 +177,9 @@ def field_for(info: SettingInfo) -> Field:
 
 def path_field(title: str, tip: str, saves: bool) -> PathField:
     """For a path that is no setting of a step."""
-    info = SettingInfo("", title, tip, Path, False, False, True, None, "", (), (None, None), None, (), None)
+    (info,) = describe(
+        create_model("File", __base__=Settings, path=(Path, Setting(title=title, description=tip)))
+    )
     field = PathField(info)
     field.saves = saves
     return field
-
-
-def compact_combo() -> QComboBox:
-    return CompactCombo()

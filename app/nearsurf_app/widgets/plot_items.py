@@ -1,29 +1,27 @@
 """Small things to draw on a Canvas."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cache
-from html import escape
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QFontMetrics, QPainter, QPolygonF, QResizeEvent
-from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPolygonF
+from PySide6.QtWidgets import QGraphicsLinearLayout, QWidget
 
 import nearsurf_resources
 from nearsurf.core.arrays import Floats
 from nearsurf_app.widgets.axis import Axis
 from nearsurf_app.widgets.canvas import Canvas
-from nearsurf_app.widgets.text import SMALL_PRINT, small_font
 
 NOTHING: Floats = np.zeros(0)
 _CROWD = 300
 COLOUR_BAR_ROOM = 80
 """Pixels at the right of a plot. Views without a bar leave them empty, so that stacked ones line up."""
+_PLOT_ROW, COLOUR_BAR_COLUMN = 2, 4  # in the layout of pyqtgraph's plot
+_STRIP_LEFT, _STRIP_WIDTH = 8, 11
 LegendEntry = tuple[str, str, str]
 """A sign, its colour and what it stands for."""
-_GAP = "\N{NO-BREAK SPACE}" * 3
-_MORE = ("", "", "…")
 
 
 @cache
@@ -79,7 +77,7 @@ class Dots(WholeViewItem):
         super().__init__()
         self.x, self.y = NOTHING, NOTHING
         self._points = QPolygonF()
-        self._pen = pg.mkPen(colour, width=size)
+        self._pen = pg.mkPen(colour, width=size, cosmetic=False)  # so that it grows on a fine screen
         canvas.add(self)
 
     def set_points(self, x: Floats, y: Floats) -> None:
@@ -106,31 +104,44 @@ class Dots(WholeViewItem):
         painter.drawPoints(points)
 
 
+class _Scale(pg.GraphicsWidget):
+    """A strip of colours and its axis. pyqtgraph's own is a whole plot, and as slow to build."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.colours = colour_map("grey")
+        self.axis = Axis("right")
+        self.axis.setWidth(COLOUR_BAR_ROOM - _STRIP_LEFT - _STRIP_WIDTH)
+        row = QGraphicsLinearLayout(self)
+        row.setContentsMargins(_STRIP_LEFT + _STRIP_WIDTH, 0, 0, 0)
+        row.addItem(self.axis)
+
+    def paint(self, painter: QPainter, option: object, widget: QWidget | None = None) -> None:
+        strip = QRectF(_STRIP_LEFT, 0, _STRIP_WIDTH, self.height())
+        painter.setPen(self.axis.pen())
+        painter.setBrush(self.colours.getGradient(strip.bottomLeft(), strip.topLeft()))
+        painter.drawRect(strip)
+
+
 class ColourBar:
     def __init__(self, canvas: Canvas) -> None:
-        self.item = pg.ColorBarItem(interactive=False, width=11, colorMapMenu=False)
-        self.item.axis = Axis("right")
-        self.item.setAxisItems({"right": self.item.axis})
-        self.item.axis.unlinkFromView()
-        self.item.axis.setStyle(hideOverlappingLabels=False)
-        self.item.axis.setWidth(COLOUR_BAR_ROOM - 22)
-        self.item.getAxis("left").hide()
+        self.item = _Scale()
         self._layout = canvas.plotItem.layout
-        self._layout.addItem(self.item, 2, 4)
-        self._layout.setColumnFixedWidth(4, COLOUR_BAR_ROOM)
-        self.item.layout.setContentsMargins(8, 0, 0, 0)
+        self._layout.addItem(self.item, _PLOT_ROW, COLOUR_BAR_COLUMN)
+        self._layout.setColumnFixedWidth(COLOUR_BAR_COLUMN, COLOUR_BAR_ROOM)
         canvas.apply_theme()
 
     def show(self, label: str, colours: str, levels: tuple[float, float]) -> None:
-        self.item.setColorMap(colour_map(colours))
-        self.item.setLevels(levels)
+        self.item.colours = colour_map(colours)
+        self.item.axis.setRange(*levels)
         self.item.axis.set_label(label)
-        self._layout.setColumnFixedWidth(4, COLOUR_BAR_ROOM)
+        self._layout.setColumnFixedWidth(COLOUR_BAR_COLUMN, COLOUR_BAR_ROOM)
         self.item.show()
+        self.item.update()
 
     def hide(self) -> None:
         self.item.hide()
-        self._layout.setColumnFixedWidth(4, 0)
+        self._layout.setColumnFixedWidth(COLOUR_BAR_COLUMN, 0)
 
 
 class ValueImage:
@@ -154,76 +165,6 @@ class ValueImage:
         self.item.setLookupTable(colour_map(colours).getLookupTable(nPts=255))
         self.item.setLevels(levels)
         self.bar.show(label, colours, levels)
-
-
-class Legend(QLabel):
-    """A key beside a view's toolbar, where it covers no data.
-
-    Short of room it takes two lines of small print, and leaves what still does not fit to its tooltip.
-    """
-
-    changed = Signal()
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._entries: Sequence[LegendEntry] = ()
-        self.setTextFormat(Qt.TextFormat.RichText)
-        self.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.setContentsMargins(4, 0, 8, 0)
-        self.setMinimumHeight(self.fontMetrics().height() + 4)
-
-    def set_entries(self, entries: Sequence[LegendEntry]) -> None:
-        self._entries = entries
-        self.setToolTip("<br>".join(f"<nobr>{_markup([entry])}</nobr>" for entry in entries))
-        self._fit()
-        self.changed.emit()
-
-    @property
-    def least_width(self) -> int:
-        """At which two lines hold all the entries."""
-        metrics, entries = QFontMetrics(small_font(self.font())), self._entries
-        splits = (
-            max(_width(entries[:at], metrics), _width(entries[at:], metrics)) for at in range(len(entries))
-        )
-        return min(splits, default=0) + self.width() - self.contentsRect().width()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit()
-
-    def _fit(self) -> None:
-        room = self.contentsRect().width()
-        if _width(self._entries, self.fontMetrics()) <= room:
-            self.setText(_markup(self._entries))
-            return
-        metrics = QFontMetrics(small_font(self.font()))
-        first = _what_fits(self._entries, metrics, room)
-        rest = self._entries[len(first) :]
-        second = _what_fits(rest, metrics, room)
-        if len(second) < len(rest):
-            second = [*_what_fits(rest, metrics, room - _width([_MORE, _MORE], metrics)), _MORE]
-        lines = "<br>".join(_markup(line) for line in (first, second) if line)
-        self.setText(f'<div style="font-size:{SMALL_PRINT * self.font().pointSizeF()}pt">{lines}</div>')
-
-
-def _markup(entries: Sequence[LegendEntry]) -> str:
-    return _GAP.join(
-        f'<span style="color:{colour}">{sign}</span> {escape(text)}' for sign, colour, text in entries
-    )
-
-
-def _width(entries: Sequence[LegendEntry], metrics: QFontMetrics) -> int:
-    return metrics.horizontalAdvance(_GAP.join(f"{sign} {text}" for sign, _, text in entries))
-
-
-def _what_fits(entries: Sequence[LegendEntry], metrics: QFontMetrics, room: int) -> list[LegendEntry]:
-    """The leading entries; the first of them is shortened if need be."""
-    count = sum(_width(entries[: last + 1], metrics) <= room for last in range(len(entries)))
-    if count or not entries:
-        return list(entries[:count])
-    sign, colour, text = entries[0]
-    room -= metrics.horizontalAdvance(f"{sign} ")
-    return [(sign, colour, metrics.elidedText(text, Qt.TextElideMode.ElideRight, room))]
 
 
 def padded_range(values: Floats, margin: float = 0.06) -> tuple[float, float]:

@@ -1,12 +1,14 @@
 """Labels in which users' names and paths stay text, whatever markup they hold."""
 
+from collections.abc import Sequence
 from html import escape
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QFont
-from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QApplication, QLabel, QSizePolicy, QWidget
 
 SMALL_PRINT = 0.85
+_MOST_LINES = 4
 
 
 def plain_label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
@@ -29,12 +31,18 @@ def set_role(widget: QWidget, role: str) -> None:
     widget.setProperty("role", role)
     widget.style().unpolish(widget)
     widget.style().polish(widget)
+    QApplication.sendEvent(widget, QEvent(QEvent.Type.StyleChange))  # for the role's padding
 
 
 def show_text(label: QLabel, text: str) -> None:
     """An empty label takes no room."""
     label.setText(text)
     label.setVisible(bool(text))
+
+
+def first_few(lines: Sequence[str]) -> str:
+    more = len(lines) - _MOST_LINES
+    return "\n".join([*lines[:_MOST_LINES], f"And {more} more."] if more > 1 else lines)
 
 
 def small_font(font: QFont) -> QFont:

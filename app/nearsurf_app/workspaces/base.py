@@ -1,5 +1,6 @@
 """A workspace: docked views that the user can rearrange, with the panels of its steps."""
 
+from functools import partial
 from typing import TypeVar
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
@@ -10,6 +11,7 @@ from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.views.base import View
 from nearsurf_app.views.plot import PlotView
+from nearsurf_app.widgets.actions import make_action
 
 _View = TypeVar("_View", bound=View)
 _Panel = TypeVar("_Panel", bound=QWidget)
@@ -29,10 +31,12 @@ class Workspace(QMainWindow):
         self.docks: dict[View, QDockWidget] = {}
         self.panels = QToolBox()
         """Shown by the main window, at its right."""
+        self._steps = QMenu("Run", self)
         self.menus: list[QMenu] = []
         """The workspace's own commands, apart from those of its views."""
         self.saved_layout = QByteArray()
         self._floating: list[QDockWidget] = []
+        self._shares: list[tuple[Qt.Orientation, dict[View, float]]] = []
         self._arranged = False
 
     def arrange(self) -> None:
@@ -47,7 +51,13 @@ class Workspace(QMainWindow):
         return view
 
     def add_panel(self, title: str, panel: _Panel) -> _Panel:
+        """One that has a `run` is also entered in the Run menu."""
         self.panels.addItem(panel, title)
+        if hasattr(panel, "run"):
+            tip = "Show these settings, and run the step with them."
+            self._steps.addAction(make_action(self, title, partial(self._run_panel, panel), tip=tip))
+            if self._steps not in self.menus:
+                self.menus.insert(0, self._steps)
         return panel
 
     def place(self, view: View, beside: View | None = None, way: Qt.Orientation = ACROSS) -> None:
@@ -63,10 +73,8 @@ class Workspace(QMainWindow):
         self.bring_forward(front)
 
     def share(self, way: Qt.Orientation, shares: dict[View, float]) -> None:
-        room = self.width() if way == ACROSS else self.height()
-        self.resizeDocks(
-            [self.docks[view] for view in shares], [round(room * s) for s in shares.values()], way
-        )
+        self._shares.append((way, shares))
+        self._resize(way, shares)
 
     def bring_forward(self, view: View) -> None:
         self.docks[view].show()
@@ -78,6 +86,7 @@ class Workspace(QMainWindow):
             self.removeDockWidget(dock)
         for dock in self.docks.values():
             dock.show()
+        self._shares.clear()
         self.arrange()
 
     def fit_views(self) -> None:
@@ -87,7 +96,7 @@ class Workspace(QMainWindow):
 
     @property
     def has_steps(self) -> bool:
-        return hasattr(self.panels.widget(0), "run")
+        return not self._steps.isEmpty()
 
     def run_step(self) -> None:
         if run := getattr(self.panels.currentWidget(), "run", None):
@@ -113,6 +122,17 @@ class Workspace(QMainWindow):
             # Shares of the room can be given only once the window has its size.
             QTimer.singleShot(0, self, self._restore_layout)
 
+    def _resize(self, way: Qt.Orientation, shares: dict[View, float]) -> None:
+        room = self.width() if way == ACROSS else self.height()
+        self.resizeDocks(
+            [self.docks[view] for view in shares], [round(room * s) for s in shares.values()], way
+        )
+
+    def _run_panel(self, panel: QWidget) -> None:
+        self.panels.setCurrentWidget(panel)
+        self.run_step()
+
     def _restore_layout(self) -> None:
         if not self.restoreState(self.saved_layout):
-            self.reset_layout()
+            for way, shares in self._shares:
+                self._resize(way, shares)

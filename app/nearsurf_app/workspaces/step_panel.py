@@ -4,15 +4,18 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from nearsurf.project.entries import RESULT_NOUNS, Entry, Kind, Summary
 from nearsurf.steps.step import Step
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.summaries import describe_result
+from nearsurf_app.widgets.actions import make_button
 from nearsurf_app.widgets.fields import ChoiceField
 from nearsurf_app.widgets.form import SettingsForm
-from nearsurf_app.widgets.text import plain_label, plain_tip, show_text
+from nearsurf_app.widgets.text import plain_label, show_text
+
+_OUTDATED = "What this {} was made from has changed since. Run the step again to bring it up to date."
 
 
 class StepPanel(QWidget):
@@ -28,10 +31,8 @@ class StepPanel(QWidget):
         self._makes = makes
         self._shown: Entry | None = None
         self.form = SettingsForm(step.settings, without)
-        self.run_button = QPushButton(step.title)
-        self.run_button.setToolTip(plain_tip(f"{step.settings.__doc__} (F5)"))
-        self.run_button.setProperty("primary", True)
-        self.run_button.clicked.connect(lambda: self.run())
+        about = " ".join((step.settings.__doc__ or "").split())
+        self.run_button = make_button(step.title, self.run, f"{about} (F5)", primary=True)
         self.outcome = plain_label(role="muted", wrap=True)
         self.outdated = plain_label(role="warning", wrap=True)
         self.column = QVBoxLayout(self)
@@ -67,46 +68,41 @@ class StepPanel(QWidget):
         self.document.status.emit(f"{self.title}: done.")
 
     def refresh(self) -> None:
-        project = self.document.project
+        self._offer_results()
+        entry = self.document.active(self._makes) if self._makes else None
+        shown, self._shown = self._shown, entry
+        is_new = entry and (not shown or (entry.id, entry.provenance) != (shown.id, shown.provenance))
+        if entry and is_new and entry.provenance.step == self.step.command:
+            self._show_settings_of(entry)
+        self._show_outcome(entry)
+        self._enable()
+
+    def _offer_results(self) -> None:
         for field in self.form.fields.values():
             if isinstance(field, ChoiceField) and (result := field.info.result):
                 active = self.document.active(result.kind)
                 unnamed = f"Active: {active.name}" if active and result.newest_by_default else "None"
-                names = [(entry.name, entry.name) for entry in project.entries(result.kind)]
+                names = [(entry.name, entry.name) for entry in self.document.project.entries(result.kind)]
                 field.set_choices([(unnamed, None), *names] if field.info.optional else names)
-        entry = self.document.active(self._makes) if self._makes else None
-        if (
-            entry
-            and entry.provenance.step == self.step.command
-            and (not self._shown or (entry.id, entry.provenance) != (self._shown.id, self._shown.provenance))
-        ):
-            self._show_settings_of(entry)
-        self._shown = entry
+
+    def _show_outcome(self, entry: Entry | None) -> None:
+        """What another step made is left to that step's panel; picks have only the one."""
         if entry and entry.kind != Kind.PICKS and entry.provenance.step not in (None, self.step.command):
             entry = None
         show_text(self.outcome, describe_result(self.document, entry) if entry else "")
-        outdated = entry and project.is_outdated(entry)
-        words = "What this {} was made from has changed since. Run the step again to bring it up to date."
-        show_text(self.outdated, words.format(RESULT_NOUNS[entry.kind]) if entry and outdated else "")
-        self._enable()
+        outdated = entry and self.document.project.is_outdated(entry)
+        show_text(self.outdated, _OUTDATED.format(RESULT_NOUNS[entry.kind]) if entry and outdated else "")
 
     def _show_settings_of(self, entry: Entry) -> None:
-        typed = {name for name, field in self.form.fields.items() if not field.info.result and name != "name"}
-        self.form.set_values(
-            {name: value for name, value in entry.provenance.settings.items() if name in typed}
-        )
-        for name, field in self.form.fields.items():
+        stored, fields = entry.provenance.settings, self.form.fields
+        typed = {name for name, field in fields.items() if not field.info.result and name != "name"}
+        self.form.set_values({name: stored[name] for name in typed & stored.keys()})
+        for name, field in fields.items():
             # A project stores paths from its own folder, which need not be the working one.
-            if (
-                field.info.type is Path
-                and not field.info.many
-                and (stored := entry.provenance.settings.get(name))
-            ):
-                field.set_value((self.document.project.path.parent / stored).resolve())
-        left_open = {name for name in typed if entry.provenance.settings.get(name) is None}
-        self.form.show_derived(
-            {name: value for name, value in entry.provenance.summary.items() if name in left_open}
-        )
+            if field.info.type is Path and not field.info.many and stored.get(name):
+                field.set_value((self.document.project.path.parent / stored[name]).resolve())
+        left_open = {name for name in typed if stored.get(name) is None}
+        self.form.show_derived({name: entry.provenance.summary.get(name) for name in left_open})
 
     def _enable(self) -> None:
         self.run_button.setEnabled(not self.document.jobs.busy)

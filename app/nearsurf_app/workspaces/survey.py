@@ -1,9 +1,10 @@
 """The Survey workspace: is the geometry right?"""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMenu, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from nearsurf.project.contents import load_input_files
+from nearsurf.project.entries import Summary
 from nearsurf.project.input_files import InputFiles
 from nearsurf.steps.importing import relink
 from nearsurf_app.dialogs.relinking import RelinkDialog
@@ -15,7 +16,7 @@ from nearsurf_app.views.first_breaks.matrix import StackingChart
 from nearsurf_app.views.gather.display import Mode, Style
 from nearsurf_app.views.gather.view import GatherView
 from nearsurf_app.views.survey import ElevationView, HeaderView, MapView
-from nearsurf_app.widgets.actions import make_action
+from nearsurf_app.widgets.actions import make_action, make_button
 from nearsurf_app.widgets.text import plain_label, show_text
 from nearsurf_app.workspaces.base import ACROSS, DOWN, Workspace
 from nearsurf_app.workspaces.trace_commands import TraceCommands
@@ -53,27 +54,21 @@ class SurveyWorkspace(Workspace):
 class _SurveyPanel(QWidget):
     def __init__(self, document: Document, checker: Latest) -> None:
         super().__init__()
-        self._checker = checker
+        self._document = document
         self._checked: InputFiles | None = None
         self._asking = False
-        self.trouble, self.relink_button = (
-            plain_label(role="warning", wrap=True),
-            QPushButton("Relink records…"),
-        )
-        self.relink_button.setToolTip(_RELINK_TIP)
-        self.relink_button.clicked.connect(self.ask_relink)
+        self._checker = checker
         checker.ready.connect(self._show_troubles)
         checker.failed.connect(document.problem)
-        self._document = document
-        self._facts = plain_label(wrap=True)
-        more = QPushButton("Import more…")
-        more.setToolTip("Add records, or mend the geometry with a table.")
-        more.clicked.connect(document.import_wanted)
+        self._facts, self.trouble = plain_label(wrap=True), plain_label(role="warning", wrap=True)
+        self.relink_button = make_button("Relink records…", self.ask_relink, _RELINK_TIP)
+        more = make_button(
+            "Import more…", document.import_wanted.emit, "Add records, or mend the geometry with a table."
+        )
         column = QVBoxLayout(self)
-        column.addWidget(self._facts)
-        column.addWidget(more)
-        column.addWidget(self.trouble)
-        column.addWidget(self.relink_button)
+        column.setSpacing(10)
+        for widget in (self._facts, more, self.trouble, self.relink_button):
+            column.addWidget(widget)
         column.addStretch()
         document.changed.connect(self._refresh)
         self._refresh()
@@ -96,10 +91,15 @@ class _SurveyPanel(QWidget):
         if asking and troubles:
             dialog = RelinkDialog(self, troubles)
             dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            dialog.accepted.connect(lambda: self._document.run(relink.STEP, dialog.settings()))
+            dialog.accepted.connect(
+                lambda: self._document.run(relink.STEP, dialog.settings(), self._tell_relinked)
+            )
             dialog.open()
         elif asking:
             self._document.status.emit("All records are where they were, and unchanged.")
+
+    def _tell_relinked(self, summary: Summary) -> None:
+        self._document.status.emit(f"Files relinked: {summary['relinked']}")
 
     def _refresh(self) -> None:
         files = load_input_files(self._document.project)

@@ -1,20 +1,30 @@
 """Commands on the marked traces, or on the current one where none is marked."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtWidgets import QMenu
 
+from nearsurf.core.arrays import Ints
 from nearsurf.core.errors import InputError
 from nearsurf.picking.quality import doubtful
 from nearsurf.project.entries import Kind
 from nearsurf.steps.first_breaks.pick import STEP, PickSettings, repick
 from nearsurf.survey.picks import Origin
+from nearsurf.survey.survey import Survey
 from nearsurf_app.state.jobs import Job
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.pick_editor import PickEditor
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.workspaces.base import Workspace
+
+
+@dataclass(frozen=True)
+class _Doubts:
+    pick_set: str | None
+    survey: Survey
+    traces: Ints
 
 
 class TraceCommands(QMenu):
@@ -24,52 +34,43 @@ class TraceCommands(QMenu):
         super().__init__("Traces and picks", workspace)
         self._document = document = workspace.document
         self._settings = settings or self._settings_of_active_set
-        self._editor = editor = PickEditor(document)
-        self._doubts: tuple[str, np.ndarray] | None = None
+        self._editor = PickEditor(document)
+        self._doubts: _Doubts | None = None
         self._finder = Latest(self)
-        self._finder.ready.connect(self._found_doubts)
+        self._finder.ready.connect(self._go_to_doubt)
         self._finder.failed.connect(document.problem)
-        selection = document.selection
-        self.addActions(
-            [
-                make_action(self, "Erase picks", editor.erase, keys=["Del", "Backspace"]),
-                make_action(
-                    self, "Repick", self._repick, keys=["R"], tip="Run the picker on these traces again."
-                ),
-                make_action(
-                    self,
-                    "Forget manual picks",
-                    editor.hand_back,
-                    keys=["Shift+Del"],
-                    tip="Hand these traces back to the picker.",
-                ),
-                make_action(self, "Kill or revive", editor.toggle_killed, keys=["K"]),
-                make_action(self, "Flip polarity", editor.flip, keys=["F"]),
-            ]
-        )
+        self._add_edits()
         self.addSeparator()
-        self.addActions(
-            [
-                make_action(
-                    self,
-                    "Mark this shot",
-                    lambda: selection.mark(document.survey.shots[selection.shot]),
-                    keys=["Ctrl+A"],
-                ),
-                make_action(
-                    self, "Clear marks", lambda: selection.mark(selection.marked[:0]), keys=["Ctrl+Shift+A"]
-                ),
-                make_action(
-                    self,
-                    "Next marked trace",
-                    lambda: self._go_to_next(selection.marked, "marked trace"),
-                    keys=["J"],
-                ),
-                make_action(self, "Next doubtful pick", self._next_doubtful, keys=["N"]),
-            ]
-        )
+        self._add_marks()
         workspace.addActions(self.actions())
         workspace.menus.append(self)
+
+    def _add(self, text: str, run: Callable[[], None], keys: list[str], tip: str) -> None:
+        self.addAction(make_action(self, text, run, keys=keys, tip=tip))
+
+    def _add_edits(self) -> None:
+        editor = self._editor
+        self._add("Erase picks", editor.erase, ["Del", "Backspace"], "The picker leaves these traces alone.")
+        self._add("Repick", self._repick, ["R"], "Run the picker on these traces again.")
+        self._add("Forget manual picks", editor.hand_back, ["Shift+Del"], "Hand them back to the picker.")
+        self._add("Kill or revive", editor.toggle_killed, ["K"], "A killed trace takes no part in anything.")
+        self._add("Flip polarity", editor.flip, ["F"], "The file of records stays as it is.")
+
+    def _add_marks(self) -> None:
+        self._add("Mark this shot", self._mark_shot, ["Ctrl+A"], "Edits then act on all of its traces.")
+        self._add("Clear marks", self._clear_marks, ["Ctrl+Shift+A"], "Edits then act on the current trace.")
+        self._add("Next marked trace", self._next_marked, ["J"], "In order of shot and position.")
+        self._add("Next doubtful pick", self._next_doubtful, ["N"], "One that disagrees with the others.")
+
+    def _mark_shot(self) -> None:
+        selection = self._document.selection
+        selection.mark(self._document.survey.shots[selection.shot])
+
+    def _clear_marks(self) -> None:
+        self._document.selection.mark(np.zeros(0, np.int64))
+
+    def _next_marked(self) -> None:
+        self._go_to_next(self._document.selection.marked, "marked trace")
 
     def _settings_of_active_set(self) -> PickSettings:
         entry = self._document.active(Kind.PICKS)
@@ -79,13 +80,12 @@ class TraceCommands(QMenu):
     def _repick(self) -> None:
         document, traces, entry = self._document, self._editor.chosen, self._document.active(Kind.PICKS)
         with document.attempt():
-            if entry is None or (document.picks.origin[traces] == Origin.MANUAL).all():
+            if entry is None:
                 raise InputError(
-                    "The picker never replaces manual picks."
-                    if entry
-                    else "There is no pick set to repick in.",
-                    "Forget them first (Shift+Del)." if entry else "Pick the first breaks of the line first.",
+                    "There is no pick set to repick in.", "Pick the first breaks of the line first."
                 )
+            if (document.picks.origin[traces] == Origin.MANUAL).all():
+                raise InputError("The picker never replaces manual picks.", "Forget them first (Shift+Del).")
             settings = self._settings()
             document.jobs.start(
                 Job("Repick", lambda monitor: repick(document.project, entry, settings, traces, monitor))
@@ -94,22 +94,23 @@ class TraceCommands(QMenu):
     def _next_doubtful(self) -> None:
         """The list is kept while the user works through it; picks that they have mended drop out."""
         survey, picks, entry = self._document.survey, self._document.picks, self._document.active(Kind.PICKS)
-        identity = f"{entry.id if entry else ''} {id(survey)}"
-        if self._doubts and self._doubts[0] == identity:
-            self._found_doubts(self._doubts)
+        pick_set = entry.id if entry else None
+        if self._doubts and self._doubts.pick_set == pick_set and self._doubts.survey is survey:
+            self._go_to_doubt(self._doubts)
         else:
             self._finder.request(
-                lambda monitor: (identity, np.flatnonzero(doubtful(survey, picks, None, monitor)))
+                lambda monitor: _Doubts(
+                    pick_set, survey, np.flatnonzero(doubtful(survey, picks, None, monitor))
+                )
             )
 
-    def _found_doubts(self, doubts: tuple[str, np.ndarray]) -> None:
+    def _go_to_doubt(self, doubts: _Doubts) -> None:
         self._doubts, picks = doubts, self._document.picks
-        traces = doubts[1][doubts[1] < len(picks)]
-        self._go_to_next(
-            traces[picks.picked[traces] & (picks.origin[traces] != Origin.MANUAL)], "doubtful pick"
-        )
+        traces = doubts.traces[doubts.traces < len(picks)]
+        unmended = picks.picked[traces] & (picks.origin[traces] != Origin.MANUAL)
+        self._go_to_next(traces[unmended], "doubtful pick")
 
-    def _go_to_next(self, traces: np.ndarray, what: str) -> None:
+    def _go_to_next(self, traces: Ints, what: str) -> None:
         """In order of shot and position, and round to the first after the last."""
         survey, selection = self._document.survey, self._document.selection
         if not traces.size:

@@ -1,12 +1,14 @@
 import threading
 
 import pytest
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, QSize
 from PySide6.QtWidgets import QApplication
 
 from nearsurf_app.shell.window import MainWindow
 from nearsurf_app.state.preferences import Preferences
 from tests.support.window import User
+
+LAPTOP = QSize(1366, 768)
 
 
 @pytest.fixture
@@ -15,10 +17,11 @@ def new_user(qtbot, tmp_path, monkeypatch, caplog):
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
     windows = []
 
-    def start():
+    def start(size=LAPTOP):
         window = MainWindow(Preferences(tmp_path / "window.ini"))
         windows.append(window)
-        window.resize(1366, 768)
+        if size:
+            window.resize(size)
         with qtbot.waitActive(window):
             window.show()
             window.activateWindow()

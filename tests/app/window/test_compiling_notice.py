@@ -3,29 +3,43 @@ import sys
 import threading
 
 import numba
+import pytest
+from numba.extending import overload
 
 import nearsurf.core.kernel  # noqa: F401  (it is what listens to numba)
 from nearsurf.core.compilation import watch_compilation
-from nearsurf_app.shell.status_bar import StatusBar
-from nearsurf_app.state.jobs import Job, JobRunner
+from nearsurf_app.state.jobs import Job
+from nearsurf_app.state.latest import Latest
 
 
-def test_the_status_bar_tells_of_a_compilation_only_while_it_lasts(qtbot):
-    jobs = JobRunner()
-    bar = StatusBar(jobs)
-    qtbot.addWidget(bar)
-    bar.show()
-    shown, may_end = [], threading.Event()
-    jobs.compiling.connect(lambda _: shown.append(bar.compiling.isVisible()))
+@pytest.mark.parametrize("worker", ["job", "view"])
+def test_the_status_bar_tells_of_a_compilation_only_while_it_lasts(user, worker):
+    notice, may_compile, may_end = user.window.status.compiling, threading.Event(), threading.Event()
     inner = numba.njit(lambda: 1)
-    outer = numba.njit(lambda: inner() + 1)
 
-    jobs.start(Job("Adding", lambda _: (outer(), outer(), may_end.wait(60))))
-    assert not bar.compiling.isVisible()
-    qtbot.waitUntil(lambda: len(shown) == 2, timeout=60_000)
-    with qtbot.waitSignal(jobs.idle):
+    def stub():
+        pass
+
+    @overload(stub)
+    def _slow_to_compile():
+        may_compile.wait(60)
+        return lambda: inner() + 1
+
+    def work(_monitor):
+        numba.njit(lambda: stub())()
+        may_end.wait(60)
+
+    assert not notice.isVisible()
+    latest = Latest(user.window)
+    user.window.jobs.start(Job("Adding", work)) if worker == "job" else latest.request(work)
+    try:
+        user.qtbot.waitUntil(notice.isVisible, timeout=60_000)
+        may_compile.set()
+        user.qtbot.waitUntil(notice.isHidden, timeout=60_000)
+    finally:
+        may_compile.set()
         may_end.set()
-    assert shown == [True, False]
+        latest.stop()
 
 
 def test_a_watcher_hears_nothing_after_it_has_left():

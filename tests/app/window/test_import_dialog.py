@@ -9,7 +9,6 @@ from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
 from nearsurf.survey.picks import Picks
 from nearsurf_app.state.jobs import Job
-from tests.app.window.test_shell import drop
 from tests.support.grounds import write_csv
 from tests.support.records import write_raw_segy, write_shot_seg2
 from tests.support.sps import write_sps_files
@@ -37,9 +36,9 @@ def finish(user):
 
 
 def test_a_spread_is_laid_out_with_pasted_shots(user, tmp_path):
-    drop(user, *(write_shot_seg2(tmp_path / f"<i>{n}.dat", SAMPLES, None, range(3)) for n in (10, 9)))
+    user.drop(*(write_shot_seg2(tmp_path / f"<i>{n}.dat", SAMPLES, None, range(3)) for n in (10, 9)))
     dialog = wait_for(user, "There is no geometry")
-    assert dialog.record_list.item(0).text() == "<i>9.dat"
+    assert dialog.files.listing.item(0).text() == "<i>9.dat"
     assert max(dialog.height(), dialog.minimumSizeHint().height()) < 700
     turn_to(dialog.pages, "Spread")
     user.type_into(dialog.pages.spread.fields["spread_spacing"], 2)
@@ -53,7 +52,7 @@ def test_a_spread_is_laid_out_with_pasted_shots(user, tmp_path):
 def test_a_mapping_is_chosen_previewed_saved_and_loaded(user, tmp_path, monkeypatch):
     for ask in ("getSaveFileName", "getOpenFileName"):
         monkeypatch.setattr(QFileDialog, ask, lambda *_: (str(tmp_path / "m.csv"), ""))
-    drop(user, write_raw_segy(tmp_path / "a.sgy", SAMPLES, {17: 5, 21: [20, 40, 60]}))
+    user.drop(write_raw_segy(tmp_path / "a.sgy", SAMPLES, {17: 5, 21: [20, 40, 60]}))
     dialog = wait_for(user, "There is no geometry")
     mapping = dialog.pages.mapping
     turn_to(dialog.pages, "Headers")
@@ -72,7 +71,7 @@ def test_dropped_sps_files_of_a_3d_survey_ask_for_a_line(user, tmp_path):
     receivers = [(line, point, 10 * point, 50 * line, 0) for line in (1, 2) for point in range(1, 7)]
     relations = [(1, 9, 1, 6 * line - 5, 6 * line, line, 1, 6) for line in (1, 2)]
     write_sps_files(tmp_path / "l", [(9, 1, 35, 95, 0)], receivers, relations)
-    drop(user, *tmp_path.glob("l.?ps"))
+    user.drop(*tmp_path.glob("l.?ps"))
     field = wait_for(user, "This is a 3D survey").pages.records.fields["receiver_line"]
     assert field.isVisible()
     user.type_into(field, 2)
@@ -82,10 +81,23 @@ def test_dropped_sps_files_of_a_3d_survey_ask_for_a_line(user, tmp_path):
 def test_a_model_table_that_is_named_as_references_is_offered_as_them(user, tmp_path):
     layers = {"x": [0, 9], "surface_z": [0, 0], "depth_1": [5, 6], "velocity_0": [4, 4], "velocity_1": [8, 8]}
     references, model = (write_csv(tmp_path / name, **layers) for name in ("References.csv", "start.csv"))
-    drop(user, references, model)
+    user.drop(references, model)
     given = user.dialog().settings()
     assert (given.references, given.model, given.files) == (references, model, ())
     user.dialog().reject()
+
+
+def test_files_are_dropped_on_the_dialog_and_removed_from_it(user, tmp_path):
+    first, second = (
+        write_raw_segy(tmp_path / f"{n}.sgy", SAMPLES, {73: n, 81: [20, 40, 60]}) for n in (1, 2)
+    )
+    user.drop(first)
+    dialog = wait_for(user, "Traces: 3")
+    user.drop(second, on=dialog)
+    wait_for(user, "Traces: 6")
+    user.click_item(dialog.files.listing, dialog.files.listing.item(0))
+    user.press(dialog.files.remove_button)
+    assert finish(user).sources.x.tolist() == [2]
 
 
 def test_records_that_have_moved_are_relinked(user, processed, tmp_path):
@@ -94,9 +106,10 @@ def test_records_that_have_moved_are_relinked(user, processed, tmp_path):
     assert workspace.panel.trouble.isVisible()
     user.press(workspace.panel.relink_button)
     assert user.dialog().listing.item(0).text() == "shots.sgy has moved"
-    user.type_into(user.dialog(), tmp_path)
-    QTest.keyClick(user.dialog().editor, Qt.Key.Key_Return)
+    user.type_into(user.dialog().place, tmp_path)
+    QTest.keyClick(user.dialog().place.editor, Qt.Key.Key_Return)
     user.wait()
+    assert user.window.status.readout.text() == "Files relinked: 1"
     assert not workspace.panel.trouble.isVisible()
     assert not workspace.gather.note.isVisible()
     assert user.document.reader(np.arange(2)).samples.any()

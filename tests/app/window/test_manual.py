@@ -29,13 +29,19 @@ def test_f1_opens_the_page_of_the_workspace(user, processed):
     assert all((nearsurf_resources.manual_folder() / info.manual_page).is_file() for info in WORKSPACES)
 
 
-def test_a_link_leads_to_a_heading_of_another_page_and_back(user):
+def test_a_link_leads_to_a_heading_of_another_page_and_back(user, tmp_path, monkeypatch):
+    (tmp_path / "window.md").write_text("# The window\n")
+    (tmp_path / "waveform.md").write_text(
+        "# Waveform inversion\n\nSee [the method's limits](method.md#limits).\n"
+    )
+    (tmp_path / "method.md").write_text("# The method\n\n" + "A paragraph.\n\n" * 80 + "## Limits\n\nFew.\n")
+    monkeypatch.setattr(nearsurf_resources, "manual_folder", lambda: tmp_path)
     user.keys("F1")
     dialog = user.dialog()
     user.choose(dialog.pages, "Waveform inversion")
     browser = dialog.browser
     follow(browser, "the method's limits")
-    assert browser.source().fileName() == "waveform-method.md"
+    assert browser.source().fileName() == "method.md"
     place = browser.document().find("Limits", 0, QTextDocument.FindFlag.FindCaseSensitively)
     assert browser.verticalScrollBar().value() > 0
     assert browser.viewport().rect().contains(browser.cursorRect(place))

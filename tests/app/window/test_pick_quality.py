@@ -115,7 +115,7 @@ def test_pick_sets_are_copied_compared_and_merged(user, processed):
     tree.compare.trigger()
     user.choose(workspace.matrix.measure, "Difference from compared set")
     assert np.flatnonzero(np.abs(workspace.matrix.shown.values) > 0).tolist() == [trace]
-    assert pytest.approx(200) in workspace.gather.overlays["Compared pick set"].y.tolist()
+    assert pytest.approx(200) in workspace.gather.overlays.items["Compared pick set"].y.tolist()
 
     user.choose(user.open_panel(workspace.merger).form.fields["other"].editor, copy.name)
     user.press(workspace.merger.run_button)

@@ -174,7 +174,7 @@ def test_the_ruler_reads_velocity_and_intercept(user, picking, side):
 
 def test_overlays(user, picking):
     survey, time = user.document.survey, 1e3 * user.document.picks.time
-    overlays = picking.gather.overlays
+    overlays = picking.gather.overlays.items
     assert np.nanmedian(np.abs(overlays["Modelled times"].yData[:64] - picking.onsets)) < 2
     user.keys("Shift+N", "Shift+M")
     assert not len(overlays["Modelled times"].yData)
@@ -198,5 +198,23 @@ def test_the_picker_stays_in_a_drawn_corridor_and_keeps_manual_picks(user, picki
     assert not (np.abs(picking.times[45:61] - drawn) > 15.01).any()
     assert np.isnan(picking.times[62:]).all()
     assert np.nanmedian(np.abs(picking.times - picking.onsets)[34:43]) < 2
-    user.click(picking.gather, 300, 100, RIGHT)
-    assert picking.gather.corridor is None
+    path = user.document.project.path
+    user.keys("Ctrl+W")
+    gather = user.open(path, "First breaks").gather
+    assert gather.corridor is not None
+    user.keys("C")
+    user.click(gather, 300, 100, RIGHT)
+    assert gather.corridor is None
+
+
+def test_the_gather_frames_the_pickers_picks_but_holds_still_under_a_hand(user, picking):
+    with user.document.project.edit("Delete") as edit:
+        edit.remove(user.document.active(Kind.PICKS))
+    user.keys("PgDown", "PgUp", "P")
+    unpicked = picking.gather.canvas.box.viewRange()[1]
+    user.drag(picking.gather, [(0, 100), (600, 100)])
+    assert picking.gather.canvas.box.viewRange()[1] == unpicked
+    user.keys("Ctrl+Z")
+    user.press(picking.workspace.picker.run_button)
+    bottom = picking.gather.canvas.box.viewRange()[1][1]
+    assert np.nanmax(picking.times) < bottom < unpicked[1]

@@ -1,30 +1,16 @@
 import threading
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent, QKeySequence
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import nearsurf
 from nearsurf.project.entries import Kind
 from nearsurf_app.state.jobs import Job
-from nearsurf_app.workspaces.catalog import WORKSPACES
 from tests.support.grounds import write_csv, write_flat_layer_picks
 from tests.support.records import write_shot_seg2
 from tests.support.window import LEFT, NO_KEYS
-
-
-def drop(user, *paths):
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(path) for path in paths])
-    user.window.dropEvent(QDropEvent(QPointF(50, 50), Qt.DropAction.CopyAction, data, LEFT, NO_KEYS))
-    user.wait()
-
-
-def menu_actions(menu):
-    for action in menu.actions():
-        yield from menu_actions(action.menu()) if action.menu() else [action]
 
 
 def test_the_demonstration_opens_from_the_start_page(user):
@@ -38,7 +24,7 @@ def test_records_without_geometry_are_refused_until_a_table_is_given(user, tmp_p
     table = write_csv(
         tmp_path / "g.csv", source_x=[0] * 3, source_z=[0] * 3, receiver_x=[2, 4, 6], receiver_z=[0] * 3
     )
-    drop(user, record)
+    user.drop(record)
     dialog = user.dialog()
     user.qtbot.waitUntil(lambda: "There is no geometry" in dialog.message.text(), timeout=20_000)
     assert not dialog.import_button.isEnabled()
@@ -50,7 +36,7 @@ def test_records_without_geometry_are_refused_until_a_table_is_given(user, tmp_p
 
 
 def test_a_dropped_pick_table_makes_a_project_whose_views_say_what_to_do(user, tmp_path):
-    drop(user, write_flat_layer_picks(tmp_path / "picks.csv"))
+    user.drop(write_flat_layer_picks(tmp_path / "picks.csv"))
     user.qtbot.waitUntil(user.dialog().import_button.isEnabled, timeout=20_000)
     user.press(user.dialog().import_button)
     assert "No model yet" in user.workspace.section.note.text()
@@ -62,7 +48,7 @@ def test_a_dropped_pick_table_makes_a_project_whose_views_say_what_to_do(user, t
 def test_a_foreign_file_is_explained_and_the_open_project_stays(user, processed, tmp_path):
     user.open(processed)
     (tmp_path / "<b>notes.nearsurf").write_text("hello")
-    drop(user, tmp_path / "<b>notes.nearsurf")
+    user.drop(tmp_path / "<b>notes.nearsurf")
     assert "<b>notes.nearsurf: This is not a NearSurf project." in user.message
     assert user.window.banner.label.textFormat() == Qt.TextFormat.PlainText
     assert user.document.project.path == processed
@@ -127,38 +113,33 @@ def test_what_a_command_adds_meanwhile_is_kept_and_shown(user, processed):
     assert user.document.active(Kind.STATICS).name == "from a script"
 
 
-def test_theme_and_layout_are_remembered(new_user, processed):
-    user = new_user()
-    workspace = user.open(processed, "First breaks")
-    next(action for action in menu_actions(user.window.menuBar()) if action.text() == "Dark theme").trigger()
+def test_a_fault_after_a_job_does_not_leave_the_window_busy(user):
+    with user.qtbot.captureExceptions() as faults:
+        user.window.jobs.start(Job("Sound", lambda _: 0, lambda zero: 1 / zero))
+        user.wait()
+    assert [kind for kind, _, _ in faults] == [ZeroDivisionError]
+    assert not user.window.status.progress.isVisible()
+
+
+def test_a_double_click_opens_a_recent_project_once(user, processed):
+    user.open(processed)
+    user.keys("Ctrl+W")
+    recent, started = user.window.start_page.recent_list, []
+    user.window.jobs.started.connect(started.append)
+    for _ in range(2):
+        QTest.mouseClick(recent.viewport(), LEFT, NO_KEYS, recent.visualItemRect(recent.item(0)).center())
     user.wait()
-    assert workspace.gather.canvas.grab().toImage().pixelColor(2, 2).lightness() < 60
-    workspace.docks[workspace.matrix].close()
-    user.window.close()
-
-    user = new_user()
-    workspace = user.open(processed, "First breaks")
-    assert user.window.palette().window().color().lightness() < 60
-    assert not workspace.matrix.isVisible()
-    user.window.page.reset_layout()
-    assert workspace.matrix.isVisible()
+    assert started == ["Opening the project"]
 
 
-@pytest.mark.parametrize("title", [info.title for info in WORKSPACES])
-def test_each_workspace_fits_a_small_screen_and_lists_its_distinct_keys(user, processed, title):
-    workspace = user.open(processed, title)
-    for view in workspace.docks:
-        user.show(view)
-    assert user.window.minimumSizeHint().boundedTo(user.window.size()) == user.window.minimumSizeHint()
-    assert (user.window.width(), user.window.height()) == (1366, 768)
-    actions = set(menu_actions(user.window.menuBar()))
-    assert {action for view in workspace.docks for action in view.actions()} <= actions
-    keys = [
-        key.toString(QKeySequence.SequenceFormat.NativeText)
-        for action in actions
-        for key in action.shortcuts()
-    ]
-    assert len(keys) == len(set(keys))
-    user.keys("?")
-    rows = user.dialog().tree.findItems("", Qt.MatchFlag.MatchContains | Qt.MatchFlag.MatchRecursive)
-    assert set(keys) <= {key for row in rows for key in row.text(1).split("  or  ")}
+def test_the_format_of_a_picture_and_its_name_follow_each_other(user, processed, tmp_path):
+    user.open(processed, "First breaks")
+    user.command("Gather…")
+    dialog = user.dialog()
+    user.type_into(dialog.destination, tmp_path / "shot.svg")
+    assert dialog.format.currentText() == "SVG drawing"
+    user.choose(dialog.format, "PDF")
+    assert dialog.destination.value() == str(tmp_path / "shot.pdf")
+    user.type_into(dialog.destination, tmp_path / "at 12.5 m")
+    user.press(dialog.export_button)
+    assert (tmp_path / "at 12.5 m.pdf").read_bytes().startswith(b"%PDF")

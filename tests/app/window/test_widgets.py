@@ -1,6 +1,7 @@
 import re
 from typing import Annotated
 
+import numpy as np
 import pytest
 from pydantic import Field
 from PySide6.QtCore import QEvent, QPoint
@@ -9,10 +10,12 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QToolTip
 
 from nearsurf.steps.settings import Seconds, Settings, Unit
+from nearsurf_app.widgets.array_table import ArrayTable, TableColumn
 from nearsurf_app.widgets.canvas import Canvas
 from nearsurf_app.widgets.combo import CompactCombo
 from nearsurf_app.widgets.form import SettingsForm
-from nearsurf_app.widgets.plot_items import ColourBar, Legend
+from nearsurf_app.widgets.legend import Legend
+from nearsurf_app.widgets.plot_items import ColourBar
 
 LONG_NAME = "layered tomography from <b>delay time</b>, second try"
 
@@ -91,3 +94,23 @@ def test_a_legend_goes_under_a_toolbar_that_leaves_it_no_room(user, processed):
         workspace.docks[view].resize(width, 400)
         user.qtbot.waitUntil(lambda beside=beside: (view.legend.y() < view.toolbar.height()) == beside)
         assert "…" not in view.legend.text()
+
+
+def test_a_column_is_wide_enough_for_numbers_far_down_the_table(qtbot):
+    table, numbers = ArrayTable(), np.arange(5000)
+    numbers[2500] = -123_456_789
+    table.set_columns(len(numbers), [TableColumn.of_numbers("N", numbers)])
+    shown(qtbot, table, 300, 200)
+    assert table.columnWidth(0) > table.fontMetrics().horizontalAdvance("-123456789")
+
+
+def test_a_colour_bar_runs_from_the_low_colour_at_its_foot_to_the_high_one(qtbot):
+    canvas = Canvas()
+    bar = ColourBar(canvas)
+    bar.show("Time (ms)", "viridis", (10, 30))
+    picture = shown(qtbot, canvas, 400, 300).grab().toImage()
+    area = bar.item.sceneBoundingRect().toRect()
+    foot, head = (picture.pixelColor(area.left() + 10, y) for y in (area.bottom() - 3, area.top() + 3))
+    assert foot.getRgb()[:3] == pytest.approx((68, 1, 84), abs=12)
+    assert head.getRgb()[:3] == pytest.approx((253, 231, 37), abs=12)
+    assert bar.item.axis.range == [10, 30]

@@ -9,7 +9,8 @@ from nearsurf.survey.survey import Survey
 from nearsurf_app.views.line import DISTANCE
 from nearsurf_app.views.stations import STATION_LEGEND, StationMarks
 from nearsurf_app.widgets.canvas import Canvas
-from nearsurf_app.widgets.plot_items import Legend, padded_range
+from nearsurf_app.widgets.legend import Legend
+from nearsurf_app.widgets.plot_items import padded_range
 from nearsurf_app.widgets.text import plain_label
 
 _MOST_POINTS = 30_000
@@ -40,11 +41,8 @@ class GeometryPreview(QStackedWidget):
         self.setCurrentWidget(self._note if survey is None else self._plots)
         if survey is None:
             return
-        sources, receivers, some = (
-            survey.sources,
-            survey.receivers,
-            slice(None, None, 1 + len(survey) // _MOST_POINTS),
-        )
+        sources, receivers = survey.sources, survey.receivers
+        some = slice(None, None, 1 + len(survey) // _MOST_POINTS)
         self._draw(0, (sources.easting, sources.northing), (receivers.easting, receivers.northing))
         self._draw(1, (sources.x, sources.z - sources.depth), (receivers.x, receivers.z))
         shots = sources.x[survey.shot_source], np.arange(len(survey.shots)) + 1.0

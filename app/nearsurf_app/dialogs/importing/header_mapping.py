@@ -10,7 +10,6 @@ from PySide6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
     QLineEdit,
-    QPushButton,
     QWidget,
 )
 
@@ -24,7 +23,8 @@ from nearsurf.formats.header_map import (
     write_header_map,
 )
 from nearsurf.formats.segy.reader import STANDARD_BYTES
-from nearsurf_app.widgets.fields import compact_combo
+from nearsurf_app.widgets.actions import make_button
+from nearsurf_app.widgets.combo import CompactCombo
 from nearsurf_app.widgets.text import plain_label
 
 _TITLES = {
@@ -42,7 +42,7 @@ class WordRow:
     def __init__(self, field: str) -> None:
         self.field = field
         self.title = _TITLES.get(field, field.replace("_", " ").capitalize())
-        self.place, self.type, self.scale = compact_combo(), QComboBox(), QLineEdit()
+        self.place, self.type, self.scale = CompactCombo(), QComboBox(), QLineEdit()
         self.editor = QLineEdit()
         self.place.setLineEdit(self.editor)
         self.place.setCompleter(None)  # type: ignore[arg-type]
@@ -51,6 +51,7 @@ class WordRow:
             "A SEG-Y byte or a SEG-2 keyword. The list shows what the first trace has there."
         )
         self.type.addItems(["Auto", *WORD_BYTES])
+        self.type.setToolTip("How the SEG-Y header stores the number.")
         self.scale.setPlaceholderText("Auto")
         self.scale.setMaximumWidth(64)
         self.scale.setToolTip("Multiplies the value, in place of the header's scalar.")
@@ -76,7 +77,6 @@ class WordRow:
         self.place.blockSignals(True)
         self.place.clear()
         self.place.addItems(["", *places])
-        self.place.view().setMinimumWidth(self.place.view().sizeHintForColumn(0) + 24)
         self.editor.setText(typed)
         self.place.blockSignals(False)
         usual = str(STANDARD_BYTES.get(self.field, "Not used"))
@@ -91,8 +91,10 @@ class HeaderMapping(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.rows = {field: WordRow(field) for field in FIELDS}
-        self.load_button, self.save_button, self.reset_button = map(
-            QPushButton, ("Load…", "Save…", "Standard")
+        self.load_button = make_button("Load…", self._ask_load, "Take a mapping that was saved earlier.")
+        self.save_button = make_button("Save…", self._ask_save, "Keep this mapping for other lines.")
+        self.reset_button = make_button(
+            "Standard", lambda: self._show_words(()), "Read every field from where the standard has it."
         )
         self._offered: Mapping[str, float] | None = None
         grid, buttons = QGridLayout(self), QHBoxLayout()
@@ -102,7 +104,6 @@ class HeaderMapping(QWidget):
         buttons.setContentsMargins(0, 0, 0, 6)
         grid.setColumnStretch(1, 1)
         for button in (self.load_button, self.save_button, self.reset_button):
-            button.setAutoDefault(False)
             buttons.addWidget(button)
         grid.addLayout(buttons, 0, 0, 1, 4)
         for column, heading in enumerate(("Byte or keyword", "Type", "Factor"), 1):
@@ -112,9 +113,6 @@ class HeaderMapping(QWidget):
                 grid.addWidget(widget, line, column)
             for signal in (row.place.editTextChanged, row.type.currentTextChanged, row.scale.textChanged):
                 signal.connect(self.edited)
-        self.load_button.clicked.connect(self._ask_load)
-        self.save_button.clicked.connect(self._ask_save)
-        self.reset_button.clicked.connect(lambda: self._show_words(()))
         self.offer({})
 
     def words(self) -> list[str]:
@@ -147,9 +145,9 @@ class HeaderMapping(QWidget):
             words = [HeaderWord.parse(text) for text in self.words()]
             if not words:
                 self.failed.emit("There is nothing to save: every field is where the standard has it.")
-            elif name := QFileDialog.getSaveFileName(self, "Save the header mapping", "mapping.csv", _FILES)[
-                0
-            ]:
+                return
+            name, _ = QFileDialog.getSaveFileName(self, "Save the header mapping", "mapping.csv", _FILES)
+            if name:
                 write_header_map(Path(name), words)
         except (InputError, ValueError) as error:
             self.failed.emit(f"The mapping was not saved: {error}")

@@ -43,6 +43,7 @@ class ImportPages(QTabWidget):
         self.records, self.spread, self.mapping = _form_of(_RECORDS), _form_of(_SPREAD), HeaderMapping()
         self.shot_positions = QPlainTextEdit()
         self.shot_positions.setAccessibleName("Shot positions")
+        self.shot_positions.setToolTip("Distances along the line in metres, or station numbers.")
         self.shot_positions.setTabChangesFocus(True)
         self.shot_positions.setPlaceholderText(
             "Paste a column from a spreadsheet: one position for each shot, in the order of the list above. "

@@ -8,7 +8,6 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.profiles import nearest_index
 from nearsurf.survey.survey import Survey
 from nearsurf_app.state.document import Document
-from nearsurf_app.state.latest import Latest
 from nearsurf_app.views.line import LineView
 from nearsurf_app.widgets.canvas import Box, Pointer
 from nearsurf_app.widgets.plot_items import Dots, ValueImage, symbols
@@ -44,10 +43,7 @@ class MatrixView(LineView):
         self._marks = Dots(self.canvas, PINK, 3)
         self._sources = Dots(self.canvas, ORANGE, 3)
         self._current = symbols(self.canvas, "s", 11, None, ORANGE)
-        self.painter = Latest(self)
-        self.painter.ready.connect(self._show)
-        self.painter.failed.connect(self.show_note)
-        self.show_note("Drawing…")
+        self.painter = self.add_worker(self._show)
 
     def trace_points(self) -> tuple[Floats, Floats]:
         """Where each trace is drawn."""

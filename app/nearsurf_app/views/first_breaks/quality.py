@@ -1,7 +1,6 @@
 """Views that show where the picks are wrong: the pick matrix, residuals and reciprocal errors."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
@@ -9,68 +8,22 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox
 
 from nearsurf.core.arrays import Floats, Ints
-from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.picking import quality
-from nearsurf.project.contents import load_picks
 from nearsurf.project.entries import Kind
-from nearsurf.survey.picks import Picks
-from nearsurf.survey.survey import Survey
 from nearsurf_app.state.document import Document
-from nearsurf_app.state.latest import Latest
-from nearsurf_app.state.smooth_fit import SmoothFit
 from nearsurf_app.views.first_breaks.matrix import MatrixView, TraceValues, paint_matrix
+from nearsurf_app.views.first_breaks.measures import DIFFERENCE, MEASURES, PickState
 from nearsurf_app.views.line import LineView
 from nearsurf_app.views.plot import PlotView
 from nearsurf_app.views.stations import STATION_LEGEND, StationMarks, StationPlot
+from nearsurf_app.widgets.actions import exclusive, make_action
 from nearsurf_app.widgets.canvas import Box, Pointer
 from nearsurf_app.widgets.plot_items import Dots, padded_range, symbols
 from nearsurf_app.widgets.theme import BLUE, ORANGE, PINK
 
-NO_PICKS = "No picks yet. Run the picker under First breaks, or pick on the gather."
+NO_PICKS = "No picks yet. Run the automatic picker under First breaks, or pick on the gather."
 _MOST_POINTS = 24_000
-
-
-@dataclass(frozen=True)
-class PickState:
-    """What a worker thread needs of the document."""
-
-    survey: Survey
-    picks: Picks
-    modelled: Floats | None
-    compared: Picks
-    fit: SmoothFit
-
-    @classmethod
-    def of(cls, document: Document) -> "PickState":
-        compared = load_picks(document.project, document.compared(Kind.PICKS), len(document.survey))
-        return cls(document.survey, document.picks, document.modelled, compared, document.smooth_fit)
-
-    def residuals(self, monitor: Monitor) -> TraceValues:
-        label = "Picked − smooth fit (ms)" if self.modelled is None else "Picked − modelled (ms)"
-        modelled = (
-            self.fit.times(self.survey, self.picks, monitor) if self.modelled is None else self.modelled
-        )
-        return TraceValues(label, 1e3 * (self.picks.time - modelled), True)
-
-    def reciprocal_errors(self, _monitor: Monitor) -> TraceValues:
-        return TraceValues(
-            "Picked − reciprocal (ms)", 1e3 * quality.reciprocal_errors(self.survey, self.picks), True
-        )
-
-
-MEASURES: dict[str, Callable[[PickState, Monitor], TraceValues]] = {
-    "Time": lambda state, _: TraceValues("Time (ms)", 1e3 * state.picks.time),
-    "Apparent velocity": lambda state, _: TraceValues(
-        "Apparent velocity (m/s)", quality.apparent_velocity(state.survey, state.picks)
-    ),
-    "Residual": PickState.residuals,
-    "Uncertainty": lambda state, _: TraceValues("Uncertainty (ms)", 1e3 * state.picks.uncertainty),
-    "Reciprocal error": PickState.reciprocal_errors,
-    "Difference from compared set": lambda state, _: TraceValues(
-        "Picked − compared (ms)", 1e3 * (state.picks.time - state.compared.time), True
-    ),
-}
 
 
 class PickMatrix(MatrixView):
@@ -84,13 +37,18 @@ class PickMatrix(MatrixView):
         self.measure.addItems(list(MEASURES))
         self.measure.currentIndexChanged.connect(self.invalidate)
         self.toolbar.addWidget(self.measure)
+        choices = [make_action(self, name, partial(self.measure.setCurrentText, name)) for name in MEASURES]
+        exclusive(self, choices)
+        choices[0].setChecked(True)
+        self.measure.currentIndexChanged.connect(lambda index: choices[index].setChecked(True))
+        self.add_actions(choices, in_toolbar=False)
 
     def draw(self) -> None:
         state, measure = PickState.of(self.document), self.measure.currentText()
         if not state.picks.picked.any():
             self.painter.drop()
             self.show_note(NO_PICKS)
-        elif measure.startswith("Difference") and not self.document.compared(Kind.PICKS):
+        elif measure == DIFFERENCE and not self.document.compared(Kind.PICKS):
             self.painter.drop()
             self.show_note("Right-click another pick set in the project tree, and choose Compare.")
         else:
@@ -113,10 +71,7 @@ class _ErrorView(PlotView):
         self._marked = Dots(self.canvas, PINK, 4)
         self._current = symbols(self.canvas, "o", 12, None, ORANGE)
         self.add_legend()
-        self._worker = Latest(self)
-        self._worker.ready.connect(self._show)
-        self._worker.failed.connect(self.show_note)
-        self.show_note("Drawing…")
+        self._worker = self.add_worker(self._show)
 
     def positions(self) -> tuple[str, Floats]:
         raise NotImplementedError
@@ -154,7 +109,8 @@ class _ErrorView(PlotView):
         if drawn.size and len(self.errors) == len(x):
             self._all.set_points(x[drawn], self.errors[drawn])
             self.canvas.set_labels(label, f"{self.measure} (ms)")
-            summary = f"{measured.label.removesuffix(' (ms)')}: RMS {rms(self.errors[np.isfinite(self.errors)]):.2f} ms"
+            spread = rms(self.errors[np.isfinite(self.errors)])
+            summary = f"{measured.label.removesuffix(' (ms)')}: RMS {spread:.2f} ms"
             self.legend.set_entries([("●", ORANGE, "This shot"), ("●", BLUE, summary)])
             self.set_home(padded_range(x[drawn], 0.03), padded_range(np.append(self.errors[drawn], 0)))
             self.draw_selection()
@@ -191,10 +147,7 @@ class StationResidualView(StationPlot, LineView):
         self.canvas.add(pg.InfiniteLine(0, angle=0, pen="#8888"))
         self.stations = StationMarks(self.canvas)
         self.add_legend()
-        self._worker = Latest(self)
-        self._worker.ready.connect(self._show)
-        self._worker.failed.connect(self.show_note)
-        self.show_note("Drawing…")
+        self._worker = self.add_worker(self._show)
 
     def draw(self) -> None:
         self._worker.request(PickState.of(self.document).residuals)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout, QMenu, QToolButton, QWidget, QWidgetAction
 
 from nearsurf_app.views.base import View
@@ -40,6 +41,19 @@ class DisplayControls(QObject):
         self.modes[self.style.mode].setChecked(True)
         view.add_actions(list(self.modes.values()))
         view.toolbar.addSeparator()
+        self._add_gain_and_filter()
+        self._add_options_menu()
+
+    def suggest_band(self, interval: float) -> None:
+        """Corners to start from, until the user sets some."""
+        if not self.low_cut.value() and not self.high_cut.value() and not self.filter.isChecked():
+            high = float(f"{min(0.2 / interval, 250):.1g}")
+            for box, value in ((self.low_cut, high / 10), (self.high_cut, high)):
+                box.blockSignals(True)
+                box.setValue(value)
+                box.blockSignals(False)
+
+    def _add_gain_and_filter(self) -> None:
         self.agc = make_action(
             self,
             "AGC",
@@ -51,7 +65,7 @@ class DisplayControls(QObject):
         self.filter = make_action(
             self, "Band-pass", self._reprocess, keys=["B"], tip="Filter between the corners.", checked=False
         )
-        view.add_actions(
+        self._view.add_actions(
             [
                 make_action(self, "Less gain", partial(self._gain, -_GAIN_STEP), icon="minus", keys=["-"]),
                 make_action(self, "More gain", partial(self._gain, _GAIN_STEP), icon="plus", keys=["+", "="]),
@@ -59,16 +73,6 @@ class DisplayControls(QObject):
                 self.filter,
             ]
         )
-        self._add_options_menu()
-
-    def suggest_band(self, interval: float) -> None:
-        """Corners to start from, until the user sets some."""
-        if not self.low_cut.value() and not self.high_cut.value() and not self.filter.isChecked():
-            high = float(f"{min(0.2 / interval, 250):.1g}")
-            for box, value in ((self.low_cut, high / 10), (self.high_cut, high)):
-                box.blockSignals(True)
-                box.setValue(value)
-                box.blockSignals(False)
 
     def _add_options_menu(self) -> None:
         self.balance = make_action(
@@ -112,7 +116,7 @@ class DisplayControls(QObject):
         rows.addRow(title, box)
         return box
 
-    def _switch_on(self, switch: Any, _value: float) -> None:
+    def _switch_on(self, switch: QAction, _value: float) -> None:
         switch.setChecked(True)
         self._reprocess()
 
@@ -125,8 +129,10 @@ class DisplayControls(QObject):
         self.restyled.emit()
 
     def _reprocess(self) -> None:
-        low, high = (box.value() * self.filter.isChecked() or None for box in (self.low_cut, self.high_cut))
-        self.processing = Processing(self.agc.isChecked(), self.agc_window.value() / 1e3 or None, low, high)
+        low, high = (self.low_cut.value(), self.high_cut.value()) if self.filter.isChecked() else (0, 0)
+        self.processing = Processing(
+            self.agc.isChecked(), self.agc_window.value() / 1e3 or None, low or None, high or None
+        )
         self.reprocessed.emit()
 
 

@@ -1,4 +1,4 @@
-"""Shifting each trace on the screen, so that the first arrival lies level."""
+"""Shifting each trace on the screen, so that the first arrival lies level, and the times that then frame it."""
 
 from enum import Enum
 
@@ -10,9 +10,12 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.profiles import fill_gaps, round_to_digits
 from nearsurf_app.views.base import View
 from nearsurf_app.views.gather.controls import menu_button
+from nearsurf_app.views.gather.trace_image import Panel
 from nearsurf_app.widgets.actions import exclusive, make_action
 
 _VELOCITY_WITHOUT_PICKS = 2000.0
+_SLOWEST_ARRIVAL = 400.0  # m/s: frames a line that has no picks
+_FEWEST_PICKS, _FEWEST_SAMPLES, _MOST_TRACES = 20, 40, 20_000
 
 
 class Flatten(Enum):
@@ -20,6 +23,15 @@ class Flatten(Enum):
     MOVEOUT = "Flatten by linear moveout"
     PICKS = "Flatten by the picks"
     MODEL = "Flatten by the model"
+
+
+_FRAMES = {
+    Flatten.NONE: (-0.08, 1.6),
+    Flatten.MOVEOUT: (-0.15, 0.85),
+    Flatten.PICKS: (-0.25, 0.4),
+    Flatten.MODEL: (-0.25, 0.4),
+}
+"""The top and the bottom of the view, as multiples of the line's latest first arrival."""
 
 
 class Flattening(QObject):
@@ -65,6 +77,22 @@ class Flattening(QObject):
         if way is Flatten.NONE or times is None or np.isnan(times[traces]).all():
             return np.zeros(len(traces))
         return fill_gaps(np.arange(len(traces), dtype=float), times[traces])
+
+    def time_range(self, panel: Panel) -> tuple[float, float]:
+        """In milliseconds. It suits the whole line, so that the scale holds still from gather to gather."""
+        first, last = panel.y_range
+        latest = max(min(1e3 * self._latest_arrival(), last), _FEWEST_SAMPLES * panel.step)
+        top, bottom = (share * latest for share in _FRAMES[self.way])
+        if self.way is Flatten.NONE:
+            return max(first, top), max(min(bottom, last), first + panel.step)
+        return top, bottom
+
+    def _latest_arrival(self) -> float:
+        survey, picks = self._document.survey, self._document.picks
+        some = slice(None, None, 1 + len(survey) // _MOST_TRACES)
+        if picks.picked[some].sum() > _FEWEST_PICKS:
+            return float(np.nanquantile(picks.time[some], 0.99))
+        return float(np.abs(survey.offset[some]).max()) / _SLOWEST_ARRIVAL
 
     def _derived_velocity(self) -> float:
         picks = self._document.picks

@@ -9,6 +9,9 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.project.contents import load_picks
 from nearsurf.project.entries import Kind
 from nearsurf_app.state.document import Document
+from nearsurf_app.views.plot import PlotView
+from nearsurf_app.widgets.actions import make_action
+from nearsurf_app.widgets.plot_items import Dots, LegendEntry, curve
 from nearsurf_app.widgets.theme import AMBER, GREEN, PINK, SKY
 
 
@@ -59,3 +62,33 @@ OVERLAYS = (
     Overlay("Reciprocal picks", "Shift+R", AMBER, _reciprocal, as_line=False),
     Overlay("Compared pick set", "Shift+C", PINK, _compared, as_line=False, shown_at_first=True),
 )
+
+
+class Overlays:
+    """Their items on a view's plot, and a switch for each."""
+
+    def __init__(self, view: PlotView) -> None:
+        self._document, canvas = view.document, view.canvas
+        self.items = {
+            overlay.title: curve(canvas, overlay.colour, 1.5)
+            if overlay.as_line
+            else Dots(canvas, overlay.colour, 7)
+            for overlay in OVERLAYS
+        }
+        self.switches = {
+            overlay.title: make_action(
+                view, overlay.title, view.invalidate, keys=[overlay.key], checked=overlay.shown_at_first
+            )
+            for overlay in OVERLAYS
+        }
+
+    def draw(self, traces: Ints, place: Callable[[list[Floats]], tuple[Floats, Floats]]) -> list[LegendEntry]:
+        """`place` turns rows of times into points on the plot. Returns the key to what was drawn."""
+        key = []
+        for overlay in OVERLAYS:
+            rows = overlay.times(self._document, traces) if self.switches[overlay.title].isChecked() else []
+            item = self.items[overlay.title]
+            (item.setData if overlay.as_line else item.set_points)(*place(rows))
+            if rows:
+                key.append(("━" if overlay.as_line else "●", overlay.colour, overlay.title))
+        return key

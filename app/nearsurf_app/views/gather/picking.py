@@ -6,24 +6,31 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QMenu
 
-from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.picking.options import Corridor, Phase
 from nearsurf.picking.snap import snap
 from nearsurf.picking.track import track
+from nearsurf.project.entries import Kind
 from nearsurf.survey.picks import Origin
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.pick_editor import PickEditor
 from nearsurf_app.views.gather.controls import menu_button
 from nearsurf_app.views.gather.flattening import Flatten, Flattening
-from nearsurf_app.views.gather.overlays import OVERLAYS
+from nearsurf_app.views.gather.overlays import Overlays
 from nearsurf_app.views.gather.trace_image import Panel
 from nearsurf_app.views.gather.view import GatherView
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.canvas import Box
-from nearsurf_app.widgets.plot_items import NOTHING, Dots, Legend, curve, symbols, with_gaps
+from nearsurf_app.widgets.plot_items import NOTHING, Dots, LegendEntry, curve, symbols, with_gaps
 from nearsurf_app.widgets.theme import AMBER, BLUE, ORANGE, PINK
 
-_SLOWEST_ARRIVAL = 400.0  # m/s: sets the first view of a line that has no picks
+_NUDGES = (
+    ("earlier", -1, "Up"),
+    ("later", 1, "Down"),
+    ("much earlier", -5, "Shift+Up"),
+    ("much later", 5, "Shift+Down"),
+)
+_NUDGE_REACH = 40  # steps within which a nudge looks for the next phase
 
 
 class PickingGatherView(GatherView):
@@ -35,21 +42,14 @@ class PickingGatherView(GatherView):
         self.phase = Phase.ONSET
         self.corridor: Corridor | None = None
         self._corridor = curve(self.canvas, AMBER, 1.2, dashed=True)
-        self.overlays = {
-            overlay.title: curve(self.canvas, overlay.colour, 1.5)
-            if overlay.as_line
-            else Dots(self.canvas, overlay.colour, 7)
-            for overlay in OVERLAYS
-        }
+        self.overlays = Overlays(self)
         self._error_bars = self.canvas.add(pg.PlotCurveItem(pen=BLUE, connect="pairs"))
         self._marked = Dots(self.canvas, PINK, 10)
         self.automatic, self.manual = Dots(self.canvas, BLUE, 5), Dots(self.canvas, ORANGE, 6)
-        self._killed, self._flipped = (
-            symbols(self.canvas, "x", 11, ORANGE),
-            symbols(self.canvas, "t1", 10, AMBER),
-        )
-        self._key = Legend()
-        self.grid.addWidget(self._key, 2, 1)
+        self._killed = symbols(self.canvas, "x", 11, ORANGE)
+        self._flipped = symbols(self.canvas, "t1", 10, AMBER)
+        self._framed_for: str | None = None
+        self.grid.addWidget(self.legend, 2, 1)
         self.toolbar.addSeparator()
         self._add_commands()
         self.flatten = Flattening(self)
@@ -60,41 +60,20 @@ class PickingGatherView(GatherView):
         return self.flatten.shifts(traces)
 
     def time_range(self, panel: Panel) -> tuple[float, float]:
-        """The first arrivals of the whole line, so that the scale holds still from gather to gather."""
-        survey, picks, (first, last) = self.document.survey, self.document.picks, panel.y_range
-        sample = slice(None, None, 1 + len(survey) // 20_000)
-        if picks.picked[sample].sum() > 20:
-            latest = 1e3 * float(np.nanquantile(picks.time[sample], 0.99))
-        else:
-            latest = 1e3 * float(np.abs(survey.offset[sample]).max()) / _SLOWEST_ARRIVAL
-        latest = max(min(latest, last), 40 * panel.step)
-        if self.flatten.way is Flatten.NONE:
-            return max(first, -0.08 * latest), max(min(1.6 * latest, last), first + panel.step)
-        return (
-            (-0.15 * latest, 0.85 * latest)
-            if self.flatten.way is Flatten.MOVEOUT
-            else (-0.25 * latest, 0.4 * latest)
-        )
+        return self.flatten.time_range(panel)
 
     def draw(self) -> None:
         super().draw()
         if self.gather is None:
             return
-        (x, y), traces = self.pick_points(), self.gather.traces
-        self._show_picks(y, self.document.picks.origin[traces] == Origin.MANUAL)
-        spread = 1e3 * self.document.picks.uncertainty[traces] * self.show_errors.isChecked()
-        known = np.isfinite(y) & (spread > 0)
-        self._error_bars.setData(
-            np.repeat(x[known], 2), np.column_stack([y - spread, y + spread])[known].ravel()
-        )
-        edits, top = self.document.trace_edits, np.nan_to_num(self._on_plot(np.zeros(len(x))))
-        for item, flagged in ((self._killed, edits.killed[traces]), (self._flipped, edits.flipped[traces])):
-            item.setData(x[flagged], top[flagged])
-        limits = (
-            [] if self.corridor is None else [self.corridor.earliest[traces], self.corridor.latest[traces]]
-        )
+        traces, corridor = self.gather.traces, self.corridor
+        self._frame_new_picks()
+        self._show_picks(self.pick_points()[1], self._is_manual())
+        self._draw_error_bars(traces)
+        limits = [corridor.earliest[traces], corridor.latest[traces]] if corridor else []
         self._corridor.setData(*self._as_lines(limits))
-        self._draw_overlays(traces)
+        key = [("●", BLUE, "Automatic or imported"), ("●", ORANGE, "Manual"), *self._draw_edits(traces)]
+        self.legend.set_entries(key + self.overlays.draw(traces, self._as_lines))
 
     def draw_selection(self) -> None:
         super().draw_selection()
@@ -130,10 +109,7 @@ class PickingGatherView(GatherView):
 
     def preview_picks(self, rows: Ints, y: Floats) -> None:
         if self.gather:
-            shown, manual = (
-                self.pick_points()[1],
-                self.document.picks.origin[self.gather.traces] == Origin.MANUAL,
-            )
+            shown, manual = self.pick_points()[1], self._is_manual()
             shown[rows], manual[rows] = y, True
             self._show_picks(shown, manual)
 
@@ -150,30 +126,16 @@ class PickingGatherView(GatherView):
             tip="Move each new pick to the nearest onset, peak, trough or zero crossing, as chosen under Phase.",
         )  # fmt: skip
         self.add_actions([self.snapping])
-        nudges = (
-            ("earlier", -1, "Up"),
-            ("later", 1, "Down"),
-            ("much earlier", -5, "Shift+Up"),
-            ("much later", 5, "Shift+Down"),
-        )
-        self.add_actions(
-            [
-                make_action(self, f"Nudge pick {way}", partial(self._nudge, by), keys=[key])
-                for way, by, key in nudges
-            ],
-            in_toolbar=False,
-        )
-        self.overlay_actions = {
-            overlay.title: make_action(
-                self, overlay.title, self.invalidate, keys=[overlay.key], checked=overlay.shown_at_first
-            )
-            for overlay in OVERLAYS
-        }
+        nudges = [
+            make_action(self, f"Nudge pick {way}", partial(self._nudge, samples), keys=[key])
+            for way, samples, key in _NUDGES
+        ]
+        self.add_actions(nudges, in_toolbar=False)
         self.show_errors = make_action(
             self, "Uncertainties", self.invalidate, keys=["Shift+U"], checked=False
         )
         menu = QMenu(self)
-        menu.addActions([*self.overlay_actions.values(), self.show_errors])
+        menu.addActions([*self.overlays.switches.values(), self.show_errors])
         self.add_actions(menu.actions(), in_toolbar=False)
         menu_button(self, "Overlays", "layers-outline", menu)
 
@@ -184,7 +146,7 @@ class PickingGatherView(GatherView):
         rows, step = np.array([self.row]), samples * self.image.panel.step
         y = self.pick_points()[1][rows]
         if np.isfinite(y[0]):
-            reached = self.snapped(np.repeat(rows, 40), y + step * np.arange(1, 41))
+            reached = self.snapped(np.repeat(rows, _NUDGE_REACH), y + step * (1 + np.arange(_NUDGE_REACH)))
             onward = reached[(reached - y) / step > 0.5]
             self.commit_picks(rows, onward[:1] if onward.size else y + step, "Nudge pick")
 
@@ -196,23 +158,40 @@ class PickingGatherView(GatherView):
         x = self.pick_points()[0]
         return with_gaps((x, self._on_plot(row)) for row in rows)
 
-    def _show_picks(self, y: Floats, manual: np.ndarray) -> None:
+    def _show_picks(self, y: Floats, manual: Bools) -> None:
         x = self.pick_points()[0]
         self.automatic.set_points(x[~manual], y[~manual])
         self.manual.set_points(x[manual], y[manual])
 
-    def _draw_overlays(self, traces: Ints) -> None:
-        key = [("●", BLUE, "Automatic or imported"), ("●", ORANGE, "Manual")]
-        for overlay in OVERLAYS:
-            rows = (
-                overlay.times(self.document, traces)
-                if self.overlay_actions[overlay.title].isChecked()
-                else []
-            )
-            item = self.overlays[overlay.title]
-            (item.setData if overlay.as_line else item.set_points)(*self._as_lines(rows))
-            key += [("━" if overlay.as_line else "●", overlay.colour, overlay.title)] * bool(rows)
-        self._key.set_entries(key)
+    def _is_manual(self) -> Bools:
+        assert self.gather
+        return self.document.picks.origin[self.gather.traces] == Origin.MANUAL
+
+    def _frame_new_picks(self) -> None:
+        """Those of a step; under a hand that is picking, the scale must not move."""
+        entry, panel = self.document.active(Kind.PICKS), self.image.panel
+        if entry and panel and entry.provenance.step and entry.id != self._framed_for:
+            self._framed_for = entry.id
+            self.set_home(panel.x_range, self.time_range(panel))
+
+    def _draw_error_bars(self, traces: Ints) -> None:
+        x, y = self.pick_points()
+        spread = 1e3 * self.document.picks.uncertainty[traces]
+        known = np.isfinite(y) & (spread > 0) & self.show_errors.isChecked()
+        ends = np.column_stack([y - spread, y + spread])[known]
+        self._error_bars.setData(np.repeat(x[known], 2), ends.ravel())
+
+    def _draw_edits(self, traces: Ints) -> list[LegendEntry]:
+        edits, x = self.document.trace_edits, self.pick_points()[0]
+        key, time_zero = [], self._on_plot(np.zeros(len(x)))
+        for item, flagged, entry in (
+            (self._killed, edits.killed[traces], ("×", ORANGE, "Killed")),
+            (self._flipped, edits.flipped[traces], ("▲", AMBER, "Flipped")),
+        ):
+            item.setData(x[flagged], np.nan_to_num(time_zero[flagged]))
+            if flagged.any():
+                key.append(entry)
+        return key
 
     def _flatten_anew(self) -> None:
         self.zoomed = False

@@ -3,14 +3,17 @@
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from nearsurf.project.entries import Kind
 from nearsurf.steps.first_breaks.faults import Finding, corrections_of, look_for_faults, set_corrections
 from nearsurf.survey.corrections import Correction
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.jobs import Job
+from nearsurf_app.widgets.actions import make_button
 from nearsurf_app.widgets.text import plain_label, show_text
+
+_ABOUT = "Looks for mis-triggered shots, misplaced sources and reversed channels."
 
 
 class FaultsPanel(QWidget):
@@ -20,20 +23,24 @@ class FaultsPanel(QWidget):
         self._found: list[Correction] = []
         self._found_in = document.survey
         self._applied: Sequence[Correction] = ()
-        self._column = QVBoxLayout(self)
-        self.find_button = self._button("Find field errors", self.run)
-        self.find_button.setProperty("primary", True)
-        self.verdict = plain_label(
-            "Looks for mis-triggered shots, misplaced sources and reversed channels.", "muted", True
-        )
-        self._column.addWidget(self.verdict)
+        self.find_button = make_button("Find field errors", self.run, f"{_ABOUT} (F5)", primary=True)
+        self.verdict = plain_label(_ABOUT, "muted", wrap=True)
         self.found_list = self._list(lambda: self._found)
-        self.correct_button = self._button("Correct the ticked ones", self._correct)
+        self.correct_button = make_button(
+            "Correct the ticked ones", self._correct, "The records stay as they are; Ctrl+Z takes it back."
+        )
         self._applied_heading = plain_label("Corrections in force", "heading")
-        self._column.addWidget(self._applied_heading)
         self.applied_list = self._list(lambda: self._applied)
-        self.take_back_button = self._button("Take back the ticked ones", self._take_back)
-        self._column.addStretch()
+        self.take_back_button = make_button(
+            "Take back the ticked ones", self._take_back, "Their traces return to how they were imported."
+        )
+        column = QVBoxLayout(self)
+        for widget in (
+            *(self.find_button, self.verdict, self.found_list, self.correct_button),
+            *(self._applied_heading, self.applied_list, self.take_back_button),
+        ):
+            column.addWidget(widget, 1 if isinstance(widget, QListWidget) else 0)
+        column.addStretch()
         document.changed.connect(self._refresh)
         self._refresh()
 
@@ -80,12 +87,6 @@ class FaultsPanel(QWidget):
         self.correct_button.setEnabled(bool(self._found and _ticked(self.found_list)))
         self.take_back_button.setEnabled(bool(_ticked(self.applied_list)))
 
-    def _button(self, text: str, run: Callable[[], None]) -> QPushButton:
-        button = QPushButton(text)
-        button.clicked.connect(lambda: run())
-        self._column.addWidget(button)
-        return button
-
     def _list(self, corrections: Callable[[], Sequence[Correction]]) -> QListWidget:
         widget = QListWidget()
         widget.setWordWrap(True)
@@ -94,7 +95,6 @@ class FaultsPanel(QWidget):
             lambda item: self._document.selection.mark(corrections()[widget.row(item)].traces)
         )
         widget.itemChanged.connect(self._refresh)
-        self._column.addWidget(widget, 1)
         return widget
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from nearsurf.core.errors import InputError
 from nearsurf.picking.options import Phase
-from nearsurf.project.entries import Kind
+from nearsurf.project.entries import Entry, Kind
 from nearsurf.steps.first_breaks import merge as merge_picks
 from nearsurf.steps.first_breaks import pick
 from nearsurf_app.state.document import Document
@@ -75,6 +75,10 @@ class PickPanel(StepPanel):
     def refresh(self) -> None:
         super().refresh()
         self._update_gather()
+
+    def _show_settings_of(self, entry: Entry) -> None:
+        super()._show_settings_of(entry)
+        self._points = pick.PickSettings(corridor=entry.provenance.settings.get("corridor", ())).corridor
 
     def _update_gather(self) -> None:
         self._gather.phase, self._gather.corridor = Phase(self.form.fields["phase"].value()), None

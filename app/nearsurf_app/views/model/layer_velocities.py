@@ -2,7 +2,6 @@
 
 import itertools
 
-from nearsurf.models.layered import LayeredModel
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.trial import TrialModel
 from nearsurf_app.views.line import LineView
@@ -19,15 +18,14 @@ class LayerVelocityView(LineView):
 
     def __init__(self, document: Document, trial: TrialModel) -> None:
         super().__init__(document, "Velocity (m/s)")
-        self._trial = trial
-        self._curves = [curve(self.canvas, colour, 1.5) for colour in _COLOURS]
         self.nodes = NodeMarks(self, trial, "velocity")
+        self._curves = [curve(self.canvas, colour, 1.5) for colour in _COLOURS]
         self.add_legend()
         trial.changed.connect(self.invalidate)
 
     def draw(self) -> None:
-        model = self._trial.shown
-        if not isinstance(model, LayeredModel):
+        model = self.nodes.model
+        if model is None:
             self.show_note("Build a layered model, or choose one in the project tree, to see its velocities.")
             return
         self.show_note("")

@@ -33,8 +33,8 @@ class NodeMarks:
         self._trial = trial
         self._kind = kind
         self.bars = view.canvas.add(pg.PlotCurveItem(pen=AMBER, connect="pairs"))
-        self._rims = Dots(view.canvas, "w", 9)  # to stand out from the rays
-        self.free, self.locked = Dots(view.canvas, ORANGE, 6), symbols(view.canvas, "s", 9, PINK, "w")
+        self._rims = Dots(view.canvas, "w", 7)  # to stand out from the rays
+        self.free, self.locked = Dots(view.canvas, ORANGE, 4.5), symbols(view.canvas, "s", 9, PINK, "w")
         self._has_bars = False
 
     @property

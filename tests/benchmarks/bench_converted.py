@@ -38,7 +38,7 @@ def _one_station():
         ("Uphole", (uphole.depth, uphole.velocity, uphole.dip), (depth, slow, dip), 0.1),
         ("Annealing", (pair.velocity_0, pair.velocity_1, pair.dip), (slow, fast, dip), 2),
     ):
-        error = round(100 * np.abs(np.divide(found, true) - 1).max(), 4)
+        error = round(100 * np.abs(np.divide(found, true) - 1).max(), 4)  # beyond that it is rounding noise
         yield Figure(f"{title}, from exact times: largest error", error, "%", 1, at_most=target)
 
 

@@ -3,15 +3,14 @@
 from nearsurf_app.views.statics.controls import Layout
 from tests.benchmarks.figures import Figure
 from tests.benchmarks.lines import reflection_project
-from tests.benchmarks.windows import ANSWER_MS, answer_ms, opened_window, settle, wait_until
+from tests.benchmarks.windows import ANSWER_MS, answer_ms, open_workspace, opened_window, settle, wait_until
 
 
 def figures(scratch):
     with opened_window(scratch) as window:
-        window.files.open_project(reflection_project(scratch))
-        window.page.show_workspace("Statics QC")
-        view = window.page.workspace.stacks
-        window.page.workspace.bring_forward(view)
+        workspace = open_workspace(window, reflection_project(scratch), "Statics QC")
+        view = workspace.stacks
+        workspace.bring_forward(view)
         wait_until(lambda: view.pair is not None)
         settle(window)
         flip, wipe = (view.controls.layouts[layout] for layout in (Layout.FLIP, Layout.WIPE))

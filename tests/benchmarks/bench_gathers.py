@@ -9,7 +9,7 @@ import nearsurf
 from nearsurf.formats.segy.writer import write_segy
 from tests.benchmarks.figures import Figure
 from tests.benchmarks.lines import process
-from tests.benchmarks.windows import ANSWER_MS, answer_ms, opened_window, settle
+from tests.benchmarks.windows import ANSWER_MS, answer_ms, open_workspace, opened_window
 from tests.support.grounds import fixed_spread, flat_layer_times, write_csv
 
 SHOTS, CHANNELS, SAMPLES, INTERVAL = 12, 1000, 2000, 0.001
@@ -18,10 +18,7 @@ DISPLAYS = {"Variable area": "1", "Wiggle": "2", "Density": "3"}
 
 def figures(scratch):
     with opened_window(scratch) as window:
-        window.files.open_project(_project(scratch))
-        window.page.show_workspace("First breaks")
-        settle(window)
-        yield from _answers(window.page.workspace.gather)
+        yield from _answers(open_workspace(window, _project(scratch), "First breaks").gather)
 
 
 def _answers(view):

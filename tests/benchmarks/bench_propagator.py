@@ -59,7 +59,7 @@ def figures(_scratch):
         )
         size = "{} × {} nodes".format(*shot.domain.shape)
         yield Figure(f"{size}, whole record: speed over {other}", their_record / record, "×", at_least=1.2)
-        yield Figure(f"{size}, gradient: speed over {other}", their_gradient / gradient, "×", at_least=2)
+        yield Figure(f"{size}, gradient: speed over {other}", their_gradient / gradient, "×", 3, at_least=2)
 
 
 def _on_threads(count, shots):

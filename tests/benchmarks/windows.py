@@ -34,6 +34,14 @@ def opened_window(scratch):
         application.processEvents()
 
 
+def open_workspace(window, project, title):
+    window.files.open_project(project)
+    settle(window)
+    window.page.show_workspace(title)
+    settle(window)
+    return window.page.workspace
+
+
 def wait_until(condition):
     deadline = time.monotonic() + _PATIENCE
     while not condition():
@@ -66,5 +74,8 @@ def answer_ms(view, painted, act):
     seconds = []
     for repeat in range(_REPEATS):
         QTest.qWait(_PAUSE_MS)  # other views catch up here, as they do under a user's hand
+        before = painted.grab().toImage()
         seconds.append(timed(answer, repeat)[1].seconds)
+        if painted.grab().toImage() == before:
+            raise RuntimeError("the action changed nothing on the screen")
     return 1e3 * np.median(seconds)

@@ -9,6 +9,8 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.models.grid import GridModel
 from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
+from nearsurf.steps.importing.settings import ImportSettings
+from nearsurf.steps.importing.step import import_files
 from nearsurf.steps.waveform.rrsd import RrsdSettings, rrsd
 from nearsurf.waveform.inversion import iterate
 from tests.support.early_arrival import new_project, shot_line
@@ -103,17 +105,29 @@ def test_an_inversion_shows_its_fit_and_undoes_in_one_step(user, measured):
     assert workspace.model_update.is_empty
 
 
+def test_the_early_arrivals_are_those_of_the_start_that_is_chosen(user, path):
+    with Project(path) as project:
+        import_files(project, ImportSettings(model=path.with_name("demo-true-grid.csv")), Monitor())
+    workspace = set_up(user, path, 1)
+    view = workspace.comparison
+    user.qtbot.waitUntil(
+        lambda: bool(view.comparison) and view.comparison.misfit < 0.001, timeout=PATIENCE_MS
+    )
+    user.choose(workspace.inversion.form.fields["start"].editor, "start")
+    user.qtbot.waitUntil(lambda: view.comparison.misfit > 0.005, timeout=20_000)
+
+
 def test_a_cancelled_run_changes_nothing_until_it_is_kept(user, path):
     workspace = set_up(user, path, 3)
     cancel_a_run(user, workspace)
     project, last = user.document.project, workspace.model.section.model
     assert project.undo_action is None
-    assert "iteration 1 of stage 1" in workspace.inversion.notice.text()
-    user.press(workspace.inversion.buttons["keep"])
+    assert "iteration 1 of stage 1" in workspace.inversion.unfinished.notice.text()
+    user.press(workspace.inversion.unfinished.buttons["keep"])
     np.testing.assert_array_equal(user.document.active_part(Kind.MODEL, GridModel).velocity, last.velocity)
     assert not workspace.inversion.unfinished.isVisible()
     cancel_a_run(user, workspace)
-    user.press(workspace.inversion.buttons["discard"])
+    user.press(workspace.inversion.unfinished.buttons["discard"])
     assert len(project.entries(Kind.MODEL)) == 2
     assert not workspace.inversion.unfinished.isVisible()
 
@@ -123,7 +137,7 @@ def test_a_run_resumes_when_the_project_is_opened_again(user, path):
     user.keys("Ctrl+W")
     workspace = user.open(path, "Waveform")
     assert len(workspace.misfit.points.y) == 2
-    user.press(workspace.inversion.buttons["resume"])
+    user.press(workspace.inversion.unfinished.buttons["resume"])
     assert user.document.active(Kind.MODEL).provenance.summary["iterations_done"] == 3
 
 
@@ -152,6 +166,9 @@ def test_the_movie_spreads_from_the_source_and_records_can_be_written(user, path
     assert reach[0] + 100 < reach[1] < 2600 * view.movie.time[35]
     user.keys("PgUp")
     assert view.movie is None
+    user.type_into(panel.form.fields["frequency"], 20)
+    user.type_into(panel.form.fields["wavelet"], path.with_name("demo-wavelet.csv"))
+    assert not panel.form.fields["frequency"].isVisible()
     user.press(panel.run_button)
     assert path.with_name("line-simulated.sgy").exists()
 

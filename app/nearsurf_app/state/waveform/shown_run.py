@@ -9,6 +9,8 @@ from nearsurf.steps.waveform.runs import Run, load_checkpoint
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 
+NO_MODEL = "No P-wave model is active. Choose one in the project, or build one in the Model workspace."
+
 
 class ShownRun(QObject):
     """An unfinished run stands in for the active model until another model becomes the active one."""

@@ -1,7 +1,6 @@
 """Observed, modelled and residual early arrivals of the selected shot, as the inversion sees them."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,12 +11,12 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Kind
 from nearsurf.steps.waveform.invert_settings import WaveformSettings
-from nearsurf.steps.waveform.runs import Inputs
 from nearsurf.survey.gather import ReadGather
-from nearsurf.waveform.comparison import ShotComparison, compare_shot
+from nearsurf.waveform.comparison import ShotComparison
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
-from nearsurf_app.state.waveform.shown_run import ShownRun
+from nearsurf_app.state.waveform.shot_question import ShotQuestion
+from nearsurf_app.state.waveform.shown_run import NO_MODEL, ShownRun
 from nearsurf_app.views.gather import raster
 from nearsurf_app.views.gather.browser import Sort
 from nearsurf_app.views.gather.controls import DisplayControls
@@ -32,10 +31,11 @@ from nearsurf_app.widgets.plot_items import curve, padded_range
 from nearsurf_app.widgets.theme import GREEN, ORANGE
 
 _BLOCKS = 12  # across an interleaved gather
+_FULL_SWING = 0.45  # of the observed traces' mean peak
 
 
 class ComparisonView(PlotView):
-    """Of the inversion on show; for any other model, with the settings that one would be started with."""
+    """Of the inversion on show; for any other model, of the start and settings in the panel."""
 
     title = "Early arrivals"
 
@@ -63,7 +63,7 @@ class ComparisonView(PlotView):
         add_shot_steps(self, keys=True)
         self.display = DisplayControls(self, Style(balanced=False))
         self.add_legend()
-        self._asked: tuple[object, ...] = ()
+        self._asked: ShotQuestion | None = None
         self._loader = Latest(self)
         self._loader.ready.connect(self._show)
         self._loader.failed.connect(self._show_nothing)
@@ -78,18 +78,18 @@ class ComparisonView(PlotView):
     def draw_selection(self) -> None:
         read = self.document.reader
         if read is None or self._shown.model is None:
-            self._asked = ()
+            self._asked = None
             self._show_nothing(
                 "Import SEG-Y or SEG-2 records: a waveform inversion needs their samples."
                 if read is None
-                else "No P-wave model to start from. Build one in the Model workspace, or import one."
+                else NO_MODEL
             )
         # While iterations come faster than a shot is modelled, overtaking each request would show none.
         elif not (self._loader.busy and self.document.jobs.busy):
             try:
                 self._ask(read)
             except InputError as error:
-                self._asked = ()
+                self._asked = None
                 self._show_nothing(str(error))
 
     def click(self, pointer: Pointer) -> None:
@@ -112,25 +112,16 @@ class ComparisonView(PlotView):
         return text + (f"   {left / energy:.1%} of this trace unexplained" if energy else "")
 
     def _ask(self, read: ReadGather) -> None:
-        project, shot, run = self.document.project, self.selection.shot, self._shown.run
-        settings = None if run else self._settings()
-        model = run.inversion.start if run and self.of_start.isChecked() else self._shown.model
-        band = run.inversion.history[-1].band if run else None
-        asked = (read, shot, model, band, settings, self.document.active(Kind.PICKS))
-        if asked == self._asked or model is None:
+        project, about = self.document.project, self._shown.run or self._settings()
+        results = (*project.entries(Kind.MODEL), *project.entries(Kind.PICKS))
+        question = ShotQuestion(read, self.selection.shot, about, self.of_start.isChecked(), results)
+        if question == self._asked:
             return
-        self._asked = asked
+        self._asked = question
 
         def compare(monitor: Monitor) -> ShotComparison:
             raster.warm_up()
-            if run:
-                inputs, options = run.inputs(project), run.inversion.options
-                options = replace(options, bands=(band,) if band else options.bands)
-            else:
-                assert settings
-                inputs, options = Inputs.named_by(project, settings), settings.options(0)
-            evidence = inputs.evidence(project, read)
-            return compare_shot(evidence, replace(options, rrsd_use="joint"), model, shot, monitor)
+            return question.answer(project, monitor)
 
         self._loader.request(compare)
 
@@ -156,7 +147,7 @@ class ComparisonView(PlotView):
         samples, striped = self._chosen(found)
         panel = Panel(process(samples), x, 1e3 * observed.first_sample_time, 1e3 * observed.interval)
         # One scale for all, so that a small residual looks small.
-        self.image.reference_amplitude = 0.45 * float(np.abs(process(observed.samples)).max(1).mean())
+        self.image.reference_amplitude = _FULL_SWING * float(np.abs(process(observed.samples)).max(1).mean())
         self.image.set_panel(panel)
         self.image.set_style(self.display.style)
         self.opens.setData(x, 1e3 * found.window_start)
@@ -170,7 +161,7 @@ class ComparisonView(PlotView):
             f"{100 * found.misfit:.3g}% unexplained at {found.band.low:g} to {found.band.high:g} Hz",
             "Time (ms)",
         )
-        self.legend.set_entries([("▮", ORANGE, "Modelled")] * bool(striped.any()))
+        self.legend.set_entries([("▮", ORANGE, "Modelled")] * bool(striped.any()) + [("┅", GREEN, "Window")])
         self.set_home(panel.x_range, (top, bottom))
 
     def _chosen(self, found: ShotComparison) -> tuple[Samples, Bools]:

@@ -5,13 +5,14 @@ import pyqtgraph as pg
 
 from nearsurf.core.arrays import Floats
 from nearsurf.project.entries import Kind
-from nearsurf.waveform.migration import ImageGathers, Migration
+from nearsurf.waveform.image_gathers import ImageGathers
+from nearsurf.waveform.migration import Migration
 from nearsurf_app.state.document import Document
-from nearsurf_app.views.line import LineView
+from nearsurf_app.views.line import DISTANCE, LineView
 from nearsurf_app.views.waveform.choices import add_choice
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import NOTHING, Dots, ValueImage, padded_range
-from nearsurf_app.widgets.theme import BLUE, PINK
+from nearsurf_app.widgets.theme import BLUE, PINK, plot_colours
 
 _MOST_PIXELS = 4000
 _AROUND_REFLECTOR = 45  # cells that a view shows on either side
@@ -24,7 +25,7 @@ class MigrationView(LineView):
         super().__init__(document, "Elevation (m)")
         self.image = ValueImage(self.canvas)
         self.compared, self.deviations = Dots(self.canvas, PINK, 5), Dots(self.canvas, BLUE, 5)
-        self._zero = self.canvas.add(pg.InfiniteLine(0, angle=0, pen="#7c8894"))
+        self._zero = self.canvas.add(pg.InfiniteLine(0, angle=0, pen=plot_colours().muted))
         self.mode = add_choice(self, ("Stack", "Image gathers", "Depth deviations"))
         self.mode.currentIndexChanged.connect(self.fit)
         self.add_legend()
@@ -48,7 +49,7 @@ class MigrationView(LineView):
             dots.set_points(
                 *((part.gathers.x, part.gathers.deviation) if part and as_points else (NOTHING, NOTHING))
             )
-        self.canvas.setLabel("left", "Deeper than the mean (m)" if as_points else "Elevation (m)")
+        self.canvas.set_labels(DISTANCE, "Deeper than the mean (m)" if as_points else "Elevation (m)")
         self._zero.setVisible(as_points)
         for item in (self.image.item, self.image.bar.item):
             item.setVisible(not as_points)
@@ -77,7 +78,7 @@ class MigrationView(LineView):
             (x[0] - cell / 2, x[-1] + cell / 2),
             (image.z[0] + cell / 2, image.z[-1] - cell / 2),
         )
-        self.image.set_scale("Amplitude", "diverging", (-1, 1))
+        self.image.set_scale("Relative amplitude", "diverging", (-1, 1))
         self.set_heights(
             (max(image.reflector_z - reach, image.z[-1]), min(image.reflector_z + reach, image.z[0]))
         )

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 import pyqtgraph as pg
+from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
-from PySide6.QtGui import QHideEvent
+from PySide6.QtGui import QColor, QHideEvent
 from PySide6.QtWidgets import QSlider
 
 from nearsurf.core.monitor import Monitor
@@ -18,8 +19,7 @@ from nearsurf_app.views.model.plain_section import Section
 from nearsurf_app.views.waveform.choices import add_shot_steps
 from nearsurf_app.views.waveform.sections import RunModelView
 from nearsurf_app.widgets.actions import make_action, set_icon
-from nearsurf_app.widgets.plot_items import colour_map
-from nearsurf_app.widgets.theme import ORANGE
+from nearsurf_app.widgets.theme import BLUE, ORANGE
 
 _FRAME_MS = 50
 _CLIP = 0.995  # each frame saturates at this quantile, since waves fade as they spread
@@ -36,20 +36,15 @@ class MovieView(RunModelView):
         self.movie: Movie | None = None
         self._made_of: tuple[object, ...] = ()
         self.waves = self.canvas.add(pg.ImageItem(axisOrder="row-major"))
-        colours = colour_map("diverging").getLookupTable(nPts=255, alpha=True)
-        colours[:, :3] = np.repeat(colours[[25, -25], :3], (127, 128), axis=0)
-        colours[:, 3] = 255 * np.abs(np.linspace(-1, 1, 255)) ** 0.8
-        self.waves.setLookupTable(colours)
+        self.waves.setLookupTable(_see_through(BLUE, ORANGE))
         self._clock = QTimer(self, interval=_FRAME_MS)
-        self._clock.timeout.connect(
-            lambda: self.slider.setValue((self.slider.value() + 1) % (self.slider.maximum() + 1))
-        )
+        self._clock.timeout.connect(self._next_frame)
         self._maker = Latest(self)
         self._maker.ready.connect(self._show)
         self._maker.failed.connect(self._give_up)
 
     def add_controls(self) -> None:
-        tip = "Shoot the selected shot with the settings under Simulate, and play its wavefield."
+        tip = "Play the selected shot through the model on show, with the source and top under Simulate."
         self.play = make_action(
             self, "Play the wavefield", self._toggle, icon="play", keys=["Space"], tip=tip, checked=False
         )
@@ -57,7 +52,7 @@ class MovieView(RunModelView):
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setToolTip("Time after the shot")
         self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.slider.setFixedWidth(200)
+        self.slider.setFixedWidth(140)
         self.slider.setEnabled(False)
         self.slider.valueChanged.connect(self._draw_frame)
         self.slider.sliderPressed.connect(lambda: self._set_playing(False))
@@ -72,10 +67,11 @@ class MovieView(RunModelView):
         )
 
     def legend_entries(self) -> list[tuple[str, str, str]]:
-        state = "shooting…" if self._maker.busy else "press play"
-        if self.movie:
-            state = f"pressure at {1e3 * self.movie.time[self.slider.value()]:.1f} ms"
-        return [("★", ORANGE, f"Shot {self.selection.shot + 1}: {state}")]
+        shot = f"Shot {self.selection.shot + 1}"
+        if self.movie is None:
+            return [("★", ORANGE, f"{shot}: {'shooting…' if self._maker.busy else 'press play'}")]
+        time = f"{shot} at {1e3 * self.movie.time[self.slider.value()]:.1f} ms"
+        return [("★", ORANGE, time), ("▮", ORANGE, "High pressure"), ("▮", BLUE, "Low")]
 
     def draw_selection(self) -> None:
         super().draw_selection()
@@ -106,12 +102,8 @@ class MovieView(RunModelView):
                 self._set_playing(self.shown.model is not None)
 
     def _make(self) -> None:
-        survey, model, shot, settings = (
-            self.document.survey,
-            self.shown.model,
-            self.selection.shot,
-            self._settings(),
-        )
+        survey, model = self.document.survey, self.shown.model
+        shot, settings = self.selection.shot, self._settings()
         if model is None or self._made_of == (model, shot, settings):
             return
 
@@ -126,7 +118,10 @@ class MovieView(RunModelView):
     def _set_playing(self, playing: bool) -> None:
         self.play.setChecked(playing)
         set_icon(self.play, "pause" if playing else "play")
-        self._clock.start() if playing and self.movie else self._clock.stop()
+        if playing and self.movie:
+            self._clock.start()
+        else:
+            self._clock.stop()
 
     def _drop(self) -> None:
         self._maker.drop()
@@ -146,6 +141,9 @@ class MovieView(RunModelView):
         self._set_playing(self.play.isChecked())
         self._draw_frame()
 
+    def _next_frame(self) -> None:
+        self.slider.setValue((self.slider.value() + 1) % (self.slider.maximum() + 1))
+
     def _draw_frame(self) -> None:
         self.slider.setEnabled(self.movie is not None)
         self.waves.setVisible(self.movie is not None)
@@ -156,3 +154,10 @@ class MovieView(RunModelView):
             reach = max(float(np.quantile(size, _CLIP)), 0.2 * float(size.max())) or 1.0
             self.waves.setImage(frame, levels=(-reach, reach))
             self.waves.setRect(QRectF(QPointF(x[0] - half, z[0] + half), QPointF(x[-1] + half, z[-1] - half)))
+
+
+def _see_through(negative: str, positive: str) -> NDArray[np.uint8]:
+    """A table of colours that fade out toward zero, where the model shows."""
+    colours = np.repeat([QColor(negative).getRgb(), QColor(positive).getRgb()], 128, axis=0)
+    colours[:, 3] = 255 * np.abs(np.linspace(-1, 1, 256)) ** 0.8
+    return colours.astype(np.uint8)

@@ -12,7 +12,7 @@ from nearsurf.waveform.rrsd import Rrsd
 from nearsurf.waveform.rrsd_goal import model_rrsd
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
-from nearsurf_app.state.waveform.shown_run import ShownRun
+from nearsurf_app.state.waveform.shown_run import NO_MODEL, ShownRun
 from nearsurf_app.views.first_breaks.matrix import MatrixView, TraceValues, paint_matrix
 from nearsurf_app.views.line import LineView
 from nearsurf_app.views.waveform.choices import add_choice, add_shot_steps
@@ -21,7 +21,6 @@ from nearsurf_app.widgets.plot_items import Dots, curve, padded_range
 from nearsurf_app.widgets.theme import BLUE, ORANGE, plot_colours
 
 _NO_RRSD = "No RRSD yet. Draw a deep reflection on the records (W), then measure RRSD."
-_NO_MODEL = "There is no P-wave model to predict RRSD from. Build or import one."
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +56,13 @@ class _Source:
         return TraceValues(f"{what} RRSD (ms)", values, diverging=True)
 
 
+@dataclass(frozen=True, eq=False)
+class _Predicted:
+    source: _Source
+    by_start: Floats
+    by_model: Floats
+
+
 class RrsdMatrixView(MatrixView):
     title = "RRSD"
 
@@ -70,7 +76,7 @@ class RrsdMatrixView(MatrixView):
         source, what = _Source.of(self.document, self._run), self.mode.currentText()
         if source is None or (source.model is None and what in ("Modelled", "Residual")):
             self.painter.drop()
-            self.show_note(_NO_MODEL if source else _NO_RRSD)
+            self.show_note(NO_MODEL if source else _NO_RRSD)
         else:
             # One scale for measured, modelled and residual, so that a small residual looks small.
             reach = 1e3 * float(np.quantile(np.abs(source.rrsd.shift), 0.98))
@@ -86,7 +92,7 @@ class RrsdShotView(LineView):
     def __init__(self, document: Document, shown: ShownRun) -> None:
         super().__init__(document, "RRSD (ms)")
         self._run = shown
-        self._found: tuple[_Source, Floats, Floats] | None = None
+        self._found: _Predicted | None = None
         self.start, self.modelled = curve(self.canvas), curve(self.canvas, ORANGE, 1.5)
         self.measured = Dots(self.canvas, BLUE, 6)
         add_shot_steps(self)
@@ -99,7 +105,7 @@ class RrsdShotView(LineView):
     def draw(self) -> None:
         if source := _Source.of(self.document, self._run):
             self._loader.request(
-                lambda _: (source, source.modelled(source.start), source.modelled(source.model))
+                lambda _: _Predicted(source, source.modelled(source.start), source.modelled(source.model))
             )
         else:
             self._loader.drop()
@@ -110,7 +116,8 @@ class RrsdShotView(LineView):
     def draw_selection(self) -> None:
         if self._found is None:
             return
-        (source, start, modelled), shot, muted = self._found, self.selection.shot, plot_colours().muted
+        source, start, modelled = self._found.source, self._found.by_start, self._found.by_model
+        shot, muted = self.selection.shot, plot_colours().muted
         survey, rrsd = source.survey, source.rrsd
         rows = survey.shot[rrsd.trace] == shot
         x = (survey.receiver_x[rrsd.trace[rows]] + survey.receiver_x[rrsd.next_trace[rows]]) / 2
@@ -118,7 +125,7 @@ class RrsdShotView(LineView):
         self.start.setData(x, 1e3 * start[rows], pen=muted)
         self.modelled.setData(x, 1e3 * modelled[rows])
         self.legend.set_entries(
-            [("●", BLUE, f"Measured in shot {shot + 1}")]
+            [("●", BLUE, f"Measured, shot {shot + 1}")]
             + [("━", ORANGE, "Modelled")] * (source.model is not None)
             + [("━", muted, "Start")] * (source.start is not None)
         )
@@ -127,7 +134,7 @@ class RrsdShotView(LineView):
     def describe(self, pointer: Pointer) -> str:
         return f"{pointer.x:.1f} m   {pointer.y:.2f} ms"
 
-    def _show(self, found: tuple[_Source, Floats, Floats]) -> None:
+    def _show(self, found: _Predicted) -> None:
         self._found = found
         self.show_note("")
         self.draw_selection()

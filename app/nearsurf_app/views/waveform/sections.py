@@ -4,7 +4,7 @@ import numpy as np
 
 from nearsurf.models.convert import Model
 from nearsurf_app.state.document import Document
-from nearsurf_app.state.waveform.shown_run import ShownRun
+from nearsurf_app.state.waveform.shown_run import NO_MODEL, ShownRun
 from nearsurf_app.views.model.plain_section import ModelView, Section
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.theme import ORANGE
@@ -12,12 +12,12 @@ from nearsurf_app.widgets.theme import ORANGE
 
 class RunModelView(ModelView):
     title = "Model"
-    nothing = "No P-wave model to start from. Build one in the Model workspace, or import one."
+    nothing = NO_MODEL
 
     def __init__(self, document: Document, shown: ShownRun) -> None:
         self.shown = shown
         super().__init__(document)
-        self.canvas.setLabel("bottom", "Distance (m)")
+        self.canvas.set_labels("Distance (m)", "Elevation (m)")
         shown.changed.connect(self.invalidate)
 
     def shown_model(self) -> Model | None:
@@ -42,7 +42,7 @@ class UpdateView(RunModelView):
         self.show_values(section, update, "Update (m/s)", "diverging", (-reach, reach))
 
     def legend_entries(self) -> list[tuple[str, str, str]]:
-        return [("", ORANGE, "Velocity gained since the start")]
+        return [("", ORANGE, "Gained since the start")]
 
     def describe(self, pointer: Pointer) -> str:
         text = super().describe(pointer)

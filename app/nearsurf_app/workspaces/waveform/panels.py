@@ -5,10 +5,9 @@ from typing import Any
 from PySide6.QtCore import Signal
 
 from nearsurf.core.errors import InputError
-from nearsurf.project.entries import Entry, Kind, Summary
+from nearsurf.project.entries import Kind, Summary
 from nearsurf.steps.settings import validated
-from nearsurf.steps.waveform import rrsd, simulate
-from nearsurf.steps.waveform.common import settings_as_given
+from nearsurf.steps.waveform import migrate, rrsd, simulate
 from nearsurf.waveform.rrsd import Reflection, Rrsd
 from nearsurf_app.state.document import Document
 from nearsurf_app.widgets.fields import PathField, TextField
@@ -17,21 +16,13 @@ from nearsurf_app.workspaces.step_panel import StepPanel
 
 
 class WavePanel(StepPanel):
-    """For steps whose settings name files."""
+    """Says when its step is done, for the result's view to come forward."""
 
     done = Signal()
 
     def finished(self, summary: Summary) -> None:
         super().finished(summary)
         self.done.emit()
-
-    def _show_settings_of(self, entry: Entry) -> None:
-        super()._show_settings_of(entry)
-        given = settings_as_given(self.document.project, entry.provenance)
-        fields = self.form.fields
-        self.form.set_values(
-            {name: given.get(name) for name in fields if isinstance(fields[name], PathField)}
-        )
 
     def set_placeholder(self, name: str, text: str) -> None:
         field = self.form.fields[name]
@@ -70,21 +61,33 @@ class RrsdPanel(WavePanel):
             self.set_placeholder(name, "")
 
 
-class SimulatePanel(WavePanel):
+class MigrationPanel(WavePanel):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, migrate.STEP, Kind.IMAGE)
+
+    def refresh(self) -> None:
+        super().refresh()
+        self.set_placeholder("wavelet", "Auto")
+
+
+class SimulatePanel(StepPanel):
     def __init__(self, document: Document) -> None:
         super().__init__(document, simulate.STEP, None)
         out, project = self.form.fields["out"], document.project.path
         assert isinstance(out, PathField)
         out.saves = True
         out.set_value(project.with_name(f"{project.stem}-simulated.sgy"))
+        self.form.edited.connect(self._offer_shapes)
 
     def shooting(self) -> simulate.ShootingSettings:
         """The part of the form that a movie needs too."""
-        values = self.form.values()
-        return validated(
-            simulate.ShootingSettings, {name: values[name] for name in simulate.ShootingSettings.model_fields}
-        )
+        wanted = simulate.ShootingSettings.model_fields
+        values = {name: value for name, value in self.form.values().items() if name in wanted}
+        return validated(simulate.ShootingSettings, values)
 
     def finished(self, summary: Summary) -> None:
         self.form.show_derived(summary)
         self.document.status.emit(f"Wrote {summary['shots']:,} shots to {summary['file']}")
+
+    def _offer_shapes(self) -> None:
+        self.form.hide_settings(("shape", "frequency") if self.form.fields["wavelet"].value() else ())

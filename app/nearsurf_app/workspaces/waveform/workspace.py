@@ -5,8 +5,6 @@ from functools import partial
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMenu
 
-from nearsurf.project.entries import Kind
-from nearsurf.steps.waveform import migrate
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.waveform.shown_run import ShownRun
 from nearsurf_app.tools.waveform.reflection import ReflectionTool
@@ -21,7 +19,7 @@ from nearsurf_app.views.waveform.rrsd import RrsdMatrixView, RrsdShotView
 from nearsurf_app.views.waveform.sections import RunModelView, UpdateView
 from nearsurf_app.workspaces.base import ACROSS, DOWN, Workspace
 from nearsurf_app.workspaces.waveform.inversion_panel import InversionPanel
-from nearsurf_app.workspaces.waveform.panels import RrsdPanel, SimulatePanel, WavePanel
+from nearsurf_app.workspaces.waveform.panels import MigrationPanel, RrsdPanel, SimulatePanel
 
 _TYPING_MS = 400
 
@@ -32,7 +30,7 @@ class WaveformWorkspace(Workspace):
         self.shown = shown = ShownRun(document, self)
         self.measuring = self.add_panel("RRSD", RrsdPanel(document))
         self.inversion = self.add_panel("Inversion", InversionPanel(document, shown))
-        self.migrating = self.add_panel("Migration check", WavePanel(document, migrate.STEP, Kind.IMAGE))
+        self.migrating = self.add_panel("Migration check", MigrationPanel(document))
         self.simulating = self.add_panel("Simulate", SimulatePanel(document))
         self.panels.setCurrentWidget(self.inversion)
 
@@ -49,7 +47,7 @@ class WaveformWorkspace(Workspace):
 
         self.records.add_tools([ReflectionTool(self.records, self._set_reflection), Navigate()])
         menu = QMenu("Inversion", self)
-        menu.addActions(list(self.inversion.commands.values()))
+        menu.addActions(list(self.inversion.unfinished.commands.values()))
         self.menus.append(menu)
         self._follow_panels()
         self._share_keys(self.records, self.comparison)
@@ -91,14 +89,22 @@ class WaveformWorkspace(Workspace):
 
     def _share_keys(self, first: View, second: View) -> None:
         """Both gathers answer to the same keys: the first while it is in front, and else the second."""
-        keys = {view: {action: action.shortcuts() for action in view.actions()} for view in (first, second)}
-        taken = [{key.toString() for own in keys[view].values() for key in own} for view in (first, second)]
+        shared = _keys_of(first) & _keys_of(second)
+        rivals = [
+            (view, action, action.shortcuts())
+            for view in (first, second)
+            for action in view.actions()
+            if action.shortcut().toString() in shared
+        ]
 
         def hand_over(first_in_front: bool) -> None:
-            for view in (first, second):
-                for action, own in keys[view].items():
-                    if action.shortcut().isEmpty() or action.shortcut().toString() in taken[0] & taken[1]:
-                        action.setShortcuts(own if (view is first) == first_in_front else [])
+            holder = first if first_in_front else second
+            for view, action, keys in rivals:
+                action.setShortcuts(keys if view is holder else [])
 
         self.docks[first].visibilityChanged.connect(hand_over)
         hand_over(False)
+
+
+def _keys_of(view: View) -> set[str]:
+    return {key.toString() for action in view.actions() for key in action.shortcuts()}

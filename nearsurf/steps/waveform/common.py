@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from nearsurf.project.contents import geometry_entry
-from nearsurf.project.entries import Entry, Kind, Provenance
+from nearsurf.project.entries import Entry, Kind
 from nearsurf.project.project import Project
 from nearsurf.steps.settings import Place, Unit
 from nearsurf.waveform.executors import Resources, cluster
@@ -34,7 +34,11 @@ TimeStep = Annotated[
     float | None,
     Unit("s"),
     Place.ADVANCED,
-    Field(ge=1e-7, title="Time step", description="By default the longest that is stable and accurate."),
+    Field(
+        ge=1e-7,
+        title="Time step",
+        description="Of the finite differences; by default the longest that is stable and accurate.",
+    ),
 ]
 Gigabytes = Annotated[
     float,
@@ -62,9 +66,3 @@ def resources(scheduler: str | None, gigabytes: float) -> Iterator[Resources]:
 def record_entries(project: Project) -> list[Entry | None]:
     """What the traces that are read depend on."""
     return [geometry_entry(project), project.newest(Kind.TRACE_EDITS)]
-
-
-def settings_as_given(project: Project, provenance: Provenance) -> dict[str, Any]:
-    """Stored settings, with their files found again from the project's folder."""
-    files = {name: path for name in ("wavelet", "table") if (path := provenance.settings.get(name))}
-    return provenance.settings | {name: str(project.path.parent / path) for name, path in files.items()}

@@ -1,17 +1,20 @@
 """The step that inverts early arrivals, and that resumes or keeps a run which was interrupted."""
 
 import time
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Self
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.project.entries import Kind, Summary
+from nearsurf.models.grid import GridModel
+from nearsurf.project.entries import Kind, Provenance, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
 from nearsurf.steps.modelling.p_models import with_fit
 from nearsurf.steps.step import Step
-from nearsurf.steps.waveform.common import record_entries, resources, settings_as_given
+from nearsurf.steps.waveform.common import record_entries, resources
 from nearsurf.steps.waveform.invert_settings import WaveformSettings
 from nearsurf.steps.waveform.invert_summary import summarize
 from nearsurf.steps.waveform.runs import (
@@ -24,14 +27,14 @@ from nearsurf.steps.waveform.runs import (
 )
 from nearsurf.waveform.descent import Memory
 from nearsurf.waveform.executors import Resources
-from nearsurf.waveform.inversion import iterate
-from nearsurf.waveform.options import Evidence
+from nearsurf.waveform.inversion import Inversion, iterate
+from nearsurf.waveform.options import Evidence, InversionOptions
 
 __all__ = ["STEP", "WaveformSettings", "invert"]
 
 _CHECKPOINT_SECONDS = 5.0
 _WORSE_FIT, _NEGLIGIBLE_MS = 2.0, 0.2
-_MAY_CHANGE = {"unfinished", "name", "memory", "scheduler"}  # none of them changes the model
+_MAY_CHANGE = {"unfinished", "name", "memory", "scheduler"}  # none of them changes the model beyond rounding
 
 
 def invert(project: Project, settings: WaveformSettings, monitor: Monitor) -> Summary:
@@ -44,28 +47,27 @@ def invert(project: Project, settings: WaveformSettings, monitor: Monitor) -> Su
         return _go_on(project, settings, monitor)
     inputs = Inputs.named_by(project, settings)
     provenance = STEP.provenance(project, settings, [*record_entries(project), *inputs.entries.values()])
-    with TraceReader(project) as read, resources(settings.scheduler, settings.memory) as machine:
-        evidence = inputs.evidence(project, read)
-        shots = len(evidence.survey.shots)
-        if settings.hold_out and settings.hold_out > shots:
-            raise InputError(f"The line has only {shots} shots.", "Hold out a larger share of them.")
+    with _Work.opened(project, settings, inputs, monitor) as work:
+        options = settings.options(len(work.evidence.survey.shots))
         if checkpoint_path(project).exists():
             monitor.warn("This run takes the place of an unfinished one.")
-        states = iterate(evidence, settings.options(shots), monitor, machine)
-        run = _follow(project, (Run(state, inputs.wavelet, provenance) for state in states), monitor)
-        return _file(project, settings, run, evidence, machine, monitor)
+        return work.file(work.follow(options, provenance))
 
 
 def _go_on(project: Project, asked: WaveformSettings, monitor: Monitor) -> Summary:
     saved = _unfinished_run(project, asked)
+    inputs = saved.inputs(project)
+    # History lists the run where it ends, and results that were made since it began must not change its meaning.
+    stored = saved.provenance.settings | inputs.as_settings(project)
+    stored["name"] = asked.name or stored["name"]
+    provenance = replace(saved.provenance, settings=stored)
     changes = asked.model_dump(exclude_defaults=True) | {"scheduler": asked.scheduler}
-    settings = WaveformSettings(**settings_as_given(project, saved.provenance) | changes)
-    with TraceReader(project) as read, resources(settings.scheduler, settings.memory) as machine:
-        evidence, run = saved.inputs(project).evidence(project, read), saved
-        if settings.unfinished == "resume":
-            states = iterate(evidence, saved.inversion, monitor, machine)
-            run = _follow(project, (replace(saved, inversion=state) for state in states), monitor)
-        return _file(project, settings, run, evidence, machine, monitor)
+    with _Work.opened(project, WaveformSettings(**stored | changes), inputs, monitor) as work:
+        for warning in provenance.summary.get("warnings", ()):
+            monitor.warn(warning)
+        if asked.unfinished == "keep":
+            return work.file(replace(saved, provenance=provenance))
+        return work.file(work.follow(saved.inversion, provenance))
 
 
 def _unfinished_run(project: Project, asked: WaveformSettings) -> Run:
@@ -79,59 +81,76 @@ def _unfinished_run(project: Project, asked: WaveformSettings) -> Run:
         )
     if asked.unfinished == "resume" and saved.is_outdated(project):
         raise InputError(
-            "The geometry, start, picks or RRSD have changed since the run was interrupted.",
+            "The geometry, traces, start, picks or RRSD have changed since the run was interrupted.",
             "Undo that change, keep the last iteration, or start a new run.",
             project.path,
         )
     return saved
 
 
-def _follow(project: Project, runs: Iterable[Run], monitor: Monitor) -> Run:
-    """The last of the runs, which is also in the checkpoint however this ends."""
-    latest, saved, due = None, None, 0.0
-    try:
-        for latest in runs:
-            if time.monotonic() >= due:
-                save_checkpoint(project, saved := latest)
-                due = time.monotonic() + _CHECKPOINT_SECONDS
-            monitor.preview(latest)
-    finally:
-        if latest and latest is not saved:
-            save_checkpoint(project, latest)
-    assert latest
-    return latest
+@dataclass(frozen=True, eq=False)
+class _Work:
+    """A run's records and processors, for as long as they are open."""
 
+    project: Project
+    settings: WaveformSettings
+    inputs: Inputs
+    evidence: Evidence
+    machine: Resources
+    monitor: Monitor
 
-def _file(
-    project: Project,
-    settings: WaveformSettings,
-    run: Run,
-    evidence: Evidence,
-    machine: Resources,
-    monitor: Monitor,
-) -> Summary:
-    run, entries = (
-        replace(run, inversion=replace(run.inversion, memory=Memory())),
-        run.inputs(project).entries,
-    )
-    parts, fit = with_fit(project, run.inversion.model, entries.get(Kind.PICKS), monitor)
-    named = {"start": Kind.MODEL, "picks_name": Kind.PICKS, "rrsd_name": Kind.RRSD}
-    summary: Summary = fit | {key: entries[kind].name for key, kind in named.items() if kind in entries}
-    if "rms_ms" in fit:
-        summary["start_rms_ms"] = with_fit(project, evidence.start, entries[Kind.PICKS], monitor)[1]["rms_ms"]
-        _warn_of_drift(summary["start_rms_ms"], fit["rms_ms"], monitor)
-    summary |= summarize(settings, run.inversion, evidence, machine, monitor)
-    monitor.check()
-    summary["warnings"] = monitor.take_new_warnings()
-    # The inputs as they were when the run began, so that one which was edited meanwhile shows.
-    provenance = replace(run.provenance, summary=summary)
-    cut_short = settings.unfinished == "keep"  # which no settings would repeat
-    with (
-        project.edit("Keep the last iteration") if cut_short else project.edit(STEP.title, provenance) as edit
-    ):
-        entry = edit.add(Kind.MODEL, settings.name or "waveform", [*parts, *run.parts], provenance)
-    discard_checkpoint(project)
-    return {"name": entry.name} | summary
+    @classmethod
+    @contextmanager
+    def opened(
+        cls, project: Project, settings: WaveformSettings, inputs: Inputs, monitor: Monitor
+    ) -> Iterator[Self]:
+        with TraceReader(project) as read, resources(settings.scheduler, settings.memory) as machine:
+            yield cls(project, settings, inputs, inputs.evidence(project, read), machine, monitor)
+
+    def follow(self, beginning: InversionOptions | Inversion, provenance: Provenance) -> Run:
+        """The run to its end. However that comes, the checkpoint holds its last iteration and its warnings."""
+        latest, saved, due = None, None, 0.0
+        try:
+            for state in iterate(self.evidence, beginning, self.monitor, self.machine):
+                warned = replace(provenance, summary={"warnings": list(self.monitor.warnings)})
+                latest = Run(state, self.inputs.wavelet, warned)
+                if time.monotonic() >= due:
+                    save_checkpoint(self.project, saved := latest)
+                    due = time.monotonic() + _CHECKPOINT_SECONDS
+                self.monitor.preview(latest)
+        finally:
+            if latest and latest is not saved:
+                save_checkpoint(self.project, latest)
+        assert latest
+        return latest
+
+    def file(self, run: Run) -> Summary:
+        project, monitor = self.project, self.monitor
+        run = replace(run, inversion=replace(run.inversion, memory=Memory()))
+        parts, fit = self._fit_to_picks(run.inversion.model)
+        summary = fit | self.inputs.names
+        summary |= summarize(self.settings, run.inversion, self.evidence, self.machine, monitor)
+        monitor.check()
+        summary["warnings"] = monitor.take_new_warnings()
+        # The inputs as they were when the run began, so that one which was edited meanwhile shows.
+        provenance = replace(run.provenance, summary=summary)
+        cut_short = self.settings.unfinished == "keep"  # which no settings would repeat
+        with (
+            project.edit("Keep the last iteration")
+            if cut_short
+            else project.edit(STEP.title, provenance) as edit
+        ):
+            entry = edit.add(Kind.MODEL, self.settings.name or "waveform", [*parts, *run.parts], provenance)
+        discard_checkpoint(project)
+        return {"name": entry.name} | summary
+
+    def _fit_to_picks(self, model: GridModel) -> tuple[list[object], Summary]:
+        picks = self.inputs.entries.get(Kind.PICKS)
+        parts, fit = with_fit(self.project, model, picks, self.monitor)
+        if "rms_ms" in fit:
+            fit["start_rms_ms"] = with_fit(self.project, self.inputs.start, picks, self.monitor)[1]["rms_ms"]
+            _warn_of_drift(fit["start_rms_ms"], fit["rms_ms"], self.monitor)
+        return parts, fit
 
 
 def _warn_of_drift(before: float, after: float, monitor: Monitor) -> None:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from nearsurf.core.errors import InputError
 from nearsurf.project.entries import Kind
 from nearsurf.steps.settings import (
     Flags,
@@ -39,7 +40,7 @@ class WaveformSettings(Settings):
     wavelet: Path | None = Field(
         None,
         title="Wavelet",
-        description="A table of time_s and amplitude; by default each shot's is estimated.",
+        description="The source, as a table of time_s and amplitude; by default each shot's is estimated.",
     )
     bands: Annotated[tuple[Band, ...], spelled_with_colons(Band), Flags(("--band",)), Unit("Hz")] = Field(
         (),
@@ -76,13 +77,19 @@ class WaveformSettings(Settings):
         ge=0.25,
         le=100,
         title="Window",
-        description="How long the window stays open; by default 4 periods with a wavelet, else 1.5.",
+        description="How long it stays open after the first arrival; by default 4 periods with a wavelet, else 1.5.",
     )
     min_offset: Annotated[Metres, Place.ADVANCED] = Field(
-        None, ge=0, title="Least offset", description="By default a quarter of the shortest wavelength."
+        None,
+        ge=0,
+        title="Nearest offset",
+        description="Leave out nearer traces; by default a quarter of the shortest wavelength.",
     )
     max_offset: Annotated[Metres, Place.ADVANCED] = Field(
-        None, gt=0, title="Most offset", description="By default the longest of the line."
+        None,
+        gt=0,
+        title="Farthest offset",
+        description="Leave out farther traces, and model a third as deep; by default the line's longest.",
     )
     hold_out: Annotated[int | None, Place.ADVANCED] = Field(
         None,
@@ -94,14 +101,17 @@ class WaveformSettings(Settings):
         "lbfgs", title="Method", description="L-BFGS, or nonlinear conjugate gradients."
     )
     min_velocity: Annotated[Velocity, Place.ADVANCED] = Field(
-        None, ge=20, title="Least velocity", description="A bound; by default 0.6 of the start's least."
+        None,
+        ge=20,
+        title="Least velocity",
+        description="A lower bound on the model; by default 0.6 of the start's least.",
     )
     max_velocity: Annotated[Velocity, Place.ADVANCED] = Field(
         None,
         ge=20,
         le=20_000,
-        title="Most velocity",
-        description="A bound; by default 1.25 of the start's greatest.",
+        title="Greatest velocity",
+        description="An upper bound on the model; by default 1.25 of the start's greatest.",
     )
     smoothing: Annotated[Metres, Place.ADVANCED] = Field(
         None,
@@ -129,7 +139,7 @@ class WaveformSettings(Settings):
         description="On their goal, which is 1 for the start; by default 0.3 of each stage's first misfit.",
     )
     rrsd_norm: Annotated[Literal["l2", "l1"], Place.ADVANCED] = Field(
-        "l2", title="RRSD norm", description="L1 gives wild values less say."
+        "l2", title="RRSD norm", description="Least squares, or L1, which gives wild values less say."
     )
     rrsd_base_z: Annotated[Metres, Place.ADVANCED] = Field(
         None,
@@ -149,6 +159,8 @@ class WaveformSettings(Settings):
 
     def options(self, shots: int) -> InversionOptions:
         """For a line of so many shots."""
+        if self.hold_out and self.hold_out > shots:
+            raise InputError(f"The line has only {shots} shots.", "Hold out a larger share of them.")
         held = set(self.held_out(shots))
         return InversionOptions(
             physics=Physics(self.top, self.records, self.cell, self.time_step),

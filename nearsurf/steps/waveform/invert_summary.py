@@ -8,17 +8,11 @@ from nearsurf.steps.waveform.invert_settings import WaveformSettings
 from nearsurf.waveform.comparison import waveform_misfit
 from nearsurf.waveform.executors import Resources
 from nearsurf.waveform.inversion import Inversion
-from nearsurf.waveform.options import Evidence
+from nearsurf.waveform.options import Evidence, InversionOptions
 
 _DERIVED = (
-    "window_periods",
-    "min_offset",
-    "max_offset",
-    "min_velocity",
-    "max_velocity",
-    "smoothing",
-    "rrsd_base_z",
-)
+    "window_periods", "min_offset", "max_offset", "min_velocity", "max_velocity", "smoothing", "rrsd_base_z",
+)  # fmt: skip
 
 
 def summarize(
@@ -26,34 +20,38 @@ def summarize(
 ) -> Summary:
     """Misfits are those of the start and of the result, in the last band that the run reached."""
     options, first, last = inversion.options, inversion.history[0], inversion.history[-1]
-    summary: Summary = {name: round(getattr(options, name), 3) for name in _DERIVED} | {
-        "complete": settings.unfinished != "keep",
-        "iterations_done": sum(iteration.number > 0 for iteration in inversion.history),
-        "bands": [f"{band.low:g}:{band.high:g}" for band in options.bands],
-        "cell": options.physics.cell,
-        "records": "velocity" if options.physics.records_velocity else "pressure",
-        "source": "point" if options.point_source else "line",
-        "window_on": "model" if evidence.picks is None else "picks",
-        "rrsd": last.rrsd_rms is not None,
-    }
-    findings = [
-        f"{summary['iterations_done']} iterations" + ("" if summary["complete"] else ", then stopped")
-    ]
+    done, complete = sum(item.number > 0 for item in inversion.history), settings.unfinished != "keep"
+    summary = _derived(options, evidence)
+    summary |= {"complete": complete, "iterations_done": done, "rrsd": last.rrsd_rms is not None}
+    findings = [f"{done} iteration{'s' * (done != 1)}{'' if complete else ', then stopped'}"]
+
+    def compare(key: str, title: str, chosen: InversionOptions) -> None:
+        before, after = (
+            waveform_misfit(evidence, chosen, model, monitor, machine)
+            for model in (inversion.start, inversion.model)
+        )
+        summary.update({f"start_{key}": float(f"{before:.4g}"), key: float(f"{after:.4g}")})
+        findings.append(f"{title}: from {100 * before:.3g}% to {100 * after:.3g}%")
+
     if last.band:
         findings.append(f"Bands: {', '.join(summary['bands'])} Hz")
-        held_out = settings.held_out(len(evidence.survey.shots))
-        groups = [("misfit", "Misfit", options.shots), ("held_out_misfit", "Held-out shots", held_out)]
-        for key, title, shots in groups[: 1 + bool(held_out)]:
-            chosen = replace(options, bands=(last.band,), shots=shots)
-            before, after = (
-                waveform_misfit(evidence, chosen, model, monitor, machine)
-                for model in (inversion.start, inversion.model)
-            )
-            summary |= {f"start_{key}": float(f"{before:.4g}"), key: float(f"{after:.4g}")}
-            findings.append(f"{title}: from {100 * before:.3g}% to {100 * after:.3g}%")
+        compare("misfit", "Misfit", reached := replace(options, bands=(last.band,)))
+        if held_out := settings.held_out(len(evidence.survey.shots)):
+            compare("held_out_misfit", "Held-out shots", replace(reached, shots=held_out))
     if first.rrsd_rms is not None and last.rrsd_rms is not None:
         before, after = 1e3 * first.rrsd_rms, 1e3 * last.rrsd_rms
         summary |= {"start_rrsd_rms_ms": round(before, 3), "rrsd_rms_ms": round(after, 3)}
         summary["rrsd_weight"] = float(f"{last.rrsd_weight:.3g}")
         findings.append(f"RRSD residual: from {before:.3g} to {after:.3g} ms")
     return summary | {"findings": findings}
+
+
+def _derived(options: InversionOptions, evidence: Evidence) -> Summary:
+    """What was used for the settings that may be left open."""
+    return {name: round(getattr(options, name), 3) for name in _DERIVED} | {
+        "bands": [f"{band.low:g}:{band.high:g}" for band in options.bands],
+        "cell": options.physics.cell,
+        "records": "velocity" if options.physics.records_velocity else "pressure",
+        "source": "point" if options.point_source else "line",
+        "window_on": "model" if evidence.picks is None else "picks",
+    }

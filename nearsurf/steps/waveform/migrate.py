@@ -9,7 +9,7 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables.wavelet import read_wavelet
 from nearsurf.project.contents import load_survey
-from nearsurf.project.entries import Kind, Summary
+from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
 from nearsurf.steps.modelling.p_models import find_p_model, load_model, model_of, newest_p_model
@@ -60,7 +60,9 @@ class MigrateSettings(Settings):
         description="A table of time_s and amplitude; by default the newest inversion's, or a zero-phase one.",
     )
     top: Literal["free", "absorbing"] | None = Field(
-        None, title="Top", description="By default as in the newest waveform inversion, or else free."
+        None,
+        title="Top",
+        description="A free surface or one that absorbs; by default the newest inversion's, or else free.",
     )
     name: NewName = None
     records: Records = None
@@ -71,30 +73,37 @@ class MigrateSettings(Settings):
 
 
 def migrate(project: Project, settings: MigrateSettings, monitor: Monitor) -> Summary:
-    entry, deep = (
-        find_p_model(project, settings.model),
-        find_p_model(project, settings.deep) if settings.deep else None,
-    )
-    inputs = [*record_entries(project), entry, deep]
-    # The newest inversion and not the model's own, so that a start and its result are migrated alike.
-    run = Run.of(project, newest_p_model(project, Inversion))
-    usual = run.inversion.options.physics if run and not settings.top else Physics(settings.top or "free")
-    options = migration.MigrationOptions(
-        _reflection(project, settings),
-        model_of(project, deep),
-        read_wavelet(settings.wavelet) if settings.wavelet else run.wavelet if run else None,
-        Physics(usual.top, settings.records or usual.records, settings.cell, settings.time_step),
-    )
+    entry = find_p_model(project, settings.model)
+    deep = find_p_model(project, settings.deep) if settings.deep else None
+    inputs, options = [*record_entries(project), entry, deep], _options(project, settings, deep)
     with TraceReader(project) as read, resources(settings.scheduler, settings.memory) as machine:
         image = migration.migrate(
             load_model(project, entry), load_survey(project), read, options, monitor, machine
         )
+    summary = {"model": entry.name} | _summary(options, image)
+    result = Result(Kind.IMAGE, settings.name or f"through {entry.name}", [image], inputs, summary)
+    return STEP.file(project, settings, result, monitor)
+
+
+def _options(project: Project, settings: MigrateSettings, deep: Entry | None) -> migration.MigrationOptions:
+    # The newest inversion and not the model's own, so that a start and its result are migrated alike.
+    run = Run.of(project, newest_p_model(project, Inversion))
+    usual = run.inversion.options.physics if run and not settings.top else Physics(settings.top or "free")
+    wavelet = run.wavelet if run else None
+    return migration.MigrationOptions(
+        _reflection(project, settings),
+        model_of(project, deep),
+        read_wavelet(settings.wavelet) if settings.wavelet else wavelet,
+        Physics(usual.top, settings.records or usual.records, settings.cell, settings.time_step),
+    )
+
+
+def _summary(options: migration.MigrationOptions, image: migration.Migration) -> Summary:
     spread = image.depth_spread
-    summary = {
-        "model": entry.name,
+    return {
         "time": options.reflection.time,
         "velocity": options.reflection.velocity,
-        "top": usual.top,
+        "top": options.physics.top,
         "cell": round(float(image.x[1] - image.x[0]), 3),
         "reflector_z": round(image.reflector_z, 2),
         "depth_spread_m": None if spread is None else round(spread, 3),
@@ -103,8 +112,6 @@ def migrate(project: Project, settings: MigrateSettings, monitor: Monitor) -> Su
             "No two shots light the same place." if spread is None else f"Depth spread: {spread:.3g} m",
         ],
     }
-    result = Result(Kind.IMAGE, settings.name or f"through {entry.name}", [image], inputs, summary)
-    return STEP.file(project, settings, result, monitor)
 
 
 def _reflection(project: Project, settings: MigrateSettings) -> Reflection:

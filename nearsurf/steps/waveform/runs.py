@@ -5,7 +5,7 @@ The checkpoint is a small project of its own beside the user's, which it leaves 
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from nearsurf.core.errors import InputError
 from nearsurf.formats.files import write_whole
@@ -15,12 +15,15 @@ from nearsurf.project.contents import load_picks, load_survey
 from nearsurf.project.entries import Entry, Kind, Provenance
 from nearsurf.project.project import Project
 from nearsurf.steps.modelling.p_models import find_p_model, load_model, model_of
+from nearsurf.steps.waveform.common import record_entries
 from nearsurf.steps.waveform.invert_settings import RRSD_SETTINGS, WaveformSettings
 from nearsurf.survey.gather import ReadGather
 from nearsurf.waveform.inversion import Inversion
 from nearsurf.waveform.options import Evidence
 from nearsurf.waveform.rrsd import Rrsd
 from nearsurf.waveform.wavelets import Wavelet
+
+_NAMED = {"start": Kind.MODEL, "picks_name": Kind.PICKS, "rrsd_name": Kind.RRSD}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +47,27 @@ class Inputs:
         wavelet = read_wavelet(settings.wavelet) if settings.wavelet else None
         return cls(load_model(project, entries[Kind.MODEL]), wavelet, entries)
 
+    @property
+    def names(self) -> dict[str, str]:
+        """By the setting that gives each."""
+        return {name: self.entries[kind].name for name, kind in _NAMED.items() if kind in self.entries}
+
+    def as_settings(self, project: Project) -> dict[str, Any]:
+        """Those that choose these inputs and no others, whichever results are the newest by now."""
+        settings: dict[str, Any] = self.names
+        if Kind.PICKS not in self.entries and project.newest(Kind.PICKS):
+            settings["window_on"] = "model"
+        if Kind.RRSD not in self.entries and project.newest(Kind.RRSD):
+            settings["rrsd"] = False
+        return settings
+
     def evidence(self, project: Project, read: ReadGather) -> Evidence:
         picks, rrsd = self.entries.get(Kind.PICKS), project.part(self.entries.get(Kind.RRSD), Rrsd)
         time = load_picks(project, picks).time if picks else None
         return Evidence(load_survey(project), read, self.start, time, self.wavelet, rrsd)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Run:
     """Under way, interrupted, or filed as a model."""
 
@@ -75,10 +92,9 @@ class Run:
         )
 
     def is_outdated(self, project: Project) -> bool:
-        return any(
-            (entry := project.entry(identity)) is None or entry.fingerprint != fingerprint
-            for identity, fingerprint in self.provenance.inputs.items()
-        )
+        """Whether an input has changed or gone, or traces have since been killed or flipped."""
+        now = [*map(project.entry, self.provenance.inputs), *filter(None, record_entries(project))]
+        return any(not entry or entry.fingerprint != self.provenance.inputs.get(entry.id) for entry in now)
 
 
 def checkpoint_path(project: Project) -> Path:

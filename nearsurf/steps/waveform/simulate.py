@@ -42,6 +42,7 @@ from nearsurf.waveform.wavelets import Wavelet
 _SHAPES = {"ricker": Wavelet.ricker, "gaussian-derivative": Wavelet.gaussian_derivative}
 _AFTER_FIRST_ARRIVAL = 1.5
 _SAMPLES_PER_PERIOD = 8  # of the wavelet's highest frequency
+_LONGEST_INTERVAL = 0.004
 
 
 class ShootingSettings(Settings):
@@ -66,7 +67,7 @@ class ShootingSettings(Settings):
         ge=1e-4,
         le=60,
         title="Duration",
-        description="By default 1.5 times the latest first arrival, plus the wavelet.",
+        description="Of the records; by default 1.5 times the latest first arrival, plus the wavelet.",
     )
     top: Top = "free"
     records: Records = None
@@ -82,7 +83,7 @@ class SimulateSettings(ShootingSettings):
         ge=1e-6,
         le=0.032,
         title="Sample interval",
-        description="By default about eight samples to the wavelet's shortest period.",
+        description="Of the records; by default about eight samples to the wavelet's shortest period.",
     )
     out: Path = Field(title="Write to", description="The SEG-Y file to write.")
     memory: Gigabytes = MEMORY
@@ -98,7 +99,7 @@ def simulate(project: Project, settings: SimulateSettings, monitor: Monitor) -> 
     if settings.wavelet:
         refuse_to_overwrite(settings.wavelet, out, "wavelet")
     fitting = round_to_digits(1 / (_SAMPLES_PER_PERIOD * shooting.wavelet.highest_frequency), 1)
-    interval = segy_writer.storable_interval(settings.interval or min(fitting, 0.004))
+    interval = segy_writer.storable_interval(settings.interval or min(fitting, _LONGEST_INTERVAL))
     count = round(shooting.duration / interval) + 1
     recorded = "vertical velocity, positive down" if shooting.physics.records_velocity else "pressure"
     text = [

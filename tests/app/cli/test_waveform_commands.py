@@ -12,6 +12,7 @@ from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
 from nearsurf.steps.waveform.invert import WaveformSettings, invert
 from nearsurf.steps.waveform.runs import checkpoint_path, load_checkpoint
+from nearsurf.survey.traces import TraceEdits
 from tests.support.early_arrival import new_project, shot_line
 
 REFLECTION = ("--time", 1.21, "--velocity", 2590)
@@ -58,10 +59,9 @@ class Interrupter(Monitor):
             self.cancel()
 
 
-def interrupt(path):
-    settings = WaveformSettings(
-        wavelet=path.with_name("demo-wavelet.csv"), top="absorbing", bands=["6:10"], iterations=4
-    )
+def interrupt(path, **changes):
+    given = {"wavelet": path.with_name("demo-wavelet.csv"), "top": "absorbing", "bands": ["6:10"]}
+    settings = WaveformSettings(iterations=4, **given | changes)
     with Project(path) as project:
         with pytest.raises(CancelledError):
             invert(project, settings, Interrupter(path.parent))
@@ -110,6 +110,32 @@ def test_a_run_resumes_to_the_same_model_after_a_cancel_or_a_crash(command, path
     command("waveform", path, "--start", "start", *quick)
     for project in (path, crashed):
         np.testing.assert_allclose(velocity(project, "resumed"), velocity(path, "waveform"), rtol=1e-5)
+
+
+def test_a_resumed_run_is_what_its_line_of_history_gives(command, path):
+    """Although a newer model and RRSD came meanwhile. The bound makes the start cycle-skipped, and stays active."""
+    interrupt(path, bands=["9:14", "10:15"], min_velocity=1900)
+    command("import", path, "--model", path.with_name("demo-true-grid.csv"))
+    command("rrsd", path, *REFLECTION)
+    again = shutil.copy(path, path.with_name("again.nearsurf"))
+    resumed = command("waveform", path, "--unfinished", "resume", "--name", "resumed")
+    with Project(path) as project:
+        stored = project.history()[-1].settings
+    with Project(again) as project:
+        settings = WaveformSettings(**stored | {"wavelet": path.with_name(stored["wavelet"])})
+        repeated = invert(project, settings, Monitor())
+    assert {key: resumed[key] for key in repeated} == repeated
+    assert "cycle-skipped" in resumed["warnings"][0]
+    np.testing.assert_allclose(velocity(path, "resumed"), velocity(again, "resumed"), rtol=1e-6)
+
+
+def test_a_run_does_not_resume_on_traces_that_were_killed_meanwhile(refusal, path):
+    interrupt(path)
+    with Project(path) as project, project.edit("Kill traces") as edit:
+        edits = TraceEdits.none(len(shot_line().traces))
+        edits.killed[:20] = True
+        edit.put(Kind.TRACE_EDITS, [edits])
+    assert "have changed" in refusal("waveform", path, "--unfinished", "resume")
 
 
 def test_the_last_iteration_can_be_kept_when_the_run_cannot_go_on(command, refusal, path):

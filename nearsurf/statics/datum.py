@@ -51,11 +51,6 @@ class DatumOptions:
     """With this the statics go to a floating datum: the surface under a running mean of this width."""
 
     @classmethod
-    def derived(cls, survey: Survey, model: LayeredModel, layers: int) -> Self:
-        velocity = Weathering.of_layers(model, layers).velocity_beneath
-        return replace(cls.with_velocity(survey, velocity), replaced_layers=layers)
-
-    @classmethod
     def with_velocity(cls, survey: Survey, replacement_velocity: float) -> Self:
         """A datum at or above every station loses no samples."""
         return cls(

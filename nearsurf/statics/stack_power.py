@@ -21,7 +21,7 @@ _HIGHEST_FREQUENCY = 2.5  # over the dominant one
 _LAGS_PER_PERIOD = 12
 _SETTLED = 0.004  # RMS change in a sweep, in periods
 _SIGNIFICANT = 4.0  # a peak's height, in deviations of its correlation
-_FAINT = 0.02  # and over the usual station's: below this its traces are nearly all muted
+_FAINT = 0.1  # and over the usual station's: so few traces are left below this that they line up on noise
 _REVERSED = 1.15  # a trough's depth over the peak's height
 
 

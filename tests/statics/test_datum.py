@@ -58,7 +58,10 @@ def test_a_grid_with_a_gradient_gives_the_closed_form():
 
 
 def test_defaults_come_from_the_survey_and_the_model():
-    assert DatumOptions.derived(survey_on(300.2), one_layer(2843), 1) == DatumOptions(1, 301, 2840, 1000)
+    velocity = Weathering.of_layers(one_layer(2843), 1).velocity_beneath
+    assert replace(DatumOptions.with_velocity(survey_on(300.2), velocity), replaced_layers=1) == DatumOptions(
+        1, 301, 2840, 1000
+    )
 
 
 def test_a_floating_datum_keeps_only_the_rough_part_and_can_be_carried_on():

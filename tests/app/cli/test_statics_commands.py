@@ -160,6 +160,14 @@ def test_residual_statics_undo_delays(command, tmp_path):
     assert rough_error(newest(path, Kind.STATICS, Statics).receivers.residual + line.receiver_delay) < 6e-4
 
 
+def test_receivers_far_beyond_the_last_shot_get_no_false_residuals(command, shared, tmp_path):
+    line, path = shared / "synthetic" / "refraction", tmp_path / "line.nearsurf"
+    command("import", path, line / "shots.sgy", "--model", line / "truth.csv")
+    command("statics", path, "--datum", 200)
+    command("residual-statics", path)
+    assert np.abs(newest(path, Kind.STATICS, Statics).receivers.residual).max() < 0.003
+
+
 def test_records_without_reflections_say_so(command, refusal, tmp_path):
     line, path = ReflectionLine(Design(stations=48, reflectors=())), tmp_path / "p.nearsurf"
     write_segy(tmp_path / "shots.sgy", line.survey.traces, line.samples, line.design.interval)

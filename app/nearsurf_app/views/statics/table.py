@@ -36,7 +36,10 @@ class StaticsTable(View):
         sides = [side for side in (shown.receivers, shown.sources) if side]
         self._x = np.concatenate([side.stations.x for side in sides])
         self._receivers = len(shown.receivers.stations)
-        numbers = {"x (m)": self._x, "z (m)": np.concatenate([side.stations.z for side in sides])}
+        numbers = {
+            "Distance (m)": self._x,
+            "Elevation (m)": np.concatenate([side.stations.z for side in sides]),
+        }
         numbers["Total (ms)"] = _milliseconds(sides, "total")
         for part in _PARTS:
             if (values := _milliseconds(sides, part)).any():

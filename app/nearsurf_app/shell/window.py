@@ -7,6 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QVBoxLayout, QWidget
 
 import nearsurf_resources
+from nearsurf_app.shell.collector import collect_between_events
 from nearsurf_app.shell.file_commands import FileCommands
 from nearsurf_app.shell.key_guard import KeyGuard
 from nearsurf_app.shell.menus import Menus
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 class MainWindow(QMainWindow):
     def __init__(self, preferences: Preferences) -> None:
         super().__init__()
+        collect_between_events(self)
         self.setAcceptDrops(True)
         apply_theme(preferences.theme)
         self.preferences = preferences

@@ -17,7 +17,7 @@ def test_from_import_to_exported_statics_and_back(new_user, small_line, tmp_path
     user.press(user.window.start_page.import_button)
     dialog = user.dialog()
     user.type_into(dialog.destination, tmp_path / "my line")
-    user.press(dialog.add_button)
+    user.press(dialog.files.add_button)
     user.qtbot.waitUntil(dialog.import_button.isEnabled, timeout=20_000)
     assert "Shots: 16" in dialog.facts.text()
     user.press(dialog.import_button)

@@ -1,4 +1,5 @@
 import threading
+import weakref
 
 import pytest
 from PySide6.QtCore import Qt
@@ -119,6 +120,21 @@ def test_a_fault_after_a_job_does_not_leave_the_window_busy(user):
         user.wait()
     assert [kind for kind, _, _ in faults] == [ZeroDivisionError]
     assert not user.window.status.progress.isVisible()
+
+
+def test_garbage_is_collected_on_the_gui_thread_only(user):
+    freed_on, kept = [], []
+
+    def litter(_monitor):
+        cycle = threading.Event()
+        weakref.finalize(cycle, lambda: freed_on.append(threading.current_thread()))
+        cycle.itself = cycle
+        del cycle
+        kept.extend([] for _ in range(100_000))
+
+    user.window.jobs.start(Job("Littering", litter))
+    user.qtbot.waitUntil(lambda: bool(freed_on))
+    assert freed_on == [threading.main_thread()]
 
 
 def test_a_double_click_opens_a_recent_project_once(user, processed):

@@ -24,7 +24,7 @@ class FileList(QWidget):
         self.listing.setMinimumHeight(60)
         self.listing.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.listing.itemSelectionChanged.connect(self._enable_remove)
-        add_button = make_button(
+        self.add_button = make_button(
             "Add files…", self._browse, "Records, SPS files or tables. You can also drop them on this dialog."
         )
         self.remove_button = make_button(
@@ -32,7 +32,7 @@ class FileList(QWidget):
         )
         row, column = QHBoxLayout(), QVBoxLayout(self)
         row.addWidget(plain_label("SEG-Y, SU, SEG-2 and SPS", "heading"), 1)
-        row.addWidget(add_button)
+        row.addWidget(self.add_button)
         row.addWidget(self.remove_button)
         column.setContentsMargins(0, 0, 0, 0)
         column.addLayout(row)

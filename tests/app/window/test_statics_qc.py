@@ -182,7 +182,7 @@ def test_pictures_and_the_report(user, qc, tmp_path):
         user.wait()
         user.type_into(user.dialog().destination, tmp_path / f"view.{suffix}")
         user.press(user.dialog().export_button)
-    assert ".png, .svg or .pdf" in user.message
+    assert (tmp_path / "view.doc.png").is_file()
     assert QImage(str(tmp_path / "view.png")).width() > 1.8 * qc.stacks.width()
     assert QSvgRenderer(str(tmp_path / "view.svg")).isValid()
     assert all(words in (tmp_path / "view.svg").read_text() for words in ("Time (ms)", "Coherence", "<image"))

@@ -6,7 +6,8 @@ from nearsurf.core.errors import InputError
 from nearsurf.models.convert import Model
 from nearsurf.project.entries import Kind
 from nearsurf.steps.modelling.p_models import model_of
-from nearsurf.steps.statics.datum import StaticsSettings, weathering_of
+from nearsurf.steps.statics.datum import weathering_of
+from nearsurf.steps.statics.datum_settings import StaticsSettings
 from nearsurf_app.state.document import Document
 from nearsurf_app.views.model.plain_section import ModelView
 from nearsurf_app.widgets.plot_items import NOTHING, curve, symbols

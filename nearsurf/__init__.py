@@ -18,7 +18,6 @@ if _TYPE_CHECKING:
     from nearsurf.api.whole_jobs import run_demo as run_demo
     from nearsurf.api.whole_jobs import run_line as run_line
     from nearsurf.core.errors import InputError as InputError
-    from nearsurf.report.step import ReportSettings as ReportSettings
     from nearsurf.steps.converted.anneal import AnnealSettings as AnnealSettings
     from nearsurf.steps.converted.dtau import DtauSettings as DtauSettings
     from nearsurf.steps.converted.invert import InvertDtauSettings as InvertDtauSettings
@@ -34,14 +33,15 @@ if _TYPE_CHECKING:
     from nearsurf.steps.modelling.convert import ConvertModelSettings as ConvertModelSettings
     from nearsurf.steps.modelling.delay_time import DelayTimeSettings as DelayTimeSettings
     from nearsurf.steps.modelling.predict import PredictSettings as PredictSettings
-    from nearsurf.steps.modelling.tomography import TomographySettings as TomographySettings
+    from nearsurf.steps.modelling.tomography_settings import TomographySettings as TomographySettings
+    from nearsurf.steps.reporting.step import ReportSettings as ReportSettings
     from nearsurf.steps.scripting import ScriptSettings as ScriptSettings
     from nearsurf.steps.settings import Settings as Settings
-    from nearsurf.steps.statics.datum import StaticsSettings as StaticsSettings
+    from nearsurf.steps.statics.datum_settings import StaticsSettings as StaticsSettings
     from nearsurf.steps.statics.foreign import ImportStaticsSettings as ImportStaticsSettings
     from nearsurf.steps.statics.residual import ResidualStaticsSettings as ResidualStaticsSettings
     from nearsurf.steps.statics.stack import StackSettings as StackSettings
-    from nearsurf.steps.waveform.invert import WaveformSettings as WaveformSettings
+    from nearsurf.steps.waveform.invert_settings import WaveformSettings as WaveformSettings
     from nearsurf.steps.waveform.migrate import MigrateSettings as MigrateSettings
     from nearsurf.steps.waveform.rrsd import RrsdSettings as RrsdSettings
     from nearsurf.steps.waveform.simulate import SimulateSettings as SimulateSettings
@@ -65,17 +65,17 @@ _HOMES = {
     "PickSettings": "steps.first_breaks.pick",
     "PredictSettings": "steps.modelling.predict",
     "RelinkSettings": "steps.importing.relink",
-    "ReportSettings": "report.step",
+    "ReportSettings": "steps.reporting.step",
     "ResidualStaticsSettings": "steps.statics.residual",
     "RrsdSettings": "steps.waveform.rrsd",
     "ScriptSettings": "steps.scripting",
     "Settings": "steps.settings",
     "SimulateSettings": "steps.waveform.simulate",
     "StackSettings": "steps.statics.stack",
-    "StaticsSettings": "steps.statics.datum",
-    "TomographySettings": "steps.modelling.tomography",
+    "StaticsSettings": "steps.statics.datum_settings",
+    "TomographySettings": "steps.modelling.tomography_settings",
     "UpholeSettings": "steps.converted.uphole",
-    "WaveformSettings": "steps.waveform.invert",
+    "WaveformSettings": "steps.waveform.invert_settings",
     "calculate": "api.running",
     "repeat_edits": "api.running",
     "run_demo": "api.whole_jobs",

@@ -8,9 +8,9 @@ from PIL import Image
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.project import Project
-from nearsurf.report.drawings import draw_stacks
-from nearsurf.report.subject import Proof, Subject, prove
 from nearsurf.steps.demo.build import DemoSettings, build_demo
+from nearsurf.steps.reporting.drawings import draw_stacks
+from nearsurf.steps.reporting.subject import Proof, Subject, prove
 from nearsurf.steps.statics.solutions import find_solution
 from nearsurf.steps.statics.stack import StackSettings, stack_records
 

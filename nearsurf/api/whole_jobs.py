@@ -7,14 +7,14 @@ from nearsurf.api.progress import Progress, ProgressMonitor
 from nearsurf.api.running import run_on_file
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Summary
-from nearsurf.report.figures import write_figures
-from nearsurf.report.step import ReportSettings
 from nearsurf.steps.demo.build import Case, DemoSettings, build_demo
 from nearsurf.steps.first_breaks.pick import PickSettings
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.modelling.delay_time import DelayTimeSettings
 from nearsurf.steps.pipeline import Recipe, process_line
-from nearsurf.steps.statics.datum import StaticsSettings
+from nearsurf.steps.reporting.figures import write_figures
+from nearsurf.steps.reporting.step import ReportSettings
+from nearsurf.steps.statics.datum_settings import StaticsSettings
 
 
 def run_line(

@@ -12,7 +12,7 @@ from nearsurf.models.layered import LayeredModel
 from nearsurf.raypath.observations import Observations, calibrate
 from nearsurf.raypath.picks import DelayPicks, fill_rows
 from nearsurf.raypath.references import KnownColumns
-from nearsurf.raypath.results import RaypathStatics as RaypathStatics
+from nearsurf.raypath.results import RaypathStatics
 from nearsurf.raypath.slowness import Columns, PlaneWaves, other_component
 from nearsurf.raypath.spreads import FEWEST_OFFSETS
 from nearsurf.signal.shift import shift_traces

@@ -6,7 +6,6 @@ A panel has a row for each slowness p, in s/m, and the time axis of its gather.
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
-from scipy.linalg import solve_toeplitz
 
 from nearsurf.core.arrays import Floats, Samples
 from nearsurf.core.kernel import kernel
@@ -112,8 +111,9 @@ class TauPPair:
         # With even steps in p the normal equations are Toeplitz; these are their first columns.
         columns = self._stacked(self._first.conj())
         columns[0] += damping * np.square(np.abs(columns)).sum(0) / len(self._first)
-        solved = [solve_toeplitz(column, right) for column, right in zip(columns.T, stacked.T, strict=True)]
-        return self._traces(np.transpose(solved))
+        solved = np.zeros(stacked.shape[::-1], complex)
+        _solve_toeplitz(columns.T.copy(), stacked.T.copy(), solved)
+        return self._traces(solved.T)
 
     def _stacked(self, spectra: _Spectra) -> _Spectra:
         stacked = np.zeros((len(self.p), spectra.shape[1]), complex)
@@ -143,3 +143,29 @@ def _spread(panel: _Spectra, phase: _Spectra, step: _Spectra, spectra: _Spectra)
             for k in range(panel.shape[1]):
                 spectra[trace, k] += panel[row, k] * phase[trace, k]
                 phase[trace, k] *= step[trace, k]
+
+
+@kernel
+def _solve_toeplitz(columns: _Spectra, right: _Spectra, solved: _Spectra) -> None:
+    """Levinson's recursion for a Hermitian system in each row; SciPy's is several times slower."""
+    count = columns.shape[1]
+    for k in range(len(columns)):
+        flipped, x, power = columns[k, ::-1].copy(), solved[k], columns[k, 0].real
+        # The prediction-error filter grows from the start of one array, its mirror from the end of the other.
+        forward, backward = np.zeros(count, np.complex128), np.zeros(count, np.complex128)
+        forward[0] = backward[-1] = 1
+        x[0] = right[k, 0] / power
+        for order in range(1, count):
+            row, mirror = flipped[count - 1 - order :], backward[count - 1 - order :]
+            unpredicted = reached = 0j
+            for i in range(order):
+                unpredicted += row[i] * forward[i]
+                reached += row[i] * x[i]
+            reflection = -unpredicted / power
+            power *= 1 - abs(reflection) ** 2
+            step = (right[k, order] - reached) / power
+            for i in range(order + 1):
+                ahead, behind = forward[i], mirror[i]
+                forward[i] = ahead + reflection * behind
+                mirror[i] = behind + reflection.conjugate() * ahead
+                x[i] += step * mirror[i]

@@ -8,6 +8,7 @@ import numpy as np
 from nearsurf.core.arrays import Bools, Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.raypath import statics as raypath
+from nearsurf.raypath.results import RaypathStatics
 from nearsurf.statics.by_trace import apply_statics
 from nearsurf.statics.solution import StationStatics
 from nearsurf.survey.gather import Gather, ReadGather
@@ -27,7 +28,7 @@ class RaypathReader:
         self,
         survey: Survey,
         read: ReadGather,
-        statics: raypath.RaypathStatics,
+        statics: RaypathStatics,
         source_statics: Floats,
         chosen: Bools,
     ) -> None:
@@ -64,7 +65,7 @@ class RaypathReader:
         return raypath.apply_statics(shifted, self._survey.offset[traces], self._statics, receiver).samples
 
 
-def of_vertical_rays(statics: raypath.RaypathStatics, receivers: Stations) -> StationStatics:
+def of_vertical_rays(statics: RaypathStatics, receivers: Stations) -> StationStatics:
     """The surface-consistent part of raypath statics."""
     vertical, zero = statics.surface_consistent(), np.zeros(len(receivers))
     elevation, weathering = (

@@ -32,7 +32,7 @@ STEPS = {
     "migrate": ("waveform.migrate", "check a model by shot-by-shot depth migration"),
     "relink": ("importing.relink", "find records that have moved or changed"),
     "export": ("exporting.step", "write a result to a file"),
-    "report": (".report.step", "write a PDF of a line's statics and all that they rest on"),
+    "report": ("reporting.step", "write a PDF of a line's statics and all that they rest on"),
     "script": ("scripting", "write a project's history as a Python script that repeats it"),
 }
 # The same for calculations, which need no project.
@@ -51,7 +51,7 @@ DEMONSTRATIONS = {
 
 
 def load_step(command: str) -> "Step[Any]":
-    return import_module(f".{STEPS[command][0]}", "nearsurf.steps").STEP
+    return import_module(f"nearsurf.steps.{STEPS[command][0]}").STEP
 
 
 def load_calculation(command: str) -> "Calculation[Any]":

@@ -15,7 +15,8 @@ from nearsurf.steps.first_breaks.pick import PickSettings, pick
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.step import import_files
 from nearsurf.steps.modelling.delay_time import DelayTimeSettings, delay_time
-from nearsurf.steps.statics.datum import StaticsSettings, compute_statics
+from nearsurf.steps.statics.datum import compute_statics
+from nearsurf.steps.statics.datum_settings import StaticsSettings
 
 PROJECT_NAME = "line.nearsurf"
 _TABLES = ("picks", "model", "statics")

@@ -113,7 +113,10 @@ def validated(kind: type[_Settings], values: dict[str, Any]) -> _Settings:
         if info is None:
             raise InputError(f"The settings do not agree: {problem}.", "Change one of them.") from None
         named = f"{info.title} ({info.flags[0]})" if info.flags else info.title
-        raise InputError(f"{named} cannot be {first['input']!r}: {problem}.", info.help) from None
+        # A form may have taken it in another unit.
+        out_of_range = info.unit and first["type"].startswith(("greater_than", "less_than"))
+        given = f"{first['input']} {info.unit}" if out_of_range else repr(first["input"])
+        raise InputError(f"{named} cannot be {given}: {problem}.", info.help) from None
 
 
 def describe(kind: type[Settings]) -> list[SettingInfo]:

@@ -15,8 +15,7 @@ from nearsurf.survey.gather import Gather, ReadGather
 from nearsurf.survey.survey import Survey
 from nearsurf.waveform.background import over_background
 from nearsurf.waveform.executors import LOCAL, Job, Resources
-from nearsurf.waveform.image_gathers import TAPERED_EDGE, GatherCollector
-from nearsurf.waveform.image_gathers import ImageGathers as ImageGathers
+from nearsurf.waveform.image_gathers import TAPERED_EDGE, GatherCollector, ImageGathers
 from nearsurf.waveform.lattice import Lattice
 from nearsurf.waveform.modelling import Shooting, prepare
 from nearsurf.waveform.physics import Physics

@@ -21,7 +21,8 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.project.contents import load_survey
 from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
-from nearsurf.steps.statics.datum import StaticsSettings, compute_statics
+from nearsurf.steps.statics.datum import compute_statics
+from nearsurf.steps.statics.datum_settings import StaticsSettings
 from nearsurf.survey.picks import Origin, Picks
 
 PICKS = 40_000  # several chunks, so that half an edit would show

@@ -19,7 +19,8 @@ from nearsurf.project.contents import load_survey
 from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
 from nearsurf.statics.solution import Statics
-from nearsurf.steps.statics.datum import StaticsSettings, compute_statics
+from nearsurf.steps.statics.datum import compute_statics
+from nearsurf.steps.statics.datum_settings import StaticsSettings
 from nearsurf.survey.picks import Picks
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs fork, limits and permissions")

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.raypath.statics import Datum, RaypathStatics, apply_statics, model_free_statics, model_statics
+from nearsurf.raypath.results import RaypathStatics
+from nearsurf.raypath.statics import Datum, apply_statics, model_free_statics, model_statics
 from nearsurf.survey.gather import Gather
 from tests.raypath.lines import channel, picks_of, receivers_of, references_of
 from tests.raypath.test_slowness import PAIR

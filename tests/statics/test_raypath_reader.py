@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from nearsurf.core.errors import InputError
-from nearsurf.raypath.statics import RaypathStatics
+from nearsurf.raypath.results import RaypathStatics
 from nearsurf.statics.raypath_reader import RaypathReader
 from tests.statics.reflection_lines import Design, reader, ricker, split_spread
 

@@ -5,6 +5,7 @@ from nearsurf import ExportSettings, ImportSettings
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.project import Project
 from nearsurf.steps.exporting.step import export
+from nearsurf.steps.modelling.p_models import newest_p_model
 from tests.support.converted import converted_folder
 
 
@@ -30,3 +31,11 @@ def test_a_format_without_notes_is_warned_of(tmp_path_factory, tmp_path, name):
 
 def test_a_p_wave_model_has_no_mark(processed, tmp_path):
     assert there_and_back(processed, tmp_path / "model.csv") == ([], None)
+
+
+def test_p_wave_steps_pass_over_an_imported_s_wave_model(tmp_path_factory, tmp_path):
+    project = converted_folder(tmp_path_factory) / "inverted.nearsurf"
+    for name in ("once.csv", "twice.csv"):
+        assert there_and_back(project, tmp_path / name) == ([], "S")
+    with Project(project) as opened:
+        assert newest_p_model(opened) is None

@@ -56,7 +56,7 @@ def _run() -> Command:
     from nearsurf.steps.importing.settings import ImportSettings
     from nearsurf.steps.modelling.delay_time import DelayTimeSettings
     from nearsurf.steps.pipeline import Recipe
-    from nearsurf.steps.statics.datum import RAYPATH_SETTINGS, StaticsSettings
+    from nearsurf.steps.statics.datum_settings import RAYPATH_SETTINGS, StaticsSettings
 
     parser = new_parser("run", "Import, pick, build a delay-time model and compute statics.")
     parser.add_argument(

@@ -10,8 +10,8 @@ from nearsurf.project.project import Project
 from nearsurf.steps.catalog import STEPS, load_step
 from nearsurf.steps.scripting import ScriptSettings, script_files
 from nearsurf.steps.settings import describe, validated
-from nearsurf_app.dialogs.exporting import SaveDialog
 from nearsurf_app.dialogs.listing import ListingDialog
+from nearsurf_app.dialogs.saving import SaveDialog
 from nearsurf_app.widgets.text import plain_label, plain_tip
 
 _MOST_LISTED = 3

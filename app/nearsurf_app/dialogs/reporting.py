@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
-from nearsurf.report.step import ReportSettings
+from nearsurf.steps.reporting.step import ReportSettings
 from nearsurf.steps.settings import validated
 from nearsurf.steps.statics.solutions import offered_parts, solution_entries
-from nearsurf_app.dialogs.exporting import SaveDialog, choice_of
+from nearsurf_app.dialogs.saving import SaveDialog, choice_of
 from nearsurf_app.state.document import Document
 
 

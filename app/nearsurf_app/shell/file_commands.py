@@ -1,4 +1,4 @@
-"""Opening, importing, exporting, reports, pictures and the demonstrations.
+"""Opening, importing, exporting, reports, pictures, the history and the demonstrations.
 
 The engine is imported inside each command, so that the start page appears without waiting for it.
 """
@@ -19,8 +19,7 @@ from nearsurf_app.state.jobs import Job
 if TYPE_CHECKING:
     from nearsurf.project.project import Project
     from nearsurf.steps.step import Step
-    from nearsurf_app.dialogs.exporting import ExportDialog
-    from nearsurf_app.dialogs.reporting import ReportDialog
+    from nearsurf_app.dialogs.saving import SaveDialog
     from nearsurf_app.shell.window import MainWindow
     from nearsurf_app.views.base import View
 
@@ -111,11 +110,26 @@ class FileCommands(QObject):
         self._ask_and_write(ExportDialog(self._window, self._window.document, what), STEP)
 
     def ask_report(self) -> None:
-        from nearsurf.report.step import STEP
+        from nearsurf.steps.reporting.step import STEP
         from nearsurf_app.dialogs.reporting import ReportDialog
 
         assert self._window.document
         self._ask_and_write(ReportDialog(self._window, self._window.document), STEP)
+
+    def show_history(self) -> None:
+        from nearsurf_app.dialogs.history import HistoryDialog
+
+        assert self._window.document
+        dialog = HistoryDialog(self._window, self._window.document.project)
+        dialog.accepted.connect(self.ask_script)
+        _open(dialog)
+
+    def ask_script(self) -> None:
+        from nearsurf.steps.scripting import STEP
+        from nearsurf_app.dialogs.history import ScriptDialog
+
+        assert self._window.document
+        self._ask_and_write(ScriptDialog(self._window, self._window.document.project), STEP)
 
     def ask_picture(self, view: "View") -> None:
         """The view comes forward first, and is drawn while the user chooses a name."""
@@ -126,7 +140,7 @@ class FileCommands(QObject):
         self._window.page.workspace.bring_forward(view)
         _open(PictureDialog(self._window, view))
 
-    def _ask_and_write(self, dialog: "ExportDialog | ReportDialog", step: "Step[Any]") -> None:
+    def _ask_and_write(self, dialog: "SaveDialog", step: "Step[Any]") -> None:
         document = self._window.document
         assert document
 

@@ -85,7 +85,7 @@ class Menus(QObject):
             menu.addAction(
                 make_action(menu, "Report…", files.ask_report, icon="file-pdf-box", keys=["Ctrl+P"])
             )
-            menu.addAction(make_action(menu, "Save history as script…", self._ask_script))
+            menu.addAction(make_action(menu, "Save history as script…", files.ask_script))
             menu.addSeparator()
             menu.addAction(make_action(menu, "Close project", window.close_project, keys=["Ctrl+W"]))
         menu.addAction(make_action(menu, "Quit", window.close, keys=["Ctrl+Q"]))
@@ -98,7 +98,8 @@ class Menus(QObject):
 
     def _fill_edit(self, menu: QMenu, page: "ProjectPage") -> None:
         menu.addActions([self.undo, self.redo])
-        menu.addAction(make_action(menu, "History…", self._show_history, icon="history", keys=["Ctrl+H"]))
+        show_history = self._window.files.show_history
+        menu.addAction(make_action(menu, "History…", show_history, icon="history", keys=["Ctrl+H"]))
         menu.addSeparator()
         menu.addActions(page.tree.actions())
 
@@ -144,21 +145,6 @@ class Menus(QObject):
         if document := self._window.document:
             with document.attempt():
                 document.project.undo() if backward else document.project.redo()
-
-    def _show_history(self) -> None:
-        from nearsurf_app.dialogs.history import HistoryDialog
-
-        assert self._window.document
-        dialog = HistoryDialog(self._window, self._window.document.project)
-        dialog.accepted.connect(self._ask_script)
-        dialog.open()
-
-    def _ask_script(self) -> None:
-        from nearsurf.steps.scripting import STEP
-        from nearsurf_app.dialogs.history import ScriptDialog
-
-        assert self._window.document
-        self._window.files._ask_and_write(ScriptDialog(self._window, self._window.document.project), STEP)  # type: ignore[arg-type]
 
     @cached_property
     def _manual(self) -> ManualDialog:

@@ -110,6 +110,7 @@ class ProjectTree(QTreeWidget):
         item.setFont(0, font)
         item.setText(0, entry.name)
         item.setText(1, "outdated" if outdated else "compared" if compared else "")
+        item.setFirstColumnSpanned(not item.text(1))
         item.setForeground(1, QColor(ORANGE if outdated else PINK))
         made = entry.provenance
         given = [f"{name} = {value}"[:80] for name, value in made.settings.items() if value not in (None, [])]

@@ -107,7 +107,7 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         self.jobs.failed.connect(self.banner.show_error)
         self.jobs.warned.connect(self.banner.show_warnings)
-        self.jobs.started.connect(self.banner.hide_error)
+        self.jobs.started.connect(self.banner.hide_outdated)
         # Or a double click would open a project twice.
         self.jobs.started.connect(lambda: self.start_page.setEnabled(False))
         self.jobs.idle.connect(lambda: self.start_page.setEnabled(True))

@@ -26,7 +26,7 @@ class JobRunner(QObject):
     started = Signal(str)
     progressed = Signal(str, int, int)
     previewed = Signal(object)
-    warned = Signal(list)
+    warned = Signal(list, str)
     failed = Signal(str)
     cancelled = Signal(str)
     idle = Signal()
@@ -100,7 +100,7 @@ class JobRunner(QObject):
             if job.then:
                 job.then(outcome)
             if monitor.warnings:
-                self.warned.emit(monitor.warnings)
+                self.warned.emit(monitor.warnings, job.title)
 
 
 class _JobMonitor(Monitor):

@@ -8,7 +8,8 @@ from PySide6.QtCore import QObject, Signal
 
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.refraction.tomography.descent import Iteration
-from nearsurf.steps.modelling.tomography import STEP, Request, TomographySettings, keep_iteration
+from nearsurf.steps.modelling.tomography import STEP, Request, keep_iteration
+from nearsurf.steps.modelling.tomography_settings import TomographySettings
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.jobs import Job
 from nearsurf_app.state.trial import TrialModel

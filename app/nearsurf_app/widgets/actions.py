@@ -51,6 +51,34 @@ def make_button(text: str, run: Callable[[], object], tip: str, primary: bool = 
     return button
 
 
+class ActionButton(QPushButton):
+    """A panel's button for a command that also stands in a menu."""
+
+    def __init__(self, action: QAction) -> None:
+        super().__init__()
+        self.action = action
+        self.clicked.connect(action.trigger)
+        action.changed.connect(self.follow)
+        self.follow()
+
+    def follow(self) -> None:
+        self.setText(self.action.text())
+        self.setToolTip(self.action.toolTip())
+        self.setEnabled(self.action.isEnabled())
+
+
+class OccasionalButton(ActionButton):
+    """Shown only while its command is enabled, which at first it is not."""
+
+    def __init__(self, action: QAction) -> None:
+        action.setEnabled(False)
+        super().__init__(action)
+
+    def follow(self) -> None:
+        super().follow()
+        self.setVisible(self.action.isEnabled())
+
+
 def exclusive(parent: QObject, actions: Sequence[QAction]) -> QActionGroup:
     group = QActionGroup(parent)
     for action in actions:

@@ -13,7 +13,7 @@ class Banner(QFrame):
         self.label = plain_label(wrap=True)
         dismiss = QToolButton()
         dismiss.setDefaultAction(make_action(self, "Dismiss", self.hide, icon="close"))
-        self._details = ""
+        self._details = self._warned_by = ""
         self.copy_button = make_button(
             "Copy details",
             lambda: QApplication.clipboard().setText(self._details),
@@ -29,12 +29,13 @@ class Banner(QFrame):
     def show_error(self, message: str) -> None:
         self._show(message, "error")
 
-    def show_warnings(self, messages: list[str]) -> None:
+    def show_warnings(self, messages: list[str], job: str = "") -> None:
+        self._warned_by = job
         self._show(first_few(messages), "warning")
 
-    def hide_error(self) -> None:
-        """An error is about the last attempt; warnings stay until they are dismissed."""
-        if self.property("role") == "error":
+    def hide_outdated(self, job: str) -> None:
+        """An error is about the last attempt; warnings stay until they are dismissed, or their job runs again."""
+        if self.property("role") == "error" or job == self._warned_by:
             self.hide()
 
     def _show(self, text: str, role: str) -> None:

@@ -136,11 +136,15 @@ class ColourBar:
         self.item.axis.setRange(*levels)
         self.item.axis.set_label(label)
         self._layout.setColumnFixedWidth(COLOUR_BAR_COLUMN, COLOUR_BAR_ROOM)
+        self.item.setMaximumWidth(COLOUR_BAR_ROOM)
         self.item.show()
         self.item.update()
 
     def hide(self) -> None:
         self.item.hide()
+        # A graphics layout keeps the room of a hidden item.
+        self.item.setMinimumWidth(0)
+        self.item.setMaximumWidth(0)
         self._layout.setColumnFixedWidth(COLOUR_BAR_COLUMN, 0)
 
 

@@ -1,8 +1,9 @@
 """Stored types of waveform inversion."""
 
 from nearsurf.waveform.descent import Memory
+from nearsurf.waveform.image_gathers import ImageGathers
 from nearsurf.waveform.inversion import Inversion, Iteration
-from nearsurf.waveform.migration import ImageGathers, Migration
+from nearsurf.waveform.migration import Migration
 from nearsurf.waveform.options import InversionOptions
 from nearsurf.waveform.physics import Physics
 from nearsurf.waveform.rrsd import Reflection, Rrsd

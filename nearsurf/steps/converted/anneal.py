@@ -12,6 +12,7 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.formats.files import about, refuse_to_overwrite
+from nearsurf.formats.recognition import S_WAVE_NOTE
 from nearsurf.formats.tables.dtau import RayTimes, read_ray_times
 from nearsurf.formats.tables.layered_model import write_layered_model
 from nearsurf.models.layered import LayeredModel
@@ -42,41 +43,45 @@ class AnnealSettings(Settings):
     known_depths: Annotated[
         tuple[KnownDepth, ...], Unit("m"), spelled_with_colons(KnownDepth), Flags(("--known-depth",))
     ] = Field(
-        (),
+        default=(),
         title="Known depths",
         description="Each X:DEPTH ties the summed changes of depth. Without a column x, the first receiver "
         "is at 0.",
     )
     polish: bool = Field(
-        AnnealingSettings.polish,
+        default=AnnealingSettings.polish,
         title="Polish",
         description="Descend from each run's best model to the nearest minimum.",
     )
     runs: Annotated[int, Place.ADVANCED] = Field(
-        AnnealingSettings.runs,
+        default=AnnealingSettings.runs,
         ge=1,
         le=10_000,
         title="Runs",
         description="How many searches, each from its own random start.",
     )
     iterations: Annotated[int, Place.ADVANCED] = Field(
-        AnnealingSettings.iterations, ge=1, le=20_000, title="Iterations", description="Steps in each run."
+        default=AnnealingSettings.iterations,
+        ge=1,
+        le=20_000,
+        title="Iterations",
+        description="Steps in each run.",
     )
     heat: Annotated[float, Place.ADVANCED] = Field(
-        AnnealingSettings.heat,
+        default=AnnealingSettings.heat,
         gt=0,
         title="Heat",
         description="More lets a run climb out of deeper minima. It is k in the schedule "
         "T = k × misfit(start) × ((N - i) / N)².",
     )
     seed: Annotated[int, Place.ADVANCED] = Field(
-        AnnealingSettings.seed, ge=0, title="Seed", description="The same seed gives the same result."
+        default=AnnealingSettings.seed, ge=0, title="Seed", description="The same seed gives the same result."
     )
     surface_z: Annotated[float, Unit("m"), Place.ADVANCED] = Field(
-        0.0, title="Elevation", description="Of the level surface, for the tied model."
+        default=0.0, title="Elevation", description="Of the level surface, for the tied model."
     )
     out: Path | None = Field(
-        None, title="Model file", description="Write the tied model as a table. Needs a known depth."
+        default=None, title="Model file", description="Write the tied model as a table. Needs a known depth."
     )
 
     @model_validator(mode="after")
@@ -110,7 +115,7 @@ def anneal_line(settings: AnnealSettings, monitor: Monitor) -> AnnealedLine:
         pairs = tuple(anneal(each.ray, each.time, settings.spacing, options, monitor) for each in times)
         model = tie_depths(x, np.full(len(x), settings.surface_z), pairs, known, monitor) if known else None
     if settings.out and model:
-        write_layered_model(settings.out, model, f"S waves. Annealed from {settings.table.name}.")
+        write_layered_model(settings.out, model, f"{S_WAVE_NOTE} Annealed from {settings.table.name}.")
     return AnnealedLine(x, times, pairs, model, settings.out)
 
 

@@ -38,42 +38,42 @@ class DtauSettings(Settings):
 
     references_name: ReferencesName = None
     source_statics: str | None = Field(
-        None,
+        default=None,
         title="Source statics",
         description="Applied before measuring: header, none, or the name of a statics solution or of a "
         "P-wave model. By default the headers' where they hold any, else the newest solution.",
     )
     p_max: Slowness = Field(
-        None,
+        default=None,
         gt=0,
         title="Greatest p",
         description="The steepest slope to measure; by default where the slant stack's energy fades.",
     )
     tau_start: Seconds = Field(
-        None,
+        default=None,
         ge=0,
         title="τ window from",
         description="The earliest τ of the reference's panel that is correlated; by default four periods.",
     )
     tau_end: Seconds = Field(
-        None,
+        default=None,
         gt=0,
         title="τ window to",
         description="The latest τ that is correlated; by default the record's end.",
     )
     reference_x: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         title="Reference gather at",
         description="The receiver to correlate with; by default the reference with the widest spread.",
     )
     p_min: Annotated[Slowness, Place.ADVANCED] = Field(
-        None,
+        default=None,
         ge=0,
         title="Least p",
         description="Picks nearer than this to p = 0 are left out; by default none.",
     )
     p_count: Annotated[int | None, Place.ADVANCED] = Field(
-        None,
+        default=None,
         ge=9,
         le=1001,
         title="Values of p",
@@ -81,43 +81,48 @@ class DtauSettings(Settings):
         "across the spread.",
     )
     max_lag: Annotated[Seconds, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Greatest Δτ",
         description="How far to look for the peak; by default six periods or an eighth of the record, "
         "whichever is longer.",
     )
     min_quality: Annotated[float | None, Place.ADVANCED] = Field(
-        None,
+        default=None,
         ge=0,
         le=1,
         title="Least quality",
         description="Weaker correlation coefficients are not picked; by default what noise seldom reaches.",
     )
     mute_velocity: Annotated[Velocity, Place.ADVANCED] = Field(
-        None, ge=20, title="Mute velocity", description="Slope of the top mute; by default 1 / greatest p."
+        default=None,
+        ge=20,
+        title="Mute velocity",
+        description="Slope of the top mute; by default 1 / greatest p.",
     )
     mute_delay: Annotated[Seconds, Place.ADVANCED] = Field(
-        None, title="Mute delay", description="The top mute at zero offset; by default two periods."
+        default=None, title="Mute delay", description="The top mute at zero offset; by default two periods."
     )
     reject_velocity: Annotated[Velocity, Place.ADVANCED] = Field(
-        None,
+        default=None,
         ge=0,
         title="Reject slower than",
         description="The velocity filter for ground roll; 0 turns it off. By default 0.5 / greatest p.",
     )
     polarity: Annotated[Literal["reversed", "uniform"] | None, Place.ADVANCED] = Field(
-        None,
+        default=None,
         title="Polarity",
         description="reversed where the two sides of the spread still differ in sign; by default found from them.",
     )
     dtau_name: Annotated[DtauName, Place.IN_A_VIEW] = Field(
-        None,
+        default=None,
         title="Manual picks of",
         description="The Δτ pick set whose manual picks to keep; by default the newest.",
     )
     keep_manual: Annotated[bool, Place.ADVANCED] = Field(
-        True, title="Keep manual picks", description="Carry manual picks over, and let them steer the others."
+        default=True,
+        title="Keep manual picks",
+        description="Carry manual picks over, and let them steer the others.",
     )
     name: NewName = None
 

@@ -27,37 +27,37 @@ class InvertDtauSettings(Settings):
     dtau_name: DtauName = None
     references_name: ReferencesName = None
     method: Literal["joint", "per-receiver"] = Field(
-        "joint",
+        default="joint",
         title="Method",
         description="joint solves the whole line at once, smoothly; per-receiver solves each by itself.",
     )
     sensitivity: bool = Field(
-        False,
+        default=False,
         title="Sensitivity tests",
         description="Invert 16 more times: with noise in the picks, wrong references and wrong starts.",
     )
     p_min: Annotated[Slowness, Place.ADVANCED] = Field(
-        None,
+        default=None,
         ge=0,
         title="Least p",
         description="Picks nearer than this to p = 0 are left out; by default none.",
     )
     p_max: Annotated[Slowness, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Greatest p",
         description="Picks farther than this from p = 0 are left out; by default only those near the "
         "critical value.",
     )
     velocity_change: Annotated[float, Place.ADVANCED] = Field(
-        InversionSettings.velocity_change,
+        default=InversionSettings.velocity_change,
         gt=0,
         le=1,
         title="Velocity change",
         description="How far velocities may stray from the references': a standard deviation, as a share.",
     )
     thickness_change: Annotated[float | None, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         le=10,
         title="Thickness change",
@@ -65,13 +65,13 @@ class InvertDtauSettings(Settings):
         "or 0.5 per receiver.",
     )
     smoothing_length: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Smoothing length",
         description="Joint method: the distance over which thicknesses are alike; by default from the picks.",
     )
     local_change: Annotated[float | None, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         le=10,
         title="Local change",
@@ -79,13 +79,13 @@ class InvertDtauSettings(Settings):
         "by default from the picks.",
     )
     damping: Annotated[float, Place.ADVANCED] = Field(
-        InversionSettings.damping,
+        default=InversionSettings.damping,
         gt=0,
         title="Damping",
         description="Per-receiver method: the weight μ. More keeps the layers nearer to the references'.",
     )
     iterations: Annotated[int, Place.ADVANCED] = Field(
-        InversionSettings.iterations,
+        default=InversionSettings.iterations,
         ge=1,
         le=1000,
         title="Iterations",

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.files import about, refuse_to_overwrite
+from nearsurf.formats.recognition import S_WAVE_NOTE
 from nearsurf.formats.tables.dtau import RayTimes, read_ray_times
 from nearsurf.formats.tables.layered_model import write_layered_model
 from nearsurf.project.entries import Summary
@@ -24,38 +25,38 @@ class UpholeSettings(Settings):
         title="Table", description="Columns p (s/m, in the layer) or angle (degrees), and time_s."
     )
     start_depth: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Starting depth",
         description="Where the search starts, with the starting velocity; by default the best of a scan.",
     )
     start_velocity: Annotated[Velocity, Place.ADVANCED] = Field(
-        None,
+        default=None,
         ge=20,
         title="Starting velocity",
         description="Where the search starts, with the starting depth; by default the best of a scan.",
     )
     start_dip: Annotated[float | None, Unit("deg"), Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=-90,
         lt=90,
         title="Starting dip",
         description="For a start with a given depth and velocity; by default level.",
     )
     out: Annotated[Path | None, Place.IN_A_VIEW] = Field(
-        None,
+        default=None,
         title="Reference file",
         description="Write the result as a table for import --references. Needs the position, the elevation "
         "and the half-space's velocity.",
     )
     x: Annotated[Metres, Place.IN_A_VIEW] = Field(
-        None, title="Position", description="The uphole's distance along the line."
+        default=None, title="Position", description="The uphole's distance along the line."
     )
     surface_z: Annotated[Metres, Place.IN_A_VIEW] = Field(
-        None, title="Elevation", description="Of the surface at the uphole."
+        default=None, title="Elevation", description="Of the surface at the uphole."
     )
     half_space_velocity: Velocity = Field(
-        None,
+        default=None,
         ge=20,
         title="Half-space velocity",
         description="Of S waves under the layer. An uphole does not measure it, and a reference needs it. "
@@ -97,7 +98,9 @@ def uphole(settings: UpholeSettings, monitor: Monitor) -> Summary:
     refuse_to_overwrite(settings.table, settings.out)
     with about(settings.table):
         reference = found.as_reference(settings.x, settings.surface_z, settings.half_space_velocity)
-    write_layered_model(settings.out, reference, f"A reference from the uphole {settings.table.name}.")
+    write_layered_model(
+        settings.out, reference, f"{S_WAVE_NOTE} A reference from the uphole {settings.table.name}."
+    )
     return summary | {"file": str(settings.out)}
 
 

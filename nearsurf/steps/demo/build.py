@@ -17,11 +17,11 @@ class DemoSettings(Settings):
     """Build a demonstration line, process it and open it."""
 
     folder: Annotated[Path, Flags()] = Field(
-        Path("nearsurf-demo"),
+        default=Path("nearsurf-demo"),
         title="Folder",
         description="Where to put the records, project, tables and figures.",
     )
-    case: Case = Field("refraction", title="Case", description="Which line to build.")
+    case: Case = Field(default="refraction", title="Case", description="Which line to build.")
 
 
 def build_demo(settings: DemoSettings, monitor: Monitor) -> Summary:

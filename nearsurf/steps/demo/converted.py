@@ -16,7 +16,8 @@ from nearsurf.steps.converted.dtau import DtauSettings, dtau
 from nearsurf.steps.converted.invert import InvertDtauSettings, invert
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.pipeline import line_in
-from nearsurf.steps.statics.datum import StaticsSettings, compute_statics
+from nearsurf.steps.statics.datum import compute_statics
+from nearsurf.steps.statics.datum_settings import StaticsSettings
 from nearsurf.synthetic.converted import DATUM, ConvertedDesign, converted_line
 
 _TABLES = ("dtau", "model", "raypath-statics")

@@ -9,8 +9,10 @@ from nearsurf.formats.tables.wavelet import write_wavelet
 from nearsurf.project.entries import Summary
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.pipeline import line_in
-from nearsurf.steps.statics.datum import StaticsSettings, compute_statics
-from nearsurf.steps.waveform.invert import WaveformSettings, invert
+from nearsurf.steps.statics.datum import compute_statics
+from nearsurf.steps.statics.datum_settings import StaticsSettings
+from nearsurf.steps.waveform.invert import invert
+from nearsurf.steps.waveform.invert_settings import WaveformSettings
 from nearsurf.steps.waveform.migrate import MigrateSettings, migrate
 from nearsurf.steps.waveform.rrsd import RrsdSettings, rrsd
 from nearsurf.synthetic.early_arrival import EarlyArrivalLine, early_arrival_line

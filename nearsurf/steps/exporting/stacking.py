@@ -12,7 +12,7 @@ from nearsurf.project.contents import geometry_entry, load_input_files, load_sur
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
-from nearsurf.raypath.statics import RaypathStatics
+from nearsurf.raypath.results import RaypathStatics
 from nearsurf.statics.solution import Statics
 from nearsurf.statics.stack import Stack
 from nearsurf.statics.velocity_field import VelocityField

@@ -29,22 +29,22 @@ class ExportSettings(Settings):
     ] = Field(title="What", description="The kind of result to write.")  # fmt: skip
     out: Annotated[Path, Flags()] = Field(title="File", description="The file to write.")
     format: str | None = Field(
-        None,
+        default=None,
         title="Format",
         description="Such as csv, sps or segy; by default it follows the file's extension.",
     )
     name: Annotated[str | None, Flags(("--name", "--picks-name", "--model", "--statics"))] = Field(
-        None,
+        default=None,
         title="Result",
         description="The result to write, or for traces their statics (or none); by default the newest.",
     )
     sign: Literal["add", "subtract"] = Field(
-        "add",
+        default="add",
         title="Sign",
         description="For station columns: whether the statics are to be added to recorded times or subtracted.",
     )
     apply: bool = Field(
-        False,
+        default=False,
         title="Apply the statics",
         description="For traces: shift them, and mark the statics as applied.",
     )

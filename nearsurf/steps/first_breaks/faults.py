@@ -31,8 +31,10 @@ class FaultsSettings(Settings):
     """Find mis-triggered shots, misplaced sources and reversed channels from the picks."""
 
     picks_name: PicksName = None
-    correct: bool = Field(False, title="Correct", description="Correct all that is found.")
-    take_back: bool = Field(False, title="Take back", description="First take back all earlier corrections.")
+    correct: bool = Field(default=False, title="Correct", description="Correct all that is found.")
+    take_back: bool = Field(
+        default=False, title="Take back", description="First take back all earlier corrections."
+    )
 
 
 @dataclass(frozen=True)

@@ -44,37 +44,43 @@ class PickSettings(Settings):
     """Pick first breaks automatically, into a new pick set that keeps the manual picks of an earlier one."""
 
     phase: Phase = Field(
-        Phase.ONSET,
+        default=Phase.ONSET,
         title="Phase",
         description="The onset for impulsive sources; a peak or trough for vibroseis.",
     )
     min_offset: Metres = Field(
-        None, ge=0, title="Nearest offset", description="Leave nearer traces unpicked; by default none."
+        default=None,
+        ge=0,
+        title="Nearest offset",
+        description="Leave nearer traces unpicked; by default none.",
     )
     max_offset: Metres = Field(
-        None, gt=0, title="Farthest offset", description="Leave farther traces unpicked; by default none."
+        default=None,
+        gt=0,
+        title="Farthest offset",
+        description="Leave farther traces unpicked; by default none.",
     )
     corridor: Annotated[
         tuple[CorridorPoint, ...], spelled_with_colons(CorridorPoint), Flags(("--corridor",)), Place.IN_A_VIEW
     ] = Field(
-        (),
+        default=(),
         title="Corridor",
         description="OFFSET:TIME is a point on the middle of a corridor that the picks must lie in. Points on one "
         "side of the source serve both sides.",
     )
     corridor_model: Annotated[str | None, ResultName(Kind.MODEL, newest_by_default=False)] = Field(
-        None,
+        default=None,
         title="Corridor model",
         description="Pick in a corridor around the times that this model predicts.",
     )
     corridor_width: Seconds = Field(
-        None,
+        default=None,
         gt=0,
         title="Corridor half-width",
         description="How far a pick may lie from the corridor's middle; by default a tenth of its median time.",
     )
     picks_name: Annotated[str | None, ResultName(Kind.PICKS)] = Field(
-        None,
+        default=None,
         title="Manual picks from",
         description="The set whose manual picks are kept; by default the newest.",
     )

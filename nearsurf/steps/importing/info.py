@@ -30,7 +30,7 @@ class InfoSettings(Settings):
         title="File", description="A project, or a SEG-Y, SU or SEG-2 file."
     )
     amplitudes: bool = Field(
-        False,
+        default=False,
         title="Amplitudes",
         description="Also give the least, greatest and sum of the samples as stored.",
     )

@@ -23,10 +23,12 @@ class RelinkSettings(Settings):
     """Find records that have moved, been renamed or changed. Picks, geometry and results stay."""
 
     places: Annotated[tuple[Path, ...], Flags()] = Field(
-        (), title="Look in", description="Files, or folders to search; by default the project's folder."
+        default=(),
+        title="Look in",
+        description="Files, or folders to search; by default the project's folder.",
     )
     accept_changed: bool = Field(
-        False,
+        default=False,
         title="Accept changed files",
         description="Also take a file whose content differs, if it has the same traces in the same order.",
     )

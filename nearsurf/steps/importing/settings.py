@@ -28,111 +28,117 @@ class ImportSettings(Settings):
     """Create a project, or add to one. Tables override the headers; picks alone are enough for a project."""
 
     files: Annotated[tuple[Path, ...], Flags()] = Field(
-        (), title="Records", description="SEG-Y, SU or SEG-2: one file, or one for each shot."
+        default=(), title="Records", description="SEG-Y, SU or SEG-2: one file, or one for each shot."
     )
     geometry: Path | None = Field(
-        None,
+        default=None,
         title="Geometry",
         description="A table of each trace's source and receiver positions, or an SPS file.",
     )
     sps: tuple[Path, ...] = Field(
-        (),
+        default=(),
         title="SPS files",
         description="Source, receiver and relation files; one is enough if all are named alike.",
     )
     stations: Path | None = Field(
-        None,
+        default=None,
         title="Stations",
         description="A table of station, x, y and z, for positions that are given as station numbers.",
     )
     topography: Path | None = Field(
-        None,
+        default=None,
         title="Topography",
         description="A table of x and z, or of x, y and z, that gives the elevations.",
     )
     picks: Path | None = Field(
-        None, title="Picks", description="First-arrival times: a table, .sgt, .vs or tx.in."
+        default=None, title="Picks", description="First-arrival times: a table, .sgt, .vs or tx.in."
     )
     model: Path | None = Field(
-        None, title="Model", description="A velocity model: a table, Surfer grid, VTK, depth SEG-Y or v.in."
+        default=None,
+        title="Model",
+        description="A velocity model: a table, Surfer grid, VTK, depth SEG-Y or v.in.",
     )
     references: Path | None = Field(
-        None, title="References", description="For converted waves: a table of the layers at known locations."
+        default=None,
+        title="References",
+        description="For converted waves: a table of the layers at known locations.",
     )
     dtau: Path | None = Field(
-        None, title="Δτ picks", description="For converted waves: a table of Δτ against p."
+        default=None, title="Δτ picks", description="For converted waves: a table of Δτ against p."
     )
     interval: StatedInterval = None
     first_sample_time: Seconds = Field(
-        None,
+        default=None,
         ge=-60,
         le=60,
         title="First sample time",
         description="Time of the first sample after the shot, negative with pre-trigger; by default the headers'.",
     )
     header: tuple[Annotated[str, AfterValidator(lambda text: str(HeaderWord.parse(text)))], ...] = Field(
-        (),
+        default=(),
         title="Header mapping",
         description="FIELD=BYTE[:TYPE][:FACTOR], such as source_x=181:int32:0.01; for SEG-2 a keyword for the byte.",
     )
     header_map: Path | None = Field(
-        None, title="Saved mapping", description="A header mapping that the import dialog saved."
+        default=None, title="Saved mapping", description="A header mapping that the import dialog saved."
     )
     header_unit: HeaderUnit | None = Field(
-        None,
+        default=None,
         title="Unit of positions",
         description="For headers that name none, or a wrong one; by default theirs, or else metres.",
     )
     sample_format: StatedSampleFormat = None
     keep_component: Literal["vertical", "in-line", "cross-line", "radial", "transverse"] | None = Field(
-        None, title="Component", description="The one to take from multicomponent records; by default all."
+        default=None,
+        title="Component",
+        description="The one to take from multicomponent records; by default all.",
     )
     receiver_line: int | None = Field(
-        None,
+        default=None,
         ge=0,
         title="Line of a 3D survey",
         description="The receiver line to take, from 1; 0 takes all as one. By default a 3D survey is refused.",
     )
     spread_first: Metres = Field(
-        None,
+        default=None,
         ge=-1e9,
         le=1e9,
         title="First receiver",
         description="Where the first channel stood for the first shot; by default at 0.",
     )
     spread_spacing: Metres = Field(
-        None,
+        default=None,
         ge=-1e5,
         le=1e5,
         title="Receiver spacing",
         description="Negative where the channels count down the line. By default the receivers stay where they are.",
     )
     spread_roll: Metres = Field(
-        None,
+        default=None,
         ge=-1e6,
         le=1e6,
         title="Roll",
         description="How far the spread moved from one shot to the next; by default not at all.",
     )
     shot_positions: str | None = Field(
-        None,
+        default=None,
         title="Shot positions",
         description='One for each shot in order, such as "-5 23 51"; or the first alone, to roll with the spread.',
     )
     distances: Literal["horizontal", "slope", "slope-topography"] | None = Field(
-        None,
+        default=None,
         title="Distances",
         description="Slope if all were taped along the ground; slope-topography if only the topography's were. "
         "By default horizontal.",
     )
     pick_columns: Literal["positions", "channels"] | None = Field(
-        None,
+        default=None,
         title="Pick columns",
         description="Of picks with no headings: source x, receiver x, time; or shot, channel, time. "
         "By default whichever fits the line.",
     )
     time_unit: Literal["s", "ms"] | None = Field(
-        None,
+        default=None,
         title="Unit of picks",
         description="Where their heading names none; by default told from the velocities.",
     )

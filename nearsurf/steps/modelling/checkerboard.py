@@ -26,16 +26,16 @@ class CheckerboardSettings(Settings):
     model: ModelName = None
     picks_name: PicksName = None
     width: Metres = Field(
-        None,
+        default=None,
         gt=0,
         title="Checker width",
         description="The length of the anomalies to test for; by default a sixth of the longest offset.",
     )
     height: Metres = Field(
-        None, gt=0, title="Checker height", description="Their thickness; by default half the width."
+        default=None, gt=0, title="Checker height", description="Their thickness; by default half the width."
     )
     amplitude: float = Field(
-        0.1,
+        default=0.1,
         gt=0,
         lt=1,
         title="Amplitude",

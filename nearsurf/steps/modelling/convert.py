@@ -21,7 +21,7 @@ class ConvertModelSettings(Settings):
 
     model: ModelName = None
     contours: Annotated[tuple[PositiveFloat, ...], Unit("m/s"), Flags(("--contour",))] = Field(
-        (),
+        default=(),
         title="Contours",
         description="The velocities at which a grid is cut into layers; by default one, at the base of the weathering.",
     )

@@ -33,26 +33,26 @@ class DelayTimeSettings(Settings):
 
     picks_name: PicksName = None
     layers: int | None = Field(
-        None,
+        default=None,
         ge=1,
         le=MOST_LAYERS,
         title="Layers",
         description="Layers above the half-space; by default as many as clearly improve the fit.",
     )
     top_velocity: Velocity = Field(
-        None,
+        default=None,
         ge=20,
         title="Top velocity",
         description="Velocity of the top layer; by default from the direct wave.",
     )
     velocity_smoothing: Metres = Field(
-        None,
+        default=None,
         ge=0,
         title="Velocity smoothing",
         description="Changes of velocity shorter than this are smoothed away; by default the median offset.",
     )
     delay_smoothing: Metres = Field(
-        None,
+        default=None,
         ge=0,
         title="Delay smoothing",
         description="Changes of delay shorter than this are smoothed away; by default 1.5 stations.",
@@ -60,12 +60,12 @@ class DelayTimeSettings(Settings):
     crossovers: Annotated[
         tuple[Pin, ...], spelled_with_colons(Pin), Flags(("--crossover",)), Place.IN_A_VIEW
     ] = Field(
-        (),
+        default=(),
         title="Crossover",
         description="SOURCE_X:REFRACTOR:OFFSET fixes a crossover; the offset is negative toward smaller x.",
     )
     interpolate_crossovers: bool = Field(
-        True,
+        default=True,
         title="Interpolate crossovers",
         description="Between two shots whose crossovers you have set, let those of the others run straight.",
     )
@@ -88,7 +88,7 @@ def repin(
 ) -> Summary:
     """Fit a delay-time model again, in place, with other crossovers."""
     changes = {"crossovers": pins, "interpolate_crossovers": interpolate}
-    settings = DelayTimeSettings(**model.provenance.settings | changes)
+    settings = DelayTimeSettings.model_validate(model.provenance.settings | changes)
     inputs = (project.entry(identity) for identity in model.provenance.inputs)
     picks = next((e for e in inputs if e and e.kind == Kind.PICKS), None) or project.find(Kind.PICKS)
     automatic = project.load(model, CrossoverSets).automatic

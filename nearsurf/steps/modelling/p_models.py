@@ -25,7 +25,8 @@ def is_s_wave_model(entry: Entry) -> bool:
 
 
 def is_p_model(entry: Entry, kinds: type | tuple[type, ...] = ANY_MODEL) -> bool:
-    return codec.holds(entry.layout, kinds) and not is_s_wave_model(entry)
+    imported_as_s = entry.provenance.summary.get("wave") == "S"
+    return codec.holds(entry.layout, kinds) and not (is_s_wave_model(entry) or imported_as_s)
 
 
 def newest_p_model(project: Project, kinds: type | tuple[type, ...] = ANY_MODEL) -> Entry | None:

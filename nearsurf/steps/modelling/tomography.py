@@ -22,8 +22,6 @@ from nearsurf.steps.modelling.tomography_settings import TomographySettings, opt
 from nearsurf.steps.step import Result, Step
 from nearsurf.survey.arrivals import Arrivals
 
-__all__ = ["STEP", "Request", "TomographySettings", "keep_iteration", "start_kinds"]
-
 
 @dataclass(frozen=True)
 class Request:

@@ -32,24 +32,27 @@ class TomographySettings(Settings):
     """Fit a layered or gridded model to the first breaks, tracing rays anew at each iteration."""
 
     kind: Literal["layered", "grid", "linear"] = Field(
-        "layered",
+        default="layered",
         title="Kind",
         description="Layers for distinct refractors, a grid for gradual ground. Linear moves only the top velocity.",
     )
     picks_name: PicksName = None
     start: Annotated[str | None, ResultName(Kind.MODEL)] = Field(
-        None, title="Start", description="The model to start from; by default the newest that fits."
+        default=None, title="Start", description="The model to start from; by default the newest that fits."
     )
     fresh_start: bool = Field(
-        False,
+        default=False,
         title="Start from the picks alone",
         description="Ignore the project's models: start from delay times, or for a grid from a fitted gradient.",
     )
     pick_error: Seconds = Field(
-        None, gt=0, title="Pick error", description="How closely to fit the picks; by default their scatter."
+        default=None,
+        gt=0,
+        title="Pick error",
+        description="How closely to fit the picks; by default their scatter.",
     )
     iterations: int | None = Field(
-        None,
+        default=None,
         ge=0,
         le=200,
         title="Iterations",
@@ -58,81 +61,81 @@ class TomographySettings(Settings):
         "A run stops sooner once it gains nothing.",
     )
     gradients: bool = Field(
-        False, title="Vertical gradients", description="Also find one gradient in each layer."
+        default=False, title="Vertical gradients", description="Also find one gradient in each layer."
     )
     known_depths: _KnownDepths = Field(
-        (),
+        default=(),
         title="Known depths",
         description="X:INTERFACE:DEPTH:UNCERTAINTY from an uphole, in metres; interfaces count from 1.",
     )
     smoothing: Annotated[float, Place.ADVANCED] = Field(
-        1.0,
+        default=1.0,
         gt=0,
         title="Smoothing factor",
         description="Multiplies the smoothing that the data choose for layers.",
     )
     depth_node_spacing: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Depth nodes every",
         description="Interfaces are straight between nodes; by default the start's, or half a depth apart.",
     )
     velocity_node_spacing: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Velocity nodes every",
         description="Velocities are straight between nodes; by default the start's, or two depths apart.",
     )
     depth_uncertainty: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Depth uncertainty",
         description="How far the start's depths may be wrong; by default half their mean.",
     )
     velocity_uncertainty: Annotated[Velocity, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Velocity uncertainty",
         description="How far the start's velocities may be wrong; by default a quarter of their mean.",
     )
     prism_width: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Prism width",
         description="The stretch that has one top velocity; by default the top layer's thickness.",
     )
     cell_size: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Cell width",
         description="The grid's finest detail; by default a third of the station spacing or more.",
     )
     depth: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Grid depth",
         description="How far the grid reaches below the surface; by default somewhat deeper than rays turn.",
     )
     horizontal_smoothing: Annotated[float | None, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Horizontal smoothing",
         description="The weight against changes along the line; by default the one that fits the pick error.",
     )
     vertical_smoothing: Annotated[float | None, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Vertical smoothing",
         description="The weight against changes with depth; by default the data choose it.",
     )
     least_velocity: Annotated[Velocity, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Least velocity",
         description="No node of the grid is slower; by default 80 m/s, or less in very slow ground.",
     )
     greatest_velocity: Annotated[Velocity, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Greatest velocity",
         description="No node of the grid is faster; by default 7000 m/s, and less near the surface.",

@@ -17,9 +17,7 @@ from nearsurf.statics import grid_base
 from nearsurf.statics.datum import DatumOptions, Weathering, datum_statics
 from nearsurf.steps.converted.statics import RaypathOptions, raypath_statics
 from nearsurf.steps.modelling.p_models import ANY_MODEL, load_model, newest_p_model
-from nearsurf.steps.statics.datum_settings import GRID_BASES, ONLY_RAYPATH
-from nearsurf.steps.statics.datum_settings import RAYPATH_SETTINGS as RAYPATH_SETTINGS
-from nearsurf.steps.statics.datum_settings import StaticsSettings as StaticsSettings
+from nearsurf.steps.statics.datum_settings import GRID_BASES, ONLY_RAYPATH, StaticsSettings
 from nearsurf.steps.statics.solutions import header_times, statics_summary
 from nearsurf.steps.step import Result, Step
 from nearsurf.survey.survey import Survey

@@ -36,90 +36,102 @@ class StaticsSettings(Settings):
 
     model: ModelName = None
     elevation_only: bool = Field(
-        False, title="Elevation only", description="Leave the weathering in: correct for topography alone."
+        default=False,
+        title="Elevation only",
+        description="Leave the weathering in: correct for topography alone.",
     )
     datum: Metres = Field(
-        None, title="Datum", description="Elevation of the datum; by default that of the highest station."
+        default=None,
+        title="Datum",
+        description="Elevation of the datum; by default that of the highest station.",
     )
     floating: bool = Field(
-        False,
+        default=False,
         title="Floating datum",
         description="Correct to the smoothed surface, and leave the rest of the way for after moveout.",
     )
     replacement_velocity: Velocity = Field(
-        None,
+        default=None,
         ge=20,
         title="Replacement velocity",
         description="Fills from the base of the weathering to the datum; by default the velocity under that base.",
     )
     replaced_layers: int | None = Field(
-        None,
+        default=None,
         ge=1,
         title="Layers replaced",
         description="How many layers of a layered model count as weathering; by default all.",
     )
     base_velocity: Velocity = Field(
-        None,
+        default=None,
         ge=20,
         title="Base at velocity",
         description="A grid is replaced down to this contour; by default a little below its rays' usual velocity.",
     )
     base_depth: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Base at depth",
         description="A grid is replaced down to this depth below the smoothed surface, and not to a contour.",
     )
     base_elevation: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         title="Base at elevation",
         description="A grid is replaced down to this level, and not to a contour.",
     )
     base: Annotated[
         tuple[BasePoint, ...], spelled_with_colons(BasePoint), Flags(("--base-point",)), Place.IN_A_VIEW
     ] = Field(
-        (), title="Base points", description="A grid is replaced down to a line through points, each as X:Z."
+        default=(),
+        title="Base points",
+        description="A grid is replaced down to a line through points, each as X:Z.",
     )
     base_smoothing: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Base smoothed over",
         description="Width of the running mean over a contour or a depth; by default four times the contour's depth.",
     )
     intermediate_datum: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         title="Intermediate datum",
         description="Strip the model on down to this elevation, where its base is higher; by default there is none.",
     )
     floating_width: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Floating datum over",
         description="Width of the running mean that makes a floating datum; by default the longest offset.",
     )
     long_wavelength: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Long wavelengths from",
         description="Width of the running mean that splits long from short; by default the longest offset.",
     )
     upholes: Annotated[bool, Place.ADVANCED] = Field(
-        False, title="Tie to upholes", description="Tie the statics to the uphole times in header byte 95."
+        default=False,
+        title="Tie to upholes",
+        description="Tie the statics to the uphole times in header byte 95.",
     )
     uphole_file: Annotated[Path | None, Place.ADVANCED] = Field(
-        None, title="Uphole file", description="Tie the statics to the uphole times of an SPS source file."
+        default=None,
+        title="Uphole file",
+        description="Tie the statics to the uphole times of an SPS source file.",
     )
     raypath: Annotated[bool, Place.IN_A_VIEW] = Field(
-        False, title="Raypath-dependent", description="S-wave receiver statics that vary with slowness."
+        default=False,
+        title="Raypath-dependent",
+        description="S-wave receiver statics that vary with slowness.",
     )
     model_free: Annotated[bool, Place.IN_A_VIEW] = Field(
-        False, title="Model-free", description="Take raypath statics straight from the measured Δτ."
+        default=False, title="Model-free", description="Take raypath statics straight from the measured Δτ."
     )
     dtau: Annotated[str | None, ResultName(Kind.DTAU), Place.IN_A_VIEW] = Field(
-        None, title="Δτ picks", description="For model-free raypath statics; by default the newest."
+        default=None, title="Δτ picks", description="For model-free raypath statics; by default the newest."
     )
     references: Annotated[str | None, ResultName(Kind.REFERENCES), Place.IN_A_VIEW] = Field(
-        None, title="References", description="For model-free raypath statics; by default the newest."
+        default=None, title="References", description="For model-free raypath statics; by default the newest."
     )
     name: NewName = None
 

@@ -33,31 +33,35 @@ class ImportStaticsSettings(Settings):
     """Import statics from the trace headers, SPS files or a table, and compare them with the newest solution."""
 
     file: Annotated[Path | None, Flags()] = Field(
-        None, title="File", description="A table or an SPS file; with none, bytes 99 to 102 of the headers."
+        default=None,
+        title="File",
+        description="A table or an SPS file; with none, bytes 99 to 102 of the headers.",
     )
     receiver_file: Path | None = Field(
-        None,
+        default=None,
         title="SPS receivers",
         description="The SPS receiver file; by default the one that is named like the source file.",
     )
     sign: Literal["add", "subtract"] | None = Field(
-        None,
+        default=None,
         title="Sign",
         description="Whether they are added to recorded times or subtracted; by default as stated, or added.",
     )
     datum: Metres = Field(
-        None,
+        default=None,
         title="Datum",
         description="Elevation of their datum; by default what the file states, if anything.",
     )
     replacement_velocity: Velocity = Field(
-        None,
+        default=None,
         ge=20,
         title="Replacement velocity",
         description="The one that they were computed with; by default what the file states, if anything.",
     )
     fill: bool = Field(
-        False, title="Fill gaps", description="Interpolate the stations that they miss, instead of refusing."
+        default=False,
+        title="Fill gaps",
+        description="Interpolate the stations that they miss, instead of refusing.",
     )
     name: NewName = None
 

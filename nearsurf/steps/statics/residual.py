@@ -44,10 +44,12 @@ class _Leading(Settings):
     """Apart, so that a form shows them ahead of the shared ones."""
 
     statics: Annotated[str | None, ResultName(Kind.STATICS)] = Field(
-        None, title="Add to", description="The solution to start from; by default the newest, or give none."
+        default=None,
+        title="Add to",
+        description="The solution to start from; by default the newest, or give none.",
     )
     method: Literal["reflections", "first-breaks"] = Field(
-        "reflections",
+        default="reflections",
         title="From",
         description="The stack power of reflections, or what the model leaves unexplained in the first breaks.",
     )
@@ -57,10 +59,12 @@ class ResidualStaticsSettings(ReflectionSettings, _Leading):
     """Make a new solution: a statics solution plus surface-consistent residuals."""
 
     velocities: Annotated[str | None, ResultName(Kind.VELOCITIES, newest_by_default=False)] = Field(
-        None, title="Velocities", description="A field to keep to; by default each pass finds its own."
+        default=None,
+        title="Velocities",
+        description="A field to keep to; by default each pass finds its own.",
     )
     largest_shift: Seconds = Field(
-        None,
+        default=None,
         gt=0,
         le=1,
         title="Largest shift",
@@ -68,13 +72,13 @@ class ResidualStaticsSettings(ReflectionSettings, _Leading):
         "between neighbours, by default four periods.",
     )
     long_wavelength: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Long wavelengths from",
         description="Longer ones are taken out: by default the longest offset; none for converted waves.",
     )
     nearest_offset: Metres = Field(
-        None,
+        default=None,
         ge=0,
         title="Nearest offset",
         description="First breaks nearer than this are left out; by default the nearest 15% are.",

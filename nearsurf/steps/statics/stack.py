@@ -38,38 +38,42 @@ class StackSettings(ReflectionSettings):
     """Stack the records with statics and moveout, and measure the stack against one with other statics."""
 
     statics: Annotated[str | None, Place.IN_A_VIEW] = Field(
-        None,
+        default=None,
         title="Statics",
         description="A solution by name; by default the newest. The words none, elevation and vertical stand for "
         "no statics, the newest's elevation part, and the surface-consistent part of raypath statics.",
     )
     against: Annotated[str, Place.IN_A_VIEW] = Field(
-        "none", title="Against", description="The solution to compare with, named in the same way."
+        default="none", title="Against", description="The solution to compare with, named in the same way."
     )
     kind: Annotated[Literal["midpoint", "shot", "receiver"] | None, Place.IN_A_VIEW] = Field(
-        None,
+        default=None,
         title="Kind",
         description="What the traces are summed by; by default midpoint, or receiver for converted waves.",
     )
     velocities: Annotated[str | None, ResultName(Kind.VELOCITIES), Place.IN_A_VIEW] = Field(
-        None, title="Velocities", description="The field to use; by default the newest, or else one is found."
+        default=None,
+        title="Velocities",
+        description="The field to use; by default the newest, or else one is found.",
     )
     find_velocities: Annotated[bool, Place.IN_A_VIEW] = Field(
-        False, title="Find velocities", description="Find a new field from semblance."
+        default=False, title="Find velocities", description="Find a new field from semblance."
     )
     velocity_picks: Annotated[
         tuple[VelocityPick, ...],
         spelled_with_colons(VelocityPick),
         Flags(("--velocity-pick",)),
         Place.IN_A_VIEW,
-    ] = Field((), title="Velocity picks", description="Make a new field of picks, each as X:TIME:VELOCITY.")
+    ] = Field(
+        default=(), title="Velocity picks", description="Make a new field of picks, each as X:TIME:VELOCITY."
+    )
     first_x: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         title="Window left",
         description="Where along the line the window starts; by default at the first trace.",
     )
     last_x: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         title="Window right",
         description="Where along the line the window ends; by default at the last trace.",
     )

@@ -13,13 +13,13 @@ Hertz = Annotated[float | None, Unit("Hz")]
 
 class ReflectionSettings(Settings):
     velocity: Velocity = Field(
-        None,
+        default=None,
         ge=20,
         title="One velocity",
         description="One stacking velocity for all times and places; by default a field of velocities is used.",
     )
     vp_vs: float | None = Field(
-        None,
+        default=None,
         ge=1,
         le=20,
         title="Vp/Vs",
@@ -27,30 +27,39 @@ class ReflectionSettings(Settings):
         "the ratio last used, or 2.",
     )
     first_time: Seconds = Field(
-        None,
+        default=None,
         title="Window from",
         description="Where the window on the reflections starts, in the stack's time; by default at the top.",
     )
     last_time: Seconds = Field(
-        None, title="Window to", description="Where the window ends; by default at the end of the records."
+        default=None,
+        title="Window to",
+        description="Where the window ends; by default at the end of the records.",
     )
     stretch: Annotated[float, Unit("%"), Place.ADVANCED] = Field(
-        30, gt=0, le=1000, title="Stretch mute", description="Samples that moveout stretches more are muted."
+        default=30,
+        gt=0,
+        le=1000,
+        title="Stretch mute",
+        description="Samples that moveout stretches more are muted.",
     )
     gain_window: Annotated[Seconds, Place.ADVANCED] = Field(
-        None,
+        default=None,
         ge=0,
         title="Gain window",
         description="Length of the automatic gain; by default a quarter of the record, and 0 for none.",
     )
     low_cut: Annotated[Hertz, Place.ADVANCED] = Field(
-        None,
+        default=None,
         ge=0,
         title="Low cut",
         description="Lower frequencies are filtered out; by default a third of the dominant one, and 0 for none.",
     )
     high_cut: Annotated[Hertz, Place.ADVANCED] = Field(
-        None, gt=0, title="High cut", description="Higher frequencies are filtered out; by default none are."
+        default=None,
+        gt=0,
+        title="High cut",
+        description="Higher frequencies are filtered out; by default none are.",
     )
 
     @model_validator(mode="after")

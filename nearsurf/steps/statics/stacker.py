@@ -15,7 +15,7 @@ from nearsurf.project.contents import geometry_entry, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.raypath.components import RadialGathers
-from nearsurf.raypath.statics import RaypathStatics
+from nearsurf.raypath.results import RaypathStatics
 from nearsurf.statics.by_trace import TraceStatics, trace_statics
 from nearsurf.statics.moveout import TimeAxis, moved_out
 from nearsurf.statics.raypath_reader import of_vertical_rays

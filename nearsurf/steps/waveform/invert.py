@@ -30,8 +30,6 @@ from nearsurf.waveform.executors import Resources
 from nearsurf.waveform.inversion import Inversion, iterate
 from nearsurf.waveform.options import Evidence, InversionOptions
 
-__all__ = ["STEP", "WaveformSettings", "invert"]
-
 _CHECKPOINT_SECONDS = 5.0
 _WORSE_FIT, _NEGLIGIBLE_MS = 2.0, 0.2
 _MAY_CHANGE = {"unfinished", "name", "memory", "scheduler"}  # none of them changes the model beyond rounding
@@ -62,7 +60,7 @@ def _go_on(project: Project, asked: WaveformSettings, monitor: Monitor) -> Summa
     stored["name"] = asked.name or stored["name"]
     provenance = replace(saved.provenance, settings=stored)
     changes = asked.model_dump(exclude_defaults=True) | {"scheduler": asked.scheduler}
-    with _Work.opened(project, WaveformSettings(**stored | changes), inputs, monitor) as work:
+    with _Work.opened(project, WaveformSettings.model_validate(stored | changes), inputs, monitor) as work:
         for warning in provenance.summary.get("warnings", ()):
             monitor.warn(warning)
         if asked.unfinished == "keep":

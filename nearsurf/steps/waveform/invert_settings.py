@@ -35,114 +35,116 @@ class WaveformSettings(Settings):
     """Invert the early arrivals of the records, and RRSD where they were measured, for a velocity grid."""
 
     start: Annotated[str | None, ResultName(Kind.MODEL)] = Field(
-        None, title="Start", description="The model to start from; by default the newest."
+        default=None, title="Start", description="The model to start from; by default the newest."
     )
     wavelet: Path | None = Field(
-        None,
+        default=None,
         title="Wavelet",
         description="The source, as a table of time_s and amplitude; by default each shot's is estimated.",
     )
     bands: Annotated[tuple[Band, ...], spelled_with_colons(Band), Flags(("--band",)), Unit("Hz")] = Field(
-        (),
+        default=(),
         title="Bands",
         description="LOW:HIGH for each stage, in order; by default two, from the first arrivals' spectrum.",
     )
     top: Top = "free"
     iterations: int = Field(
-        30,
+        default=30,
         ge=0,
         le=10_000,
         title="Iterations",
         description="The most in each stage; 0 only measures the misfit.",
     )
     rrsd: bool | None = Field(
-        None,
+        default=None,
         title="Fit RRSD",
         description="Add RRSD as a second goal; by default where the project has them.",
     )
     rrsd_use: Literal["joint", "first", "alone"] = Field(
-        "joint",
+        default="joint",
         title="RRSD use",
         description="Fit them with the waveforms, before them to improve the start, or with no waveforms.",
     )
     name: NewName = None
     window_on: Annotated[Literal["picks", "model"] | None, Place.ADVANCED] = Field(
-        None,
+        default=None,
         title="Window on",
         description="Hang the window on the picks or on the start's first arrivals; by default on picks, if any.",
     )
     picks_name: Annotated[PicksName, Place.ADVANCED] = None
     window_periods: Annotated[float | None, Unit("periods"), Place.ADVANCED] = Field(
-        None,
+        default=None,
         ge=0.25,
         le=100,
         title="Window",
         description="How long it stays open after the first arrival; by default 4 periods with a wavelet, else 1.5.",
     )
     min_offset: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         ge=0,
         title="Nearest offset",
         description="Leave out nearer traces; by default a quarter of the shortest wavelength.",
     )
     max_offset: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         gt=0,
         title="Farthest offset",
         description="Leave out farther traces, and model a third as deep; by default the line's longest.",
     )
     hold_out: Annotated[int | None, Place.ADVANCED] = Field(
-        None,
+        default=None,
         ge=2,
         title="Hold out",
         description="Leave out every Nth shot, and report its misfit as a test; by default none.",
     )
     method: Annotated[Literal["lbfgs", "cg"], Place.ADVANCED] = Field(
-        "lbfgs", title="Method", description="L-BFGS, or nonlinear conjugate gradients."
+        default="lbfgs", title="Method", description="L-BFGS, or nonlinear conjugate gradients."
     )
     min_velocity: Annotated[Velocity, Place.ADVANCED] = Field(
-        None,
+        default=None,
         ge=20,
         title="Least velocity",
         description="A lower bound on the model; by default 0.6 of the start's least.",
     )
     max_velocity: Annotated[Velocity, Place.ADVANCED] = Field(
-        None,
+        default=None,
         ge=20,
         le=20_000,
         title="Greatest velocity",
         description="An upper bound on the model; by default 1.25 of the start's greatest.",
     )
     smoothing: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         ge=0,
         le=1e4,
         title="Smoothing",
         description="Of the updates along the line; by default a tenth of the shortest wavelength.",
     )
     normalise: Annotated[bool, Place.ADVANCED] = Field(
-        True, title="Normalise traces", description="Fit the shape of each trace and not its strength."
+        default=True,
+        title="Normalise traces",
+        description="Fit the shape of each trace and not its strength.",
     )
     source: Annotated[Literal["point", "line"] | None, Place.ADVANCED] = Field(
-        None,
+        default=None,
         title="Source",
         description="Records of a point source are corrected to 2D; by default point unless a wavelet is given.",
     )
     rrsd_name: Annotated[str | None, ResultName(Kind.RRSD), Place.ADVANCED] = Field(
-        None, title="RRSD", description="The measurement to fit; by default the newest."
+        default=None, title="RRSD", description="The measurement to fit; by default the newest."
     )
     rrsd_weight: Annotated[float | None, Place.ADVANCED] = Field(
-        None,
+        default=None,
         ge=0,
         le=1e6,
         title="RRSD weight",
         description="On their goal, which is 1 for the start; by default 0.3 of each stage's first misfit.",
     )
     rrsd_norm: Annotated[Literal["l2", "l1"], Place.ADVANCED] = Field(
-        "l2", title="RRSD norm", description="Least squares, or L1, which gives wild values less say."
+        default="l2", title="RRSD norm", description="Least squares, or L1, which gives wild values less say."
     )
     rrsd_base_z: Annotated[Metres, Place.ADVANCED] = Field(
-        None,
+        default=None,
         title="RRSD base",
         description="The elevation down to which vertical times count; by default under 85% of the start's delay.",
     )
@@ -152,7 +154,7 @@ class WaveformSettings(Settings):
     memory: Gigabytes = MEMORY
     scheduler: Scheduler = None
     unfinished: Annotated[Literal["resume", "keep", "discard"] | None, Place.IN_A_VIEW] = Field(
-        None,
+        default=None,
         title="Unfinished run",
         description="After a cancel or a crash: go on with the run, keep its last iteration, or drop it.",
     )

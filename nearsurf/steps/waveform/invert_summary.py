@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Summary
 from nearsurf.steps.waveform.invert_settings import WaveformSettings
@@ -37,7 +38,10 @@ def summarize(
         findings.append(f"Bands: {', '.join(summary['bands'])} Hz")
         compare("misfit", "Misfit", reached := replace(options, bands=(last.band,)))
         if held_out := settings.held_out(len(evidence.survey.shots)):
-            compare("held_out_misfit", "Held-out shots", replace(reached, shots=held_out))
+            try:
+                compare("held_out_misfit", "Held-out shots", replace(reached, shots=held_out))
+            except InputError as error:  # the inversion is done, and must not be lost to its check
+                monitor.warn(f"The held-out shots give no misfit. {error.cause}")
     if first.rrsd_rms is not None and last.rrsd_rms is not None:
         before, after = 1e3 * first.rrsd_rms, 1e3 * last.rrsd_rms
         summary |= {"start_rrsd_rms_ms": round(before, 3), "rrsd_rms_ms": round(after, 3)}

@@ -37,30 +37,30 @@ class MigrateSettings(Settings):
 
     model: ModelName = None
     deep: Annotated[str | None, ResultName(Kind.MODEL, newest_by_default=False)] = Field(
-        None,
+        default=None,
         title="Deep model",
         description="The background below the model; by default a gradient that fits the reflection.",
     )
     time: Seconds = Field(
-        None,
+        default=None,
         gt=0,
         title="Time",
         description="The reflection's zero-offset time; by default the newest RRSD's.",
     )
     velocity: Velocity = Field(
-        None,
+        default=None,
         ge=50,
         le=20_000,
         title="Velocity",
         description="Its moveout velocity; by default the newest RRSD's.",
     )
     wavelet: Path | None = Field(
-        None,
+        default=None,
         title="Wavelet",
         description="A table of time_s and amplitude; by default the newest inversion's, or a zero-phase one.",
     )
     top: Literal["free", "absorbing"] | None = Field(
-        None,
+        default=None,
         title="Top",
         description="A free surface or one that absorbs; by default the newest inversion's, or else free.",
     )

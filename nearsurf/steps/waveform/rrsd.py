@@ -29,14 +29,16 @@ class RrsdSettings(Settings):
         ge=50, title="Velocity", description="The reflection's moveout velocity."
     )
     window: Seconds = Field(
-        None,
+        default=None,
         gt=0,
         le=5,
         title="Window",
         description="The length of the window centred on the reflection; by default six of its periods.",
     )
     table: Annotated[Path | None, Place.ADVANCED] = Field(
-        None, title="Table", description="Take the values from an exported table that you have edited."
+        default=None,
+        title="Table",
+        description="Take the values from an exported table that you have edited.",
     )
     name: NewName = None
 

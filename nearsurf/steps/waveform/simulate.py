@@ -50,20 +50,20 @@ class ShootingSettings(Settings):
 
     model: ModelName = None
     wavelet: Path | None = Field(
-        None, title="Wavelet", description="A table of time_s and amplitude, in place of a shape."
+        default=None, title="Wavelet", description="A table of time_s and amplitude, in place of a shape."
     )
     shape: Literal["ricker", "gaussian-derivative"] = Field(
-        "ricker", title="Shape", description="The source's shape, where no wavelet is given."
+        default="ricker", title="Shape", description="The source's shape, where no wavelet is given."
     )
     frequency: Annotated[float | None, Unit("Hz")] = Field(
-        None,
+        default=None,
         ge=0.1,
         le=1e5,
         title="Frequency",
         description="The shape's peak frequency; by default that of a slowest wave two stations long.",
     )
     duration: Seconds = Field(
-        None,
+        default=None,
         ge=1e-4,
         le=60,
         title="Duration",
@@ -79,7 +79,7 @@ class SimulateSettings(ShootingSettings):
     """Shoot a model at the project's stations by finite differences, into SEG-Y."""
 
     interval: Seconds = Field(
-        None,
+        default=None,
         ge=1e-6,
         le=0.032,
         title="Sample interval",

@@ -3,11 +3,11 @@ import re
 import pytest
 
 from nearsurf.project.project import Project
-from nearsurf.report.layout import COMPACT, render, text_pages
-from nearsurf.report.subject import Subject
-from nearsurf.report.words import Block, settings_blocks, summary_blocks
+from nearsurf.steps.reporting.layout import COMPACT, render, text_pages
+from nearsurf.steps.reporting.subject import Subject
+from nearsurf.steps.reporting.words import Block, settings_blocks, summary_blocks
 from nearsurf.steps.settings import describe
-from nearsurf.steps.statics.datum import StaticsSettings
+from nearsurf.steps.statics.datum_settings import StaticsSettings
 from nearsurf.steps.statics.solutions import find_solution
 from tests.support.grounds import write_flat_layer_picks
 

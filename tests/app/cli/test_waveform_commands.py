@@ -8,9 +8,11 @@ import segyio
 from nearsurf.core.errors import CancelledError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.grid import GridModel
+from nearsurf.project.contents import load_survey
 from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
-from nearsurf.steps.waveform.invert import WaveformSettings, invert
+from nearsurf.steps.waveform.invert import invert
+from nearsurf.steps.waveform.invert_settings import WaveformSettings
 from nearsurf.steps.waveform.runs import checkpoint_path, load_checkpoint
 from nearsurf.survey.traces import TraceEdits
 from tests.support.early_arrival import new_project, shot_line
@@ -78,6 +80,15 @@ def test_an_inversion_fits_shots_that_it_never_saw_and_feeds_statics(command, pa
     assert command("statics", path)["model"] == "waveform"
     assert not command("waveform", path, *quick[:-1], 0, "--no-rrsd")["rrsd"]
     assert not list(path.parent.glob("*.checkpoint"))
+
+
+def test_an_inversion_is_kept_although_its_held_out_shot_is_dead(command, path, quick):
+    with Project(path) as project, project.edit("Kill") as edit:
+        survey = load_survey(project)
+        edit.put(Kind.TRACE_EDITS, [TraceEdits(killed=survey.shot == 4, flipped=np.zeros(len(survey), bool))])
+    found = command("waveform", path, *quick[:-1], 1, "--hold-out", 8)
+    assert found["misfit"] < found["start_misfit"]
+    assert any("held-out shots give no misfit" in warning for warning in found["warnings"])
 
 
 def test_a_result_that_leaves_the_picks_is_warned_of(command, path, quick):

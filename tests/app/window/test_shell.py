@@ -159,3 +159,13 @@ def test_the_format_of_a_picture_and_its_name_follow_each_other(user, processed,
     user.type_into(dialog.destination, tmp_path / "at 12.5 m")
     user.press(dialog.export_button)
     assert (tmp_path / "at 12.5 m.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_step_s_warnings_go_when_it_runs_again_without_any(user):
+    user.window.jobs.start(Job("Step", lambda monitor: monitor.warn("Mind this.")))
+    user.window.jobs.start(Job("Another step", lambda _: None))
+    user.wait()
+    assert user.message == "Mind this."
+    user.window.jobs.start(Job("Step", lambda _: None))
+    user.wait()
+    assert user.message == ""

@@ -5,7 +5,7 @@ from nearsurf.models.grid import GridModel
 from nearsurf.models.interpolation import interpolate_rows
 from nearsurf.project.entries import Kind
 from nearsurf.refraction.tomography.results import Checkerboard
-from nearsurf_app.views.model.plain_section import ModelView, Section
+from nearsurf_app.views.model.section import ModelView, Section
 
 
 class CheckerboardView(ModelView):

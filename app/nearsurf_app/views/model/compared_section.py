@@ -2,7 +2,7 @@
 
 from nearsurf.models.convert import Model
 from nearsurf.project.entries import Kind
-from nearsurf_app.views.model.plain_section import ModelView, Section
+from nearsurf_app.views.model.section import ModelView, Section
 from nearsurf_app.widgets.plot_items import LegendEntry
 from nearsurf_app.widgets.theme import PINK
 

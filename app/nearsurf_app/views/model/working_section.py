@@ -12,7 +12,7 @@ from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.trial import TrialModel
 from nearsurf_app.views.model.nodes import NodeMarks
-from nearsurf_app.views.model.plain_section import ModelView, Section
+from nearsurf_app.views.model.section import ModelView, Section
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.plot_items import NOTHING, LegendEntry, curve, with_gaps
 from nearsurf_app.widgets.theme import ORANGE, plot_colours

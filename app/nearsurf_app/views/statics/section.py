@@ -9,7 +9,7 @@ from nearsurf.steps.modelling.p_models import model_of
 from nearsurf.steps.statics.datum import weathering_of
 from nearsurf.steps.statics.datum_settings import StaticsSettings
 from nearsurf_app.state.document import Document
-from nearsurf_app.views.model.plain_section import ModelView
+from nearsurf_app.views.model.section import ModelView
 from nearsurf_app.widgets.plot_items import NOTHING, curve, symbols
 from nearsurf_app.widgets.text import plain_label, show_text
 from nearsurf_app.widgets.theme import ORANGE

@@ -15,7 +15,7 @@ from nearsurf.waveform.modelling import Movie, movie
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.waveform.shown_run import ShownRun
-from nearsurf_app.views.model.plain_section import Section
+from nearsurf_app.views.model.section import Section
 from nearsurf_app.views.waveform.choices import add_shot_steps
 from nearsurf_app.views.waveform.sections import RunModelView
 from nearsurf_app.widgets.actions import make_action, set_icon
@@ -60,11 +60,7 @@ class MovieView(RunModelView):
         add_shot_steps(self)
 
     def paint_section(self, section: Section) -> None:
-        # In the pale part of the scale, for the waves to stand out on.
-        low, high = section.levels
-        self.show_values(
-            section, section.velocity, "Velocity (m/s)", "grey", (low, high + 1.5 * (high - low))
-        )
+        self.show_values(section, section.velocity, "Velocity (m/s)", "pale", section.levels)
 
     def legend_entries(self) -> list[tuple[str, str, str]]:
         shot = f"Shot {self.selection.shot + 1}"

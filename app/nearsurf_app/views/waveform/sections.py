@@ -5,7 +5,7 @@ import numpy as np
 from nearsurf.models.convert import Model
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.waveform.shown_run import NO_MODEL, ShownRun
-from nearsurf_app.views.model.plain_section import ModelView, Section
+from nearsurf_app.views.model.section import ModelView, Section
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.theme import ORANGE
 

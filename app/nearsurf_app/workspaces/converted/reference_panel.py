@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
@@ -20,7 +19,7 @@ from nearsurf.project.entries import Kind
 from nearsurf.raypath import reference_edits as edits
 from nearsurf_app.state.converted.reference_editor import ReferenceEditor
 from nearsurf_app.state.document import Document
-from nearsurf_app.widgets.actions import make_action
+from nearsurf_app.widgets.actions import ActionButton, make_action
 from nearsurf_app.widgets.combo import CompactCombo
 from nearsurf_app.widgets.text import menu_text, plain_label, show_text
 from nearsurf_app.workspaces.converted.reference_table import ReferenceTable
@@ -96,7 +95,7 @@ class ReferencePanel(QWidget):
             button.setDefaultAction(action)
             top.addWidget(button)
         pushed = (self.add_layer, self.remove_layer, self.from_table, self.from_uphole)
-        self.buttons = {action: _push_button(action) for action in pushed}
+        self.buttons = {action: ActionButton(action) for action in pushed}
         self.from_model = QPushButton(self.models.title())
         self.from_model.setToolTip(
             "Take this reference's layers from a model. A P-wave model gives its depths only."
@@ -130,11 +129,3 @@ class ReferencePanel(QWidget):
         self.table.setVisible(references is not None)
         self.table.refresh()
         show_text(self.note, "" if references else _NO_REFERENCE)
-
-
-def _push_button(action: QAction) -> QPushButton:
-    push = QPushButton(action.text())
-    push.setToolTip(action.toolTip())
-    push.clicked.connect(action.trigger)
-    action.enabledChanged.connect(push.setEnabled)
-    return push

@@ -12,6 +12,7 @@ from nearsurf.steps.converted import dtau, invert
 from nearsurf.steps.converted.inputs import s_wave_model_names, source_statics_names
 from nearsurf.steps.settings import SettingInfo, Settings, describe
 from nearsurf.steps.statics import datum as statics
+from nearsurf.steps.statics.datum_settings import StaticsSettings
 from nearsurf_app.state.converted.bench import Bench
 from nearsurf_app.widgets.actions import make_button
 from nearsurf_app.widgets.fields import ChoiceField, Field, SwitchField
@@ -81,8 +82,8 @@ class RaypathStaticsPanel(StepPanel):
 
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
-        self.model = ChoiceField(replace(_setting(statics.StaticsSettings, "model"), help=_MODEL_HELP))
-        self.model_free = SwitchField(_setting(statics.StaticsSettings, "model_free"))
+        self.model = ChoiceField(replace(_setting(StaticsSettings, "model"), help=_MODEL_HELP))
+        self.model_free = SwitchField(_setting(StaticsSettings, "model_free"))
         self.export_button = make_button(
             "Export…",
             lambda: self.document.export_wanted.emit(Kind.RAYPATH_STATICS.value),

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QVBoxLayout, QWidget
 
 from nearsurf.project.entries import Kind
 from nearsurf.steps.first_breaks.faults import Finding, corrections_of, look_for_faults, set_corrections
 from nearsurf.survey.corrections import Correction
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.jobs import Job
-from nearsurf_app.widgets.actions import make_button
+from nearsurf_app.widgets.actions import OccasionalButton, make_action, make_button
 from nearsurf_app.widgets.text import plain_label, show_text
 
 _ABOUT = "Looks for mis-triggered shots, misplaced sources and reversed channels."
@@ -26,14 +26,18 @@ class FaultsPanel(QWidget):
         self.find_button = make_button("Find field errors", self.run, f"{_ABOUT} (F5)", primary=True)
         self.verdict = plain_label(_ABOUT, "muted", wrap=True)
         self.found_list = self._list(lambda: self._found)
-        self.correct_button = make_button(
-            "Correct the ticked ones", self._correct, "The records stay as they are; Ctrl+Z takes it back."
+        tip = "The records stay as they are; Ctrl+Z takes it back."
+        self.correct_button = OccasionalButton(
+            make_action(self, "Correct the ticked ones", self._correct, tip=tip)
         )
         self._applied_heading = plain_label("Corrections in force", "heading")
         self.applied_list = self._list(lambda: self._applied)
-        self.take_back_button = make_button(
-            "Take back the ticked ones", self._take_back, "Their traces return to how they were imported."
+        tip = "Their traces return to how they were imported."
+        self.take_back_button = OccasionalButton(
+            make_action(self, "Take back the ticked ones", self._take_back, tip=tip)
         )
+        self.menu = QMenu("Field errors", self)
+        self.menu.addActions([self.correct_button.action, self.take_back_button.action])
         column = QVBoxLayout(self)
         for widget in (
             *(self.find_button, self.verdict, self.found_list, self.correct_button),
@@ -80,9 +84,10 @@ class FaultsPanel(QWidget):
         if (applied := corrections_of(self._document.project)) is not self._applied:
             self._applied = applied
             _fill(self.applied_list, applied, Qt.CheckState.Unchecked)
-        for widget in (self.found_list, self.correct_button):
-            widget.setVisible(bool(self._found))
-        for part in (self._applied_heading, self.applied_list, self.take_back_button):
+        self.found_list.setVisible(bool(self._found))
+        self.correct_button.action.setEnabled(bool(self._found))
+        self.take_back_button.action.setEnabled(bool(applied))
+        for part in (self._applied_heading, self.applied_list):
             part.setVisible(bool(applied))
         self.correct_button.setEnabled(bool(self._found and _ticked(self.found_list)))
         self.take_back_button.setEnabled(bool(_ticked(self.applied_list)))

@@ -6,8 +6,7 @@ from typing import Any
 from nearsurf.core.errors import InputError
 from nearsurf.picking.options import Phase
 from nearsurf.project.entries import Entry, Kind
-from nearsurf.steps.first_breaks import merge as merge_picks
-from nearsurf.steps.first_breaks import pick
+from nearsurf.steps.first_breaks import merge, pick
 from nearsurf_app.state.document import Document
 from nearsurf_app.tools.first_breaks.corridor import CorridorTool
 from nearsurf_app.tools.first_breaks.marking import MarkTool
@@ -39,7 +38,8 @@ class FirstBreaksWorkspace(Workspace):
         self.reciprocity = self.add_view(ReciprocalView(document))
         self.picker = self.add_panel("Automatic picker", PickPanel(document, gather))
         self.faults = self.add_panel("Field errors", FaultsPanel(document))
-        self.merger = self.add_panel("Merge pick sets", StepPanel(document, merge_picks.STEP, None))
+        self.menus.append(self.faults.menu)
+        self.merger = self.add_panel("Merge pick sets", StepPanel(document, merge.STEP, None))
         corridor = CorridorTool(gather, self.picker.set_corridor)
         gather.add_tools([Navigate(), *picking_tools(gather), MarkTool(gather, "M"), Ruler(gather), corridor])
         for view in (self.curves, self.matrix, self.residuals, self.stations, self.reciprocity):

@@ -9,8 +9,7 @@ from nearsurf.refraction.delay_time.crossovers import Pin
 from nearsurf.steps.modelling.delay_time import STEP, pins_of, repin
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.jobs import Job
-from nearsurf_app.widgets.actions import make_action
-from nearsurf_app.workspaces.model.action_button import ActionButton
+from nearsurf_app.widgets.actions import OccasionalButton, make_action
 from nearsurf_app.workspaces.step_panel import StepPanel
 
 
@@ -25,7 +24,7 @@ class DelayTimePanel(StepPanel):
             lambda: self._change_pins("Free all crossovers", lambda _: []),
             tip="Forget the crossovers that you have dragged.",
         )
-        self.free_button = ActionButton(self.free)
+        self.free_button = OccasionalButton(self.free)
         self.column.insertWidget(self.column.indexOf(self.outdated), self.free_button)
         document.changed.connect(self._offer_to_free)
         self._offer_to_free()

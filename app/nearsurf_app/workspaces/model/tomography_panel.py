@@ -10,8 +10,7 @@ from nearsurf.steps.modelling.tomography import STEP, start_kinds
 from nearsurf.steps.modelling.tomography_settings import unused_settings
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.tomography_run import TomographyRun
-from nearsurf_app.widgets.actions import make_action
-from nearsurf_app.workspaces.model.action_button import ActionButton
+from nearsurf_app.widgets.actions import OccasionalButton, make_action
 from nearsurf_app.workspaces.step_panel import StepPanel
 
 
@@ -26,7 +25,7 @@ class TomographyPanel(StepPanel):
             tip="Make a model of the iteration on show. Click the convergence plot to see another.",
         )
         self.discard = make_action(self, "Discard", run.discard, tip="Show the active model again.")
-        self.keep_button, self.discard_button = ActionButton(self.keep), ActionButton(self.discard)
+        self.keep_button, self.discard_button = OccasionalButton(self.keep), OccasionalButton(self.discard)
         row = QHBoxLayout()
         row.addWidget(self.keep_button, 1)
         row.addWidget(self.discard_button)

@@ -1,8 +1,7 @@
 """The Model workspace: from picks to a near-surface model."""
 
 from nearsurf.project.entries import Kind
-from nearsurf.steps.modelling import checkerboard
-from nearsurf.steps.modelling import convert as convert_model
+from nearsurf.steps.modelling import checkerboard, convert
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.model_editor import ModelEditor
 from nearsurf_app.state.tomography_run import TomographyRun
@@ -49,7 +48,7 @@ class ModelWorkspace(Workspace):
             "Checkerboard test", StepPanel(document, checkerboard.STEP, Kind.CHECKERBOARD)
         )
         self.conversion = self.add_panel(
-            "Layers to grid and back", StepPanel(document, convert_model.STEP, Kind.MODEL)
+            "Layers to grid and back", StepPanel(document, convert.STEP, Kind.MODEL)
         )
 
         self._add_tools(ModelEditor(document, trial, self))

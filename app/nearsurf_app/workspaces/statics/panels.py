@@ -14,13 +14,13 @@ from nearsurf.project import codec
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.statics.quality import Window
 from nearsurf.steps.statics import datum as statics
-from nearsurf.steps.statics import residual as residual_statics
-from nearsurf.steps.statics import stack
+from nearsurf.steps.statics import residual, stack
 from nearsurf.steps.statics.datum_settings import GRID_BASES, BasePoint
 from nearsurf.steps.statics.solutions import Part
 from nearsurf.steps.statics.stack_settings import ReflectionSettings
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.statics.comparison import Comparison, Side
+from nearsurf_app.widgets.actions import make_button
 from nearsurf_app.widgets.fields import ChoiceField
 from nearsurf_app.workspaces.step_panel import StepPanel
 
@@ -78,7 +78,7 @@ class DatumPanel(StepPanel):
 
 class ResidualPanel(StepPanel):
     def __init__(self, document: Document) -> None:
-        super().__init__(document, residual_statics.STEP, Kind.STATICS)
+        super().__init__(document, residual.STEP, Kind.STATICS)
         self.form.edited.connect(self._offer)
         self._offer()
 
@@ -146,7 +146,4 @@ class StackPanel(StepPanel):
 
 
 def _export_button(document: Document, what: str, text: str, tip: str) -> QPushButton:
-    button = QPushButton(text)
-    button.setToolTip(tip)
-    button.clicked.connect(lambda: document.export_wanted.emit(what))
-    return button
+    return make_button(text, lambda: document.export_wanted.emit(what), tip)

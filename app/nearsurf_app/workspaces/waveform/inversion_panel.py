@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.steps.settings import validated
 from nearsurf.steps.waveform import invert
-from nearsurf.steps.waveform.invert_settings import RRSD_SETTINGS
+from nearsurf.steps.waveform.invert_settings import RRSD_SETTINGS, WaveformSettings
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.waveform.shown_run import ShownRun
 from nearsurf_app.widgets.actions import make_action, make_button
@@ -104,5 +104,5 @@ class InversionPanel(WavePanel):
     def _settle(self, choice: str) -> None:
         with self.document.attempt():
             machine = {name: self.form.fields[name].value() for name in ("memory", "scheduler")}
-            settings = validated(invert.WaveformSettings, machine | {"unfinished": choice})
+            settings = validated(WaveformSettings, machine | {"unfinished": choice})
             self.document.run(self.step, settings, None if choice == "discard" else self.finished)

@@ -6,11 +6,11 @@ from typing import Any, TypeAlias
 
 from nearsurf.project.contents import load_input_files, load_picks, load_survey
 from nearsurf.project.entries import RESULT_NOUNS, Entry
-from nearsurf.report.subject import Proof, Subject
 from nearsurf.statics.velocity_field import VelocityFunction
 from nearsurf.steps.catalog import STEPS, load_step
 from nearsurf.steps.first_breaks.pick import summarize_picks
 from nearsurf.steps.importing.info import survey_summary
+from nearsurf.steps.reporting.subject import Proof, Subject
 from nearsurf.steps.settings import SettingInfo, Settings, describe
 from nearsurf.steps.statics.stack import StackSettings
 

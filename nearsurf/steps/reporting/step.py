@@ -20,12 +20,12 @@ from nearsurf.project.entries import Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
 from nearsurf.raypath.picks import DelayPicks
-from nearsurf.raypath.statics import RaypathStatics
-from nearsurf.report import drawings
-from nearsurf.report.figures import main_drawings
-from nearsurf.report.layout import COMPACT, SPACIOUS, Page, render, text_pages
-from nearsurf.report.subject import Proof, Subject, prove
-from nearsurf.report.words import settings_blocks, summary_blocks
+from nearsurf.raypath.results import RaypathStatics
+from nearsurf.steps.reporting import drawings
+from nearsurf.steps.reporting.figures import main_drawings
+from nearsurf.steps.reporting.layout import COMPACT, SPACIOUS, Page, render, text_pages
+from nearsurf.steps.reporting.subject import Proof, Subject, prove
+from nearsurf.steps.reporting.words import settings_blocks, summary_blocks
 from nearsurf.steps.settings import Flags, Settings
 from nearsurf.steps.statics.solutions import find_solution, result_behind
 from nearsurf.steps.step import Step
@@ -42,17 +42,20 @@ class ReportSettings(Settings):
 
     out: Annotated[Path, Flags()] = Field(title="File", description="The PDF file to write.")
     title: str | None = Field(
-        None, max_length=200, title="Title", description="The name of the line; by default the project's."
+        default=None,
+        max_length=200,
+        title="Title",
+        description="The name of the line; by default the project's.",
     )
     statics: str | None = Field(
-        None, title="Statics", description="The solution to report on; by default the newest."
+        default=None, title="Statics", description="The solution to report on; by default the newest."
     )
     against: str = Field(
-        "none",
+        default="none",
         title="Against",
         description="The solution of the stack before: none, elevation, vertical or a name.",
     )
-    stacks: bool = Field(True, title="Stacks", description="Stack the records before and after.")
+    stacks: bool = Field(default=True, title="Stacks", description="Stack the records before and after.")
 
 
 def write_report(project: Project, settings: ReportSettings, monitor: Monitor) -> Summary:

@@ -14,8 +14,10 @@ from nearsurf.core.profiles import nearest_index
 from nearsurf.core.robust import rms
 from nearsurf.picking.quality import reciprocal_errors
 from nearsurf.raypath.picks import DelayPicks
-from nearsurf.raypath.statics import RaypathStatics
-from nearsurf.report.style import (
+from nearsurf.raypath.results import RaypathStatics
+from nearsurf.statics.quality import Window
+from nearsurf.statics.stack import Stack, bins_of
+from nearsurf.steps.reporting.style import (
     BLUE,
     DISTANCE,
     GREEN,
@@ -25,9 +27,7 @@ from nearsurf.report.style import (
     legend_above,
     thinned,
 )
-from nearsurf.report.subject import Proof
-from nearsurf.statics.quality import Window
-from nearsurf.statics.stack import Stack, bins_of
+from nearsurf.steps.reporting.subject import Proof
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey

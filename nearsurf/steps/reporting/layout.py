@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
-from nearsurf.report.style import BLUE, as_text, settle_layout
-from nearsurf.report.words import Block
+from nearsurf.steps.reporting.style import BLUE, as_text, settle_layout
+from nearsurf.steps.reporting.words import Block
 
 _A4 = (11.69, 8.27)  # inches
 _LEFT, _RIGHT, _TOP, _BOTTOM = 0.05, 0.95, 0.885, 0.075

@@ -20,7 +20,9 @@ from nearsurf.models.section import section_elevations
 from nearsurf.project.contents import load_picks, load_survey
 from nearsurf.project.project import Project
 from nearsurf.refraction.fit import ModelledTimes
-from nearsurf.report.style import (
+from nearsurf.statics.solution import Statics
+from nearsurf.steps.modelling.p_models import load_model
+from nearsurf.steps.reporting.style import (
     BLUE,
     DISTANCE,
     GREEN,
@@ -30,9 +32,7 @@ from nearsurf.report.style import (
     settle_layout,
     thinned,
 )
-from nearsurf.report.subject import Subject
-from nearsurf.statics.solution import Statics
-from nearsurf.steps.modelling.p_models import load_model
+from nearsurf.steps.reporting.subject import Subject
 from nearsurf.steps.statics.solutions import find_solution
 from nearsurf.survey.survey import Survey
 

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -10,6 +11,7 @@ from nearsurf.formats.segy.writer import write_segy
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.pipeline import Recipe, process_line
 from nearsurf.synthetic.refraction import refraction_line
+from nearsurf_app.shell.collector import collect_what_is_due
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -17,6 +19,13 @@ settings.register_profile("quick", max_examples=40, derandomize=True, deadline=N
 settings.load_profile("quick")
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(autouse=True)
+def _collect_garbage():
+    """Once a test has opened a window, Python no longer does so by itself."""
+    if not gc.isenabled():
+        collect_what_is_due()
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-"""Makes the pictures of the README and the tutorials from the demonstration lines: python docs/make_screenshot.py"""
+"""Makes the screenshots of the README and the tutorials from the demonstration lines, beside this file."""
 
 import os
 import tempfile
@@ -33,7 +33,7 @@ def photograph(window: MainWindow, title: str, name: str) -> None:
         pause.exec()
         busy = any(worker.busy for worker in window.findChildren(Latest))
         calm = calm + 1 if not busy and all(view.is_settled for view in window.page.workspace.docks) else 0
-    path = Path(__file__).parent / "images" / f"{name}.png"
+    path = Path(__file__).with_name(f"{name}.png")
     window.grab().save(str(path))
     with Image.open(path) as picture:
         small = picture.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=2)

@@ -31,7 +31,7 @@ def draw(case: str, settings: StackSettings, folder: Path) -> None:
     figure = Figure((8.4, 5.6), dpi=90, layout="constrained")
     draw_stacks(figure, proof)
     figure.axes[0].set_ylim(1e3 * settings.window.last_time, 1e3 * settings.window.first_time)
-    for axes in figure.axes:
+    for axes in figure.axes[:2]:
         axes.patches[0].remove()  # the window is the whole picture
     figure.savefig(folder / "stacks.png")
     picture = Image.open(folder / "stacks.png").convert("L").quantize(GREYS)

@@ -22,6 +22,8 @@ class Outcome:
     lacking: str = ""
     """What the rest of the figures would have needed."""
     failure: str = ""
+    stolen: float = 0.0
+    """The share of the processor time wanted that the host of a virtual machine withheld."""
 
     @property
     def is_whole(self):
@@ -40,14 +42,25 @@ def run(module):
         report, scratch = Path(folder, "outcome"), Path(folder, "scratch")
         scratch.mkdir()
         report.write_bytes(pickle.dumps(Outcome()))
+        before = _ticks()
         status = subprocess.call(
             [sys.executable, "-c", f"from {__name__} import _serve; _serve()", module, scratch, report],
             cwd=ROOT,
             env=os.environ | _ONE_THREAD | {"QT_QPA_PLATFORM": "offscreen"},
             stdout=sys.__stderr__,
         )
-        outcome = pickle.loads(report.read_bytes())
+        used, stolen = (now - then for now, then in zip(_ticks(), before, strict=True))
+        outcome = replace(pickle.loads(report.read_bytes()), stolen=stolen / max(used + stolen, 1))
     return replace(outcome, failure=f"its process ended with status {status}") if status else outcome
+
+
+def _ticks():
+    """Those that the machine has used so far, and those that it was denied; zeros but on Linux."""
+    counters = Path("/proc/stat")
+    if not counters.exists():
+        return 0, 0
+    user, nice, system, *_, stolen = map(int, counters.read_text().split()[1:9])
+    return user + nice + system, stolen
 
 
 def _serve():

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from nearsurf.core.parallel import thread_count
 
+_MUCH_STOLEN = 0.03
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "accuracy-and-speed.md"
 
 
@@ -27,7 +28,10 @@ def table_of(name, outcome):
     if outcome.failure:
         rows.append((rest, f"**Failed**: {outcome.failure}", ""))
     body = "".join(f"| {' | '.join(row)} |\n" for row in rows)
-    caption = f"`python -m tests.benchmarks {name}`, on {hardware()}.\n"
+    shared = (
+        f" Their host withheld {outcome.stolen:.0%} of the time." if outcome.stolen > _MUCH_STOLEN else ""
+    )
+    caption = f"`python -m tests.benchmarks {name}`, on {hardware()}.{shared}\n"
     return f"| Figure | Measured | Target |\n|---|---|---|\n{body}\n{caption}"
 
 

@@ -151,7 +151,10 @@ class _Script:
             path = namesakes[0] if len(namesakes) == 1 else path
         if not path.exists():
             self.monitor.warn(f"{path} is no longer there: put it back, or mend its name in the script.")
-        return f"HERE / {relative_path(path, self.path.resolve().parent)!r}"
+        path, here = path.resolve(), self.path.resolve().parent
+        if path.parts[:2] != here.parts[:2]:  # they share no folder that could be moved
+            return f"Path({path.as_posix()!r})"
+        return f"HERE / {relative_path(path, here)!r}"
 
 
 def _comment(text: str) -> str:

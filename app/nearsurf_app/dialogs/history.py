@@ -15,6 +15,7 @@ from nearsurf_app.dialogs.saving import SaveDialog
 from nearsurf_app.widgets.text import plain_label, plain_tip
 
 _MOST_LISTED = 3
+_COLUMN_GAP = 20  # pixels
 
 
 class HistoryDialog(ListingDialog):
@@ -30,7 +31,8 @@ class HistoryDialog(ListingDialog):
             row = QTreeWidgetItem(self.tree, [when, item.action, "; ".join(given)])
             if given:
                 row.setToolTip(2, plain_tip("\n".join(given)))
-        self.fit_columns()
+        for column in (0, 1):
+            self.tree.setColumnWidth(column, self.tree.sizeHintForColumn(column) + _COLUMN_GAP)
         self.script_button = self.buttons.addButton("Save as script…", QDialogButtonBox.ButtonRole.ActionRole)
         self.script_button.setToolTip(plain_tip(ScriptSettings.__doc__ or ""))
         self.script_button.setAutoDefault(False)
@@ -40,10 +42,8 @@ class HistoryDialog(ListingDialog):
 class ScriptDialog(SaveDialog):
     def __init__(self, parent: QWidget, project: Project) -> None:
         super().__init__(parent, "Save the history as a script", "Write")
-        about = (
-            "A Python script that repeats every step in a new project. Edits by hand go in a file beside it."
-        )
-        self.rows.insertRow(0, plain_label(about, role="muted", wrap=True))
+        about = "It repeats every step in a new project. Edits by hand go in a file beside it."
+        self.rows.insertRow(0, plain_label(about, role="muted"))
         self.destination.set_value(project.path.with_name(f"{project.path.stem}-history.py"))
 
     def files(self, path: Path) -> tuple[Path, ...]:
@@ -57,7 +57,7 @@ def _settings_in_words(item: HistoryItem) -> list[str]:
     if item.step not in STEPS:
         return []
     kind = load_step(item.step).settings
-    given = kind(**item.settings).model_dump(mode="json", exclude_defaults=True)
+    given = kind(**item.settings).model_dump(exclude_defaults=True)
     return [
         f"{info.title}: {_in_words(given[info.name])} {info.unit}".strip()
         for info in describe(kind)
@@ -73,7 +73,9 @@ def _in_words(value: object) -> str:
             return f"{value:.8g}"
         case dict():
             return ":".join(map(_in_words, value.values()))
-        case list():
+        case Path():
+            return value.name
+        case tuple():
             more = f" and {len(value) - _MOST_LISTED} more" if len(value) > _MOST_LISTED else ""
             return ", ".join(map(_in_words, value[:_MOST_LISTED])) + more
     return str(value)

@@ -6,6 +6,8 @@ from PySide6.QtWidgets import QComboBox, QStyle, QStyleOptionComboBox, QToolTip
 
 from nearsurf_app.widgets.text import plain_tip
 
+ACTIVE = "Active: "
+"""Marks the choice that follows the active result. Where room is short, it gives way to the name."""
 _FEWEST_LETTERS = 6
 _POPUP_MARGIN = 32  # pixels, for the tick and a scroll bar
 
@@ -23,9 +25,10 @@ class CompactCombo(QComboBox):
         field = self.style().subControlRect(
             QStyle.ComplexControl.CC_ComboBox, self._option(), QStyle.SubControl.SC_ComboBoxEditField, self
         )
-        return self.fontMetrics().elidedText(
-            self.currentText(), Qt.TextElideMode.ElideMiddle, field.width() - 2
-        )
+        text, room = self.currentText(), field.width() - 2
+        if self.fontMetrics().horizontalAdvance(text) > room:
+            text = text.removeprefix(ACTIVE)
+        return self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, room)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         option = self._option()

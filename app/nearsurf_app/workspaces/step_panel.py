@@ -11,6 +11,7 @@ from nearsurf.steps.step import Step
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.summaries import describe_result
 from nearsurf_app.widgets.actions import make_button
+from nearsurf_app.widgets.combo import ACTIVE
 from nearsurf_app.widgets.fields import ChoiceField
 from nearsurf_app.widgets.form import SettingsForm
 from nearsurf_app.widgets.text import plain_label, show_text
@@ -81,7 +82,7 @@ class StepPanel(QWidget):
         for field in self.form.fields.values():
             if isinstance(field, ChoiceField) and (result := field.info.result):
                 active = self.document.active(result.kind)
-                unnamed = f"Active: {active.name}" if active and result.newest_by_default else "None"
+                unnamed = ACTIVE + active.name if active and result.newest_by_default else "None"
                 names = [(entry.name, entry.name) for entry in self.document.project.entries(result.kind)]
                 field.set_choices([(unnamed, None), *names] if field.info.optional else names)
 

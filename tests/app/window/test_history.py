@@ -19,6 +19,7 @@ def test_work_in_the_window_is_listed_and_its_script_repeats_it(user, processed)
     history = user.dialog()
     assert "Datum: 150 m" in history.tree.topLevelItem(0).text(2)
     assert history.tree.topLevelItem(1).text(1) == "Move crossovers"
+    assert history.tree.topLevelItem(history.tree.topLevelItemCount() - 1).text(2) == "Records: shots.sgy"
     user.press(history.script_button)
     user.press(user.dialog().export_button)
     repeated = run_script(processed.with_name("line-history.py"), processed.with_name("new.nearsurf"))

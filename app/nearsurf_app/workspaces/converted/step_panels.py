@@ -15,6 +15,7 @@ from nearsurf.steps.statics import datum as statics
 from nearsurf.steps.statics.datum_settings import StaticsSettings
 from nearsurf_app.state.converted.bench import Bench
 from nearsurf_app.widgets.actions import make_button
+from nearsurf_app.widgets.combo import ACTIVE
 from nearsurf_app.widgets.fields import ChoiceField, Field, SwitchField
 from nearsurf_app.widgets.text import plain_label, show_text
 from nearsurf_app.workspaces.step_panel import StepPanel
@@ -106,7 +107,7 @@ class RaypathStaticsPanel(StepPanel):
     def refresh(self) -> None:
         super().refresh()
         active, names = self._bench.model_entry, s_wave_model_names(self.document.project)
-        unnamed = f"Active: {active.name}" if active else "None"
+        unnamed = ACTIVE + active.name if active else "None"
         self.model.set_choices([(unnamed, None), *((name, name) for name in names)])
         self.export_button.setEnabled(self.document.active(Kind.RAYPATH_STATICS) is not None)
 

@@ -18,7 +18,7 @@ STACKS = {
     "refraction": StackSettings(first_time=0.2, last_time=0.7),
     "converted": StackSettings(first_time=0.45, last_time=1.5, vp_vs=2.5),
 }
-GREYS = 16
+GREY_STEP = 15  # few greys make a small file
 
 
 def draw(case: str, settings: StackSettings, folder: Path) -> None:
@@ -34,7 +34,8 @@ def draw(case: str, settings: StackSettings, folder: Path) -> None:
     for axes in figure.axes[:2]:
         axes.patches[0].remove()  # the window is the whole picture
     figure.savefig(folder / "stacks.png")
-    picture = Image.open(folder / "stacks.png").convert("L").quantize(GREYS)
+    picture = Image.open(folder / "stacks.png").convert("L")
+    picture = picture.point(lambda level: round(level / GREY_STEP) * GREY_STEP).quantize()
     picture.save(Path(__file__).with_name(f"statics-{case}.png"), optimize=True)
 
 

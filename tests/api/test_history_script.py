@@ -132,6 +132,17 @@ def test_edits_that_an_earlier_release_did_not_keep_are_named(tmp_path):
     assert any("leaves them out" in warning for warning in summary["warnings"])
 
 
+@pytest.mark.parametrize("written_anew", [False, True])
+def test_a_released_script_and_its_project_still_repeat_the_work(tmp_path, written_anew):
+    """Over 5 m of 500 m/s on 2,000 m/s; one pick was 20 ms late, and was mended by hand. Never write it anew."""
+    shutil.unpack_archive(Path(__file__).with_name("released-script.zip"), tmp_path)
+    script = script_of(tmp_path / "line.nearsurf", "new.py")[0] if written_anew else tmp_path / "repeat.py"
+    with Project(run_script(script, tmp_path / "new.nearsurf")) as project:
+        picks = project.load(project.find(Kind.PICKS, "mended"), Picks)
+        assert picks.time[8] == pytest.approx(42 / 2000 + 0.02 * 0.9375**0.5)
+        assert project.find(Kind.MODEL).provenance.summary["depths"] == pytest.approx([5], abs=0.2)
+
+
 def test_only_a_python_file_is_written(processed):
     with pytest.raises(nearsurf.InputError, match=r"End its name in \.py"):
         script_of(processed, "shots.sgy")

@@ -90,6 +90,7 @@ class OneStationDialog(QDialog, Generic[_Result]):
         for widget in (self.form, self.run_button, self.outcome, self.notice):
             self.column.addWidget(widget)
         self.column.addStretch()
+        self.column.addWidget(make_button("Close", self.reject, "What was kept or written stays."))
         self.outcome.hide()
         row = QHBoxLayout(self)
         row.addWidget(side)

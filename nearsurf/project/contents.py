@@ -4,6 +4,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.project.input_files import InputFiles
 from nearsurf.project.project import Project
@@ -47,6 +48,15 @@ def load_trace_edits(project: Project, count: int | None = None) -> TraceEdits:
 
 def load_input_files(project: Project) -> InputFiles:
     return project.part(project.newest(Kind.FILES), InputFiles) or InputFiles()
+
+
+def record_paths(project: Project) -> list[Path]:
+    return [project.path.parent / linked.path for linked in load_input_files(project).records]
+
+
+def warn_if_outdated(project: Project, entry: Entry, monitor: Monitor) -> None:
+    if project.is_outdated(entry):
+        monitor.warn(f'"{entry.name}" is out of date: what it was made from has changed since.')
 
 
 def refuse_to_overwrite_input(project: Project, path: Path) -> None:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 from typing import Annotated
@@ -13,7 +14,10 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.files import write_whole
 from nearsurf.project import edits_file
-from nearsurf.project.contents import load_input_files, refuse_to_overwrite_input
+from nearsurf.project.contents import (
+    record_paths,
+    refuse_to_overwrite_input,
+)
 from nearsurf.project.entries import HistoryItem, Summary
 from nearsurf.project.hand_edits import HandEdits
 from nearsurf.project.input_files import relative_path
@@ -141,14 +145,18 @@ class _Script:
                     f"{info.name}=[\n" + "".join(f"        {self._path(path)},\n" for path in value) + "    ]"
                 )
 
+    @cached_property
+    def _records_by_name(self) -> dict[str, list[Path]]:
+        found: dict[str, list[Path]] = {}
+        for path in record_paths(self.project):
+            found.setdefault(path.name.lower(), []).append(path)
+        return found
+
     def _path(self, stored: str) -> str:
         """From the script's folder, so that it can move together with the records."""
-        folder = self.project.path.parent
-        path = folder / stored
-        if not path.exists():
-            now = [folder / linked.path for linked in load_input_files(self.project).records]
-            namesakes = [other for other in now if other.name.lower() == path.name.lower()]
-            path = namesakes[0] if len(namesakes) == 1 else path
+        path = self.project.path.parent / stored
+        if not path.exists() and len(namesakes := self._records_by_name.get(path.name.lower(), [])) == 1:
+            path = namesakes[0]
         if not path.exists():
             self.monitor.warn(f"{path} is no longer there: put it back, or mend its name in the script.")
         path, here = path.resolve(), self.path.resolve().parent

@@ -12,6 +12,7 @@ from nearsurf.steps.scripting import ScriptSettings, script_files
 from nearsurf.steps.settings import describe, validated
 from nearsurf_app.dialogs.listing import ListingDialog
 from nearsurf_app.dialogs.saving import SaveDialog
+from nearsurf_app.widgets.actions import make_button
 from nearsurf_app.widgets.text import plain_label, plain_tip
 
 _MOST_LISTED = 3
@@ -33,10 +34,8 @@ class HistoryDialog(ListingDialog):
                 row.setToolTip(2, plain_tip("\n".join(given)))
         for column in (0, 1):
             self.tree.setColumnWidth(column, self.tree.sizeHintForColumn(column) + _COLUMN_GAP)
-        self.script_button = self.buttons.addButton("Save as script…", QDialogButtonBox.ButtonRole.ActionRole)
-        self.script_button.setToolTip(plain_tip(ScriptSettings.__doc__ or ""))
-        self.script_button.setAutoDefault(False)
-        self.script_button.clicked.connect(self.accept)
+        self.script_button = make_button("Save as script…", self.accept, ScriptSettings.__doc__ or "")
+        self.buttons.addButton(self.script_button, QDialogButtonBox.ButtonRole.ActionRole)
 
 
 class ScriptDialog(SaveDialog):

@@ -61,6 +61,9 @@ class Document(QObject):
     def active(self, kind: Kind) -> Entry | None:
         return self.project.entry(self._chosen.get(kind)) or self.project.newest(kind)
 
+    def named_or_active(self, kind: Kind, name: str | None) -> Entry | None:
+        return next((entry for entry in self.project.entries(kind) if entry.name == name), self.active(kind))
+
     def activate(self, entry: Entry) -> None:
         if self.active(entry.kind) != entry:
             self._chosen[entry.kind] = entry.id

@@ -1,12 +1,13 @@
 """What all views share: a toolbar, a note for when there is nothing to show, and redrawing only when seen."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import (
     QApplication,
+    QComboBox,
     QGridLayout,
     QHBoxLayout,
     QMenu,
@@ -92,6 +93,16 @@ class View(QWidget):
         self.addActions(actions)
         if in_toolbar:
             self.toolbar.addActions(actions)
+
+    def add_choice(self, tip: str, choices: Iterable[str]) -> QComboBox:
+        """A box in the toolbar that says what the view shows."""
+        box = QComboBox()
+        box.setToolTip(tip)
+        box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        box.addItems(list(choices))
+        box.currentIndexChanged.connect(self.invalidate)
+        self.toolbar.addWidget(box)
+        return box
 
     def add_worker(self, show: Callable[[Any], None]) -> Latest:
         """For a view that works out what it draws in the background, and hands that to `show`."""

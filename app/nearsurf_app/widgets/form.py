@@ -54,15 +54,19 @@ class SettingsForm(QWidget):
         self._hidden = set(names)
         self._show_rows()
 
-    def _add_row(self, field: Field) -> None:
-        field.set_value(field.info.default)
-        field.edited.connect(self.edited)
+    def insert_row(self, field: Field, row: int) -> None:
+        """Only lays it out, so it also serves for a field that is none of the form's settings."""
         if isinstance(field, SwitchField):
-            self._rows.addRow(field)
+            self._rows.insertRow(row, field)
         else:
             label = plain_label(field.info.title)
             label.setToolTip(field.toolTip())
-            self._rows.addRow(label, field)
+            self._rows.insertRow(row, label, field)
+
+    def _add_row(self, field: Field) -> None:
+        field.set_value(field.info.default)
+        field.edited.connect(self.edited)
+        self.insert_row(field, self._rows.rowCount())
 
     def _add_advanced_rows(self) -> None:
         self.more.setText("More settings")

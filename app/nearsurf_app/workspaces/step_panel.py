@@ -4,7 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from nearsurf.project.entries import RESULT_NOUNS, Entry, Kind, Summary
 from nearsurf.steps.step import Step
@@ -107,3 +107,7 @@ class StepPanel(QWidget):
 
     def _enable(self) -> None:
         self.run_button.setEnabled(not self.document.jobs.busy)
+
+
+def export_button(document: Document, what: str, text: str, tip: str) -> QPushButton:
+    return make_button(text, lambda: document.export_wanted.emit(what), tip)

@@ -9,10 +9,10 @@ from pydantic import Field
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.segy.origins import read_header_times, warn_if_corrected
+from nearsurf.formats.segy.origins import warn_if_corrected
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project import codec
-from nearsurf.project.contents import load_input_files, load_survey
+from nearsurf.project.contents import load_survey
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.project.project import Project
 from nearsurf.raypath.results import DelayInversion
@@ -21,6 +21,7 @@ from nearsurf.statics.by_trace import trace_statics
 from nearsurf.statics.solution import Statics
 from nearsurf.steps.modelling.p_models import is_p_model, is_s_wave_model
 from nearsurf.steps.settings import ResultName, Unit
+from nearsurf.steps.statics.solutions import header_times
 
 HEADER, NONE = "header", "none"
 
@@ -125,8 +126,7 @@ def _source_statics_entries(project: Project) -> list[Entry]:
 
 
 def _in_headers(project: Project, monitor: Monitor) -> Floats:
-    files = [project.path.parent / linked.path for linked in load_input_files(project).records]
-    times = read_header_times(files, load_survey(project).traces, monitor)
+    times = header_times(project, monitor)
     warn_if_corrected(times.applied, monitor)
     return times.source_static
 

@@ -8,7 +8,12 @@ from nearsurf.core.errors import InputError
 from nearsurf.formats.segy.export import TraceExport, export_traces
 from nearsurf.formats.segy.sections import write_stack
 from nearsurf.formats.tables.writer import fixed, write_table
-from nearsurf.project.contents import geometry_entry, load_input_files, load_survey, load_trace_edits
+from nearsurf.project.contents import (
+    geometry_entry,
+    load_survey,
+    load_trace_edits,
+    record_paths,
+)
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
@@ -39,10 +44,9 @@ def statics_for_traces(project: Project, name: str | None, apply: bool) -> Entry
 
 def _traces(request: Request) -> None:
     project, monitor = request.project, request.monitor
-    files = [project.path.parent / linked.path for linked in load_input_files(project).records]
     statics = project.part(request.entry, Statics)
     with TraceReader(project) as read:
-        export = TraceExport(load_survey(project), files, read, statics, request.apply)
+        export = TraceExport(load_survey(project), record_paths(project), read, statics, request.apply)
         if request.entry.kind == Kind.RAYPATH_STATICS:
             export = _with_raypath_statics(request, export)
         elif statics is None:

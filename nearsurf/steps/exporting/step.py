@@ -7,7 +7,11 @@ from pydantic import Field
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.project.contents import geometry_entry, refuse_to_overwrite_input
+from nearsurf.project.contents import (
+    geometry_entry,
+    refuse_to_overwrite_input,
+    warn_if_outdated,
+)
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.steps.exporting import converted, refraction, stacking, waveform
@@ -65,8 +69,7 @@ def export(project: Project, settings: ExportSettings, monitor: Monitor) -> Summ
     files = chosen.files(settings.out)
     for path in files:
         refuse_to_overwrite_input(project, path)
-    if project.is_outdated(entry):
-        monitor.warn(f'"{entry.name}" is out of date: what it was made from has changed since.')
+    warn_if_outdated(project, entry, monitor)
     chosen.write(Request(project, entry, settings.out, monitor, SIGNS[settings.sign], settings.apply))
     return {"name": entry.name, "format": chosen.name, "file": str(files[0]), "files": list(map(str, files))}
 

@@ -8,7 +8,7 @@ import numpy as np
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.segy.origins import HeaderTimes, read_header_times, warn_if_corrected
-from nearsurf.project.contents import load_input_files, load_survey
+from nearsurf.project.contents import load_survey, record_paths, warn_if_outdated
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.raypath.components import CROSS_LINE, IN_LINE, RADIAL
@@ -121,8 +121,7 @@ def default_kind(vp_vs: float) -> StackKind:
 def check_solution(project: Project, solution: Solution, monitor: Monitor) -> None:
     if solution.entry and solution.part != Part.NONE:
         warn_if_corrected(header_times(project, monitor).applied, monitor)
-        if project.is_outdated(solution.entry):
-            monitor.warn(f'"{solution.entry.name}" is out of date: what it was made from has changed since.')
+        warn_if_outdated(project, solution.entry, monitor)
 
 
 def named_velocities(project: Project, name: str, vp_vs: float | None) -> tuple[float, Entry]:
@@ -148,5 +147,4 @@ def statics_summary(statics: Statics) -> Summary:
 
 
 def header_times(project: Project, monitor: Monitor) -> HeaderTimes:
-    files = [project.path.parent / linked.path for linked in load_input_files(project).records]
-    return read_header_times(files, load_survey(project).traces, monitor)
+    return read_header_times(record_paths(project), load_survey(project).traces, monitor)

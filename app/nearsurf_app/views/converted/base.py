@@ -1,14 +1,9 @@
 """What the converted-wave views share. On their plots p is in s/km and times are in milliseconds."""
 
-from collections.abc import Iterable
-
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox
 
 from nearsurf.core.arrays import Floats
 from nearsurf_app.state.converted.bench import Bench, Shown
-from nearsurf_app.views.base import View
 from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.canvas import Canvas, Pointer
 from nearsurf_app.widgets.theme import AMBER, BLUE, GREEN, ORANGE, PINK, SKY
@@ -53,16 +48,6 @@ class ReceiverView(PlotView):
 def marker(canvas: Canvas, angle: int = 90) -> pg.InfiniteLine:
     """The line at the chosen p, or at the selected receiver."""
     return canvas.add(pg.InfiniteLine(angle=angle, pen=pg.mkPen(ORANGE, width=1)))
-
-
-def toolbar_choice(view: View, tip: str, choices: Iterable[str]) -> QComboBox:
-    combo = QComboBox()
-    combo.setToolTip(tip)
-    combo.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    combo.addItems(list(choices))
-    combo.currentIndexChanged.connect(view.invalidate)
-    view.toolbar.addWidget(combo)
-    return combo
 
 
 def edges(centres: Floats) -> tuple[float, float]:

@@ -8,7 +8,7 @@ import numpy as np
 from nearsurf.core.arrays import Floats
 from nearsurf.raypath.results import DelayInversion
 from nearsurf_app.state.converted.bench import Bench
-from nearsurf_app.views.converted.base import LayerCurves, toolbar_choice
+from nearsurf_app.views.converted.base import LayerCurves
 from nearsurf_app.views.converted.profiles import AlongLineView
 from nearsurf_app.views.line import DISTANCE
 from nearsurf_app.widgets.canvas import Pointer
@@ -48,7 +48,7 @@ class FitView(AlongLineView):
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench, "")
-        self.choice = toolbar_choice(self, "What to show of the inversion", [*_FIGURES, _MISTIE])
+        self.choice = self.add_choice("What to show of the inversion", [*_FIGURES, _MISTIE])
         self.curves = LayerCurves(self)
         self.misties = symbols(self.canvas, "d", 12, PINK)
         self.add_legend()

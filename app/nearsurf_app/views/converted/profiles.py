@@ -10,7 +10,7 @@ from nearsurf.project.entries import Kind
 from nearsurf.raypath.results import RaypathStatics
 from nearsurf.raypath.slowness import modelled_dtau
 from nearsurf_app.state.converted.bench import Bench
-from nearsurf_app.views.converted.base import SLOWNESS, edges, marker, toolbar_choice
+from nearsurf_app.views.converted.base import SLOWNESS, edges, marker
 from nearsurf_app.views.line import LineView
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import Dots, ValueImage, curve, padded_range, symbols
@@ -98,7 +98,7 @@ class StaticsPanelView(AlongLineView):
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench, SLOWNESS)
-        self.choice = toolbar_choice(self, "Which part of the receiver statics to show", _STATIC_PARTS)
+        self.choice = self.add_choice("Which part of the receiver statics to show", _STATIC_PARTS)
         self.image = ValueImage(self.canvas)
         self.chosen = marker(self.canvas, angle=0)
         self._shown: tuple[RaypathStatics, Floats] | None = None

@@ -6,7 +6,7 @@ import numpy as np
 
 from nearsurf.raypath.results import Cause, Sensitivity
 from nearsurf_app.state.converted.bench import Bench
-from nearsurf_app.views.converted.base import LayerCurves, toolbar_choice
+from nearsurf_app.views.converted.base import LayerCurves
 from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import padded_range
@@ -48,8 +48,8 @@ class SensitivityView(PlotView):
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench.document)
         self._bench = bench
-        self.cause = toolbar_choice(self, "What was disturbed", _DISTURBANCES)
-        self.effect = toolbar_choice(self, "What moved", _EFFECTS)
+        self.cause = self.add_choice("What was disturbed", _DISTURBANCES)
+        self.effect = self.add_choice("What moved", _EFFECTS)
         self.curves = LayerCurves(self, symbol="o")
         self.add_legend()
 

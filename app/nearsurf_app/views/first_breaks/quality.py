@@ -4,8 +4,6 @@ from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.robust import rms
@@ -31,12 +29,7 @@ class PickMatrix(MatrixView):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.measure = QComboBox()
-        self.measure.setToolTip("What the colour stands for")
-        self.measure.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.measure.addItems(list(MEASURES))
-        self.measure.currentIndexChanged.connect(self.invalidate)
-        self.toolbar.addWidget(self.measure)
+        self.measure = self.add_choice("What the colour stands for", MEASURES)
         choices = [make_action(self, name, partial(self.measure.setCurrentText, name)) for name in MEASURES]
         exclusive(self, choices)
         choices[0].setChecked(True)

@@ -14,8 +14,8 @@ class CheckerboardView(ModelView):
 
     def add_controls(self) -> None:
         self.quantity = self.add_choice(
-            ["Recovered", "Imposed", "Semblance"],
             "Semblance is 1 where the checkers came back, and 0.5 where nothing did.",
+            ["Recovered", "Imposed", "Semblance"],
         )
 
     def shown_model(self) -> Model | None:

@@ -1,12 +1,8 @@
 """A model as a section, for every workspace that shows one."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QComboBox
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.profiles import nearest_index
@@ -82,16 +78,6 @@ class ModelView(StationPlot, LineView):
 
     def add_controls(self) -> None:
         """Subclasses fill the toolbar here."""
-
-    def add_choice(self, choices: Sequence[str], tip: str) -> QComboBox:
-        """Of what the colour stands for."""
-        combo = QComboBox()
-        combo.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        combo.setToolTip(tip)
-        combo.addItems(choices)
-        combo.currentIndexChanged.connect(self.invalidate)
-        self.toolbar.addWidget(combo)
-        return combo
 
     def shown_model(self) -> Model | None:
         return model_of(self.document.project, self.document.active(Kind.MODEL))

@@ -43,7 +43,7 @@ class WorkingSectionView(ModelView):
         trial.changed.connect(self.invalidate)
 
     def add_controls(self) -> None:
-        self.quantity = self.add_choice([VELOCITY, COVERAGE, DIFFERENCE], "What the colour stands for.")
+        self.quantity = self.add_choice("What the colour stands for.", [VELOCITY, COVERAGE, DIFFERENCE])
         self.show_rays = make_action(
             self, "Rays", self.invalidate, keys=["Y"], tip="Trace those of the selected shot.", checked=False
         )

@@ -13,12 +13,11 @@ from nearsurf_app.views.gather.display import Style
 from nearsurf_app.views.gather.trace_image import TraceImage
 from nearsurf_app.views.statics.pair import Pair
 from nearsurf_app.widgets.canvas import Canvas
-from nearsurf_app.widgets.plot_items import COLOUR_BAR_ROOM, NOTHING, curve, padded_range
+from nearsurf_app.widgets.plot_items import COLOUR_BAR_COLUMN, COLOUR_BAR_ROOM, NOTHING, curve, padded_range
 from nearsurf_app.widgets.theme import AMBER, BLUE, PINK
 
 COLOURS = {Side.BEFORE: PINK, Side.AFTER: BLUE}
 _STRIP_HEIGHT = 66
-_BAR_COLUMN = 4
 
 
 class Pane(QWidget):
@@ -53,7 +52,7 @@ class Pane(QWidget):
     def leave_bar_to(self, other: Self) -> None:
         """For the left of two panes that share its axes and the other's colour bar, and stay equally wide."""
         self.image.set_style(other.image.style)
-        self.canvas.plotItem.layout.itemAt(2, _BAR_COLUMN).hide()
+        self.canvas.plotItem.layout.itemAt(2, COLOUR_BAR_COLUMN).hide()
         self._set_bar_room(COLOUR_BAR_ROOM - self.canvas.getAxis("left").fixedWidth)
 
     def show_left_axes(self, shown: bool) -> None:
@@ -82,4 +81,4 @@ class Pane(QWidget):
 
     def _set_bar_room(self, pixels: float) -> None:
         for canvas in (self.canvas, self.strip):
-            canvas.plotItem.layout.setColumnFixedWidth(_BAR_COLUMN, pixels)
+            canvas.plotItem.layout.setColumnFixedWidth(COLOUR_BAR_COLUMN, pixels)

@@ -33,9 +33,7 @@ class WeatheringSection(ModelView):
 
     def shown_model(self) -> Model | None:
         """The one that the statics will go through, which need not be the active one."""
-        project = self.document.project
-        named = (entry for entry in project.entries(Kind.MODEL) if entry.name == self.settings.model)
-        return model_of(project, next(named, self.document.active(Kind.MODEL)))
+        return model_of(self.document.project, self.document.named_or_active(Kind.MODEL, self.settings.model))
 
     def draw(self) -> None:
         super().draw()

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox
 
 from nearsurf_app.views.base import View
@@ -12,12 +11,7 @@ from nearsurf_app.widgets.actions import make_action
 
 def add_choice(view: View, choices: Sequence[str], keys: Sequence[str] = ()) -> QComboBox:
     """What the view shows: a box in its toolbar, and an entry in its menu for each choice."""
-    box = QComboBox()
-    box.setToolTip("What to show")
-    box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    box.addItems(choices)
-    box.currentIndexChanged.connect(view.invalidate)
-    view.toolbar.addWidget(box)
+    box = view.add_choice("What to show", choices)
     actions = [
         make_action(
             view, f"Show: {choice}", partial(box.setCurrentIndex, index), keys=keys[index : index + 1]

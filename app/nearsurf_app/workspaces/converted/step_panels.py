@@ -4,8 +4,6 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtWidgets import QFormLayout
-
 from nearsurf.core.errors import InputError
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.steps.converted import dtau, invert
@@ -14,11 +12,10 @@ from nearsurf.steps.settings import SettingInfo, Settings, describe
 from nearsurf.steps.statics import datum as statics
 from nearsurf.steps.statics.datum_settings import StaticsSettings
 from nearsurf_app.state.converted.bench import Bench
-from nearsurf_app.widgets.actions import make_button
 from nearsurf_app.widgets.combo import ACTIVE
 from nearsurf_app.widgets.fields import ChoiceField, Field, SwitchField
-from nearsurf_app.widgets.text import plain_label, show_text
-from nearsurf_app.workspaces.step_panel import StepPanel
+from nearsurf_app.widgets.text import show_text
+from nearsurf_app.workspaces.step_panel import StepPanel, export_button
 
 _JOINT_ONLY = ("smoothing_length", "local_change")
 _MODEL_HELP = "The S-wave model: one inverted from Δτ, or an imported one, which must hold S velocities."
@@ -85,17 +82,14 @@ class RaypathStaticsPanel(StepPanel):
         self._bench = bench
         self.model = ChoiceField(replace(_setting(StaticsSettings, "model"), help=_MODEL_HELP))
         self.model_free = SwitchField(_setting(StaticsSettings, "model_free"))
-        self.export_button = make_button(
-            "Export…",
-            lambda: self.document.export_wanted.emit(Kind.RAYPATH_STATICS.value),
-            "Write the active raypath statics as a table.",
-        )
+        tip = "Write the active raypath statics as a table."
+        self.export_button = export_button(bench.document, Kind.RAYPATH_STATICS.value, "Export…", tip)
         others = statics.STEP.settings.model_fields.keys() - {"datum", "replacement_velocity", "name"}
         super().__init__(bench.document, statics.STEP, Kind.RAYPATH_STATICS, without=others)
         self.run_button.setToolTip("Compute a static for every receiver and p. (F5)")
         self.model_free.editor.toggled.connect(self.model.setDisabled)
         _add_setting(self, self.model_free, bench.document.active(Kind.RAYPATH_STATICS))
-        _insert_row(self, self.model)
+        self.form.insert_row(self.model, 0)
         self.column.insertWidget(self.column.count() - 1, self.export_button)
 
     def values_from_views(self) -> dict[str, Any]:
@@ -118,22 +112,11 @@ def _setting(kind: type[Settings], name: str) -> SettingInfo:
 
 def _add_setting(panel: StepPanel, field: Field, active: Entry | None) -> None:
     """One that the form does not make by itself. It starts as it was for the active result."""
-    _insert_row(panel, field)
+    panel.form.insert_row(field, 0)
     panel.form.fields[field.info.name] = field
     if active:
         field.set_value(active.provenance.settings.get(field.info.name))
     field.edited.connect(panel.form.edited)
-
-
-def _insert_row(panel: StepPanel, field: Field) -> None:
-    rows = panel.form.layout()
-    assert isinstance(rows, QFormLayout)
-    if isinstance(field, SwitchField):
-        rows.insertRow(0, field)
-    else:
-        label = plain_label(field.info.title)
-        label.setToolTip(field.toolTip())
-        rows.insertRow(0, label, field)
 
 
 def _active_names(bench: Bench, **kinds: Kind) -> Summary:

@@ -6,7 +6,6 @@ from dataclasses import asdict
 from typing import Any
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QPushButton
 
 from nearsurf.core.errors import InputError
 from nearsurf.models.grid import GridModel
@@ -20,9 +19,8 @@ from nearsurf.steps.statics.solutions import Part
 from nearsurf.steps.statics.stack_settings import ReflectionSettings
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.statics.comparison import Comparison, Side
-from nearsurf_app.widgets.actions import make_button
 from nearsurf_app.widgets.fields import ChoiceField
-from nearsurf_app.workspaces.step_panel import StepPanel
+from nearsurf_app.workspaces.step_panel import StepPanel, export_button
 
 _TYPING_MS = 500
 _OF_REFLECTIONS = (*ReflectionSettings.model_fields, "velocities", "largest_shift", "long_wavelength")
@@ -35,7 +33,7 @@ class DatumPanel(StepPanel):
 
     def __init__(self, document: Document) -> None:
         self._points: tuple[BasePoint, ...] = ()
-        self.export_button = _export_button(
+        self.export_button = export_button(
             document, "statics", "Export statics…", "Write a solution as a table or as SPS files."
         )
         super().__init__(document, statics.STEP, Kind.STATICS)
@@ -67,8 +65,7 @@ class DatumPanel(StepPanel):
 
     @property
     def _is_grid(self) -> bool:
-        name, models = self.form.fields["model"].value(), self.document.project.entries(Kind.MODEL)
-        entry = next((entry for entry in models if entry.name == name), self.document.active(Kind.MODEL))
+        entry = self.document.named_or_active(Kind.MODEL, self.form.fields["model"].value())
         return entry is not None and codec.holds(entry.layout, GridModel)
 
     def _show_settings_of(self, entry: Entry) -> None:
@@ -100,7 +97,7 @@ class StackPanel(StepPanel):
 
     def __init__(self, document: Document, comparison: Comparison) -> None:
         tip = "Write the records as SEG-Y, with statics in their headers or applied."
-        self.export_button = _export_button(document, "traces", "Export corrected traces…", tip)
+        self.export_button = export_button(document, "traces", "Export corrected traces…", tip)
         super().__init__(document, stack.STEP, Kind.STACK)
         self._comparison = comparison
         self.run_button.setText("Keep this stack")
@@ -143,7 +140,3 @@ class StackPanel(StepPanel):
         self._typing.stop()
         with suppress(InputError):
             self._comparison.set_settings(self.form.settings())
-
-
-def _export_button(document: Document, what: str, text: str, tip: str) -> QPushButton:
-    return make_button(text, lambda: document.export_wanted.emit(what), tip)

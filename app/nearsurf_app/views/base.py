@@ -1,6 +1,7 @@
 """What all views share: a toolbar, a note for when there is nothing to show, and redrawing only when seen."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt, QTimer
@@ -19,7 +20,7 @@ from PySide6.QtWidgets import (
 
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
-from nearsurf_app.widgets.actions import set_icon
+from nearsurf_app.widgets.actions import exclusive, make_action, set_icon
 from nearsurf_app.widgets.text import plain_label
 
 _FOLLOWER_DELAY_MS = 60
@@ -94,14 +95,24 @@ class View(QWidget):
         if in_toolbar:
             self.toolbar.addActions(actions)
 
-    def add_choice(self, tip: str, choices: Iterable[str]) -> QComboBox:
-        """A box in the toolbar that says what the view shows."""
+    def add_choice(self, tip: str, choices: Iterable[str], keys: Sequence[str] = ()) -> QComboBox:
+        """What the view shows: a box in its toolbar, and an entry in its menu for each choice."""
         box = QComboBox()
         box.setToolTip(tip)
         box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         box.addItems(list(choices))
         box.currentIndexChanged.connect(self.invalidate)
         self.toolbar.addWidget(box)
+        actions = [
+            make_action(
+                self, f"Show: {box.itemText(at)}", partial(box.setCurrentIndex, at), keys=keys[at : at + 1]
+            )
+            for at in range(box.count())
+        ]
+        exclusive(self, actions)
+        actions[0].setChecked(True)
+        box.currentIndexChanged.connect(lambda at: actions[at].setChecked(True))
+        self.add_actions(actions, in_toolbar=False)
         return box
 
     def add_worker(self, show: Callable[[Any], None]) -> Latest:

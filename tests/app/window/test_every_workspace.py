@@ -145,3 +145,12 @@ def test_size_theme_and_docks_are_remembered(new_user, processed):
     assert layout_of(user) == rearranged
     user.command("Reset layout")
     assert layout_of(user)["Statics QC"].keys() == at_first["Statics QC"].keys()
+
+
+def test_what_a_view_shows_can_be_chosen_from_the_menu(user, processed):
+    section = user.open(processed, "Model").section
+    user.command("Show: Ray coverage")
+    assert section.quantity.currentText() == "Ray coverage"
+    assert "Only grid tomography" in section.note.text()
+    user.choose(section.quantity, "Velocity")
+    assert "Show: Velocity" in [action.text() for action in section.menu.actions() if action.isChecked()]

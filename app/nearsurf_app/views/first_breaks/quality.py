@@ -1,7 +1,5 @@
 """Views that show where the picks are wrong: the pick matrix, residuals and reciprocal errors."""
 
-from functools import partial
-
 import numpy as np
 import pyqtgraph as pg
 
@@ -15,7 +13,6 @@ from nearsurf_app.views.first_breaks.measures import DIFFERENCE, MEASURES, PickS
 from nearsurf_app.views.line import LineView
 from nearsurf_app.views.plot import PlotView
 from nearsurf_app.views.stations import STATION_LEGEND, StationMarks, StationPlot
-from nearsurf_app.widgets.actions import exclusive, make_action
 from nearsurf_app.widgets.canvas import Box, Pointer
 from nearsurf_app.widgets.plot_items import Dots, padded_range, symbols
 from nearsurf_app.widgets.theme import BLUE, ORANGE, PINK
@@ -30,11 +27,6 @@ class PickMatrix(MatrixView):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.measure = self.add_choice("What the colour stands for", MEASURES)
-        choices = [make_action(self, name, partial(self.measure.setCurrentText, name)) for name in MEASURES]
-        exclusive(self, choices)
-        choices[0].setChecked(True)
-        self.measure.currentIndexChanged.connect(lambda index: choices[index].setChecked(True))
-        self.add_actions(choices, in_toolbar=False)
 
     def draw(self) -> None:
         state, measure = PickState.of(self.document), self.measure.currentText()

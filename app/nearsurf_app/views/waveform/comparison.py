@@ -24,7 +24,7 @@ from nearsurf_app.views.gather.display import Style
 from nearsurf_app.views.gather.trace_image import Panel, TraceImage
 from nearsurf_app.views.line import Crosshair
 from nearsurf_app.views.plot import PlotView
-from nearsurf_app.views.waveform.choices import add_choice, add_shot_steps
+from nearsurf_app.views.waveform.shot_steps import add_shot_steps
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import curve, padded_range
@@ -50,7 +50,9 @@ class ComparisonView(PlotView):
         )
         self.opens, self.closes = (curve(self.canvas, GREEN, 1.5, dashed=True) for _ in range(2))
         self.crosshair = Crosshair(self.canvas, document)
-        self.mode = add_choice(self, ("Interleaved", "Observed", "Modelled", "Residual"), "IDMR")
+        self.mode = self.add_choice(
+            "What to show", ("Interleaved", "Observed", "Modelled", "Residual"), "IDMR"
+        )
         self.of_start = make_action(
             self,
             "Start",

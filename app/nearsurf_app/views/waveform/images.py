@@ -9,7 +9,6 @@ from nearsurf.waveform.image_gathers import ImageGathers
 from nearsurf.waveform.migration import Migration
 from nearsurf_app.state.document import Document
 from nearsurf_app.views.line import DISTANCE, LineView
-from nearsurf_app.views.waveform.choices import add_choice
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import NOTHING, Dots, ValueImage, padded_range
 from nearsurf_app.widgets.theme import BLUE, PINK, plot_colours
@@ -26,7 +25,7 @@ class MigrationView(LineView):
         self.image = ValueImage(self.canvas)
         self.compared, self.deviations = Dots(self.canvas, PINK, 5), Dots(self.canvas, BLUE, 5)
         self._zero = self.canvas.add(pg.InfiniteLine(0, angle=0, pen=plot_colours().muted))
-        self.mode = add_choice(self, ("Stack", "Image gathers", "Depth deviations"))
+        self.mode = self.add_choice("What to show", ("Stack", "Image gathers", "Depth deviations"))
         self.mode.currentIndexChanged.connect(self.fit)
         self.add_legend()
 

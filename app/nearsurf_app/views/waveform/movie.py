@@ -16,8 +16,8 @@ from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.waveform.shown_run import ShownRun
 from nearsurf_app.views.model.section import Section
-from nearsurf_app.views.waveform.choices import add_shot_steps
 from nearsurf_app.views.waveform.sections import RunModelView
+from nearsurf_app.views.waveform.shot_steps import add_shot_steps
 from nearsurf_app.widgets.actions import make_action, set_icon
 from nearsurf_app.widgets.theme import BLUE, ORANGE
 

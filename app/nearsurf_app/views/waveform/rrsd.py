@@ -15,7 +15,7 @@ from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.waveform.shown_run import NO_MODEL, ShownRun
 from nearsurf_app.views.first_breaks.matrix import MatrixView, TraceValues, paint_matrix
 from nearsurf_app.views.line import LineView
-from nearsurf_app.views.waveform.choices import add_choice, add_shot_steps
+from nearsurf_app.views.waveform.shot_steps import add_shot_steps
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import Dots, curve, padded_range
 from nearsurf_app.widgets.theme import BLUE, ORANGE, plot_colours
@@ -69,7 +69,7 @@ class RrsdMatrixView(MatrixView):
     def __init__(self, document: Document, shown: ShownRun) -> None:
         super().__init__(document)
         self._run = shown
-        self.mode = add_choice(self, ("Measured", "Modelled", "Residual", "Quality"))
+        self.mode = self.add_choice("What to show", ("Measured", "Modelled", "Residual", "Quality"))
         shown.changed.connect(self.invalidate)
 
     def draw(self) -> None:

@@ -20,7 +20,7 @@ _FASTMATH = {"arcp", "contract", "nsz", "reassoc"}
 
 
 def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Compile a serial, cached function that releases the GIL; `parallel.spread` puts it on several cores.
+    """Compile a serial, cached function that releases the GIL; `parallel_map` puts it on several cores.
 
     numba's own `parallel=True` is avoided: it can abort the process when two threads enter it at once.
     """

@@ -1,4 +1,4 @@
-"""Spreading independent pieces of work, such as shots, over the processor's cores."""
+"""A parallel map over independent pieces of work, such as shots."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -19,7 +19,7 @@ def thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def spread(
+def parallel_map(
     work: Callable[[_Item], _Result], items: Sequence[_Item], monitor: Monitor, stage: str | None = None
 ) -> list[_Result]:
     """`work` on each item, results in order. Progress is reported where the `stage` is named."""

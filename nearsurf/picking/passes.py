@@ -6,7 +6,7 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.parallel import spread
+from nearsurf.core.parallel import parallel_map
 from nearsurf.core.robust import robust_scale
 from nearsurf.picking.blend import blend
 from nearsurf.picking.consistent import fit_consistent
@@ -61,7 +61,7 @@ def _pick_shots(
         time[live], scatter[live] = breaks.time, breaks.scatter
         return guide.x[live[np.abs(gather.samples).mean(1)[panel.rows].argmax()]]
 
-    return _Pass(time, scatter, np.array(spread(pick, list(survey.shots), monitor, stage)))
+    return _Pass(time, scatter, np.array(parallel_map(pick, list(survey.shots), monitor, stage)))
 
 
 def _trusted_offsets(survey: Survey, found: _Pass) -> Floats:

@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d, percentile_filter
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.parallel import spread
+from nearsurf.core.parallel import parallel_map
 from nearsurf.picking.alignment import normalised_windows, span
 from nearsurf.picking.options import Phase
 from nearsurf.picking.panel import Panel
@@ -83,7 +83,9 @@ def _likeness(survey: Survey, time: Floats, read: ReadGather, monitor: Monitor) 
             likeness[live] = found * settled * (survey.distance[live] > _BESIDE_SOURCE * survey.spacing)
 
     picked = [traces[np.isfinite(time[traces])] for traces in survey.shots]
-    spread(compare, [traces for traces in picked if len(traces) >= _FEWEST], monitor, "Comparing polarities")
+    parallel_map(
+        compare, [traces for traces in picked if len(traces) >= _FEWEST], monitor, "Comparing polarities"
+    )
     return likeness
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.parallel import spread
+from nearsurf.core.parallel import parallel_map
 from nearsurf.picking.guide import Guide
 from nearsurf.picking.options import Phase
 from nearsurf.picking.panel import Panel, live_rows
@@ -31,7 +31,7 @@ def find_target(survey: Survey, read: ReadGather, phase: Phase, monitor: Monitor
         return None
     period = float(np.median([rough_period(_louder_third(each)) * each.interval for each in gathers]))
     for _ in range(_ROUNDS):
-        shots = spread(partial(_prepared, survey, period), gathers, monitor)
+        shots = parallel_map(partial(_prepared, survey, period), gathers, monitor)
         period = _first_cycle(_cleaner_half(shots, monitor), shots[0][0])
     target = _shape(shots, Target(period, phase), monitor)
     lags = [pick_shot(*shot, target).time - find_arrival(*shot, target) for shot in shots]
@@ -70,7 +70,7 @@ def _cleaner_half(shots: Sequence[tuple[Panel, Guide]], monitor: Monitor, zero_p
     """The arrivals, sampled at _LAGS, that stand out best."""
     target = Target(shots[0][0].period, zero_phase=zero_phase)
     windows = np.vstack(
-        spread(lambda shot: shot[0].windows(find_arrival(*shot, target), _LAGS), shots, monitor)
+        parallel_map(lambda shot: shot[0].windows(find_arrival(*shot, target), _LAGS), shots, monitor)
     )
     before, after = windows[:, _LAGS < -0.45], windows[:, (_LAGS >= 0) & (_LAGS <= 1)]
     contrast = (after**2).sum(1) / ((before**2).sum(1) + 1e-12)

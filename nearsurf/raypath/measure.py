@@ -5,7 +5,7 @@ import numpy as np
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.parallel import spread
+from nearsurf.core.parallel import parallel_map
 from nearsurf.core.profiles import nearest_index
 from nearsurf.raypath.panels import Correlator
 from nearsurf.raypath.picks import DelayPicks
@@ -34,7 +34,7 @@ def measure_dtau(correlator: Correlator, monitor: Monitor, earlier: DelayPicks |
         seeds = picks.dtau[receiver]
         return [track(panels, plan, seeds)] if np.isfinite(seeds).any() else rival_curves(panels, plan)
 
-    rivals = spread(candidates, range(len(x)), monitor, "Measuring Δτ")
+    rivals = parallel_map(candidates, range(len(x)), monitor, "Measuring Δτ")
     measured = np.array([bool(curves) for curves in rivals])
     chosen = continuous_choice([curves for curves in rivals if curves], plan.period)
     dtau, quality = np.array([curve.dtau for curve in chosen]), np.array([curve.quality for curve in chosen])

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.parallel import spread
+from nearsurf.core.parallel import parallel_map
 from nearsurf.core.robust import rms
 from nearsurf.models.layered import LayeredModel
 from nearsurf.raypath.estimate import Estimate, InversionSettings, as_model
@@ -57,7 +57,7 @@ def sensitivity_tests(
     cases: list[tuple[Cause, float]] = [("noise", level * base.pick_error) for level in _NOISE_LEVELS]
     cases += [("reference", error) for error in _ERRORS]
     cases += [("start", error) for error in _ERRORS]
-    return tuple(spread(run, cases, monitor, "Testing sensitivity"))
+    return tuple(parallel_map(run, cases, monitor, "Testing sensitivity"))
 
 
 def _with_wrong_references(observed: Observations, factor: float) -> Observations:

@@ -10,7 +10,7 @@ from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.core.kernel import kernel
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.parallel import spread, thread_count
+from nearsurf.core.parallel import parallel_map, thread_count
 from nearsurf.statics.moveout import TimeAxis, moved_out
 from nearsurf.statics.reflections import Reflections
 from nearsurf.statics.velocity_field import VelocityField
@@ -87,7 +87,7 @@ def moved_out_gathers(
     batch = _GATHERS_PER_THREAD * thread_count()
     for first in range(0, len(gathers), batch):
         some = gathers[first : first + batch]
-        yield from spread(lambda traces: moved_out(data, traces, velocities, axis), some, monitor)
+        yield from parallel_map(lambda traces: moved_out(data, traces, velocities, axis), some, monitor)
         monitor.progress("Correcting moveout", first + len(some), len(gathers))
 
 

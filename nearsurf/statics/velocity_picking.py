@@ -8,7 +8,7 @@ from scipy.ndimage import maximum_filter
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.parallel import spread
+from nearsurf.core.parallel import parallel_map
 from nearsurf.signal.correlation import refine_peaks
 from nearsurf.statics.datum import long_wavelength
 from nearsurf.statics.reflections import Reflections
@@ -30,7 +30,7 @@ def find_velocities(data: Reflections, monitor: Monitor, vp_vs: float = 1.0) -> 
     midpoints, period = data.midpoint[data.used], data.period
     count = int(np.clip(2 * np.ptp(midpoints) / (long_wavelength(data.survey) or np.inf), *_PLACES))
     places = np.unique(np.quantile(midpoints, (np.arange(count) + 0.5) / count).round(2)).tolist()
-    panels = spread(lambda x: semblance_at(data, x, vp_vs), places, monitor, "Finding velocities")
+    panels = parallel_map(lambda x: semblance_at(data, x, vp_vs), places, monitor, "Finding velocities")
     picked = [function for panel in panels if (function := _pick_panel(panel, period)).time.size]
     steadied = (_steadied(function, picked, _PERIODS_APART * period) for function in picked)
     functions = [function for function in steadied if function.time.size]

@@ -8,7 +8,7 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.parallel import spread
+from nearsurf.core.parallel import parallel_map
 from nearsurf.models.convert import Model, to_grid
 from nearsurf.refraction.traveltime.forward import predict
 from nearsurf.survey.gather import Gather
@@ -116,7 +116,7 @@ class Problem:
         return self.resources.bytes_for_each_shot(least, records + self._model_bytes)
 
     def fits(self, stage: Stage, band: Band) -> list[ShotFit]:
-        return spread(
+        return parallel_map(
             lambda traces: self._fit(traces, stage, band), self.shots, self.monitor, "Filtering the records"
         )
 

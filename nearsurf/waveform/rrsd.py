@@ -9,7 +9,7 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.parallel import spread
+from nearsurf.core.parallel import parallel_map
 from nearsurf.signal.correlation import correlation_coefficients, refine_peaks
 from nearsurf.signal.shift import shift_traces
 from nearsurf.survey.gather import Gather, ReadGather
@@ -84,7 +84,7 @@ def measure_rrsd(survey: Survey, read: ReadGather, reflection: Reflection, monit
     """By crosscorrelating neighbouring traces of each shot, in a window that follows the reflection."""
     period = reflection_period(survey, read, reflection)
     reflection = replace(reflection, length=reflection.window(period))
-    shots = spread(
+    shots = parallel_map(
         lambda traces: _measure(survey, read(traces), reflection, period),
         list(survey.shots),
         monitor,

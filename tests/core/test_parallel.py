@@ -4,11 +4,11 @@ import pytest
 
 from nearsurf.core.errors import CancelledError
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.parallel import spread
+from nearsurf.core.parallel import parallel_map
 
 
 def test_results_keep_the_order_of_their_items():
-    assert spread(lambda n: time.sleep(0.01 * (n % 2)) or n * n, range(9), Monitor()) == [
+    assert parallel_map(lambda n: time.sleep(0.01 * (n % 2)) or n * n, range(9), Monitor()) == [
         n * n for n in range(9)
     ]
 
@@ -16,7 +16,7 @@ def test_results_keep_the_order_of_their_items():
 def test_cancelling_leaves_the_waiting_items_undone():
     monitor, done = Monitor(), []
     with pytest.raises(CancelledError):
-        spread(
+        parallel_map(
             lambda n: (monitor.cancel(), time.sleep(0.01), done.append(n)), range(5000), monitor, "Working"
         )
     assert len(done) < 2500

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array, vstack
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.parallel import spread
+from nearsurf.core.parallel import parallel_map
 from nearsurf.refraction.traveltime.backtrace import follow_rays
 from nearsurf.refraction.traveltime.eikonal import time_field
 from nearsurf.refraction.traveltime.integrals import Fan, chain_rule, integrate
@@ -18,13 +18,13 @@ _MARGIN = 6  # columns beyond a shot's stations, for the rays that overshoot and
 
 
 def trace_times(mesh: Mesh, paths: Paths, monitor: Monitor, stage: str | None = None) -> Floats:
-    times = spread(lambda rows: _shoot(mesh, paths, rows).times, list(paths.shots), monitor, stage)
+    times = parallel_map(lambda rows: _shoot(mesh, paths, rows).times, list(paths.shots), monitor, stage)
     return np.concatenate(times)[_path_order(paths)]
 
 
 def trace_rays(mesh: Mesh, paths: Paths, monitor: Monitor) -> list[Floats]:
     """For each path the x and z of its ray's corners, from the source to the receiver."""
-    fans = spread(lambda rows: _shoot(mesh, paths, rows), list(paths.shots), monitor)
+    fans = parallel_map(lambda rows: _shoot(mesh, paths, rows), list(paths.shots), monitor)
     rays = [ray[::-1] for fan in fans for ray in np.split(fan.points, fan.starts[1:-1])]
     return [rays[index] for index in _path_order(paths)]
 
@@ -38,7 +38,7 @@ def trace_derivatives(
         fan = _shoot(mesh, paths, rows)
         return fan.times, chain_rule(fan, mesh.z.shape[1], chain)
 
-    times, blocks = zip(*spread(linearise, list(paths.shots), monitor), strict=True)
+    times, blocks = zip(*parallel_map(linearise, list(paths.shots), monitor), strict=True)
     order = _path_order(paths)
     return np.concatenate(times)[order], vstack(blocks, format="csr")[order]
 

@@ -10,7 +10,7 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.parallel import spread
+from nearsurf.core.parallel import parallel_map
 from nearsurf.project.contents import geometry_entry, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
@@ -105,7 +105,7 @@ class Stacker:
         # A raypath reader transforms a whole gather for each receiver, so it must be able to stop between them.
         label = np.zeros(len(traces)) if data.included is None else self.survey.receiver[traces]
         batches = [np.flatnonzero(label == each) for each in np.unique(label)]
-        moved = spread(
+        moved = parallel_map(
             lambda rows: moved_out(data, traces[rows], field, axis), batches, monitor, "Correcting traces"
         )
         samples = np.zeros((len(traces), axis.count), np.float32)

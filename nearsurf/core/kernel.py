@@ -26,22 +26,29 @@ def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """
     # numba reads its cache folder here, once; other users of numba in the process keep theirs.
     theirs = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_folder(Path(function.__code__.co_filename).parent, theirs))
+    numba.config.CACHE_DIR = str(_cache_folder(_method_package(function), theirs))
     try:
         return numba.njit(cache=True, nogil=True, fastmath=_FASTMATH, error_model="numpy")(function)
     finally:
         numba.config.CACHE_DIR = theirs
 
 
+def _method_package(function: Callable[..., object]) -> Path:
+    """The folder just under the top package that holds `function`: `nearsurf/waveform` for any file below it."""
+    source = Path(function.__code__.co_filename)
+    package = function.__module__ if source.stem == "__init__" else function.__module__.rpartition(".")[0]
+    return source.parents[max(package.count(".") - 1, 0)]
+
+
 @cache
 def _cache_folder(package: Path, root: str) -> Path:
-    """Named after the package's sources and those of `signal`, which is all that a kernel may call.
+    """Named after the sources of the package, its sub-packages and `signal`: all that a kernel may call.
 
     numba itself notices a change in a kernel's own file, but not in one that it calls.
     """
     digest = hashlib.sha256()
     for folder in (package, Path(__file__).parents[1] / "signal"):
-        for source in sorted(folder.glob("*.py")):
+        for source in sorted(folder.rglob("*.py")):
             digest.update(source.read_bytes())
     return Path(root or user_cache_path("NearSurf", appauthor=False)) / f"kernels-{digest.hexdigest()[:16]}"
 

@@ -12,7 +12,7 @@ from nearsurf.core.errors import InputError
 from nearsurf.formats.number_lines import NumberLines, columns_of, fitted, write_lines
 from nearsurf.formats.tables.text import read_lines
 from nearsurf.models.layered import LayeredModel, Nodes
-from nearsurf.models.nodes import Row, nodes_of
+from nearsurf.models.nodes import ModelRow, nodes_of
 
 _KM = 1e3
 _WIDTH = 7
@@ -39,8 +39,8 @@ def write_rayinvr_model(path: Path, model: LayeredModel) -> None:
     gain = model.gradient_or_zero * np.diff(np.vstack([tops, floor]), axis=0)
     lines: list[str] = []
     for layer, (top, upper) in enumerate(zip(tops, model.velocity, strict=True)):
-        boundary = nodes_of(model, Row("depth", layer - 1)) if layer else None
-        nodes = nodes_of(model, Row("velocity", layer))
+        boundary = nodes_of(model, ModelRow("depth", layer - 1)) if layer else None
+        nodes = nodes_of(model, ModelRow("velocity", layer))
         lower = (upper + gain[layer], nodes) if gain[layer].any() else (0 * upper, None)
         for values, its_nodes in ((top, boundary), (upper, nodes), lower):
             lines += _block_lines(layer + 1, _simplified(model.x, values, its_nodes))

@@ -7,14 +7,14 @@ import numpy as np
 
 from nearsurf.core.arrays import Bools, Floats
 from nearsurf.core.errors import InputError
-from nearsurf.models.ground import Ground
 from nearsurf.models.interpolation import bracket, interpolate_rows
+from nearsurf.models.velocity_model import VelocityModel
 
 _MOST_NODES_FOR_A_POINT = 100  # scattered points would each bring a column and a level of their own
 
 
 @dataclass(frozen=True, eq=False)
-class GridModel(Ground):
+class GridModel(VelocityModel):
     """Slowness is linear between the nodes and constant beyond them."""
 
     x: Floats

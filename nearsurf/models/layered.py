@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from nearsurf.core.arrays import Bools, Floats
-from nearsurf.models.ground import Ground
 from nearsurf.models.interpolation import interpolate_rows
+from nearsurf.models.velocity_model import VelocityModel
 
 _TABLES = ("depth", "velocity", "gradient", "dip", "dip_sd", "depth_sd", "velocity_sd")
 
@@ -22,7 +22,7 @@ class Nodes:
 
 
 @dataclass(frozen=True, eq=False)
-class LayeredModel(Ground):
+class LayeredModel(VelocityModel):
     """Values at the rising positions `x`: linear between them, constant beyond. Layer 0 is the top one."""
 
     x: Floats

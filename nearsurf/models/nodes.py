@@ -16,30 +16,30 @@ _SAME_PLACE = 1e-3  # m
 
 
 @dataclass(frozen=True)
-class Row:
+class ModelRow:
     """One interface, 0 being the base of the top layer, or one layer's velocity."""
 
     kind: Literal["depth", "velocity"]
     index: int
 
 
-def rows_of(model: LayeredModel) -> list[Row]:
+def rows_of(model: LayeredModel) -> list[ModelRow]:
     """The interfaces, then the velocities."""
-    depths = [Row("depth", index) for index in range(model.layers)]
-    return depths + [Row("velocity", index) for index in range(model.layers + 1)]
+    depths = [ModelRow("depth", index) for index in range(model.layers)]
+    return depths + [ModelRow("velocity", index) for index in range(model.layers + 1)]
 
 
-def nodes_of(model: LayeredModel, row: Row) -> Nodes:
+def nodes_of(model: LayeredModel, row: ModelRow) -> Nodes:
     """A model that was never given nodes has a free one at each of its positions."""
     stored = model.depth_nodes if row.kind == "depth" else model.velocity_nodes
     return stored[row.index] if stored else _free(model.x)
 
 
-def node_values(model: LayeredModel, row: Row) -> Floats:
+def node_values(model: LayeredModel, row: ModelRow) -> Floats:
     return np.interp(nodes_of(model, row).x, model.x, getattr(model, row.kind)[row.index])
 
 
-def lay_nodes(model: LayeredModel, row: Row, x: Floats) -> LayeredModel:
+def lay_nodes(model: LayeredModel, row: ModelRow, x: Floats) -> LayeredModel:
     """The row with free nodes at these positions in place of its free ones. Locked nodes stay."""
     old = nodes_of(model, row)
     locked = old.x[old.locked]
@@ -48,7 +48,7 @@ def lay_nodes(model: LayeredModel, row: Row, x: Floats) -> LayeredModel:
     return _redrawn(model, row, Nodes(x, np.isin(x, locked)), values)
 
 
-def add_node(model: LayeredModel, row: Row, x: float) -> LayeredModel:
+def add_node(model: LayeredModel, row: ModelRow, x: float) -> LayeredModel:
     """A free node on the row as it runs now. Where there is one already, nothing changes."""
     nodes = nodes_of(model, row)
     if not _apart(np.array([x]), nodes.x)[0]:
@@ -59,7 +59,7 @@ def add_node(model: LayeredModel, row: Row, x: float) -> LayeredModel:
     return _redrawn(model, row, added, np.insert(node_values(model, row), at, value))
 
 
-def delete_node(model: LayeredModel, row: Row, node: int) -> LayeredModel:
+def delete_node(model: LayeredModel, row: ModelRow, node: int) -> LayeredModel:
     nodes = nodes_of(model, row)
     if len(nodes.x) == 1:
         raise InputError(f"This is the last node of its {row.kind}.", "Add another before deleting it.")
@@ -67,7 +67,7 @@ def delete_node(model: LayeredModel, row: Row, node: int) -> LayeredModel:
     return _redrawn(model, row, left, np.delete(node_values(model, row), node))
 
 
-def move_node(model: LayeredModel, row: Row, node: int, x: float, value: float) -> LayeredModel:
+def move_node(model: LayeredModel, row: ModelRow, node: int, x: float, value: float) -> LayeredModel:
     """The node stops short of its neighbours, so it keeps its index."""
     if row.kind == "velocity" and not value > 0:
         raise InputError(f"A velocity of {value:g} m/s is not possible.", "Give a positive velocity.")
@@ -78,14 +78,14 @@ def move_node(model: LayeredModel, row: Row, node: int, x: float, value: float) 
     return _redrawn(model, row, Nodes(positions, nodes.locked), values)
 
 
-def lock_node(model: LayeredModel, row: Row, node: int, locked: bool) -> LayeredModel:
+def lock_node(model: LayeredModel, row: ModelRow, node: int, locked: bool) -> LayeredModel:
     nodes = nodes_of(model, row)
     flags = nodes.locked.copy()
     flags[node] = locked
     return _with_nodes(model, row, Nodes(nodes.x, flags))
 
 
-def with_values(model: LayeredModel, values: dict[Row, Floats]) -> LayeredModel:
+def with_values(model: LayeredModel, values: dict[ModelRow, Floats]) -> LayeredModel:
     """The model with these rows drawn through new values at their nodes, and no stale dips or deviations.
 
     An interface pinches out against the surface and against a locked one below; any other it pushes down.
@@ -98,7 +98,7 @@ def with_values(model: LayeredModel, values: dict[Row, Floats]) -> LayeredModel:
         else:
             depth[row.index] = np.interp(model.x, x, value) + relief_between(model, x, model.x)
     for index in range(1, model.layers):
-        nodes = nodes_of(model, Row("depth", index))
+        nodes = nodes_of(model, ModelRow("depth", index))
         held = np.interp(model.x, nodes.x, nodes.locked) > 0
         depth[:index, held] = np.minimum(depth[:index, held], depth[index, held])
     depth = np.maximum.accumulate(np.maximum(depth, 0), axis=0)
@@ -114,11 +114,11 @@ def relief_between(model: LayeredModel, node_x: Floats, x: Floats) -> Floats:
     return np.interp(x, model.x, model.surface_z) - chords
 
 
-def _redrawn(model: LayeredModel, row: Row, nodes: Nodes, values: Floats) -> LayeredModel:
+def _redrawn(model: LayeredModel, row: ModelRow, nodes: Nodes, values: Floats) -> LayeredModel:
     return with_values(_with_nodes(model, row, nodes).at(np.union1d(model.x, nodes.x)), {row: values})
 
 
-def _with_nodes(model: LayeredModel, row: Row, nodes: Nodes) -> LayeredModel:
+def _with_nodes(model: LayeredModel, row: ModelRow, nodes: Nodes) -> LayeredModel:
     every = tuple(nodes if other == row else nodes_of(model, other) for other in rows_of(model))
     return replace(model, depth_nodes=every[: model.layers], velocity_nodes=every[model.layers :])
 

@@ -36,7 +36,7 @@ class TraceStatics:
 
 
 @dataclass(frozen=True, eq=False)
-class StatedStatics:
+class ImportedStatics:
     """Someone's statics as a file lists them: in any order, and NaN where a station has none."""
 
     is_source: Bools

@@ -65,7 +65,7 @@ class RaypathReader:
         return raypath.apply_statics(shifted, self._survey.offset[traces], self._statics, receiver).samples
 
 
-def of_vertical_rays(statics: RaypathStatics, receivers: Stations) -> StationStatics:
+def vertical_ray_statics(statics: RaypathStatics, receivers: Stations) -> StationStatics:
     """The surface-consistent part of raypath statics."""
     vertical, zero = statics.surface_consistent(), np.zeros(len(receivers))
     elevation, weathering = (

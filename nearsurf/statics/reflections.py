@@ -35,7 +35,7 @@ class Conditioning:
 
 
 @dataclass(frozen=True, eq=False)
-class Reflections:
+class ReflectionData:
     survey: Survey
     read: ReadGather
     statics: Floats

@@ -9,14 +9,14 @@ from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.profiles import fill_gaps, smooth
-from nearsurf.statics.alignment import Alignment
 from nearsurf.statics.by_trace import on_survey
 from nearsurf.statics.datum import long_wavelength
 from nearsurf.statics.drift import find_drift
-from nearsurf.statics.moveout import TimeAxis
-from nearsurf.statics.reflections import Reflections
+from nearsurf.statics.nmo import TimeAxis
+from nearsurf.statics.reflections import ReflectionData
 from nearsurf.statics.solution import Statics
-from nearsurf.statics.stack_power import Band, Shifts
+from nearsurf.statics.stack_power import CorrelationBand, Shifts
+from nearsurf.statics.stack_power_pass import StackPowerPass
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.statics.velocity_picking import find_velocities
 from nearsurf.survey.survey import Survey
@@ -73,20 +73,20 @@ class ResidualResult:
 
 
 def residual_statics(
-    data: Reflections, velocities: VelocityField | None, options: ResidualOptions, monitor: Monitor
+    data: ReflectionData, velocities: VelocityField | None, options: ResidualOptions, monitor: Monitor
 ) -> ResidualResult:
     """With no velocities given, each pass finds its own."""
     survey, converted = data.survey, (options if velocities is None else velocities).vp_vs > 1
     largest = options.largest_shift or data.period * (_CONVERTED_PERIODS if converted else 1)
     axis = _window(data, options)
     length = fft.next_fast_len(axis.count + round(_PADDING * largest / axis.interval), real=True)
-    band = Band(length, axis.interval, data.period, largest)
+    band = CorrelationBand(length, axis.interval, data.period, largest)
     total = Residuals(np.zeros(len(survey.sources)), np.zeros(len(survey.receivers)))
     longest = options.long_wavelength or long_wavelength(survey)
     for width in (max(_FIRST_PASS_SHARE * longest, _FIRST_PASS_STATIONS * survey.spacing), longest):
         current = replace(data, statics=data.statics + total.by_trace(survey))
         field = velocities or find_velocities(current, monitor, options.vp_vs)
-        alignment = Alignment(current, field, axis, band)
+        alignment = StackPowerPass(current, field, axis, band)
         if converted:
             sides = [alignment.by_receiver_stacks(monitor)]
             total = _with_receiver_shifts(survey, total, sides[0], options.long_wavelength or np.inf)
@@ -111,7 +111,7 @@ def short_wavelengths(x: Floats, values: Floats, width: float) -> Floats:
     return np.where(known, values, 0)
 
 
-def _window(data: Reflections, options: ResidualOptions) -> TimeAxis:
+def _window(data: ReflectionData, options: ResidualOptions) -> TimeAxis:
     whole = TimeAxis.covering(data).times
     times = whole[(whole >= options.first_time) & (whole <= options.last_time)]
     if len(times) * data.interval < _SHORTEST_WINDOW * data.period:

@@ -7,8 +7,8 @@ from scipy.ndimage import gaussian_filter1d
 
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.kernel import kernel
-from nearsurf.statics.moveout import reflection_time
-from nearsurf.statics.reflections import Reflections
+from nearsurf.statics.nmo import reflection_time
+from nearsurf.statics.reflections import ReflectionData
 
 TRIAL_VELOCITIES = np.geomspace(100.0, 7000.0, 240)
 _TRACES = 400
@@ -32,7 +32,7 @@ class Semblance:
 
 
 def semblance_at(
-    data: Reflections, x: float, vp_vs: float = 1.0, velocity: Floats = TRIAL_VELOCITIES
+    data: ReflectionData, x: float, vp_vs: float = 1.0, velocity: Floats = TRIAL_VELOCITIES
 ) -> Semblance:
     """Of the traces whose midpoints lie nearest to `x`, summed over about a period. Velocities are in m/s."""
     traces = _supergather(data, x)
@@ -54,7 +54,7 @@ def semblance_at(
     return Semblance(x, time, velocity, power / (most + tiny), power / (unrelated + tiny), traces)
 
 
-def _supergather(data: Reflections, x: float) -> Ints:
+def _supergather(data: ReflectionData, x: float) -> Ints:
     """The traces with the nearest midpoints, from no more than a quarter of the line."""
     used = np.flatnonzero(data.used)
     count = min(_TRACES, max(len(used) // 4, _FEWEST_LIVE), len(used))

@@ -11,8 +11,8 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.kernel import kernel
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import parallel_map, thread_count
-from nearsurf.statics.moveout import TimeAxis, moved_out
-from nearsurf.statics.reflections import Reflections
+from nearsurf.statics.nmo import TimeAxis, nmo_correct
+from nearsurf.statics.reflections import ReflectionData
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.survey import Survey
@@ -62,12 +62,12 @@ def bins_of(survey: Survey, kind: StackKind, vp_vs: float = 1.0) -> Bins:
     return Bins(width * (np.arange(index.min(), index.max() + 1) + phase), index - index.min())
 
 
-def stack(data: Reflections, velocities: VelocityField, kind: StackKind, monitor: Monitor) -> Stack:
+def stack(data: ReflectionData, velocities: VelocityField, kind: StackKind, monitor: Monitor) -> Stack:
     """After statics, gain, filter, moveout and mute, in time from the flat datum."""
     bins, axis = bins_of(data.survey, kind, velocities.vp_vs), TimeAxis.covering(data)
     shape = len(bins.x), axis.count
     total, energy, fold = np.zeros(shape, np.float32), np.zeros(shape, np.float32), np.zeros(shape, np.int32)
-    for gather in moved_out_gathers(data, velocities, axis, monitor):
+    for gather in nmo_corrected_gathers(data, velocities, axis, monitor):
         _accumulate(gather.samples, bins.of_trace[gather.traces], total, energy, fold)
     if not fold.any():
         raise InputError(
@@ -78,8 +78,8 @@ def stack(data: Reflections, velocities: VelocityField, kind: StackKind, monitor
     return Stack(kind, bins.x, axis.start, axis.interval, total, fold, energy)
 
 
-def moved_out_gathers(
-    data: Reflections, velocities: VelocityField, axis: TimeAxis, monitor: Monitor
+def nmo_corrected_gathers(
+    data: ReflectionData, velocities: VelocityField, axis: TimeAxis, monitor: Monitor
 ) -> Iterator[Gather]:
     """Shot by shot, as files hold them; by receiver where the reader corrects whole receiver gathers."""
     groups = data.survey.shots if data.included is None else data.survey.receiver_gathers
@@ -87,7 +87,7 @@ def moved_out_gathers(
     batch = _GATHERS_PER_THREAD * thread_count()
     for first in range(0, len(gathers), batch):
         some = gathers[first : first + batch]
-        yield from parallel_map(lambda traces: moved_out(data, traces, velocities, axis), some, monitor)
+        yield from parallel_map(lambda traces: nmo_correct(data, traces, velocities, axis), some, monitor)
         monitor.progress("Correcting moveout", first + len(some), len(gathers))
 
 

@@ -45,7 +45,7 @@ _STAGES = (
 
 
 @dataclass(frozen=True)
-class Band:
+class CorrelationBand:
     """The part of the traces' spectra that is kept, with room for shifts that do not wrap round."""
 
     length: int
@@ -74,7 +74,7 @@ class Shifts:
 
 
 @dataclass(frozen=True, eq=False)
-class Side:
+class StationSet:
     """The sources or the receivers."""
 
     rows: Groups
@@ -83,7 +83,7 @@ class Side:
     """A running mean this wide is taken from the shifts after each sweep, or wrong moveout would run them away."""
 
 
-class Ascent:
+class StackPowerMaximiser:
     """Holds the traces' spectra, which it shifts in place, and their stack.
 
     A trace's pilot mixes the bins about its own with triangular weights that reach zero `mix` bins away. Where
@@ -91,7 +91,7 @@ class Ascent:
     drift apart; with a mix of n each set has the same weight in every pilot.
     """
 
-    def __init__(self, spectra: Spectra, bins: Ints, band: Band, mix: int) -> None:
+    def __init__(self, spectra: Spectra, bins: Ints, band: CorrelationBand, mix: int) -> None:
         self._spectra, self._band, self._frequency = spectra, band, band.frequency
         self._mix, margin = mix, mix * _STAGES[0].breadth
         self._bins = bins - bins.min() + margin
@@ -100,7 +100,7 @@ class Ascent:
         self._lag_count = fft.next_fast_len(round(_LAGS_PER_PERIOD * duration / band.period), real=True)
         self._lag_step = duration / self._lag_count
 
-    def climb(self, sides: list[Side], monitor: Monitor) -> list[Shifts]:
+    def climb(self, sides: list[StationSet], monitor: Monitor) -> list[Shifts]:
         """From the low frequencies up, since their correlations have no neighbouring cycle to skip to."""
         self._add(np.arange(len(self._spectra)), 1)
         shifts = [_no_shifts(len(side.x)) for side in sides]
@@ -124,7 +124,7 @@ class Ascent:
         self._stack[:] = 0
         return static
 
-    def _sweep(self, side: Side, shifts: Shifts, stage: _Stage, monitor: Monitor) -> float:
+    def _sweep(self, side: StationSet, shifts: Shifts, stage: _Stage, monitor: Monitor) -> float:
         low_pass = np.exp(-((self._frequency * self._band.period / stage.low_pass) ** 2))
         before, usual = shifts.static.copy(), float(np.median(shifts.height))
         for station, rows in enumerate(side.rows):
@@ -149,7 +149,7 @@ class Ascent:
             self._anchor(side, shifts, side.anchor)
         return rms(shifts.static - before)
 
-    def _anchor(self, side: Side, shifts: Shifts, width: float) -> None:
+    def _anchor(self, side: StationSet, shifts: Shifts, width: float) -> None:
         stations = np.flatnonzero(shifts.measured)
         drift = smooth(side.x[stations], shifts.static[stations], width)
         shifts.static[stations] -= drift

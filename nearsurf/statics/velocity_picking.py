@@ -11,7 +11,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import parallel_map
 from nearsurf.signal.correlation import refine_peaks
 from nearsurf.statics.datum import long_wavelength
-from nearsurf.statics.reflections import Reflections
+from nearsurf.statics.reflections import ReflectionData
 from nearsurf.statics.semblance import Semblance, semblance_at
 from nearsurf.statics.velocity_field import VelocityField, VelocityFunction
 
@@ -25,7 +25,7 @@ _INTERVAL_VELOCITY = (0.7, 2.5)  # what Dix's formula may give, over the stackin
 _NEIGHBOURS = 5
 
 
-def find_velocities(data: Reflections, monitor: Monitor, vp_vs: float = 1.0) -> VelocityField:
+def find_velocities(data: ReflectionData, monitor: Monitor, vp_vs: float = 1.0) -> VelocityField:
     """Functions about half the longest offset apart, each through the strongest plausible chain of peaks."""
     midpoints, period = data.midpoint[data.used], data.period
     count = int(np.clip(2 * np.ptp(midpoints) / (long_wavelength(data.survey) or np.inf), *_PLACES))

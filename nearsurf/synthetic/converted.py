@@ -10,7 +10,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
 from nearsurf.raypath.components import IN_LINE
 from nearsurf.survey.traces import TraceTable
-from nearsurf.synthetic.converted_rays import Earth, Reflection, trace_reflection
+from nearsurf.synthetic.converted_rays import ConvertedEvent, Earth, trace_reflection
 
 _SPACING = 20.0
 _P_VELOCITY = 2200.0
@@ -102,7 +102,7 @@ def _traces(earth: Earth, design: ConvertedDesign) -> TraceTable:
 
 
 def _gather(
-    events: list[Reflection], offset: Floats, design: ConvertedDesign, random: np.random.Generator
+    events: list[ConvertedEvent], offset: Floats, design: ConvertedDesign, random: np.random.Generator
 ) -> Floats:
     shape = len(offset), design.samples
     frequency = np.fft.rfftfreq(design.samples, design.interval) / _FREQUENCY

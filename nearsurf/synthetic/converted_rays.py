@@ -28,7 +28,7 @@ class Earth:
 
 
 @dataclass(frozen=True, eq=False)
-class Reflection:
+class ConvertedEvent:
     """By source."""
 
     time: Floats
@@ -36,7 +36,7 @@ class Reflection:
     """Of the in-line motion, which vanishes where the ray arrives vertically; about 1 at far offsets."""
 
 
-def trace_reflection(earth: Earth, receiver_x: float, source_x: Floats, reflector_z: float) -> Reflection:
+def trace_reflection(earth: Earth, receiver_x: float, source_x: Floats, reflector_z: float) -> ConvertedEvent:
     """Shoots a fan of rays back from the receiver, and reads off those that lead to the sources."""
     far_sine = earth.s_velocity[0] / earth.p_velocity
     sines = far_sine * np.linspace(-3, 3, _RAYS)
@@ -52,7 +52,7 @@ def trace_reflection(earth: Earth, receiver_x: float, source_x: Floats, reflecto
     ray = np.abs(miss).argmin(1)
     # By Fermat's principle, turning that leg onto the source changes the time only in the second order.
     last_leg = np.hypot(source_x - conversion_x[ray], rise[:, 0]) / earth.p_velocity
-    return Reflection(conversion_time[ray] + last_leg, -sines[ray] / far_sine)
+    return ConvertedEvent(conversion_time[ray] + last_leg, -sines[ray] / far_sine)
 
 
 def _through_layers(earth: Earth, receiver_x: float, sines: Floats) -> tuple[Floats, Floats, Floats, Floats]:

@@ -10,11 +10,11 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.models.grid import GridModel
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable
-from nearsurf.waveform.modelling import Shooting, simulate
-from nearsurf.waveform.physics import Physics
-from nearsurf.waveform.rrsd import Reflection
-from nearsurf.waveform.sampling import Band
-from nearsurf.waveform.wavelets import Wavelet
+from nearsurf.waveform.modelling.forward import ModellingOptions, simulate
+from nearsurf.waveform.modelling.physics import Physics
+from nearsurf.waveform.preprocessing.sampling import Band
+from nearsurf.waveform.preprocessing.wavelets import Wavelet
+from nearsurf.waveform.rrsd.measurement import Reflection
 
 _LENGTH = 960.0
 _SHOT_SPACING = 120.0
@@ -52,7 +52,7 @@ def early_arrival_line(monitor: Monitor, spacing: float = 40.0, seed: int = 1) -
     random = np.random.default_rng(seed)
     ground, traces = _ground(random), _spreads(spacing)
     wavelet, physics = Wavelet.gaussian_derivative(_FREQUENCY), Physics("absorbing")
-    shooting = Shooting(wavelet, _DURATION, replace(physics, cell=_CELL))
+    shooting = ModellingOptions(wavelet, _DURATION, replace(physics, cell=_CELL))
     shots = simulate(ground, Survey(traces), shooting, _INTERVAL, monitor)
     samples, reflection = np.vstack([shot.samples for shot in shots]), _reflection(ground, wavelet)
     late = samples[:, round(reflection.time / _INTERVAL) - 10 :]

@@ -11,11 +11,11 @@ from functools import partial
 import numpy as np
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.waveform.domain import Domain
-from nearsurf.waveform.executors import LOCAL
-from nearsurf.waveform.lanes import LANES
-from nearsurf.waveform.propagator import Experiment, Propagator
-from nearsurf.waveform.wavelets import Wavelet
+from nearsurf.waveform.modelling.executors import LOCAL
+from nearsurf.waveform.preprocessing.wavelets import Wavelet
+from nearsurf.waveform.propagation.domain import Domain
+from nearsurf.waveform.propagation.propagator import DiscreteShot, Propagator
+from nearsurf.waveform.propagation.simd import LANES
 from tests.benchmarks.figures import Figure, peer
 from tests.benchmarks.timing import least_seconds
 
@@ -37,7 +37,7 @@ class Shot:
         force, pulse = np.zeros(self.steps, np.float32), Wavelet.ricker(1 / PERIOD).sampled(0, 1)
         force[: len(pulse)] = pulse
         points = [self.domain.points(x, 0 * x, False) for x in (self.source, self.receivers)]
-        self.experiment = Experiment(self.domain, *points, force, STRIDE, until)
+        self.experiment = DiscreteShot(self.domain, *points, force, STRIDE, until)
 
     def whole_record(self):
         whole = replace(self.experiment, until=np.full(len(self.receivers), self.steps))
@@ -77,7 +77,7 @@ def _devito(shot):
     slow, damp, image = (devito.Function(name=name, grid=grid) for name in ("slow", "damp", "image"))
     slow.data[:] = domain.pad(shot.courant) ** -2.0
     damp.data[:] = 0.3
-    damp.data[domain.piece] = 0
+    damp.data[domain.interior] = 0
     u, v = (devito.TimeFunction(name=name, grid=grid, space_order=6, time_order=2) for name in "uv")
     sampled = devito.ConditionalDimension("sampled", parent=grid.time_dim, factor=STRIDE)
     kept = devito.TimeFunction(

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nearsurf.refraction.traveltime.crossing import TIME
 from nearsurf.refraction.traveltime.eikonal import time_field
+from nearsurf.refraction.traveltime.local_solver import TIME
 from nearsurf.refraction.traveltime.mesh import Mesh
 from tests.benchmarks.figures import Figure, peer
 from tests.benchmarks.timing import least_seconds

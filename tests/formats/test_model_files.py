@@ -12,7 +12,7 @@ from nearsurf.formats.segy.sections import read_depth_segy, write_depth_segy
 from nearsurf.formats.tables.layered_model import read_layered_model, write_layered_model
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
-from nearsurf.models.nodes import Row, lock_node
+from nearsurf.models.nodes import ModelRow, lock_node
 
 X, Z = np.arange(-10, 41, 2.5), np.arange(101.5, 80, -0.5)
 VELOCITY = 400 + 60 * (102 - Z[:, None]) + 3 * X
@@ -106,7 +106,9 @@ def test_layers_are_read_back_from_rayinvr(tmp_path, length):
     x, wave = np.linspace(0, length, 26), np.sin(np.arange(26.0))
     velocity = np.array([600 + 50 * wave, 1500 + 0 * x, 3000 + x / length])
     model = LayeredModel(x, 320 + 4 * wave, np.array([9 + wave, 30 - 3 * wave]), velocity)
-    model = lock_node(replace(model, gradient=np.outer([12, 0, 0], np.ones(26))), Row("depth", 0), 4, True)
+    model = lock_node(
+        replace(model, gradient=np.outer([12, 0, 0], np.ones(26))), ModelRow("depth", 0), 4, True
+    )
     write_rayinvr_model(tmp_path / "v.in", model)
     back = read_rayinvr_model(tmp_path / "v.in")
     for name in ("x", "surface_z", "depth", "velocity", "gradient"):

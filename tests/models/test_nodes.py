@@ -4,7 +4,7 @@ import pytest
 from nearsurf.core.errors import InputError
 from nearsurf.models.layered import LayeredModel
 from nearsurf.models.nodes import (
-    Row,
+    ModelRow,
     add_node,
     delete_node,
     lay_nodes,
@@ -15,7 +15,7 @@ from nearsurf.models.nodes import (
 )
 
 X = np.arange(0, 101, 10.0)
-UPPER, LOWER, TOP = Row("depth", 0), Row("depth", 1), Row("velocity", 0)
+UPPER, LOWER, TOP = ModelRow("depth", 0), ModelRow("depth", 1), ModelRow("velocity", 0)
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ import pytest
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.refraction.delay_time.crossovers import Pin
+from nearsurf.refraction.delay_time.crossovers import ManualCrossover
 from nearsurf.refraction.delay_time.solve import DelayTimeOptions, solve_delay_times
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable
@@ -89,7 +89,7 @@ def test_a_crooked_line_uses_true_offsets():
 
 def test_pins_without_interpolation_touch_their_own_source_only():
     survey = fixed_spread(SOURCES, RECEIVERS)
-    pins = (Pin(31, 1, -18), Pin(95, 1, -26))
+    pins = (ManualCrossover(31, 1, -18), ManualCrossover(95, 1, -26))
     time = flat_layer_times(survey.offset, (600, 1800), (8,))
     offset = solve(survey, time, pins=pins, interpolate_pins=False).crossovers.offset[0, 0]
     assert offset[2:7] == pytest.approx([18, 22.6, 22.6, 22.6, 26], rel=0.01)

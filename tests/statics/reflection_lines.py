@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nearsurf.statics.reflections import Reflections
+from nearsurf.statics.reflections import ReflectionData
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable
@@ -78,7 +78,7 @@ class ReflectionLine:
 
     def data(self, statics=0.0, **more):
         read = reader(self.samples, self.design.interval)
-        return Reflections(self.survey, read, np.zeros(len(self.survey)) + statics, **more)
+        return ReflectionData(self.survey, read, np.zeros(len(self.survey)) + statics, **more)
 
 
 def rough_error(miss, stations=21):

@@ -5,7 +5,7 @@ import pytest
 
 from nearsurf.core.errors import CancelledError, InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.statics.moveout import TimeAxis, moved_out, reflection_time
+from nearsurf.statics.nmo import TimeAxis, nmo_correct, reflection_time
 from nearsurf.statics.quality import Window, measure
 from nearsurf.statics.reflections import Conditioning
 from nearsurf.statics.semblance import semblance_at
@@ -32,7 +32,7 @@ def test_the_stretch_mute_ends_where_the_hyperbola_says():
     line = ReflectionLine(replace(ONE, noise=1))
     data, traces = line.data(conditioning=replace(RAW, stretch=0.25)), line.survey.shots[0][1:]
     axis = TimeAxis.covering(data)
-    first_live = axis.times[(moved_out(data, traces, TRUE, axis).samples != 0).argmax(1)]
+    first_live = axis.times[(nmo_correct(data, traces, TRUE, axis).samples != 0).argmax(1)]
     assert first_live == pytest.approx(line.survey.offset[traces] / 2000 / 0.75 + 0.002, abs=0.0021)
 
 

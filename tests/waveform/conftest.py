@@ -4,8 +4,8 @@ import pytest
 from nearsurf.core.monitor import Monitor
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.survey import Survey
-from nearsurf.waveform.options import Evidence, InversionOptions
-from nearsurf.waveform.rrsd import measure_rrsd
+from nearsurf.waveform.fwi.options import FwiData, InversionOptions
+from nearsurf.waveform.rrsd.measurement import measure_rrsd
 from tests.support.early_arrival import shot_line
 
 
@@ -20,7 +20,7 @@ def evidence(line):
         return Gather(traces, line.samples[traces], line.interval, np.zeros(len(traces)))
 
     survey = Survey(line.traces)
-    return Evidence(
+    return FwiData(
         survey, read, line.start, None, line.wavelet, measure_rrsd(survey, read, line.reflection, Monitor())
     )
 

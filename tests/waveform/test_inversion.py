@@ -11,14 +11,14 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.survey import Survey
-from nearsurf.waveform.comparison import compare_shot, waveform_misfit
-from nearsurf.waveform.executors import LOCAL, Resources, cluster
-from nearsurf.waveform.goals import WaveformGoal
-from nearsurf.waveform.inversion import invert
-from nearsurf.waveform.migration import MigrationOptions, migrate
-from nearsurf.waveform.physics import Physics
-from nearsurf.waveform.problem import Problem
-from nearsurf.waveform.sampling import Band
+from nearsurf.waveform.fwi.comparison import compare_shot, waveform_misfit
+from nearsurf.waveform.fwi.inversion import invert
+from nearsurf.waveform.fwi.objective import WaveformObjective
+from nearsurf.waveform.fwi.problem import FwiProblem
+from nearsurf.waveform.modelling.executors import LOCAL, Resources, cluster
+from nearsurf.waveform.modelling.physics import Physics
+from nearsurf.waveform.preprocessing.sampling import Band
+from nearsurf.waveform.rtm.migration import MigrationOptions, migrate
 
 
 class Watcher(Monitor):
@@ -44,10 +44,10 @@ def test_taylor_the_gradient_predicts_the_misfit_for_edge_cells_too(
     evidence, quick, top, estimated, normalise
 ):
     evidence = replace(evidence, wavelet=None) if estimated else evidence
-    problem = Problem(
+    problem = FwiProblem(
         evidence, replace(quick, shots=(1,), physics=Physics(top), normalise=normalise), Monitor(), LOCAL
     )
-    goal = WaveformGoal(problem, quick.bands[0])
+    goal = WaveformObjective(problem, quick.bands[0])
     gradient = goal(problem.start)[1]
     edges = np.pad(np.zeros(np.subtract(gradient.shape, 2)), 1, constant_values=1)
     for change in (problem.start * edges, problem.start * np.sin(problem.lattice.x / 70)):
@@ -134,7 +134,7 @@ def test_records_of_a_point_source_are_corrected_to_a_line_source(line, evidence
 
 
 def test_default_bands_lie_below_the_records_peak(evidence, quick):
-    bands = Problem(evidence, replace(quick, bands=()), Monitor(), LOCAL).options.bands
+    bands = FwiProblem(evidence, replace(quick, bands=()), Monitor(), LOCAL).options.bands
     assert 3 < bands[0].low < bands[0].high < bands[1].high < 22
 
 

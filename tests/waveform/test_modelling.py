@@ -7,11 +7,11 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable
-from nearsurf.waveform.executors import Resources
-from nearsurf.waveform.modelling import Shooting, movie, simulate
-from nearsurf.waveform.physics import Physics
-from nearsurf.waveform.sampling import Band
-from nearsurf.waveform.wavelets import Wavelet
+from nearsurf.waveform.modelling.executors import Resources
+from nearsurf.waveform.modelling.forward import ModellingOptions, movie, simulate
+from nearsurf.waveform.modelling.physics import Physics
+from nearsurf.waveform.preprocessing.sampling import Band
+from nearsurf.waveform.preprocessing.wavelets import Wavelet
 
 X = np.array([11.3, 24.9, 40.0])
 SURVEY = Survey(TraceTable.of(3, source_x=0.4, source_z=100, source_depth=6, receiver_x=X, receiver_z=100))
@@ -21,7 +21,7 @@ WAVELET = Wavelet.ricker(50)
 
 @pytest.mark.parametrize("physics", [Physics("absorbing"), Physics("absorbing", "velocity"), Physics("free")])
 def test_records_have_the_closed_form_in_metres_and_seconds(physics):
-    (gather,) = simulate(GROUND, SURVEY, Shooting(WAVELET, 0.15, physics), 0.001, Monitor())
+    (gather,) = simulate(GROUND, SURVEY, ModellingOptions(WAVELET, 0.15, physics), 0.001, Monitor())
     frequency, distance = 2 * np.pi * np.fft.rfftfreq(2048, 0.001).clip(1e-6), np.hypot(X - 0.4, 6)[:, None]
     response = -0.25j * hankel2(0, frequency * distance / 500)
     if physics.records_velocity:
@@ -33,14 +33,14 @@ def test_records_have_the_closed_form_in_metres_and_seconds(physics):
 
 
 def test_a_movie_shows_a_front_that_spreads_at_the_velocity():
-    film = movie(GROUND, SURVEY, 0, Shooting(WAVELET, 0.1, Physics("absorbing")), Monitor())
+    film = movie(GROUND, SURVEY, 0, ModellingOptions(WAVELET, 0.1, Physics("absorbing")), Monitor())
     frame = film.frames[np.abs(film.time - WAVELET.delay - 0.05).argmin()]
     assert film.x[frame[np.abs(film.z - 94).argmin()].argmax()] == pytest.approx(25.4, abs=2)
 
 
 def test_a_movie_shows_pressure_whatever_the_receivers_record():
     films = [
-        movie(GROUND, SURVEY, 0, Shooting(WAVELET, 0.05, Physics("absorbing", records)), Monitor())
+        movie(GROUND, SURVEY, 0, ModellingOptions(WAVELET, 0.05, Physics("absorbing", records)), Monitor())
         for records in ("pressure", "velocity")
     ]
     np.testing.assert_array_equal(films[0].frames, films[1].frames)
@@ -48,11 +48,19 @@ def test_a_movie_shows_pressure_whatever_the_receivers_record():
 
 def test_poor_settings_are_refused_or_warned_of_with_their_numbers():
     with pytest.raises(InputError, match=r"limit is 1\.15 ms"):
-        simulate(GROUND, SURVEY, Shooting(WAVELET, 0.1, Physics(cell=1, time_step=0.0012)), 0.001, Monitor())
+        simulate(
+            GROUND,
+            SURVEY,
+            ModellingOptions(WAVELET, 0.1, Physics(cell=1, time_step=0.0012)),
+            0.001,
+            Monitor(),
+        )
     with pytest.raises(InputError, match=r"needs .* GB"):
-        simulate(GROUND, SURVEY, Shooting(WAVELET, 0.1, Physics(cell=1e-4)), 0.001, Monitor(), Resources())
+        simulate(
+            GROUND, SURVEY, ModellingOptions(WAVELET, 0.1, Physics(cell=1e-4)), 0.001, Monitor(), Resources()
+        )
     monitor = Monitor()
-    simulate(GROUND, SURVEY, Shooting(WAVELET, 0.1, Physics(cell=3, time_step=0.002)), 0.008, monitor)
+    simulate(GROUND, SURVEY, ModellingOptions(WAVELET, 0.1, Physics(cell=3, time_step=0.002)), 0.008, monitor)
     assert all(word in " ".join(monitor.warnings) for word in ("disperse", "run ahead", "filtered out"))
 
 

@@ -2,10 +2,15 @@ import numpy as np
 import pytest
 from scipy.special import hankel2
 
-from nearsurf.waveform.domain import Domain
-from nearsurf.waveform.physics import COURANT_LIMIT
-from nearsurf.waveform.propagator import Experiment, Propagator, least_gradient_bytes, working_bytes
-from nearsurf.waveform.wavelets import Wavelet
+from nearsurf.waveform.modelling.physics import COURANT_LIMIT
+from nearsurf.waveform.preprocessing.wavelets import Wavelet
+from nearsurf.waveform.propagation.domain import Domain
+from nearsurf.waveform.propagation.propagator import (
+    DiscreteShot,
+    Propagator,
+    least_gradient_bytes,
+    working_bytes,
+)
 
 
 def ricker(period, steps):
@@ -17,7 +22,7 @@ def experiment(domain, source, receivers, force, stride=1, dipole=False):
     """Stations are rows of column and depth."""
     source, receivers = np.array([source], float), np.array(receivers, float)
     until = np.full(len(receivers), len(force))
-    return Experiment(
+    return DiscreteShot(
         domain, domain.points(*source.T, False), domain.points(*receivers.T, dipole), force, stride, until
     )
 
@@ -125,6 +130,6 @@ def test_tiles_that_sleep_change_nothing_that_a_receiver_waits_for():
         Domain(50, np.zeros(200), False, 0.55), (50.5, 0), np.column_stack([x, 0 * x]), ricker(40, 640)
     )
     until = np.abs(x - 50.5) / 0.35 + 150
-    early = Experiment(whole.domain, whole.source, whole.receivers, whole.force, 1, until)
+    early = DiscreteShot(whole.domain, whole.source, whole.receivers, whole.force, 1, until)
     window = np.arange(640) < until[:, None]
     assert error(run(early, courant).record() * window, run(whole, courant).record() * window) < 1e-3

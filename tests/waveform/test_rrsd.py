@@ -10,9 +10,9 @@ from nearsurf.models.layered import LayeredModel
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable
-from nearsurf.waveform.lattice import Lattice
-from nearsurf.waveform.rrsd import Reflection, measure_rrsd
-from nearsurf.waveform.rrsd_goal import RrsdGoal, model_rrsd, warn_of_fast_surface
+from nearsurf.waveform.modelling.grid import ModellingGrid
+from nearsurf.waveform.rrsd.measurement import Reflection, measure_rrsd
+from nearsurf.waveform.rrsd.objective import RrsdObjective, model_rrsd, warn_of_fast_surface
 
 X = 20.0 * np.arange(30)
 SURVEY = Survey(TraceTable.of(30, source_x=110, receiver_x=X))
@@ -55,9 +55,12 @@ def test_noise_a_time_past_the_records_and_permafrost_are_pointed_out():
 
 @pytest.mark.parametrize("norm", ["l2", "l1"])
 def test_the_goal_has_its_gradient_and_is_small_for_the_truth(line, evidence, norm):
-    lattice = Lattice.under(evidence.survey, 10, -300)
+    lattice = ModellingGrid.under(evidence.survey, 10, -300)
     start, true = lattice.slowness_of(line.start), lattice.slowness_of(line.model)
-    goal, step = RrsdGoal(evidence.survey, evidence.rrsd, lattice, -200, start, norm), 1e-3 * (true - start)
+    goal, step = (
+        RrsdObjective(evidence.survey, evidence.rrsd, lattice, -200, start, norm),
+        1e-3 * (true - start),
+    )
     assert goal(start + step)[0] - goal(start - step)[0] == pytest.approx(
         2 * np.vdot(goal(start)[1], step), rel=2e-3
     )

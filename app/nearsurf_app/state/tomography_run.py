@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from nearsurf.project.entries import Kind, Summary
-from nearsurf.refraction.tomography.descent import Iteration
+from nearsurf.refraction.tomography.gauss_newton import TomographyIteration
 from nearsurf.steps.modelling.tomography import STEP, Request, keep_iteration
 from nearsurf.steps.modelling.tomography_settings import TomographySettings
 from nearsurf_app.state.document import Document
@@ -24,7 +24,7 @@ class TomographyRun(QObject):
 
     def __init__(self, document: Document, trial: TrialModel) -> None:
         super().__init__(document)
-        self.iterations: list[Iteration[Any]] = []
+        self.iterations: list[TomographyIteration[Any]] = []
         self.chosen = 0
         self._document = document
         self._trial = trial
@@ -76,7 +76,7 @@ class TomographyRun(QObject):
         self.changed.emit()
 
     def _take(self, preview: object) -> None:
-        if self._running and isinstance(preview, Iteration):
+        if self._running and isinstance(preview, TomographyIteration):
             self.iterations.append(preview)
             self.choose(preview.number)
 

@@ -13,7 +13,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats.files import write_whole
 from nearsurf.formats.number_lines import one_line, write_lines
 from nearsurf.formats.sps.records import COLUMNS, Record, Revision, length_unit, numbered_lines
-from nearsurf.statics.by_trace import StatedStatics, values_at
+from nearsurf.statics.by_trace import ImportedStatics, values_at
 from nearsurf.statics.solution import Statics, StationStatics
 from nearsurf.survey.survey import Survey
 
@@ -49,9 +49,9 @@ class SpsPoints:
         time = np.where(self.fields["uphole"] > 0, self.fields["uphole"] / 1e3, np.nan)
         return values_at(self._rows(time).side(survey, sources=True), survey.sources, survey.spacing)
 
-    def _rows(self, values: Floats) -> StatedStatics:
+    def _rows(self, values: Floats) -> ImportedStatics:
         easting, northing, z, depth = (self.fields[name] for name in _LENGTHS[:4])
-        return StatedStatics(
+        return ImportedStatics(
             self.is_source, easting, northing, z, np.nan_to_num(depth) * self.is_source, values
         )
 

@@ -11,8 +11,8 @@ from nearsurf.formats.tables.reader import read_table
 from nearsurf.formats.tables.table import Table
 from nearsurf.formats.tables.writer import fixed, write_table
 from nearsurf.survey.survey import Survey
-from nearsurf.waveform.rrsd import Rrsd
-from nearsurf.waveform.rrsd_goal import ModelledRrsd
+from nearsurf.waveform.rrsd.measurement import Rrsd
+from nearsurf.waveform.rrsd.objective import ModelledRrsd
 
 
 def write_rrsd(

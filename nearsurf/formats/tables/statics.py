@@ -15,7 +15,7 @@ from nearsurf.formats.tables.reader import read_table
 from nearsurf.formats.tables.table import Table
 from nearsurf.formats.tables.text import read_lines
 from nearsurf.formats.tables.writer import Column, fixed, write_table
-from nearsurf.statics.by_trace import StatedStatics
+from nearsurf.statics.by_trace import ImportedStatics
 from nearsurf.statics.solution import Statics, StationStatics
 from nearsurf.survey.survey import Survey
 
@@ -72,7 +72,7 @@ def read_statics(path: Path, survey: Survey, monitor: Monitor, sign: int | None 
     is_source = _kinds(table)
     z, depth = (table.exactly(name, np.zeros(len(table))) for name in ("z", "depth"))
     total = sign * table.numbers("static", gaps=True)
-    rows = StatedStatics(is_source, *_places(table, survey, is_source), z, depth * is_source, total)
+    rows = ImportedStatics(is_source, *_places(table, survey, is_source), z, depth * is_source, total)
     statics = rows.as_statics(survey, _stated("[Dd]atum", notes), _stated("Replacement velocity", notes))
     if not all(table.has(f"{part}_ms") for part in (*_PARTS, "long")):
         return statics

@@ -6,7 +6,7 @@ from nearsurf.core.errors import InputError
 from nearsurf.formats.files import about
 from nearsurf.formats.tables.reader import read_table
 from nearsurf.formats.tables.writer import fixed, write_table
-from nearsurf.waveform.wavelets import Wavelet
+from nearsurf.waveform.preprocessing.wavelets import Wavelet
 
 _COARSEST = 0.05  # s
 

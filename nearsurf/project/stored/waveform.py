@@ -1,25 +1,25 @@
 """Stored types of waveform inversion."""
 
-from nearsurf.waveform.descent import Memory
-from nearsurf.waveform.image_gathers import ImageGathers
-from nearsurf.waveform.inversion import Inversion, Iteration
-from nearsurf.waveform.migration import Migration
-from nearsurf.waveform.options import InversionOptions
-from nearsurf.waveform.physics import Physics
-from nearsurf.waveform.rrsd import Reflection, Rrsd
-from nearsurf.waveform.sampling import Band
-from nearsurf.waveform.wavelets import Wavelet
+from nearsurf.waveform.fwi.inversion import FwiIteration, Inversion
+from nearsurf.waveform.fwi.optimiser import OptimiserMemory
+from nearsurf.waveform.fwi.options import InversionOptions
+from nearsurf.waveform.modelling.physics import Physics
+from nearsurf.waveform.preprocessing.sampling import Band
+from nearsurf.waveform.preprocessing.wavelets import Wavelet
+from nearsurf.waveform.rrsd.measurement import Reflection, Rrsd
+from nearsurf.waveform.rtm.image_gathers import ImageGathers
+from nearsurf.waveform.rtm.migration import Migration
 
 TYPES: dict[str, type] = {
     "band": Band,
-    "descent-memory": Memory,
+    "descent-memory": OptimiserMemory,
     "image-gathers": ImageGathers,
     "migration": Migration,
     "physics": Physics,
     "reflection": Reflection,
     "rrsd": Rrsd,
     "waveform-inversion": Inversion,
-    "waveform-iteration": Iteration,
+    "waveform-iteration": FwiIteration,
     "waveform-options": InversionOptions,
     "wavelet": Wavelet,
 }

@@ -14,7 +14,7 @@ from nearsurf.survey.groups import Groups
 
 
 @dataclass(frozen=True)
-class Pin:
+class ManualCrossover:
     """A crossover that the user has set, for the source nearest to `source_x`."""
 
     source_x: float
@@ -54,7 +54,7 @@ class Crossovers:
     def source_nearest(self, x: float) -> int:
         return int(np.abs(self.source_x - x).argmin())
 
-    def pinned(self, pins: Sequence[Pin], interpolate: bool) -> Self:
+    def pinned(self, pins: Sequence[ManualCrossover], interpolate: bool) -> Self:
         """With the user's crossovers, and where asked, straight lines between those of one side."""
         offset = self.offset.copy()
         for pin in pins:

@@ -10,7 +10,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
 from nearsurf.refraction.delay_time.crossovers import Crossovers
 from nearsurf.refraction.delay_time.direct import top_velocity
-from nearsurf.refraction.delay_time.refractor import Refractor, Smoothing, fit_refractor
+from nearsurf.refraction.delay_time.refractor import Refractor, SmoothingLengths, fit_refractor
 from nearsurf.survey.arrivals import Arrivals
 
 _FEWEST_HEAD_WAVES = 4
@@ -41,7 +41,11 @@ class Layering:
 
 
 def fit_layers(
-    arrivals: Arrivals, crossovers: Crossovers, smoothing: Smoothing, v0: float | None, monitor: Monitor
+    arrivals: Arrivals,
+    crossovers: Crossovers,
+    smoothing: SmoothingLengths,
+    v0: float | None,
+    monitor: Monitor,
 ) -> Layering:
     """`v0` is the top layer's velocity in m/s, where the user states it."""
     survey = arrivals.survey

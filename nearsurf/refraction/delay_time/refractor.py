@@ -28,7 +28,7 @@ _DAMPING = 1e-9  # of the mean diagonal: fixes the level of T, which no time dep
 
 
 @dataclass(frozen=True)
-class Smoothing:
+class SmoothingLengths:
     """Half the shortest wavelength that is kept, in metres."""
 
     velocity: float
@@ -57,7 +57,9 @@ class Refractor:
         return _design(arrivals, self.delay_x, self.along_x) @ unknowns
 
 
-def fit_refractor(head_waves: Arrivals, time: Floats, smoothing: Smoothing, monitor: Monitor) -> Refractor:
+def fit_refractor(
+    head_waves: Arrivals, time: Floats, smoothing: SmoothingLengths, monitor: Monitor
+) -> Refractor:
     """Fit `time`, which is that of the head waves with their sources brought to the surface."""
     survey = head_waves.survey
     delay_x, along_x = _delay_nodes(survey), _velocity_nodes(survey, smoothing.velocity)
@@ -107,7 +109,7 @@ def _design(arrivals: Arrivals, delay_x: Floats, along_x: Floats) -> sparse.csr_
     return sparse.hstack([delays, stretch @ along], format="csr")
 
 
-def _roughness(delay_x: Floats, along_x: Floats, smoothing: Smoothing) -> sparse.csr_array:
+def _roughness(delay_x: Floats, along_x: Floats, smoothing: SmoothingLengths) -> sparse.csr_array:
     """Integrals of the squared slopes of delay and slowness, which halve wavelengths of 2 x smoothing."""
 
     def differences(count: int) -> sparse.csr_array:

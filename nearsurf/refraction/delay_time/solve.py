@@ -10,9 +10,14 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.profiles import round_to_digits
 from nearsurf.refraction.delay_time.cautions import warn_of_weaknesses
-from nearsurf.refraction.delay_time.crossovers import Crossovers, CrossoverSets, Pin, crossovers_of_branches
+from nearsurf.refraction.delay_time.crossovers import (
+    Crossovers,
+    CrossoverSets,
+    ManualCrossover,
+    crossovers_of_branches,
+)
 from nearsurf.refraction.delay_time.layers import Layering, fit_layers
-from nearsurf.refraction.delay_time.refractor import Smoothing
+from nearsurf.refraction.delay_time.refractor import SmoothingLengths
 from nearsurf.refraction.delay_time.segments import guess_crossovers
 from nearsurf.survey.arrivals import Arrivals
 
@@ -34,7 +39,7 @@ class DelayTimeOptions:
     top_velocity: float | None = None
     velocity_smoothing: float | None = None
     delay_smoothing: float | None = None
-    pins: tuple[Pin, ...] = ()
+    pins: tuple[ManualCrossover, ...] = ()
     interpolate_pins: bool = True
 
 
@@ -42,7 +47,7 @@ class DelayTimeOptions:
 class DelayTimeSolution:
     layering: Layering
     crossovers: CrossoverSets
-    smoothing: Smoothing
+    smoothing: SmoothingLengths
 
 
 def solve_delay_times(
@@ -62,11 +67,11 @@ def solve_delay_times(
     return DelayTimeSolution(layering, CrossoverSets(automatic, crossovers), smoothing)
 
 
-def _smoothing(arrivals: Arrivals, options: DelayTimeOptions) -> Smoothing:
+def _smoothing(arrivals: Arrivals, options: DelayTimeOptions) -> SmoothingLengths:
     spacing = arrivals.survey.spacing
     # A refractor's velocity is only seen over stretches that forward and reverse shots share.
     overlap = round_to_digits(max(float(np.median(np.abs(arrivals.offset))), 6 * spacing))
-    return Smoothing(
+    return SmoothingLengths(
         overlap if options.velocity_smoothing is None else options.velocity_smoothing,
         round_to_digits(1.5 * spacing) if options.delay_smoothing is None else options.delay_smoothing,
     )
@@ -75,7 +80,9 @@ def _smoothing(arrivals: Arrivals, options: DelayTimeOptions) -> Smoothing:
 class _Search:
     """Alternates between fitting a model and moving the crossovers to where its branches cross."""
 
-    def __init__(self, arrivals: Arrivals, smoothing: Smoothing, v0: float | None, monitor: Monitor) -> None:
+    def __init__(
+        self, arrivals: Arrivals, smoothing: SmoothingLengths, v0: float | None, monitor: Monitor
+    ) -> None:
         self._all = arrivals
         shot = np.unique(arrivals.source, return_inverse=True)[1]
         self._sample = arrivals.take(shot % math.ceil(len(arrivals) / _PICKS_IN_SEARCH) == 0)

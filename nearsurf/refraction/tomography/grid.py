@@ -9,11 +9,11 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.models.convert import Model
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
-from nearsurf.refraction.tomography.descent import Tomography, descend, warn_if_poor
+from nearsurf.refraction.tomography.gauss_newton import Tomography, gauss_newton, warn_if_poor
 from nearsurf.refraction.tomography.grid_problem import GridProblem
-from nearsurf.refraction.tomography.lattice import Lattice
-from nearsurf.refraction.tomography.observations import Observations
-from nearsurf.refraction.tomography.profile import Profile
+from nearsurf.refraction.tomography.inversion_grid import InversionGrid
+from nearsurf.refraction.tomography.observations import ObservedTimes
+from nearsurf.refraction.tomography.velocity_profile import VelocityProfile
 from nearsurf.survey.arrivals import Arrivals
 
 _CELLS_IN_SPACING = 3  # a station's own delay needs cells of its own
@@ -46,11 +46,11 @@ def invert_grid(
     arrivals: Arrivals, start: Model | None, options: GridOptions, monitor: Monitor
 ) -> Tomography[GridModel]:
     """With no `start`, from a curve of velocity against depth that is fitted to the picks."""
-    observations = replace(Observations.of(arrivals, options.pick_error, monitor), loss_width=_LOSS_WIDTH)
-    profile, paths = Profile.fitted(observations), observations.paths
+    observations = replace(ObservedTimes.of(arrivals, options.pick_error, monitor), loss_width=_LOSS_WIDTH)
+    profile, paths = VelocityProfile.fitted(observations), observations.paths
     cell_size = options.cell_size or _cell_size(observations, arrivals.survey.spacing)
     depth = options.depth or _depth(profile, paths.reach, float(arrivals.survey.sources.depth.max()))
-    lattice = Lattice.under(paths, cell_size, depth, _bounds(options, profile))
+    lattice = InversionGrid.under(paths, cell_size, depth, _bounds(options, profile))
     if isinstance(start, LayeredModel):
         initial = lattice.average(_with_turning_rays(start, paths.reach))
     else:
@@ -60,13 +60,13 @@ def invert_grid(
         lattice = replace(lattice, ceiling=np.maximum(profile.ceiling(lattice.depth, paths.reach), allowed))
     stated = options.horizontal_smoothing, options.vertical_smoothing
     problem = GridProblem(observations, lattice, initial, stated, monitor)
-    run = descend(problem, np.zeros(len(initial)), options.iterations, monitor)
+    run = gauss_newton(problem, np.zeros(len(initial)), options.iterations, monitor)
     _warn_of_outcrops(run.model, lattice, monitor)
     warn_if_poor(run.last, "loosen the smoothing and the velocity bounds", monitor)
     return run
 
 
-def _warn_of_outcrops(model: GridModel, lattice: Lattice, monitor: Monitor) -> None:
+def _warn_of_outcrops(model: GridModel, lattice: InversionGrid, monitor: Monitor) -> None:
     """A shot whose times are all early is fitted by a pillar of the fastest ground that is allowed."""
     shallow = model.velocity_below(np.full(len(model.x), lattice.depth[1]))
     share = shallow / np.broadcast_to(lattice.ceiling, lattice.shape)[:, 1]
@@ -83,7 +83,7 @@ def _with_turning_rays(start: LayeredModel, reach: float) -> LayeredModel:
     return replace(start, gradient=np.maximum(start.gradient_or_zero, _LAYER_GAIN / reach * start.velocity))
 
 
-def _cell_size(observations: Observations, spacing: float) -> float:
+def _cell_size(observations: ObservedTimes, spacing: float) -> float:
     """A whole fraction or multiple of the station spacing, so that stations fall on nodes."""
     paths = observations.paths
     crossed = float(np.abs(paths.receiver_x - paths.source_x).sum())
@@ -91,14 +91,14 @@ def _cell_size(observations: Observations, spacing: float) -> float:
     return spacing / round(spacing / least) if least < spacing else spacing * round(least / spacing)
 
 
-def _depth(profile: Profile, reach: float, deepest_source: float) -> float:
+def _depth(profile: VelocityProfile, reach: float, deepest_source: float) -> float:
     """Room for rays that go deeper than the line's average ones."""
     return max(
         float(np.clip(1.5 * profile.turning_depth(reach), reach / 6, reach / 2.5)), 1.5 * deepest_source
     )
 
 
-def _bounds(options: GridOptions, profile: Profile) -> tuple[float, float]:
+def _bounds(options: GridOptions, profile: VelocityProfile) -> tuple[float, float]:
     least = options.least_velocity or min(_SLOWEST, float(profile.velocity[0]) / 2)
     greatest = options.greatest_velocity or max(_FASTEST, 2 * float(profile.velocity[0]))
     if not 0 < least < greatest:

@@ -6,13 +6,13 @@ from scipy.sparse.linalg import LinearOperator, lsqr
 from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.grid import GridModel
-from nearsurf.refraction.tomography.descent import Proposal, State
-from nearsurf.refraction.tomography.lattice import Lattice
-from nearsurf.refraction.tomography.observations import Observations
-from nearsurf.refraction.tomography.smoothness import Smoothing, Spectrum
-from nearsurf.refraction.traveltime.shooting import trace_derivatives
+from nearsurf.refraction.tomography.gauss_newton import Linearisation, Update
+from nearsurf.refraction.tomography.grid_regularisation import RoughnessBasis, SmoothingWeights
+from nearsurf.refraction.tomography.inversion_grid import InversionGrid
+from nearsurf.refraction.tomography.observations import ObservedTimes
+from nearsurf.refraction.traveltime.ray_tracing import trace_derivatives
 
-_FIRST = Smoothing(100.0, 20.0)
+_FIRST = SmoothingWeights(100.0, 20.0)
 _COOLING = 2.5  # the most by which smoothing falls in an iteration, so that the rays keep up with the model
 _BELOW_EVIDENCE = 0.3  # the most probable weights oversmooth, since early steps leave needless roughness
 _VERTICAL_RANGE = (0.05, 1.0)  # of the horizontal weight
@@ -29,8 +29,8 @@ class GridProblem:
 
     def __init__(
         self,
-        observations: Observations,
-        lattice: Lattice,
+        observations: ObservedTimes,
+        lattice: InversionGrid,
         start: Floats,
         stated: tuple[float | None, float | None],
         monitor: Monitor,
@@ -38,17 +38,17 @@ class GridProblem:
         """`stated` holds the horizontal and vertical smoothing, where the user gave them."""
         self._observations, self._lattice, self._start, self._monitor = observations, lattice, start, monitor
         self._stated = stated
-        self._spectrum = Spectrum(lattice, observations.paths.reach)
-        self._smoothing = Smoothing(
+        self._spectrum = RoughnessBasis(lattice, observations.paths.reach)
+        self._smoothing = SmoothingWeights(
             max(_FIRST.horizontal, stated[0] or 0), max(_FIRST.vertical, stated[1] or 0)
         )
 
-    def evaluate(self, values: Floats) -> State:
+    def evaluate(self, values: Floats) -> Linearisation:
         mesh, chain = self._lattice.mesh(self._start + self._spectrum.expand(values))
         times, jacobian = trace_derivatives(mesh, self._observations.paths, chain, self._monitor)
-        return State(values, self._observations.misfit(times), jacobian)
+        return Linearisation(values, self._observations.misfit(times), jacobian)
 
-    def model(self, state: State) -> GridModel:
+    def model(self, state: Linearisation) -> GridModel:
         return self._lattice.grid(self._start + self._spectrum.expand(state.values), state.jacobian.sum(0))
 
     def derived(self) -> dict[str, float]:
@@ -61,7 +61,7 @@ class GridProblem:
             "greatest_velocity": self._lattice.bounds[1],
         }
 
-    def propose(self, state: State, caution: float) -> Proposal:
+    def propose(self, state: Linearisation, caution: float) -> Update:
         before = self._smoothing
         if state.values.any():
             self._smoothing = self._cooled(state)
@@ -73,9 +73,9 @@ class GridProblem:
         right = np.sqrt(state.misfit.weights) * state.misfit.residual + operator @ (centre / gain)
         step = gain * _solve(operator, right, damping, 1e-3) - centre
         kept = min(self._smoothing.horizontal / before.horizontal, self._smoothing.vertical / before.vertical)
-        return Proposal(step, lambda values: float(stiffness @ values**2), settled=kept > _SETTLED)
+        return Update(step, lambda values: float(stiffness @ values**2), settled=kept > _SETTLED)
 
-    def _cooled(self, state: State) -> Smoothing:
+    def _cooled(self, state: Linearisation) -> SmoothingWeights:
         """Less smoothing while the picks are not fitted to their error, but never much less than is most
         probable: picks that are worse than their stated error would otherwise be fitted by speckle."""
         probable, determined = self._most_probable(state)
@@ -88,9 +88,9 @@ class GridProblem:
         horizontal = float(np.clip(horizontal, old.horizontal / _COOLING, old.horizontal))
         ratio = np.sqrt(probable.vertical / probable.horizontal * old.vertical / old.horizontal)
         vertical = self._stated[1] or horizontal * float(np.clip(ratio, *_VERTICAL_RANGE))
-        return Smoothing(horizontal, max(vertical, old.vertical / _COOLING**2))
+        return SmoothingWeights(horizontal, max(vertical, old.vertical / _COOLING**2))
 
-    def _most_probable(self, state: State) -> tuple[Smoothing, float]:
+    def _most_probable(self, state: Linearisation) -> tuple[SmoothingWeights, float]:
         """MacKay's weights, and how many things the picks determine. One random probe gives the traces."""
         spectrum, stiffness = self._spectrum, self._spectrum.stiffness(self._smoothing)
         operator = self._operator(state, stiffness**-0.5)
@@ -104,9 +104,9 @@ class GridProblem:
                 (self._smoothing.vertical, spectrum.vertical),
             )
         )
-        return Smoothing(horizontal, vertical), float(resolved.sum())
+        return SmoothingWeights(horizontal, vertical), float(resolved.sum())
 
-    def _operator(self, state: State, gain: Floats) -> LinearOperator:
+    def _operator(self, state: Linearisation, gain: Floats) -> LinearOperator:
         """From coefficients over their `gain` to weighted times."""
         root, jacobian, transposed = np.sqrt(state.misfit.weights), state.jacobian, state.jacobian.T
 

@@ -10,7 +10,7 @@ from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.models.interpolation import interpolation_matrix
 from nearsurf.models.layered import LayeredModel
-from nearsurf.models.nodes import Row, relief_between
+from nearsurf.models.nodes import ModelRow, relief_between
 from nearsurf.refraction.tomography.unknowns import Unknowns
 
 
@@ -37,7 +37,7 @@ class DepthTies:
         matrix, wanted = np.zeros((len(known_depths), len(unknowns.initial))), np.zeros(len(known_depths))
         for index, known in enumerate(known_depths):
             _check(known, start)
-            row, x = Row("depth", known.interface - 1), np.array([known.x])
+            row, x = ModelRow("depth", known.interface - 1), np.array([known.x])
             node_x = unknowns.nodes[row].x
             matrix[index, unknowns.places[row]] = (
                 interpolation_matrix(x, node_x).toarray() / known.uncertainty

@@ -8,20 +8,26 @@ from scipy.sparse import diags_array
 from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
-from nearsurf.models.nodes import Row
-from nearsurf.refraction.tomography.descent import Proposal, State, Tomography, descend, warn_if_poor
-from nearsurf.refraction.tomography.evidence import (
+from nearsurf.models.nodes import ModelRow
+from nearsurf.refraction.tomography.gauss_newton import (
+    Linearisation,
+    Tomography,
+    Update,
+    gauss_newton,
+    warn_if_poor,
+)
+from nearsurf.refraction.tomography.known_depths import DepthTies, KnownDepth
+from nearsurf.refraction.tomography.node_layout import usual_spacing, with_inversion_nodes
+from nearsurf.refraction.tomography.observations import ObservedTimes
+from nearsurf.refraction.tomography.regularisation import (
     NormalEquations,
     Roughness,
     bend_differences,
     slope_differences,
 )
-from nearsurf.refraction.tomography.known_depths import DepthTies, KnownDepth
-from nearsurf.refraction.tomography.layout import laid_out, usual_spacing
-from nearsurf.refraction.tomography.observations import Observations
 from nearsurf.refraction.tomography.unknowns import Unknowns
 from nearsurf.refraction.traveltime.meshing import layered_mesh
-from nearsurf.refraction.traveltime.shooting import trace_derivatives
+from nearsurf.refraction.traveltime.ray_tracing import trace_derivatives
 from nearsurf.survey.arrivals import Arrivals
 
 _VELOCITY_UNCERTAINTY, _DEPTH_UNCERTAINTY = 0.25, 0.5  # of the row's mean
@@ -52,12 +58,14 @@ class LayeredOptions:
 def invert_layers(
     arrivals: Arrivals, start: LayeredModel, options: LayeredOptions, monitor: Monitor
 ) -> Tomography[LayeredModel]:
-    observations = Observations.of(arrivals, options.pick_error, monitor)
-    start = laid_out(start, arrivals.survey, options.depth_node_spacing, options.velocity_node_spacing)
+    observations = ObservedTimes.of(arrivals, options.pick_error, monitor)
+    start = with_inversion_nodes(
+        start, arrivals.survey, options.depth_node_spacing, options.velocity_node_spacing
+    )
     if options.gradients:
         start = _with_some_gradient(start, observations.paths.reach)
     problem = _LayeredProblem(observations, start, options, monitor)
-    run = descend(problem, problem.unknowns.initial, options.iterations, monitor)
+    run = gauss_newton(problem, problem.unknowns.initial, options.iterations, monitor)
     for layer in problem.unknowns.runaway_layers(run.model):
         monitor.warn(
             f"The velocity V{layer} ran far from its start and was held, so the depths beside it are unsure. "
@@ -71,7 +79,7 @@ class _LayeredProblem:
     tolerance = 2e-4
 
     def __init__(
-        self, observations: Observations, start: LayeredModel, options: LayeredOptions, monitor: Monitor
+        self, observations: ObservedTimes, start: LayeredModel, options: LayeredOptions, monitor: Monitor
     ) -> None:
         self._observations, self._start, self._options, self._monitor = observations, start, options, monitor
         self.unknowns = Unknowns(start, options.gradients)
@@ -79,14 +87,14 @@ class _LayeredProblem:
         self._ties = DepthTies.of(options.known_depths, start, self.unknowns)
         self._damping = self._uncertainties() ** -2
 
-    def evaluate(self, values: Floats) -> State:
+    def evaluate(self, values: Floats) -> Linearisation:
         values = self.unknowns.bounded(values)
         model, paths = self.unknowns.model(values), self._observations.paths
         mesh = layered_mesh(model, paths)
         times, jacobian = trace_derivatives(mesh, paths, self.unknowns.chain(model, mesh), self._monitor)
-        return State(values, self._observations.misfit(times), jacobian)
+        return Linearisation(values, self._observations.misfit(times), jacobian)
 
-    def model(self, state: State) -> LayeredModel:
+    def model(self, state: Linearisation) -> LayeredModel:
         covariance = self._equations(state).solve(self._penalties, self._options.smoothing)[1]
         return self.unknowns.with_deviations(self.unknowns.model(state.values), np.sqrt(np.diag(covariance)))
 
@@ -99,17 +107,17 @@ class _LayeredProblem:
                 values[f"{row.kind}_uncertainty"] = self._uncertainty(row)
         return values
 
-    def propose(self, state: State, caution: float) -> Proposal:
+    def propose(self, state: Linearisation, caution: float) -> Update:
         equations, before = self._equations(state), self._smoothness(state.values)
         equations.tune(self._penalties, self._monitor)
         damped = replace(equations, damping=self._damping * max(caution, 1) ** 2)
         step = damped.solve(self._penalties, self._options.smoothing)[0]
         change = abs(self._smoothness(state.values) - before)
-        return Proposal(
+        return Update(
             self.unknowns.restrained(state.values, step), self._penalty, settled=change < 0.1 * before + 1
         )
 
-    def _equations(self, state: State) -> NormalEquations:
+    def _equations(self, state: Linearisation) -> NormalEquations:
         weighted = (diags_array(state.misfit.weights) @ state.jacobian).T.tocsr()
         matrix = (weighted @ state.jacobian).toarray() + self._ties.matrix.T @ self._ties.matrix
         right = weighted @ state.misfit.residual + self._ties.matrix.T @ self._ties.residual(state.values)
@@ -131,16 +139,16 @@ class _LayeredProblem:
             uncertainty[self.unknowns.gains] = _VELOCITY_UNCERTAINTY * start.velocity.mean(1) / thickness
         return uncertainty
 
-    def _uncertainty(self, row: Row) -> float:
+    def _uncertainty(self, row: ModelRow) -> float:
         if row.kind == "depth":
             return self._options.depth_uncertainty or _DEPTH_UNCERTAINTY * self._scale(row)
         return self._options.velocity_uncertainty or _VELOCITY_UNCERTAINTY * self._scale(row)
 
-    def _scale(self, row: Row) -> float:
+    def _scale(self, row: ModelRow) -> float:
         mean = float(getattr(self._start, row.kind)[row.index].mean())
         return max(mean, _LEAST_DEPTH * self._observations.paths.reach) if row.kind == "depth" else mean
 
-    def _roughness(self, row: Row) -> Roughness:
+    def _roughness(self, row: ModelRow) -> Roughness:
         place, x = self.unknowns.places[row], self.unknowns.nodes[row].x
         if row.kind == "velocity":
             return Roughness.of(place, slope_differences(x), _VELOCITY_STEP * self._scale(row))

@@ -10,12 +10,18 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
-from nearsurf.refraction.tomography.descent import Proposal, State, Tomography, descend, warn_if_poor
-from nearsurf.refraction.tomography.evidence import NormalEquations, Roughness, slope_differences
-from nearsurf.refraction.tomography.layout import MOST_NODES
-from nearsurf.refraction.tomography.observations import Observations
+from nearsurf.refraction.tomography.gauss_newton import (
+    Linearisation,
+    Tomography,
+    Update,
+    gauss_newton,
+    warn_if_poor,
+)
+from nearsurf.refraction.tomography.node_layout import MOST_NODES
+from nearsurf.refraction.tomography.observations import ObservedTimes
+from nearsurf.refraction.tomography.regularisation import NormalEquations, Roughness, slope_differences
 from nearsurf.refraction.traveltime.meshing import layered_mesh
-from nearsurf.refraction.traveltime.shooting import trace_derivatives
+from nearsurf.refraction.traveltime.ray_tracing import trace_derivatives
 from nearsurf.survey.arrivals import Arrivals
 
 _UNCERTAINTY, _STEP = 0.25, 0.1  # of the mean slowness
@@ -41,12 +47,12 @@ def invert_linear(
         raise InputError(
             "The linear method needs a refractor.", "Start from a model with at least one layer."
         )
-    observations = Observations.of(arrivals, options.pick_error, monitor)
+    observations = ObservedTimes.of(arrivals, options.pick_error, monitor)
     first, last = observations.paths.span
     width = options.prism_width or max(float(np.median(start.depth[0])), 2 * arrivals.survey.spacing)
     walls = np.linspace(first, last, int(np.clip(round((last - first) / width), 1, MOST_NODES / 2)) + 1)
     problem = _LinearProblem(observations, start, walls, monitor)
-    run = descend(problem, problem.initial, options.iterations, monitor)
+    run = gauss_newton(problem, problem.initial, options.iterations, monitor)
     warn_if_poor(run.last, "use the layered method, which moves the refractor too", monitor)
     return run
 
@@ -55,7 +61,7 @@ class _LinearProblem:
     tolerance = 1e-4
 
     def __init__(
-        self, observations: Observations, start: LayeredModel, walls: Floats, monitor: Monitor
+        self, observations: ObservedTimes, start: LayeredModel, walls: Floats, monitor: Monitor
     ) -> None:
         self._observations, self._walls, self._monitor = observations, walls, monitor
         sides = np.add.outer(walls, np.array([-_WALL, _WALL]) * (walls[1] - walls[0]))
@@ -71,18 +77,18 @@ class _LinearProblem:
         chain = kron(in_prism, np.outer(mesh.layer == 0, [1.0, 0.0]).reshape(-1, 1), format="csr")
         self._times, self._lengths = trace_derivatives(mesh, observations.paths, csr_array(chain), monitor)
 
-    def evaluate(self, values: Floats) -> State:
+    def evaluate(self, values: Floats) -> Linearisation:
         values = values.clip(self.initial / _FURTHEST, self.initial * _FURTHEST)
         times = self._times + self._lengths @ (values - self.initial)
-        return State(values, self._observations.misfit(times), self._lengths)
+        return Linearisation(values, self._observations.misfit(times), self._lengths)
 
-    def model(self, state: State) -> LayeredModel:
+    def model(self, state: Linearisation) -> LayeredModel:
         return self._with_slowness(state.values)
 
     def derived(self) -> dict[str, float]:
         return {"prism_width": float(self._walls[1] - self._walls[0])}
 
-    def propose(self, state: State, caution: float) -> Proposal:
+    def propose(self, state: Linearisation, caution: float) -> Update:
         weighted, penalty = (diags_array(state.misfit.weights) @ self._lengths).T, self._penalty
         equations = NormalEquations(
             state.values,
@@ -93,7 +99,7 @@ class _LinearProblem:
         )
         equations.tune([penalty], self._monitor)
         step = equations.solve([penalty], 1.0)[0]
-        return Proposal(step, lambda values: penalty.weight * penalty.size(values), settled=True)
+        return Update(step, lambda values: penalty.weight * penalty.size(values), settled=True)
 
     def _prism(self, x: Floats) -> Ints:
         return np.searchsorted(self._walls[1:-1], x)

@@ -19,7 +19,7 @@ _OUTLIER = 4.0  # standard deviations
 
 
 @dataclass(frozen=True, eq=False)
-class Observations:
+class ObservedTimes:
     paths: Paths
     time: Floats
     error: Floats

@@ -9,7 +9,7 @@ import numpy as np
 from nearsurf.core.arrays import Floats
 
 if TYPE_CHECKING:
-    from nearsurf.refraction.tomography.descent import Iteration
+    from nearsurf.refraction.tomography.gauss_newton import TomographyIteration
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Convergence:
     chi_squared: Floats
 
     @classmethod
-    def of(cls, iterations: Sequence["Iteration[Any]"]) -> Self:
+    def of(cls, iterations: Sequence["TomographyIteration[Any]"]) -> Self:
         return cls(
             np.array([step.rms for step in iterations]), np.array([step.chi_squared for step in iterations])
         )

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array, diags_array, hstack, kron
 from nearsurf.core.arrays import Floats
 from nearsurf.models.interpolation import interpolation_matrix
 from nearsurf.models.layered import LayeredModel
-from nearsurf.models.nodes import Row, node_values, nodes_of, rows_of, with_values
+from nearsurf.models.nodes import ModelRow, node_values, nodes_of, rows_of, with_values
 from nearsurf.refraction.traveltime.meshing import LayeredMesh
 
 _FURTHEST = 4.0  # the factor by which a velocity may leave its start
@@ -79,7 +79,7 @@ class Unknowns:
             blocks.append(csr_array(_interleaved(by_gain, np.zeros(1))[:, None]))
         return hstack(blocks, format="csr")
 
-    def _row_chain(self, row: Row, mesh: LayeredMesh, gradient: Floats) -> csr_array:
+    def _row_chain(self, row: ModelRow, mesh: LayeredMesh, gradient: Floats) -> csr_array:
         if row.kind == "velocity":
             factors = _interleaved(-(mesh.slowness**2) * (mesh.layer == row.index), np.zeros(1))
         else:

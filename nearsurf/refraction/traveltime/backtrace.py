@@ -6,7 +6,8 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.kernel import kernel
-from nearsurf.refraction.traveltime.crossing import (
+from nearsurf.refraction.traveltime.eikonal import cells_around
+from nearsurf.refraction.traveltime.local_solver import (
     TIME,
     Node,
     Point,
@@ -15,7 +16,6 @@ from nearsurf.refraction.traveltime.crossing import (
     point_at,
     straight_time,
 )
-from nearsurf.refraction.traveltime.eikonal import cells_around
 
 _ON_A_NODE = 0.005  # of an edge; ever smaller steps around a node would all tie
 _NO_CELL = -1

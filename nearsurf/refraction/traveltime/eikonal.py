@@ -10,7 +10,7 @@ import numpy as np
 
 from nearsurf.core.arrays import Bools, Floats
 from nearsurf.core.kernel import kernel
-from nearsurf.refraction.traveltime.crossing import (
+from nearsurf.refraction.traveltime.local_solver import (
     PULL_X,
     PULL_Z,
     SLOWNESS,

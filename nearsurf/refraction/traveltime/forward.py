@@ -7,7 +7,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.models.convert import Model
 from nearsurf.refraction.traveltime.meshing import mesh_of
 from nearsurf.refraction.traveltime.paths import Paths
-from nearsurf.refraction.traveltime.shooting import trace_rays, trace_times
+from nearsurf.refraction.traveltime.ray_tracing import trace_rays, trace_times
 from nearsurf.survey.survey import Survey
 
 

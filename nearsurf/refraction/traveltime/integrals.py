@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.kernel import kernel
-from nearsurf.refraction.traveltime.crossing import SLOWNESS, X, Z, point_at
+from nearsurf.refraction.traveltime.local_solver import SLOWNESS, X, Z, point_at
 
 
 @dataclass(frozen=True, eq=False)

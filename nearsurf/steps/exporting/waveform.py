@@ -13,9 +13,9 @@ from nearsurf.project.contents import load_survey
 from nearsurf.steps.exporting.request import SEGY, Format, Request, csv_format
 from nearsurf.steps.modelling.p_models import load_model, newest_p_model
 from nearsurf.survey.traces import TraceTable
-from nearsurf.waveform.migration import Migration
-from nearsurf.waveform.rrsd import Rrsd
-from nearsurf.waveform.rrsd_goal import model_rrsd
+from nearsurf.waveform.rrsd.measurement import Rrsd
+from nearsurf.waveform.rrsd.objective import model_rrsd
+from nearsurf.waveform.rtm.migration import Migration
 
 
 def _rrsd(request: Request) -> None:

@@ -10,7 +10,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.project.contents import geometry_entry, load_picks, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
-from nearsurf.refraction.delay_time.crossovers import Crossovers, CrossoverSets, Pin
+from nearsurf.refraction.delay_time.crossovers import Crossovers, CrossoverSets, ManualCrossover
 from nearsurf.refraction.delay_time.solve import MOST_LAYERS, DelayTimeOptions, solve_delay_times
 from nearsurf.refraction.fit import ModelledTimes
 from nearsurf.steps.modelling.figures import fit_figures, layer_figures
@@ -58,7 +58,10 @@ class DelayTimeSettings(Settings):
         description="Changes of delay shorter than this are smoothed away; by default 1.5 stations.",
     )
     crossovers: Annotated[
-        tuple[Pin, ...], spelled_with_colons(Pin), Flags(("--crossover",)), Place.IN_A_VIEW
+        tuple[ManualCrossover, ...],
+        spelled_with_colons(ManualCrossover),
+        Flags(("--crossover",)),
+        Place.IN_A_VIEW,
     ] = Field(
         default=(),
         title="Crossover",
@@ -77,14 +80,14 @@ def delay_time(project: Project, settings: DelayTimeSettings, monitor: Monitor) 
     return STEP.file(project, settings, result, monitor)
 
 
-def pins_of(model: Entry) -> tuple[Pin, ...]:
+def pins_of(model: Entry) -> tuple[ManualCrossover, ...]:
     if model.provenance.step != STEP.command:
         return ()
     return DelayTimeSettings(**model.provenance.settings).crossovers
 
 
 def repin(
-    project: Project, model: Entry, pins: Sequence[Pin], interpolate: bool, monitor: Monitor
+    project: Project, model: Entry, pins: Sequence[ManualCrossover], interpolate: bool, monitor: Monitor
 ) -> Summary:
     """Fit a delay-time model again, in place, with other crossovers."""
     changes = {"crossovers": pins, "interpolate_crossovers": interpolate}

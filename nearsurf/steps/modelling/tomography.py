@@ -12,7 +12,7 @@ from nearsurf.project.contents import geometry_entry, load_picks, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.refraction.delay_time.solve import DelayTimeOptions, solve_delay_times
-from nearsurf.refraction.tomography.descent import Iteration, Tomography
+from nearsurf.refraction.tomography.gauss_newton import Tomography, TomographyIteration
 from nearsurf.refraction.tomography.grid import GridOptions, invert_grid
 from nearsurf.refraction.tomography.layered import LayeredOptions, invert_layers
 from nearsurf.refraction.tomography.linear import LinearOptions, invert_linear
@@ -59,7 +59,7 @@ def tomography(project: Project, settings: TomographySettings, monitor: Monitor)
 
 
 def keep_iteration(
-    project: Project, request: Request, iterations: Sequence[Iteration[Any]], monitor: Monitor
+    project: Project, request: Request, iterations: Sequence[TomographyIteration[Any]], monitor: Monitor
 ) -> Summary:
     """File the last of a run's first `iterations`, under settings with which the step stops at that model."""
     # The start is spelled out, since by now the newest model may be the run's own.
@@ -94,7 +94,7 @@ def _invert(
 
 
 def _file(
-    project: Project, request: Request, iterations: Sequence[Iteration[Any]], monitor: Monitor
+    project: Project, request: Request, iterations: Sequence[TomographyIteration[Any]], monitor: Monitor
 ) -> Summary:
     settings, last = request.settings, iterations[-1]
     parts, summary = with_fit(project, last.model, request.picks, monitor)

@@ -17,7 +17,7 @@ from nearsurf.refraction.fit import ModelledTimes
 from nearsurf.statics.by_trace import TraceStatics, station_statics
 from nearsurf.statics.first_break_residual import first_break_residuals
 from nearsurf.statics.quality import Quality, Window, measure
-from nearsurf.statics.reflections import Reflections
+from nearsurf.statics.reflections import ReflectionData
 from nearsurf.statics.residual import ResidualOptions, ResidualResult, Residuals, residual_statics
 from nearsurf.statics.solution import Statics
 from nearsurf.statics.stack import stack
@@ -127,7 +127,9 @@ def _from_reflections(project: Project, settings: ResidualStaticsSettings, monit
     return Result(Kind.STATICS, settings.name or _NAME, [solved], [*inputs, kept], summary)
 
 
-def _qualities(data: Reflections, found: ResidualResult, window: Window, monitor: Monitor) -> list[Quality]:
+def _qualities(
+    data: ReflectionData, found: ResidualResult, window: Window, monitor: Monitor
+) -> list[Quality]:
     """Of the stack without the residuals, and with them."""
     corrected = replace(data, statics=data.statics + found.residuals.by_trace(data.survey))
     kind = default_kind(found.velocities.vp_vs)

@@ -17,9 +17,9 @@ from nearsurf.project.project import Project
 from nearsurf.raypath.components import RadialGathers
 from nearsurf.raypath.results import RaypathStatics
 from nearsurf.statics.by_trace import TraceStatics, trace_statics
-from nearsurf.statics.moveout import TimeAxis, moved_out
-from nearsurf.statics.raypath_reader import of_vertical_rays
-from nearsurf.statics.reflections import Conditioning, Reflections
+from nearsurf.statics.nmo import TimeAxis, nmo_correct
+from nearsurf.statics.raypath_reader import vertical_ray_statics
+from nearsurf.statics.reflections import Conditioning, ReflectionData
 from nearsurf.statics.solution import Statics
 from nearsurf.statics.stack import Stack, StackKind, stack
 from nearsurf.statics.velocity_field import VelocityField
@@ -52,7 +52,7 @@ class Stacker:
     def __init__(self, project: Project, read: ReadGather, conditioning: Conditioning, vp_vs: float) -> None:
         self.project, self.survey, self.vp_vs = project, load_survey(project), vp_vs
         self._read, self._conditioning = read, conditioning
-        self._data: dict[Hashable, Reflections] = {}
+        self._data: dict[Hashable, ReflectionData] = {}
         self._in_headers: Floats | None = None
 
     def with_conditioning(self, conditioning: Conditioning) -> Self:
@@ -69,13 +69,13 @@ class Stacker:
         lender = self._lender(solution, monitor)
         return solution.key, lender.fingerprint if lender else None
 
-    def reflections(self, solution: Solution, monitor: Monitor) -> Reflections:
+    def reflections(self, solution: Solution, monitor: Monitor) -> ReflectionData:
         key = self.key(solution, monitor)
         if key not in self._data:
             self._data[key] = self._corrected(solution, monitor)
         return self._data[key]
 
-    def for_velocities(self, solution: Solution, monitor: Monitor) -> Reflections:
+    def for_velocities(self, solution: Solution, monitor: Monitor) -> ReflectionData:
         """Raypath statics give way to their vertical part, which needs no τ-p transform."""
         data = self.reflections(solution, monitor)
         return data if data.included is None else self._plain(data.included, monitor)
@@ -106,7 +106,7 @@ class Stacker:
         label = np.zeros(len(traces)) if data.included is None else self.survey.receiver[traces]
         batches = [np.flatnonzero(label == each) for each in np.unique(label)]
         moved = parallel_map(
-            lambda rows: moved_out(data, traces[rows], field, axis), batches, monitor, "Correcting traces"
+            lambda rows: nmo_correct(data, traces[rows], field, axis), batches, monitor, "Correcting traces"
         )
         samples = np.zeros((len(traces), axis.count), np.float32)
         samples[np.concatenate(batches)] = np.concatenate([gather.samples for gather in moved])
@@ -133,7 +133,7 @@ class Stacker:
         if solution.entry is None or solution.part == Part.NONE:
             return TraceStatics(self._source_statics(monitor) if self.vp_vs > 1 else zero, zero)
         if panels := self.project.part(solution.entry, RaypathStatics):
-            vertical = of_vertical_rays(panels, survey.receivers)
+            vertical = vertical_ray_statics(panels, survey.receivers)
             part = vertical.elevation if solution.part == Part.ELEVATION else vertical.total
             return TraceStatics(self._source_statics(monitor), part[survey.receiver])
         statics = self.project.load(solution.entry, Statics).on_flat_datum()
@@ -168,23 +168,25 @@ class Stacker:
         borrows = self.vp_vs > 1 and has_none and not self._header_statics(monitor).any()
         return self.project.newest(Kind.STATICS) if borrows else None
 
-    def _corrected(self, solution: Solution, monitor: Monitor) -> Reflections:
+    def _corrected(self, solution: Solution, monitor: Monitor) -> ReflectionData:
         if solution.is_raypath and self.vp_vs == 1:
             raise InputError("Raypath statics are for converted waves.", "Give a Vp/Vs ratio above 1.")
         if solution.is_raypath and solution.part in (Part.WHOLE, Part.VERTICAL):
             vertical = solution.part == Part.VERTICAL
             read = corrected_reader(self.project, solution.entry, self._read, vertical, monitor)
             zero = np.zeros(len(self.survey))
-            return Reflections(self.survey, read, zero, self._conditioning, read.included, read.radial, True)
+            return ReflectionData(
+                self.survey, read, zero, self._conditioning, read.included, read.radial, True
+            )
         return self._plain(self.by_trace(solution, monitor).total, monitor)
 
-    def _plain(self, statics: Floats, monitor: Monitor) -> Reflections:
+    def _plain(self, statics: Floats, monitor: Monitor) -> ReflectionData:
         if self.vp_vs > 1:
             radial = RadialGathers(self.survey, self._read, monitor)
-            return Reflections(self.survey, radial, statics, self._conditioning, chosen=radial.chosen)
+            return ReflectionData(self.survey, radial, statics, self._conditioning, chosen=radial.chosen)
         vertical = ~np.isin(self.survey.traces.kind, _NOT_P_WAVES)
         chosen = vertical if (vertical & ~self.survey.dead).any() else None
-        return Reflections(self.survey, self._read, statics, self._conditioning, chosen=chosen)
+        return ReflectionData(self.survey, self._read, statics, self._conditioning, chosen=chosen)
 
     def _kept(
         self, solution: Solution, field: VelocityField, kind: StackKind, monitor: Monitor
@@ -202,5 +204,5 @@ class Stacker:
         return None
 
 
-def _mean(data: Reflections) -> float:
+def _mean(data: ReflectionData) -> float:
     return float(data.total_statics[data.used].mean())

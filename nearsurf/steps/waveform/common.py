@@ -10,7 +10,7 @@ from nearsurf.project.contents import geometry_entry
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.project.project import Project
 from nearsurf.steps.settings import Place, Unit
-from nearsurf.waveform.executors import Resources, cluster
+from nearsurf.waveform.modelling.executors import Resources, cluster
 
 Top = Annotated[
     Literal["free", "absorbing"],

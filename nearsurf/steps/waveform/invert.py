@@ -25,10 +25,10 @@ from nearsurf.steps.waveform.runs import (
     load_checkpoint,
     save_checkpoint,
 )
-from nearsurf.waveform.descent import Memory
-from nearsurf.waveform.executors import Resources
-from nearsurf.waveform.inversion import Inversion, iterate
-from nearsurf.waveform.options import Evidence, InversionOptions
+from nearsurf.waveform.fwi.inversion import Inversion, iterate
+from nearsurf.waveform.fwi.optimiser import OptimiserMemory
+from nearsurf.waveform.fwi.options import FwiData, InversionOptions
+from nearsurf.waveform.modelling.executors import Resources
 
 _CHECKPOINT_SECONDS = 5.0
 _WORSE_FIT, _NEGLIGIBLE_MS = 2.0, 0.2
@@ -93,7 +93,7 @@ class _Work:
     project: Project
     settings: WaveformSettings
     inputs: Inputs
-    evidence: Evidence
+    evidence: FwiData
     machine: Resources
     monitor: Monitor
 
@@ -124,7 +124,7 @@ class _Work:
 
     def file(self, run: Run) -> Summary:
         project, monitor = self.project, self.monitor
-        run = replace(run, inversion=replace(run.inversion, memory=Memory()))
+        run = replace(run, inversion=replace(run.inversion, memory=OptimiserMemory()))
         parts, fit = self._fit_to_picks(run.inversion.model)
         summary = fit | self.inputs.names
         summary |= summarize(self.settings, run.inversion, self.evidence, self.machine, monitor)

@@ -20,9 +20,9 @@ from nearsurf.steps.settings import (
     spelled_with_colons,
 )
 from nearsurf.steps.waveform.common import MEMORY, Cell, Gigabytes, Records, Scheduler, TimeStep, Top
-from nearsurf.waveform.options import InversionOptions
-from nearsurf.waveform.physics import Physics
-from nearsurf.waveform.sampling import Band
+from nearsurf.waveform.fwi.options import InversionOptions
+from nearsurf.waveform.modelling.physics import Physics
+from nearsurf.waveform.preprocessing.sampling import Band
 
 RRSD_SETTINGS = ("rrsd_name", "rrsd_use", "rrsd_weight", "rrsd_norm", "rrsd_base_z")
 _NAMED_AS_OPTIONS = (

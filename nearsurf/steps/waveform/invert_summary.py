@@ -6,10 +6,10 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Summary
 from nearsurf.steps.waveform.invert_settings import WaveformSettings
-from nearsurf.waveform.comparison import waveform_misfit
-from nearsurf.waveform.executors import Resources
-from nearsurf.waveform.inversion import Inversion
-from nearsurf.waveform.options import Evidence, InversionOptions
+from nearsurf.waveform.fwi.comparison import waveform_misfit
+from nearsurf.waveform.fwi.inversion import Inversion
+from nearsurf.waveform.fwi.options import FwiData, InversionOptions
+from nearsurf.waveform.modelling.executors import Resources
 
 _DERIVED = (
     "window_periods", "min_offset", "max_offset", "min_velocity", "max_velocity", "smoothing", "rrsd_base_z",
@@ -17,7 +17,7 @@ _DERIVED = (
 
 
 def summarize(
-    settings: WaveformSettings, inversion: Inversion, evidence: Evidence, machine: Resources, monitor: Monitor
+    settings: WaveformSettings, inversion: Inversion, evidence: FwiData, machine: Resources, monitor: Monitor
 ) -> Summary:
     """Misfits are those of the start and of the result, in the last band that the run reached."""
     options, first, last = inversion.options, inversion.history[0], inversion.history[-1]
@@ -50,7 +50,7 @@ def summarize(
     return summary | {"findings": findings}
 
 
-def _derived(options: InversionOptions, evidence: Evidence) -> Summary:
+def _derived(options: InversionOptions, evidence: FwiData) -> Summary:
     """What was used for the settings that may be left open."""
     return {name: round(getattr(options, name), 3) for name in _DERIVED} | {
         "bands": [f"{band.low:g}:{band.high:g}" for band in options.bands],

@@ -26,10 +26,10 @@ from nearsurf.steps.waveform.common import (
     resources,
 )
 from nearsurf.steps.waveform.runs import Run
-from nearsurf.waveform import migration
-from nearsurf.waveform.inversion import Inversion
-from nearsurf.waveform.physics import Physics
-from nearsurf.waveform.rrsd import Reflection, Rrsd
+from nearsurf.waveform.fwi.inversion import Inversion
+from nearsurf.waveform.modelling.physics import Physics
+from nearsurf.waveform.rrsd.measurement import Reflection, Rrsd
+from nearsurf.waveform.rtm import migration
 
 
 class MigrateSettings(Settings):

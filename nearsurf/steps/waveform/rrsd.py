@@ -16,7 +16,7 @@ from nearsurf.project.traces import TraceReader
 from nearsurf.steps.settings import NewName, Place, Seconds, Settings, Unit
 from nearsurf.steps.step import Result, Step
 from nearsurf.steps.waveform.common import record_entries
-from nearsurf.waveform.rrsd import Reflection, measure_rrsd
+from nearsurf.waveform.rrsd.measurement import Reflection, measure_rrsd
 
 
 class RrsdSettings(Settings):

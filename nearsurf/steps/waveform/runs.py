@@ -18,10 +18,10 @@ from nearsurf.steps.modelling.p_models import find_p_model, load_model, model_of
 from nearsurf.steps.waveform.common import record_entries
 from nearsurf.steps.waveform.invert_settings import RRSD_SETTINGS, WaveformSettings
 from nearsurf.survey.gather import ReadGather
-from nearsurf.waveform.inversion import Inversion
-from nearsurf.waveform.options import Evidence
-from nearsurf.waveform.rrsd import Rrsd
-from nearsurf.waveform.wavelets import Wavelet
+from nearsurf.waveform.fwi.inversion import Inversion
+from nearsurf.waveform.fwi.options import FwiData
+from nearsurf.waveform.preprocessing.wavelets import Wavelet
+from nearsurf.waveform.rrsd.measurement import Rrsd
 
 _NAMED = {"start": Kind.MODEL, "picks_name": Kind.PICKS, "rrsd_name": Kind.RRSD}
 
@@ -61,10 +61,10 @@ class Inputs:
             settings["rrsd"] = False
         return settings
 
-    def evidence(self, project: Project, read: ReadGather) -> Evidence:
+    def evidence(self, project: Project, read: ReadGather) -> FwiData:
         picks, rrsd = self.entries.get(Kind.PICKS), project.part(self.entries.get(Kind.RRSD), Rrsd)
         time = load_picks(project, picks).time if picks else None
-        return Evidence(load_survey(project), read, self.start, time, self.wavelet, rrsd)
+        return FwiData(load_survey(project), read, self.start, time, self.wavelet, rrsd)
 
 
 @dataclass(frozen=True)

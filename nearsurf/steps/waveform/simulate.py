@@ -34,10 +34,10 @@ from nearsurf.steps.waveform.common import (
 )
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.survey import Survey
-from nearsurf.waveform import modelling
-from nearsurf.waveform.lattice import velocity_range
-from nearsurf.waveform.physics import Physics
-from nearsurf.waveform.wavelets import Wavelet
+from nearsurf.waveform.modelling import forward
+from nearsurf.waveform.modelling.grid import velocity_range
+from nearsurf.waveform.modelling.physics import Physics
+from nearsurf.waveform.preprocessing.wavelets import Wavelet
 
 _SHAPES = {"ricker": Wavelet.ricker, "gaussian-derivative": Wavelet.gaussian_derivative}
 _AFTER_FIRST_ARRIVAL = 1.5
@@ -108,7 +108,7 @@ def simulate(project: Project, settings: SimulateSettings, monitor: Monitor) -> 
     ]
     start = segy_writer.text_header(text) + segy_writer.binary_header(count, interval)
     with resources(settings.scheduler, settings.memory) as machine:
-        _write(out, start, survey, modelling.simulate(model, survey, shooting, interval, monitor, machine))
+        _write(out, start, survey, forward.simulate(model, survey, shooting, interval, monitor, machine))
     return {
         "file": str(out),
         "model": entry.name,
@@ -123,7 +123,7 @@ def simulate(project: Project, settings: SimulateSettings, monitor: Monitor) -> 
 
 def shooting_for(
     model: Model, survey: Survey, settings: ShootingSettings, monitor: Monitor
-) -> modelling.Shooting:
+) -> forward.ModellingOptions:
     if settings.wavelet and settings.frequency:
         raise InputError(
             "A wavelet from a file has its own frequency.", "Give one or the other.", settings.wavelet
@@ -134,7 +134,7 @@ def shooting_for(
         else _SHAPES[settings.shape](settings.frequency or _frequency(model, survey))
     )
     physics = Physics(settings.top, settings.records, settings.cell, settings.time_step)
-    return modelling.Shooting(
+    return forward.ModellingOptions(
         wavelet, settings.duration or _duration(model, survey, wavelet, monitor), physics
     )
 

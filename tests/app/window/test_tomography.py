@@ -7,7 +7,7 @@ import nearsurf
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project.entries import Kind
-from nearsurf.refraction.tomography import descent
+from nearsurf.refraction.tomography import gauss_newton
 from nearsurf.steps.modelling import tomography
 from nearsurf.survey.picks import Origin
 from tests.support.grounds import write_csv, write_flat_layer_picks
@@ -116,7 +116,7 @@ def test_the_checkerboard_test_says_that_it_needs_a_grid(user, workspace):
 
 
 def test_a_cancelled_run_changes_nothing_and_offers_its_last_iteration(user, workspace, monkeypatch):
-    search, go_on = descent._search, threading.Event()
+    search, go_on = gauss_newton._step_along, threading.Event()
 
     def held_after_one_step(*arguments):
         if held_after_one_step.calls:
@@ -125,7 +125,7 @@ def test_a_cancelled_run_changes_nothing_and_offers_its_last_iteration(user, wor
         return search(*arguments)
 
     held_after_one_step.calls = 0
-    monkeypatch.setattr(descent, "_search", held_after_one_step)
+    monkeypatch.setattr(gauss_newton, "_step_along", held_after_one_step)
     panel = user.open_panel(workspace.tomography)
     panel.run_button.click()
     user.qtbot.waitUntil(lambda: workspace.section.legend.text().count("Iteration 1") == 1, timeout=120_000)

@@ -12,7 +12,7 @@ from nearsurf.project.project import Project
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.step import import_files
 from nearsurf.steps.waveform.rrsd import RrsdSettings, rrsd
-from nearsurf.waveform.inversion import iterate
+from nearsurf.waveform.fwi.inversion import iterate
 from tests.support.early_arrival import new_project, shot_line
 from tests.support.window import PATIENCE_MS, SHIFT
 

@@ -9,8 +9,8 @@ from nearsurf.core.robust import rms
 from nearsurf.refraction.delay_time.solve import DelayTimeOptions, solve_delay_times
 from nearsurf.refraction.tomography.checkerboard import CheckerOptions, checkerboard
 from nearsurf.refraction.tomography.grid import GridOptions, invert_grid
-from nearsurf.refraction.tomography.lattice import Lattice
-from nearsurf.refraction.tomography.smoothness import Spectrum
+from nearsurf.refraction.tomography.grid_regularisation import RoughnessBasis
+from nearsurf.refraction.tomography.inversion_grid import InversionGrid
 from nearsurf.refraction.traveltime.forward import predict, rays
 from nearsurf.statics.grid_base import contour_base, default_contour, default_smoothing
 from nearsurf.survey.survey import Survey
@@ -128,7 +128,9 @@ def test_checkers_come_back_where_there_are_rays(lines):
 
 
 def test_the_spectrum_passes_the_dot_test():
-    spectrum = Spectrum(Lattice(np.arange(9.0), np.zeros(9), np.array([0, 1, 2.5, 5]), (1, 2)), 8.0)
+    spectrum = RoughnessBasis(
+        InversionGrid(np.arange(9.0), np.zeros(9), np.array([0, 1, 2.5, 5]), (1, 2)), 8.0
+    )
     a, b = np.random.default_rng(0).normal(size=(2, 36))
     assert spectrum.expand(a) @ b == pytest.approx(a @ spectrum.adjoint(b))
 

@@ -6,19 +6,19 @@ import pytest
 from nearsurf.core.errors import CancelledError, InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
-from nearsurf.models.nodes import Row, lock_node, move_node, node_values, nodes_of
+from nearsurf.models.nodes import ModelRow, lock_node, move_node, node_values, nodes_of
 from nearsurf.refraction.tomography.known_depths import KnownDepth
 from nearsurf.refraction.tomography.layered import LayeredOptions, invert_layers
-from nearsurf.refraction.tomography.layout import laid_out
 from nearsurf.refraction.tomography.linear import LinearOptions, invert_linear
+from nearsurf.refraction.tomography.node_layout import with_inversion_nodes
 from nearsurf.refraction.tomography.observations import estimate_pick_error
 from nearsurf.refraction.tomography.unknowns import Unknowns
 from nearsurf.refraction.traveltime.meshing import layered_mesh
 from nearsurf.refraction.traveltime.paths import Paths
-from nearsurf.refraction.traveltime.shooting import trace_derivatives
+from nearsurf.refraction.traveltime.ray_tracing import trace_derivatives
 
 INSIDE = np.arange(50, 551, 10.0)
-BASE = Row("depth", 0)
+BASE = ModelRow("depth", 0)
 
 
 @pytest.mark.parametrize("scale", [0.1, 12.0])
@@ -74,7 +74,7 @@ def test_an_uphole_settles_the_depth_that_head_waves_alone_cannot(lines):
 
 def test_a_locked_node_stays_and_a_stored_model_keeps_its_nodes(lines):
     arrivals, truth = lines.valley()
-    start = laid_out(truth, arrivals.survey, 60.0, 300.0)
+    start = with_inversion_nodes(truth, arrivals.survey, 60.0, 300.0)
     start = lock_node(move_node(start, BASE, 3, 187.0, 26.0), BASE, 3, True)
     model = invert_layers(arrivals, start, LayeredOptions(iterations=3), Monitor()).model
     assert nodes_of(model, BASE).x == pytest.approx(nodes_of(start, BASE).x)
@@ -85,7 +85,7 @@ def test_a_locked_node_stays_and_a_stored_model_keeps_its_nodes(lines):
 def test_derivatives_agree_with_differences(lines):
     arrivals, truth = lines.valley()
     truth = replace(truth, gradient=np.outer([6.0, 2], np.ones(len(truth.x))))
-    unknowns = Unknowns(laid_out(truth, arrivals.survey, 50.0, 150.0), gradients=True)
+    unknowns = Unknowns(with_inversion_nodes(truth, arrivals.survey, 50.0, 150.0), gradients=True)
     paths = Paths.of(arrivals.survey, arrivals.trace)
 
     def trace(values):

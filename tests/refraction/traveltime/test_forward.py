@@ -7,9 +7,9 @@ from nearsurf.core.errors import CancelledError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
-from nearsurf.refraction.traveltime.crossing import TIME
 from nearsurf.refraction.traveltime.eikonal import time_field
 from nearsurf.refraction.traveltime.forward import predict, rays
+from nearsurf.refraction.traveltime.local_solver import TIME
 from nearsurf.refraction.traveltime.mesh import Mesh
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable

@@ -10,7 +10,7 @@ from nearsurf.project.project import Project
 from nearsurf.steps.waveform.invert_settings import WaveformSettings
 from nearsurf.steps.waveform.runs import Inputs, Run
 from nearsurf.survey.gather import ReadGather
-from nearsurf.waveform.comparison import ShotComparison, compare_shot
+from nearsurf.waveform.fwi.comparison import ShotComparison, compare_shot
 
 
 @dataclass(frozen=True)

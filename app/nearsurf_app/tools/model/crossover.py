@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtCore import Qt
 
-from nearsurf.refraction.delay_time.crossovers import Pin
+from nearsurf.refraction.delay_time.crossovers import ManualCrossover
 from nearsurf_app.views.model.crossovers import CrossoverView
 from nearsurf_app.widgets.canvas import Pointer, Tool
 
@@ -16,7 +16,7 @@ class CrossoverTool(Tool):
     hint = "Click a curve, then drag its diamonds; the model follows. The right button frees a diamond again."
     cursor = Qt.CursorShape.ArrowCursor
 
-    def __init__(self, view: CrossoverView, set_pin: Callable[[Pin, bool], None]) -> None:
+    def __init__(self, view: CrossoverView, set_pin: Callable[[ManualCrossover, bool], None]) -> None:
         """`set_pin` is told the crossover, and whether it is now fixed or freed."""
         self._view = view
         self._set_pin = set_pin

@@ -6,7 +6,7 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats
 from nearsurf.project.entries import Kind
-from nearsurf.refraction.delay_time.crossovers import Crossovers, CrossoverSets, Pin
+from nearsurf.refraction.delay_time.crossovers import Crossovers, CrossoverSets, ManualCrossover
 from nearsurf.steps.modelling.delay_time import pins_of
 from nearsurf_app.state.document import Document
 from nearsurf_app.views.traveltimes import TraveltimeView
@@ -20,7 +20,7 @@ _MOST_SHOTS = 150  # whose crossovers are dotted in
 class Handle:
     """A crossover on the plot."""
 
-    pin: Pin
+    pin: ManualCrossover
     x: float
     time_ms: float
     in_spread: bool
@@ -41,7 +41,7 @@ class CrossoverView(TraveltimeView):
         return sets.used if sets else None
 
     @property
-    def pins(self) -> tuple[Pin, ...]:
+    def pins(self) -> tuple[ManualCrossover, ...]:
         model = self.document.active(Kind.MODEL)
         return pins_of(model) if model else ()
 
@@ -69,7 +69,7 @@ class CrossoverView(TraveltimeView):
         self.handles = handles
         self.handle_marks.setData(*_points(handles))
 
-    def handle(self, pin: Pin, shot: int) -> Handle:
+    def handle(self, pin: ManualCrossover, shot: int) -> Handle:
         """On the shot's picked curve; a crossover beyond the spread waits at its end."""
         survey, time = self.document.survey, self.document.picks.time
         traces = survey.shots[shot][np.isfinite(time[survey.shots[shot]])]
@@ -79,7 +79,7 @@ class CrossoverView(TraveltimeView):
         x, at = (float(np.interp(pin.offset, offset, values[traces])) for values in (survey.receiver_x, time))
         return Handle(pin, x, 1e3 * at, in_spread=offset[0] <= pin.offset <= offset[-1])
 
-    def _shot_of(self, pin: Pin) -> int:
+    def _shot_of(self, pin: ManualCrossover) -> int:
         survey = self.document.survey
         return int(np.searchsorted(survey.shot_source, survey.sources.nearest(pin.source_x)))
 
@@ -90,7 +90,9 @@ class CrossoverView(TraveltimeView):
         source_x = float(survey.sources.x[survey.shot_source[shot]])
         source, offsets = crossovers.source_nearest(source_x), survey.offset[survey.shots[shot]]
         return [
-            self.handle(Pin(source_x, k + 1, sign * float(crossovers.offset[k, side, source])), shot)
+            self.handle(
+                ManualCrossover(source_x, k + 1, sign * float(crossovers.offset[k, side, source])), shot
+            )
             for k in range(crossovers.layers)
             for side, sign in enumerate((-1, 1))
             if (sign * offsets > 0).any()

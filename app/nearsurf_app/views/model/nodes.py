@@ -8,8 +8,8 @@ import pyqtgraph as pg
 
 from nearsurf.core.arrays import Floats
 from nearsurf.models.layered import LayeredModel
-from nearsurf.models.nodes import Row, nodes_of, rows_of
-from nearsurf.refraction.tomography.layout import laid_out
+from nearsurf.models.nodes import ModelRow, nodes_of, rows_of
+from nearsurf.refraction.tomography.node_layout import with_inversion_nodes
 from nearsurf_app.state.trial import TrialModel
 from nearsurf_app.views.line import LineView
 from nearsurf_app.widgets.canvas import REACH, Pointer
@@ -19,7 +19,7 @@ from nearsurf_app.widgets.theme import AMBER, ORANGE, PINK
 
 @dataclass(frozen=True)
 class Node:
-    row: Row
+    row: ModelRow
     index: int
 
 
@@ -43,7 +43,11 @@ class NodeMarks:
         model = self._trial.shown
         if not isinstance(model, LayeredModel):
             return None
-        return model if model.velocity_nodes else laid_out(model, self.view.document.survey, None, None)
+        return (
+            model
+            if model.velocity_nodes
+            else with_inversion_nodes(model, self.view.document.survey, None, None)
+        )
 
     def draw(self) -> None:
         model = self.model if self.visible else None
@@ -75,21 +79,21 @@ class NodeMarks:
         row = min(distances, key=lambda row: distances[row].min(), default=None)
         return Node(row, int(distances[row].argmin())) if row and distances[row].min() <= REACH / 2 else None
 
-    def row_at(self, model: LayeredModel, pointer: Pointer) -> Row | None:
+    def row_at(self, model: LayeredModel, pointer: Pointer) -> ModelRow | None:
         x = np.array([pointer.x])
         distances = {row: pointer.pixels_to(x, self._heights(model, row, x))[0] for row in self._rows(model)}
         return min(
             (row for row in distances if distances[row] <= REACH / 2), key=distances.__getitem__, default=None
         )
 
-    def _rows(self, model: LayeredModel) -> list[Row]:
+    def _rows(self, model: LayeredModel) -> list[ModelRow]:
         return [row for row in rows_of(model) if row.kind == self._kind]
 
-    def _heights(self, model: LayeredModel, row: Row, x: Floats) -> Floats:
+    def _heights(self, model: LayeredModel, row: ModelRow, x: Floats) -> Floats:
         rows = model.surface_z - model.depth if self._kind == "depth" else model.velocity
         return np.interp(x, model.x, rows[row.index])
 
-    def _columns(self, model: LayeredModel, row: Row) -> Floats:
+    def _columns(self, model: LayeredModel, row: ModelRow) -> Floats:
         nodes, deviations = nodes_of(model, row), getattr(model, f"{self._kind}_sd")
         spread = 0 * nodes.x if deviations is None else np.interp(nodes.x, model.x, deviations[row.index])
         return np.array([nodes.x, self._heights(model, row, nodes.x), nodes.locked, spread])

@@ -6,7 +6,7 @@ import numpy as np
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.statics.moveout import TimeAxis, moved_out
+from nearsurf.statics.nmo import TimeAxis, nmo_correct
 from nearsurf.statics.semblance import Semblance, semblance_at
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf_app.state.statics.bench import Setup
@@ -43,6 +43,6 @@ def analyse(setup: Setup, x: float, monitor: Monitor) -> Analysis:
     if field.functions:
         axis, count = TimeAxis.covering(data), len(panel.traces)
         start = 1e3 * (axis.start - data.datum_shift[panel.traces])
-        samples = moved_out(data, panel.traces, field, axis).samples
+        samples = nmo_correct(data, panel.traces, field, axis).samples
         traces = Panel(samples, np.arange(count) + 1.0, start, 1e3 * axis.interval)
     return Analysis(panel, field, traces, data.period, monitor.warnings)

@@ -12,7 +12,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Kind
 from nearsurf.steps.waveform.invert_settings import WaveformSettings
 from nearsurf.survey.gather import ReadGather
-from nearsurf.waveform.comparison import ShotComparison
+from nearsurf.waveform.fwi.comparison import ShotComparison
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.waveform.shot_question import ShotQuestion

@@ -5,8 +5,8 @@ import pyqtgraph as pg
 
 from nearsurf.core.arrays import Floats
 from nearsurf.project.entries import Kind
-from nearsurf.waveform.image_gathers import ImageGathers
-from nearsurf.waveform.migration import Migration
+from nearsurf.waveform.rtm.image_gathers import ImageGathers
+from nearsurf.waveform.rtm.migration import Migration
 from nearsurf_app.state.document import Document
 from nearsurf_app.views.line import DISTANCE, LineView
 from nearsurf_app.widgets.canvas import Pointer

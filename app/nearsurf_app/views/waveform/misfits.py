@@ -3,7 +3,7 @@
 import numpy as np
 
 from nearsurf.core.arrays import Floats
-from nearsurf.waveform.inversion import Iteration
+from nearsurf.waveform.fwi.inversion import FwiIteration
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.waveform.shown_run import ShownRun
 from nearsurf_app.views.plot import PlotView
@@ -30,7 +30,7 @@ class MisfitView(PlotView):
         self._line, self.points = curve(self.canvas, self.colour, 1.5), Dots(self.canvas, self.colour, 4)
         shown.changed.connect(self.invalidate)
 
-    def value(self, iteration: Iteration) -> float:
+    def value(self, iteration: FwiIteration) -> float:
         return np.nan if iteration.waveform_misfit is None else 100 * iteration.waveform_misfit
 
     def draw(self) -> None:
@@ -52,7 +52,7 @@ class MisfitView(PlotView):
         return f"Stage {item.stage + 1} ({band})   Iteration {item.number}   {values[index]:.3g} {self.unit}"
 
     @property
-    def _history(self) -> tuple[Iteration, ...]:
+    def _history(self) -> tuple[FwiIteration, ...]:
         run = self._shown.run
         return run.inversion.history if run else ()
 
@@ -67,5 +67,5 @@ class RrsdMisfitView(MisfitView):
     label, unit, colour = "RMS", "ms", GREEN
     nothing = "Measure RRSD and fit them to see their misfit."
 
-    def value(self, iteration: Iteration) -> float:
+    def value(self, iteration: FwiIteration) -> float:
         return np.nan if iteration.rrsd_rms is None else 1e3 * iteration.rrsd_rms

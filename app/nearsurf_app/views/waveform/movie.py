@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QSlider
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.steps.waveform.simulate import ShootingSettings, shooting_for
-from nearsurf.waveform.modelling import Movie, movie
+from nearsurf.waveform.modelling.forward import Movie, movie
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.waveform.shown_run import ShownRun

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nearsurf.waveform.rrsd import Reflection
+from nearsurf.waveform.rrsd.measurement import Reflection
 from nearsurf_app.state.document import Document
 from nearsurf_app.views.gather.view import GatherView
 from nearsurf_app.widgets.plot_items import NOTHING, curve

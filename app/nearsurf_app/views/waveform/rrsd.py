@@ -8,8 +8,8 @@ from nearsurf.core.arrays import Floats
 from nearsurf.models.convert import Model
 from nearsurf.project.entries import Kind
 from nearsurf.survey.survey import Survey
-from nearsurf.waveform.rrsd import Rrsd
-from nearsurf.waveform.rrsd_goal import model_rrsd
+from nearsurf.waveform.rrsd.measurement import Rrsd
+from nearsurf.waveform.rrsd.objective import model_rrsd
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.waveform.shown_run import NO_MODEL, ShownRun

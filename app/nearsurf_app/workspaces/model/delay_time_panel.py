@@ -5,7 +5,7 @@ from typing import Any
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Kind
-from nearsurf.refraction.delay_time.crossovers import Pin
+from nearsurf.refraction.delay_time.crossovers import ManualCrossover
 from nearsurf.steps.modelling.delay_time import STEP, pins_of, repin
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.jobs import Job
@@ -33,22 +33,24 @@ class DelayTimePanel(StepPanel):
         layers = self.form.fields["layers"].value()
         return {"crossovers": [pin for pin in self._pins() if layers is None or pin.refractor <= layers]}
 
-    def set_pin(self, pin: Pin, fixed: bool) -> None:
-        def place(other: Pin) -> tuple[float, int, int]:
+    def set_pin(self, pin: ManualCrossover, fixed: bool) -> None:
+        def place(other: ManualCrossover) -> tuple[float, int, int]:
             return other.source_x, other.refractor, other.side
 
         title = f"Crossover {pin.refractor} {('left', 'right')[pin.side]} of the shot at {pin.source_x:g} m"
         added = [pin] if fixed else []
         self._change_pins(title, lambda pins: [each for each in pins if place(each) != place(pin)] + added)
 
-    def _pins(self) -> tuple[Pin, ...]:
+    def _pins(self) -> tuple[ManualCrossover, ...]:
         model = self.document.active(Kind.MODEL)
         return pins_of(model) if model else ()
 
     def _offer_to_free(self) -> None:
         self.free.setEnabled(bool(self._pins()))
 
-    def _change_pins(self, title: str, change: Callable[[tuple[Pin, ...]], list[Pin]]) -> None:
+    def _change_pins(
+        self, title: str, change: Callable[[tuple[ManualCrossover, ...]], list[ManualCrossover]]
+    ) -> None:
         project, active = self.document.project, self.document.active(Kind.MODEL)
         interpolate = self.form.fields["interpolate_crossovers"].value()
 

@@ -8,7 +8,7 @@ from nearsurf.core.errors import InputError
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.steps.settings import validated
 from nearsurf.steps.waveform import migrate, rrsd, simulate
-from nearsurf.waveform.rrsd import Reflection, Rrsd
+from nearsurf.waveform.rrsd.measurement import Reflection, Rrsd
 from nearsurf_app.state.document import Document
 from nearsurf_app.widgets.fields import PathField, TextField
 from nearsurf_app.widgets.text import plain_label

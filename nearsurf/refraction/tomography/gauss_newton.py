@@ -1,0 +1,156 @@
+"""The Gauss-Newton loop that the inversions share, and what it leaves behind."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from nearsurf.core.arrays import Floats
+from nearsurf.core.monitor import Monitor
+from nearsurf.core.robust import rms
+from nearsurf.models.grid import GridModel
+from nearsurf.models.layered import LayeredModel
+from nearsurf.refraction.tomography.observations import Misfit
+
+_Model = TypeVar("_Model", LayeredModel, GridModel)
+_Made_co = TypeVar("_Made_co", covariant=True)
+
+_STEP_LENGTHS = (1.0, 0.4, 0.15)
+_BOLDER, _WARIER = 0.8, 2.0  # factors on the damping after a whole step, and after a shortened one
+_POOR_FIT = 2.0  # chi-squared
+
+
+@dataclass(frozen=True, eq=False)
+class TomographyIteration(Generic[_Model]):
+    """What `Monitor.preview` is offered. Number 0 is the start."""
+
+    number: int
+    model: _Model
+    rms: float
+    """Of all the residuals, in seconds, on the inversion's own mesh."""
+    chi_squared: float
+    """Normalised, so that 1 fits the pick error; outliers aside."""
+    outliers: int
+    derived: dict[str, float]
+    """The value that each option had come to, by the option's name."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tomography(Generic[_Model]):
+    iterations: tuple[TomographyIteration[_Model], ...]
+    """Each is better than the one before: a step that is not is never taken."""
+
+    @property
+    def last(self) -> TomographyIteration[_Model]:
+        return self.iterations[-1]
+
+    @property
+    def model(self) -> _Model:
+        return self.last.model
+
+
+@dataclass(frozen=True, eq=False)
+class Linearisation:
+    """Parameters, with the misfit there and the times' derivatives."""
+
+    values: Floats
+    misfit: Misfit
+    jacobian: csr_array
+
+
+@dataclass(frozen=True, eq=False)
+class Update:
+    step: Floats
+    penalty: Callable[[Floats], float]
+    """What the smoothing and the constraints add to the loss, for any parameters."""
+    settled: bool
+    """Whether the smoothing has stopped changing."""
+
+
+class GaussNewtonProblem(Protocol[_Made_co]):
+    tolerance: float
+    """The fraction of the objective that an iteration must gain to be worth another."""
+
+    def evaluate(self, values: Floats) -> Linearisation: ...
+
+    def propose(self, state: Linearisation, caution: float) -> Update:
+        """`caution` scales the damping of the step: it grows while steps overshoot, and shrinks otherwise."""
+
+    def model(self, state: Linearisation) -> _Made_co: ...
+
+    def derived(self) -> dict[str, float]:
+        """The value that each option has come to."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Advance:
+    state: Linearisation
+    length: float
+    """Of the step, as a fraction of the proposed one."""
+    gain: float
+    """As a fraction of the objective."""
+
+
+def gauss_newton(
+    problem: GaussNewtonProblem[_Model], start: Floats, most: int, monitor: Monitor
+) -> Tomography[_Model]:
+    """At most `most` iterations from the starting parameters. A shorter run is the beginning of a longer one."""
+    state, history = problem.evaluate(start), list[TomographyIteration[_Model]]()
+    finished, caution = False, 1.0
+    while True:
+        history.append(_iteration(len(history), problem, state))
+        monitor.preview(history[-1])
+        monitor.progress("Inverting", len(history) - 1, most)
+        if finished or len(history) > most:
+            break
+        proposal = problem.propose(state, caution)
+        advance = _step_along(problem, state, proposal)
+        if advance is None:
+            _warn_if_stuck(history[-1], monitor)
+            break
+        caution *= _BOLDER if advance.length == 1 else _WARIER / advance.length
+        state, finished = advance.state, proposal.settled and advance.gain < problem.tolerance
+    return Tomography(tuple(history))
+
+
+def warn_if_poor(last: TomographyIteration[_Model], mend: str, monitor: Monitor) -> None:
+    if last.chi_squared > _POOR_FIT:
+        error = last.derived["pick_error"]
+        monitor.warn(
+            f"The model cannot fit the picks to {1e3 * error:.2g} ms: chi-squared is {last.chi_squared:.1f}. "
+            f"Look for wrong picks and shot times, raise the pick error, or {mend}."
+        )
+
+
+def _iteration(
+    number: int, problem: GaussNewtonProblem[_Model], state: Linearisation
+) -> TomographyIteration[_Model]:
+    misfit = state.misfit
+    derived = {"pick_error": float(np.median(misfit.error))} | problem.derived()
+    outliers = int(misfit.outliers.sum())
+    return TomographyIteration(
+        number, problem.model(state), rms(misfit.residual), misfit.chi_squared, outliers, derived
+    )
+
+
+def _step_along(
+    problem: GaussNewtonProblem[_Model], state: Linearisation, proposal: Update
+) -> _Advance | None:
+    """The first of ever shorter steps that lowers the objective."""
+    before = state.misfit.loss(state.misfit) + proposal.penalty(state.values)
+    for length in _STEP_LENGTHS:
+        trial = problem.evaluate(state.values + length * proposal.step)
+        after = state.misfit.loss(trial.misfit) + proposal.penalty(trial.values)
+        if after < before:
+            return _Advance(trial, length, 1 - after / before)
+    return None
+
+
+def _warn_if_stuck(last: TomographyIteration[_Model], monitor: Monitor) -> None:
+    if last.number < 2 and last.chi_squared > _POOR_FIT:
+        monitor.warn(
+            f"The inversion diverged after iteration {last.number}, whose model was kept. "
+            "Try a start that is closer to the picks."
+        )

@@ -1,0 +1,114 @@
+"""The unknowns of grid tomography: log slowness at nodes that hang from the surface."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from nearsurf.core.arrays import Floats
+from nearsurf.core.errors import InputError
+from nearsurf.models.grid import GridModel
+from nearsurf.models.interpolation import bracket
+from nearsurf.models.layered import LayeredModel
+from nearsurf.refraction.traveltime.mesh import Mesh
+from nearsurf.refraction.traveltime.meshing import graded_depths
+from nearsurf.refraction.traveltime.paths import Paths
+
+_TOP_ROW = 0.5  # of a cell's width
+_ROW_GROWTH = 0.1  # of the depth
+_LEVELS_IN_TOP_ROW = 3
+_MOST_COLUMNS = 20_000
+_MOST_GRID_NODES = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class InversionGrid:
+    """Values are flat, column after column."""
+
+    x: Floats
+    surface_z: Floats
+    depth: Floats
+    bounds: tuple[float, float]
+    """The least and the greatest velocity."""
+    ceiling: Floats | float = np.inf
+    """A further limit on the velocity, by column and row."""
+    wanted_depth: float = 0.0
+    """The last row is the first to reach it."""
+
+    @classmethod
+    def under(cls, paths: Paths, cell_size: float, depth: float, bounds: tuple[float, float]) -> Self:
+        """Columns fall on the receivers where those are evenly spaced."""
+        start, end = paths.span
+        if not (cell_size > (end - start) / _MOST_COLUMNS and depth > 0):
+            raise InputError(
+                f"Cells of {cell_size:g} m down to {depth:g} m make no usable grid for {end - start:g} m of line.",
+                f"Give a positive depth, and cells of more than {(end - start) / _MOST_COLUMNS:.2g} m.",
+            )
+        anchor = float(np.sort(paths.receiver_x)[len(paths) // 2])
+        first, last = np.floor((start - anchor) / cell_size), np.ceil((end - anchor) / cell_size)
+        x = anchor + cell_size * np.arange(first, max(last, first + 1) + 1)
+        rows = graded_depths(_TOP_ROW * cell_size, _ROW_GROWTH, depth)
+        return cls(x, np.interp(x, *paths.surface), rows, bounds, wanted_depth=depth)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.x), len(self.depth)
+
+    @property
+    def cell_size(self) -> float:
+        return float(self.x[1] - self.x[0])
+
+    @property
+    def areas(self) -> Floats:
+        """The square metres of section that a node of each row stands for."""
+        return self.cell_size * np.convolve(np.diff(self.depth), [0.5, 0.5])
+
+    def sample(self, model: GridModel) -> Floats:
+        depth = np.broadcast_to(self.depth[:, None], self.shape[::-1])
+        return self._values(model.at(self.x).velocity_below(depth))
+
+    def average(self, model: LayeredModel) -> Floats:
+        """Each node takes the mean slowness of the depths that it stands for, which keeps vertical times.
+
+        Sampled at points, a dipping interface would become a staircase. Rays cut the corners of its steps in
+        less time than the ground allows, so the inversion would report a better fit than its model has.
+        """
+        edges = np.concatenate([[0], (self.depth[1:] + self.depth[:-1]) / 2, self.depth[-1:]])
+        model = model.at(self.x)
+        times = np.diff([model.vertical_time(edge) for edge in edges], axis=0)
+        return self._values(np.diff(edges)[:, None] / times)
+
+    def mesh(self, values: Floats) -> tuple[Mesh, csr_array]:
+        """The mesh, and the derivatives of its nodes' slownesses and elevations by the values."""
+        slowness, index = self._slowness(values), np.arange(len(values))
+        chain = csr_array((slowness.ravel(), (2 * index, index)), (2 * len(index), len(index)))
+        return Mesh(self.x, self.surface_z[:, None] - self.depth, slowness), chain
+
+    def grid(self, values: Floats, time_spent: Floats) -> GridModel:
+        """The values on level rows, close enough together to keep the steep gradient under the surface.
+
+        `time_spent` is the sum of the rays' times at each node, from which the coverage follows.
+        """
+        top, floor = self.surface_z.max(), self.surface_z.min() - self.depth[-1]
+        step = max(self.depth[1] / _LEVELS_IN_TOP_ROW, (top - floor) * len(self.x) / _MOST_GRID_NODES)
+        z = top - step * np.arange(np.ceil((top - floor) / step) + 1)
+        below, slowness = self.surface_z - z[:, None], self._slowness(values)
+        # The node just above the surface continues the gradient, so that the surface itself comes out right.
+        rise = (slowness[:, 0] - slowness[:, 1]) / self.depth[1] * (-below).clip(0, step)
+        velocity = 1 / np.maximum(self._hang(slowness, below) + rise, 1 / self.bounds[1])
+        coverage = self._hang(time_spent.reshape(self.shape) / slowness / self.areas, below)
+        coverage *= (below >= 0) & (below <= self.depth[-1])
+        return GridModel(self.x, z, velocity.astype(np.float32), self.surface_z, coverage.astype(np.float32))
+
+    def _values(self, velocity: Floats) -> Floats:
+        return -np.log(velocity.clip(*self.bounds), dtype=float).T.ravel()
+
+    def _slowness(self, values: Floats) -> Floats:
+        greatest = np.clip(self.ceiling, *self.bounds)
+        return np.exp(values.reshape(self.shape).clip(-np.log(greatest), -np.log(self.bounds[0])))
+
+    def _hang(self, table: Floats, below: Floats) -> Floats:
+        above, under, weight = bracket(below, self.depth)
+        column = np.arange(len(table))
+        return (1 - weight) * table[column, above] + weight * table[column, under]

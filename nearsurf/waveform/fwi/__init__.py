@@ -1,0 +1,1 @@
+"""Early-arrival full-waveform inversion (FWI) for slowness."""

@@ -1,0 +1,62 @@
+"""Recorded and modelled early arrivals side by side, as the inversion sees them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats, Samples
+from nearsurf.core.monitor import Monitor
+from nearsurf.models.convert import Model
+from nearsurf.survey.gather import Gather
+from nearsurf.waveform.fwi.objective import WaveformObjective
+from nearsurf.waveform.fwi.options import FwiData, InversionOptions
+from nearsurf.waveform.fwi.problem import FwiProblem
+from nearsurf.waveform.modelling.executors import LOCAL, Resources
+from nearsurf.waveform.preprocessing.sampling import Band, resample
+
+_FINER = 3  # the inversion's own samples are too coarse to draw
+
+
+@dataclass(frozen=True, eq=False)
+class ShotComparison:
+    """Filtered to the band and windowed, with each observed trace at unit energy."""
+
+    observed: Gather
+    modelled: Gather
+    residual: Gather
+    """Modelled minus observed."""
+    window_start: Floats
+    window_end: Floats
+    band: Band
+    misfit: float
+
+
+def compare_shot(
+    evidence: FwiData, options: InversionOptions, model: Model, shot: int, monitor: Monitor
+) -> ShotComparison:
+    """In the last band of the options. Traces outside their offsets are left out."""
+    problem = FwiProblem(evidence, replace(options, shots=(shot,)), monitor, LOCAL)
+    band, traces = problem.options.bands[-1], problem.shots[0]
+    goal = WaveformObjective(problem, band)
+    fit, match = goal.fits[0], goal.matches(problem.slowness_of(model))[0]
+
+    def gather(samples: Samples | Floats) -> Gather:
+        finer = np.ascontiguousarray(resample(samples, 0, 1 / _FINER, _FINER * samples.shape[1]))
+        return Gather(traces, finer, fit.clock.interval / _FINER, np.full(len(traces), fit.clock.begin))
+
+    observed = fit.observed * fit.window
+    gathers = gather(observed), gather(observed + match.residual), gather(match.residual)
+    return ShotComparison(*gathers, *problem.window(traces, band), band, goal.misfit([match]))
+
+
+def waveform_misfit(
+    evidence: FwiData,
+    options: InversionOptions,
+    model: Model,
+    monitor: Monitor,
+    resources: Resources = LOCAL,
+) -> float:
+    """In the last band, over the shots of the options: those left out of an inversion make a test of it."""
+    problem = FwiProblem(evidence, options, monitor, resources)
+    goal = WaveformObjective(problem, problem.options.bands[-1])
+    return goal.misfit(goal.matches(problem.slowness_of(model)))

@@ -1,0 +1,1 @@
+"""Traces and wavelets on the band and time axis of a simulation."""

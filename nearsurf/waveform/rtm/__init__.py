@@ -1,0 +1,1 @@
+"""Reverse-time migration (RTM) of one reflection, as QC of a near-surface model."""

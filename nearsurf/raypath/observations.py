@@ -9,10 +9,14 @@ from scipy.ndimage import median_filter
 from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.raypath.layers.plane_waves import (
+    MAX_CRITICAL_FRACTION,
+    LayerColumns,
+    PlaneWaves,
+    format_slowness,
+)
+from nearsurf.raypath.layers.references import KnownColumns, stations_at
 from nearsurf.raypath.picks import DelayPicks
-from nearsurf.raypath.references import KnownColumns, stations_at
-from nearsurf.raypath.settings import USABLE_SHARE, spell_slowness
-from nearsurf.raypath.slowness import Columns, PlaneWaves
 from nearsurf.survey.stations import Stations
 
 _NOISE_FLOOR = 0.002  # of the layer time: plane layers are no more exact than this
@@ -87,7 +91,7 @@ class Observations:
     def noise_floor(self) -> float:
         return _NOISE_FLOOR * self.layer_time
 
-    def residuals(self, columns: Columns) -> Floats:
+    def residuals(self, columns: LayerColumns) -> Floats:
         """Picked less modelled Δτ, for layers under every receiver; zero where there is no pick."""
         static = PlaneWaves.through(columns, self.p).static(self.datum)
         return np.where(self.weight > 0, self.dtau - static[self.reference] + static[self.station], 0)
@@ -132,15 +136,15 @@ def calibrate(observed: Observations) -> Calibration:
 
 
 def _below_critical(wanted: Bools, p: Floats, critical: float, monitor: Monitor) -> Bools:
-    beyond = wanted & (np.abs(p) > USABLE_SHARE * critical)
+    beyond = wanted & (np.abs(p) > MAX_CRITICAL_FRACTION * critical)
     if (beyond == wanted).all():
         raise InputError(
-            f"No Δτ pick lies in the chosen range of p and below the critical value, {spell_slowness(critical)}.",
+            f"No Δτ pick lies in the chosen range of p and below the critical value, {format_slowness(critical)}.",
             "Widen the range, and check the units of the picks' p and of the references' velocities.",
         )
     if beyond.any():
         monitor.warn(
-            f"{beyond.sum()} picks at or near the critical p, {spell_slowness(critical)}, are left out."
+            f"{beyond.sum()} picks at or near the critical p, {format_slowness(critical)}, are left out."
         )
     return wanted & ~beyond
 

@@ -8,11 +8,11 @@ import numpy as np
 from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.models.layered import LayeredModel
 
-Cause = Literal["noise", "reference", "start"]
+Perturbation = Literal["noise", "reference", "start"]
 
 
 @dataclass(frozen=True)
-class Variation:
+class LateralVariation:
     """How the layers vary along the line. Changes are standard deviations, as shares of the thickness."""
 
     thickness_change: float
@@ -40,15 +40,15 @@ class DelayInversion:
     """The scatter of the usual pick."""
     rms_history: Floats
     """Of the residuals, at the start and after each iteration."""
-    variation: Variation | None
+    variation: LateralVariation | None
     """As the joint method used it, whether given or chosen."""
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class SensitivityTrial:
     """One disturbed inversion. Changes are RMS along the line, from the undisturbed result, by layer."""
 
-    cause: Cause
+    cause: Perturbation
     level: float
     """Seconds of added noise, or the share by which the layers' depths, velocities and dips were wrong."""
     model: LayeredModel
@@ -63,7 +63,7 @@ class Trial:
 class Sensitivity:
     """The trials, as they are kept with the model that they test."""
 
-    trials: tuple[Trial, ...]
+    trials: tuple[SensitivityTrial, ...]
 
 
 @dataclass(frozen=True, eq=False)

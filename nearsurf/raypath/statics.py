@@ -9,12 +9,12 @@ from nearsurf.core.arrays import Floats, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
+from nearsurf.raypath.layers.plane_waves import LayerColumns, PlaneWaves, other_component
+from nearsurf.raypath.layers.references import KnownColumns
+from nearsurf.raypath.measurement.gather import MIN_OFFSETS
 from nearsurf.raypath.observations import Observations, calibrate
 from nearsurf.raypath.picks import DelayPicks, fill_rows
-from nearsurf.raypath.references import KnownColumns
 from nearsurf.raypath.results import RaypathStatics
-from nearsurf.raypath.slowness import Columns, PlaneWaves, other_component
-from nearsurf.raypath.spreads import FEWEST_OFFSETS
 from nearsurf.signal.shift import shift_traces
 from nearsurf.signal.taup import TauPPair, trace_spacing
 from nearsurf.survey.gather import Gather
@@ -35,7 +35,7 @@ class Datum:
 def model_statics(model: LayeredModel, receivers: Stations, p_max: float, datum: Datum) -> RaypathStatics:
     """C(p) of an S-wave model, for p from -`p_max` to `p_max`."""
     p = _regular(p_max)
-    columns = replace(Columns.under(model, receivers.x), surface_z=receivers.z)
+    columns = replace(LayerColumns.under(model, receivers.x), surface_z=receivers.z)
     waves = PlaneWaves.through(columns, p)
     return _panels(receivers, waves, np.where(waves.exists, waves.weathering, np.nan), datum)
 
@@ -69,7 +69,7 @@ def apply_statics(gather: Gather, offset: Floats, statics: RaypathStatics, recei
     vertical = float(np.interp(0, statics.p, total))
     samples = gather.samples.copy()
     live = samples.any(1) & np.isfinite(samples).all(1)
-    if np.ptp(total) > 0 and len(np.unique(offset[live])) >= FEWEST_OFFSETS:
+    if np.ptp(total) > 0 and len(np.unique(offset[live])) >= MIN_OFFSETS:
         lateness = (gather.first_sample_time - gather.first_sample_time.min())[live]
         padding = int(np.ceil(lateness.max() / gather.interval))
         aligned = shift_traces(np.pad(samples[live], ((0, 0), (0, padding))), gather.interval, lateness)

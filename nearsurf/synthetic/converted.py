@@ -8,7 +8,7 @@ from scipy.interpolate import CubicSpline
 from nearsurf.core.arrays import Floats, Samples
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
-from nearsurf.raypath.components import IN_LINE
+from nearsurf.raypath.measurement.components import IN_LINE
 from nearsurf.survey.traces import TraceTable
 from nearsurf.synthetic.converted_rays import ConvertedEvent, Earth, trace_reflection
 

@@ -4,14 +4,14 @@ import numpy as np
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
-from nearsurf.raypath.annealing import AnnealingSettings, anneal
-from nearsurf.raypath.estimate import InversionSettings
-from nearsurf.raypath.inversion import invert_dtau
-from nearsurf.raypath.measure import measure_dtau
-from nearsurf.raypath.panels import Correlator
-from nearsurf.raypath.settings import DelaySettings
+from nearsurf.raypath.inversion.line import invert_dtau
+from nearsurf.raypath.inversion.settings import InversionSettings
+from nearsurf.raypath.measurement.correlator import Correlator
+from nearsurf.raypath.measurement.line import measure_dtau
+from nearsurf.raypath.measurement.settings import CorrelationSettings
+from nearsurf.raypath.one_station.annealing import AnnealingSettings, anneal
+from nearsurf.raypath.one_station.uphole import invert_uphole
 from nearsurf.raypath.statics import Datum, model_free_statics, model_statics
-from nearsurf.raypath.uphole import invert_uphole
 from tests.benchmarks.figures import Figure, shared
 from tests.raypath.lines import correlator_of, pick_errors, records
 from tests.raypath.scores import Errors, StoredLine, coherence
@@ -50,7 +50,7 @@ def _demonstration():
     found, true = (model_statics(each, receivers, P_MAX, DATUM) for each in (model, made.truth))
     yield Figure("Demonstration: RMS error of Δτ", 1e3 * rms(pick_errors(picks, made.truth)), "ms")
     yield from _errors("Demonstration", Errors.of(model, found, made.truth, true.total), NO_TARGETS)
-    raypath = model_statics(model, receivers, correlator.plan.p_max, DATUM)
+    raypath = model_statics(model, receivers, correlator.parameters.p_max, DATUM)
     clean = correlator_of(records(noise=0, ground_roll=0))
     for title, statics in {
         "surface-consistent": raypath.surface_consistent(),
@@ -69,7 +69,7 @@ def _stored_line(stored):
             model, model_statics(model, receivers, P_MAX, DATUM), stored.truth, stored.true_statics
         )
 
-    measured = measure_dtau(Correlator(stored.line, DelaySettings(), Monitor()), Monitor())
+    measured = measure_dtau(Correlator(stored.line, CorrelationSettings(), Monitor()), Monitor())
     yield from _errors("Given picks", errors(stored.picks, "joint"), FROM_PICKS)
     yield Figure("Traces: RMS error of Δτ", 1e3 * rms(pick_errors(measured, stored.truth)), "ms")
     yield from _errors("Traces", errors(measured, "joint"), FROM_TRACES)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.picking.faults import find_faults
+from nearsurf.picking.qc.field_errors import find_field_errors
 from tests.benchmarks.figures import Figure, shared
 from tests.benchmarks.timing import least_seconds
 from tests.picking.lines import LINES, load_line
@@ -50,7 +50,7 @@ def _trigger_miss(line):
     published = np.array([-PRE_TRIGGER - survey.traces.first_sample_time[shot[0]] for shot in survey.shots])
     uncorrected = line.with_headers(first_sample_time=np.full(len(survey), -PRE_TRIGGER))
     found = np.zeros(len(published))
-    for fault in find_faults(uncorrected.survey, pick(uncorrected), None, Monitor()).mistriggers:
-        found[fault.shot] = fault.error
+    for fault in find_field_errors(uncorrected.survey, pick(uncorrected), None, Monitor()).trigger_delays:
+        found[fault.shot] = fault.delay
     judged = (np.abs(published) > LARGE_TRIGGER_ERROR) | (found != 0)
     return 1e3 * np.abs(found - published)[judged].max()

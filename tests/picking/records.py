@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.picking.automatic import pick_first_breaks
+from nearsurf.picking.automatic.line import pick_first_breaks
 from nearsurf.picking.options import PickOptions
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.picks import Origin, Picks

@@ -3,7 +3,7 @@ import pytest
 
 from nearsurf.core.errors import CancelledError
 from nearsurf.core.monitor import Monitor
-from nearsurf.picking.automatic import pick_first_breaks
+from nearsurf.picking.automatic.line import pick_first_breaks
 from nearsurf.picking.options import Corridor, Phase, PickOptions
 from nearsurf.survey.picks import Origin, Picks
 from tests.picking import records as make

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.picking.faults import find_faults
-from nearsurf.picking.polarity import Pattern
+from nearsurf.picking.qc.field_errors import find_field_errors
+from nearsurf.picking.qc.polarity import PolarityPattern
 from nearsurf.survey.picks import Picks
 from tests.picking import records as make
 
@@ -12,7 +12,7 @@ ROLLING = make.shoot(sources=tuple(np.arange(0.5, 48, 4)), first_channel=-20)
 
 
 def faults(records):
-    return find_faults(records.survey, make.true_picks(records, scatter=3e-4), records.read, Monitor())
+    return find_field_errors(records.survey, make.true_picks(records, scatter=3e-4), records.read, Monitor())
 
 
 def count(found):
@@ -27,14 +27,14 @@ def test_a_sound_line_has_no_faults(records):
 
 
 def test_nor_has_a_line_without_picks():
-    assert not count(find_faults(FIXED.survey, Picks.none(len(FIXED.survey)), FIXED.read, Monitor()))
+    assert not count(find_field_errors(FIXED.survey, Picks.none(len(FIXED.survey)), FIXED.read, Monitor()))
 
 
 @pytest.mark.parametrize("records", [FIXED, ROLLING], ids=["by reciprocal times", "by the fit"])
 def test_mistriggers_are_positive_when_arrivals_appear_late(records):
     errors = {3: 0.02, 4: 0.07, 9: -0.012}
     found = faults(make.mistriggered(records, errors))
-    assert {fault.shot: fault.error for fault in found.mistriggers} == pytest.approx(errors, abs=0.002)
+    assert {fault.shot: fault.delay for fault in found.trigger_delays} == pytest.approx(errors, abs=0.002)
     assert count(found) == 3
 
 
@@ -61,14 +61,14 @@ def test_reversed_traces_are_grouped_by_what_they_share():
     by_receiver, by_channel, scattered = faults(
         make.turned_over(ROLLING, [*np.flatnonzero(planted | wired), stray])
     ).reversed_polarity
-    assert (by_receiver.pattern, by_receiver.label) == (Pattern.RECEIVER, 35)
+    assert (by_receiver.pattern, by_receiver.label) == (PolarityPattern.RECEIVER, 35)
     assert by_receiver.traces.tolist() == np.flatnonzero(planted).tolist()
-    assert (by_channel.pattern, by_channel.label) == (Pattern.CHANNEL, 8)
+    assert (by_channel.pattern, by_channel.label) == (PolarityPattern.CHANNEL, 8)
     assert by_channel.traces.tolist() == np.flatnonzero(wired & ~planted).tolist()
-    assert (scattered.pattern, scattered.traces.tolist()) == (Pattern.SCATTERED, [stray])
+    assert (scattered.pattern, scattered.traces.tolist()) == (PolarityPattern.SCATTERED, [stray])
 
 
 def test_reversed_neighbours_are_found_from_automatic_picks():
     records = make.turned_over(FIXED, np.isin(FIXED.survey.receiver, (20, 21, 22)))
-    found = find_faults(records.survey, make.pick(records), records.read, Monitor())
+    found = find_field_errors(records.survey, make.pick(records), records.read, Monitor())
     assert [fault.label for fault in found.reversed_polarity] == [20, 21, 22]

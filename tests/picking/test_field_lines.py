@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.picking.faults import Faults, find_faults
+from nearsurf.picking.qc.field_errors import FieldErrors, find_field_errors
 from tests.picking.lines import load_line
 from tests.picking.records import pick
 
@@ -16,14 +16,14 @@ def test_picks_agree_with_the_published_ones_and_show_no_faults(shared, name, me
     errors = np.nan_to_num(np.abs(picks.time - line.onset)[np.isfinite(line.onset)], nan=1)
     assert np.median(errors) < median
     assert np.mean(errors <= 0.003) >= share
-    assert find_faults(line.survey, picks, None, Monitor()) == Faults((), (), (), ())
+    assert find_field_errors(line.survey, picks, None, Monitor()) == FieldErrors((), (), (), ())
 
 
 def test_the_four_early_triggers_are_found(shared):
     line = load_line(shared, "fontaines-salees")
     line = line.with_headers(first_sample_time=np.full(len(line.survey), -0.2))
-    found = find_faults(line.survey, pick(line), None, Monitor()).mistriggers
-    assert {fault.shot: fault.error for fault in found} == pytest.approx(
+    found = find_field_errors(line.survey, pick(line), None, Monitor()).trigger_delays
+    assert {fault.shot: fault.delay for fault in found} == pytest.approx(
         {5: 0.07, 6: 0.0705, 7: 0.0615, 21: 0.068}, abs=0.002
     )
 
@@ -31,7 +31,7 @@ def test_the_four_early_triggers_are_found(shared):
 def test_station_numbers_taken_for_metres_are_mended(shared):
     line = load_line(shared, "fontaines-salees")
     wrong = line.with_headers(source_x=line.survey.shot.astype(float))
-    found = find_faults(wrong.survey, pick(wrong), None, Monitor()).misplaced_sources
+    found = find_field_errors(wrong.survey, pick(wrong), None, Monitor()).misplaced_sources
     assert len(found) >= 28
     assert [fault.x for fault in found] == pytest.approx(
         line.survey.sources.x[[fault.shot for fault in found]], abs=0.7

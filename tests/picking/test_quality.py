@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from nearsurf.picking import quality
+from nearsurf.picking.qc import quality
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from nearsurf.picking.interactive.snap import snap
 from nearsurf.picking.options import Phase
-from nearsurf.picking.snap import snap
 from tests.picking import records as make
 
 ROWS = np.arange(16, 48)

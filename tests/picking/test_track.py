@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from nearsurf.picking.interactive.track import track
 from nearsurf.picking.options import Phase
-from nearsurf.picking.track import track
 from tests.picking import records as make
 
 ALL = np.arange(48)

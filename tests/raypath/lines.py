@@ -7,10 +7,10 @@ import numpy as np
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
-from nearsurf.raypath.panels import ConvertedLine, Correlator
+from nearsurf.raypath.layers.plane_waves import modelled_dtau
+from nearsurf.raypath.measurement.correlator import ConvertedLine, Correlator
+from nearsurf.raypath.measurement.settings import CorrelationSettings
 from nearsurf.raypath.picks import DelayPicks
-from nearsurf.raypath.settings import DelaySettings
-from nearsurf.raypath.slowness import modelled_dtau
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.stations import Stations
 from nearsurf.survey.survey import Survey
@@ -32,7 +32,7 @@ def line_of(made):
 
 
 def correlator_of(made, **settings):
-    return Correlator(line_of(made), DelaySettings(**settings), Monitor())
+    return Correlator(line_of(made), CorrelationSettings(**settings), Monitor())
 
 
 def only(made, kept):

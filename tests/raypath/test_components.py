@@ -3,7 +3,7 @@ import pytest
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.raypath.components import RadialGathers
+from nearsurf.raypath.measurement.components import RadialGathers
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable

@@ -7,15 +7,14 @@ from scipy import sparse
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
-from nearsurf.raypath.banded import BandedSystem, lower_band
-from nearsurf.raypath.estimate import InversionSettings
-from nearsurf.raypath.inversion import invert_dtau
+from nearsurf.raypath.inversion.banded import BandedSystem, lower_band
+from nearsurf.raypath.inversion.line import invert_dtau
+from nearsurf.raypath.inversion.parameters import Prior, Section
+from nearsurf.raypath.inversion.sensitivity import sensitivity_tests
+from nearsurf.raypath.inversion.settings import InversionSettings
+from nearsurf.raypath.layers.plane_waves import LayerColumns, PlaneWaves
 from nearsurf.raypath.picks import DelayPicks
-from nearsurf.raypath.prior import Prior
-from nearsurf.raypath.results import Variation
-from nearsurf.raypath.section import Section
-from nearsurf.raypath.sensitivity import sensitivity_tests
-from nearsurf.raypath.slowness import Columns, PlaneWaves
+from nearsurf.raypath.results import LateralVariation
 from tests.raypath.lines import P, channel, picks_of, receivers_of, references_of
 
 METHODS = ["joint", "per-receiver"]
@@ -30,7 +29,7 @@ def invert(truth, picks, references=None, monitor=None, **settings):
 
 def static_errors(model, truth):
     found, wanted = (
-        PlaneWaves.through(Columns.under(each, truth.x), P).weathering for each in (model, truth)
+        PlaneWaves.through(LayerColumns.under(each, truth.x), P).weathering for each in (model, truth)
     )
     return found - wanted
 
@@ -194,7 +193,7 @@ def test_the_reference_matters_more_than_the_start_or_the_noise(method):
 
 def test_the_section_passes_a_taylor_test():
     truth, random = channel(15, layers=3), np.random.default_rng(0)
-    section = Section(truth.x, Columns.under(truth, truth.x), width=120)
+    section = Section(truth.x, LayerColumns.under(truth, truth.x), width=120)
     unknowns, step = random.normal(0, 0.3, section.shape), random.normal(0, 1e-6, section.shape)
     ahead, behind = (
         np.vstack([each.depth, each.slowness[:-1], each.dip]).T.ravel()
@@ -205,7 +204,7 @@ def test_the_section_passes_a_taylor_test():
 
 
 def test_the_prior_has_the_stated_deviation_and_length():
-    band = Prior(np.arange(200.0), 1, 0.03).band(Variation(0.4, 12.0, 0.02), 9)
+    band = Prior(np.arange(200.0), 1, 0.03).band(LateralVariation(0.4, 12.0, 0.02), 9)
     system = BandedSystem(band, np.zeros((600, 1)))
     covariance = system.solve(1.0 * (np.arange(600) == 300))
     assert covariance[300] == pytest.approx(0.4**2, rel=0.02)

@@ -7,9 +7,9 @@ import pytest
 from nearsurf.core.errors import CancelledError, InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
-from nearsurf.raypath.measure import measure_dtau
-from nearsurf.raypath.slowness import Columns, PlaneWaves, modelled_dtau
-from nearsurf.raypath.tracking import Curve, continuous_choice, track
+from nearsurf.raypath.layers.plane_waves import LayerColumns, PlaneWaves, modelled_dtau
+from nearsurf.raypath.measurement.line import measure_dtau
+from nearsurf.raypath.measurement.ridges import Curve, continuous_choice, track_ridge
 from tests.raypath.lines import correlator_of, only, pick_errors, records
 
 
@@ -78,8 +78,10 @@ def test_recording_delays_bursts_and_broken_traces_do_no_harm():
 def test_the_reversal_is_found_off_zero_over_dipping_layers():
     made = thinned()
     correlator, x = correlator_of(made), np.array([1200.0, 2280.0])
-    p = correlator.plan.p
-    vertical_arrival = p[np.abs(PlaneWaves.through(Columns.under(made.truth, x), p).horizontal[0]).argmin(1)]
+    p = correlator.parameters.p
+    vertical_arrival = p[
+        np.abs(PlaneWaves.through(LayerColumns.under(made.truth, x), p).horizontal[0]).argmin(1)
+    ]
     found = [correlator.panels(int(each // 120)).reversal for each in x]
     assert np.abs(vertical_arrival).min() > 1e-4
     assert [each.p for each in found] == pytest.approx(vertical_arrival, abs=5e-5)
@@ -89,8 +91,10 @@ def test_the_reversal_is_found_off_zero_over_dipping_layers():
 def test_records_of_one_polarity_are_left_as_they_are():
     made = thinned()
     signs = np.sign(made.traces.receiver_x - made.traces.source_x).astype(np.float32)
-    assert correlator_of(made).plan.reversed_polarity
-    assert not correlator_of(replace(made, samples=made.samples * signs[:, None])).plan.reversed_polarity
+    assert correlator_of(made).parameters.reversed_polarity
+    assert not correlator_of(
+        replace(made, samples=made.samples * signs[:, None])
+    ).parameters.reversed_polarity
 
 
 def test_dead_noisy_and_backward_receivers_are_gaps_or_turned_and_named():
@@ -135,9 +139,9 @@ def test_manual_picks_that_do_not_fit_the_new_range_are_reported():
 def test_tracking_from_a_seed_follows_the_modelled_curve():
     made = thinned()
     correlator = correlator_of(made)
-    wanted = modelled_dtau(made.truth, np.array([1800.0]), 360, correlator.plan.p)[0]
+    wanted = modelled_dtau(made.truth, np.array([1800.0]), 360, correlator.parameters.p)[0]
     seeds = np.where(np.arange(len(wanted)) == 15, wanted + 0.003, np.nan)
-    curve = track(correlator.panels(15), correlator.plan, seeds)
+    curve = track_ridge(correlator.panels(15), correlator.parameters, seeds)
     assert np.isfinite(curve.dtau).mean() > 0.5
     assert np.nanmax(np.abs(curve.dtau - wanted)) < 0.004
 

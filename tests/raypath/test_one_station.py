@@ -5,10 +5,9 @@ import pytest
 
 from nearsurf.core.errors import CancelledError, InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.raypath.annealing import AnnealingSettings, anneal, time_differences
-from nearsurf.raypath.depth_tie import tie_depths
-from nearsurf.raypath.references import KnownColumns
-from nearsurf.raypath.uphole import invert_uphole, uphole_times
+from nearsurf.raypath.layers.references import KnownColumns
+from nearsurf.raypath.one_station.annealing import AnnealingSettings, anneal, tie_depths, time_differences
+from nearsurf.raypath.one_station.uphole import invert_uphole, uphole_times
 from tests.raypath.lines import channel, receivers_of
 
 ANGLES = np.linspace(-20, 25, 46)

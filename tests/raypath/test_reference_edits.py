@@ -3,7 +3,7 @@ import pytest
 
 from nearsurf.core.errors import InputError
 from nearsurf.models.layered import LayeredModel
-from nearsurf.raypath import reference_edits as edits
+from nearsurf.raypath.layers import reference_edits as edits
 
 TWO = LayeredModel(
     np.array([0.0, 100]),
@@ -15,7 +15,7 @@ ONE_LAYER = LayeredModel(np.array([50.0]), np.zeros(1), np.array([[12.0]]), np.a
 
 
 def test_a_placed_reference_is_a_guess_until_its_values_are_entered():
-    three = edits.with_reference(TWO, edits.guessed(TWO, 50, 1))
+    three = edits.with_reference(TWO, edits.placeholder_reference(TWO, 50, 1))
     assert (three.x.tolist(), three.depth[:, 1].tolist()) == ([0, 50, 100], [15, 40])
     entered = edits.with_value(three, 1, "depth", 0, 10)
     assert entered.depth_sd[:, 1] == pytest.approx([0.03, 20])

@@ -6,7 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nearsurf.models.layered import LayeredModel
-from nearsurf.raypath.slowness import Columns, PlaneWaves, lateral_resolution, modelled_dtau, ray_path
+from nearsurf.raypath.layers.plane_waves import (
+    LayerColumns,
+    PlaneWaves,
+    lateral_resolution,
+    modelled_dtau,
+    ray_path,
+)
 from tests.raypath.lines import channel
 
 P = np.array([-3e-4, 0, 3e-4, 6e-4])
@@ -20,7 +26,7 @@ PAIR = LayeredModel(
 
 
 def test_statics_and_differences_match_the_check_values():
-    static = PlaneWaves.through(Columns.under(PAIR, PAIR.x), P).static(990)
+    static = PlaneWaves.through(LayerColumns.under(PAIR, PAIR.x), P).static(990)
     assert 1e3 * static[0] == pytest.approx([3.8564, 5.5556, 3.8564, -1.7146], abs=1e-4)
     assert 1e3 * static[1] == pytest.approx([-57.4117, -56.1682, -58.6764, -65.8031], abs=1e-4)
     dtau = modelled_dtau(PAIR, PAIR.x, 0, P)[1]
@@ -28,7 +34,7 @@ def test_statics_and_differences_match_the_check_values():
 
 
 def test_derivatives_match_the_check_values():
-    found = PlaneWaves.through(Columns.under(PAIR, PAIR.x), P).derivatives()[:, 1, 2]
+    found = PlaneWaves.through(LayerColumns.under(PAIR, PAIR.x), P).derivatives()[:, 1, 2]
     wanted = [-8.290911e-4, -4.371478e-4, -39.79121, -63.33206, 4.241467e-3, 6.196837e-3]
     assert found == pytest.approx(wanted, rel=1e-6)
 
@@ -42,7 +48,7 @@ def test_derivatives_match_central_differences_for_any_number_of_layers(layers, 
 
     def waves(values):
         depth, slowness, dip = np.split(values[:, None], 3)
-        return PlaneWaves.through(Columns(np.zeros(1), depth, np.vstack([slowness, [1e-3]]), dip), P[:3])
+        return PlaneWaves.through(LayerColumns(np.zeros(1), depth, np.vstack([slowness, [1e-3]]), dip), P[:3])
 
     step = 1e-6 * values * random.standard_normal(len(values))
     change = (waves(values + step).static(9) - waves(values - step).static(9))[0] / 2
@@ -55,7 +61,7 @@ def test_beyond_the_critical_p_there_is_no_ray():
 
 
 def test_lateral_resolution_matches_the_check_value():
-    columns = Columns(np.zeros(1), np.array([[100.0]]), 1 / np.array([[500.0], [900]]), np.zeros((1, 1)))
+    columns = LayerColumns(np.zeros(1), np.array([[100.0]]), 1 / np.array([[500.0], [900]]), np.zeros((1, 1)))
     assert lateral_resolution(columns, 1e-3) == pytest.approx([115.5], abs=0.05)
 
 
@@ -70,4 +76,4 @@ def test_a_ray_bends_on_the_interfaces_and_takes_the_time_of_the_static():
 
 def test_a_model_without_dips_has_those_of_its_interfaces():
     model = channel()
-    assert np.degrees(Columns.under(replace(model, dip=None), model.x).dip) == pytest.approx(model.dip)
+    assert np.degrees(LayerColumns.under(replace(model, dip=None), model.x).dip) == pytest.approx(model.dip)

@@ -4,7 +4,7 @@ import pytest
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
-from nearsurf.raypath.sources import SourceStatics
+from nearsurf.raypath.measurement.source_statics import SourceStatics
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable
 

@@ -1,11 +1,11 @@
 import numpy as np
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.raypath.estimate import InversionSettings
-from nearsurf.raypath.inversion import invert_dtau
-from nearsurf.raypath.measure import measure_dtau
-from nearsurf.raypath.panels import Correlator
-from nearsurf.raypath.settings import DelaySettings
+from nearsurf.raypath.inversion.line import invert_dtau
+from nearsurf.raypath.inversion.settings import InversionSettings
+from nearsurf.raypath.measurement.correlator import Correlator
+from nearsurf.raypath.measurement.line import measure_dtau
+from nearsurf.raypath.measurement.settings import CorrelationSettings
 from nearsurf.raypath.statics import Datum, model_statics
 from tests.raypath.lines import correlator_of, records
 from tests.raypath.scores import Errors, StoredLine, coherence
@@ -37,7 +37,7 @@ def test_the_demonstration_line_gives_its_model_and_gains_from_raypath_statics()
 def test_a_line_from_another_ray_tracer(shared):
     stored = StoredLine.read(shared / "synthetic" / "converted")
     line = stored.line
-    for picks in (stored.picks, measure_dtau(Correlator(line, DelaySettings(), Monitor()), Monitor())):
+    for picks in (stored.picks, measure_dtau(Correlator(line, CorrelationSettings(), Monitor()), Monitor())):
         errors = Errors.of(
             *solved(picks, line.survey.receivers, line.references), stored.truth, stored.true_statics
         )

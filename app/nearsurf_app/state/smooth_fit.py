@@ -6,7 +6,7 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
-from nearsurf.picking.consistent import fit_consistent
+from nearsurf.picking.surface_consistent import fit_consistent
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu
 
 from nearsurf.core.arrays import Ints
 from nearsurf.core.errors import InputError
-from nearsurf.picking.quality import doubtful
+from nearsurf.picking.qc.quality import doubtful
 from nearsurf.project.entries import Kind
 from nearsurf.steps.first_breaks.pick import STEP, PickSettings, repick
 from nearsurf.survey.picks import Origin

@@ -1,13 +1,19 @@
 """Stored types of converted waves."""
 
 from nearsurf.raypath.picks import DelayPicks
-from nearsurf.raypath.results import DelayInversion, RaypathStatics, Sensitivity, Trial, Variation
+from nearsurf.raypath.results import (
+    DelayInversion,
+    LateralVariation,
+    RaypathStatics,
+    Sensitivity,
+    SensitivityTrial,
+)
 
 TYPES: dict[str, type] = {
     "dtau-inversion": DelayInversion,
     "dtau-picks": DelayPicks,
     "dtau-sensitivity": Sensitivity,
-    "dtau-trial": Trial,
-    "dtau-variation": Variation,
+    "dtau-trial": SensitivityTrial,
+    "dtau-variation": LateralVariation,
     "raypath-statics": RaypathStatics,
 }

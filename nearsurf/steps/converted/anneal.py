@@ -17,8 +17,7 @@ from nearsurf.formats.tables.dtau import RayTimes, read_ray_times
 from nearsurf.formats.tables.layered_model import write_layered_model
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project.entries import Summary
-from nearsurf.raypath.annealing import Annealing, AnnealingSettings, anneal
-from nearsurf.raypath.depth_tie import tie_depths
+from nearsurf.raypath.one_station.annealing import AnnealingResult, AnnealingSettings, anneal, tie_depths
 from nearsurf.steps.settings import Flags, Place, Settings, Unit, spelled_with_colons
 from nearsurf.steps.step import Calculation
 
@@ -98,7 +97,7 @@ class AnnealedLine:
     x: Floats
     """Of the receivers: pair i joins i and i + 1."""
     times: tuple[RayTimes, ...]
-    pairs: tuple[Annealing, ...]
+    pairs: tuple[AnnealingResult, ...]
     model: LayeredModel | None
     """Where a depth was known."""
     file: Path | None
@@ -144,7 +143,7 @@ def anneal_summary(line: AnnealedLine) -> Summary:
     return summary
 
 
-def _figures(pair: Annealing, times: RayTimes) -> dict[str, float]:
+def _figures(pair: AnnealingResult, times: RayTimes) -> dict[str, float]:
     values = {"velocity_0": pair.velocity_0, "velocity_1": pair.velocity_1, "dip_1": pair.dip}
     deviations = {f"{name}_sd": sd for name, sd in zip(values, pair.sd.tolist(), strict=True)}
     rms_ms = 1e3 * rms(pair.modelled - times.time)

@@ -13,10 +13,10 @@ from nearsurf.project.contents import geometry_entry, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
-from nearsurf.raypath.measure import measure_dtau
-from nearsurf.raypath.panels import ConvertedLine, Correlator
+from nearsurf.raypath.measurement.correlator import ConvertedLine, Correlator
+from nearsurf.raypath.measurement.line import measure_dtau
+from nearsurf.raypath.measurement.settings import CorrelationSettings
 from nearsurf.raypath.picks import DelayPicks
-from nearsurf.raypath.settings import DelaySettings
 from nearsurf.steps.converted.inputs import (
     HEADER,
     NONE,
@@ -152,11 +152,11 @@ def converted_line(
     return ConvertedLine(load_survey(project), read, references, sources.statics, sources.model)
 
 
-def delay_settings(settings: DtauSettings) -> DelaySettings:
-    names = {field.name for field in fields(DelaySettings)}
+def delay_settings(settings: DtauSettings) -> CorrelationSettings:
+    names = {field.name for field in fields(CorrelationSettings)}
     reversed_polarity = settings.polarity == "reversed" if settings.polarity else None
     given = settings.model_dump(include=names, exclude_none=True)
-    return DelaySettings(**given, reversed_polarity=reversed_polarity)
+    return CorrelationSettings(**given, reversed_polarity=reversed_polarity)
 
 
 def settings_behind(picks: Entry | None) -> DtauSettings:
@@ -184,9 +184,9 @@ def source_statics_behind(project: Project, picks: Entry | None, monitor: Monito
 
 
 def derived_settings(correlator: Correlator) -> Summary:
-    plan = asdict(correlator.plan)
-    polarity = "reversed" if plan.pop("reversed_polarity") else "uniform"
-    return plan | {"polarity": polarity, "reference_x": correlator.reference_x}
+    parameters = asdict(correlator.parameters)
+    polarity = "reversed" if parameters.pop("reversed_polarity") else "uniform"
+    return parameters | {"polarity": polarity, "reference_x": correlator.reference_x}
 
 
 def picks_summary(picks: DelayPicks) -> Summary:

@@ -11,11 +11,11 @@ from nearsurf.models.layered import LayeredModel
 from nearsurf.project.contents import geometry_entry, load_survey
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.project.project import Project
-from nearsurf.raypath.estimate import InversionSettings
-from nearsurf.raypath.inversion import invert_dtau
+from nearsurf.raypath.inversion.line import invert_dtau
+from nearsurf.raypath.inversion.sensitivity import sensitivity_tests
+from nearsurf.raypath.inversion.settings import InversionSettings
 from nearsurf.raypath.picks import DelayPicks
-from nearsurf.raypath.results import DelayInversion, Sensitivity, Trial
-from nearsurf.raypath.sensitivity import sensitivity_tests
+from nearsurf.raypath.results import DelayInversion, Sensitivity, SensitivityTrial
 from nearsurf.steps.converted.inputs import DtauName, ReferencesName, Slowness, find_picks
 from nearsurf.steps.settings import Metres, NewName, Place, Settings
 from nearsurf.steps.step import Result, Step
@@ -146,7 +146,7 @@ def _summary(inversion: DelayInversion) -> Summary:
     }
 
 
-def _trial_summary(trial: Trial) -> Summary:
+def _trial_summary(trial: SensitivityTrial) -> Summary:
     return {
         "cause": trial.cause,
         "level": trial.level,

@@ -10,10 +10,10 @@ from nearsurf.models.layered import LayeredModel
 from nearsurf.project.contents import geometry_entry, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
-from nearsurf.raypath.panels import Correlator
+from nearsurf.raypath.layers.plane_waves import MAX_CRITICAL_FRACTION
+from nearsurf.raypath.measurement.correlator import Correlator
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.results import RaypathStatics
-from nearsurf.raypath.settings import USABLE_SHARE
 from nearsurf.raypath.statics import Datum, model_free_statics, model_statics
 from nearsurf.statics.by_trace import apply_statics
 from nearsurf.statics.raypath_reader import RaypathReader
@@ -93,14 +93,18 @@ def corrected_reader(
     radial, sources = correlator.radial_traces, correlator.source_statics
     if entry is None:
         return CorrectedReader(
-            lambda traces: apply_statics(correlator.mended(traces), sources), radial, sources * radial
+            lambda traces: apply_statics(correlator.polarity_corrected(traces), sources),
+            radial,
+            sources * radial,
         )
     statics = project.load(entry, RaypathStatics)
-    reader = RaypathReader(correlator.survey, correlator.mended, statics, sources, radial)
+    reader = RaypathReader(correlator.survey, correlator.polarity_corrected, statics, sources, radial)
     if not surface_consistent:
         return CorrectedReader(reader, radial, reader.included)
     return CorrectedReader(
-        lambda traces: apply_statics(correlator.mended(traces), reader.included), radial, reader.included
+        lambda traces: apply_statics(correlator.polarity_corrected(traces), reader.included),
+        radial,
+        reader.included,
     )
 
 
@@ -123,7 +127,7 @@ def _greatest_p(project: Project, model: Entry, dtau_name: str | None) -> float:
     picks = project.find(Kind.DTAU, dtau_name) if dtau_name else made_from(project, model, Kind.DTAU)
     if measured := project.part(picks or project.newest(Kind.DTAU), DelayPicks):
         return float(np.abs(measured.p).max())
-    return USABLE_SHARE / float(project.load(model, LayeredModel).velocity.max())
+    return MAX_CRITICAL_FRACTION / float(project.load(model, LayeredModel).velocity.max())
 
 
 def _summary(statics: RaypathStatics) -> Summary:

@@ -13,7 +13,7 @@ from nearsurf.formats.recognition import S_WAVE_NOTE
 from nearsurf.formats.tables.dtau import RayTimes, read_ray_times
 from nearsurf.formats.tables.layered_model import write_layered_model
 from nearsurf.project.entries import Summary
-from nearsurf.raypath.uphole import Uphole, invert_uphole
+from nearsurf.raypath.one_station.uphole import UpholeResult, invert_uphole
 from nearsurf.steps.settings import Flags, Metres, Place, Settings, Unit, Velocity
 from nearsurf.steps.step import Calculation
 
@@ -76,7 +76,7 @@ class UpholeSettings(Settings):
 @dataclass(frozen=True, eq=False)
 class UpholeFit:
     times: RayTimes
-    found: Uphole
+    found: UpholeResult
 
 
 def fit_uphole(settings: UpholeSettings, monitor: Monitor) -> UpholeFit:
@@ -104,7 +104,7 @@ def uphole(settings: UpholeSettings, monitor: Monitor) -> Summary:
     return summary | {"file": str(settings.out)}
 
 
-def uphole_summary(found: Uphole) -> Summary:
+def uphole_summary(found: UpholeResult) -> Summary:
     findings = [
         f"Dip {found.dip:.2f} ± {found.dip_sd:.2f}°",
         f"RMS misfit {1e3 * found.misfit_history[-1]:.3f} ms",

@@ -10,8 +10,8 @@ from nearsurf.formats.segy.writer import write_segy
 from nearsurf.formats.tables.layered_model import write_layered_model
 from nearsurf.formats.tables.writer import fixed, write_table
 from nearsurf.project.entries import Summary
-from nearsurf.raypath.annealing import time_differences
-from nearsurf.raypath.uphole import uphole_times
+from nearsurf.raypath.one_station.annealing import time_differences
+from nearsurf.raypath.one_station.uphole import uphole_times
 from nearsurf.steps.converted.dtau import DtauSettings, dtau
 from nearsurf.steps.converted.invert import InvertDtauSettings, invert
 from nearsurf.steps.importing.settings import ImportSettings

@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.picking.faults import Faults, find_faults
-from nearsurf.picking.polarity import Pattern
+from nearsurf.picking.qc.field_errors import FieldErrors, find_field_errors
+from nearsurf.picking.qc.polarity import PolarityPattern
 from nearsurf.project.contents import (
     geometry_entry,
     load_input_files,
@@ -65,9 +65,9 @@ def look_for_faults(project: Project, entry: Entry, monitor: Monitor) -> list[Fi
     survey, picks = load_survey(project), load_picks(project, entry)
     if load_input_files(project).records:
         with TraceReader(project) as read:
-            found = find_faults(survey, picks, read, monitor)
+            found = find_field_errors(survey, picks, read, monitor)
     else:
-        found = find_faults(survey, picks, None, monitor)
+        found = find_field_errors(survey, picks, None, monitor)
     return [*_shot_findings(survey, found), *_polarity_findings(survey, found)]
 
 
@@ -100,13 +100,13 @@ def set_corrections(
             )
 
 
-def _shot_findings(survey: Survey, found: Faults) -> Iterator[Finding]:
-    for trigger in found.mistriggers:
-        words = f"arrives {abs(1e3 * trigger.error):.1f} ms too {'late' if trigger.error > 0 else 'early'}"
+def _shot_findings(survey: Survey, found: FieldErrors) -> Iterator[Finding]:
+    for trigger in found.trigger_delays:
+        words = f"arrives {abs(1e3 * trigger.delay):.1f} ms too {'late' if trigger.delay > 0 else 'early'}"
         correction, figures = _about_shot(survey, trigger.shot, "trigger", words)
         yield Finding(
-            replace(correction, time_shift=-trigger.error),
-            figures | {"error_ms": round(1e3 * trigger.error, 2)},
+            replace(correction, time_shift=-trigger.delay),
+            figures | {"error_ms": round(1e3 * trigger.delay, 2)},
         )
     for source in found.misplaced_sources:
         correction, figures = _about_shot(survey, source.shot, "source", f"was fired at {source.x:.6g} m")
@@ -132,11 +132,11 @@ def _on_surface(survey: Survey, x: float) -> tuple[float, float, float]:
     return float(easting), float(northing), float(np.interp(x, survey.receivers.x, survey.receivers.z))
 
 
-def _polarity_findings(survey: Survey, found: Faults) -> Iterator[Finding]:
+def _polarity_findings(survey: Survey, found: FieldErrors) -> Iterator[Finding]:
     for fault in found.reversed_polarity:
-        if fault.pattern == Pattern.RECEIVER:
+        if fault.pattern == PolarityPattern.RECEIVER:
             words = f"The receiver at {survey.receiver_x[fault.traces[0]]:.6g} m has reversed polarity"
-        elif fault.pattern == Pattern.CHANNEL:
+        elif fault.pattern == PolarityPattern.CHANNEL:
             words = f"Channel {fault.label} has reversed polarity"
         else:
             words = f"Scattered traces have reversed polarity ({len(fault.traces)})"

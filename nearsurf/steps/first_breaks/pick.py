@@ -10,7 +10,7 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.profiles import round_to_digits
-from nearsurf.picking.automatic import pick_first_breaks
+from nearsurf.picking.automatic.line import pick_first_breaks
 from nearsurf.picking.options import Corridor, Phase, PickOptions
 from nearsurf.project.contents import geometry_entry, load_picks, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary

@@ -7,7 +7,7 @@ from nearsurf.formats.files import about
 from nearsurf.formats.tables.dtau import read_dtau
 from nearsurf.formats.tables.layered_model import read_layered_model
 from nearsurf.project.entries import Kind
-from nearsurf.raypath.references import KnownColumns, stations_at
+from nearsurf.raypath.layers.references import KnownColumns, stations_at
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.step import Result
 from nearsurf.survey.survey import Survey

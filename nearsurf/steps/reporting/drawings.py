@@ -12,7 +12,7 @@ from matplotlib.patches import Rectangle
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.profiles import nearest_index
 from nearsurf.core.robust import rms
-from nearsurf.picking.quality import reciprocal_errors
+from nearsurf.picking.qc.quality import reciprocal_errors
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.results import RaypathStatics
 from nearsurf.statics.quality import Window

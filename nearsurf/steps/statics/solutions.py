@@ -11,7 +11,7 @@ from nearsurf.formats.segy.origins import HeaderTimes, read_header_times, warn_i
 from nearsurf.project.contents import load_survey, record_paths, warn_if_outdated
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
-from nearsurf.raypath.components import CROSS_LINE, IN_LINE, RADIAL
+from nearsurf.raypath.measurement.components import CROSS_LINE, IN_LINE, RADIAL
 from nearsurf.statics.solution import Statics
 from nearsurf.statics.stack import StackKind
 from nearsurf.statics.velocity_field import VelocityField

@@ -14,7 +14,7 @@ from nearsurf.core.parallel import parallel_map
 from nearsurf.project.contents import geometry_entry, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
-from nearsurf.raypath.components import RadialGathers
+from nearsurf.raypath.measurement.components import RadialGathers
 from nearsurf.raypath.results import RaypathStatics
 from nearsurf.statics.by_trace import TraceStatics, trace_statics
 from nearsurf.statics.nmo import TimeAxis, nmo_correct

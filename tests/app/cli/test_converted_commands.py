@@ -9,8 +9,8 @@ from nearsurf.project.contents import load_survey
 from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
+from nearsurf.raypath.layers.plane_waves import LayerColumns, PlaneWaves, modelled_dtau
 from nearsurf.raypath.picks import DelayPicks
-from nearsurf.raypath.slowness import Columns, PlaneWaves, modelled_dtau
 from nearsurf.steps.converted.statics import corrected_reader
 from nearsurf.steps.demo import converted as demonstration
 from nearsurf.synthetic.converted import converted_line
@@ -48,7 +48,10 @@ def dtau_error(table, model):
 def test_records_become_the_true_statics(command, project, exported, flags, worst_ms):
     command("statics", project, "--raypath", "--datum", 990, *flags)
     table, model = exported("raypath-statics"), truth(project.parent)
-    true = 1e3 * PlaneWaves.through(Columns.under(model, model.x), np.unique(table["p"])).static(990).ravel()
+    true = (
+        1e3
+        * PlaneWaves.through(LayerColumns.under(model, model.x), np.unique(table["p"])).static(990).ravel()
+    )
     assert np.isfinite(table.tolist()).all()
     assert np.sqrt(np.mean((table["static_ms"] - true)[table["filled"] == 0] ** 2)) < worst_ms
     assert table["static_ms"] == pytest.approx(table["elevation_ms"] + table["weathering_ms"], abs=0.002)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 from nearsurf.api.running import run_on_file
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Kind
-from nearsurf.raypath.slowness import modelled_dtau
+from nearsurf.raypath.layers.plane_waves import modelled_dtau
 from nearsurf.steps.importing.settings import ImportSettings
 from tests.support.converted import converted_folder, one_station, read_csv, truth, write_csv
 from tests.support.window import RIGHT
@@ -152,9 +152,9 @@ def test_imported_picks_keep_their_own_p_and_reference_and_gain_a_receiver(user,
 
 
 def test_dragged_limits_reach_the_panels_and_the_step(user, workspace):
-    plan = workspace.bench.shown.correlator.plan
-    user.drag(workspace.taup, [(-1e3 * plan.p_max, 800), (-0.3, 800)])
-    user.drag(workspace.reference, [(0.15, 1e3 * plan.tau_start), (0.15, 400)])
+    parameters = workspace.bench.shown.correlator.parameters
+    user.drag(workspace.taup, [(-1e3 * parameters.p_max, 800), (-0.3, 800)])
+    user.drag(workspace.reference, [(0.15, 1e3 * parameters.tau_start), (0.15, 400)])
     assert workspace.taup.image.panel.x[-1] == pytest.approx(0.3)
     user.keys("F5")
     summary = user.document.active(Kind.DTAU).provenance.summary

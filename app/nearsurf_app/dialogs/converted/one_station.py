@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Summary
-from nearsurf.raypath.annealing import Annealing
-from nearsurf.raypath.uphole import Uphole
+from nearsurf.raypath.one_station.annealing import AnnealingResult
+from nearsurf.raypath.one_station.uphole import UpholeResult
 from nearsurf.steps.settings import Settings
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.jobs import Job
@@ -64,7 +64,7 @@ class OneStationDialog(QDialog, Generic[_Result]):
     def show_result(self, result: _Result) -> Summary:
         raise NotImplementedError
 
-    def show_search(self, found: Uphole | Annealing) -> None:
+    def show_search(self, found: UpholeResult | AnnealingResult) -> None:
         """Its misfit maps and its way to the solution."""
         history = dict(zip(self.parameters, found.history.T, strict=True))
         self.convergence.show_convergence(found.misfit_history)

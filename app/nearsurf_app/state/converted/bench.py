@@ -11,9 +11,9 @@ from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project.entries import Entry, Kind
-from nearsurf.raypath.panels import Correlator, ReceiverPanels
+from nearsurf.raypath.measurement.correlator import Correlator, ReceiverPanels
+from nearsurf.raypath.measurement.gather import MIN_OFFSETS
 from nearsurf.raypath.picks import DelayPicks
-from nearsurf.raypath.spreads import FEWEST_OFFSETS
 from nearsurf.steps.converted.dtau import DtauSettings, converted_line, delay_settings
 from nearsurf.steps.converted.inputs import choose_source_statics
 from nearsurf.steps.modelling.p_models import is_s_wave_model
@@ -152,7 +152,7 @@ class Bench(QObject):
             return Shown(correlator, receiver, panels, source_statics)
         return (
             f"The receiver at {correlator.survey.receivers.x[receiver]:g} m is a gap: it shares fewer than "
-            f"{FEWEST_OFFSETS} live offsets with the reference, too few to transform."
+            f"{MIN_OFFSETS} live offsets with the reference, too few to transform."
         )
 
     def _show(self, answer: Shown | str) -> None:

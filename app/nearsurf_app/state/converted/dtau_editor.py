@@ -7,8 +7,8 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.project.entries import Entry, Kind
+from nearsurf.raypath.measurement.ridges import track_ridge
 from nearsurf.raypath.picks import DelayPicks
-from nearsurf.raypath.tracking import track
 from nearsurf_app.state.converted.bench import Shown
 from nearsurf_app.state.document import Document
 
@@ -52,11 +52,14 @@ class ReceiverPicks:
         panels = self.shown.panels
         seeds = np.full(len(panels.p), np.nan)
         seeds[np.abs(panels.p - self.picks.p[column]).argmin()] = lag
-        return self._at_own_p(track(panels, self.shown.correlator.plan, seeds).dtau)
+        return self._at_own_p(track_ridge(panels, self.shown.correlator.parameters, seeds).dtau)
 
     def repick(self) -> None:
         """Forget the manual picks and erasures, and take the best ridge."""
-        curve, manual = track(self.shown.panels, self.shown.correlator.plan), self.picks.manual.copy()
+        curve, manual = (
+            track_ridge(self.shown.panels, self.shown.correlator.parameters),
+            self.picks.manual.copy(),
+        )
         manual[self.row] = False
         dtau, quality = self._at_own_p(curve.dtau), np.nan_to_num(self._at_own_p(curve.quality))
         self._save(replace(self.picks, manual=manual).with_automatic(self.row, dtau, quality), "Repick Δτ")

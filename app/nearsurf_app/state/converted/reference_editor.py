@@ -9,9 +9,9 @@ from PySide6.QtCore import QObject, Signal
 from nearsurf.core.errors import InputError
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project.entries import Entry, Kind
-from nearsurf.raypath import reference_edits as edits
-from nearsurf.raypath.references import reference_stations
-from nearsurf.raypath.uphole import Uphole
+from nearsurf.raypath.layers import reference_edits as edits
+from nearsurf.raypath.layers.references import reference_stations
+from nearsurf.raypath.one_station.uphole import UpholeResult
 from nearsurf.refraction.fit import ModelledTimes
 from nearsurf_app.state.document import Document
 
@@ -71,7 +71,9 @@ class ReferenceEditor(QObject):
         with self._document.attempt():
             self._save(edits.with_reference(references, column), "Take reference from model")
 
-    def take_from_uphole(self, uphole: Uphole, receiver: int, half_space_velocity: float | None) -> None:
+    def take_from_uphole(
+        self, uphole: UpholeResult, receiver: int, half_space_velocity: float | None
+    ) -> None:
         """It gives the top layer of the reference at that receiver. Raises InputError where it cannot."""
         if self.references is None and half_space_velocity is None:
             raise InputError(
@@ -107,5 +109,7 @@ class ReferenceEditor(QObject):
         receivers, references = self._document.survey.receivers, self.references
         if references and self.index_at(receiver) is not None:
             return references
-        new = edits.guessed(references, float(receivers.x[receiver]), float(receivers.z[receiver]))
+        new = edits.placeholder_reference(
+            references, float(receivers.x[receiver]), float(receivers.z[receiver])
+        )
         return edits.with_reference(references, new)

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from nearsurf.core.profiles import round_to_digits
-from nearsurf.raypath.settings import USABLE_SHARE
+from nearsurf.raypath.layers.plane_waves import MAX_CRITICAL_FRACTION
 from nearsurf_app.views.converted.traces import TauPView
 from nearsurf_app.widgets.canvas import REACH, Box, Pointer, Tool
 
@@ -55,14 +55,17 @@ class LimitsTool(Tool):
         shown = self._view.bench.shown
         if shown is None:
             return None
-        plan, steepest = shown.correlator.plan, USABLE_SHARE * shown.correlator.critical_p
-        shortest, end = 3 * plan.period, shown.panels.gather.end_time
+        parameters, steepest = (
+            shown.correlator.parameters,
+            MAX_CRITICAL_FRACTION * shown.correlator.critical_p,
+        )
+        shortest, end = 3 * parameters.period, shown.panels.gather.end_time
         at_zero = abs(pointer.x) < REACH / 2 * pointer.pixel[0]
         p, tau = 0 if at_zero else abs(pointer.x) / 1e3, pointer.y / 1e3
         held = {
-            "p_max": np.clip(p, plan.p_min + steepest / 20, steepest),
-            "p_min": min(p, 0.9 * plan.p_max),
-            "tau_start": np.clip(tau, 0, min(plan.tau_end, end) - shortest),
-            "tau_end": np.clip(tau, plan.tau_start + shortest, end),
+            "p_max": np.clip(p, parameters.p_min + steepest / 20, steepest),
+            "p_min": min(p, 0.9 * parameters.p_max),
+            "tau_start": np.clip(tau, 0, min(parameters.tau_end, end) - shortest),
+            "tau_end": np.clip(tau, parameters.tau_start + shortest, end),
         }
         return round_to_digits(max(float(held[name]), 0), 4)

@@ -6,8 +6,8 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.profiles import nearest_index
-from nearsurf.raypath.slowness import modelled_dtau
-from nearsurf.raypath.tracking import snap
+from nearsurf.raypath.layers.plane_waves import modelled_dtau
+from nearsurf.raypath.measurement.ridges import snap_to_peak
 from nearsurf_app.state.converted.bench import Bench, Shown
 from nearsurf_app.state.converted.dtau_editor import ReceiverPicks
 from nearsurf_app.views.converted.base import SLOWNESS, ReceiverView, edges, marker
@@ -77,7 +77,7 @@ class CorrelationView(ReceiverView):
         own = self.own
         if own is None or not self.snapping.isChecked():
             return y
-        return 1e3 * snap(own.shown.panels, own.picks.p[rows], y / 1e3)
+        return 1e3 * snap_to_peak(own.shown.panels, own.picks.p[rows], y / 1e3)
 
     def tracked(self, row: int, y: float) -> Floats:
         own = self.own
@@ -99,7 +99,7 @@ class CorrelationView(ReceiverView):
 
     def _lag_range(self, shown: Shown) -> tuple[float, float] | None:
         """Around the automatic picks of the whole line, so that it holds still from receiver to receiver."""
-        picks, margin = self.bench.picks, _MARGIN * shown.correlator.plan.period
+        picks, margin = self.bench.picks, _MARGIN * shown.correlator.parameters.period
         if picks is None or not (automatic := picks.dtau[picks.picked & ~picks.manual]).size:
             return None
         return 1e3 * (automatic.min() - margin), 1e3 * (automatic.max() + margin)

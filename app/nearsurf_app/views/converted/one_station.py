@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from nearsurf.core.arrays import Floats
 from nearsurf.formats.tables.dtau import RayTimes
-from nearsurf.raypath.station import MisfitMap
+from nearsurf.raypath.one_station.fitting import MisfitMap
 from nearsurf_app.views.converted.base import SLOWNESS, edges
 from nearsurf_app.widgets.canvas import Canvas
 from nearsurf_app.widgets.plot_items import Dots, ValueImage, curve, padded_range, symbols

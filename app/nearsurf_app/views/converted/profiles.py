@@ -7,8 +7,8 @@ import numpy as np
 from nearsurf.core.arrays import Floats
 from nearsurf.core.profiles import nearest_index
 from nearsurf.project.entries import Kind
+from nearsurf.raypath.layers.plane_waves import modelled_dtau
 from nearsurf.raypath.results import RaypathStatics
-from nearsurf.raypath.slowness import modelled_dtau
 from nearsurf_app.state.converted.bench import Bench
 from nearsurf_app.views.converted.base import SLOWNESS, edges, marker
 from nearsurf_app.views.line import LineView

@@ -6,7 +6,7 @@ import numpy as np
 
 from nearsurf.models.layered import LayeredModel
 from nearsurf.models.section import section_elevations
-from nearsurf.raypath.slowness import ray_path
+from nearsurf.raypath.layers.plane_waves import ray_path
 from nearsurf_app.state.converted.bench import Bench
 from nearsurf_app.state.converted.reference_editor import ReferenceEditor
 from nearsurf_app.views.converted.profiles import AlongLineView

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nearsurf.raypath.results import Cause, Sensitivity
+from nearsurf.raypath.results import Perturbation, Sensitivity
 from nearsurf_app.state.converted.bench import Bench
 from nearsurf_app.views.converted.base import LayerCurves
 from nearsurf_app.views.plot import PlotView
@@ -14,7 +14,7 @@ from nearsurf_app.widgets.plot_items import padded_range
 
 @dataclass(frozen=True)
 class _Disturbance:
-    cause: Cause
+    cause: Perturbation
     label: str
     scale: float
 
@@ -22,7 +22,7 @@ class _Disturbance:
 @dataclass(frozen=True)
 class _Effect:
     field: str
-    """Of a Trial."""
+    """Of a SensitivityTrial."""
     unit: str
     scale: float = 1
     row_name: str = ""

@@ -147,10 +147,10 @@ class TauPView(_TraceView):
         samples = panels.reference_taup if self._of_reference else panels.taup
         first, last = self.show_traces(samples, 1e3 * panels.p, panels.gather.interval).y_range
         for name in self.limits:
-            self.show_limit(name, getattr(correlator.plan, name))
+            self.show_limit(name, getattr(correlator.parameters, name))
         x = correlator.survey.receivers.x[correlator.reference if self._of_reference else shown.receiver]
         self.canvas.set_labels(f"{SLOWNESS} at {x:.6g} m", "τ (ms)")
-        reach = 1e3 * _ROOM_FOR_P * correlator.plan.p_max
+        reach = 1e3 * _ROOM_FOR_P * correlator.parameters.p_max
         self.set_home((-reach, reach), (first, 1.02 * last))
 
     def draw_slowness(self, shown: Shown) -> None:

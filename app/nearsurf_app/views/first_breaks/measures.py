@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
-from nearsurf.picking import quality
+from nearsurf.picking.qc import quality
 from nearsurf.project.contents import load_picks
 from nearsurf.project.entries import Kind
 from nearsurf.survey.picks import Picks

@@ -5,7 +5,7 @@ import pyqtgraph as pg
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.robust import rms
-from nearsurf.picking import quality
+from nearsurf.picking.qc import quality
 from nearsurf.project.entries import Kind
 from nearsurf_app.state.document import Document
 from nearsurf_app.views.first_breaks.matrix import MatrixView, TraceValues, paint_matrix

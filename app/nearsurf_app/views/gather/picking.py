@@ -7,9 +7,9 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QMenu
 
 from nearsurf.core.arrays import Bools, Floats, Ints
+from nearsurf.picking.interactive.snap import snap
+from nearsurf.picking.interactive.track import track
 from nearsurf.picking.options import Corridor, Phase
-from nearsurf.picking.snap import snap
-from nearsurf.picking.track import track
 from nearsurf.project.entries import Kind
 from nearsurf.survey.picks import Origin
 from nearsurf_app.state.document import Document

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project import codec
 from nearsurf.project.entries import Kind
-from nearsurf.raypath import reference_edits as edits
+from nearsurf.raypath.layers import reference_edits as edits
 from nearsurf_app.state.converted.reference_editor import ReferenceEditor
 from nearsurf_app.state.document import Document
 from nearsurf_app.widgets.actions import ActionButton, make_action

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.profiles import round_to_digits
-from nearsurf.raypath import reference_edits as edits
-from nearsurf.raypath.references import completed
+from nearsurf.raypath.layers import reference_edits as edits
+from nearsurf.raypath.layers.references import with_defaults
 from nearsurf_app.state.converted.reference_editor import ReferenceEditor
 from nearsurf_app.state.document import Document
 from nearsurf_app.widgets.text import plain_tip
@@ -54,7 +54,7 @@ class ReferenceTable(QTableWidget):
     def refresh(self) -> None:
         if self._editor.references is None:
             return
-        references, index = completed(self._editor.references), self._editor.index
+        references, index = with_defaults(self._editor.references), self._editor.index
         self._rows = [(quantity, layer) for layer in range(references.layers) for quantity in _TITLES]
         labels = [_TITLES[quantity].format(layer + 1) for quantity, layer in self._rows]
         self._rows.append(("velocity", references.layers))

@@ -1,0 +1,118 @@
+"""Timing the onset, peak, trough or zero crossing of aligned arrivals. Places are columns of the windows."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.picking.arrivals.alignment import LAGS, PER_PERIOD, span
+from nearsurf.picking.options import Phase
+from nearsurf.picking.preprocessing.gather import LOW_CUT
+
+_COLUMNS = np.arange(len(LAGS))
+_SEARCHED = (LAGS > -0.75) & (LAGS < 0.75)
+_RIPPLE = 0.06  # periods; smoothing that wipes out an anti-alias filter's ripple ahead of an onset
+_SIGNIFICANT = 3.0  # times the noise
+_SMALLEST = 0.1  # of the largest lobe
+_UNUSUAL = 2.5  # how much larger a first lobe must be if its sign is not the line's
+_CENTRAL = 0.8  # of the largest lobe; the side lobes of a zero-phase wavelet stay below it
+_FOOT, _SHOULDER = 0.2, 0.8  # of the first lobe
+_VISIBLE = 0.06  # of the largest amplitude in the first cycle
+_HIGHEST = 0.3  # of the first lobe
+_CREST = 0.9  # of a lobe; the level whose two crossings place its top
+_CYCLE = span(0, 1.25)
+
+
+@dataclass(frozen=True, eq=False)
+class Lobes:
+    """One lobe of each window."""
+
+    upright: Floats
+    """The windows, turned so that the lobe is positive."""
+    top: Ints
+    sign: Floats
+
+    @classmethod
+    def first(cls, windows: Floats, polarity: Floats) -> Self:
+        """The first lobe that stands out from the noise, with a preference for each window's `polarity`."""
+        broad = gaussian_filter1d(windows, _RIPPLE * PER_PERIOD, axis=1)
+        noise = np.sqrt((broad[:, span(-1.4, -0.4)] ** 2).mean(1, keepdims=True))
+        size = np.abs(broad) * _SEARCHED
+        largest = size.max(1, keepdims=True)
+        threshold = np.maximum(_SIGNIFICANT * noise, _SMALLEST * largest)
+        threshold = np.where(broad * polarity[:, None] < 0, _UNUSUAL * threshold, threshold)
+        inside = (size >= np.minimum(threshold, _CENTRAL * largest)).argmax(1)
+        sign = np.where(broad[np.arange(len(broad)), inside] < 0, -1.0, 1.0)
+        upright = windows * sign[:, None]
+        return cls(upright, _top(upright, _top(broad * sign[:, None], inside) - 1), sign)
+
+    @classmethod
+    def central(cls, windows: Floats, polarity: float) -> Self:
+        """The main lobe of a zero-phase wavelet."""
+        height = polarity * windows * _SEARCHED
+        inside = (height >= _CENTRAL * height.max(1, keepdims=True)).argmax(1)
+        return cls(polarity * windows, _top(polarity * windows, inside), np.full(len(windows), polarity))
+
+    @property
+    def height(self) -> Floats:
+        return self.upright[np.arange(len(self.top)), self.top]
+
+    def lag(self, phase: Phase, polarity: float) -> Floats:
+        """When the phase comes, in periods. A reversed trace is timed as if it were the right way up."""
+        return LAGS[0] + self._place(phase, polarity) / PER_PERIOD
+
+    def _place(self, phase: Phase, polarity: float) -> Floats:
+        if phase is Phase.ONSET:
+            return self._onset()
+        # The panel's low cut brings these phases forward. Undoing it puts the pick on the phase as recorded.
+        since_last_cycle = self.upright * (self.top[:, None] - PER_PERIOD < _COLUMNS)
+        lost = np.cumsum(since_last_cycle, axis=1) - self.upright / 2
+        recorded = self.upright + 2 * np.pi * LOW_CUT / PER_PERIOD * lost
+        top = _top(recorded, self.top)
+        end = _falling(recorded, top, np.zeros(len(top)))
+        if phase is Phase.ZERO_CROSSING:
+            return end
+        if (phase is Phase.PEAK) == (polarity > 0):
+            return _crest(recorded, top)
+        return _crest(-recorded, _top(-recorded, np.ceil(end).astype(int)))
+
+    def _onset(self) -> Floats:
+        """Where the lobe's leading flank, drawn straight, meets zero: that does not move as the noise grows.
+
+        A first lobe that the next ones dwarf starts, to the eye, only where it shows on their scale.
+        """
+        foot, shoulder = (
+            _rising(self.upright, self.top, level * self.height) for level in (_FOOT, _SHOULDER)
+        )
+        flank = foot - (shoulder - foot) * _FOOT / (_SHOULDER - _FOOT)
+        largest = np.abs(self.upright[:, _CYCLE]).max(1)
+        visible = np.minimum(_VISIBLE * largest, _HIGHEST * self.height)
+        return np.maximum(flank, _rising(self.upright, self.top, visible))
+
+
+def _top(upright: Floats, start: Ints) -> Ints:
+    """The highest point from `start` until the lobe has clearly begun to fall."""
+    after = np.where(start[:, None] <= _COLUMNS, upright, -np.inf)
+    fallen = np.logical_or.accumulate(after < _SHOULDER * np.maximum.accumulate(after, axis=1), axis=1)
+    return np.where(fallen, -np.inf, after).argmax(1)
+
+
+def _crest(upright: Floats, top: Ints) -> Floats:
+    """Midway between the lobe's shoulders, which holds for a clipped lobe too."""
+    level = _CREST * upright[np.arange(len(top)), top]
+    return (_rising(upright, top, level) + _falling(upright, top, level)) / 2
+
+
+def _rising(upright: Floats, top: Ints, level: Floats) -> Floats:
+    """Where each row last rises through its level before its top."""
+    rows = np.arange(len(upright))
+    below = np.where((upright < level[:, None]) & (top[:, None] > _COLUMNS), _COLUMNS, 0).max(1)
+    rise = upright[rows, below + 1] - upright[rows, below]
+    return below + ((level - upright[rows, below]) / np.maximum(rise, 1e-12)).clip(0, 1)
+
+
+def _falling(upright: Floats, top: Ints, level: Floats) -> Floats:
+    last = _COLUMNS[-1]
+    return last - _rising(upright[:, ::-1], last - top, level)

@@ -1,0 +1,1 @@
+"""The automatic picker, from one shot to a whole line."""

@@ -1,0 +1,1 @@
+"""Noise removal and filtering of a shot gather before it is picked."""

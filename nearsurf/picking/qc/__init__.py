@@ -1,0 +1,1 @@
+"""Quality control of picks, and the field errors that they reveal."""

@@ -1,0 +1,83 @@
+"""Measures of picks for quality control. Arrays are by trace unless stated, with NaN where there is no value."""
+
+import numpy as np
+
+from nearsurf.core.arrays import Bools, Floats, Ints
+from nearsurf.core.monitor import Monitor
+from nearsurf.core.robust import robust_scale
+from nearsurf.picking.surface_consistent import fit_consistent
+from nearsurf.survey.picks import Origin, Picks
+from nearsurf.survey.survey import Survey
+
+_WILD = 4.0  # standard deviations
+_VAGUE = 3.0  # times the usual uncertainty
+_MOST_DOUBTFUL = 0.04  # of the picks
+
+
+def reciprocal_errors(survey: Survey, picks: Picks) -> Floats:
+    """Each time less that of the trace with source and receiver exchanged."""
+    return np.where(survey.reciprocal >= 0, picks.time - picks.time[survey.reciprocal], np.nan)
+
+
+def apparent_velocity(survey: Survey, picks: Picks) -> Floats:
+    """The distance from source to receiver over the time, where both are positive."""
+    return survey.distance / np.where((picks.time > 0) & (survey.distance > 0), picks.time, np.nan)
+
+
+def residuals(
+    survey: Survey, picks: Picks, modelled: Floats | None = None, monitor: Monitor | None = None
+) -> Floats:
+    """Picked less modelled time. With no model, a smooth surface-consistent fit of the picks stands in.
+
+    That fit has a term for each shot and each receiver, so it shows stray picks but not a wrong time zero.
+    """
+    if modelled is None:
+        if not picks.picked.any():
+            return picks.time.copy()
+        modelled = fit_consistent(survey, picks.time, monitor or Monitor()).time
+    return picks.time - modelled
+
+
+def mean_by_source(survey: Survey, values: Floats) -> Floats:
+    """For each of `survey.sources`, the mean of the finite values of its traces."""
+    return _means(survey.source, values, len(survey.sources))
+
+
+def mean_by_receiver(survey: Survey, values: Floats) -> Floats:
+    """For each of `survey.receivers`, the mean of the finite values of its traces."""
+    return _means(survey.receiver, values, len(survey.receivers))
+
+
+def _means(labels: Ints, values: Floats, count: int) -> Floats:
+    known = np.isfinite(values)
+    counts = np.bincount(labels[known], minlength=count)
+    return np.bincount(labels[known], values[known], count) / np.where(counts > 0, counts, np.nan)
+
+
+def doubtful(
+    survey: Survey, picks: Picks, modelled: Floats | None = None, monitor: Monitor | None = None
+) -> Bools:
+    """The picks that deserve a look: at most the worst 4%, and never a manual one.
+
+    A pick is doubtful if it is far from the model, or far from its reciprocal and the likelier culprit of the
+    two, or much less certain than the others.
+    """
+    misfit = residuals(survey, picks, modelled, monitor)
+    stated = picks.uncertainty[np.isfinite(picks.uncertainty) & (picks.uncertainty > 0)]
+    usual = float(np.median(stated)) if stated.size else 0.0
+    culprit = np.abs(misfit) >= np.abs(misfit[survey.reciprocal])
+    suspicion = np.fmax(
+        _wildness(misfit, usual), culprit * _wildness(reciprocal_errors(survey, picks), usual)
+    )
+    if usual:
+        suspicion = np.fmax(suspicion, picks.uncertainty / (_VAGUE * usual))
+    suspects = np.flatnonzero((suspicion > 1) & picks.picked & (picks.origin != Origin.MANUAL))
+    most = int(np.ceil(_MOST_DOUBTFUL * picks.picked.sum()))
+    marked = np.zeros(len(picks), bool)
+    marked[suspects[np.argsort(-suspicion[suspects])[:most]]] = True
+    return marked
+
+
+def _wildness(errors: Floats, least_scale: float) -> Floats:
+    """Above 1 for an error that the scatter of the others does not explain."""
+    return np.abs(errors) / (_WILD * max(robust_scale(errors[np.isfinite(errors)]), least_scale, 1e-6))

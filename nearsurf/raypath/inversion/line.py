@@ -1,0 +1,102 @@
+"""From Δτ picks and references to an S-wave model with its uncertainty."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nearsurf.core.arrays import Ints
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.core.robust import rms
+from nearsurf.models.layered import LayeredModel
+from nearsurf.raypath.inversion.joint import invert_jointly
+from nearsurf.raypath.inversion.per_receiver import invert_each_receiver
+from nearsurf.raypath.inversion.settings import InversionSettings, as_model
+from nearsurf.raypath.inversion.weights import screened_noise
+from nearsurf.raypath.layers.plane_waves import PlaneWaves, lateral_resolution
+from nearsurf.raypath.layers.references import KnownColumns
+from nearsurf.raypath.observations import Observations, calibrate
+from nearsurf.raypath.picks import DelayPicks
+from nearsurf.raypath.results import DelayInversion
+from nearsurf.survey.stations import Stations
+
+METHODS = {"joint": invert_jointly, "per-receiver": invert_each_receiver}
+_MISTIE_LIMIT = 3.0  # standard deviations
+
+
+def invert_dtau(
+    picks: DelayPicks,
+    receivers: Stations,
+    references: LayeredModel | None,
+    settings: InversionSettings,
+    monitor: Monitor,
+) -> DelayInversion:
+    """The references set the number of layers, and the velocity of the half-space."""
+    observed = observe(picks, receivers, references, settings, monitor)
+    mistie = calibrate(observed).mistie
+    estimate = METHODS[settings.method](observed, settings, monitor)
+    picked = observed.weight > 0
+    count = observed.by_receiver(picked.sum(1)).astype(np.int64)
+    _warn_of_poor_fit(count, estimate.history[-1], observed.layer_time, monitor)
+    misfit = observed.by_receiver(np.abs(observed.residuals(estimate.columns)).sum(1))
+    size = np.maximum(observed.by_receiver(np.abs(observed.dtau).sum(1)), count.clip(1) * estimate.pick_error)
+    p_max = (np.abs(observed.p) * (observed.by_receiver(observed.weight) > 0)).max(1)
+    tied = np.isfinite(mistie)
+    return DelayInversion(
+        model=as_model(receivers.x, estimate.columns, estimate.sd),
+        pick_count=count,
+        relative_misfit=misfit / size,
+        lateral_resolution=lateral_resolution(estimate.columns, p_max),
+        reference_x=observed.known.x[tied],
+        mistie=mistie[tied],
+        pick_error=estimate.pick_error,
+        rms_history=estimate.history,
+        variation=estimate.variation,
+    )
+
+
+def observe(
+    picks: DelayPicks,
+    receivers: Stations,
+    references: LayeredModel | None,
+    settings: InversionSettings,
+    monitor: Monitor,
+) -> Observations:
+    """Checks the input of an inversion and brings it together."""
+    if settings.iterations < 1 or not min(settings.damping, settings.velocity_change) > 0:
+        raise InputError(
+            "The iterations, the damping and the change of velocity must all be above zero.",
+            "To hold the velocities, give a small change such as 0.001.",
+        )
+    known = KnownColumns.at(receivers, references, monitor)
+    observed = Observations.of(picks, receivers, known, (settings.p_min, settings.p_max or np.inf), monitor)
+    return _reconciled(observed, monitor)
+
+
+def _warn_of_poor_fit(count: Ints, residual: float, layer_time: float, monitor: Monitor) -> None:
+    if not count.all():
+        monitor.warn(f"{np.sum(count == 0)} receivers have no picks; their layers follow their neighbours'.")
+    if residual > layer_time / 4:
+        monitor.warn(
+            f"The model misses the picks by {1e3 * residual:.0f} ms RMS. Check that Δτ is in seconds and is "
+            "positive where a receiver records later than its reference."
+        )
+
+
+def _reconciled(observed: Observations, monitor: Monitor) -> Observations:
+    """References that mis-tie cannot all be as exact as they claim: their deviations grow until they agree."""
+    known, mistie = observed.known, calibrate(observed).mistie
+    slopes = PlaneWaves.through(known.columns, np.zeros(1)).derivatives()[..., 0]
+    claimed = np.sqrt(2) * rms(np.linalg.norm(slopes * known.sd, axis=0))
+    expected = np.hypot(claimed, np.sqrt(2 / np.median(screened_noise(observed).precision.sum(1))))
+    worst = int(np.nanargmax(np.abs(mistie)))
+    if abs(mistie[worst]) <= _MISTIE_LIMIT * expected:
+        return observed
+    monitor.warn(
+        f"The reference at {known.x[worst]:g} m mis-ties by {1e3 * mistie[worst]:.1f} ms, where "
+        f"{1e3 * expected:.1f} ms could be expected, so the references are trusted less. Check its layers, "
+        "and the picks for a cycle skip; dipping reflectors have the same effect."
+    )
+    # The dips hardly move the static, so they are not to blame.
+    factor = np.repeat([abs(mistie[worst]) / claimed] * 2 + [1], len(known.columns.depth))
+    return replace(observed, known=replace(known, sd=known.sd * factor[:, None]))

@@ -1,0 +1,1 @@
+"""Measuring Δτ(p) by cross-correlating receiver gathers in the τ-p domain."""

@@ -1,0 +1,79 @@
+"""A receiver's radial traces, made ready for the τ-p transform."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from nearsurf.core.arrays import Bools, Floats, Ints, Samples
+from nearsurf.signal.shift import shift_traces
+from nearsurf.signal.taup import aperture_weights, cosine_ramp, slant_stack
+from nearsurf.signal.velocity_filter import reject_slow_events
+from nearsurf.survey.gather import Gather
+
+MIN_OFFSETS = 8
+_BURST = 5.0  # times the neighbouring traces; louder ones are left out
+_LOUDEST = 2.0  # times the median trace; louder ones are turned down
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """Live traces from the time of the shot on, with their vertical source statics applied."""
+
+    traces: Ints
+    samples: Samples
+    offset: Floats
+    interval: float
+
+    @classmethod
+    def of(cls, gather: Gather, offset: Floats, statics: Floats, count: int | None) -> Self | None:
+        """With `count` samples, or as many as the gather reaches. None where too few traces are sound."""
+        live = _sound(gather.samples)
+        if len(np.unique(offset[live])) < MIN_OFFSETS:
+            return None
+        count = count or max(round(gather.end_time / gather.interval) + 1, 2)
+        samples = gather.samples[live] / np.abs(gather.samples[live]).max()
+        samples -= samples.mean(1, keepdims=True)
+        samples = np.pad(samples, ((0, 0), (0, max(count - samples.shape[1], 0))))
+        samples = shift_traces(samples, gather.interval, (gather.first_sample_time + statics)[live])
+        return cls(gather.traces[live], samples[:, :count], offset[live], gather.interval)
+
+    @property
+    def times(self) -> Floats:
+        return self.interval * np.arange(self.samples.shape[1])
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return float(self.offset.min()), float(self.offset.max())
+
+    def offsets_within(self, bounds: tuple[float, float]) -> int:
+        return len(np.unique(self.offset[(self.offset >= bounds[0]) & (self.offset <= bounds[1])]))
+
+    def muted(self, opening: Floats | float, ramp: float) -> Self:
+        """Silent up to a time on each trace, and whole from `ramp` seconds later."""
+        after = (self.times - np.reshape(opening, (-1, 1))).astype(np.float32)
+        return replace(self, samples=self.samples * cosine_ramp(after / ramp).astype(np.float32, copy=False))
+
+    def faster_than(self, velocity: float) -> Self:
+        return replace(self, samples=reject_slow_events(self.samples, self.interval, self.offset, velocity))
+
+    def balanced(self) -> Self:
+        """Quiet traces are not raised, since the fading of the amplitude shows where the polarity turns."""
+        level = self.samples.std(1, keepdims=True)
+        divisor = np.maximum(np.median(level), level / _LOUDEST)
+        return replace(self, samples=self.samples / divisor.clip(np.finfo(np.float32).tiny))
+
+    def stacked(self, p: Floats, bounds: tuple[float, float], statics: Floats | float = 0.0) -> Samples:
+        """The mean along each slope, over the offsets within `bounds`."""
+        weights = aperture_weights(self.offset, *bounds)
+        weighted = self.samples * (weights / weights.sum())[:, None].astype(np.float32)
+        return slant_stack(weighted, self.interval, self.offset, p, statics)
+
+
+def _sound(samples: Samples) -> Bools:
+    """The traces that are neither dead, nor corrupt, nor a burst of noise."""
+    level = np.where(np.isfinite(samples).all(1, keepdims=True), samples, 0).std(1, dtype=float)
+    sound = level > 0
+    sound[sound] = level[sound] <= _BURST * median_filter(level[sound], 5, mode="mirror")
+    return sound

@@ -1,0 +1,1 @@
+"""Inversions for one layer at one place, from a table of times."""

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from nearsurf.core.storage import is_stored
 from nearsurf.project.stored import STORED_TYPES
 
 _TAGS = {kind: tag for tag, kind in STORED_TYPES.items()}
@@ -24,7 +25,9 @@ def encode(parts: Sequence[object]) -> tuple[str, dict[str, bytes]]:
             return {"array": path, "dtype": little.dtype.str, "shape": value.shape}
         if dataclasses.is_dataclass(value):
             fields = {
-                f.name: layout(getattr(value, f.name), f"{path}.{f.name}") for f in dataclasses.fields(value)
+                f.name: layout(getattr(value, f.name), f"{path}.{f.name}")
+                for f in dataclasses.fields(value)
+                if is_stored(f, getattr(value, f.name))
             }
             return {"type": _TAGS[type(value)], "fields": fields}
         if isinstance(value, tuple):

@@ -1,7 +1,7 @@
 """From statics at stations to statics on a survey's traces, and back."""
 
 import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -113,8 +113,7 @@ def _medians(values: Floats, station: Ints, stations: Stations, monitor: Monitor
             f"The statics of {differing} traces differ from their station's median, which was taken."
         )
     known = np.isfinite(total)
-    kept = Stations(*(getattr(stations, field.name)[known] for field in fields(stations)))
-    return StationStatics.of_totals(kept, total[known])
+    return StationStatics.of_totals(stations.take(known), total[known])
 
 
 def _placed(

@@ -1,10 +1,11 @@
-"""Mended field errors, kept apart from the imported geometry so that each can be taken back at any time."""
+"""Corrections of field errors, kept apart from the imported geometry so that each can be taken back."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
+from nearsurf.survey.labels import StationLabels
 from nearsurf.survey.traces import TraceTable
 
 
@@ -24,7 +25,7 @@ class Correction:
     """The flips themselves are among the trace edits."""
 
     def applied_to(self, table: TraceTable) -> TraceTable:
-        values: dict[str, Floats | float] = {
+        values: dict[str, Floats | float | StationLabels] = {
             "first_sample_time": table.first_sample_time[self.traces] + self.time_shift
         }
         for index, axis in enumerate("xyz"):
@@ -32,6 +33,8 @@ class Correction:
                 values[f"source_{axis}"] = self.source[index]
             if self.reverse_spread:
                 values[f"receiver_{axis}"] = getattr(table, f"receiver_{axis}")[np.flip(self.traces)]
+        if self.reverse_spread and table.receiver_labels:
+            values["receiver_labels"] = table.receiver_labels.take(np.flip(self.traces))
         return table.updated(self.traces, values)
 
 

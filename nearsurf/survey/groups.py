@@ -4,15 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.arrays import Bools, Floats, Ints
 
 
 class Groups:
     """For each label from 0 to `count` - 1, the rows that carry it, in rising order of `order_by`."""
 
-    def __init__(self, labels: Ints, count: int, order_by: Floats) -> None:
+    def __init__(self, labels: Ints, count: int, order_by: Floats | Ints, among: Bools | None = None) -> None:
+        """Rows that are not `among` the chosen ones keep their label, but are in no group."""
         self.labels = labels
-        self._rows = np.lexsort((order_by, labels))
+        rows = np.lexsort((order_by, labels))
+        self._rows = rows if among is None else rows[among[rows]]
         self._starts = np.searchsorted(labels[self._rows], np.arange(count + 1))
 
     def __len__(self) -> int:
@@ -35,3 +37,11 @@ def label_rows(*columns: Floats | Ints) -> tuple[Ints, Ints]:
     labels = np.empty(len(order), np.int64)
     labels[order] = np.cumsum(opens) - 1
     return labels, order[opens]
+
+
+def occurrence(key: Ints) -> Ints:
+    """How many rows with the same key come before each."""
+    order = np.argsort(key, kind="stable")
+    before = np.empty(len(key), np.int64)
+    before[order] = np.arange(len(key)) - np.searchsorted(key[order], key[order])
+    return before

@@ -1,11 +1,14 @@
 """The distinct places at which sources were fired or receivers stood."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
-from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.arrays import Bools, Floats, Ints
+from nearsurf.core.storage import OPTIONAL
 from nearsurf.survey.groups import label_rows
+from nearsurf.survey.labels import StationLabels
 from nearsurf.survey.line import Line
 
 _DECIMALS = 3  # positions that agree to a millimetre are one station
@@ -13,35 +16,57 @@ _DECIMALS = 3  # positions that agree to a millimetre are one station
 
 @dataclass(frozen=True, eq=False)
 class Stations:
-    """Stations in rising order of `x`, the distance along the line. `z` is the elevation of the surface."""
+    """Places on the map, in metres. `z` is the elevation of the surface."""
 
     x: Floats
+    """Rising distance along a 2D line; NaN for stations that have not been put on one."""
     easting: Floats
     northing: Floats
     z: Floats
     depth: Floats
     """Below the surface; zero for receivers."""
+    labels: StationLabels | None = field(default=None, metadata=OPTIONAL)
+    """The crew's, of the first trace at each station that has one."""
 
     def __len__(self) -> int:
         return len(self.x)
+
+    def take(self, rows: Ints | Bools) -> Self:
+        labels = self.labels.take(rows) if self.labels else None
+        return type(self)(
+            self.x[rows], self.easting[rows], self.northing[rows], self.z[rows], self.depth[rows], labels
+        )
 
     def nearest(self, x: float) -> int:
         return int(np.abs(self.x - x).argmin())
 
     @property
+    def on_map(self) -> Floats:
+        """A row of easting and northing for each."""
+        return np.column_stack([self.easting, self.northing])
+
+    @property
     def spacing(self) -> float:
-        """The usual distance between neighbours, or 0 where all stand in one place."""
+        """The usual distance between neighbours along the line, or 0 where all stand in one place."""
         steps = np.diff(np.unique(self.x.round(_DECIMALS)))
         return float(np.median(steps)) if steps.size else 0.0
 
 
 def find_stations(
-    line: Line, easting: Floats, northing: Floats, z: Floats, depth: Floats
+    easting: Floats, northing: Floats, z: Floats, depth: Floats, labels: StationLabels | None
 ) -> tuple[Stations, Ints]:
-    """The stations among the traces' positions, and the index of each trace's station."""
-    labels, first = label_rows(*(column.round(_DECIMALS) for column in (easting, northing, depth)))
-    x = line.project(easting[first], northing[first])[0]
+    """The stations among the traces' positions, from west to east, and the index of each trace's station."""
+    station, first = label_rows(*(column.round(_DECIMALS) for column in (easting, northing, depth)))
+    if labels:
+        named, labelled = first.copy(), np.flatnonzero(labels.known)[::-1]
+        named[station[labelled]] = labelled
+        labels = labels.take(named)
+    x = np.full(len(first), np.nan)
+    return Stations(x, easting[first], northing[first], z[first], depth[first], labels), station
+
+
+def along_line(stations: Stations, station: Ints, line: Line) -> tuple[Stations, Ints]:
+    """The same with their distances along a line, and in that order."""
+    x = line.project(stations.easting, stations.northing)[0]
     order = np.argsort(x, kind="stable")
-    first = first[order]
-    stations = Stations(x[order], easting[first], northing[first], z[first], depth[first])
-    return stations, np.argsort(order)[labels]
+    return replace(stations, x=x).take(order), np.argsort(order)[station]

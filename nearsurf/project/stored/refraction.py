@@ -4,6 +4,7 @@ from nearsurf.models.layered import LayeredModel
 from nearsurf.refraction.delay_time.crossovers import Crossovers, CrossoverSets
 from nearsurf.refraction.fit import ModelledTimes
 from nearsurf.survey.corrections import Correction, Corrections
+from nearsurf.survey.labels import StationLabels
 from nearsurf.survey.line import Line
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.stations import Stations
@@ -18,6 +19,7 @@ TYPES: dict[str, type] = {
     "line": Line,
     "modelled-times": ModelledTimes,
     "picks": Picks,
+    "station-labels": StationLabels,
     "stations": Stations,
     "trace-edits": TraceEdits,
     "traces": TraceTable,

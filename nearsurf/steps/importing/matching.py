@@ -10,7 +10,7 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables.geometry import Channels, GeometryRows
-from nearsurf.survey.groups import label_rows
+from nearsurf.survey.groups import label_rows, occurrence
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable
 
@@ -98,14 +98,6 @@ def _pair_up(wanted: Sequence[Ints], known: Sequence[Ints]) -> Ints:
     row_of_key = np.full(len(key), UNMATCHED)
     row_of_key[key[count:]] = np.arange(len(key) - count)
     return row_of_key[key[:count]]
-
-
-def occurrence(key: Ints) -> Ints:
-    """How many rows with the same key come before each."""
-    order = np.argsort(key, kind="stable")
-    before = np.empty(len(key), np.int64)
-    before[order] = np.arange(len(key)) - np.searchsorted(key[order], key[order])
-    return before
 
 
 def _file_index(name: str, paths: Sequence[str], rows: GeometryRows) -> int:

@@ -17,7 +17,7 @@ from nearsurf.project.input_files import LinkedRecords, relative_path
 from nearsurf.steps.importing.draft import Draft
 from nearsurf.steps.importing.matching import UNMATCHED, match_by_position
 from nearsurf.steps.importing.settings import ImportSettings
-from nearsurf.survey.traces import NO_FILE, POSITION_COLUMNS, TraceTable
+from nearsurf.survey.traces import LABEL_COLUMNS, NO_FILE, POSITION_COLUMNS, TraceTable
 
 COMPONENTS = {"vertical": 12, "cross-line": 13, "in-line": 14, "transverse": 16, "radial": 17}
 _ROTATED_VERTICAL = 15
@@ -141,6 +141,8 @@ def join_records_to_picks(draft: Draft) -> None:
         return
     found = match_by_position(draft.traces.take(new), draft.before, waiting, on_map=True)
     new, found = new[found != UNMATCHED], found[found != UNMATCHED]
-    names = [field.name for field in fields(TraceTable) if field.name not in POSITION_COLUMNS]
+    names = [
+        field.name for field in fields(TraceTable) if field.name not in (*POSITION_COLUMNS, *LABEL_COLUMNS)
+    ]
     filled = draft.traces.updated(found, {name: getattr(draft.traces, name)[new] for name in names})
     draft.traces = filled.take(np.delete(np.arange(len(filled)), new))

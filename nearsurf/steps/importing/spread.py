@@ -11,10 +11,10 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables.numbers import NumberStyle
 from nearsurf.steps.importing.draft import Draft
-from nearsurf.steps.importing.matching import occurrence, shots_in_order
+from nearsurf.steps.importing.matching import shots_in_order
 from nearsurf.steps.importing.records import COMPONENTS
 from nearsurf.steps.importing.settings import ImportSettings
-from nearsurf.survey.groups import label_rows
+from nearsurf.survey.groups import label_rows, occurrence
 
 
 def apply_spread(draft: Draft, settings: ImportSettings, named: Ints, monitor: Monitor) -> None:

@@ -43,7 +43,7 @@ class Moveout:
 
 
 @dataclass(frozen=True, eq=False)
-class ConsistentFit:
+class SurfaceConsistentFit:
     time: Floats
     """For every trace of the survey, picked or not."""
     shot_term: Floats
@@ -51,9 +51,9 @@ class ConsistentFit:
     moveout: Moveout
 
 
-def fit_consistent(
+def fit_surface_consistent(
     survey: Survey, time: Floats, monitor: Monitor, offset: Floats | None = None
-) -> ConsistentFit:
+) -> SurfaceConsistentFit:
     """Fit the finite times, of which there must be one, discounting outliers. `offset` overrides the survey's."""
     offset = survey.offset if offset is None else offset
     used = np.flatnonzero(np.isfinite(time))
@@ -73,7 +73,7 @@ def fit_consistent(
     shot, receiver, local, common = np.split(solution, np.cumsum(sizes)[:-1])
     moveout = Moveout(offsets, midpoints, local.reshape(len(offsets), -1) + common[:, None])
     fitted = shot[survey.shot] + receiver[survey.receiver] + moveout.at(offset, survey.receiver_x)
-    return ConsistentFit(fitted, shot, receiver, moveout)
+    return SurfaceConsistentFit(fitted, shot, receiver, moveout)
 
 
 def likely_sources(survey: Survey, time: Floats) -> Floats:

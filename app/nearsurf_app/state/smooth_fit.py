@@ -6,7 +6,7 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
-from nearsurf.picking.surface_consistent import fit_consistent
+from nearsurf.picking.surface_consistent import fit_surface_consistent
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey
 
@@ -25,7 +25,7 @@ class SmoothFit:
             return picks.time
         with self._lock:
             if self._last is None or self._last[0] is not survey or _differ(self._last[1], picks):
-                self._last = survey, picks, fit_consistent(survey, picks.time, monitor).time
+                self._last = survey, picks, fit_surface_consistent(survey, picks.time, monitor).time
             return self._last[2]
 
 

@@ -13,7 +13,7 @@ from nearsurf.picking.automatic.shot import Guide, Target, pick_shot
 from nearsurf.picking.automatic.wavelet import find_target
 from nearsurf.picking.options import Phase, PickOptions
 from nearsurf.picking.preprocessing.gather import Panel
-from nearsurf.picking.surface_consistent import fit_consistent, likely_sources, offsets_from
+from nearsurf.picking.surface_consistent import fit_surface_consistent, likely_sources, offsets_from
 from nearsurf.survey.gather import Gather, ReadGather
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.survey import Survey
@@ -106,7 +106,7 @@ def pick_line(
         if np.isnan(found.time).all():
             return nothing, nothing
         offset = _trusted_offsets(survey, found)
-        fitted = fit_consistent(survey, found.time, monitor, offset).time
+        fitted = fit_surface_consistent(survey, found.time, monitor, offset).time
         guide = replace(guide, offset=offset, expected=fitted, spread=_spread(survey, found.time - fitted))
     return blend(survey, found.time, found.scatter, fitted, target.period)
 

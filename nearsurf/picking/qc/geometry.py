@@ -8,8 +8,8 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.monitor import Monitor
 from nearsurf.picking.surface_consistent import (
     MIN_SHOT_PICKS,
-    ConsistentFit,
-    fit_consistent,
+    SurfaceConsistentFit,
+    fit_surface_consistent,
     likely_sources,
     offsets_from,
 )
@@ -47,7 +47,7 @@ def find_wrong_geometry(
         return []
     # Most positions may be wrong, so the moveout is learnt with each source where its picks are earliest.
     likely = likely_sources(survey, time)
-    fit = fit_consistent(survey, time, monitor, offsets_from(survey, likely))
+    fit = fit_surface_consistent(survey, time, monitor, offsets_from(survey, likely))
     found = []
     for shot, x in enumerate(likely):
         monitor.check()
@@ -57,7 +57,7 @@ def find_wrong_geometry(
 
 
 def _judge(
-    survey: Survey, time: Floats, fit: ConsistentFit, shot: int, likely: float
+    survey: Survey, time: Floats, fit: SurfaceConsistentFit, shot: int, likely: float
 ) -> MisplacedSource | ReversedSpread | None:
     known = np.isfinite(time[survey.shots[shot]])
     if known.sum() < MIN_SHOT_PICKS:

@@ -5,7 +5,7 @@ import numpy as np
 from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import robust_scale
-from nearsurf.picking.surface_consistent import fit_consistent
+from nearsurf.picking.surface_consistent import fit_surface_consistent
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.survey import Survey
 
@@ -34,7 +34,7 @@ def residuals(
     if modelled is None:
         if not picks.picked.any():
             return picks.time.copy()
-        modelled = fit_consistent(survey, picks.time, monitor or Monitor()).time
+        modelled = fit_surface_consistent(survey, picks.time, monitor or Monitor()).time
     return picks.time - modelled
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import robust_scale
-from nearsurf.picking.surface_consistent import fit_consistent
+from nearsurf.picking.surface_consistent import fit_surface_consistent
 from nearsurf.survey.survey import Survey
 
 _FEWEST_SHOTS, _FEWEST_PICKS, _FEWEST_PAIRS = 3, 4, 3
@@ -31,7 +31,7 @@ def find_trigger_delays(survey: Survey, time: Floats, monitor: Monitor) -> tuple
     shots = np.flatnonzero(np.bincount(survey.shot[np.isfinite(time)], minlength=1) >= _FEWEST_PICKS)
     if len(shots) < _FEWEST_SHOTS:
         return ()
-    fit = fit_consistent(survey, time, monitor)
+    fit = fit_surface_consistent(survey, time, monitor)
     x = survey.sources.x[survey.shot_source[shots]]
     seen = np.unique(survey.receiver[np.isfinite(time)])
     excess = _off_trend(

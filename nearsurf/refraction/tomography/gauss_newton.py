@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from nearsurf.core.arrays import Floats
+from nearsurf.core.line_search import AcceptedStep, line_search
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.models.grid import GridModel
@@ -84,15 +85,6 @@ class GaussNewtonProblem(Protocol[_Made_co]):
         """The value that each option has come to."""
 
 
-@dataclass(frozen=True, eq=False)
-class _Advance:
-    state: Linearisation
-    length: float
-    """Of the step, as a fraction of the proposed one."""
-    gain: float
-    """As a fraction of the objective."""
-
-
 def gauss_newton(
     problem: GaussNewtonProblem[_Model], start: Floats, most: int, monitor: Monitor
 ) -> Tomography[_Model]:
@@ -106,12 +98,13 @@ def gauss_newton(
         if finished or len(history) > most:
             break
         proposal = problem.propose(state, caution)
-        advance = _step_along(problem, state, proposal)
-        if advance is None:
+        before = _objective(state, state, proposal)
+        step = _step_along(problem, state, proposal, before)
+        if step is None:
             _warn_if_stuck(history[-1], monitor)
             break
-        caution *= _BOLDER if advance.length == 1 else _WARIER / advance.length
-        state, finished = advance.state, proposal.settled and advance.gain < problem.tolerance
+        caution *= _BOLDER if step.length == 1 else _WARIER / step.length
+        state, finished = step.state, proposal.settled and 1 - step.objective / before < problem.tolerance
     return Tomography(tuple(history))
 
 
@@ -135,17 +128,19 @@ def _iteration(
     )
 
 
+def _objective(trial: Linearisation, state: Linearisation, proposal: Update) -> float:
+    """Data loss plus regularisation at `trial`, on the residual scale of `state` so that trials compare."""
+    return state.misfit.loss(trial.misfit) + proposal.penalty(trial.values)
+
+
 def _step_along(
-    problem: GaussNewtonProblem[_Model], state: Linearisation, proposal: Update
-) -> _Advance | None:
-    """The first of ever shorter steps that lowers the objective."""
-    before = state.misfit.loss(state.misfit) + proposal.penalty(state.values)
-    for length in _STEP_LENGTHS:
+    problem: GaussNewtonProblem[_Model], state: Linearisation, proposal: Update, objective: float
+) -> AcceptedStep[Linearisation] | None:
+    def evaluate(length: float) -> tuple[float, Linearisation]:
         trial = problem.evaluate(state.values + length * proposal.step)
-        after = state.misfit.loss(trial.misfit) + proposal.penalty(trial.values)
-        if after < before:
-            return _Advance(trial, length, 1 - after / before)
-    return None
+        return _objective(trial, state, proposal), trial
+
+    return line_search(evaluate, objective, _STEP_LENGTHS)
 
 
 def _warn_if_stuck(last: TomographyIteration[_Model], monitor: Monitor) -> None:

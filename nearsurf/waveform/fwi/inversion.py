@@ -169,7 +169,7 @@ class _StageDescent:
         model = self._problem.lattice.model(point.values)
         misfit = point.misfit if self._waveforms else None
         rms = self._rrsd.rms(1 / model.velocity) if self._rrsd else None
-        iteration = FwiIteration(self._index, number, self._band, point.goal, misfit, rms, self._weight)
+        iteration = FwiIteration(self._index, number, self._band, point.objective, misfit, rms, self._weight)
         return replace(state, model=model, history=(*state.history, iteration), memory=memory)
 
     def _finished(self, state: Inversion) -> bool:

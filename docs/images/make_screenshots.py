@@ -48,7 +48,7 @@ def main(folder: Path) -> None:
     window.show()
     for case, pictures in PICTURES.items():
         settings = DemoSettings.model_validate({"folder": folder / f"demo-{case}", "case": case})
-        window.show_project(Project(Path(build_demo(settings, Monitor())["project"])))
+        window.session.open(Project(Path(build_demo(settings, Monitor())["project"])))
         for title, name in pictures.items():
             photograph(window, title, name)
     window.close()

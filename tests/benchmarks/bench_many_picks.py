@@ -34,7 +34,7 @@ def _work_through(window, project):
 
     yield Figure("Opening the project", timed(settled, window.files.open_project, project)[1].seconds, "s")
     settled(window.page.show_workspace, "First breaks")
-    document, workspace = window.document, window.page.workspace
+    document, workspace = window.session.document, window.page.workspace
     waits, steps, erasures = [], [], []
     for view in (workspace.matrix, workspace.residuals, workspace.stations):
         waits.append(timed(settled, workspace.bring_forward, view)[1].seconds)

@@ -20,7 +20,7 @@ class User:
 
     @property
     def document(self):
-        return self.window.document
+        return self.window.session.document
 
     @property
     def workspace(self):

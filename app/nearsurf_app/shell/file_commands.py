@@ -8,26 +8,31 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from platformdirs import user_data_path
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QDialog, QFileDialog
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.steps.catalog import load_step
+from nearsurf_app.shell.session import Session
 from nearsurf_app.state.jobs import Job
 
 if TYPE_CHECKING:
     from nearsurf.project.project import Project
     from nearsurf.steps.step import Step
     from nearsurf_app.dialogs.saving import SaveDialog
-    from nearsurf_app.shell.window import MainWindow
     from nearsurf_app.views.base import View
 
 
 class FileCommands(QObject):
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
-        self._window = window
+    """Asks for files in dialogs over `dialog_parent`, and runs the jobs that read or write them."""
+
+    failed = Signal(str)
+
+    def __init__(self, dialog_parent: QWidget, session: Session) -> None:
+        super().__init__(dialog_parent)
+        self._parent = dialog_parent
+        self._session = session
 
     def open_paths(self, paths: Sequence[Path]) -> None:
         """A project is opened; anything else is offered for import."""
@@ -36,7 +41,7 @@ class FileCommands(QObject):
         try:
             project = next(filter(is_project, paths), None)
         except InputError as error:
-            self._window.banner.show_error(str(error))
+            self.failed.emit(str(error))
             return
         if project:
             self.open_project(project)
@@ -44,7 +49,7 @@ class FileCommands(QObject):
             self.ask_import(paths)
 
     def ask_open(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(self._window, "Open a project", "", "Projects (*.nearsurf)")
+        name, _ = QFileDialog.getOpenFileName(self._parent, "Open a project", "", "Projects (*.nearsurf)")
         if name:
             self.open_project(Path(name))
 
@@ -64,7 +69,7 @@ class FileCommands(QObject):
                 raise
             return project
 
-        self._window.jobs.start(Job("Opening the project", load, self._window.show_project))
+        self._session.jobs.start(Job("Opening the project", load, self._session.open))
 
     def open_demo(self, case: str) -> None:
         def build(monitor: Monitor) -> Path:
@@ -76,15 +81,15 @@ class FileCommands(QObject):
                 build_demo(DemoSettings.model_validate({"folder": folder, "case": case}), monitor)
             return folder / PROJECT_NAME
 
-        self._window.jobs.start(Job("Building the demonstration", build, self.open_project))
+        self._session.jobs.start(Job("Building the demonstration", build, self.open_project))
 
     def ask_import(self, paths: Sequence[Path] = (), new: bool = False) -> None:
         from nearsurf.api.running import run_on_file
         from nearsurf.steps.importing.step import STEP
         from nearsurf_app.dialogs.importing.dialog import ImportDialog
 
-        document = None if new else self._window.document
-        dialog = ImportDialog(self._window, document.project if document else None, paths)
+        document = None if new else self._session.document
+        dialog = ImportDialog(self._parent, document.project if document else None, paths)
 
         def start() -> None:
             settings = dialog.settings()
@@ -97,7 +102,7 @@ class FileCommands(QObject):
                     lambda monitor: run_on_file("import", path, settings, monitor),
                     lambda _: self.open_project(path),
                 )
-                self._window.jobs.start(job)
+                self._session.jobs.start(job)
 
         dialog.accepted.connect(start)
         _open(dialog)
@@ -106,21 +111,21 @@ class FileCommands(QObject):
         from nearsurf.steps.exporting.step import STEP
         from nearsurf_app.dialogs.exporting import ExportDialog
 
-        assert self._window.document
-        self._ask_and_write(ExportDialog(self._window, self._window.document, what), STEP)
+        assert self._session.document
+        self._ask_and_write(ExportDialog(self._parent, self._session.document, what), STEP)
 
     def ask_report(self) -> None:
         from nearsurf.steps.reporting.step import STEP
         from nearsurf_app.dialogs.reporting import ReportDialog
 
-        assert self._window.document
-        self._ask_and_write(ReportDialog(self._window, self._window.document), STEP)
+        assert self._session.document
+        self._ask_and_write(ReportDialog(self._parent, self._session.document), STEP)
 
     def show_history(self) -> None:
         from nearsurf_app.dialogs.history import HistoryDialog
 
-        assert self._window.document
-        dialog = HistoryDialog(self._window, self._window.document.project)
+        assert self._session.document
+        dialog = HistoryDialog(self._parent, self._session.document.project)
         dialog.accepted.connect(self.ask_script)
         _open(dialog)
 
@@ -128,20 +133,20 @@ class FileCommands(QObject):
         from nearsurf.steps.scripting import STEP
         from nearsurf_app.dialogs.history import ScriptDialog
 
-        assert self._window.document
-        self._ask_and_write(ScriptDialog(self._window, self._window.document.project), STEP)
+        assert self._session.document
+        self._ask_and_write(ScriptDialog(self._parent, self._session.document.project), STEP)
 
     def ask_picture(self, view: "View") -> None:
         """The view comes forward first, and is drawn while the user chooses a name."""
         from nearsurf_app.dialogs.pictures import PictureDialog
 
-        assert self._window.page
-        assert self._window.page.workspace
-        self._window.page.workspace.bring_forward(view)
-        _open(PictureDialog(self._window, view))
+        assert self._session.page
+        assert self._session.page.workspace
+        self._session.page.workspace.bring_forward(view)
+        _open(PictureDialog(self._parent, view))
 
     def _ask_and_write(self, dialog: "SaveDialog", step: "Step[Any]") -> None:
-        document = self._window.document
+        document = self._session.document
         assert document
 
         def tell(summary: dict[str, Any]) -> None:

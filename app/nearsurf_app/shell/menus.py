@@ -4,25 +4,35 @@ from functools import cached_property, partial
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QMenu, QMessageBox
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QMenuBar, QMessageBox
 
 from nearsurf.steps.catalog import DEMONSTRATIONS
 from nearsurf_app.dialogs.listing import shortcuts_dialog
 from nearsurf_app.dialogs.manual import ManualDialog
+from nearsurf_app.shell.file_commands import FileCommands
+from nearsurf_app.shell.session import Session
 from nearsurf_app.widgets.actions import exclusive, make_action
 from nearsurf_app.widgets.text import menu_text
 from nearsurf_app.widgets.theme import THEMES
 
 if TYPE_CHECKING:
     from nearsurf_app.shell.project_page import ProjectPage
-    from nearsurf_app.shell.window import MainWindow
 
 
 class Menus(QObject):
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
-        self._window = window
+    """Fills a menu bar with the commands that suit the session's project and workspace."""
+
+    theme_chosen = Signal(str)
+    quit_wanted = Signal()
+
+    def __init__(self, bar: QMenuBar, session: Session, files: FileCommands, cancel_job: QAction) -> None:
+        super().__init__(bar)
+        self._bar = bar
+        self._session = session
+        self._files = files
+        self._cancel_job = cancel_job
         self._menus: list[QMenu] = []
         self._of_workspace: list[QMenu] = []
         self.undo = make_action(self, "Undo", partial(self._replay, True), icon="undo", keys=["Ctrl+Z"])
@@ -31,8 +41,8 @@ class Menus(QObject):
         )
 
     def rebuild(self) -> None:
-        window, page = self._window, self._window.page
-        window.menuBar().clear()
+        page = self._session.page
+        self._bar.clear()
         for menu in self._menus:
             # At once, since two actions with one key would both stay deaf.
             for action in menu.actions():
@@ -52,18 +62,18 @@ class Menus(QObject):
         self.update_undo()
 
     def update_undo(self) -> None:
-        document = self._window.document
+        document = self._session.document
         names = (document.project.undo_action, document.project.redo_action) if document else (None, None)
         for action, verb, name in zip((self.undo, self.redo), ("Undo", "Redo"), names, strict=True):
             action.setText(menu_text(f"{verb}: {name}") if name else verb)
             action.setEnabled(name is not None)
 
     def _add(self, title: str) -> QMenu:
-        self._menus.append(self._window.menuBar().addMenu(title))
+        self._menus.append(self._bar.addMenu(title))
         return self._menus[-1]
 
     def _fill_file(self, menu: QMenu, page: "ProjectPage | None") -> None:
-        window, files = self._window, self._window.files
+        files = self._files
         menu.addAction(
             make_action(menu, "New project…", partial(files.ask_import, new=True), keys=["Ctrl+N"])
         )
@@ -71,7 +81,7 @@ class Menus(QObject):
             make_action(menu, "Open project…", files.ask_open, icon="folder-open-outline", keys=["Ctrl+O"])
         )
         recent = menu.addMenu("Open recent")
-        for path in window.preferences.recent_projects:
+        for path in self._session.preferences.recent_projects:
             recent.addAction(make_action(recent, menu_text(str(path)), partial(files.open_project, path)))
         recent.setEnabled(not recent.isEmpty())
         demos = menu.addMenu("Demonstration")
@@ -87,31 +97,31 @@ class Menus(QObject):
             )
             menu.addAction(make_action(menu, "Save history as script…", files.ask_script))
             menu.addSeparator()
-            menu.addAction(make_action(menu, "Close project", window.close_project, keys=["Ctrl+W"]))
-        menu.addAction(make_action(menu, "Quit", window.close, keys=["Ctrl+Q"]))
+            menu.addAction(make_action(menu, "Close project", self._session.close, keys=["Ctrl+W"]))
+        menu.addAction(make_action(menu, "Quit", self.quit_wanted.emit, keys=["Ctrl+Q"]))
 
     def _add_pictures(self, menu: QMenu, page: "ProjectPage") -> None:
         views = list(page.workspace.docks) if page.workspace else []
         for view in views:
-            menu.addAction(make_action(menu, f"{view.title}…", partial(self._window.files.ask_picture, view)))
+            menu.addAction(make_action(menu, f"{view.title}…", partial(self._files.ask_picture, view)))
         menu.setEnabled(bool(views))
 
     def _fill_edit(self, menu: QMenu, page: "ProjectPage") -> None:
         menu.addActions([self.undo, self.redo])
-        show_history = self._window.files.show_history
-        menu.addAction(make_action(menu, "History…", show_history, icon="history", keys=["Ctrl+H"]))
+        menu.addAction(
+            make_action(menu, "History…", self._files.show_history, icon="history", keys=["Ctrl+H"])
+        )
         menu.addSeparator()
         menu.addActions(page.tree.actions())
 
     def _fill_view(self, menu: QMenu, page: "ProjectPage | None") -> None:
-        window = self._window
         themes = [
-            make_action(menu, f"{name.capitalize()} theme", partial(window.set_theme, name))
+            make_action(menu, f"{name.capitalize()} theme", partial(self.theme_chosen.emit, name))
             for name in THEMES
         ]
         exclusive(menu, themes)
         for action, name in zip(themes, THEMES, strict=True):
-            action.setChecked(name == window.preferences.theme)
+            action.setChecked(name == self._session.preferences.theme)
         menu.addActions(themes)
         if page and page.workspace:
             menu.addSeparator()
@@ -132,7 +142,7 @@ class Menus(QObject):
             menu.addSeparator()
             run = make_action(menu, "Run this step", workspace.run_step, icon="play", keys=["F5"])
             run.setEnabled(workspace.has_steps)
-            menu.addActions([run, self._window.status.cancel])
+            menu.addActions([run, self._cancel_job])
             menu.addSeparator()
             self._of_workspace = [
                 *workspace.menus,
@@ -142,21 +152,21 @@ class Menus(QObject):
                 menu.addMenu(submenu)
 
     def _replay(self, backward: bool) -> None:
-        if document := self._window.document:
+        if document := self._session.document:
             with document.attempt():
                 document.project.undo() if backward else document.project.redo()
 
     @cached_property
     def _manual(self) -> ManualDialog:
-        return ManualDialog(self._window)
+        return ManualDialog(self._bar.window())
 
     def _show_manual(self) -> None:
-        page = self._window.page
+        page = self._session.page
         self._manual.show_page(page.manual_page if page else "window.md")
 
     def _show_keys(self) -> None:
-        shortcuts_dialog(self._window, [*self._of_workspace, *self._menus]).show()
+        shortcuts_dialog(self._bar.window(), [*self._of_workspace, *self._menus]).show()
 
     def _show_about(self) -> None:
         text = f"NearSurf {version('nearsurf')}\n\nNear-surface models and statics for land seismic lines."
-        QMessageBox.about(self._window, "About NearSurf", text)
+        QMessageBox.about(self._bar.window(), "About NearSurf", text)

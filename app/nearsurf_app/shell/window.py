@@ -11,9 +11,9 @@ from nearsurf_app.shell.collector import collect_between_events
 from nearsurf_app.shell.file_commands import FileCommands
 from nearsurf_app.shell.key_guard import KeyGuard
 from nearsurf_app.shell.menus import Menus
+from nearsurf_app.shell.session import Session
 from nearsurf_app.shell.start_page import StartPage
 from nearsurf_app.shell.status_bar import StatusBar
-from nearsurf_app.state.jobs import JobRunner
 from nearsurf_app.state.preferences import Preferences
 from nearsurf_app.widgets.actions import recolour_icons
 from nearsurf_app.widgets.banner import Banner
@@ -21,23 +21,22 @@ from nearsurf_app.widgets.drops import dropped_files
 from nearsurf_app.widgets.theme import apply_theme
 
 if TYPE_CHECKING:
-    from nearsurf.project.project import Project
     from nearsurf_app.shell.project_page import ProjectPage
-    from nearsurf_app.state.document import Document
 
 
 class MainWindow(QMainWindow):
+    """Shows the start page or the session's project, and connects the menus, banner and status bar to it."""
+
     def __init__(self, preferences: Preferences) -> None:
         super().__init__()
         collect_between_events(self)
         self.setAcceptDrops(True)
         apply_theme(preferences.theme)
-        self.preferences = preferences
-        self.page: ProjectPage | None = None
-        self.jobs = JobRunner(self)
-        self.files = FileCommands(self)
+        self.session = Session(self, preferences)
+        self.jobs = self.session.jobs
+        self.files = FileCommands(self, self.session)
         self.banner, self.start_page, self.status = Banner(), StartPage(), StatusBar(self.jobs)
-        self.menus = Menus(self)
+        self.menus = Menus(self.menuBar(), self.session, self.files, self.status.cancel)
         KeyGuard(self)
         self._pages = QStackedWidget()
         self._lay_out()
@@ -45,51 +44,39 @@ class MainWindow(QMainWindow):
         if not self.restoreGeometry(preferences.layout("window")):
             self.resize(self.screen().availableSize().boundedTo(QSize(1600, 1000)))
         self._connect()
-        self.close_project()
+        self._show_start_page()
 
     @property
-    def document(self) -> "Document | None":
-        return self.page.document if self.page else None
+    def page(self) -> "ProjectPage | None":
+        return self.session.page
 
-    def show_project(self, project: "Project") -> None:
-        """Takes the project over, and opens it where its work stands."""
-        from nearsurf_app.shell.project_page import ProjectPage
-        from nearsurf_app.state.document import Document
-
-        self.close_project()
-        document = Document(project, self.jobs)
-        self.page = ProjectPage(document, self.preferences)
-        self._pages.addWidget(self.page)
-        self._pages.setCurrentWidget(self.page)
-        self.setWindowTitle(f"{project.path.stem} – {project.path.parent.name} – NearSurf")
-        self.preferences.remember_project(project.path)
+    def _show_page(self, page: "ProjectPage") -> None:
+        document, path = page.document, page.document.project.path
+        self._pages.addWidget(page)
+        self._pages.setCurrentWidget(page)
+        self.setWindowTitle(f"{path.stem} – {path.parent.name} – NearSurf")
         document.problem.connect(self.banner.show_error)
         document.status.connect(self.status.readout.setText)
         document.changed.connect(self.menus.update_undo)
         document.import_wanted.connect(self.files.ask_import)
         document.export_wanted.connect(self.files.ask_export)
         document.selection.changed.connect(lambda: self.status.show_marks(len(document.selection.marked)))
-        self.page.workspace_changed.connect(self.menus.rebuild)
-        self.page.show_workspace(self.page.where_work_stands())
+        page.workspace_changed.connect(self.menus.rebuild)
 
-    def close_project(self) -> None:
-        """There is nothing to save: every edit is in the file already."""
-        if self.page:
-            self.jobs.stop()
-            self.page.stop()
-            self.page.document.close()
-            self._pages.removeWidget(self.page)
-            self.page.deleteLater()
-            self.page = None
-            self.banner.hide()
+    def _remove_page(self, page: "ProjectPage") -> None:
+        self._pages.removeWidget(page)
+        self.banner.hide()
+        self._show_start_page()
+
+    def _show_start_page(self) -> None:
         self.setWindowTitle("NearSurf")
         self.status.readout.clear()
         self.status.show_marks(0)
-        self.start_page.show_recent(self.preferences.recent_projects)
+        self.start_page.show_recent(self.session.preferences.recent_projects)
         self.menus.rebuild()
 
-    def set_theme(self, name: str) -> None:
-        self.preferences.theme = name
+    def _set_theme(self, name: str) -> None:
+        self.session.preferences.theme = name
         apply_theme(name)
         recolour_icons(self)
 
@@ -105,6 +92,11 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
 
     def _connect(self) -> None:
+        self.session.opened.connect(self._show_page)
+        self.session.closed.connect(self._remove_page)
+        self.menus.theme_chosen.connect(self._set_theme)
+        self.menus.quit_wanted.connect(self.close)
+        self.files.failed.connect(self.banner.show_error)
         self.jobs.failed.connect(self.banner.show_error)
         self.jobs.warned.connect(self.banner.show_warnings)
         self.jobs.started.connect(self.banner.hide_outdated)
@@ -118,14 +110,10 @@ class MainWindow(QMainWindow):
 
     def changeEvent(self, event: QEvent) -> None:
         # Coming back from a terminal, the user expects to see what a command did there.
-        if (
-            event.type() == QEvent.Type.ActivationChange
-            and self.isActiveWindow()
-            and self.document
-            and not self.jobs.busy
-        ):
-            with self.document.attempt():
-                self.document.project.refresh()
+        activated = event.type() == QEvent.Type.ActivationChange and self.isActiveWindow()
+        if activated and (document := self.session.document) and not self.jobs.busy:
+            with document.attempt():
+                document.project.refresh()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(bool(dropped_files(event)))
@@ -134,6 +122,6 @@ class MainWindow(QMainWindow):
         self.files.open_paths(dropped_files(event))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self.preferences.remember_layout("window", self.saveGeometry())
+        self.session.preferences.remember_layout("window", self.saveGeometry())
         self.jobs.stop()
-        self.close_project()
+        self.session.close()

@@ -50,13 +50,13 @@ def test_a_watcher_hears_nothing_after_it_has_left():
     assert heard == [True, False]
 
 
-def test_the_start_page_does_not_wait_for_numba(tmp_path):
+def test_the_start_page_does_not_wait_for_the_engine(tmp_path):
     script = """
 import pathlib, sys
 from PySide6.QtWidgets import QApplication
 from nearsurf_app.shell.application import MainWindow, Preferences
 application = QApplication([])
 window = MainWindow(Preferences(pathlib.Path("window.ini")))
-print("numba" in sys.modules)
+print(any(name in sys.modules for name in ("numba", "nearsurf.project.project")))
 """
     assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True).strip() == "False"

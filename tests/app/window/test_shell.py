@@ -55,6 +55,28 @@ def test_a_foreign_file_is_explained_and_the_open_project_stays(user, processed,
     assert user.document.project.path == processed
 
 
+def test_closing_a_project_brings_back_the_start_page_and_its_menus(user, processed):
+    def menus():
+        return [action.text() for action in user.window.menuBar().actions()]
+
+    at_start = menus()
+    user.open(processed)
+    assert "&Workspace" in menus()
+    assert user.window.windowTitle().startswith(processed.stem)
+    user.keys("Ctrl+W")
+    assert user.document is None
+    assert user.window.start_page.isVisible()
+    assert (menus(), user.window.windowTitle()) == (at_start, "NearSurf")
+    assert str(processed) in [action.text() for action in user.menu_actions()]
+
+
+def test_quit_closes_the_project_and_the_window(user, processed):
+    user.open(processed)
+    user.keys("Ctrl+Q")
+    assert user.document is None
+    assert not user.window.isVisible()
+
+
 def test_a_bad_setting_is_named_and_nothing_runs(user, processed):
     panel = user.open(processed, "Statics QC").datum
     user.type_into(panel.form.fields["replacement_velocity"], "fast")

@@ -5,17 +5,15 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QDialogButtonBox, QTreeWidgetItem, QWidget
 
-from nearsurf.project.entries import HistoryItem
 from nearsurf.project.project import Project
-from nearsurf.steps.catalog import STEPS, load_step
 from nearsurf.steps.scripting import ScriptSettings, script_files
-from nearsurf.steps.settings import describe, validated
+from nearsurf.steps.settings import validated
+from nearsurf.steps.wording import settings_in_words
 from nearsurf_app.dialogs.listing import ListingDialog
 from nearsurf_app.dialogs.saving import SaveDialog
 from nearsurf_app.widgets.actions import make_button
 from nearsurf_app.widgets.text import plain_label, plain_tip
 
-_MOST_LISTED = 3
 _COLUMN_GAP = 20  # pixels
 
 
@@ -28,7 +26,8 @@ class HistoryDialog(ListingDialog):
         self.tree.setRootIsDecorated(False)
         for item in reversed(project.history()):
             when = datetime.fromisoformat(item.time).astimezone().strftime("%Y-%m-%d %H:%M")
-            given = _settings_in_words(item)
+            settings = settings_in_words(item.step, item.settings, skip_defaults=True, brief=True)
+            given = [f"{title}: {text or 'not set'}" for title, text in settings]
             row = QTreeWidgetItem(self.tree, [when, item.action, "; ".join(given)])
             if given:
                 row.setToolTip(2, plain_tip("\n".join(given)))
@@ -50,31 +49,3 @@ class ScriptDialog(SaveDialog):
 
     def settings(self) -> ScriptSettings:
         return validated(ScriptSettings, {"out": self.destination.value()})
-
-
-def _settings_in_words(item: HistoryItem) -> list[str]:
-    if item.step not in STEPS:
-        return []
-    kind = load_step(item.step).settings
-    given = kind(**item.settings).model_dump(exclude_defaults=True)
-    return [
-        f"{info.title}: {_in_words(given[info.name])} {info.unit}".strip()
-        for info in describe(kind)
-        if info.name in given
-    ]
-
-
-def _in_words(value: object) -> str:
-    match value:
-        case bool():
-            return "yes" if value else "no"
-        case float():
-            return f"{value:.8g}"
-        case dict():
-            return ":".join(map(_in_words, value.values()))
-        case Path():
-            return value.name
-        case tuple():
-            more = f" and {len(value) - _MOST_LISTED} more" if len(value) > _MOST_LISTED else ""
-            return ", ".join(map(_in_words, value[:_MOST_LISTED])) + more
-    return str(value)

@@ -1,10 +1,11 @@
 """The project's results, by kind."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent
-from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QToolTip, QTreeWidget, QTreeWidgetItem
 
 from nearsurf.project.entries import RESULT_NOUNS, Entry
+from nearsurf.steps.wording import settings_in_words
 from nearsurf_app.state.document import Document
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.text import plain_tip
@@ -52,6 +53,16 @@ class ProjectTree(QTreeWidget):
 
     def item_of(self, entry: Entry) -> QTreeWidgetItem:
         return next(item for item in self._items() if item.data(0, _IDENTITY) == entry.id)
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        # Worded on demand: the titles of a step's settings need its module, which is slow to import.
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            index = self.indexAt(event.pos())
+            if index.column() == 0 and (entry := self._document.project.entry(index.data(_IDENTITY))):
+                tip = plain_tip(_provenance_in_words(entry))
+                QToolTip.showText(event.globalPos(), tip, self.viewport(), self.visualRect(index))
+                return True
+        return super().viewportEvent(event)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         # A right click opens the menu for a result, and must not make it the active one.
@@ -112,10 +123,6 @@ class ProjectTree(QTreeWidget):
         item.setText(1, "outdated" if outdated else "compared" if compared else "")
         item.setFirstColumnSpanned(not item.text(1))
         item.setForeground(1, QColor(ORANGE if outdated else PINK))
-        made = entry.provenance
-        given = [f"{name} = {value}"[:80] for name, value in made.settings.items() if value not in (None, [])]
-        lines = [entry.name, f"Made by {made.step or 'hand'} on {entry.created[:10]}", *given]
-        item.setToolTip(0, plain_tip("\n".join([*lines, *made.summary.get("warnings", ())])))
         item.setToolTip(1, "What this was made from has changed since." if outdated else "")
 
     def _enable(self) -> None:
@@ -156,3 +163,16 @@ class ProjectTree(QTreeWidget):
         if entry := self._current:
             with self._document.attempt(), self._document.project.edit(f"Delete {entry.name}") as edit:
                 edit.remove(entry)
+
+
+def _provenance_in_words(entry: Entry) -> str:
+    made = entry.provenance
+    settings = settings_in_words(made.step, made.settings, made.summary, brief=True)
+    return "\n".join(
+        [
+            entry.name,
+            f"Made by {made.step or 'hand'} on {entry.created[:10]}",
+            *(f"{title}: {text}" for title, text in settings if text),
+            *made.summary.get("warnings", ()),
+        ]
+    )

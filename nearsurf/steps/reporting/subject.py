@@ -92,7 +92,8 @@ def _proof(project: Project, solution: Solution, against: Solution, monitor: Mon
         stacker = Stacker(project, read, settings.conditioning, vp_vs)
         field = project.part(velocities, VelocityField) or stacker.find_velocities(solution, monitor)
         baseline, stacked = (stacker.stack(each, field, kind, monitor) for each in (against, solution))
-        used = stacker.derived(solution, monitor)
+        # Settings are printed in full, as if typed.
+        used = {name: value and round(value, 4) for name, value in stacker.derived(solution, monitor).items()}
     before, after = (
         MeasuredStack(each.title(vp_vs), section, measure(section, settings.window))
         for each, section in ((against, baseline.lined_up_with(stacked)), (solution, stacked.section))

@@ -7,17 +7,14 @@ from typing import Any, TypeAlias
 from nearsurf.project.contents import load_input_files, load_picks, load_survey
 from nearsurf.project.entries import RESULT_NOUNS, Entry
 from nearsurf.statics.velocity_field import VelocityFunction
-from nearsurf.steps.catalog import STEPS, load_step
 from nearsurf.steps.first_breaks.pick import summarize_picks
 from nearsurf.steps.importing.info import survey_summary
 from nearsurf.steps.reporting.subject import Proof, Subject
-from nearsurf.steps.settings import SettingInfo, Settings, describe
-from nearsurf.steps.statics.stack import StackSettings
+from nearsurf.steps.wording import names_in_words, settings_in_words, value_in_words
 
 Rows: TypeAlias = list[tuple[str, str]]
 """Labels and values. A row with no label is a sentence across the column."""
 
-_FILES_NAMED = 6
 _SURVEY = {
     "traces": ("Traces", ""),
     "shots": ("Shots", ""),
@@ -52,7 +49,7 @@ class Block:
 def summary_blocks(subject: Subject, proof: Proof | str) -> list[Block]:
     line = _figures(survey_summary(load_survey(subject.project)), _SURVEY)
     if names := load_input_files(subject.project).record_names:
-        line.append(("Records", _listed(names)))
+        line.append(("Records", names_in_words(names)))
     blocks = [
         Block("Line", line),
         *(Block(_heading(entry), _findings(subject, entry)) for entry in subject.results),
@@ -76,9 +73,11 @@ def settings_blocks(subject: Subject, proof: Proof | str) -> list[Block]:
             Block(_heading(entry), [("Made by", f"{made.step or 'hand'}, {entry.created[:10]}"), *rows])
         )
     if isinstance(proof, Proof):
-        values = proof.settings.model_dump(exclude={"name", "velocity", "find_velocities", "velocity_picks"})
+        values = proof.settings.model_dump(
+            mode="json", exclude={"velocity", "find_velocities", "velocity_picks"}
+        )
         blocks += [
-            Block("Stacks", _rows(StackSettings, values, {})),
+            Block("Stacks", _settings("stack", values, {})),
             Block("Stacking velocities, as ms:m/s", _sentences(map(_picks_of, proof.field.functions))),
         ]
     return blocks
@@ -123,46 +122,16 @@ def _findings(subject: Subject, entry: Entry) -> Rows:
 def _figures(summary: Mapping[str, Any], titles: dict[str, tuple[str, str]]) -> Rows:
     known = ((title, summary.get(key), unit) for key, (title, unit) in titles.items())
     return [
-        (title, _text(value, unit)) for title, value, unit in known if isinstance(value, int | float | list)
+        (title, value_in_words(value, unit))
+        for title, value, unit in known
+        if isinstance(value, int | float | list)
     ]
 
 
 def _settings(command: str | None, values: Mapping[str, Any], derived: Mapping[str, Any]) -> Rows:
-    return _rows(load_step(command).settings, values, derived) if command in STEPS else []
-
-
-def _rows(kind: type[Settings], values: Mapping[str, Any], derived: Mapping[str, Any]) -> Rows:
-    """Settings that have no value share one sentence."""
-    infos = [info for info in describe(kind) if info.name in values and info.name != "name"]
-    rows = [(info.title, _value(info, values[info.name], derived.get(info.name))) for info in infos]
-    unset = ", ".join(title for title, value in rows if not value)
-    return [(title, value) for title, value in rows if value] + _sentences(
+    """Settings that have no value share one sentence. A result's name is in its heading."""
+    rows = settings_in_words(command, {key: value for key, value in values.items() if key != "name"}, derived)
+    unset = ", ".join(title for title, text in rows if not text)
+    return [(title, text) for title, text in rows if text] + _sentences(
         [f"Not set: {unset}."] if unset else []
-    )
-
-
-def _value(info: SettingInfo, given: Any, derived: Any) -> str:
-    if given not in (None, [], ()):
-        return _text(given, info.unit)
-    return f"{_text(derived, info.unit)} (automatic)" if isinstance(derived, int | float | str) else ""
-
-
-def _text(value: Any, unit: str = "") -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, dict):
-        return ":".join(map(_text, value.values()))
-    if isinstance(value, list | tuple):
-        words = [_text(each) for each in value]
-        is_files = all(isinstance(each, str) for each in value)
-        return f"{_listed(words) if is_files else ', '.join(words)} {unit}".strip()
-    if isinstance(value, int | float):
-        return f"{value:,}" if isinstance(value, int) and not unit else f"{value:.6g} {unit}".strip()
-    # A client has no use for the folders of the processor's machine.
-    return str(value).rpartition("/")[2] if str(value).startswith(("/", "../")) else str(value)
-
-
-def _listed(names: list[str]) -> str:
-    return (
-        ", ".join(names) if len(names) <= _FILES_NAMED else f"{len(names)} files, {names[0]} to {names[-1]}"
     )

@@ -192,3 +192,8 @@ def test_pictures_and_the_report(user, qc, tmp_path):
     user.type_into(user.dialog().destination, tmp_path / "report.pdf")
     user.press(user.dialog().export_button)
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_two_panes_are_equally_wide_and_line_up_with_their_profiles(qc):
+    widths = [canvas.box.width() for pane in qc.stacks.panes for canvas in (pane.canvas, pane.strip)]
+    assert np.ptp(widths) <= 2

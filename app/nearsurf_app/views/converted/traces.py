@@ -24,20 +24,13 @@ from nearsurf_app.widgets.theme import AMBER, ORANGE
 _ROOM_FOR_P = 1.2  # times the greatest p, so that its limit can be dragged outward
 
 
-class _BareImage(TraceImage):
-    """The three panels share one scale, and only the last has room for its colour bar."""
-
-    def set_style(self, style: Style) -> None:
-        self.style = style
-        self.update()
-
-
 class _TraceView(ReceiverView):
     display: DisplayControls
 
-    def __init__(self, bench: Bench, with_bar: bool = False) -> None:
+    def __init__(self, bench: Bench, colour_bar: bool = False) -> None:
+        """The three panels share one scale, and only the last has room for its colour bar."""
         super().__init__(bench)
-        self.image = TraceImage(self.canvas) if with_bar else _BareImage(self.canvas)
+        self.image = TraceImage(self.canvas, colour_bar=colour_bar)
 
     def follow(self, display: DisplayControls) -> None:
         self.display = display
@@ -127,7 +120,7 @@ class TauPView(_TraceView):
 
     def __init__(self, bench: Bench, display: DisplayControls, of_reference: bool) -> None:
         self.title = "Reference's τ-p" if of_reference else "Receiver's τ-p"
-        super().__init__(bench, with_bar=of_reference)
+        super().__init__(bench, colour_bar=of_reference)
         self._of_reference = of_reference
         self.follow(display)
         self.limits = {

@@ -50,16 +50,17 @@ class Panel:
 class TraceImage(WholeViewItem):
     """The plot's y axis must run down."""
 
-    def __init__(self, canvas: Canvas) -> None:
+    def __init__(self, canvas: Canvas, *, colour_bar: bool = True) -> None:
+        """The colour bar shows in variable density only. Panels that share a scale need one between them."""
         super().__init__()
         self.panel: Panel | None = None
         self.style = Style()
         self.reference_amplitude: float | None = None
         """Fixes the scale of unbalanced traces, so that two panels can be compared."""
-        self._bar = ColourBar(canvas)
-        self._bar.hide()
+        self._bar = ColourBar(canvas) if colour_bar else None
         self._cache: tuple[object, QImage] | None = None
         canvas.add(self)
+        self.set_style(self.style)
 
     def set_panel(self, panel: Panel | None) -> None:
         self.panel = panel
@@ -67,10 +68,10 @@ class TraceImage(WholeViewItem):
 
     def set_style(self, style: Style) -> None:
         self.style = style
-        if style.mode == Mode.DENSITY:
+        if self._bar and style.mode == Mode.DENSITY:
             clip = _CLIP / 10 ** (style.gain_db / 20)
             self._bar.show("Amplitude / mean", style.colours, (-clip, clip))
-        else:
+        elif self._bar:
             self._bar.hide()
         self.update()
 

@@ -122,7 +122,7 @@ class ComparisonView(PlotView):
         pages = self.canvas.parentWidget()
         assert isinstance(pages, QStackedWidget)
         pages.removeWidget(self.canvas)
-        self.panes = [Pane(Canvas()), Pane(self.canvas)]
+        self.panes = [Pane(Canvas(), colour_bar=False), Pane(self.canvas, colour_bar=True)]
         pages.insertWidget(0, _row(self.panes))
         for row, widget in enumerate((_row(self.headings), pages, self.warning), 1):
             self.grid.addWidget(widget, row, 1)
@@ -171,11 +171,10 @@ class ComparisonView(PlotView):
         # Alone, a stack lies right under the view of statics profiles, which shows the same curve.
         under_profiles = self._shows_stack and not both
         for pane, shown in ((left, [Side.BEFORE]), (right, self.controls.sides)):
+            pane.set_style(self.display.style)
             pane.show_sides(pair, shown)
             pane.strip.setVisible(not under_profiles)
-        right.set_style(self.display.style)
         right.show_left_axes(not both)
-        left.leave_bar_to(right)
         left.setVisible(both)
         after = pair.halves[Side.AFTER].panel
         line = padded_range(self.document.survey.surface[0], 0.015)

@@ -1,7 +1,6 @@
 """A panel of traces under the profile of its statics."""
 
 from collections.abc import Sequence
-from typing import Self
 
 import numpy as np
 import pyqtgraph as pg
@@ -21,11 +20,13 @@ _STRIP_HEIGHT = 66
 
 
 class Pane(QWidget):
-    def __init__(self, canvas: Canvas) -> None:
+    def __init__(self, canvas: Canvas, *, colour_bar: bool) -> None:
         super().__init__()
         self.canvas, self.strip = canvas, Canvas()
         canvas.box.invertY()
-        self.image = TraceImage(canvas)
+        self.image = TraceImage(canvas, colour_bar=colour_bar)
+        # Of two panes, one has the left axes and the other the colour bar; their plots must be equally wide.
+        self._margin = COLOUR_BAR_ROOM - (0 if colour_bar else canvas.getAxis("left").fixedWidth)
         self.outline = curve(canvas, AMBER, 2)
         self.tags = [pg.TextItem(color="w", anchor=(side, 0)) for side in Side]
         self.strip.setFixedHeight(_STRIP_HEIGHT)
@@ -45,15 +46,10 @@ class Pane(QWidget):
         canvas.show()
 
     def set_style(self, style: Style) -> None:
-        """With room for a colour bar in any style, so that the pane lines up under the other views of the line."""
+        """The right margin is the same in any style, so that the pane lines up under the other views."""
         self.image.set_style(style)
-        self._set_bar_room(COLOUR_BAR_ROOM)
-
-    def leave_bar_to(self, other: Self) -> None:
-        """For the left of two panes that share its axes and the other's colour bar, and stay equally wide."""
-        self.image.set_style(other.image.style)
-        self.canvas.plotItem.layout.itemAt(2, COLOUR_BAR_COLUMN).hide()
-        self._set_bar_room(COLOUR_BAR_ROOM - self.canvas.getAxis("left").fixedWidth)
+        for canvas in (self.canvas, self.strip):
+            canvas.plotItem.layout.setColumnFixedWidth(COLOUR_BAR_COLUMN, self._margin)
 
     def show_left_axes(self, shown: bool) -> None:
         for canvas in (self.canvas, self.strip):
@@ -78,7 +74,3 @@ class Pane(QWidget):
         x = np.clip([window.first_x, window.last_x], *self.image.panel.x_range)
         y = np.clip([1e3 * window.first_time, 1e3 * window.last_time], *self.image.panel.y_range)
         self.outline.setData(x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]])
-
-    def _set_bar_room(self, pixels: float) -> None:
-        for canvas in (self.canvas, self.strip):
-            canvas.plotItem.layout.setColumnFixedWidth(COLOUR_BAR_COLUMN, pixels)

@@ -25,6 +25,10 @@ _INTERVAL_VELOCITY = (0.7, 2.5)  # what Dix's formula may give, over the stackin
 _NEIGHBOURS = 5
 
 
+class NoReflectionsError(InputError):
+    """No semblance peak stands clear of the noise, so there are no stacking velocities to find."""
+
+
 def find_velocities(data: ReflectionData, monitor: Monitor, vp_vs: float = 1.0) -> VelocityField:
     """Functions about half the longest offset apart, each through the strongest plausible chain of peaks."""
     midpoints, period = data.midpoint[data.used], data.period
@@ -39,7 +43,7 @@ def find_velocities(data: ReflectionData, monitor: Monitor, vp_vs: float = 1.0) 
         usual = replace(panels[len(panels) // 2], gain=np.median([panel.gain for panel in panels], axis=0))
         functions = [_pick_panel(usual, period, _LEAST_USUAL_GAIN)]
     if not functions[0].time.size:
-        raise InputError(
+        raise NoReflectionsError(
             "The records show no reflections that line up, so no stacking velocities were found.",
             "Apply statics first, filter out ground roll, or give a velocity. Refraction records often hold none.",
         )

@@ -11,7 +11,7 @@ from nearsurf.statics.reflections import Conditioning
 from nearsurf.statics.semblance import semblance_at
 from nearsurf.statics.stack import bins_of, stack
 from nearsurf.statics.velocity_field import VelocityField
-from nearsurf.statics.velocity_picking import find_velocities
+from nearsurf.statics.velocity_picking import NoReflectionsError, find_velocities
 from tests.statics.reflection_lines import Design, ReflectionLine, reader, ricker
 
 RAW = Conditioning(gain_window=0, low_cut=0)
@@ -92,7 +92,7 @@ def test_velocities_are_found_at_any_scale(length, time):
 
 def test_records_with_nothing_to_stack_say_so():
     data = ReflectionLine(replace(ONE, reflectors=(), noise=1)).data()
-    with pytest.raises(InputError, match="no reflections"):
+    with pytest.raises(NoReflectionsError, match="no reflections"):
         find_velocities(data, Monitor())
     with pytest.raises(InputError, match="have no static"):
         replace(data, statics=data.statics * np.nan)

@@ -3,13 +3,16 @@ import pytest
 from PySide6.QtGui import QAction, QImage
 from PySide6.QtSvg import QSvgRenderer
 
+from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.convert import to_grid
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project.entries import Kind
 from nearsurf.statics.solution import Statics
 from nearsurf.statics.velocity_field import VelocityField
+from nearsurf.statics.velocity_picking import NoReflectionsError
 from nearsurf.steps.statics.stack import StackSettings, stack_records
+from nearsurf.steps.statics.stacker import Stacker
 from tests.support.window import RIGHT
 
 
@@ -197,3 +200,14 @@ def test_pictures_and_the_report(user, qc, tmp_path):
 def test_the_two_panes_are_equally_wide_and_line_up_with_their_profiles(qc):
     widths = [canvas.box.width() for pane in qc.stacks.panes for canvas in (pane.canvas, pane.strip)]
     assert np.ptp(widths) <= 2
+
+
+@pytest.mark.parametrize("kind", [NoReflectionsError, InputError])
+def test_only_a_lack_of_reflections_points_to_the_gathers(user, processed, monkeypatch, kind):
+    def refuse(*_):
+        raise kind("Nothing lines up.", "Give a velocity.")
+
+    monkeypatch.setattr(Stacker, "find_velocities", refuse)
+    note = user.open(processed, "Statics QC").stacks.note.text()
+    assert note.startswith("Nothing lines up. Give a velocity.")
+    assert ("choose Gather" in note) == (kind is NoReflectionsError)

@@ -8,6 +8,9 @@ import pyqtgraph as pg
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QWidget
 
+from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
+from nearsurf.statics.velocity_picking import NoReflectionsError
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.statics.bench import Relay
@@ -76,7 +79,7 @@ class ComparisonView(PlotView):
         )
         if request != self._request:
             self._request = request
-            self._worker.request(lambda monitor: compute_pair(request, Relay(monitor, self._progressed.emit)))
+            self._worker.request(partial(self._compute, request))
 
     def move_wipe(self, x: float) -> None:
         if self.pair:
@@ -147,6 +150,13 @@ class ComparisonView(PlotView):
         if self._shows_stack and self._home:
             self.canvas.box.setXRange(*(self.selection.span or self._home[0]), padding=0)
 
+    def _compute(self, request: Request, monitor: Monitor) -> Pair:
+        """On the worker's thread."""
+        try:
+            return compute_pair(request, Relay(monitor, self._progressed.emit))
+        except NoReflectionsError as error:
+            raise InputError(str(error), _NO_STACK) from error
+
     def _show(self, pair: Pair) -> None:
         self.pair, content = pair, pair.request.content
         if isinstance(content, GatherChoice):
@@ -205,7 +215,7 @@ class ComparisonView(PlotView):
         for heading in self.headings:
             heading.show_text(" ")
         self.warning.hide()
-        self.show_note(message + _NO_STACK if "no reflections" in message else message)
+        self.show_note(message)
 
 
 def _row(widgets: Sequence[QWidget]) -> QWidget:

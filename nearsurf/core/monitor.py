@@ -1,16 +1,21 @@
 """How long work tells its caller what it is doing, and learns that it should stop."""
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+from nearsurf.core.checks import Check
 from nearsurf.core.errors import CancelledError
 
 
 class Monitor:
-    """Collects warnings and carries the request to cancel. Front ends override the `on_` methods."""
+    """Collects warnings and checks, and carries the request to cancel. Front ends override the `on_` methods."""
 
     def __init__(self) -> None:
         self.warnings: list[str] = []
         self._taken = 0
+        self._checks: dict[str, Check] = {}
+        self._judging = True
         self._cancelled = threading.Event()
 
     def cancel(self) -> None:
@@ -35,6 +40,27 @@ class Monitor:
         """Those since the last call: each step of a longer job keeps its own."""
         new, self._taken = self.warnings[self._taken :], len(self.warnings)
         return new
+
+    def judge(self, check: Check) -> None:
+        """Add a check to the result that is being made. One that fails is also a warning."""
+        if self._judging:
+            self._checks[check.name] = check
+            if check.failure:
+                self.warn(f"{check.failure.finding} {check.failure.mend}")
+
+    def take_checks(self) -> list[Check]:
+        """Those since the last call."""
+        checks, self._checks = self._checks, {}
+        return list(checks.values())
+
+    @contextmanager
+    def without_checks(self) -> Iterator[None]:
+        """For work that is only a means to the result, such as a starting model or a trial."""
+        judging, self._judging = self._judging, False
+        try:
+            yield
+        finally:
+            self._judging = judging
 
     def preview(self, value: object) -> None:
         """Offer an intermediate result, such as the model after an iteration."""

@@ -24,5 +24,14 @@ class Wave(StrEnum):
 
     @property
     def adjective(self) -> str:
-        """As in "an S-wave model"."""
         return "converted-wave" if self is Wave.PS else f"{self.name}-wave"
+
+    @property
+    def with_article(self) -> str:
+        """As in "an S-wave model"."""
+        return f"{'an' if self is Wave.S else 'a'} {self.adjective}"
+
+    @classmethod
+    def named(cls, name: str | None) -> "Wave | None":
+        """For a setting that may be left open."""
+        return cls(name) if name else None

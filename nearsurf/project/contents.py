@@ -36,13 +36,14 @@ def _survey(traces: TraceTable, line: Line, corrections: Corrections) -> Survey:
 
 
 def load_picks(project: Project, entry: Entry | None, count: int | None = None) -> Picks:
-    """One for each of `count` traces: by default, of those that the project has now."""
+    """One for each of `count` traces: by default, of those that the project has now. A snapshot."""
     count = count or len(load_survey(project))
-    return project.load(entry, Picks).padded(count) if entry else Picks.none(count)
+    return project.snapshot(entry, Picks).padded(count) if entry else Picks.none(count)
 
 
 def load_trace_edits(project: Project, count: int | None = None) -> TraceEdits:
-    edits = project.part(project.newest(Kind.TRACE_EDITS), TraceEdits) or TraceEdits.none(0)
+    entry = project.newest(Kind.TRACE_EDITS)
+    edits = project.snapshot(entry, TraceEdits) if entry else TraceEdits.none(0)
     return edits.padded(count or len(load_survey(project)))
 
 

@@ -9,13 +9,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
 
-from nearsurf.core.errors import InputError
-from nearsurf.project import codec
-from nearsurf.project.entries import RESULT_NOUNS, Entry, Kind, Provenance
-from nearsurf.project.store import Patch, Row, Store
+import numpy as np
+from numpy.typing import ArrayLike
 
-# Arrays are stored in pieces, so that moving one pick of a million writes, and keeps for undo, one piece.
-_CHUNK_BYTES = 1 << 16
+from nearsurf.core.arrays import Ints
+from nearsurf.core.errors import InputError
+from nearsurf.core.waves import Wave
+from nearsurf.project import codec
+from nearsurf.project.codec import CHUNK_BYTES
+from nearsurf.project.entries import RESULT_NOUNS, USUAL_WAVES, Entry, Kind, Provenance
+from nearsurf.project.store import Patch, Row, Store
 
 
 class Edit:
@@ -27,16 +30,34 @@ class Edit:
         """As the edit will leave them."""
         self.patch: Patch = {}
         self.contents: dict[str, tuple[object, ...]] = {}
-        """The parts that were written, by fingerprint."""
+        """The parts that were written whole, by the id of their entry."""
 
     def add(
-        self, kind: Kind, name: str, parts: Sequence[object], provenance: Provenance | None = None
+        self,
+        kind: Kind,
+        name: str,
+        parts: Sequence[object],
+        provenance: Provenance | None = None,
+        wave: Wave | None = None,
     ) -> Entry:
-        """A new entry. Where the name is taken it gets a number, so that no result is ever overwritten."""
+        """A new entry. Where the name is taken it gets a number, so that no result is ever overwritten.
+
+        `wave` may be left out for a kind that is usually of one wave.
+        """
         serial = 1 + max((entry.serial for entry in self.entries.values()), default=0)
         names = (name if number == 1 else f"{name} {number}" for number in itertools.count(1))
         name = next(candidate for candidate in names if not self._is_taken(kind, candidate))
-        entry = Entry(uuid.uuid4().hex, serial, kind, name, now(), provenance or Provenance(), "", "")
+        entry = Entry(
+            uuid.uuid4().hex,
+            serial,
+            kind,
+            name,
+            now(),
+            provenance or Provenance(),
+            "",
+            "",
+            wave or USUAL_WAVES.get(kind),
+        )
         return self._write(entry, parts)
 
     def revise(self, entry: Entry, parts: Sequence[object], provenance: Provenance | None = None) -> Entry:
@@ -44,10 +65,52 @@ class Edit:
         entry = self._unchanged(entry)
         return self._write(replace(entry, provenance=provenance or entry.provenance), parts)
 
-    def put(self, kind: Kind, parts: Sequence[object]) -> Entry:
+    def replace_part(self, entry: Entry, part: object) -> Entry:
+        """Replace the part of that type. The other parts are neither read nor written."""
+        entry = self._unchanged(entry)
+        layout, arrays = codec.encode([part])
+        self.contents[entry.id] = (
+            *(p for p in self.contents.get(entry.id, ()) if type(p) is not type(part)),
+            part,
+        )
+        return self._write_arrays(entry, json.dumps(json.loads(entry.layout) | json.loads(layout)), arrays)
+
+    def update_rows(
+        self,
+        entry: Entry,
+        kind: type,
+        rows: Ints,
+        columns: Mapping[str, ArrayLike],
+        provenance: Provenance | None = None,
+    ) -> Entry:
+        """Set some rows of some columns, in a part such as Picks. Only the chunks that hold them are touched."""
+        entry, arrays = self._unchanged(entry), codec.arrays_of(entry.layout)
+        self.contents.pop(entry.id, None)
+        order = np.argsort(rows, kind="stable")
+        for name, values in columns.items():
+            stored = arrays[f"{codec.tag_of(kind)}.{name}"]
+            if len(rows) and not 0 <= rows.min() <= rows.max() < stored.shape[0]:
+                raise IndexError(f"{stored.path} has {stored.shape[0]} rows")
+            part_of, within = np.divmod(rows[order], CHUNK_BYTES // stored.dtype.itemsize)
+            new = np.broadcast_to(values, len(rows))[order]
+            parts, starts = np.unique(part_of, return_index=True)
+            for part, (start, stop) in zip(
+                parts.tolist(), itertools.pairwise([*starts, len(rows)]), strict=True
+            ):
+                key = entry.id, stored.path, part
+                chunk = np.frombuffer(self._chunk(key), stored.dtype).copy()
+                chunk[within[start:stop]] = new[start:stop]
+                self.patch["chunk", key] = _chunk_row(key, chunk.tobytes())
+        return self._write_arrays(replace(entry, provenance=provenance or entry.provenance), entry.layout, {})
+
+    def put(self, kind: Kind, parts: Sequence[object], provenance: Provenance | None = None) -> Entry:
         """Set the content of a kind of which there is only one."""
         existing = next((entry for entry in self.entries.values() if entry.kind == kind), None)
-        return self.revise(existing, parts) if existing else self.add(kind, kind.value, parts)
+        return (
+            self.revise(existing, parts, provenance)
+            if existing
+            else self.add(kind, kind.value, parts, provenance)
+        )
 
     def rename(self, entry: Entry, name: str) -> Entry:
         self.rename_together([replace(entry, name=name.strip())])
@@ -71,18 +134,30 @@ class Edit:
         self.patch |= {("chunk", key): None for key in self._digests(entry)}
 
     def _write(self, entry: Entry, parts: Sequence[object]) -> Entry:
-        layout, arrays = codec.encode(parts)
-        whole, stored = hashlib.sha256(layout.encode()), self._digests(entry)
-        for name, data in arrays.items():
-            for part, start in enumerate(range(0, len(data), _CHUNK_BYTES)):
-                key, chunk = (entry.id, name, part), data[start : start + _CHUNK_BYTES]
-                digest = hashlib.sha256(chunk).digest()
-                whole.update(digest)
-                if stored.pop(key, None) != digest or ("chunk", key) in self.patch:
-                    self.patch["chunk", key] = (*key, digest, chunk)
-        self.patch |= {("chunk", key): None for key in stored}
-        self.contents[whole.hexdigest()] = tuple(parts)
-        return self._list(replace(entry, layout=layout, fingerprint=whole.hexdigest()))
+        self.contents[entry.id] = tuple(parts)
+        return self._write_arrays(entry, *codec.encode(parts))
+
+    def _write_arrays(self, entry: Entry, layout: str, arrays: Mapping[str, bytes]) -> Entry:
+        """Arrays of the layout that are not given stay as they are."""
+        fingerprint, digests = hashlib.sha256(layout.encode()), self._digests(entry)
+        for path, stored in codec.arrays_of(layout).items():
+            for part in range(stored.chunk_count):
+                key = entry.id, path, part
+                digest = digests.pop(key, b"")
+                if path in arrays:
+                    row = _chunk_row(key, arrays[path][part * CHUNK_BYTES : (part + 1) * CHUNK_BYTES])
+                    if row[3] != digest:
+                        self.patch["chunk", key], digest = row, row[3]
+                fingerprint.update(digest)
+        self.patch |= {("chunk", key): None for key in digests}
+        return self._list(replace(entry, layout=layout, fingerprint=fingerprint.hexdigest()))
+
+    def _chunk(self, key: Row) -> bytes:
+        if row := self.patch.get(("chunk", key)):
+            return row[4]
+        return self._store.rows("SELECT data FROM chunk WHERE entry = ? AND array = ? AND part = ?", *key)[0][
+            0
+        ]
 
     def _list(self, entry: Entry) -> Entry:
         self.entries[entry.id] = entry
@@ -90,8 +165,12 @@ class Edit:
         return entry
 
     def _digests(self, entry: Entry) -> dict[Row, bytes]:
+        """Of the entry's chunks, as the edit has left them so far."""
         rows = self._store.rows("SELECT entry, array, part, digest FROM chunk WHERE entry = ?", entry.id)
-        return {row[:3]: row[3] for row in rows}
+        pending = {
+            key: row for (table, key), row in self.patch.items() if table == "chunk" and key[0] == entry.id
+        }
+        return {key: row[3] for key, row in ({row[:3]: row for row in rows} | pending).items() if row}
 
     def _is_taken(self, kind: Kind, name: str) -> bool:
         return any((entry.kind, entry.name) == (kind, name) for entry in self.entries.values())
@@ -103,18 +182,23 @@ class Edit:
         return current
 
 
+def _chunk_row(key: Row, data: bytes) -> Row:
+    return (*key, hashlib.sha256(data).digest(), data)
+
+
 def row_of(entry: Entry) -> Row:
     provenance = json.dumps(asdict(entry.provenance))
     return (
         entry.id, entry.serial, entry.kind.value, entry.name, entry.created, provenance, entry.layout,
-        entry.fingerprint,
+        entry.fingerprint, entry.wave and entry.wave.value,
     )  # fmt: skip
 
 
 def entry_from_row(row: Row) -> Entry:
-    identity, serial, kind, name, created, provenance, layout, fingerprint = row
+    identity, serial, kind, name, created, provenance, layout, fingerprint, wave = row
+    made_by = Provenance(**json.loads(provenance))
     return Entry(
-        identity, serial, Kind(kind), name, created, Provenance(**json.loads(provenance)), layout, fingerprint
+        identity, serial, Kind(kind), name, created, made_by, layout, fingerprint, wave and Wave(wave)
     )
 
 

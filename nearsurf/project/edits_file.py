@@ -22,7 +22,7 @@ def write_edits(path: Path, sets: Sequence[HandEdits]) -> None:
 
 
 def read_edits(path: Path, number: int) -> HandEdits:
-    with closing(Store(path)) as store:
+    with closing(Store(path, read_only=True)) as store:
         if edits := kept_edits(store, number):
             return edits
     raise InputError(

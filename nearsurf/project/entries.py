@@ -4,6 +4,9 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, TypeAlias
 
+from nearsurf.core.checks import Check, Verdict
+from nearsurf.core.waves import Wave
+
 Summary: TypeAlias = dict[str, Any]
 """What a step found, as JSON values. Under a setting's own name stands the value that was used for it."""
 
@@ -47,6 +50,9 @@ _RESULTS = {
 }
 RESULT_NOUNS = {kind: noun for kind, (noun, _) in _RESULTS.items()}
 HOW_TO_MAKE = {kind: how for kind, (_, how) in _RESULTS.items()}
+USUAL_WAVES = dict.fromkeys(_RESULTS, Wave.P) | {
+    Kind.REFERENCES: Wave.S, Kind.DTAU: Wave.PS, Kind.RAYPATH_STATICS: Wave.PS,
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -73,6 +79,18 @@ class Entry:
     layout: str
     fingerprint: str
     """A hash of the content: undoing an edit makes the results that rest on it current again."""
+    wave: Wave | None = None
+    """Every result has one; the files, the geometry and the trace edits have none."""
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """None for what was never checked: made by hand, or in a project of format 1."""
+        stored = self.provenance.summary.get("verdict")
+        return Verdict(stored) if stored else None
+
+    @property
+    def checks(self) -> list[Check]:
+        return [Check.from_json(stored) for stored in self.provenance.summary.get("checks", ())]
 
 
 @dataclass(frozen=True)

@@ -97,7 +97,7 @@ class HandEdits:
         if entry.id in twins:
             edit.revise(twins[entry.id], parts, provenance)
         else:
-            twins[entry.id] = edit.add(entry.kind, entry.name, parts, provenance)
+            twins[entry.id] = edit.add(entry.kind, entry.name, parts, provenance, entry.wave)
 
 
 def kept_edits(store: Store, key: int) -> HandEdits | None:

@@ -3,17 +3,24 @@
 import json
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from copy import deepcopy
 from pathlib import Path
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
+
+import numpy as np
 
 from nearsurf.core.errors import InputError
+from nearsurf.core.waves import Wave
 from nearsurf.project import codec
+from nearsurf.project.codec import CHUNK_BYTES, StoredArray
 from nearsurf.project.edit import Edit, changed_meanwhile, entry_from_row, now
-from nearsurf.project.entries import HOW_TO_MAKE, RESULT_NOUNS, Entry, HistoryItem, Kind, Provenance
+from nearsurf.project.entries import Entry, HistoryItem, Kind, Provenance
 from nearsurf.project.hand_edits import HandEdits, edits_since_last_step, kept_edits, notes_of_step
+from nearsurf.project.loaded import LoadedParts
 from nearsurf.project.store import Patch, Store, create_store, is_sqlite
+from nearsurf.project.wanted import Wanted
 
 SUFFIX = ".nearsurf"
 _UNDO_DEPTH = 1000
@@ -26,15 +33,18 @@ def is_project(path: Path) -> bool:
 
 
 class Project:
-    """Safe to use from several threads. Loaded values are shared, and must not be changed in place."""
+    """Safe to use from several threads. Loaded values are shared, and only the project may change them.
 
-    def __init__(self, path: Path) -> None:
-        self._store = Store(path)
+    The arrays of loaded picks and trace edits follow later edits; `snapshot` gives ones that stay as they are.
+    """
+
+    def __init__(self, path: Path, read_only: bool = False) -> None:
+        self._store = Store(path, read_only)
         self.path = path.resolve()
         self.on_change: Callable[[], None] = lambda: None
         """Called after each change, on the thread that made it."""
         self._lock = threading.RLock()
-        self._contents: dict[str, tuple[object, ...]] = {}
+        self._loaded = LoadedParts()
         self._undo: deque[tuple[str, Patch]] = deque(maxlen=_UNDO_DEPTH)
         self._redo: deque[tuple[str, Patch]] = deque()
         self._outside_edits = self._store.outside_edits()
@@ -85,41 +95,27 @@ class Project:
     def entry(self, identity: str | None) -> Entry | None:
         return self._entries.get(identity or "")
 
-    def newest(self, kind: Kind) -> Entry | None:
-        return next(reversed(self.entries(kind)), None)
+    def newest(
+        self, kind: Kind, holding: type | tuple[type, ...] = object, wave: Wave | None = None
+    ) -> Entry | None:
+        return next(reversed(Wanted(kind, holding, wave).among(self.entries(kind))), None)
 
-    def find(self, kind: Kind, name: str | None = None, holding: type | tuple[type, ...] = object) -> Entry:
-        """The result of that name, or else the newest, that has a part of the type `holding`."""
-        entries = self.entries(kind)
-        for entry in reversed(entries):
-            if name in (None, entry.name) and (holding is object or codec.holds(entry.layout, holding)):
-                return entry
-        noun = RESULT_NOUNS[kind]
-        if name is None or not entries:
-            cause = f"The project has no {noun}{' of the kind that this needs' if entries else ''}."
-            raise InputError(cause, HOW_TO_MAKE[kind], self.path)
-        if any(entry.name == name for entry in entries):
-            raise InputError(
-                f'The {noun} "{name}" is not of the kind that this needs.', "Name another.", self.path
-            )
-        names = ", ".join(f'"{entry.name}"' for entry in entries)
-        raise InputError(f'The project has no {noun} named "{name}".', f"Name one of {names}.", self.path)
+    def find(
+        self,
+        kind: Kind,
+        name: str | None = None,
+        holding: type | tuple[type, ...] = object,
+        wave: Wave | None = None,
+    ) -> Entry:
+        """The result of that name, or else the newest that fits. One that does not fit is refused."""
+        return Wanted(kind, holding, wave).find(self.entries(kind), name, self.path)
 
     def parts(self, entry: Entry) -> tuple[object, ...]:
         # Without the lock, so that a view can redraw while a job is writing.
-        if (parts := self._contents.get(entry.fingerprint)) is not None:
+        if (parts := self._loaded.get(entry)) is not None:
             return parts
         with self._lock:
-            chunks = self._store.rows(
-                "SELECT array, data FROM entry LEFT JOIN chunk ON entry = id "
-                "WHERE id = ? AND fingerprint = ? ORDER BY array, part",
-                entry.id,
-                entry.fingerprint,
-            )
-            if not chunks:
-                raise changed_meanwhile(entry, self._store)
-            parts = codec.decode(entry.layout, chunks)
-            return self._contents.setdefault(entry.fingerprint, parts)
+            return self._loaded.get(entry) or self._loaded.add(entry, self._buffers(entry))
 
     def part(self, entry: Entry | None, kind: type[_Part]) -> _Part | None:
         return next((part for part in self.parts(entry) if isinstance(part, kind)), None) if entry else None
@@ -130,6 +126,27 @@ class Project:
         if part is None:
             raise LookupError(f"{entry.name} holds no {kind.__name__}")
         return part
+
+    def snapshot(self, entry: Entry, kind: type[_Part]) -> _Part:
+        """A copy of a part, for work that may go on while the user edits it."""
+        with self._lock:
+            return deepcopy(self.load(entry, kind))
+
+    def load_rows(self, entry: Entry, kind: type[_Part], rows: slice) -> _Part:
+        """A run of rows from a part that is a table, such as Picks or a TraceTable. No others are read."""
+
+        def column(stored: StoredArray) -> Any:
+            wanted, size = range(stored.shape[0])[rows], stored.dtype.itemsize
+            if not wanted:
+                return np.empty(0, stored.dtype)
+            low, high = sorted((wanted[0], wanted[-1]))
+            first, skipped = divmod(low * size, CHUNK_BYTES)
+            last = ((high + 1) * size - 1) // CHUNK_BYTES
+            buffer = self._buffers(entry, "AND array = ? AND part BETWEEN ? AND ?", stored.path, first, last)
+            return np.frombuffer(buffer[stored.path], stored.dtype, high + 1 - low, skipped)[:: wanted.step]
+
+        with self._lock:
+            return codec.decode_part(entry.layout, kind, column)
 
     def is_outdated(self, entry: Entry) -> bool:
         """Whether anything that the result was made from has since changed or gone."""
@@ -174,8 +191,7 @@ class Project:
                 reverse = self._store.apply(edit.patch | notes | {("history", (serial,)): line})
             self._undo.append((action, reverse))
             self._redo.clear()
-            self._contents |= edit.contents
-            self._read_entries()
+            self._read_entries(edit.patch, edit.contents)
         self.on_change()
 
     @property
@@ -214,12 +230,26 @@ class Project:
                 if not source:
                     return
                 reverse = self._store.apply(source[-1][1])
-            target.append((source.pop()[0], reverse))
-            self._read_entries()
+            action, patch = source.pop()
+            target.append((action, reverse))
+            self._read_entries(patch)
         self.on_change()
 
-    def _read_entries(self) -> None:
-        entries = map(entry_from_row, self._store.rows("SELECT * FROM entry ORDER BY serial"))
-        self._entries = {entry.id: entry for entry in entries}
-        current = {entry.fingerprint for entry in self._entries.values()}
-        self._contents = {key: parts for key, parts in self._contents.items() if key in current}
+    def _buffers(self, entry: Entry, condition: str = "", *arguments: object) -> dict[str, bytearray]:
+        chunks = self._store.rows(
+            "SELECT array, data FROM entry LEFT JOIN chunk ON entry = id "
+            f"WHERE id = ? AND fingerprint = ? {condition} ORDER BY array, part",
+            entry.id,
+            entry.fingerprint,
+            *arguments,
+        )
+        if not chunks:
+            raise changed_meanwhile(entry, self._store)
+        return codec.join_chunks(chunks)
+
+    def _read_entries(
+        self, patch: Patch | None = None, written: Mapping[str, tuple[object, ...]] | None = None
+    ) -> None:
+        rows = self._store.rows("SELECT * FROM entry ORDER BY serial")
+        self._entries = {entry.id: entry for entry in map(entry_from_row, rows)}
+        self._loaded.follow(self._entries, patch, written or {})

@@ -3,6 +3,8 @@
 import sqlite3
 from collections.abc import Callable
 
+from nearsurf.project.migrations import add_waves
+
 APPLICATION_ID = 0x4E535246  # "NSRF"
 
 CREATE = (
@@ -14,7 +16,8 @@ CREATE = (
         created TEXT NOT NULL,
         provenance TEXT NOT NULL,
         layout TEXT NOT NULL,
-        fingerprint TEXT NOT NULL
+        fingerprint TEXT NOT NULL,
+        wave TEXT
     )""",
     """CREATE TABLE chunk (
         entry TEXT NOT NULL,
@@ -34,7 +37,7 @@ CREATE = (
 )
 KEYS = {"entry": ("id",), "chunk": ("entry", "array", "part"), "history": ("serial",)}
 
-MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = []
+MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [add_waves]
 """Item i takes a file from format i + 1 to format i + 2, inside the caller's transaction."""
 
 

@@ -1,5 +1,6 @@
 """The SQLite file under a project: transactions, and patches of rows that can be reversed."""
 
+import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -52,7 +53,8 @@ def create_store(path: Path) -> None:
 class Store:
     """Keeps SQLite's rollback journal: write-ahead logging is unsafe on network shares. Callers lock."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, read_only: bool = False) -> None:
+        """A file of an older format is migrated in place, or in a private copy if it is only to be read."""
         self.path = path
         if not is_sqlite(path):
             raise self._foreign()
@@ -61,7 +63,7 @@ class Store:
                 path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False
             )
         try:
-            self._bring_up_to_date()
+            self._bring_up_to_date(read_only)
         except BaseException:
             self.close()
             raise
@@ -99,7 +101,7 @@ class Store:
                 self.rows(f"INSERT OR REPLACE INTO {table} VALUES ({', '.join('?' * len(row))})", *row)
         return reverse
 
-    def _bring_up_to_date(self) -> None:
+    def _bring_up_to_date(self, read_only: bool) -> None:
         if self.rows("PRAGMA application_id") != [(schema.APPLICATION_ID,)]:
             raise self._foreign()
         version, current = self.rows("PRAGMA user_version")[0][0], schema.current_version()
@@ -110,15 +112,32 @@ class Store:
                 self.path,
             )
         if version < current:
-            self._migrate(version)
+            read_only = read_only or not all(
+                os.access(each, os.W_OK) for each in (self.path, self.path.parent)
+            )
+            if read_only:
+                self._move_to_private_copy()
+            else:
+                self._leave_copy(version)
+            self._migrate()
+        if read_only:
+            self.rows("PRAGMA query_only = ON")
         if not all(is_known(*row) for row in self.rows("SELECT kind, layout FROM entry")):
             raise InputError("The project holds results of a newer NearSurf.", "Update NearSurf.", self.path)
 
-    def _migrate(self, version: int) -> None:
+    def _move_to_private_copy(self) -> None:
+        with closing(self._connection) as original, _explained(self.path):
+            # With no name, SQLite makes a temporary file and deletes it on closing.
+            self._connection = sqlite3.connect("", isolation_level=None, check_same_thread=False)
+            original.backup(self._connection)
+
+    def _leave_copy(self, version: int) -> None:
         """The older NearSurf can still open the copy that is left beside the project."""
         copy = self.path.with_name(f"{self.path.stem}.format-{version}{self.path.suffix}")
         with write_whole(copy) as scratch, _explained(copy), closing(sqlite3.connect(scratch)) as backup:
             self._connection.backup(backup)
+
+    def _migrate(self) -> None:
         with self.transaction(), _explained(self.path):
             # Another program may have done it meanwhile.
             for migrate in schema.MIGRATIONS[self.rows("PRAGMA user_version")[0][0] - 1 :]:

@@ -1,15 +1,18 @@
 """What a step is, and how it files its result."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.project.entries import Entry, Kind, Provenance, Summary
+from nearsurf.core.waves import Wave
+from nearsurf.project.edit import Edit
+from nearsurf.project.entries import USUAL_WAVES, Entry, Kind, Provenance, Summary
 from nearsurf.project.input_files import relative_path
 from nearsurf.project.project import Project
 from nearsurf.steps.settings import Settings, describe
+from nearsurf.steps.verdicts import judged, wave_summary
 
 _Settings = TypeVar("_Settings", bound=Settings)
 
@@ -21,8 +24,13 @@ class Result:
     kind: Kind
     name: str
     parts: Sequence[object]
-    inputs: Iterable[Entry | None]
+    inputs: Sequence[Entry | None]
+    """The result is out of date once one of these changes, and inherits the checks that they failed."""
     summary: Summary
+    wave: Wave | None = None
+    """May be left out for a kind that is usually of one wave."""
+    also_from: Sequence[Entry | None] = ()
+    """Results whose failed checks it inherits, but which may change without outdating it."""
 
 
 @dataclass(frozen=True)
@@ -59,16 +67,31 @@ class Step(Generic[_Settings]):
         result: Result,
         monitor: Monitor,
         by_hand: ByHand | None = None,
+        *,
+        begun_as: Provenance | None = None,
+        with_it: Callable[[Edit], Result] | None = None,
     ) -> Summary:
-        """Keep a result under a new name. History lists it as this step, unless it was made by hand."""
+        """Keep a result under a new name, with its wave, its verdict and the warnings of its run.
+
+        History lists it as this step, unless it was made by hand. `begun_as` gives the settings and inputs of
+        a run that was taken up again. `with_it` writes what belongs in the same transaction, and gives the
+        result as it is then to be filed.
+        """
         monitor.check()
-        summary = result.summary | {"warnings": monitor.take_new_warnings()}
-        provenance = self.provenance(project, settings, result.inputs, summary)
-        with project.edit(by_hand.action) if by_hand else project.edit(self.title, provenance) as edit:
+        checks, warnings = monitor.take_checks(), monitor.take_new_warnings()
+        made_by = begun_as or self.provenance(project, settings)
+        with project.edit(by_hand.action) if by_hand else project.edit(self.title, made_by) as edit:
+            result = with_it(edit) if with_it else result
+            wave = result.wave or USUAL_WAVES[result.kind]
+            summary = wave_summary(wave) | result.summary
+            summary |= judged(checks, [*result.inputs, *result.also_from]) | {"warnings": warnings}
+            provenance = replace(
+                begun_as or self.provenance(project, settings, result.inputs), summary=summary
+            )
             if by_hand and by_hand.in_place_of:
                 entry = edit.revise(by_hand.in_place_of, result.parts, provenance)
             else:
-                entry = edit.add(result.kind, result.name, result.parts, provenance)
+                entry = edit.add(result.kind, result.name, result.parts, provenance, wave)
         return {"name": entry.name} | summary
 
 

@@ -2,7 +2,7 @@
 
 from copy import copy
 from functools import cached_property
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -42,12 +42,16 @@ class MapSurvey:
             traces.receiver_labels,
         )
         self.included: Bools = np.ones(len(traces), bool)
-        self.whole: Self = self
-        """The survey before any narrowing."""
+        self._whole = self
         self._by_component: dict[Component, Self] = {}
 
     def __len__(self) -> int:
         return len(self.traces)
+
+    @property
+    def whole(self) -> Self:
+        """The survey before any narrowing."""
+        return cast("Self", self._whole)
 
     @cached_property
     def component(self) -> Ints:

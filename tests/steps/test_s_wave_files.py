@@ -20,7 +20,7 @@ def there_and_back(project, out, **settings):
 @pytest.mark.parametrize("form", ["csv", "grid-csv", "vtk", "segy"])
 def test_an_s_wave_model_is_known_again(tmp_path_factory, tmp_path, form):
     project = converted_folder(tmp_path_factory) / "inverted.nearsurf"
-    assert there_and_back(project, tmp_path / "model", format=form) == ([], "S")
+    assert there_and_back(project, tmp_path / "model", format=form) == ([], "s")
 
 
 @pytest.mark.parametrize("name", ["model.grd", "v.in"])
@@ -30,12 +30,12 @@ def test_a_format_without_notes_is_warned_of(tmp_path_factory, tmp_path, name):
 
 
 def test_a_p_wave_model_has_no_mark(processed, tmp_path):
-    assert there_and_back(processed, tmp_path / "model.csv") == ([], None)
+    assert there_and_back(processed, tmp_path / "model.csv") == ([], "p")
 
 
 def test_p_wave_steps_pass_over_an_imported_s_wave_model(tmp_path_factory, tmp_path):
     project = converted_folder(tmp_path_factory) / "inverted.nearsurf"
     for name in ("once.csv", "twice.csv"):
-        assert there_and_back(project, tmp_path / name) == ([], "S")
+        assert there_and_back(project, tmp_path / name) == ([], "s")
     with Project(project) as opened:
         assert newest_p_model(opened) is None

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project.contents import geometry_entry, load_survey
 from nearsurf.project.entries import Kind, Summary
@@ -112,7 +113,7 @@ def invert(project: Project, settings: InvertDtauSettings, monitor: Monitor) -> 
         parts.append(Sensitivity(trials))
         summary["sensitivity_tests"] = [_trial_summary(trial) for trial in trials]
     inputs = [geometry_entry(project), picks, references]
-    result = Result(Kind.MODEL, settings.name or "S-wave model", parts, inputs, summary)
+    result = Result(Kind.MODEL, settings.name or "S-wave model", parts, inputs, summary, Wave.S)
     return STEP.file(project, settings, result, monitor)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.formats.recognition import holds_s_waves, read_any_model
 from nearsurf.formats.sps.geometry import is_sps, read_sps_geometry, with_companions
 from nearsurf.formats.tables.geometry import read_geometry
@@ -61,8 +62,8 @@ def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey 
 
 
 def _model(path: Path, monitor: Monitor) -> Result:
-    model = read_any_model(path, monitor)
-    return Result(Kind.MODEL, path.stem, [model], [], {"wave": "S"} if holds_s_waves(path) else {})
+    model, wave = read_any_model(path, monitor), Wave.S if holds_s_waves(path) else Wave.P
+    return Result(Kind.MODEL, path.stem, [model], [], {"wave": wave.value}, wave)
 
 
 def _place_traces(draft: Draft, settings: ImportSettings, monitor: Monitor) -> None:
@@ -125,7 +126,7 @@ def import_files(project: Project, settings: ImportSettings, monitor: Monitor) -
             _follow_time_zero(project, edit, draft)
         for result in draft.results:
             made_by = replace(provenance, summary=result.summary)
-            entry = edit.add(result.kind, settings.name or result.name, result.parts, made_by)
+            entry = edit.add(result.kind, settings.name or result.name, result.parts, made_by, result.wave)
             summary |= result.summary | {f"{result.kind}_name": entry.name}
     return summary | {"warnings": monitor.take_new_warnings()}
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.models.convert import Model
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
@@ -25,8 +26,7 @@ def is_s_wave_model(entry: Entry) -> bool:
 
 
 def is_p_model(entry: Entry, kinds: type | tuple[type, ...] = ANY_MODEL) -> bool:
-    imported_as_s = entry.provenance.summary.get("wave") == "S"
-    return codec.holds(entry.layout, kinds) and not (is_s_wave_model(entry) or imported_as_s)
+    return codec.holds(entry.layout, kinds) and entry.wave is Wave.P
 
 
 def newest_p_model(project: Project, kinds: type | tuple[type, ...] = ANY_MODEL) -> Entry | None:

@@ -10,7 +10,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.project.project import Project
 from nearsurf.steps.demo.build import DemoSettings, build_demo
 from nearsurf.steps.reporting.drawings import draw_stacks
-from nearsurf.steps.reporting.subject import Proof, Subject, prove
+from nearsurf.steps.reporting.subject import StackQc, Subject, run_stack_qc
 from nearsurf.steps.statics.solutions import find_solution
 from nearsurf.steps.statics.stack import StackSettings, stack_records
 
@@ -26,10 +26,10 @@ def draw(case: str, settings: StackSettings, folder: Path) -> None:
     with Project(Path(built["project"])) as project:
         print(case, stack_records(project, settings, Monitor())["findings"])
         subject = Subject.of(project, find_solution(project, None))
-        proof = prove(subject, find_solution(project, "none"), Monitor())
-    assert isinstance(proof, Proof), proof
+        qc = run_stack_qc(subject, find_solution(project, "none"), Monitor())
+    assert isinstance(qc, StackQc), qc
     figure = Figure((8.4, 5.6), dpi=90, layout="constrained")
-    draw_stacks(figure, proof)
+    draw_stacks(figure, qc)
     figure.axes[0].set_ylim(1e3 * settings.window.last_time, 1e3 * settings.window.first_time)
     for axes in figure.axes[:2]:
         axes.patches[0].remove()  # the window is the whole picture

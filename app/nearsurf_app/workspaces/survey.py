@@ -63,7 +63,7 @@ class _SurveyPanel(QWidget):
         self._facts, self.trouble = plain_label(wrap=True), plain_label(role="warning", wrap=True)
         self.relink_button = make_button("Relink records…", self.ask_relink, _RELINK_TIP)
         more = make_button(
-            "Import more…", document.import_wanted.emit, "Add records, or mend the geometry with a table."
+            "Import more…", document.import_wanted.emit, "Add records, or fix the geometry with a table."
         )
         column = QVBoxLayout(self)
         column.setSpacing(10)

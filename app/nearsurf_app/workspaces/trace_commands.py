@@ -21,7 +21,7 @@ from nearsurf_app.workspaces.base import Workspace
 
 
 @dataclass(frozen=True)
-class _Doubts:
+class _DoubtfulPicks:
     pick_set: str | None
     survey: Survey
     traces: Ints
@@ -35,7 +35,7 @@ class TraceCommands(QMenu):
         self._document = document = workspace.document
         self._settings = settings or self._settings_of_active_set
         self._editor = PickEditor(document)
-        self._doubts: _Doubts | None = None
+        self._doubts: _DoubtfulPicks | None = None
         self._finder = Latest(self)
         self._finder.ready.connect(self._go_to_doubt)
         self._finder.failed.connect(document.problem)
@@ -92,23 +92,23 @@ class TraceCommands(QMenu):
             )
 
     def _next_doubtful(self) -> None:
-        """The list is kept while the user works through it; picks that they have mended drop out."""
+        """The list is kept while the user works through it; picks that they have corrected drop out."""
         survey, picks, entry = self._document.survey, self._document.picks, self._document.active(Kind.PICKS)
         pick_set = entry.id if entry else None
         if self._doubts and self._doubts.pick_set == pick_set and self._doubts.survey is survey:
             self._go_to_doubt(self._doubts)
         else:
             self._finder.request(
-                lambda monitor: _Doubts(
+                lambda monitor: _DoubtfulPicks(
                     pick_set, survey, np.flatnonzero(doubtful(survey, picks, None, monitor))
                 )
             )
 
-    def _go_to_doubt(self, doubts: _Doubts) -> None:
+    def _go_to_doubt(self, doubts: _DoubtfulPicks) -> None:
         self._doubts, picks = doubts, self._document.picks
         traces = doubts.traces[doubts.traces < len(picks)]
-        unmended = picks.picked[traces] & (picks.origin[traces] != Origin.MANUAL)
-        self._go_to_next(traces[unmended], "doubtful pick")
+        uncorrected = picks.picked[traces] & (picks.origin[traces] != Origin.MANUAL)
+        self._go_to_next(traces[uncorrected], "doubtful pick")
 
     def _go_to_next(self, traces: Ints, what: str) -> None:
         """In order of shot and position, and round to the first after the last."""

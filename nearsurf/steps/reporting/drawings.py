@@ -27,7 +27,7 @@ from nearsurf.steps.reporting.style import (
     legend_above,
     thinned,
 )
-from nearsurf.steps.reporting.subject import Proof
+from nearsurf.steps.reporting.subject import StackQc
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey
@@ -110,14 +110,14 @@ def draw_raypath_statics(figure: Figure, statics: RaypathStatics) -> None:
     panel.set(xlabel=DISTANCE, ylabel="Slowness p (s/km)")
 
 
-def draw_stacks(figure: Figure, proof: Proof) -> None:
+def draw_stacks(figure: Figure, qc: StackQc) -> None:
     """With one gain and one time axis."""
-    after = proof.after.stack
+    after = qc.after.stack
     amplitude = float(np.abs(after.samples[after.fold > 0]).mean())
     both = figure.subplots(2, sharex=True, sharey=True)
-    for axes, half in zip(both, (proof.before, proof.after), strict=True):
+    for axes, half in zip(both, (qc.before, qc.after), strict=True):
         image = _draw_section(axes, half.stack, amplitude)
-        _outline(axes, proof.settings.window, half.stack)
+        _outline(axes, qc.settings.window, half.stack)
         axes.set_title(as_text(half.title), loc="left")
         axes.set_title(str(half.quality), loc="right", fontsize="medium")
         axes.set(ylabel="Time (ms)", ylim=1e3 * after.times[[-1, 0]])

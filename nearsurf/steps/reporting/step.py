@@ -24,7 +24,7 @@ from nearsurf.raypath.results import RaypathStatics
 from nearsurf.steps.reporting import drawings
 from nearsurf.steps.reporting.figures import main_drawings
 from nearsurf.steps.reporting.layout import COMPACT, SPACIOUS, Page, render, text_pages
-from nearsurf.steps.reporting.subject import Proof, Subject, prove
+from nearsurf.steps.reporting.subject import StackQc, Subject, run_stack_qc
 from nearsurf.steps.reporting.words import settings_blocks, summary_blocks
 from nearsurf.steps.settings import Flags, Settings
 from nearsurf.steps.statics.solutions import find_solution, result_behind
@@ -66,12 +66,12 @@ def write_report(project: Project, settings: ReportSettings, monitor: Monitor) -
     against = find_solution(project, settings.against, subject.solution.entry)
     for entry in filter(project.is_outdated, subject.results):
         monitor.warn(f'"{entry.name}" is out of date, and the report says so.')
-    proof = prove(subject, against, monitor) if settings.stacks else "They were not asked for."
+    qc = run_stack_qc(subject, against, monitor) if settings.stacks else "They were not asked for."
     title = settings.title or project.path.stem
     pages = [
-        *text_pages(f"Near-surface statics: {title}", summary_blocks(subject, proof), SPACIOUS),
-        *_drawn_pages(subject, proof),
-        *text_pages("Settings", settings_blocks(subject, proof), COMPACT),
+        *text_pages(f"Near-surface statics: {title}", summary_blocks(subject, qc), SPACIOUS),
+        *_drawn_pages(subject, qc),
+        *text_pages("Settings", settings_blocks(subject, qc), COMPACT),
     ]
     maker = f"NearSurf {version('nearsurf')}"
     with (
@@ -83,10 +83,10 @@ def write_report(project: Project, settings: ReportSettings, monitor: Monitor) -
             pdf.savefig(figure, dpi=_DOTS_PER_INCH)
             monitor.progress("Writing the report", number, len(pages))
     summary = {"file": str(settings.out), "pages": [page.title for page in pages]}
-    return summary | ({} if isinstance(proof, Proof) else {"no_stacks": proof})
+    return summary | ({} if isinstance(qc, StackQc) else {"no_stacks": qc})
 
 
-def _drawn_pages(subject: Subject, proof: Proof | str) -> Iterator[Page]:
+def _drawn_pages(subject: Subject, qc: StackQc | str) -> Iterator[Page]:
     project, survey = subject.project, load_survey(subject.project)
     yield Page("Geometry", partial(drawings.draw_geometry, survey=survey))
     if subject.picks and (picks := load_picks(project, subject.picks)).picked.any():
@@ -97,8 +97,8 @@ def _drawn_pages(subject: Subject, proof: Proof | str) -> Iterator[Page]:
     yield from (Page(_TITLES[name], draw) for name, draw in main_drawings(subject).items())
     if panels := project.part(subject.solution.entry, RaypathStatics):
         yield Page("Raypath-dependent statics", partial(drawings.draw_raypath_statics, statics=panels))
-    if isinstance(proof, Proof):
-        yield Page("Stacks before and after", partial(drawings.draw_stacks, proof=proof))
+    if isinstance(qc, StackQc):
+        yield Page("Stacks before and after", partial(drawings.draw_stacks, qc=qc))
 
 
 def _middle_shot(project: Project, picks: Picks) -> Gather | None:

@@ -62,7 +62,7 @@ class MeasuredStack:
 
 
 @dataclass(frozen=True, eq=False)
-class Proof:
+class StackQc:
     """Stacks before and after, and how they were made."""
 
     before: MeasuredStack
@@ -73,19 +73,19 @@ class Proof:
     warnings: list[str]
 
 
-def prove(subject: Subject, against: Solution, monitor: Monitor) -> Proof | str:
+def run_stack_qc(subject: Subject, against: Solution, monitor: Monitor) -> StackQc | str:
     """With the window and processing of the newest stack that was kept. Text says why there can be none."""
     if subject.solution.entry is None:
         return "The project has no statics."
     if not load_input_files(subject.project).records:
         return "The project has no records."
     try:
-        return _proof(subject.project, subject.solution, against, monitor)
+        return _stack_both(subject.project, subject.solution, against, monitor)
     except InputError as error:
         return error.cause
 
 
-def _proof(project: Project, solution: Solution, against: Solution, monitor: Monitor) -> Proof:
+def _stack_both(project: Project, solution: Solution, against: Solution, monitor: Monitor) -> StackQc:
     vp_vs, settings, known = default_vp_vs(project, solution), _kept_settings(project), len(monitor.warnings)
     velocities, kind = velocities_for(project, vp_vs), default_kind(vp_vs)
     with TraceReader(project) as read:
@@ -100,7 +100,7 @@ def _proof(project: Project, solution: Solution, against: Solution, monitor: Mon
     )
     used |= {"kind": kind, "statics": after.title, "against": before.title}
     used["velocities"] = velocities.name if velocities else "found automatically"
-    return Proof(before, after, settings.model_copy(update=used), field, monitor.warnings[known:])
+    return StackQc(before, after, settings.model_copy(update=used), field, monitor.warnings[known:])
 
 
 def _kept_settings(project: Project) -> StackSettings:

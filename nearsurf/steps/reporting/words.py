@@ -9,7 +9,7 @@ from nearsurf.project.entries import RESULT_NOUNS, Entry
 from nearsurf.statics.velocity_field import VelocityFunction
 from nearsurf.steps.first_breaks.pick import summarize_picks
 from nearsurf.steps.importing.info import survey_summary
-from nearsurf.steps.reporting.subject import Proof, Subject
+from nearsurf.steps.reporting.subject import StackQc, Subject
 from nearsurf.steps.wording import names_in_words, settings_in_words, value_in_words
 
 Rows: TypeAlias = list[tuple[str, str]]
@@ -46,20 +46,20 @@ class Block:
     rows: Rows
 
 
-def summary_blocks(subject: Subject, proof: Proof | str) -> list[Block]:
+def summary_blocks(subject: Subject, qc: StackQc | str) -> list[Block]:
     line = _figures(survey_summary(load_survey(subject.project)), _SURVEY)
     if names := load_input_files(subject.project).record_names:
         line.append(("Records", names_in_words(names)))
     blocks = [
         Block("Line", line),
         *(Block(_heading(entry), _findings(subject, entry)) for entry in subject.results),
-        Block("Stacks", _sentences(_verdict(proof))),
+        Block("Stacks", _sentences(_verdict(qc))),
         Block("Conventions", _sentences(_CONVENTIONS)),
     ]
     return [block for block in blocks if block.rows]
 
 
-def settings_blocks(subject: Subject, proof: Proof | str) -> list[Block]:
+def settings_blocks(subject: Subject, qc: StackQc | str) -> list[Block]:
     """The steps that made no result of their own, such as imports and corrections, come from the history."""
     blocks = [
         Block(f"{item.action}, {item.time[:10]}", _settings(item.step, item.settings, {}))
@@ -72,25 +72,25 @@ def settings_blocks(subject: Subject, proof: Proof | str) -> list[Block]:
         blocks.append(
             Block(_heading(entry), [("Made by", f"{made.step or 'hand'}, {entry.created[:10]}"), *rows])
         )
-    if isinstance(proof, Proof):
-        values = proof.settings.model_dump(
+    if isinstance(qc, StackQc):
+        values = qc.settings.model_dump(
             mode="json", exclude={"velocity", "find_velocities", "velocity_picks"}
         )
         blocks += [
             Block("Stacks", _settings("stack", values, {})),
-            Block("Stacking velocities, as ms:m/s", _sentences(map(_picks_of, proof.field.functions))),
+            Block("Stacking velocities, as ms:m/s", _sentences(map(_picks_of, qc.field.functions))),
         ]
     return blocks
 
 
-def _verdict(proof: Proof | str) -> list[str]:
-    if isinstance(proof, str):
-        return [f"There are none. {proof}"]
-    before, after = proof.before, proof.after
+def _verdict(qc: StackQc | str) -> list[str]:
+    if isinstance(qc, str):
+        return [f"There are none. {qc}"]
+    before, after = qc.before, qc.after
     return [
         f"From “{before.title}” to “{after.title}”:",
         *before.quality.changes_to(after.quality),
-        *proof.warnings,
+        *qc.warnings,
     ]
 
 

@@ -39,7 +39,7 @@ def enter(user, table, row, text, column=0):
 
 
 def true_dtau_ms(workspace, folder, x):
-    picks = workspace.bench.picks
+    picks = workspace.raypath.picks
     return 1e3 * modelled_dtau(truth(folder), np.array([x]), picks.reference_x[0], picks.p)[0]
 
 
@@ -53,8 +53,8 @@ def test_from_a_placed_reference_through_picks_and_a_model_to_exported_statics(u
     depth, velocity = known.depth[:, 0].round(2), known.velocity[:, 0]
     for row, value in {1: depth[0], 4: depth[1], 0: velocity[0], 3: velocity[1], 6: velocity[2]}.items():
         enter(user, panel.table, row, value)
-    assert workspace.bench.references.x == [60]
-    assert workspace.bench.references.depth_sd[:, 0] == pytest.approx(0.003 * depth)
+    assert workspace.raypath.references.x == [60]
+    assert workspace.raypath.references.depth_sd[:, 0] == pytest.approx(0.003 * depth)
 
     user.keys("Shift+V")
     user.click(workspace.section, 300, 950)
@@ -64,16 +64,16 @@ def test_from_a_placed_reference_through_picks_and_a_model_to_exported_statics(u
         0.25,
         1e3 * modelled_dtau(truth(folder), np.array([300.0]), 60, np.zeros(1))[0, 0],
     )
-    by_hand = workspace.bench.picks
+    by_hand = workspace.raypath.picks
     assert np.flatnonzero(by_hand.picked.any(1)) == [15]
     assert np.nanmedian(np.abs(1e3 * by_hand.dtau[15] - true_dtau_ms(workspace, folder, 300))) < 2
 
     for step in (workspace.dtau, workspace.inversion, workspace.statics):
         user.press(user.open_panel(step).run_button)
     np.testing.assert_array_equal(
-        workspace.bench.picks.dtau[15][by_hand.manual[15]], by_hand.dtau[by_hand.manual]
+        workspace.raypath.picks.dtau[15][by_hand.manual[15]], by_hand.dtau[by_hand.manual]
     )
-    assert workspace.bench.model.depth[1] == pytest.approx(truth(folder).depth[1], rel=0.12)
+    assert workspace.raypath.model.depth[1] == pytest.approx(truth(folder).depth[1], rel=0.12)
     user.press(workspace.statics.export_button)
     user.press(user.dialog().export_button)
     table = read_csv(folder / "bare-raypath-statics.csv")
@@ -89,7 +89,7 @@ def test_receiver_and_slowness_are_linked_through_all_views(user, workspace, fol
     assert workspace.correlation.modelled.yData == pytest.approx(true_dtau_ms(workspace, folder, 320), abs=2)
     user.click(workspace.taup, -0.2, 700)
     p, (offset, time), ray = (
-        workspace.bench.p,
+        workspace.raypath.p,
         workspace.gather.slope.getData(),
         workspace.section.ray.getData(),
     )
@@ -98,8 +98,8 @@ def test_receiver_and_slowness_are_linked_through_all_views(user, workspace, fol
     assert ray[0][0] == 320
     assert np.diff(ray[0])[-1] / np.diff(ray[1])[-1] == pytest.approx(np.tan(np.arcsin(1250 * p)))
     user.keys("Left")
-    column = np.searchsorted(workspace.bench.picks.p, p) - 1
-    along = 1e3 * workspace.bench.picks.dtau[:, column]
+    column = np.searchsorted(workspace.raypath.picks.p, p) - 1
+    along = 1e3 * workspace.raypath.picks.dtau[:, column]
     assert user.show(workspace.profile).automatic.y == pytest.approx(along[np.isfinite(along)])
 
 
@@ -113,30 +113,30 @@ def test_receiver_and_slowness_are_linked_through_all_views(user, workspace, fol
     ],
 )
 def test_an_edit_of_picks_is_one_step_of_undo(user, workspace, keys, points, button, expected):
-    before = workspace.bench.picks
+    before = workspace.raypath.picks
     user.keys(*keys)
     user.drag(workspace.correlation, points, *filter(None, [button]))
-    after, inside = workspace.bench.picks, (before.p > 2e-4) & (before.p < 3e-4)
+    after, inside = workspace.raypath.picks, (before.p > 2e-4) & (before.p < 3e-4)
     np.testing.assert_allclose(1e3 * after.dtau[15, inside], expected, atol=1e-6)
     assert set(np.nonzero(after.manual)[0]) == {15}
-    assert user.document.project.is_outdated(workspace.bench.model_entry)
+    assert user.document.project.is_outdated(workspace.raypath.model_entry)
     user.keys("Ctrl+Z")
-    np.testing.assert_array_equal(workspace.bench.picks.dtau, before.dtau)
+    np.testing.assert_array_equal(workspace.raypath.picks.dtau, before.dtau)
 
 
 def test_picks_snap_nudge_and_are_picked_again(user, workspace):
-    before, column = workspace.bench.picks, np.searchsorted(workspace.bench.picks.p, 2.5e-4)
+    before, column = workspace.raypath.picks, np.searchsorted(workspace.raypath.picks.p, 2.5e-4)
     peak = before.dtau[15, column]
     user.keys("P")
     user.click(workspace.correlation, 1e3 * before.p[column], 1e3 * peak + 6)
-    assert workspace.bench.picks.manual[15, column]
+    assert workspace.raypath.picks.manual[15, column]
     user.keys("Down")
-    assert workspace.bench.picks.dtau[15, column] == pytest.approx(peak + 0.001)
+    assert workspace.raypath.picks.dtau[15, column] == pytest.approx(peak + 0.001)
     user.keys("Del")
-    assert not workspace.bench.picks.picked[15, column]
+    assert not workspace.raypath.picks.picked[15, column]
     user.keys("R")
-    np.testing.assert_allclose(workspace.bench.picks.dtau, before.dtau)
-    assert not workspace.bench.picks.manual.any()
+    np.testing.assert_allclose(workspace.raypath.picks.dtau, before.dtau)
+    assert not workspace.raypath.picks.manual.any()
 
 
 def test_imported_picks_keep_their_own_p_and_reference_and_gain_a_receiver(user, folder):
@@ -146,13 +146,13 @@ def test_imported_picks_keep_their_own_p_and_reference_and_gain_a_receiver(user,
     workspace = user.open(folder / "inverted.nearsurf", TITLE)
     user.click(workspace.section, 300, 950)
     user.keys("R")
-    picks = workspace.bench.picks
+    picks = workspace.raypath.picks
     assert (picks.receiver_x.tolist(), picks.reference_x.tolist()) == ([300, 400], [100, 100])
     assert 1e3 * picks.dtau[0, 2:] == pytest.approx(true_dtau_ms(workspace, folder, 300)[2:], abs=2)
 
 
 def test_dragged_limits_reach_the_panels_and_the_step(user, workspace):
-    parameters = workspace.bench.shown.correlator.parameters
+    parameters = workspace.raypath.shown.correlator.parameters
     user.drag(workspace.taup, [(-1e3 * parameters.p_max, 800), (-0.3, 800)])
     user.drag(workspace.reference, [(0.15, 1e3 * parameters.tau_start), (0.15, 400)])
     assert workspace.taup.image.panel.x[-1] == pytest.approx(0.3)
@@ -165,20 +165,20 @@ def test_dragged_limits_reach_the_panels_and_the_step(user, workspace):
 
 
 def test_references_are_taken_from_a_model_refused_and_removed(user, workspace):
-    before, panel = workspace.bench.references, workspace.references
+    before, panel = workspace.raypath.references, workspace.references
     user.keys("G")
     user.click(workspace.section, 200, 950)
     panel.models.actions()[0].trigger()
-    taken = workspace.bench.references
-    assert taken.depth[:, 1] == pytest.approx(workspace.bench.model.depth[:, 10])
+    taken = workspace.raypath.references
+    assert taken.depth[:, 1] == pytest.approx(workspace.raypath.model.depth[:, 10])
     for row, text, words in ((1, 250, "positive thickness"), (0, "fast", "Enter a number")):
         enter(user, panel.table, row, text)
         assert words in user.message
-        assert workspace.bench.references is taken
+        assert workspace.raypath.references is taken
     enter(user, panel.table, 1, 4, column=1)
-    assert workspace.bench.references.depth_sd[0, 1] == 4
+    assert workspace.raypath.references.depth_sd[0, 1] == 4
     user.click(workspace.section, 200, 950, RIGHT)
-    np.testing.assert_array_equal(workspace.bench.references.depth, before.depth)
+    np.testing.assert_array_equal(workspace.raypath.references.depth, before.depth)
 
 
 def test_fit_sensitivity_and_statics_are_shown(user, workspace):
@@ -192,7 +192,7 @@ def test_fit_sensitivity_and_statics_are_shown(user, workspace):
     assert level == pytest.approx([-30, -20, -10, 0, 10, 20, 30])
     assert change[0] > change[2] > change[3] == 0
     user.choose(user.show(workspace.fit).choice, "Depth sd (m)")
-    assert workspace.fit.curves.items[1].yData == pytest.approx(workspace.bench.model.depth_sd[1])
+    assert workspace.fit.curves.items[1].yData == pytest.approx(workspace.raypath.model.depth_sd[1])
     user.open_panel(workspace.statics).model_free.editor.click()
     user.press(workspace.statics.run_button)
     picture = user.show(workspace.statics_panel).image.item.image
@@ -245,7 +245,7 @@ def test_an_uphole_becomes_the_first_reference(user, folder):
     assert "Half-space velocity" in dialog.notice.text()
     user.type_into(dialog.form.fields["half_space_velocity"], 1250)
     user.press(dialog.use_button)
-    known = workspace.bench.references
+    known = workspace.raypath.references
     assert [*known.depth[0], *known.velocity[:, 0], *known.dip[0]] == pytest.approx([30, 500, 1250, 5])
 
 

@@ -10,17 +10,17 @@ from nearsurf.survey.picks import Origin
 from tests.support.grounds import fixed_spread, flat_layer_times, write_csv
 from tests.support.window import SHIFT
 
-STRAY = 4 * 25 + 20  # the fifth shot's pick at 80 m
+OUTLIER = 4 * 25 + 20  # the fifth shot's pick at 80 m
 
 
 @pytest.fixture
-def with_a_stray(user, tmp_path):
+def with_an_outlier(user, tmp_path):
     """Exact picks of shots on every third receiver, but for one that is 9 ms late."""
     survey = fixed_spread(np.arange(0.0, 97, 12), np.arange(0.0, 97, 4))
     time = flat_layer_times(survey.offset, (500, 2000), (5,)) + np.random.default_rng(0).normal(
         0, 1e-4, len(survey)
     )
-    time[STRAY] += 0.009
+    time[OUTLIER] += 0.009
     time[3 * 25 + 18] += 0.003  # at 72 m, where another shot was fired
     table = write_csv(
         tmp_path / "picks.csv", source_x=survey.source_x, receiver_x=survey.receiver_x, time_s=time
@@ -29,55 +29,55 @@ def with_a_stray(user, tmp_path):
     return user.open(tmp_path / "p.nearsurf", "First breaks")
 
 
-def test_an_outlier_leads_to_its_trace_and_can_be_erased(user, with_a_stray):
-    view = user.show(with_a_stray.residuals)
-    assert np.nanargmax(view.errors) == STRAY
-    user.click(view, 32, view.errors[STRAY])
-    assert user.document.selection.trace == STRAY
-    user.drag(view, [(-90, 6), (90, view.errors[STRAY] + 0.2)])
+def test_an_outlier_leads_to_its_trace_and_can_be_erased(user, with_an_outlier):
+    view = user.show(with_an_outlier.residuals)
+    assert np.nanargmax(view.errors) == OUTLIER
+    user.click(view, 32, view.errors[OUTLIER])
+    assert user.document.selection.trace == OUTLIER
+    user.drag(view, [(-90, 6), (90, view.errors[OUTLIER] + 0.2)])
     user.keys("Del")
-    assert np.flatnonzero(~user.document.picks.picked).tolist() == [STRAY]
+    assert np.flatnonzero(~user.document.picks.picked).tolist() == [OUTLIER]
     user.keys("Ctrl+Z")
     assert user.document.picks.picked.all()
 
 
-def test_reciprocal_errors(user, with_a_stray):
-    view = user.show(with_a_stray.reciprocity)
+def test_reciprocal_errors(user, with_an_outlier):
+    view = user.show(with_an_outlier.reciprocity)
     user.click(view, 36, 3)
     assert user.document.selection.trace == 3 * 25 + 18
     assert view.errors[6 * 25 + 9] == pytest.approx(-3, abs=0.5)
 
 
-def test_the_key_for_doubtful_picks_visits_the_stray_until_it_is_mended(user, with_a_stray):
+def test_the_key_for_doubtful_picks_visits_the_outlier_until_it_is_corrected(user, with_an_outlier):
     def tour():
         return [user.keys("N") or user.document.selection.trace for _ in range(10)]
 
-    assert STRAY in tour()
-    user.click(user.show(with_a_stray.matrix), 80, 5)
+    assert OUTLIER in tour()
+    user.click(user.show(with_an_outlier.matrix), 80, 5)
     user.keys("Del", "PgDown")
-    assert STRAY not in tour()
+    assert OUTLIER not in tour()
 
 
 @pytest.mark.parametrize(
     ("measure", "value"), [("Time", 44.4), ("Apparent velocity", 32 / 0.0444), ("Residual", 9)]
 )
-def test_the_matrix_shows_each_measure(user, with_a_stray, measure, value):
-    matrix = with_a_stray.matrix
+def test_the_matrix_shows_each_measure(user, with_an_outlier, measure, value):
+    matrix = with_an_outlier.matrix
     user.choose(matrix.measure, measure)
     image = matrix.image.item.image
     assert image[4, round(82 / 100 * image.shape[1])] == pytest.approx(value, rel=0.12)
 
 
-def test_boxes_mark_traces_in_every_view(user, with_a_stray):
+def test_boxes_mark_traces_in_every_view(user, with_an_outlier):
     selection, survey = user.document.selection, user.document.survey
-    user.drag(with_a_stray.matrix, [(38, 1.6), (50, 3.4)])
+    user.drag(with_an_outlier.matrix, [(38, 1.6), (50, 3.4)])
     assert selection.marked.tolist() == [35, 36, 37, 60, 61, 62]
     assert "6 marked" in user.window.status.marks.text()
-    user.drag(with_a_stray.matrix, [(2, 0.6), (6, 1.4)], modifiers=SHIFT)
+    user.drag(with_an_outlier.matrix, [(2, 0.6), (6, 1.4)], modifiers=SHIFT)
     assert len(selection.marked) == 7
     user.keys("J")
     assert selection.trace == 36
-    stations = user.show(with_a_stray.stations)
+    stations = user.show(with_an_outlier.stations)
     low, high = stations.canvas.box.viewRange()[1]
     user.drag(stations, [(78, 0.95 * low), (82, 0.95 * high)])
     assert set(survey.receiver_x[selection.marked]) == {80}
@@ -135,7 +135,7 @@ def test_a_late_shot_is_found_corrected_and_taken_back_after_reopening(new_user,
     def error():
         return np.nanmedian((user.document.picks.time - small_line.first_arrivals)[late])
 
-    panel = user.open_panel(user.open(project, "First breaks").faults)
+    panel = user.open_panel(user.open(project, "First breaks").field_errors)
     user.press(panel.find_button)
     found = [panel.found_list.item(row).text() for row in range(panel.found_list.count())]
     assert [text[:24] for text in found] == ["Shot 6 at 205 m arrives ", "The receiver at 210 m ha"]
@@ -147,7 +147,7 @@ def test_a_late_shot_is_found_corrected_and_taken_back_after_reopening(new_user,
     assert not user.document.project.is_outdated(user.document.active(Kind.PICKS))
 
     user.keys("Ctrl+W")
-    panel = user.open_panel(user.open(project, "First breaks").faults)
+    panel = user.open_panel(user.open(project, "First breaks").field_errors)
     user.click_item(panel.applied_list, panel.applied_list.item(0))
     user.keys("Space")
     user.press(panel.take_back_button)

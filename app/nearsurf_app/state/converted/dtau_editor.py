@@ -9,7 +9,7 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.raypath.measurement.ridges import track_ridge
 from nearsurf.raypath.picks import DelayPicks
-from nearsurf_app.state.converted.bench import Shown
+from nearsurf_app.state.converted.raypath_state import ShownReceiver
 from nearsurf_app.state.document import Document
 
 
@@ -18,13 +18,13 @@ class ReceiverPicks:
     """The active set with a row for the receiver; a new set where there is none for its reference gather."""
 
     document: Document
-    shown: Shown
+    shown: ShownReceiver
     entry: Entry | None
     picks: DelayPicks
     row: int
 
     @classmethod
-    def of(cls, document: Document, shown: Shown) -> Self:
+    def of(cls, document: Document, shown: ShownReceiver) -> Self:
         receivers, reference_x = shown.correlator.survey.receivers, shown.correlator.reference_x
         x, reach = receivers.x[shown.receiver], receivers.spacing / 2
         entry, picks = document.active(Kind.DTAU), document.active_part(Kind.DTAU, DelayPicks)

@@ -23,7 +23,7 @@ from nearsurf.steps.statics.solutions import (
 from nearsurf.steps.statics.stack import StackSettings
 from nearsurf.steps.statics.stacker import Stacker
 from nearsurf_app.state.document import Document
-from nearsurf_app.state.statics.bench import Bench, Setup
+from nearsurf_app.state.statics.stack_cache import ComparisonSnapshot, StackCache
 
 NO_RECORDS = "This project has no records. Import SEG-Y or SEG-2 files to see what the statics do to them."
 _SOLUTION_KINDS = (Kind.STATICS, Kind.RAYPATH_STATICS)
@@ -54,7 +54,7 @@ class Comparison(QObject):
         self._kind: StackKind | None = None
         self._chosen = [Part.NONE.value, ""]
         self._seen = self._followed()
-        self._bench: Bench | None = None
+        self._cache: StackCache | None = None
         self._bench_made_for: _Basis | None = None
         self._constant = VelocityField()
         active = [entry for kind in _SOLUTION_KINDS if (entry := document.active(kind))]
@@ -114,12 +114,14 @@ class Comparison(QObject):
         fits = field is not None and field.vp_vs == vp_vs
         return self._document.active(Kind.VELOCITIES) if fits else velocities_for(self._project, vp_vs)
 
-    def setup(self) -> Setup | None:
+    def snapshot(self) -> ComparisonSnapshot | None:
         """None without records."""
         if (read := self._document.reader) is None:
             return None
-        bench = self._bench_for(_Basis(read, self.vp_vs, self.settings.conditioning))
-        return Setup(bench, self.solution(Side.BEFORE), self.solution(Side.AFTER), self._field(self.vp_vs))
+        cache = self._cache_for(_Basis(read, self.vp_vs, self.settings.conditioning))
+        return ComparisonSnapshot(
+            cache, self.solution(Side.BEFORE), self.solution(Side.AFTER), self._field(self.vp_vs)
+        )
 
     def save_velocities(self, action: str, field: VelocityField) -> None:
         entry = self.velocities_entry
@@ -130,13 +132,13 @@ class Comparison(QObject):
                 edit.add(Kind.VELOCITIES, "picked velocities", [field])
         self.velocities_picked.emit()
 
-    def _bench_for(self, basis: _Basis) -> Bench:
+    def _cache_for(self, basis: _Basis) -> StackCache:
         earlier, self._bench_made_for = self._bench_made_for, basis
-        if not (self._bench and earlier and replace(earlier, conditioning=basis.conditioning) == basis):
-            self._bench = Bench(Stacker(self._project, basis.read, basis.conditioning, basis.vp_vs))
+        if not (self._cache and earlier and replace(earlier, conditioning=basis.conditioning) == basis):
+            self._cache = StackCache(Stacker(self._project, basis.read, basis.conditioning, basis.vp_vs))
         elif earlier != basis:
-            self._bench = Bench(self._bench.stacker.with_conditioning(basis.conditioning))
-        return self._bench
+            self._cache = StackCache(self._cache.stacker.with_conditioning(basis.conditioning))
+        return self._cache
 
     def _field(self, vp_vs: float) -> VelocityField | None:
         if not (velocity := self.settings.velocity):

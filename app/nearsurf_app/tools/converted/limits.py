@@ -52,7 +52,7 @@ class LimitsTool(Tool):
 
     def _value(self, name: str, pointer: Pointer) -> float | None:
         """Held where there are rays, and where the range and the window keep some width."""
-        shown = self._view.bench.shown
+        shown = self._view.raypath.shown
         if shown is None:
             return None
         parameters, steepest = (

@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtCore import Qt
 
-from nearsurf_app.views.converted.section import SectionView
+from nearsurf_app.views.converted.section import SWaveSectionView
 from nearsurf_app.views.plot import Navigate
 from nearsurf_app.widgets.canvas import REACH, Pointer, Tool
 
@@ -18,7 +18,7 @@ class ReferenceTool(Tool):
         "Click where the S-wave layers are known, or on a reference to edit it. The right button removes one."
     )
 
-    def __init__(self, view: SectionView) -> None:
+    def __init__(self, view: SWaveSectionView) -> None:
         self._view = view
 
     def press(self, pointer: Pointer) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from nearsurf.steps.statics.datum_settings import BasePoint
-from nearsurf_app.views.statics.section import WeatheringSection
+from nearsurf_app.views.statics.section import WeatheringView
 from nearsurf_app.widgets.canvas import Pointer, Tool
 
 
@@ -16,7 +16,7 @@ class BaseTool(Tool):
         "On a grid model, click or drag points on the base of the weathering. The right button removes one."
     )
 
-    def __init__(self, view: WeatheringSection, set_points: Callable[[tuple[BasePoint, ...]], None]) -> None:
+    def __init__(self, view: WeatheringView, set_points: Callable[[tuple[BasePoint, ...]], None]) -> None:
         self._view, self._set_points = view, set_points
         self._others: tuple[BasePoint, ...] = ()
 

@@ -7,14 +7,14 @@ from PySide6.QtCore import Qt
 from nearsurf.statics.quality import Window
 from nearsurf_app.tools.rubber_band import RubberBandTool
 from nearsurf_app.views.plot import Navigate
-from nearsurf_app.views.statics.comparison import ComparisonView
+from nearsurf_app.views.statics.comparison import StaticsComparisonView
 from nearsurf_app.widgets.canvas import REACH, Box, Canvas, Pointer
 
 
 class WipeTool(Navigate):
     hint = "Click to select, drag to pan, turn the wheel to zoom. Under a wipe, drag its line."
 
-    def __init__(self, view: ComparisonView) -> None:
+    def __init__(self, view: StaticsComparisonView) -> None:
         self._view = view
 
     def press(self, pointer: Pointer) -> bool:

@@ -3,7 +3,7 @@
 import pyqtgraph as pg
 
 from nearsurf.core.arrays import Floats
-from nearsurf_app.state.converted.bench import Bench, Shown
+from nearsurf_app.state.converted.raypath_state import RaypathState, ShownReceiver
 from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.canvas import Canvas, Pointer
 from nearsurf_app.widgets.theme import AMBER, BLUE, GREEN, ORANGE, PINK, SKY
@@ -16,33 +16,33 @@ _LAYER_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, AMBER)
 class ReceiverView(PlotView):
     """Shows one of the selected receiver's panels, with time running down."""
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench.document)
-        self.bench = bench
+    def __init__(self, raypath: RaypathState) -> None:
+        super().__init__(raypath.document)
+        self.raypath = raypath
         self.canvas.box.invertY()
         self.canvas.getAxis("left").setWidth(_AXIS_WIDTH)
-        bench.changed.connect(self.invalidate)
-        bench.slowness_chosen.connect(self._schedule)
-        self.show_note(bench.note)
+        raypath.changed.connect(self.invalidate)
+        raypath.slowness_chosen.connect(self._schedule)
+        self.show_note(raypath.note)
 
-    def draw_receiver(self, shown: Shown) -> None:
+    def draw_receiver(self, shown: ShownReceiver) -> None:
         raise NotImplementedError
 
-    def draw_slowness(self, shown: Shown) -> None:
+    def draw_slowness(self, shown: ShownReceiver) -> None:
         raise NotImplementedError
 
     def draw(self) -> None:
-        self.show_note(self.bench.note)
-        if self.bench.shown:
-            self.draw_receiver(self.bench.shown)
+        self.show_note(self.raypath.note)
+        if self.raypath.shown:
+            self.draw_receiver(self.raypath.shown)
 
     def draw_selection(self) -> None:
-        self.bench.update()
-        if self.bench.shown:
-            self.draw_slowness(self.bench.shown)
+        self.raypath.update()
+        if self.raypath.shown:
+            self.draw_slowness(self.raypath.shown)
 
     def click(self, pointer: Pointer) -> None:
-        self.bench.choose(pointer.x / 1e3)
+        self.raypath.choose(pointer.x / 1e3)
 
 
 def marker(canvas: Canvas, angle: int = 90) -> pg.InfiniteLine:

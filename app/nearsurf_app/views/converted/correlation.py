@@ -8,8 +8,8 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.profiles import nearest_index
 from nearsurf.raypath.layers.plane_waves import modelled_dtau
 from nearsurf.raypath.measurement.ridges import snap_to_peak
-from nearsurf_app.state.converted.bench import Bench, Shown
 from nearsurf_app.state.converted.dtau_editor import ReceiverPicks
+from nearsurf_app.state.converted.raypath_state import RaypathState, ShownReceiver
 from nearsurf_app.views.converted.base import SLOWNESS, ReceiverView, edges, marker
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.canvas import Pointer
@@ -25,8 +25,8 @@ class CorrelationView(ReceiverView):
 
     title = "Crosscorrelation"
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
+    def __init__(self, raypath: RaypathState) -> None:
+        super().__init__(raypath)
         self.canvas.set_labels(SLOWNESS, "Δτ (ms)")
         self.image = ValueImage(self.canvas)
         self.image.set_scale("Correlation", "grey", (-1, 1))
@@ -38,10 +38,10 @@ class CorrelationView(ReceiverView):
 
     @property
     def own(self) -> ReceiverPicks | None:
-        return ReceiverPicks.of(self.document, self.bench.shown) if self.bench.shown else None
+        return ReceiverPicks.of(self.document, self.raypath.shown) if self.raypath.shown else None
 
-    def draw_receiver(self, shown: Shown) -> None:
-        panels, correlator, model = shown.panels, shown.correlator, self.bench.model
+    def draw_receiver(self, shown: ShownReceiver) -> None:
+        panels, correlator, model = shown.panels, shown.correlator, self.raypath.model
         extent = edges(1e3 * panels.p), edges(1e3 * panels.lags)
         self.image.set_values(panels.correlation.T.astype(float), *extent)
         self.preview_picks(np.zeros(0, np.int64), NOTHING)
@@ -55,8 +55,8 @@ class CorrelationView(ReceiverView):
         self.legend.set_entries(key)
         self.set_home(extent[0], self._lag_range(shown) or extent[1])
 
-    def draw_slowness(self, shown: Shown) -> None:
-        self.chosen.setPos(1e3 * self.bench.p)
+    def draw_slowness(self, shown: ShownReceiver) -> None:
+        self.chosen.setPos(1e3 * self.raypath.p)
 
     def describe(self, pointer: Pointer) -> str:
         if (own := self.own) is None:
@@ -94,12 +94,12 @@ class CorrelationView(ReceiverView):
     def commit_picks(self, rows: Ints, y: Floats, action: str) -> None:
         if (own := self.own) and rows.size:
             own.set_lags(rows, y / 1e3, f"{action} (Δτ)")
-            self.bench.choose(float(own.picks.p[rows[-1]]))
+            self.raypath.choose(float(own.picks.p[rows[-1]]))
         self.invalidate()
 
-    def _lag_range(self, shown: Shown) -> tuple[float, float] | None:
+    def _lag_range(self, shown: ShownReceiver) -> tuple[float, float] | None:
         """Around the automatic picks of the whole line, so that it holds still from receiver to receiver."""
-        picks, margin = self.bench.picks, _MARGIN * shown.correlator.parameters.period
+        picks, margin = self.raypath.picks, _MARGIN * shown.correlator.parameters.period
         if picks is None or not (automatic := picks.dtau[picks.picked & ~picks.manual]).size:
             return None
         return 1e3 * (automatic.min() - margin), 1e3 * (automatic.max() + margin)
@@ -125,11 +125,11 @@ class CorrelationView(ReceiverView):
 
     def _nudge(self, samples: float) -> None:
         if own := self.own:
-            rows = nearest_index(own.picks.p, np.array([self.bench.p]))
+            rows = nearest_index(own.picks.p, np.array([self.raypath.p]))
             lag = own.dtau[rows] + samples * own.shown.panels.gather.interval
             self.commit_picks(rows, 1e3 * lag, "Nudge pick")
 
     def _erase(self) -> None:
         if own := self.own:
-            rows = nearest_index(own.picks.p, np.array([self.bench.p]))
+            rows = nearest_index(own.picks.p, np.array([self.raypath.p]))
             self.commit_picks(rows, np.array([np.nan]), "Erase picks")

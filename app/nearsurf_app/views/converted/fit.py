@@ -7,7 +7,7 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats
 from nearsurf.raypath.results import DelayInversion
-from nearsurf_app.state.converted.bench import Bench
+from nearsurf_app.state.converted.raypath_state import RaypathState
 from nearsurf_app.views.converted.base import LayerCurves
 from nearsurf_app.views.converted.profiles import AlongLineView
 from nearsurf_app.views.line import DISTANCE
@@ -46,15 +46,15 @@ _NO_MODEL = "No S-wave model yet. Open “Invert Δτ” on the right and run it
 class FitView(AlongLineView):
     title = "Fit"
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench, "")
+    def __init__(self, raypath: RaypathState) -> None:
+        super().__init__(raypath, "")
         self.choice = self.add_choice("What to show of the inversion", [*_FIGURES, _MISTIE])
         self.curves = LayerCurves(self)
         self.misties = symbols(self.canvas, "d", 12, PINK)
         self.add_legend()
 
     def draw(self) -> None:
-        found = self.document.project.part(self.bench.model_entry, DelayInversion)
+        found = self.document.project.part(self.raypath.model_entry, DelayInversion)
         self.show_note("" if found else _NO_MODEL)
         if found is None:
             return

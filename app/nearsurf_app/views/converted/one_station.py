@@ -84,7 +84,7 @@ class Histogram(Plot):
         self._result = self.add(pg.InfiniteLine(angle=90, pen=pg.mkPen(ORANGE, width=1.5)))
 
     def show_runs(self, name: str, values: Floats, result: float) -> None:
-        """Far strays are counted in the outer bins, so that the rest can be told apart."""
+        """Far outliers are counted in the outer bins, so that the rest can be told apart."""
         low, high = np.quantile(np.append(values, result), [0.1, 0.9])
         pad = max(0.2 * (high - low), 1e-3 * abs(result), 1e-3)
         low, high = min(low, result) - pad, max(high, result) + pad

@@ -9,7 +9,7 @@ from nearsurf.core.profiles import nearest_index
 from nearsurf.project.entries import Kind
 from nearsurf.raypath.layers.plane_waves import modelled_dtau
 from nearsurf.raypath.results import RaypathStatics
-from nearsurf_app.state.converted.bench import Bench
+from nearsurf_app.state.converted.raypath_state import RaypathState
 from nearsurf_app.views.converted.base import SLOWNESS, edges, marker
 from nearsurf_app.views.line import LineView
 from nearsurf_app.widgets.canvas import Pointer
@@ -29,13 +29,13 @@ _NO_STATICS = "No raypath statics yet. Open “Raypath statics” on the right a
 class AlongLineView(LineView):
     """A click selects the receiver there."""
 
-    def __init__(self, bench: Bench, left_label: str) -> None:
-        super().__init__(bench.document, left_label)
-        self.bench = bench
+    def __init__(self, raypath: RaypathState, left_label: str) -> None:
+        super().__init__(raypath.document, left_label)
+        self.raypath = raypath
         self.current = marker(self.canvas)
         self.current.setZValue(10)
-        bench.slowness_chosen.connect(self._schedule)
-        bench.changed.connect(self._schedule)
+        raypath.slowness_chosen.connect(self._schedule)
+        raypath.changed.connect(self._schedule)
 
     def set_heights(self, y: tuple[float, float]) -> None:
         """Only the receivers matter here, and sources may run far past them."""
@@ -52,17 +52,17 @@ class AlongLineView(LineView):
 class DelayProfileView(AlongLineView):
     title = "Δτ at one p"
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench, "Δτ (ms)")
+    def __init__(self, raypath: RaypathState) -> None:
+        super().__init__(raypath, "Δτ (ms)")
         self.canvas.box.invertY()
         self.automatic, self.manual = Dots(self.canvas, BLUE, 5), Dots(self.canvas, ORANGE, 6)
         self.modelled = curve(self.canvas, GREEN, 1.5)
         self.gaps = symbols(self.canvas, "x", 7, PINK)
         self.add_legend()
-        bench.slowness_chosen.connect(self.invalidate)
+        raypath.slowness_chosen.connect(self.invalidate)
 
     def draw(self) -> None:
-        picks, model, p = self.bench.picks, self.bench.model, np.array([self.bench.p])
+        picks, model, p = self.raypath.picks, self.raypath.model, np.array([self.raypath.p])
         self.show_note("" if picks else "No Δτ picks yet. Measure them, pick by hand or import a table.")
         if picks is None:
             return
@@ -96,8 +96,8 @@ class StaticsPanelView(AlongLineView):
 
     title = "Statics"
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench, SLOWNESS)
+    def __init__(self, raypath: RaypathState) -> None:
+        super().__init__(raypath, SLOWNESS)
         self.choice = self.add_choice("Which part of the receiver statics to show", _STATIC_PARTS)
         self.image = ValueImage(self.canvas)
         self.chosen = marker(self.canvas, angle=0)
@@ -118,11 +118,11 @@ class StaticsPanelView(AlongLineView):
 
     def draw_selection(self) -> None:
         super().draw_selection()
-        self.chosen.setPos(1e3 * self.bench.p)
+        self.chosen.setPos(1e3 * self.raypath.p)
 
     def click(self, pointer: Pointer) -> None:
         super().click(pointer)
-        self.bench.choose(pointer.y / 1e3)
+        self.raypath.choose(pointer.y / 1e3)
 
     def describe(self, pointer: Pointer) -> str:
         if self._shown is None:

@@ -7,7 +7,7 @@ import numpy as np
 from nearsurf.models.layered import LayeredModel
 from nearsurf.models.section import section_elevations
 from nearsurf.raypath.layers.plane_waves import ray_path
-from nearsurf_app.state.converted.bench import Bench
+from nearsurf_app.state.converted.raypath_state import RaypathState
 from nearsurf_app.state.converted.reference_editor import ReferenceEditor
 from nearsurf_app.views.converted.profiles import AlongLineView
 from nearsurf_app.widgets.canvas import Pointer
@@ -18,13 +18,13 @@ _COLUMNS, _ROWS = 700, 260
 _HEADROOM = 1.25  # keeps the half-space short of yellow, on which white lines would be lost
 
 
-class SectionView(AlongLineView):
+class SWaveSectionView(AlongLineView):
     """Before there is a model it shows what the references imply, and before those the bare surface."""
 
     title = "S-wave model"
 
-    def __init__(self, bench: Bench, editor: ReferenceEditor) -> None:
-        super().__init__(bench, "Elevation (m)")
+    def __init__(self, raypath: RaypathState, editor: ReferenceEditor) -> None:
+        super().__init__(raypath, "Elevation (m)")
         self.editor = editor
         self.current.hide()
         self.image = ValueImage(self.canvas)
@@ -41,7 +41,11 @@ class SectionView(AlongLineView):
         editor.chosen.connect(self.invalidate)
 
     def draw(self) -> None:
-        receivers, model, references = self.document.survey.receivers, self.bench.model, self.bench.references
+        receivers, model, references = (
+            self.document.survey.receivers,
+            self.raypath.model,
+            self.raypath.references,
+        )
         layers = model
         if references and not model:
             layers = replace(references.at(receivers.x), surface_z=receivers.z)
@@ -66,7 +70,7 @@ class SectionView(AlongLineView):
         self._receiver.setData(receivers.x[[receiver]], receivers.z[[receiver]])
         self.ray.setVisible(self._layers is not None)
         if self._layers:
-            self.ray.setData(*ray_path(self._layers, receivers.x[receiver], self.bench.p).T)
+            self.ray.setData(*ray_path(self._layers, receivers.x[receiver], self.raypath.p).T)
 
     def describe(self, pointer: Pointer) -> str:
         text = f"{pointer.x:.1f} m   Elevation {pointer.y:.1f} m"

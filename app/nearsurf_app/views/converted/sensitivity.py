@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nearsurf.raypath.results import Perturbation, Sensitivity
-from nearsurf_app.state.converted.bench import Bench
+from nearsurf_app.state.converted.raypath_state import RaypathState
 from nearsurf_app.views.converted.base import LayerCurves
 from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.canvas import Pointer
@@ -45,16 +45,16 @@ _NO_TESTS = "Tick “Sensitivity tests” under “Invert Δτ” on the right, 
 class SensitivityView(PlotView):
     title = "Sensitivity"
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench.document)
-        self._bench = bench
+    def __init__(self, raypath: RaypathState) -> None:
+        super().__init__(raypath.document)
+        self._raypath = raypath
         self.cause = self.add_choice("What was disturbed", _DISTURBANCES)
         self.effect = self.add_choice("What moved", _EFFECTS)
         self.curves = LayerCurves(self, symbol="o")
         self.add_legend()
 
     def draw(self) -> None:
-        tests = self.document.project.part(self._bench.model_entry, Sensitivity)
+        tests = self.document.project.part(self._raypath.model_entry, Sensitivity)
         self.show_note("" if tests else _NO_TESTS)
         if tests is None:
             return

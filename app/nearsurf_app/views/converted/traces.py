@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QSpinBox, QWidget
 
 from nearsurf.core.arrays import Floats, Samples
 from nearsurf.core.profiles import nearest_index
-from nearsurf_app.state.converted.bench import Bench, Shown
+from nearsurf_app.state.converted.raypath_state import RaypathState, ShownReceiver
 from nearsurf_app.views.converted.base import SLOWNESS, ReceiverView, marker
 from nearsurf_app.views.gather.controls import DisplayControls
 from nearsurf_app.views.gather.display import Mode, Style
-from nearsurf_app.views.gather.trace_image import Panel, TraceImage
+from nearsurf_app.views.gather.trace_image import TraceImage, TracePanel
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.canvas import Canvas, Pointer
 from nearsurf_app.widgets.plot_items import curve
@@ -27,9 +27,9 @@ _ROOM_FOR_P = 1.2  # times the greatest p, so that its limit can be dragged outw
 class _TraceView(ReceiverView):
     display: DisplayControls
 
-    def __init__(self, bench: Bench, colour_bar: bool = False) -> None:
+    def __init__(self, raypath: RaypathState, colour_bar: bool = False) -> None:
         """The three panels share one scale, and only the last has room for its colour bar."""
-        super().__init__(bench)
+        super().__init__(raypath)
         self.image = TraceImage(self.canvas, colour_bar=colour_bar)
 
     def follow(self, display: DisplayControls) -> None:
@@ -37,9 +37,9 @@ class _TraceView(ReceiverView):
         display.restyled.connect(self.invalidate)
         display.reprocessed.connect(self.invalidate)
 
-    def show_traces(self, samples: Samples, x: Floats, interval: float) -> Panel:
+    def show_traces(self, samples: Samples, x: Floats, interval: float) -> TracePanel:
         processed = self.display.processing.applied_to(samples, interval)
-        panel = Panel(processed, x, np.zeros(len(x)), 1e3 * interval)
+        panel = TracePanel(processed, x, np.zeros(len(x)), 1e3 * interval)
         self.image.set_style(self.display.style)
         self.image.set_panel(panel)
         return panel
@@ -50,8 +50,8 @@ class RadialGatherView(_TraceView):
 
     title = "Receiver gather"
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
+    def __init__(self, raypath: RaypathState) -> None:
+        super().__init__(raypath)
         self.canvas.set_labels("Offset (m)", "Time (ms)")
         self.slope = curve(self.canvas, ORANGE, 1.5)
         self.number = QSpinBox(minimum=1, prefix="Receiver ")
@@ -66,10 +66,10 @@ class RadialGatherView(_TraceView):
         self._add_stepper(
             self.number, self._step, {"Previous receiver": ["PgUp", ","], "Next receiver": ["PgDown", "."]}
         )
-        self._add_stepper(self.slowness, bench.step_slowness, {"Lower p": ["Left"], "Higher p": ["Right"]})
+        self._add_stepper(self.slowness, raypath.step_slowness, {"Lower p": ["Left"], "Higher p": ["Right"]})
         self.follow(DisplayControls(self, Style(Mode.DENSITY, gain_db=-6, balanced=False)))
 
-    def draw_receiver(self, shown: Shown) -> None:
+    def draw_receiver(self, shown: ShownReceiver) -> None:
         panels = shown.panels
         offset, rows = np.unique(panels.offset, return_index=True)
         panel = self.show_traces(panels.gather.samples[rows], offset, panels.gather.interval)
@@ -81,12 +81,12 @@ class RadialGatherView(_TraceView):
             self.number.setMaximum(count)
             self.number.setSuffix(f" / {count}")
             self.number.setValue(self.selection.receiver + 1)
-        self.slowness.setText(f"p = {1e3 * self.bench.p:+.3f} s/km")
+        self.slowness.setText(f"p = {1e3 * self.raypath.p:+.3f} s/km")
         super().draw_selection()
 
-    def draw_slowness(self, shown: Shown) -> None:
+    def draw_slowness(self, shown: ShownReceiver) -> None:
         """Through the τ that was clicked, or else along the strongest event of that slope."""
-        panels, p, tau = shown.panels, self.bench.p, self.bench.tau
+        panels, p, tau = shown.panels, self.raypath.p, self.raypath.tau
         if tau is None:
             trace = panels.taup[nearest_index(panels.p, np.array(p))]
             tau = panels.gather.interval * float(np.abs(trace).argmax())
@@ -94,7 +94,7 @@ class RadialGatherView(_TraceView):
         self.slope.setData(offset, 1e3 * (tau + p * offset))
 
     def click(self, pointer: Pointer) -> None:
-        self.bench.choose(self.bench.p, pointer.y / 1e3 - self.bench.p * pointer.x)
+        self.raypath.choose(self.raypath.p, pointer.y / 1e3 - self.raypath.p * pointer.x)
 
     def describe(self, pointer: Pointer) -> str:
         return f"Offset {pointer.x:.1f} m   {pointer.y:.1f} ms"
@@ -118,9 +118,9 @@ class RadialGatherView(_TraceView):
 class TauPView(_TraceView):
     """With the range of p and the τ window as lines, by the name of their setting."""
 
-    def __init__(self, bench: Bench, display: DisplayControls, of_reference: bool) -> None:
+    def __init__(self, raypath: RaypathState, display: DisplayControls, of_reference: bool) -> None:
         self.title = "Reference's τ-p" if of_reference else "Receiver's τ-p"
-        super().__init__(bench, colour_bar=of_reference)
+        super().__init__(raypath, colour_bar=of_reference)
         self._of_reference = of_reference
         self.follow(display)
         self.limits = {
@@ -135,7 +135,7 @@ class TauPView(_TraceView):
         for line, sign in zip(self.limits[name], (1, -1), strict=False):
             line.setPos(sign * 1e3 * value)
 
-    def draw_receiver(self, shown: Shown) -> None:
+    def draw_receiver(self, shown: ShownReceiver) -> None:
         panels, correlator = shown.panels, shown.correlator
         samples = panels.reference_taup if self._of_reference else panels.taup
         first, last = self.show_traces(samples, 1e3 * panels.p, panels.gather.interval).y_range
@@ -146,11 +146,11 @@ class TauPView(_TraceView):
         reach = 1e3 * _ROOM_FOR_P * correlator.parameters.p_max
         self.set_home((-reach, reach), (first, 1.02 * last))
 
-    def draw_slowness(self, shown: Shown) -> None:
-        self.chosen.setPos(1e3 * self.bench.p)
+    def draw_slowness(self, shown: ShownReceiver) -> None:
+        self.chosen.setPos(1e3 * self.raypath.p)
 
     def click(self, pointer: Pointer) -> None:
-        self.bench.choose(pointer.x / 1e3, pointer.y / 1e3)
+        self.raypath.choose(pointer.x / 1e3, pointer.y / 1e3)
 
     def describe(self, pointer: Pointer) -> str:
         return f"p {pointer.x:.3f} s/km   τ {pointer.y:.1f} ms   Click to choose p; drag the dashed limits."

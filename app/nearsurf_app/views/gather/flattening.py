@@ -10,7 +10,7 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.profiles import fill_gaps, round_to_digits
 from nearsurf_app.views.base import View
 from nearsurf_app.views.gather.controls import menu_button
-from nearsurf_app.views.gather.trace_image import Panel
+from nearsurf_app.views.gather.trace_image import TracePanel
 from nearsurf_app.widgets.actions import exclusive, make_action
 
 _VELOCITY_WITHOUT_PICKS = 2000.0
@@ -78,7 +78,7 @@ class Flattening(QObject):
             return np.zeros(len(traces))
         return fill_gaps(np.arange(len(traces), dtype=float), times[traces])
 
-    def time_range(self, panel: Panel) -> tuple[float, float]:
+    def time_range(self, panel: TracePanel) -> tuple[float, float]:
         """In milliseconds. It suits the whole line, so that the scale holds still from gather to gather."""
         first, last = panel.y_range
         latest = max(min(1e3 * self._latest_arrival(), last), _FEWEST_SAMPLES * panel.step)

@@ -15,19 +15,19 @@ _PAUSE_MS = 40  # lets the gather on show be painted before the next is read
 
 
 @dataclass(frozen=True)
-class Request:
+class GatherRequest:
     read: ReadGather
     gathers: Groups
     index: int
     processing: Processing
 
     @property
-    def neighbours(self) -> list["Request"]:
+    def neighbours(self) -> list["GatherRequest"]:
         return [
             replace(self, index=i) for i in (self.index + 1, self.index - 1) if 0 <= i < len(self.gathers)
         ]
 
-    def load(self, monitor: Monitor) -> tuple["Request", Gather]:
+    def load(self, monitor: Monitor) -> tuple["GatherRequest", Gather]:
         raster.warm_up()
         gather = self.read(self.gathers[self.index])
         monitor.check()
@@ -40,8 +40,8 @@ class GatherLoader(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._wanted: Request | None = None
-        self._kept: dict[Request, Gather] = {}
+        self._wanted: GatherRequest | None = None
+        self._kept: dict[GatherRequest, Gather] = {}
         self._reader = Latest(self)
         self._reader.ready.connect(self._take)
         self._reader.failed.connect(self.failed)
@@ -50,7 +50,7 @@ class GatherLoader(QObject):
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._read_ahead)
 
-    def request(self, request: Request) -> None:
+    def request(self, request: GatherRequest) -> None:
         """A gather that is at hand is delivered before this returns."""
         if request == self._wanted:
             return
@@ -63,7 +63,7 @@ class GatherLoader(QObject):
         else:
             self._reader.request(request.load)
 
-    def _take(self, loaded: tuple[Request, Gather]) -> None:
+    def _take(self, loaded: tuple[GatherRequest, Gather]) -> None:
         request, gather = loaded
         self._kept[request] = gather
         self._pause.start()

@@ -17,7 +17,7 @@ from nearsurf_app.state.pick_editor import PickEditor
 from nearsurf_app.views.gather.controls import menu_button
 from nearsurf_app.views.gather.flattening import Flatten, Flattening
 from nearsurf_app.views.gather.overlays import Overlays
-from nearsurf_app.views.gather.trace_image import Panel
+from nearsurf_app.views.gather.trace_image import TracePanel
 from nearsurf_app.views.gather.view import GatherView
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.canvas import Box
@@ -59,7 +59,7 @@ class PickingGatherView(GatherView):
     def flattening(self, traces: Ints) -> Floats:
         return self.flatten.shifts(traces)
 
-    def time_range(self, panel: Panel) -> tuple[float, float]:
+    def time_range(self, panel: TracePanel) -> tuple[float, float]:
         return self.flatten.time_range(panel)
 
     def draw(self) -> None:

@@ -21,7 +21,7 @@ _NARROWEST_WIGGLE = 3.0  # pixels; where traces lie closer, some are left out
 
 
 @dataclass(frozen=True, eq=False)
-class Panel:
+class TracePanel:
     """Traces in the plot's coordinates: sample j of trace i is at `x[i]`, `start[i] + j * step`. `x` rises."""
 
     samples: Samples
@@ -53,7 +53,7 @@ class TraceImage(WholeViewItem):
     def __init__(self, canvas: Canvas, *, colour_bar: bool = True) -> None:
         """The colour bar shows in variable density only. Panels that share a scale need one between them."""
         super().__init__()
-        self.panel: Panel | None = None
+        self.panel: TracePanel | None = None
         self.style = Style()
         self.reference_amplitude: float | None = None
         """Fixes the scale of unbalanced traces, so that two panels can be compared."""
@@ -62,7 +62,7 @@ class TraceImage(WholeViewItem):
         canvas.add(self)
         self.set_style(self.style)
 
-    def set_panel(self, panel: Panel | None) -> None:
+    def set_panel(self, panel: TracePanel | None) -> None:
         self.panel = panel
         self.update()
 
@@ -93,7 +93,7 @@ class TraceImage(WholeViewItem):
         painter.resetTransform()
         painter.drawImage(area, self._cache[1])
 
-    def _render(self, panel: Panel, to_pixels: QTransform, width: int, height: int) -> QImage:
+    def _render(self, panel: TracePanel, to_pixels: QTransform, width: int, height: int) -> QImage:
         origin = to_pixels.map(QPointF(0, 0))
         centre, top = origin.x() + to_pixels.m11() * panel.x, origin.y() + to_pixels.m22() * panel.start
         step, spacing = to_pixels.m22() * panel.step, to_pixels.m11() * panel.spacing

@@ -12,8 +12,8 @@ from nearsurf_app.state.document import Document
 from nearsurf_app.views.gather.browser import GatherBrowser, Sort
 from nearsurf_app.views.gather.controls import DisplayControls
 from nearsurf_app.views.gather.display import Style
-from nearsurf_app.views.gather.loader import GatherLoader, Request
-from nearsurf_app.views.gather.trace_image import Panel, TraceImage
+from nearsurf_app.views.gather.loader import GatherLoader, GatherRequest
+from nearsurf_app.views.gather.trace_image import TraceImage, TracePanel
 from nearsurf_app.views.line import Crosshair
 from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.actions import make_action
@@ -66,7 +66,7 @@ class GatherView(PlotView):
         """Seconds by which each trace is drawn earlier."""
         return np.zeros(len(traces))
 
-    def time_range(self, panel: Panel) -> tuple[float, float]:
+    def time_range(self, panel: TracePanel) -> tuple[float, float]:
         """What the view shows until the user zooms."""
         return panel.y_range
 
@@ -82,7 +82,9 @@ class GatherView(PlotView):
                 "This project has picks but no records. Import SEG-Y or SEG-2 files to see traces."
             )
             return
-        self._loader.request(Request(read, self.browser.gathers, self.browser.index, self.display.processing))
+        self._loader.request(
+            GatherRequest(read, self.browser.gathers, self.browser.index, self.display.processing)
+        )
         if self.image.panel and self.row is not None:
             self._current.setPos(self.image.panel.x[self.row])
 
@@ -92,7 +94,7 @@ class GatherView(PlotView):
             return
         survey, gather, sort = self.document.survey, self.gather, self.browser.sort
         start = gather.first_sample_time - self.flattening(gather.traces)
-        panel = Panel(
+        panel = TracePanel(
             gather.samples, sort.positions(survey, gather.traces), 1e3 * start, 1e3 * gather.interval
         )
         self.image.set_panel(panel)
@@ -131,7 +133,7 @@ class GatherView(PlotView):
             f"   Amplitude {panel.samples[row, sample]:.4g}" if 0 <= sample < panel.samples.shape[1] else ""
         )
 
-    def _carry_zoom(self, panel: Panel, moved: float) -> None:
+    def _carry_zoom(self, panel: TracePanel, moved: float) -> None:
         low, high = self.canvas.box.viewRange()[0]
         first, last = panel.x_range
         width = min(high - low, last - first)

@@ -5,7 +5,7 @@ from nearsurf.models.grid import GridModel
 from nearsurf.models.interpolation import interpolate_rows
 from nearsurf.project.entries import Kind
 from nearsurf.refraction.tomography.results import Checkerboard
-from nearsurf_app.views.model.section import ModelView, Section
+from nearsurf_app.views.model.section import ModelView, VelocitySection
 
 
 class CheckerboardView(ModelView):
@@ -24,7 +24,7 @@ class CheckerboardView(ModelView):
     def compared_model(self) -> Model | None:
         return None
 
-    def paint_section(self, section: Section) -> None:
+    def paint_section(self, section: VelocitySection) -> None:
         board, name = self.document.active_part(Kind.CHECKERBOARD, Checkerboard), self.quantity.currentText()
         assert board
         values = section.of_grid(interpolate_rows(section.x, section.model.x, getattr(board, name.lower())))

@@ -2,7 +2,7 @@
 
 from nearsurf.models.convert import Model
 from nearsurf.project.entries import Kind
-from nearsurf_app.views.model.section import ModelView, Section
+from nearsurf_app.views.model.section import ModelView, VelocitySection
 from nearsurf_app.widgets.plot_items import LegendEntry
 from nearsurf_app.widgets.theme import PINK
 
@@ -19,12 +19,12 @@ class ComparedSectionView(ModelView):
     def compared_model(self) -> Model | None:
         return None
 
-    def sample(self, model: Model) -> Section:
-        active = Section(super().shown_model() or model, self.document.survey.surface[0])
+    def sample(self, model: Model) -> VelocitySection:
+        active = VelocitySection(super().shown_model() or model, self.document.survey.surface[0])
         self._levels = active.levels_with(model)
-        return Section(model, active.x, active.z)
+        return VelocitySection(model, active.x, active.z)
 
-    def paint_section(self, section: Section) -> None:
+    def paint_section(self, section: VelocitySection) -> None:
         self.show_velocity(section, self._levels)
 
     def legend_entries(self) -> list[LegendEntry]:

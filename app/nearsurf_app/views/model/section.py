@@ -24,7 +24,7 @@ _HEADROOM = 1.03  # over the highest velocity, so that a uniform model has a ran
 _VEIL = 170  # of 255: how much of the background covers the ground that no ray reaches
 
 
-class Section:
+class VelocitySection:
     """A model sampled for the screen, with rows from the bottom up."""
 
     def __init__(self, model: Model, span: Floats, z: Floats | None = None) -> None:
@@ -54,7 +54,7 @@ class Section:
 
     def levels_with(self, other: Model) -> tuple[float, float]:
         """A range that suits both models."""
-        lows, highs = zip(self.levels, Section(other, self.x).levels, strict=True)
+        lows, highs = zip(self.levels, VelocitySection(other, self.x).levels, strict=True)
         return min(lows), max(highs)
 
 
@@ -68,7 +68,7 @@ class ModelView(StationPlot, LineView):
         super().__init__(document, "Elevation (m)")
         self.image = ValueImage(self.canvas)
         self.veil = self.canvas.add(pg.ImageItem(axisOrder="row-major"))
-        self.section: Section | None = None
+        self.section: VelocitySection | None = None
         self._surface = curve(self.canvas)
         self.interfaces = curve(self.canvas, "w", 1.5)
         self.compared = curve(self.canvas, PINK, 1.5, dashed=True)
@@ -85,20 +85,20 @@ class ModelView(StationPlot, LineView):
     def compared_model(self) -> Model | None:
         return model_of(self.document.project, self.document.compared(Kind.MODEL))
 
-    def sample(self, model: Model) -> Section:
+    def sample(self, model: Model) -> VelocitySection:
         span, old = self.document.survey.surface[0], self.section
         if old and old.model is model and (old.x[0], old.x[-1]) == (span[0], span[-1]):
             return old
-        return Section(model, span)
+        return VelocitySection(model, span)
 
-    def paint_section(self, section: Section) -> None:
+    def paint_section(self, section: VelocitySection) -> None:
         self.show_velocity(section, section.levels)
 
-    def show_velocity(self, section: Section, levels: tuple[float, float]) -> None:
+    def show_velocity(self, section: VelocitySection, levels: tuple[float, float]) -> None:
         self.show_values(section, section.velocity, "Velocity (m/s)", "viridis", levels)
 
     def show_values(
-        self, section: Section, values: Floats, label: str, colours: str, levels: tuple[float, float]
+        self, section: VelocitySection, values: Floats, label: str, colours: str, levels: tuple[float, float]
     ) -> None:
         self.image.set_values(values, (section.x[0], section.x[-1]), (section.z[0], section.z[-1]))
         self.image.set_scale(label, colours, levels)
@@ -133,7 +133,7 @@ class ModelView(StationPlot, LineView):
             text += f"   Depth {depth:.1f} m   {velocity:.0f} m/s" if depth >= 0 else ""
         return text
 
-    def _fade_unreached(self, section: Section) -> None:
+    def _fade_unreached(self, section: VelocitySection) -> None:
         self.veil.setVisible(section.coverage is not None)
         if section.coverage is not None:
             pixels = np.empty((*section.coverage.shape, 4), np.uint8)

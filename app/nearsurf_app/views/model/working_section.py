@@ -12,7 +12,7 @@ from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.trial import TrialModel
 from nearsurf_app.views.model.nodes import NodeMarks
-from nearsurf_app.views.model.section import ModelView, Section
+from nearsurf_app.views.model.section import ModelView, VelocitySection
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.plot_items import NOTHING, LegendEntry, curve, with_gaps
 from nearsurf_app.widgets.theme import ORANGE, plot_colours
@@ -60,13 +60,13 @@ class WorkingSectionView(ModelView):
     def shown_model(self) -> Model | None:
         return self.trial.shown
 
-    def sample(self, model: Model) -> Section:
+    def sample(self, model: Model) -> VelocitySection:
         # While a node is dragged the scale holds still, or the node would slide away from the mouse.
         if self.nodes.held and self.section:
-            return Section(model, self.section.x, self.section.z)
+            return VelocitySection(model, self.section.x, self.section.z)
         return super().sample(model)
 
-    def paint_section(self, section: Section) -> None:
+    def paint_section(self, section: VelocitySection) -> None:
         quantity, other = self.quantity.currentText(), self.compared_model()
         if quantity == COVERAGE:
             self._paint_coverage(section)
@@ -100,7 +100,7 @@ class WorkingSectionView(ModelView):
                 self._tracer.drop()
                 self.rays.setData(NOTHING, NOTHING)
 
-    def _paint_coverage(self, section: Section) -> None:
+    def _paint_coverage(self, section: VelocitySection) -> None:
         if section.coverage is None:
             self.show_note("Only grid tomography measures ray coverage. For layers, switch on the rays.")
             return
@@ -108,7 +108,7 @@ class WorkingSectionView(ModelView):
         low, high = np.nanquantile(density, [_CLIPPED, 1])
         self.show_values(section, density, "log₁₀ rays (m/m²)", "magma", (low, high))
 
-    def _paint_difference(self, section: Section, other: Model | None) -> None:
+    def _paint_difference(self, section: VelocitySection, other: Model | None) -> None:
         if other is None:
             self.show_note("Right-click another model in the project tree, and choose Compare.")
             return
@@ -116,7 +116,7 @@ class WorkingSectionView(ModelView):
         reach = float(np.quantile(np.abs(np.nan_to_num(change)), 1 - _CLIPPED))
         self.show_values(section, change, "Difference (m/s)", "diverging", (-reach, reach))
 
-    def _draw_contours(self, section: Section) -> None:
+    def _draw_contours(self, section: VelocitySection) -> None:
         low, high = section.levels
         wanted = self.show_contours.isChecked() and self.show_contours.isEnabled()
         self._contour_step = round_to_digits((high - low) / _CONTOURS, 1) if wanted else 0.0

@@ -9,29 +9,29 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.statics.nmo import TimeAxis, nmo_correct
 from nearsurf.statics.semblance import Semblance, semblance_at
 from nearsurf.statics.velocity_field import VelocityField
-from nearsurf_app.state.statics.bench import Setup
+from nearsurf_app.state.statics.stack_cache import ComparisonSnapshot
 from nearsurf_app.views.gather import raster
-from nearsurf_app.views.gather.trace_image import Panel
+from nearsurf_app.views.gather.trace_image import TracePanel
 
 _SAME_PLACE = 0.51  # of the spacing: a function between two receivers belongs to both
 
 
 @dataclass(frozen=True, eq=False)
-class Analysis:
+class VelocityAnalysis:
     semblance: Semblance
     field: VelocityField
-    traces: Panel | None
+    traces: TracePanel | None
     """None without velocities."""
     period: float
     warnings: list[str]
 
 
-def analyse(setup: Setup, x: float, monitor: Monitor) -> Analysis:
+def analyse(snapshot: ComparisonSnapshot, x: float, monitor: Monitor) -> VelocityAnalysis:
     raster.warm_up()
-    stacker = setup.bench.stacker
-    data = stacker.for_velocities(setup.after, monitor)
+    stacker = snapshot.cache.stacker
+    data = stacker.for_velocities(snapshot.after, monitor)
     try:
-        field = setup.velocities(monitor)
+        field = snapshot.velocities(monitor)
     except InputError as error:
         # Where none are found, the user may still see some to pick.
         field = VelocityField(vp_vs=stacker.vp_vs)
@@ -44,5 +44,5 @@ def analyse(setup: Setup, x: float, monitor: Monitor) -> Analysis:
         axis, count = TimeAxis.covering(data), len(panel.traces)
         start = 1e3 * (axis.start - data.datum_shift[panel.traces])
         samples = nmo_correct(data, panel.traces, field, axis).samples
-        traces = Panel(samples, np.arange(count) + 1.0, start, 1e3 * axis.interval)
-    return Analysis(panel, field, traces, data.period, monitor.warnings)
+        traces = TracePanel(samples, np.arange(count) + 1.0, start, 1e3 * axis.interval)
+    return VelocityAnalysis(panel, field, traces, data.period, monitor.warnings)

@@ -13,15 +13,15 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.statics.velocity_picking import NoReflectionsError
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
-from nearsurf_app.state.statics.bench import Relay
 from nearsurf_app.state.statics.comparison import NO_RECORDS, Comparison, Side
+from nearsurf_app.state.statics.stack_cache import ChildMonitor
 from nearsurf_app.views.gather.controls import DisplayControls
 from nearsurf_app.views.gather.display import Mode, Style
 from nearsurf_app.views.line import Crosshair
 from nearsurf_app.views.plot import PlotView
 from nearsurf_app.views.statics.controls import ComparisonControls, Layout
 from nearsurf_app.views.statics.heading import Heading
-from nearsurf_app.views.statics.pair import GatherChoice, Pair, Request, compute_pair
+from nearsurf_app.views.statics.pair import GatherChoice, Pair, PairRequest, compute_pair
 from nearsurf_app.views.statics.pane import Pane
 from nearsurf_app.widgets.canvas import Canvas, Pointer
 from nearsurf_app.widgets.plot_items import padded_range
@@ -32,7 +32,7 @@ _POSITIONS = {"midpoint": "Midpoint (m)", "shot": "Source position (m)", "receiv
 _NO_STACK = "\n\nGathers need no velocities: choose Gather above. Or give one velocity in the Stack panel."
 
 
-class ComparisonView(PlotView):
+class StaticsComparisonView(PlotView):
     """The view's own canvas is the right-hand pane, and the only one when flipping or wiping."""
 
     title = "Before and after"
@@ -42,7 +42,7 @@ class ComparisonView(PlotView):
         super().__init__(document)
         self.comparison = comparison
         self.pair: Pair | None = None
-        self._request: Request | None = None
+        self._request: PairRequest | None = None
         self.headings = [Heading(comparison, side) for side in Side]
         self.warning = plain_label(role="warning", wrap=True)
         self._build_panes()
@@ -69,13 +69,13 @@ class ComparisonView(PlotView):
 
     def draw_selection(self) -> None:
         self.controls.refresh()
-        setup = self.comparison.setup()
-        if setup is None:
+        snapshot = self.comparison.snapshot()
+        if snapshot is None:
             self._request = self.pair = None
             self.show_note(NO_RECORDS)
             return
-        request = Request(
-            setup, self.controls.content, self.comparison.settings.window, self.display.processing
+        request = PairRequest(
+            snapshot, self.controls.content, self.comparison.settings.window, self.display.processing
         )
         if request != self._request:
             self._request = request
@@ -150,10 +150,10 @@ class ComparisonView(PlotView):
         if self._shows_stack and self._home:
             self.canvas.box.setXRange(*(self.selection.span or self._home[0]), padding=0)
 
-    def _compute(self, request: Request, monitor: Monitor) -> Pair:
+    def _compute(self, request: PairRequest, monitor: Monitor) -> Pair:
         """On the worker's thread."""
         try:
-            return compute_pair(request, Relay(monitor, self._progressed.emit))
+            return compute_pair(request, ChildMonitor(monitor, self._progressed.emit))
         except NoReflectionsError as error:
             raise InputError(str(error), _NO_STACK) from error
 

@@ -11,11 +11,11 @@ from nearsurf.statics.quality import Quality, Window, measure, measure_gather
 from nearsurf.statics.stack import Stack, StackKind
 from nearsurf.steps.statics.solutions import Solution
 from nearsurf.steps.statics.stacker import Corrected
-from nearsurf_app.state.statics.bench import Setup
+from nearsurf_app.state.statics.stack_cache import ComparisonSnapshot
 from nearsurf_app.views.gather import raster
 from nearsurf_app.views.gather.browser import Sort
 from nearsurf_app.views.gather.display import Processing
-from nearsurf_app.views.gather.trace_image import Panel
+from nearsurf_app.views.gather.trace_image import TracePanel
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,8 @@ class GatherChoice:
 
 
 @dataclass(frozen=True)
-class Request:
-    setup: Setup
+class PairRequest:
+    snapshot: ComparisonSnapshot
     content: StackKind | GatherChoice
     window: Window
     processing: Processing
@@ -36,7 +36,7 @@ class Request:
 @dataclass(frozen=True, eq=False)
 class Half:
     title: str
-    panel: Panel
+    panel: TracePanel
     """In milliseconds."""
     profile: tuple[Floats, Floats]
     quality: Quality | None
@@ -45,14 +45,14 @@ class Half:
 
 @dataclass(frozen=True, eq=False)
 class Pair:
-    request: Request
+    request: PairRequest
     halves: tuple[Half, ...]
     """By Side."""
     amplitude: float
     """The one scale of both."""
     warnings: list[str]
 
-    def wiped(self, x: float) -> Panel:
+    def wiped(self, x: float) -> TracePanel:
         """Before up to this position, and after beyond it."""
         before, after = (half.panel for half in self.halves)
         cut = int(np.searchsorted(after.x, x))
@@ -62,9 +62,9 @@ class Pair:
         return replace(after, samples=samples, start=np.append(before.start[:cut], after.start[cut:]))
 
 
-def compute_pair(request: Request, monitor: Monitor) -> Pair:
+def compute_pair(request: PairRequest, monitor: Monitor) -> Pair:
     raster.warm_up()
-    solutions = request.setup.before, request.setup.after
+    solutions = request.snapshot.before, request.snapshot.after
     after = _corrected(request, solutions[1], monitor)
     before = after if solutions[0].key == solutions[1].key else _corrected(request, solutions[0], monitor)
     sections = before.lined_up_with(after), after.section
@@ -73,21 +73,21 @@ def compute_pair(request: Request, monitor: Monitor) -> Pair:
     return Pair(request, halves, float(live.mean()) if live.size else 1.0, monitor.warnings)
 
 
-def _gather_of(request: Request, choice: GatherChoice) -> tuple[Ints, Floats]:
-    survey = request.setup.bench.stacker.survey
+def _gather_of(request: PairRequest, choice: GatherChoice) -> tuple[Ints, Floats]:
+    survey = request.snapshot.cache.stacker.survey
     traces = choice.sort.gathers(survey)[choice.index]
     return traces, choice.sort.positions(survey, traces)
 
 
-def _corrected(request: Request, solution: Solution, monitor: Monitor) -> Corrected:
-    setup, content = request.setup, request.content
+def _corrected(request: PairRequest, solution: Solution, monitor: Monitor) -> Corrected:
+    snapshot, content = request.snapshot, request.content
     if not isinstance(content, GatherChoice):
-        return setup.bench.stack(solution, setup.velocities(monitor), content, monitor)
-    field = setup.velocities(monitor) if content.moveout else None
-    return setup.bench.stacker.gather(solution, field, *_gather_of(request, content), monitor)
+        return snapshot.cache.stack(solution, snapshot.velocities(monitor), content, monitor)
+    field = snapshot.velocities(monitor) if content.moveout else None
+    return snapshot.cache.stacker.gather(solution, field, *_gather_of(request, content), monitor)
 
 
-def _half(request: Request, solution: Solution, section: Stack, monitor: Monitor) -> Half:
+def _half(request: PairRequest, solution: Solution, section: Stack, monitor: Monitor) -> Half:
     start = np.full(len(section.x), 1e3 * section.first_sample_time)
     samples = request.processing.applied_to(section.samples, section.interval)
     measured = measure_gather if isinstance(request.content, GatherChoice) else measure
@@ -95,14 +95,14 @@ def _half(request: Request, solution: Solution, section: Stack, monitor: Monitor
         quality = measured(section, request.window)
     except InputError:
         quality = None
-    panel = Panel(samples, section.x, start, 1e3 * section.interval)
-    title = solution.title(request.setup.bench.stacker.vp_vs)
+    panel = TracePanel(samples, section.x, start, 1e3 * section.interval)
+    title = solution.title(request.snapshot.cache.stacker.vp_vs)
     return Half(title, panel, _profile(request, solution, monitor), quality)
 
 
-def _profile(request: Request, solution: Solution, monitor: Monitor) -> tuple[Floats, Floats]:
+def _profile(request: PairRequest, solution: Solution, monitor: Monitor) -> tuple[Floats, Floats]:
     """Each trace's static on a gather, the sources' on a shot stack, and otherwise the receivers'."""
-    stacker, content = request.setup.bench.stacker, request.content
+    stacker, content = request.snapshot.cache.stacker, request.content
     statics, survey = stacker.by_trace(solution, monitor), stacker.survey
     if isinstance(content, GatherChoice):
         traces, x = _gather_of(request, content)

@@ -15,7 +15,7 @@ from nearsurf_app.widgets.text import plain_label, show_text
 from nearsurf_app.widgets.theme import ORANGE
 
 
-class WeatheringSection(ModelView):
+class WeatheringView(ModelView):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.settings = StaticsSettings()

@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QSizePolicy
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
-from nearsurf_app.state.statics.bench import Setup
 from nearsurf_app.state.statics.comparison import NO_RECORDS, Comparison
+from nearsurf_app.state.statics.stack_cache import ComparisonSnapshot
 from nearsurf_app.views.gather.display import Mode, Style
 from nearsurf_app.views.gather.trace_image import TraceImage
 from nearsurf_app.views.plot import PlotView
-from nearsurf_app.views.statics.analysis import Analysis, analyse
+from nearsurf_app.views.statics.analysis import VelocityAnalysis, analyse
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.canvas import Canvas, Pointer
 from nearsurf_app.widgets.plot_items import NOTHING, LegendEntry, ValueImage, curve, symbols
@@ -35,8 +35,8 @@ class SemblanceView(PlotView):
     def __init__(self, document: Document, comparison: Comparison) -> None:
         super().__init__(document)
         self.comparison = comparison
-        self.analysis: Analysis | None = None
-        self._request: tuple[Setup, float] | None = None
+        self.analysis: VelocityAnalysis | None = None
+        self._request: tuple[ComparisonSnapshot, float] | None = None
         self.canvas.box.invertY()
         self.canvas.set_labels("Stacking velocity (m/s)", "Time from the surface (ms)")
         self.canvas.getAxis("bottom").setTicks([[(np.log10(v), str(v)) for v in level] for level in _TICKS])
@@ -76,13 +76,13 @@ class SemblanceView(PlotView):
         self.gather.apply_theme()
 
     def draw_selection(self) -> None:
-        setup, x = self.comparison.setup(), float(self.document.survey.receiver_x[self.selection.trace])
-        if setup is None:
+        snapshot, x = self.comparison.snapshot(), float(self.document.survey.receiver_x[self.selection.trace])
+        if snapshot is None:
             self._request = None
             self._show_failure(NO_RECORDS)
-        elif (setup, x) != self._request:
-            self._request = setup, x
-            self._worker.request(partial(analyse, setup, x))
+        elif (snapshot, x) != self._request:
+            self._request = snapshot, x
+            self._worker.request(partial(analyse, snapshot, x))
 
     def show_function(self, field: VelocityField) -> None:
         """Also a field that is still being dragged."""
@@ -131,7 +131,7 @@ class SemblanceView(PlotView):
             moved = receiver if receiver != self.selection.receiver else receiver + by
             self.selection.select_receiver(int(np.clip(moved, 0, len(receivers) - 1)))
 
-    def _show(self, analysis: Analysis) -> None:
+    def _show(self, analysis: VelocityAnalysis) -> None:
         self.analysis, panel = analysis, analysis.semblance
         slowest, fastest = np.log10(panel.velocity[[0, -1]])
         half_step = panel.time[0] / 2
@@ -145,7 +145,7 @@ class SemblanceView(PlotView):
         self.show_note("")
         self.set_home(x, y)
 
-    def _show_traces(self, analysis: Analysis) -> None:
+    def _show_traces(self, analysis: VelocityAnalysis) -> None:
         offset = np.abs(self.document.survey.offset[analysis.semblance.traces])
         ticks = [(row + 1, f"{offset[row]:.0f}") for row in (_OFFSET_TICKS * len(offset)).astype(int)]
         self.gather.getAxis("bottom").setTicks([ticks])
@@ -153,7 +153,7 @@ class SemblanceView(PlotView):
         self.traces.set_panel(analysis.traces)
         self.gather.setVisible(analysis.traces is not None)
 
-    def _legend_entry(self, analysis: Analysis) -> LegendEntry:
+    def _legend_entry(self, analysis: VelocityAnalysis) -> LegendEntry:
         entry, x = self.comparison.velocities_entry, analysis.semblance.x
         if self.comparison.settings.velocity:
             return "━", ORANGE, f"At {x:.6g} m: the one velocity of the Stack panel"

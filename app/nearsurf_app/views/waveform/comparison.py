@@ -15,13 +15,13 @@ from nearsurf.survey.gather import ReadGather
 from nearsurf.waveform.fwi.comparison import ShotComparison
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
-from nearsurf_app.state.waveform.shot_question import ShotQuestion
+from nearsurf_app.state.waveform.shot_request import ShotComparisonRequest
 from nearsurf_app.state.waveform.shown_run import NO_MODEL, ShownRun
 from nearsurf_app.views.gather import raster
 from nearsurf_app.views.gather.browser import Sort
 from nearsurf_app.views.gather.controls import DisplayControls
 from nearsurf_app.views.gather.display import Style
-from nearsurf_app.views.gather.trace_image import Panel, TraceImage
+from nearsurf_app.views.gather.trace_image import TraceImage, TracePanel
 from nearsurf_app.views.line import Crosshair
 from nearsurf_app.views.plot import PlotView
 from nearsurf_app.views.waveform.shot_steps import add_shot_steps
@@ -34,7 +34,7 @@ _BLOCKS = 12  # across an interleaved gather
 _FULL_SWING = 0.45  # of the observed traces' mean peak
 
 
-class ComparisonView(PlotView):
+class ShotComparisonView(PlotView):
     """Of the inversion on show; for any other model, of the start and settings in the panel."""
 
     title = "Early arrivals"
@@ -65,7 +65,7 @@ class ComparisonView(PlotView):
         add_shot_steps(self, keys=True)
         self.display = DisplayControls(self, Style(balanced=False))
         self.add_legend()
-        self._asked: ShotQuestion | None = None
+        self._requested: ShotComparisonRequest | None = None
         self._loader = Latest(self)
         self._loader.ready.connect(self._show)
         self._loader.failed.connect(self._show_nothing)
@@ -80,7 +80,7 @@ class ComparisonView(PlotView):
     def draw_selection(self) -> None:
         read = self.document.reader
         if read is None or self._shown.model is None:
-            self._asked = None
+            self._requested = None
             self._show_nothing(
                 "Import SEG-Y or SEG-2 records: a waveform inversion needs their samples."
                 if read is None
@@ -89,9 +89,9 @@ class ComparisonView(PlotView):
         # While iterations come faster than a shot is modelled, overtaking each request would show none.
         elif not (self._loader.busy and self.document.jobs.busy):
             try:
-                self._ask(read)
+                self._request_comparison(read)
             except InputError as error:
-                self._asked = None
+                self._requested = None
                 self._show_nothing(str(error))
 
     def click(self, pointer: Pointer) -> None:
@@ -113,17 +113,17 @@ class ComparisonView(PlotView):
         )
         return text + (f"   {left / energy:.1%} of this trace unexplained" if energy else "")
 
-    def _ask(self, read: ReadGather) -> None:
+    def _request_comparison(self, read: ReadGather) -> None:
         project, about = self.document.project, self._shown.run or self._settings()
         results = (*project.entries(Kind.MODEL), *project.entries(Kind.PICKS))
-        question = ShotQuestion(read, self.selection.shot, about, self.of_start.isChecked(), results)
-        if question == self._asked:
+        request = ShotComparisonRequest(read, self.selection.shot, about, self.of_start.isChecked(), results)
+        if request == self._requested:
             return
-        self._asked = question
+        self._requested = request
 
         def compare(monitor: Monitor) -> ShotComparison:
             raster.warm_up()
-            return question.answer(project, monitor)
+            return request.compare(project, monitor)
 
         self._loader.request(compare)
 
@@ -147,7 +147,7 @@ class ComparisonView(PlotView):
         process = partial(self.display.processing.applied_to, interval=observed.interval)
         x = Sort.SHOT.positions(survey, observed.traces)
         samples, striped = self._chosen(found)
-        panel = Panel(process(samples), x, 1e3 * observed.first_sample_time, 1e3 * observed.interval)
+        panel = TracePanel(process(samples), x, 1e3 * observed.first_sample_time, 1e3 * observed.interval)
         # One scale for all, so that a small residual looks small.
         self.image.reference_amplitude = _FULL_SWING * float(np.abs(process(observed.samples)).max(1).mean())
         self.image.set_panel(panel)

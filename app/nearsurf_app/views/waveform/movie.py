@@ -15,7 +15,7 @@ from nearsurf.waveform.modelling.forward import Movie, movie
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.waveform.shown_run import ShownRun
-from nearsurf_app.views.model.section import Section
+from nearsurf_app.views.model.section import VelocitySection
 from nearsurf_app.views.waveform.sections import RunModelView
 from nearsurf_app.views.waveform.shot_steps import add_shot_steps
 from nearsurf_app.widgets.actions import make_action, set_icon
@@ -59,7 +59,7 @@ class MovieView(RunModelView):
         self.toolbar.addWidget(self.slider)
         add_shot_steps(self)
 
-    def paint_section(self, section: Section) -> None:
+    def paint_section(self, section: VelocitySection) -> None:
         self.show_values(section, section.velocity, "Velocity (m/s)", "pale", section.levels)
 
     def legend_entries(self) -> list[tuple[str, str, str]]:

@@ -5,7 +5,7 @@ import numpy as np
 from nearsurf.models.convert import Model
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.waveform.shown_run import NO_MODEL, ShownRun
-from nearsurf_app.views.model.section import ModelView, Section
+from nearsurf_app.views.model.section import ModelView, VelocitySection
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.theme import ORANGE
 
@@ -34,7 +34,7 @@ class UpdateView(RunModelView):
     def shown_model(self) -> Model | None:
         return self.shown.model if self.shown.run else None
 
-    def paint_section(self, section: Section) -> None:
+    def paint_section(self, section: VelocitySection) -> None:
         run = self.shown.run
         assert run
         update = section.velocity - run.inversion.start.at(section.x).velocity_at(section.z)

@@ -11,7 +11,7 @@ from nearsurf.steps.converted.inputs import s_wave_model_names, source_statics_n
 from nearsurf.steps.settings import SettingInfo, Settings, describe
 from nearsurf.steps.statics import datum as statics
 from nearsurf.steps.statics.datum_settings import StaticsSettings
-from nearsurf_app.state.converted.bench import Bench
+from nearsurf_app.state.converted.raypath_state import RaypathState
 from nearsurf_app.widgets.combo import ACTIVE
 from nearsurf_app.widgets.fields import ChoiceField, Field, SwitchField
 from nearsurf_app.widgets.text import show_text
@@ -24,18 +24,20 @@ _MODEL_HELP = "The S-wave model: one inverted from Δτ, or an imported one, whi
 class DtauPanel(StepPanel):
     """The panels of the selected receiver follow its form."""
 
-    def __init__(self, bench: Bench) -> None:
-        self._bench = bench
+    def __init__(self, raypath: RaypathState) -> None:
+        self._raypath = raypath
         self.sources = ChoiceField(_setting(dtau.DtauSettings, "source_statics"))
         self._source_names: list[str] = []
-        super().__init__(bench.document, dtau.STEP, Kind.DTAU, without=("source_statics", "references_name"))
-        _add_setting(self, self.sources, bench.document.active(Kind.DTAU))
-        self.form.edited.connect(self._update_bench)
-        bench.changed.connect(self._show_derived)
-        self._update_bench()
+        super().__init__(
+            raypath.document, dtau.STEP, Kind.DTAU, without=("source_statics", "references_name")
+        )
+        _add_setting(self, self.sources, raypath.document.active(Kind.DTAU))
+        self.form.edited.connect(self._preview_settings)
+        raypath.changed.connect(self._show_derived)
+        self._preview_settings()
 
     def values_from_views(self) -> dict[str, Any]:
-        return _active_names(self._bench, dtau_name=Kind.DTAU, references_name=Kind.REFERENCES)
+        return _active_names(self._raypath, dtau_name=Kind.DTAU, references_name=Kind.REFERENCES)
 
     def set_limit(self, name: str, value: float) -> None:
         self.form.set_values({name: value})
@@ -47,16 +49,16 @@ class DtauPanel(StepPanel):
             self.sources.set_choices([("Auto", None), *((name, name) for name in names)])
         super().refresh()
         # Picks are edited, so what the step found may no longer hold.
-        if (entry := self.document.active(Kind.DTAU)) and (picks := self._bench.picks):
+        if (entry := self.document.active(Kind.DTAU)) and (picks := self._raypath.picks):
             show_text(self.outcome, "\n".join([f"“{entry.name}”", *dtau.picks_summary(picks)["findings"]]))
 
-    def _update_bench(self) -> None:
+    def _preview_settings(self) -> None:
         # A number that is half typed is no error yet.
         with suppress(InputError):
-            self._bench.use(self.form.settings())
+            self._raypath.use(self.form.settings())
 
     def _show_derived(self) -> None:
-        if shown := self._bench.shown:
+        if shown := self._raypath.shown:
             derived = dtau.derived_settings(shown.correlator) | {"source_statics": shown.source_statics}
             for name, field in self.form.fields.items():
                 if name in derived and field.value() is None:
@@ -64,8 +66,8 @@ class DtauPanel(StepPanel):
 
 
 class InvertPanel(StepPanel):
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench.document, invert.STEP, Kind.MODEL)
+    def __init__(self, raypath: RaypathState) -> None:
+        super().__init__(raypath.document, invert.STEP, Kind.MODEL)
         self.form.edited.connect(self._hide_other_method)
         self._hide_other_method()
 
@@ -78,29 +80,31 @@ class InvertPanel(StepPanel):
 class RaypathStaticsPanel(StepPanel):
     """The statics step, with the settings that raypath statics take."""
 
-    def __init__(self, bench: Bench) -> None:
-        self._bench = bench
+    def __init__(self, raypath: RaypathState) -> None:
+        self._raypath = raypath
         self.model = ChoiceField(replace(_setting(StaticsSettings, "model"), help=_MODEL_HELP))
         self.model_free = SwitchField(_setting(StaticsSettings, "model_free"))
         tip = "Write the active raypath statics as a table."
-        self.export_button = export_button(bench.document, Kind.RAYPATH_STATICS.value, "Export…", tip)
+        self.export_button = export_button(raypath.document, Kind.RAYPATH_STATICS.value, "Export…", tip)
         others = statics.STEP.settings.model_fields.keys() - {"datum", "replacement_velocity", "name"}
-        super().__init__(bench.document, statics.STEP, Kind.RAYPATH_STATICS, without=others)
+        super().__init__(raypath.document, statics.STEP, Kind.RAYPATH_STATICS, without=others)
         self.run_button.setToolTip("Compute a static for every receiver and p. (F5)")
         self.model_free.editor.toggled.connect(self.model.setDisabled)
-        _add_setting(self, self.model_free, bench.document.active(Kind.RAYPATH_STATICS))
+        _add_setting(self, self.model_free, raypath.document.active(Kind.RAYPATH_STATICS))
         self.form.insert_row(self.model, 0)
         self.column.insertWidget(self.column.count() - 1, self.export_button)
 
     def values_from_views(self) -> dict[str, Any]:
         if self.model_free.value():
-            return {"raypath": True} | _active_names(self._bench, dtau=Kind.DTAU, references=Kind.REFERENCES)
-        active = self._bench.model_entry
+            return {"raypath": True} | _active_names(
+                self._raypath, dtau=Kind.DTAU, references=Kind.REFERENCES
+            )
+        active = self._raypath.model_entry
         return {"raypath": True, "model": self.model.value() or (active.name if active else None)}
 
     def refresh(self) -> None:
         super().refresh()
-        active, names = self._bench.model_entry, s_wave_model_names(self.document.project)
+        active, names = self._raypath.model_entry, s_wave_model_names(self.document.project)
         unnamed = ACTIVE + active.name if active else "None"
         self.model.set_choices([(unnamed, None), *((name, name) for name in names)])
         self.export_button.setEnabled(self.document.active(Kind.RAYPATH_STATICS) is not None)
@@ -119,5 +123,7 @@ def _add_setting(panel: StepPanel, field: Field, active: Entry | None) -> None:
     field.edited.connect(panel.form.edited)
 
 
-def _active_names(bench: Bench, **kinds: Kind) -> Summary:
-    return {setting: entry.name for setting, kind in kinds.items() if (entry := bench.document.active(kind))}
+def _active_names(raypath: RaypathState, **kinds: Kind) -> Summary:
+    return {
+        setting: entry.name for setting, kind in kinds.items() if (entry := raypath.document.active(kind))
+    }

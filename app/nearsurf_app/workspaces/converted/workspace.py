@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QDialog, QMenu
 
 from nearsurf_app.dialogs.converted.annealing import AnnealDialog
 from nearsurf_app.dialogs.converted.uphole import UpholeDialog
-from nearsurf_app.state.converted.bench import Bench
+from nearsurf_app.state.converted.raypath_state import RaypathState
 from nearsurf_app.state.converted.reference_editor import ReferenceEditor
 from nearsurf_app.state.document import Document
 from nearsurf_app.tools.converted.limits import LimitsTool
@@ -15,7 +15,7 @@ from nearsurf_app.tools.picking import picking_tools
 from nearsurf_app.views.converted.correlation import CorrelationView
 from nearsurf_app.views.converted.fit import FitView
 from nearsurf_app.views.converted.profiles import DelayProfileView, StaticsPanelView
-from nearsurf_app.views.converted.section import SectionView
+from nearsurf_app.views.converted.section import SWaveSectionView
 from nearsurf_app.views.converted.sensitivity import SensitivityView
 from nearsurf_app.views.converted.traces import RadialGatherView, TauPView
 from nearsurf_app.views.gather import raster
@@ -30,24 +30,24 @@ from nearsurf_app.workspaces.converted.step_panels import DtauPanel, InvertPanel
 class ConvertedWorkspace(Workspace):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.bench = bench = Bench(document, self, raster.warm_up)
+        self.raypath = raypath = RaypathState(document, self, raster.warm_up)
         self.editor = ReferenceEditor(document, self)
-        self.gather = self.add_view(RadialGatherView(bench))
-        self.taup = self.add_view(TauPView(bench, self.gather.display, of_reference=False))
-        self.reference = self.add_view(TauPView(bench, self.gather.display, of_reference=True))
-        self.correlation = self.add_view(CorrelationView(bench))
-        self.section = self.add_view(SectionView(bench, self.editor))
-        self.profile = self.add_view(DelayProfileView(bench))
-        self.fit = self.add_view(FitView(bench))
-        self.sensitivity = self.add_view(SensitivityView(bench))
-        self.statics_panel = self.add_view(StaticsPanelView(bench))
+        self.gather = self.add_view(RadialGatherView(raypath))
+        self.taup = self.add_view(TauPView(raypath, self.gather.display, of_reference=False))
+        self.reference = self.add_view(TauPView(raypath, self.gather.display, of_reference=True))
+        self.correlation = self.add_view(CorrelationView(raypath))
+        self.section = self.add_view(SWaveSectionView(raypath, self.editor))
+        self.profile = self.add_view(DelayProfileView(raypath))
+        self.fit = self.add_view(FitView(raypath))
+        self.sensitivity = self.add_view(SensitivityView(raypath))
+        self.statics_panel = self.add_view(StaticsPanelView(raypath))
         self.references = self.add_panel(
             "References", ReferencePanel(document, self.editor, lambda: _open(self.uphole))
         )
-        self.dtau = self.add_panel("Measure Δτ", DtauPanel(bench))
-        self.inversion = self.add_panel("Invert Δτ", InvertPanel(bench))
-        self.statics = self.add_panel("Raypath statics", RaypathStaticsPanel(bench))
-        self.panels.setCurrentWidget(self.dtau if bench.references else self.references)
+        self.dtau = self.add_panel("Measure Δτ", DtauPanel(raypath))
+        self.inversion = self.add_panel("Invert Δτ", InvertPanel(raypath))
+        self.statics = self.add_panel("Raypath statics", RaypathStaticsPanel(raypath))
+        self.panels.setCurrentWidget(self.dtau if raypath.references else self.references)
         self.editor.chosen.connect(lambda: self.panels.setCurrentWidget(self.references))
         self._add_tools()
         self._add_menus()

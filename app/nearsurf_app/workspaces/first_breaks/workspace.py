@@ -22,7 +22,7 @@ from nearsurf_app.views.gather.picking import PickingGatherView
 from nearsurf_app.views.plot import Navigate
 from nearsurf_app.views.traveltimes import TraveltimeView
 from nearsurf_app.workspaces.base import ACROSS, DOWN, Workspace
-from nearsurf_app.workspaces.first_breaks.faults_panel import FaultsPanel
+from nearsurf_app.workspaces.first_breaks.field_errors_panel import FieldErrorsPanel
 from nearsurf_app.workspaces.step_panel import StepPanel
 from nearsurf_app.workspaces.trace_commands import TraceCommands
 
@@ -37,8 +37,8 @@ class FirstBreaksWorkspace(Workspace):
         self.stations = self.add_view(StationResidualView(document))
         self.reciprocity = self.add_view(ReciprocalView(document))
         self.picker = self.add_panel("Automatic picker", PickPanel(document, gather))
-        self.faults = self.add_panel("Field errors", FaultsPanel(document))
-        self.menus.append(self.faults.menu)
+        self.field_errors = self.add_panel("Field errors", FieldErrorsPanel(document))
+        self.menus.append(self.field_errors.menu)
         self.merger = self.add_panel("Merge pick sets", StepPanel(document, merge.STEP, None))
         corridor = CorridorTool(gather, self.picker.set_corridor)
         gather.add_tools([Navigate(), *picking_tools(gather), MarkTool(gather, "M"), Ruler(gather), corridor])

@@ -1,4 +1,4 @@
-"""The Statics QC workspace: compute statics, prove them on gathers and stacks, and export them."""
+"""The Statics QC workspace: compute statics, QC them on gathers and stacks, and export them."""
 
 from functools import partial
 
@@ -10,9 +10,9 @@ from nearsurf_app.tools.statics.base_points import BaseTool
 from nearsurf_app.tools.statics.comparing import WindowTool, WipeTool
 from nearsurf_app.tools.statics.velocities import VelocityTool
 from nearsurf_app.views.plot import Navigate
-from nearsurf_app.views.statics.comparison import ComparisonView
+from nearsurf_app.views.statics.comparison import StaticsComparisonView
 from nearsurf_app.views.statics.profiles import StaticsView
-from nearsurf_app.views.statics.section import WeatheringSection
+from nearsurf_app.views.statics.section import WeatheringView
 from nearsurf_app.views.statics.semblance import SemblanceView
 from nearsurf_app.views.statics.table import StaticsTable
 from nearsurf_app.widgets.actions import make_action
@@ -31,9 +31,9 @@ class StaticsWorkspace(Workspace):
         super().__init__(document)
         comparison = Comparison(document)
         self.profiles = self.add_view(StaticsView(document, comparison))
-        self.stacks = self.add_view(ComparisonView(document, comparison))
+        self.stacks = self.add_view(StaticsComparisonView(document, comparison))
         self.velocities = self.add_view(SemblanceView(document, comparison))
-        self.section = self.add_view(WeatheringSection(document))
+        self.section = self.add_view(WeatheringView(document))
         self.table = self.add_view(StaticsTable(document, comparison))
         self.datum = self.add_panel("Datum statics", DatumPanel(document))
         self.residuals = self.add_panel("Residual statics", ResidualPanel(document))

@@ -10,7 +10,7 @@ from nearsurf_app.state.waveform.shown_run import ShownRun
 from nearsurf_app.tools.waveform.reflection import ReflectionTool
 from nearsurf_app.views.base import View
 from nearsurf_app.views.plot import Navigate
-from nearsurf_app.views.waveform.comparison import ComparisonView
+from nearsurf_app.views.waveform.comparison import ShotComparisonView
 from nearsurf_app.views.waveform.images import MigrationView
 from nearsurf_app.views.waveform.misfits import MisfitView, RrsdMisfitView
 from nearsurf_app.views.waveform.movie import MovieView
@@ -34,7 +34,7 @@ class WaveformWorkspace(Workspace):
         self.simulating = self.add_panel("Simulate", SimulatePanel(document))
         self.panels.setCurrentWidget(self.inversion)
 
-        self.comparison = self.add_view(ComparisonView(document, shown, self.inversion.settings))
+        self.comparison = self.add_view(ShotComparisonView(document, shown, self.inversion.settings))
         self.records = self.add_view(ReflectionView(document))
         self.rrsd = self.add_view(RrsdMatrixView(document, shown))
         self.shot_rrsd = self.add_view(RrsdShotView(document, shown))

@@ -12,7 +12,7 @@ from nearsurf.steps.statics.stacker import Corrected, Stacker
 _BYTES_KEPT = 200e6  # of samples; fold and energy take as much again, each
 
 
-class Bench:
+class StackCache:
     def __init__(self, stacker: Stacker) -> None:
         self.stacker = stacker
         self._found: dict[object, tuple[VelocityField, list[str]]] = {}
@@ -21,7 +21,7 @@ class Bench:
     def found_velocities(self, solution: Solution, monitor: Monitor) -> VelocityField:
         key = self.stacker.key(solution, monitor)
         if key not in self._found:
-            finding = Relay(monitor, monitor.on_progress)
+            finding = ChildMonitor(monitor, monitor.on_progress)
             self._found[key] = self.stacker.find_velocities(solution, finding), finding.warnings
         field, warnings = self._found[key]
         for warning in warnings:
@@ -38,21 +38,21 @@ class Bench:
 
 
 @dataclass(frozen=True)
-class Setup:
+class ComparisonSnapshot:
     """What is being compared at one moment."""
 
-    bench: Bench
+    cache: StackCache
     before: Solution
     after: Solution
     field: VelocityField | None
     """None while the project has no velocities for this kind of wave."""
 
     def velocities(self, monitor: Monitor) -> VelocityField:
-        return self.field or self.bench.found_velocities(self.after, monitor)
+        return self.field or self.cache.found_velocities(self.after, monitor)
 
 
-class Relay(Monitor):
-    """Stops when another monitor does, keeps its own warnings, and hands progress on."""
+class ChildMonitor(Monitor):
+    """Stops when another monitor does, keeps its own warnings, and passes progress to `report`."""
 
     def __init__(self, other: Monitor, report: Callable[[str, int, int], None]) -> None:
         super().__init__()

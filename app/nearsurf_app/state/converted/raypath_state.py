@@ -36,7 +36,7 @@ class _Recipe:
 
 
 @dataclass(frozen=True)
-class Shown:
+class ShownReceiver:
     correlator: Correlator
     receiver: int
     panels: ReceiverPanels
@@ -44,7 +44,7 @@ class Shown:
     """The name of those that were applied."""
 
 
-class Bench(QObject):
+class RaypathState(QObject):
     """Panels follow the settings as they stand in the form, so they show what the next run would pick from."""
 
     changed = Signal()
@@ -55,7 +55,7 @@ class Bench(QObject):
         super().__init__(parent)
         self.document = document
         self._warm_up = warm_up
-        self.shown: Shown | None = None
+        self.shown: ShownReceiver | None = None
         self.note = _WORKING
         """Why nothing is shown."""
         self.tau: float | None = None
@@ -138,7 +138,7 @@ class Bench(QObject):
         statics = tuple(entry.fingerprint for entry in (*document.project.entries(Kind.STATICS), *named))
         return _Recipe(read, references, settings, statics)
 
-    def _transform(self, recipe: _Recipe, receiver: int, monitor: Monitor) -> Shown | str:
+    def _transform(self, recipe: _Recipe, receiver: int, monitor: Monitor) -> ShownReceiver | str:
         """On the worker's thread, which alone touches `_made`."""
         self._warm_up()
         if self._made is None or self._made[0] != recipe:
@@ -149,12 +149,12 @@ class Bench(QObject):
         monitor.check()
         _, correlator, source_statics = self._made
         if panels := correlator.panels(receiver):
-            return Shown(correlator, receiver, panels, source_statics)
+            return ShownReceiver(correlator, receiver, panels, source_statics)
         return (
             f"The receiver at {correlator.survey.receivers.x[receiver]:g} m is a gap: it shares fewer than "
             f"{MIN_OFFSETS} live offsets with the reference, too few to transform."
         )
 
-    def _show(self, answer: Shown | str) -> None:
+    def _show(self, answer: ShownReceiver | str) -> None:
         self.shown, self.note = (None, answer) if isinstance(answer, str) else (answer, "")
         self.changed.emit()

@@ -16,7 +16,7 @@ from nearsurf_app.widgets.text import plain_label, show_text
 _ABOUT = "Looks for mis-triggered shots, misplaced sources and reversed channels."
 
 
-class FaultsPanel(QWidget):
+class FieldErrorsPanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document

@@ -1,4 +1,4 @@
-"""How well one shot is explained: all that the answer depends on, so that it is worked out only once."""
+"""Comparing one shot's records with those modelled for it."""
 
 from dataclasses import dataclass, replace
 
@@ -14,7 +14,7 @@ from nearsurf.waveform.fwi.comparison import ShotComparison, compare_shot
 
 
 @dataclass(frozen=True)
-class ShotQuestion:
+class ShotComparisonRequest:
     read: ReadGather
     shot: int
     about: Run | WaveformSettings
@@ -23,7 +23,7 @@ class ShotQuestion:
     results: tuple[Entry, ...]
     """The models and picks that `about` may name."""
 
-    def answer(self, project: Project, monitor: Monitor) -> ShotComparison:
+    def compare(self, project: Project, monitor: Monitor) -> ShotComparison:
         model: Model
         if isinstance(self.about, Run):
             inputs, inversion = self.about.inputs(project), self.about.inversion

@@ -38,6 +38,8 @@ class HistoryDialog(ListingDialog):
 
 
 class ScriptDialog(SaveDialog):
+    """Asks where to write the Python script that repeats the project's history."""
+
     def __init__(self, parent: QWidget, project: Project) -> None:
         super().__init__(parent, "Save the history as a script", "Write")
         about = "It repeats every step in a new project. Edits by hand go in a file beside it."

@@ -22,6 +22,8 @@ _MOUSE = (
 
 
 class ListingDialog(QDialog):
+    """A read-only tree with a Close button; the caller fills `tree`."""
+
     def __init__(self, parent: QWidget, title: str, headings: Sequence[str]) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)

@@ -20,6 +20,8 @@ _PICTURE_WIDTH = 880
 
 
 class ManualDialog(QDialog):
+    """Browses the Markdown pages that ship with the program."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("NearSurf manual")

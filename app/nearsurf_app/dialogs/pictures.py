@@ -23,6 +23,8 @@ _PNG_SCALE = 2
 
 
 class PictureDialog(SaveDialog):
+    """Saves a view when accepted, keeping the chosen format and the file's suffix in step."""
+
     def __init__(self, parent: QWidget, view: View) -> None:
         super().__init__(parent, f"Save “{view.title}” as a picture", "Save")
         self._view = view

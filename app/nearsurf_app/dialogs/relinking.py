@@ -17,6 +17,8 @@ _ABOUT = (
 
 
 class RelinkDialog(QDialog):
+    """Lists the records that cannot be read, and asks where to look for them."""
+
     def __init__(self, parent: QWidget, troubles: Sequence[str]) -> None:
         super().__init__(parent)
         self.setWindowTitle("Relink records")

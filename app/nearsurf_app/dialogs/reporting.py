@@ -10,6 +10,8 @@ from nearsurf_app.state.document import Document
 
 
 class ReportDialog(SaveDialog):
+    """Asks which solution the PDF is about, and which one its stack is compared with."""
+
     def __init__(self, parent: QWidget, document: Document) -> None:
         super().__init__(parent, "Report", "Write")
         project = document.project

@@ -18,6 +18,8 @@ _TREE_WIDTH, _PANEL_WIDTH = 170, 290
 
 
 class ProjectPage(QMainWindow):
+    """The tree and docks of one open project, which builds each workspace when it is first shown."""
+
     workspace_changed = Signal()
 
     def __init__(self, document: Document, preferences: Preferences) -> None:

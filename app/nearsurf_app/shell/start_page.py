@@ -15,6 +15,8 @@ from nearsurf_app.widgets.text import plain_label, plain_tip
 
 
 class StartPage(QWidget):
+    """Offers import, the demonstrations and recent projects; it only signals the choice."""
+
     import_wanted = Signal()
     open_wanted = Signal()
     demo_wanted = Signal(str)

@@ -12,6 +12,8 @@ from nearsurf_app.widgets.text import plain_label, show_text
 
 
 class StatusBar(QStatusBar):
+    """Follows a job runner, and owns the action that cancels its job."""
+
     _compilation_changed = Signal(bool)
 
     def __init__(self, jobs: JobRunner) -> None:

@@ -14,6 +14,8 @@ from nearsurf_app.state.failures import explain_in_full
 
 @dataclass(frozen=True)
 class Job:
+    """Work for the runner's thread, with the title that the status bar shows meanwhile."""
+
     title: str
     work: Callable[[Monitor], Any]
     then: Callable[[Any], None] | None = None

@@ -16,6 +16,8 @@ from nearsurf_app.state.trial import TrialModel
 
 
 class ModelEditor(QObject):
+    """Previews a node edit on the trial model, then writes it to the project or drops it."""
+
     def __init__(self, document: Document, trial: TrialModel, parent: QObject) -> None:
         super().__init__(parent)
         self._document = document

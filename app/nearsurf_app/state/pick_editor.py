@@ -11,6 +11,8 @@ from nearsurf_app.state.document import Document
 
 
 class PickEditor:
+    """Writes manual picks, kills and polarity flips to the project."""
+
     def __init__(self, document: Document) -> None:
         self._document = document
 

@@ -9,6 +9,8 @@ _RECENT_PROJECTS = 8
 
 
 class Preferences:
+    """The theme, recent projects and dock layouts, in an INI file of the user's."""
+
     def __init__(self, file: Path | None = None) -> None:
         file = file or user_config_path("NearSurf", appauthor=False) / "window.ini"
         self._settings = QSettings(str(file), QSettings.Format.IniFormat)

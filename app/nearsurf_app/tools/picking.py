@@ -77,6 +77,8 @@ class _StrokeTool(Tool):
 
 
 class PickTool(_StrokeTool):
+    """Picks every trace that a stroke passes, with the target's snapping."""
+
     title, icon, key = "Pick", "pencil-outline", "P"
     hint = "Click to place or move a pick, or drag along the arrival. The right button erases."
 
@@ -87,6 +89,8 @@ class PickTool(_StrokeTool):
 
 
 class EraseBrush(_StrokeTool):
+    """Removes the picks within a few pixels of a stroke."""
+
     title, icon, key = "Erase by brush", "eraser", "E"
     hint = "Brush over picks to erase them."
 
@@ -100,6 +104,8 @@ class EraseBrush(_StrokeTool):
 
 
 class LineTool(RubberBandTool):
+    """Picks the traces between the ends of a drag along a straight line, with the target's snapping."""
+
     title, icon, key = "Pick along a line", "vector-line", "L"
     hint = "Drag a straight line; every trace that it crosses is picked."
 
@@ -118,6 +124,8 @@ class LineTool(RubberBandTool):
 
 
 class EraseBox(RubberBandTool):
+    """Removes the picks inside a dragged rectangle, as one step of undo."""
+
     title, icon, key = "Erase by box", "selection-remove", "X"
     hint = "Drag a box; the picks inside it are erased."
 
@@ -131,6 +139,8 @@ class EraseBox(RubberBandTool):
 
 
 class TrackTool(Tool):
+    """Follows an arrival both ways from a clicked seed, as far as the edges of the view."""
+
     title, icon, key = "Seed and track", "auto-fix", "T"
     hint = "Click on the arrival; it is followed both ways, across the traces in view."
 

@@ -9,6 +9,8 @@ from nearsurf_app.widgets.theme import ORANGE
 
 
 class RubberBandTool(Tool):
+    """Draws `shape` during a drag with the left button, and calls `finish` on release."""
+
     def __init__(self, canvas: Canvas) -> None:
         self.band = curve(canvas, ORANGE, 1.5, dashed=True)
         self.band.setZValue(50)

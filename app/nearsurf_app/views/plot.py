@@ -18,6 +18,8 @@ _TOOLS_WIDTH = 30
 
 
 class PlotView(View):
+    """Keeps its content fitted until the user zooms, and passes clicks and hovers to subclasses."""
+
     def __init__(self, document: Document) -> None:
         self.canvas = Canvas()
         super().__init__(document, self.canvas)
@@ -110,6 +112,8 @@ class PlotView(View):
 
 
 class Navigate(Tool):
+    """The default tool: it takes no press, so the canvas pans and the view gets the click."""
+
     title, icon, key = "Select and pan", "cursor-default-outline", "V"
     hint = "Click to select, drag to pan, turn the wheel to zoom."
     cursor = Qt.CursorShape.ArrowCursor

@@ -15,6 +15,8 @@ Points = tuple[Floats, Floats]
 
 
 class StationMarks:
+    """A plot's source and receiver symbols, with the selected one of each enlarged."""
+
     def __init__(self, canvas: Canvas, receiver_size: float = 4, source_size: float = 6) -> None:
         self._sources: Points = NOTHING, NOTHING
         self._receivers: Points = NOTHING, NOTHING

@@ -14,6 +14,8 @@ from nearsurf_app.widgets.theme import plot_colours
 
 
 class MapView(StationPlot):
+    """Stations by easting and northing, around the line on which they are projected."""
+
     title = "Map"
 
     def __init__(self, document: Document) -> None:
@@ -41,6 +43,8 @@ class MapView(StationPlot):
 
 
 class ElevationView(StationPlot, LineView):
+    """The surface along the line, with each source at its depth below it."""
+
     title = "Elevation"
 
     def __init__(self, document: Document) -> None:
@@ -62,6 +66,8 @@ class ElevationView(StationPlot, LineView):
 
 
 class HeaderView(View):
+    """A row of geometry for each trace, which both follows and sets the selection."""
+
     title = "Headers"
 
     def __init__(self, document: Document) -> None:

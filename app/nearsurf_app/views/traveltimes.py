@@ -21,6 +21,8 @@ _MOST_POINTS = 12_000  # more curves than this make a grey wash, and a slow one
 
 
 class TraveltimeView(LineView):
+    """Picked times against receiver position, a curve for each shot."""
+
     title = "Traveltimes"
 
     def __init__(self, document: Document) -> None:

@@ -17,6 +17,8 @@ _TOP = QModelIndex()
 
 @dataclass(frozen=True)
 class TableColumn:
+    """A heading, and a function that gives a row's text only when the row is drawn."""
+
     title: str
     text: Callable[[int], str]
     numeric: bool = False
@@ -54,6 +56,8 @@ class _Model(QAbstractTableModel):
 
 
 class ArrayTable(QTableView):
+    """Shows `TableColumn`s read-only, and signals only the rows that the user chooses."""
+
     row_chosen = Signal(int)
     """By the user, with the mouse or the arrow keys."""
 

@@ -8,6 +8,8 @@ from nearsurf_app.widgets.text import first_few, plain_label, set_role
 
 
 class Banner(QFrame):
+    """One error or one job's warnings, with a button to copy the traceback if there is one."""
+
     def __init__(self) -> None:
         super().__init__()
         self.label = plain_label(wrap=True)

@@ -42,6 +42,8 @@ class Pointer:
 
 @dataclass(frozen=True)
 class Box:
+    """The rectangle between where a drag began and where it is, in the plot's coordinates."""
+
     corner: Pointer
     opposite: Pointer
 

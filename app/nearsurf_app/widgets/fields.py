@@ -99,6 +99,8 @@ class TextField(Field):
 
 
 class PathField(TextField):
+    """Text with a browse button, which asks for a file to write if `saves` is set."""
+
     def __init__(self, info: SettingInfo) -> None:
         super().__init__(info)
         self.saves = False
@@ -120,6 +122,8 @@ class PathField(TextField):
 
 
 class ChoiceField(Field):
+    """A drop-down, with "Auto" first if the setting may be left open."""
+
     def __init__(self, info: SettingInfo, choices: Sequence[Any] = ()) -> None:
         self.editor = CompactCombo()
         super().__init__(info, self.editor)
@@ -150,6 +154,8 @@ class ChoiceField(Field):
 
 
 class SwitchField(Field):
+    """A check box, which carries the setting's title itself."""
+
     def __init__(self, info: SettingInfo) -> None:
         self.editor = QCheckBox(info.title)
         super().__init__(info, self.editor)

@@ -13,6 +13,8 @@ from nearsurf_app.widgets.text import plain_label
 
 
 class SettingsForm(QWidget):
+    """A field for each setting of a class, with the advanced ones folded away."""
+
     edited = Signal()
 
     def __init__(self, kind: type[Settings], without: Collection[str] = ()) -> None:

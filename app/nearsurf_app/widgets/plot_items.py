@@ -124,6 +124,8 @@ class _Scale(pg.GraphicsWidget):
 
 
 class ColourBar:
+    """A labelled scale at a plot's right, which gives up its room while it is hidden."""
+
     def __init__(self, canvas: Canvas) -> None:
         self.item = _Scale()
         self._layout = canvas.plotItem.layout

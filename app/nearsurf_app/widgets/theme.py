@@ -28,6 +28,8 @@ _ROLES = {
 
 @dataclass(frozen=True)
 class PlotColours:
+    """A theme's background, and its foreground in three falling strengths."""
+
     background: str
     ink: str
     muted: str

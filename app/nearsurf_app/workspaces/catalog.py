@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class WorkspaceInfo:
+    """What the rail needs to list a workspace without importing its module."""
+
     title: str
     icon: str
     module: str

@@ -25,6 +25,8 @@ _RELINK_TIP = "Find files of records that have moved or changed."
 
 
 class SurveyWorkspace(Workspace):
+    """Geometry QC: the map, elevations, stacking chart and headers beside a gather."""
+
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.map = self.add_view(MapView(document))

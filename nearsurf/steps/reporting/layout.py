@@ -20,12 +20,16 @@ _GUTTER = 0.025
 
 @dataclass(frozen=True)
 class Page:
+    """A title, and a function that draws the content when the page is rendered."""
+
     title: str
     draw: Callable[[Figure], None]
 
 
 @dataclass(frozen=True)
 class Columns:
+    """How much text a page holds, and in what size."""
+
     count: int
     lines: int
     """In each."""

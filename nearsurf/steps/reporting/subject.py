@@ -29,6 +29,8 @@ _PROCESSING = ("stretch", "gain_window", "low_cut", "high_cut")
 
 @dataclass(frozen=True)
 class Subject:
+    """The statics solution to report on, with the model and picks behind it."""
+
     project: Project
     solution: Solution
     model: Entry | None
@@ -56,6 +58,8 @@ class Subject:
 
 @dataclass(frozen=True, eq=False)
 class MeasuredStack:
+    """A stack with its solution's title and its quality in the QC window."""
+
     title: str
     stack: Stack
     quality: Quality

@@ -42,6 +42,8 @@ _CONVENTIONS = (
 
 @dataclass(frozen=True)
 class Block:
+    """A run of a table's rows under one heading."""
+
     heading: str
     rows: Rows
 

@@ -13,6 +13,8 @@ from nearsurf_app.widgets.fields import PathField
 
 
 class AnnealDialog(OneStationDialog[AnnealedLine]):
+    """Finds depths along the line from time differences, and plots the runs for any pair of receivers."""
+
     parameters = ("velocity_0", "velocity_1", "dip")
 
     def __init__(self, parent: QWidget, document: Document) -> None:

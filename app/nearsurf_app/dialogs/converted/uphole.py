@@ -13,6 +13,8 @@ from nearsurf_app.widgets.fields import TextField
 
 
 class UpholeDialog(OneStationDialog[UpholeFit]):
+    """Fits depth, velocity and dip to an uphole, and offers them as a reference's top layer."""
+
     parameters = ("depth", "velocity", "dip")
 
     def __init__(self, parent: QWidget, document: Document, editor: ReferenceEditor) -> None:

@@ -37,6 +37,8 @@ class _Recipe:
 
 @dataclass(frozen=True)
 class ShownReceiver:
+    """The selected receiver's gather and τ-p panels, with the correlator that made them."""
+
     correlator: Correlator
     receiver: int
     panels: ReceiverPanels

@@ -30,6 +30,8 @@ _SOLUTION_KINDS = (Kind.STATICS, Kind.RAYPATH_STATICS)
 
 
 class Side(IntEnum):
+    """A half of the comparison, and its index in every pair of panes, headings or solutions."""
+
     BEFORE = 0
     AFTER = 1
 

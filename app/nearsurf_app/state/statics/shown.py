@@ -15,6 +15,8 @@ NO_STATICS = "No statics yet. Build a model, then choose a datum on the right an
 
 @dataclass(frozen=True, eq=False)
 class ShownStatics:
+    """A solution's statics by station, in one form for datum and raypath statics."""
+
     receivers: StationStatics
     sources: StationStatics | None
     """Raypath statics have none."""

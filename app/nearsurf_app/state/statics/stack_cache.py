@@ -13,6 +13,8 @@ _BYTES_KEPT = 200e6  # of samples; fold and energy take as much again, each
 
 
 class StackCache:
+    """One stacker's results, by solution: the velocities it found, and as many stacks as memory allows."""
+
     def __init__(self, stacker: Stacker) -> None:
         self.stacker = stacker
         self._found: dict[object, tuple[VelocityField, list[str]]] = {}

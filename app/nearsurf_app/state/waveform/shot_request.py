@@ -15,6 +15,8 @@ from nearsurf.waveform.fwi.comparison import ShotComparison, compare_shot
 
 @dataclass(frozen=True)
 class ShotComparisonRequest:
+    """All that a shot's comparison depends on, so that an equal request need not be modelled again."""
+
     read: ReadGather
     shot: int
     about: Run | WaveformSettings

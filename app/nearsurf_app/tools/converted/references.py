@@ -9,10 +9,14 @@ from nearsurf_app.widgets.canvas import REACH, Pointer, Tool
 
 
 class SelectReceiver(Navigate):
+    """Plain navigation under a title and key of its own, for the S-wave section."""
+
     title, key = "Select a receiver", "Shift+V"
 
 
 class ReferenceTool(Tool):
+    """A click chooses the reference under it, or places one at the nearest receiver."""
+
     title, icon, key = "Place references", "map-marker-plus-outline", "G"
     hint = (
         "Click where the S-wave layers are known, or on a reference to edit it. The right button removes one."

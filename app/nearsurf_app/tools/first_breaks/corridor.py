@@ -13,6 +13,8 @@ from nearsurf_app.widgets.theme import AMBER
 
 
 class CorridorTool(Tool):
+    """Turns a stroke along one gather's arrival into the picker's guide for every shot."""
+
     title, icon, key = "Draw a corridor", "road-variant", "C"
     hint = "Drag along the arrival: the picker will stay near that line on every shot. The right button removes it."
 

@@ -9,6 +9,8 @@ from nearsurf_app.widgets.canvas import Box
 
 
 class MarkTool(RubberBandTool):
+    """Marks the traces in a box, on any view that implements `traces_within`."""
+
     title, icon = "Mark traces", "selection-drag"
     hint = (
         "Drag a box to mark the traces in it; with Shift, to add them. A click selects, and clears the marks."

@@ -11,6 +11,8 @@ from nearsurf_app.widgets.theme import ORANGE
 
 
 class Ruler(RubberBandTool):
+    """Labels a dragged line with its apparent velocity and intercept time; it edits nothing."""
+
     title, icon, key = "Ruler", "ruler", "U"
     hint = "Drag along an event to read its apparent velocity and intercept time."
 

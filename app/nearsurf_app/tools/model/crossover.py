@@ -12,6 +12,8 @@ from nearsurf_app.widgets.canvas import Pointer, Tool
 
 
 class CrossoverTool(Tool):
+    """Pins a crossover of the selected source where it is dropped, or frees it."""
+
     title, icon, key = "Move crossovers", "rhombus-split", "C"
     hint = "Click a curve, then drag its diamonds; the model follows. The right button frees a diamond again."
     cursor = Qt.CursorShape.ArrowCursor

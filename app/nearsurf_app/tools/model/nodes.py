@@ -11,6 +11,8 @@ from nearsurf_app.widgets.canvas import Pointer, Tool
 
 
 class NodeTool(Tool):
+    """Previews a drag on the trial model, and keeps the edit when the button is released."""
+
     title, icon = "Edit nodes", "vector-polyline-edit"
     hint = "Drag a node, or press on its line to add one. Shift+click locks or frees it; the right button deletes it."
 

@@ -11,6 +11,8 @@ from nearsurf_app.widgets.canvas import Pointer, Tool
 
 
 class BaseTool(Tool):
+    """Edits the points of the base of weathering in the statics settings, not in the model."""
+
     title, icon, key = "Pick the base", "vector-polyline-edit", "L"
     hint = (
         "On a grid model, click or drag points on the base of the weathering. The right button removes one."

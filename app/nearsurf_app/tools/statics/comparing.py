@@ -12,6 +12,8 @@ from nearsurf_app.widgets.canvas import REACH, Box, Canvas, Pointer
 
 
 class WipeTool(Navigate):
+    """Navigation, except that a drag which starts on the wipe's line moves it."""
+
     hint = "Click to select, drag to pan, turn the wheel to zoom. Under a wipe, drag its line."
 
     def __init__(self, view: StaticsComparisonView) -> None:
@@ -27,6 +29,8 @@ class WipeTool(Navigate):
 
 
 class WindowTool(RubberBandTool):
+    """Sets the range of position and time in which stack power and coherence are measured."""
+
     title, icon, key = "Draw the window", "selection-drag", "D"
     hint = (
         "Drag a box over the reflections to measure power and coherence there. A click measures everything."

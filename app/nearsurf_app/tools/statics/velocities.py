@@ -9,6 +9,8 @@ from nearsurf_app.widgets.canvas import Pointer, Tool
 
 
 class VelocityTool(Tool):
+    """Adds, moves and removes the picks of the velocity function at the panel's position."""
+
     title, icon, key = "Pick velocities", "vector-polyline-plus", "P"
     hint = "Click a peak to pick it, or drag a pick. The right button removes one."
 

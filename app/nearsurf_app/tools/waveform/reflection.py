@@ -11,6 +11,8 @@ from nearsurf_app.widgets.canvas import Box, Pointer
 
 
 class ReflectionTool(RubberBandTool):
+    """Fits a hyperbola through the ends of a drag, for the time and velocity of the RRSD window."""
+
     title, icon, key = "Draw the reflection", "vector-curve", "W"
     hint = (
         "Drag along a reflection from a near trace to a far one. "

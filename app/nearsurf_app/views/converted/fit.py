@@ -44,6 +44,8 @@ _NO_MODEL = "No S-wave model yet. Open “Invert Δτ” on the right and run it
 
 
 class FitView(AlongLineView):
+    """A chosen figure of the Δτ inversion along the line, or its misties at the references."""
+
     title = "Fit"
 
     def __init__(self, raypath: RaypathState) -> None:

@@ -26,6 +26,8 @@ _BINS = 25
 
 
 class Plot(Canvas):
+    """A canvas for dialogs, which follows the theme without a view to tell it."""
+
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and hasattr(self, "box"):
             self.apply_theme()
@@ -36,6 +38,8 @@ class Plot(Canvas):
 
 
 class CurvePlot(Plot):
+    """Observed points under a modelled line, or one curve such as a convergence history."""
+
     def __init__(self) -> None:
         super().__init__()
         self.points, self.line = Dots(self, BLUE, 5), curve(self, GREEN, 1.5)
@@ -78,6 +82,8 @@ class MisfitPlot(Plot):
 
 
 class Histogram(Plot):
+    """How one parameter scatters over repeated runs, with a line at the result."""
+
     def __init__(self) -> None:
         super().__init__()
         self.bars = self.add(pg.PlotCurveItem(pen=BLUE, brush=BLUE, fillLevel=0))

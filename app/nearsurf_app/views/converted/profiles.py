@@ -50,6 +50,8 @@ class AlongLineView(LineView):
 
 
 class DelayProfileView(AlongLineView):
+    """Picked and modelled Δτ along the line at the chosen slowness, with gaps marked."""
+
     title = "Δτ at one p"
 
     def __init__(self, raypath: RaypathState) -> None:

@@ -43,6 +43,8 @@ _NO_TESTS = "Tick “Sensitivity tests” under “Invert Δτ” on the right, 
 
 
 class SensitivityView(PlotView):
+    """The change in each layer against the size of a chosen disturbance."""
+
     title = "Sensitivity"
 
     def __init__(self, raypath: RaypathState) -> None:

@@ -19,6 +19,8 @@ _MOST_MARKS = 50_000
 
 @dataclass(frozen=True)
 class TraceValues:
+    """A quantity to colour a matrix with; `diverging` is for one whose sign matters."""
+
     label: str
     values: Floats
     """By trace."""
@@ -103,6 +105,8 @@ def paint_matrix(survey: Survey, source: TraceValues) -> _Picture:
 
 
 class StackingChart(MatrixView):
+    """The offset of every live trace, by shot and receiver position."""
+
     title = "Stacking chart"
 
     def draw(self) -> None:

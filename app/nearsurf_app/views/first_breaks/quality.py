@@ -22,6 +22,8 @@ _MOST_POINTS = 24_000
 
 
 class PickMatrix(MatrixView):
+    """A chosen measure of every pick, by shot and receiver position."""
+
     title = "Pick matrix"
 
     def __init__(self, document: Document) -> None:
@@ -109,6 +111,8 @@ def _thinned(errors: TraceValues) -> tuple[TraceValues, Ints]:
 
 
 class ResidualView(_ErrorView):
+    """The residual of every pick against its offset."""
+
     title = "Residuals"
 
     def positions(self) -> tuple[str, Floats]:
@@ -116,6 +120,8 @@ class ResidualView(_ErrorView):
 
 
 class ReciprocalView(_ErrorView):
+    """The disagreement between picks with source and receiver exchanged, by source position."""
+
     title = "Reciprocity"
     measure = "Reciprocal error"
     nothing = "There are no reciprocal picks: that takes two shots, each fired where the other has a picked receiver."
@@ -125,6 +131,8 @@ class ReciprocalView(_ErrorView):
 
 
 class StationResidualView(StationPlot, LineView):
+    """The mean residual of each source and each receiver along the line."""
+
     title = "By station"
 
     def __init__(self, document: Document) -> None:

@@ -15,6 +15,8 @@ from nearsurf_app.widgets.actions import make_action
 
 
 class Sort(Enum):
+    """What a gather's traces have in common, which also decides where each is drawn."""
+
     SHOT = "Shot"
     RECEIVER = "Receiver"
     OFFSET = "Offset"

@@ -11,6 +11,8 @@ _AGC_WINDOWS_IN_A_TRACE = 8
 
 
 class Mode(Enum):
+    """The ways to draw a trace; the values are their labels."""
+
     AREA = "Variable area"
     WIGGLE = "Wiggle"
     DENSITY = "Variable density"
@@ -18,6 +20,8 @@ class Mode(Enum):
 
 @dataclass(frozen=True)
 class Style:
+    """What changes the drawing of traces without changing their samples."""
+
     mode: Mode = Mode.AREA
     gain_db: float = 0.0
     balanced: bool = True
@@ -27,6 +31,8 @@ class Style:
 
 @dataclass(frozen=True)
 class Processing:
+    """A band-pass in Hz and then AGC, with its window in seconds, for display only."""
+
     agc: bool = False
     agc_window: float | None = None
     low_cut: float | None = None

@@ -19,6 +19,8 @@ _FEWEST_PICKS, _FEWEST_SAMPLES, _MOST_TRACES = 20, 40, 20_000
 
 
 class Flatten(Enum):
+    """What gives each trace its shift on the screen; the values are their labels."""
+
     NONE = "No flattening"
     MOVEOUT = "Flatten by linear moveout"
     PICKS = "Flatten by the picks"

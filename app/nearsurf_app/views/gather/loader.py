@@ -16,6 +16,8 @@ _PAUSE_MS = 40  # lets the gather on show be painted before the next is read
 
 @dataclass(frozen=True)
 class GatherRequest:
+    """One gather of a sort with its display processing; also its key in the loader's cache."""
+
     read: ReadGather
     gathers: Groups
     index: int
@@ -35,6 +37,8 @@ class GatherRequest:
 
 
 class GatherLoader(QObject):
+    """Delivers the gather last asked for, then reads its two neighbours ahead."""
+
     ready = Signal(object)
     failed = Signal(str)
 

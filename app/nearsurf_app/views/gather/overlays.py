@@ -17,6 +17,8 @@ from nearsurf_app.widgets.theme import AMBER, GREEN, PINK, SKY
 
 @dataclass(frozen=True)
 class Overlay:
+    """A set of times that a key shows or hides over a gather."""
+
     title: str
     key: str
     colour: str

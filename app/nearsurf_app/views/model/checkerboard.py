@@ -9,6 +9,8 @@ from nearsurf_app.views.model.section import ModelView, VelocitySection
 
 
 class CheckerboardView(ModelView):
+    """The imposed or recovered anomalies of a resolution test, or their semblance."""
+
     title = "Checkerboard"
     nothing = "Run a checkerboard test on a grid model, to see which anomalies the picks can reveal."
 

@@ -27,6 +27,8 @@ class Handle:
 
 
 class CrossoverView(TraveltimeView):
+    """Traveltime curves with a handle on each crossover of the selected source."""
+
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._others = Dots(self.canvas, AMBER, 4)

@@ -14,6 +14,8 @@ _COLOURS = (BLUE, GREEN, PINK, SKY)  # from the top layer down, and round again
 
 
 class LayerVelocityView(LineView):
+    """A curve for each layer of the trial model, with nodes that can be edited."""
+
     title = "Layer velocities"
 
     def __init__(self, document: Document, trial: TrialModel) -> None:

@@ -19,6 +19,8 @@ from nearsurf_app.widgets.theme import AMBER, ORANGE, PINK
 
 @dataclass(frozen=True)
 class Node:
+    """The address of a control point: which interface or velocity, and which of its nodes."""
+
     row: ModelRow
     index: int
 

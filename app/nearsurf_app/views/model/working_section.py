@@ -24,6 +24,8 @@ VELOCITY, COVERAGE, DIFFERENCE = "Velocity", "Ray coverage", "Minus the compared
 
 
 class WorkingSectionView(ModelView):
+    """The trial model as velocity, coverage or difference, under its rays, contours and nodes."""
+
     nothing = "No model yet. Press Build delay-time model, on the right, for a first one."
 
     def __init__(self, document: Document, trial: TrialModel) -> None:

@@ -18,6 +18,8 @@ _SAME_PLACE = 0.51  # of the spacing: a function between two receivers belongs t
 
 @dataclass(frozen=True, eq=False)
 class VelocityAnalysis:
+    """The semblance at one position, and its gather after NMO with the velocities in use."""
+
     semblance: Semblance
     field: VelocityField
     traces: TracePanel | None

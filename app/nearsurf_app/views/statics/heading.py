@@ -16,6 +16,8 @@ _FIGURES = (
 
 
 class Heading(QWidget):
+    """Chooses the solution of one side, and shows its stack's quality or the progress of stacking."""
+
     def __init__(self, comparison: Comparison, side: Side) -> None:
         super().__init__()
         self._comparison, self._side = comparison, side

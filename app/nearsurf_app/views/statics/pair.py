@@ -20,6 +20,8 @@ from nearsurf_app.views.gather.trace_image import TracePanel
 
 @dataclass(frozen=True)
 class GatherChoice:
+    """One gather to compare in place of a stack, with or without NMO."""
+
     sort: Sort
     index: int
     moveout: bool
@@ -27,6 +29,8 @@ class GatherChoice:
 
 @dataclass(frozen=True)
 class PairRequest:
+    """All that the two panels depend on, so that an equal request need not be computed again."""
+
     snapshot: ComparisonSnapshot
     content: StackKind | GatherChoice
     window: Window
@@ -35,6 +39,8 @@ class PairRequest:
 
 @dataclass(frozen=True, eq=False)
 class Half:
+    """One side's corrected traces, with its statics in ms by position and its quality."""
+
     title: str
     panel: TracePanel
     """In milliseconds."""
@@ -45,6 +51,8 @@ class Half:
 
 @dataclass(frozen=True, eq=False)
 class Pair:
+    """The panels before and after, lined up in time and sharing one gain."""
+
     request: PairRequest
     halves: tuple[Half, ...]
     """By Side."""

@@ -20,6 +20,8 @@ _STRIP_HEIGHT = 66
 
 
 class Pane(QWidget):
+    """One plot of the comparison: traces and the QC window, under a strip of their statics."""
+
     def __init__(self, canvas: Canvas, *, colour_bar: bool) -> None:
         super().__init__()
         self.canvas, self.strip = canvas, Canvas()

@@ -20,6 +20,8 @@ _PARTS = {"elevation": GREEN, "weathering": AMBER, "residual": SKY}
 
 
 class StaticsView(StationPlot, LineView):
+    """The total static and its parts along the line, with the compared solution dashed."""
+
     title = "Statics profiles"
 
     def __init__(self, document: Document, comparison: Comparison) -> None:

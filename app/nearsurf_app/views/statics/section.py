@@ -16,6 +16,8 @@ from nearsurf_app.widgets.theme import ORANGE
 
 
 class WeatheringView(ModelView):
+    """The model that statics go through, with the base that the form's settings would give."""
+
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.settings = StaticsSettings()

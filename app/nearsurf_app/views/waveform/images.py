@@ -18,6 +18,8 @@ _AROUND_REFLECTOR = 45  # cells that a view shows on either side
 
 
 class MigrationView(LineView):
+    """The active depth image as a stack, as common-image gathers, or as their depth deviations."""
+
     title = "Migration"
 
     def __init__(self, document: Document) -> None:

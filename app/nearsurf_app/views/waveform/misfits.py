@@ -63,6 +63,8 @@ class MisfitView(PlotView):
 
 
 class RrsdMisfitView(MisfitView):
+    """The RMS of the RRSD residuals at each iteration, in ms."""
+
     title = "RRSD misfit"
     label, unit, colour = "RMS", "ms", GREEN
     nothing = "Measure RRSD and fit them to see their misfit."

@@ -10,6 +10,8 @@ from nearsurf_app.widgets.theme import ORANGE
 
 
 class ReflectionView(GatherView):
+    """A gather with the moveout curve and the edges of the RRSD window over it."""
+
     title = "Records"
 
     def __init__(self, document: Document) -> None:

@@ -64,6 +64,8 @@ class _Predicted:
 
 
 class RrsdMatrixView(MatrixView):
+    """Measured, modelled or residual RRSD, or their quality, by shot and receiver position."""
+
     title = "RRSD"
 
     def __init__(self, document: Document, shown: ShownRun) -> None:
@@ -87,6 +89,8 @@ class RrsdMatrixView(MatrixView):
 
 
 class RrsdShotView(LineView):
+    """One shot's measured RRSD, against those of the starting and the current model."""
+
     title = "Shot RRSD"
 
     def __init__(self, document: Document, shown: ShownRun) -> None:

@@ -11,6 +11,8 @@ from nearsurf_app.widgets.theme import ORANGE
 
 
 class RunModelView(ModelView):
+    """The section of the waveform inversion on show, be it finished or not."""
+
     title = "Model"
     nothing = NO_MODEL
 
@@ -28,6 +30,8 @@ class RunModelView(ModelView):
 
 
 class UpdateView(RunModelView):
+    """The inverted velocity less the starting one, on a scale centred on zero."""
+
     title = "Update"
     nothing = "Invert waveforms to see here how the model changes from its start."
 

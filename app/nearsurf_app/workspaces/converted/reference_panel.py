@@ -31,6 +31,8 @@ _NO_REFERENCE = (
 
 
 class ReferencePanel(QWidget):
+    """Chooses a reference, and holds its table of layers and the commands that add or remove one."""
+
     def __init__(self, document: Document, editor: ReferenceEditor, open_uphole: Callable[[], None]) -> None:
         super().__init__()
         self._document, self._editor = document, editor

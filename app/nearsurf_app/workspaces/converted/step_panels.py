@@ -66,6 +66,8 @@ class DtauPanel(StepPanel):
 
 
 class InvertPanel(StepPanel):
+    """The form of the Δτ inversion, less the settings of the method that is not chosen."""
+
     def __init__(self, raypath: RaypathState) -> None:
         super().__init__(raypath.document, invert.STEP, Kind.MODEL)
         self.form.edited.connect(self._hide_other_method)

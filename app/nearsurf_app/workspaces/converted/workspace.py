@@ -28,6 +28,8 @@ from nearsurf_app.workspaces.converted.step_panels import DtauPanel, InvertPanel
 
 
 class ConvertedWorkspace(Workspace):
+    """τ-p panels, Δτ picks and the S-wave model, linked by one receiver and one slowness."""
+
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.raypath = raypath = RaypathState(document, self, raster.warm_up)

@@ -17,6 +17,8 @@ _ABOUT = "Looks for mis-triggered shots, misplaced sources and reversed channels
 
 
 class FieldErrorsPanel(QWidget):
+    """Lists the errors that the picks reveal and the corrections in force, to tick and apply or revert."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document

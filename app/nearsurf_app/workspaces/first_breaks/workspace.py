@@ -28,6 +28,8 @@ from nearsurf_app.workspaces.trace_commands import TraceCommands
 
 
 class FirstBreaksWorkspace(Workspace):
+    """A gather to pick on, beside the traveltime curves and the QC plots of the picks."""
+
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.gather = gather = self.add_view(PickingGatherView(document))

@@ -15,6 +15,8 @@ from nearsurf_app.workspaces.step_panel import StepPanel
 
 
 class TomographyPanel(StepPanel):
+    """Runs the inversion, and lets the iteration on show be kept as a model or discarded."""
+
     def __init__(self, document: Document, run: TomographyRun) -> None:
         super().__init__(document, STEP, Kind.MODEL)
         self._run = run

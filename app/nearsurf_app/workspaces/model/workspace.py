@@ -27,6 +27,8 @@ from nearsurf_app.workspaces.trace_commands import TraceCommands
 
 
 class ModelWorkspace(Workspace):
+    """Delay times, tomography and node editing, whose views share one trial model."""
+
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         trial = TrialModel(document)

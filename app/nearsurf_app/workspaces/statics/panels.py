@@ -74,6 +74,8 @@ class DatumPanel(StepPanel):
 
 
 class ResidualPanel(StepPanel):
+    """The form of residual statics, with only the settings of the chosen method."""
+
     def __init__(self, document: Document) -> None:
         super().__init__(document, residual.STEP, Kind.STATICS)
         self.form.edited.connect(self._offer)

@@ -27,6 +27,8 @@ class _Pan(Navigate):
 
 
 class StaticsWorkspace(Workspace):
+    """Profiles, stacks and velocity analysis, which share one comparison of two solutions."""
+
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         comparison = Comparison(document)

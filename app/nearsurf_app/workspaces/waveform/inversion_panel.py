@@ -65,6 +65,8 @@ class UnfinishedRun(QWidget):
 
 
 class InversionPanel(WavePanel):
+    """The form of the waveform inversion, under the choices for a run that was interrupted."""
+
     def __init__(self, document: Document, shown: ShownRun) -> None:
         super().__init__(document, invert.STEP, Kind.MODEL)
         self.unfinished = UnfinishedRun(document, shown)

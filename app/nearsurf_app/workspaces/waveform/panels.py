@@ -31,6 +31,8 @@ class WavePanel(StepPanel):
 
 
 class RrsdPanel(WavePanel):
+    """The form of the RRSD measurement, whose reflection may be typed or drawn on the records."""
+
     def __init__(self, document: Document) -> None:
         super().__init__(document, rrsd.STEP, Kind.RRSD)
         hint = "Type the reflection's time and velocity, or drag along it on the records."
@@ -62,6 +64,8 @@ class RrsdPanel(WavePanel):
 
 
 class MigrationPanel(WavePanel):
+    """The form that migrates a deep reflection, as a check of the model."""
+
     def __init__(self, document: Document) -> None:
         super().__init__(document, migrate.STEP, Kind.IMAGE)
 
@@ -71,6 +75,8 @@ class MigrationPanel(WavePanel):
 
 
 class SimulatePanel(StepPanel):
+    """Writes synthetic shots to a file, and lends its source settings to the movie."""
+
     def __init__(self, document: Document) -> None:
         super().__init__(document, simulate.STEP, None)
         out, project = self.form.fields["out"], document.project.path

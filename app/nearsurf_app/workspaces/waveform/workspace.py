@@ -25,6 +25,8 @@ _TYPING_MS = 400
 
 
 class WaveformWorkspace(Workspace):
+    """Early-arrival FWI with its RRSD, simulation and migration, around one run on show."""
+
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.shown = shown = ShownRun(document, self)

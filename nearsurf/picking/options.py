@@ -1,4 +1,4 @@
-"""What the user can ask of the automatic picker."""
+"""The options of the automatic picker: phase, offset range and time corridor."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -17,7 +17,7 @@ class Phase(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Corridor:
-    """For each trace of the survey, the times between which its pick must lie; NaN for no limit."""
+    """By trace of the survey, the times in seconds between which its pick must lie; NaN for no limit."""
 
     earliest: Floats
     latest: Floats

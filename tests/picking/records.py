@@ -137,7 +137,7 @@ def with_cross_talk(records):
     return records.with_samples(records.samples + size * impulse(8 * records.time / records.period))
 
 
-def with_air_wave(records):
+def with_air_blast(records):
     distance = np.abs(records.survey.offset)[:, None]
     size = 0.5 * distance.max() / (distance + records.survey.spacing)
     return records.with_samples(
@@ -157,7 +157,7 @@ def clipped(records):
     return records.with_samples(records.samples.clip(-1, 1))
 
 
-def turned_over(records, traces):
+def flipped(records, traces):
     samples = records.samples.copy()
     samples[traces] *= -1
     return records.with_samples(samples)

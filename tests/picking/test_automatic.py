@@ -42,11 +42,11 @@ HAZARDS = {
     "a record that ends soon": lambda: LINE.with_samples(LINE.samples[:, :170]),
     "bursts": lambda: make.with_bursts(LINE),
     "clipping": lambda: make.clipped(LINE),
-    "reversed traces": lambda: make.turned_over(LINE, EVERY_TENTH),
+    "reversed traces": lambda: make.flipped(LINE, EVERY_TENTH),
     "reversed line": lambda: LINE.with_samples(-LINE.samples),
     "offset and tiny units": lambda: LINE.with_samples(1e-12 * (LINE.samples + 30)),
     "huge units": lambda: LINE.with_samples(1e25 * LINE.samples),
-    "air wave": lambda: make.with_air_wave(
+    "air blast": lambda: make.with_air_blast(
         make.shoot(spacing=1, slow=180, fast=1500, interval=0.00025, frequency=60, pre_trigger=0.02)
     ),
     "mis-triggered": lambda: make.mistriggered(make.shoot(pre_trigger=0.1), {2: 0.07, 5: -0.06}),
@@ -88,7 +88,7 @@ def test_picks_do_not_drift_as_the_arrival_fades():
     ("phase", "cycles"), [(Phase.PEAK, 0.2606), (Phase.ZERO_CROSSING, 0.5), (Phase.TROUGH, 0.7295)]
 )
 def test_later_phases(phase, cycles):
-    records = make.turned_over(LINE, EVERY_TENTH)
+    records = make.flipped(LINE, EVERY_TENTH)
     error = np.abs((pick(records, phase=phase).time - records.onset) / records.period - cycles)
     assert np.median(error) < 0.02
     assert np.median(error[EVERY_TENTH]) < 0.02
@@ -128,10 +128,10 @@ def test_dead_traces_get_no_pick():
 
 def test_traces_of_noise_get_no_pick():
     noise = make.shoot(noise=1).samples - make.shoot(noise=0).samples
-    hopeless = EVERY_TENTH | (LINE.survey.shot == 3)
-    picks = pick(LINE.with_samples(np.where(hopeless[:, None], noise, LINE.samples)))
-    assert picks.picked[hopeless].mean() < 0.15
-    assert picks.picked[~hopeless].mean() > 0.98
+    noise_only = EVERY_TENTH | (LINE.survey.shot == 3)
+    picks = pick(LINE.with_samples(np.where(noise_only[:, None], noise, LINE.samples)))
+    assert picks.picked[noise_only].mean() < 0.15
+    assert picks.picked[~noise_only].mean() > 0.98
 
 
 @pytest.mark.parametrize("samples", [1, 2, 7, 40])

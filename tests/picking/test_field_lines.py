@@ -10,7 +10,7 @@ from tests.picking.records import pick
 @pytest.mark.parametrize(
     ("name", "median", "share"), [("fontaines-salees", 8e-4, 0.95), ("refrapy-1", 1e-3, 0.85)]
 )
-def test_picks_agree_with_the_published_ones_and_show_no_faults(shared, name, median, share):
+def test_picks_agree_with_the_published_ones_and_show_no_field_errors(shared, name, median, share):
     line = load_line(shared, name)
     picks = pick(line)
     errors = np.nan_to_num(np.abs(picks.time - line.onset)[np.isfinite(line.onset)], nan=1)
@@ -28,7 +28,7 @@ def test_the_four_early_triggers_are_found(shared):
     )
 
 
-def test_station_numbers_taken_for_metres_are_mended(shared):
+def test_station_numbers_taken_for_metres_are_fixed(shared):
     line = load_line(shared, "fontaines-salees")
     wrong = line.with_headers(source_x=line.survey.shot.astype(float))
     found = find_field_errors(wrong.survey, pick(wrong), None, Monitor()).misplaced_sources

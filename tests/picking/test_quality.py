@@ -22,7 +22,7 @@ def test_means_pass_over_missing_values():
     np.testing.assert_allclose(quality.mean_by_receiver(PAIR, np.array([1, np.nan, 3, np.nan])), [2, np.nan])
 
 
-def test_the_smooth_fit_takes_up_statics_and_leaves_a_stray_pick():
+def test_the_smooth_fit_takes_up_statics_and_leaves_an_outlier():
     picks, survey = make.true_picks(LINE), LINE.survey
     time = picks.time + 0.004 * (survey.receiver == 30) + 0.05 * (survey.shot == 2)
     time[200] += 0.01
@@ -33,7 +33,7 @@ def test_the_smooth_fit_takes_up_statics_and_leaves_a_stray_pick():
 
 
 @pytest.mark.parametrize("modelled", [None, LINE.onset])
-def test_stray_and_vague_picks_are_doubtful_unless_manual(modelled):
+def test_outliers_and_uncertain_picks_are_doubtful_unless_manual(modelled):
     picks = make.true_picks(LINE, scatter=5e-4)
     picks.time[[30, 200, 500]] += 0.01
     picks.uncertainty[600] *= 5

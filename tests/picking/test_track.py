@@ -28,7 +28,7 @@ def test_the_seed_snaps_to_the_phase():
 
 
 def test_it_crosses_the_source_and_dead_and_reversed_traces():
-    records = make.turned_over(make.shoot(sources=(24,), thickness=30, spacing=2, pre_trigger=0.03), [8])
+    records = make.flipped(make.shoot(sources=(24,), thickness=30, spacing=2, pre_trigger=0.03), [8])
     records.samples[12:16] = 0
     times = track(records.read(ALL), 40, records.onset[40], None)
     assert np.flatnonzero(np.isnan(times)).tolist() == [12, 13, 14, 15]

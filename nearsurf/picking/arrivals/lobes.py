@@ -7,27 +7,29 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from nearsurf.core.arrays import Floats, Ints
-from nearsurf.picking.arrivals.alignment import LAGS, PER_PERIOD, span
+from nearsurf.picking.arrivals.alignment import LAGS, SAMPLES_PER_PERIOD, lag_columns
 from nearsurf.picking.options import Phase
 from nearsurf.picking.preprocessing.gather import LOW_CUT
 
 _COLUMNS = np.arange(len(LAGS))
-_SEARCHED = (LAGS > -0.75) & (LAGS < 0.75)
+# All by trial.
+_SEARCHED = (LAGS > -0.75) & (LAGS < 0.75)  # the rise in energy is good to a fraction of a period
 _RIPPLE = 0.06  # periods; smoothing that wipes out an anti-alias filter's ripple ahead of an onset
-_SIGNIFICANT = 3.0  # times the noise
-_SMALLEST = 0.1  # of the largest lobe
-_UNUSUAL = 2.5  # how much larger a first lobe must be if its sign is not the line's
+# A first lobe must pass both of these. Lower values pick noise; higher ones skip to the second lobe.
+_MIN_SIGNAL_TO_NOISE = 3.0
+_MIN_FIRST_LOBE = 0.1  # of the largest lobe
+_REVERSED_FACTOR = 2.5  # how much larger it must be if its sign is not the line's, which makes noise likelier
 _CENTRAL = 0.8  # of the largest lobe; the side lobes of a zero-phase wavelet stay below it
-_FOOT, _SHOULDER = 0.2, 0.8  # of the first lobe
-_VISIBLE = 0.06  # of the largest amplitude in the first cycle
-_HIGHEST = 0.3  # of the first lobe
-_CREST = 0.9  # of a lobe; the level whose two crossings place its top
-_CYCLE = span(0, 1.25)
+_FOOT, _SHOULDER = 0.2, 0.8  # of the first lobe; between them its flank is clear of noise and nearly straight
+_VISIBLE = 0.06  # of the largest amplitude in the first cycle; about where a plotted trace leaves its axis
+_MAX_ONSET_LEVEL = 0.3  # of the first lobe; caps that level, so that the onset of a small lobe is not late
+_CREST = 0.9  # of a lobe; the level whose two crossings place its top, even if it is clipped
+_FIRST_CYCLE = lag_columns(0, 1.25)
 
 
 @dataclass(frozen=True, eq=False)
 class Lobes:
-    """One lobe of each window."""
+    """One lobe (half cycle) of each window: the column of its `top`, and its `sign` as recorded."""
 
     upright: Floats
     """The windows, turned so that the lobe is positive."""
@@ -37,16 +39,16 @@ class Lobes:
     @classmethod
     def first(cls, windows: Floats, polarity: Floats) -> Self:
         """The first lobe that stands out from the noise, with a preference for each window's `polarity`."""
-        broad = gaussian_filter1d(windows, _RIPPLE * PER_PERIOD, axis=1)
-        noise = np.sqrt((broad[:, span(-1.4, -0.4)] ** 2).mean(1, keepdims=True))
-        size = np.abs(broad) * _SEARCHED
+        smoothed = gaussian_filter1d(windows, _RIPPLE * SAMPLES_PER_PERIOD, axis=1)
+        noise = np.sqrt((smoothed[:, lag_columns(-1.4, -0.4)] ** 2).mean(1, keepdims=True))
+        size = np.abs(smoothed) * _SEARCHED
         largest = size.max(1, keepdims=True)
-        threshold = np.maximum(_SIGNIFICANT * noise, _SMALLEST * largest)
-        threshold = np.where(broad * polarity[:, None] < 0, _UNUSUAL * threshold, threshold)
+        threshold = np.maximum(_MIN_SIGNAL_TO_NOISE * noise, _MIN_FIRST_LOBE * largest)
+        threshold = np.where(smoothed * polarity[:, None] < 0, _REVERSED_FACTOR * threshold, threshold)
         inside = (size >= np.minimum(threshold, _CENTRAL * largest)).argmax(1)
-        sign = np.where(broad[np.arange(len(broad)), inside] < 0, -1.0, 1.0)
+        sign = np.where(smoothed[np.arange(len(smoothed)), inside] < 0, -1.0, 1.0)
         upright = windows * sign[:, None]
-        return cls(upright, _top(upright, _top(broad * sign[:, None], inside) - 1), sign)
+        return cls(upright, _top(upright, _top(smoothed * sign[:, None], inside) - 1), sign)
 
     @classmethod
     def central(cls, windows: Floats, polarity: float) -> Self:
@@ -57,19 +59,23 @@ class Lobes:
 
     @property
     def height(self) -> Floats:
+        """The amplitude at each lobe's top."""
         return self.upright[np.arange(len(self.top)), self.top]
 
     def lag(self, phase: Phase, polarity: float) -> Floats:
-        """When the phase comes, in periods. A reversed trace is timed as if it were the right way up."""
-        return LAGS[0] + self._place(phase, polarity) / PER_PERIOD
+        """Periods from each window's centre to the phase.
+
+        A reversed trace is timed as if it had been flipped.
+        """
+        return LAGS[0] + self._place(phase, polarity) / SAMPLES_PER_PERIOD
 
     def _place(self, phase: Phase, polarity: float) -> Floats:
         if phase is Phase.ONSET:
             return self._onset()
-        # The panel's low cut brings these phases forward. Undoing it puts the pick on the phase as recorded.
-        since_last_cycle = self.upright * (self.top[:, None] - PER_PERIOD < _COLUMNS)
+        # The gather's low cut brings these phases forward. Undoing it puts the pick on the phase as recorded.
+        since_last_cycle = self.upright * (self.top[:, None] - SAMPLES_PER_PERIOD < _COLUMNS)
         lost = np.cumsum(since_last_cycle, axis=1) - self.upright / 2
-        recorded = self.upright + 2 * np.pi * LOW_CUT / PER_PERIOD * lost
+        recorded = self.upright + 2 * np.pi * LOW_CUT / SAMPLES_PER_PERIOD * lost
         top = _top(recorded, self.top)
         end = _falling(recorded, top, np.zeros(len(top)))
         if phase is Phase.ZERO_CROSSING:
@@ -87,8 +93,8 @@ class Lobes:
             _rising(self.upright, self.top, level * self.height) for level in (_FOOT, _SHOULDER)
         )
         flank = foot - (shoulder - foot) * _FOOT / (_SHOULDER - _FOOT)
-        largest = np.abs(self.upright[:, _CYCLE]).max(1)
-        visible = np.minimum(_VISIBLE * largest, _HIGHEST * self.height)
+        largest = np.abs(self.upright[:, _FIRST_CYCLE]).max(1)
+        visible = np.minimum(_VISIBLE * largest, _MAX_ONSET_LEVEL * self.height)
         return np.maximum(flank, _rising(self.upright, self.top, visible))
 
 

@@ -10,81 +10,93 @@ from nearsurf.picking.arrivals.alignment import normalised_windows
 from nearsurf.picking.arrivals.energy_ratio import onset_score
 from nearsurf.picking.arrivals.lobes import Lobes
 from nearsurf.picking.options import Phase
-from nearsurf.picking.preprocessing.gather import Panel, live_rows, period_near
-from nearsurf.picking.preprocessing.noise import averaged, block_energy
+from nearsurf.picking.preprocessing.gather import PreparedGather, live_rows, period_near
+from nearsurf.picking.preprocessing.noise import block_energy, downsample
 from nearsurf.survey.gather import Gather
 
 _RADIUS = 0.6  # periods; just over a half, so that a regular wave always has the phase within reach
-_KEPT = 3.0  # periods on each side of a time
-_SAMPLES_PER_PERIOD = 16
-_SMOOTHING = 0.03  # periods
+_MIN_ONSET_SCORE = 0.4  # the score of energy that grows about threefold
+# The rest by trial.
+_EXCERPT = 3.0  # periods on each side of a time; holds the radius and the two periods of a window beyond it
+_SAMPLES_PER_PERIOD = 16  # finer sampling is averaged down to this, to keep up with the mouse
+_SMOOTHING = 0.03  # periods; light, so that the pick stays on the waveform that the user sees
 _RIPPLE = 0.15  # periods; a maximum with a higher one this near is a ripple on its flank
-_FAINT = 0.15  # of the highest peak within reach
-_RISE = 0.4  # the score of energy that grows about threefold
+_MIN_PEAK = 0.15  # of the highest within reach; lower snaps to noise, and higher skips a weak first lobe
 
 
 def snap(gather: Gather, rows: Ints, times: Floats, phase: Phase) -> Floats:
     """The nearest such phase to each row's time; that time itself where there is none within 0.6 periods.
 
+    `times` are in seconds, one for each of `rows`; NaN stays NaN. The period is measured round them.
     Peaks and troughs are those of the traces as they stand, whatever their polarity.
     """
     snapped = np.array(times, float)
     given = np.flatnonzero(np.isfinite(snapped))
     rows, times = np.asarray(rows)[given], snapped[given]
-    panel = _excerpt(gather, rows, times)
-    if len(panel):
-        times = times[panel.rows]
-        found = _onsets(panel, times) if phase is Phase.ONSET else _nearest(panel, times, phase)
-        snapped[given[panel.rows]] = np.where(np.abs(found - times) <= _RADIUS * panel.period, found, times)
+    prepared = _excerpt(gather, rows, times)
+    if len(prepared):
+        times = times[prepared.rows]
+        found = _onsets(prepared, times) if phase is Phase.ONSET else _nearest(prepared, times, phase)
+        snapped[given[prepared.rows]] = np.where(
+            np.abs(found - times) <= _RADIUS * prepared.period, found, times
+        )
     return snapped
 
 
-def _excerpt(gather: Gather, rows: Ints, times: Floats) -> Panel:
+def _excerpt(gather: Gather, rows: Ints, times: Floats) -> PreparedGather:
     """The live traces round their times, lightly smoothed."""
     period = period_near(gather, rows, times)
     start = gather.first_sample_time[rows]
-    whole = Panel(rows, gather.samples[rows], gather.interval, start, period, start, np.zeros(len(rows)))
-    near = whole.around(times, _KEPT)
+    whole = PreparedGather(
+        rows, gather.samples[rows], gather.interval, start, period, start, np.zeros(len(rows))
+    )
+    near = whole.around(times, _EXCERPT)
     live = live_rows(near.samples)
-    factor = max(near.count(1) // _SAMPLES_PER_PERIOD, 1)
+    factor = max(near.samples_in(1) // _SAMPLES_PER_PERIOD, 1)
     interval = factor * gather.interval
     samples = near.samples[live] / np.abs(near.samples[live]).max(1, keepdims=True)
-    samples = gaussian_filter1d(averaged(samples, factor), _SMOOTHING * period / interval, axis=1)
+    samples = gaussian_filter1d(downsample(samples, factor), _SMOOTHING * period / interval, axis=1)
     start = near.start[live] + (interval - gather.interval) / 2
-    return Panel(
+    return PreparedGather(
         live, samples, interval, start, period, start, block_energy(samples, period / interval).min(1)
     )
 
 
-def _onsets(panel: Panel, times: Floats) -> Floats:
-    panel = replace(panel, samples=panel.samples - np.median(panel.samples, axis=1, keepdims=True))
-    reach = _RADIUS * panel.period
-    score = onset_score(panel, times - reach, times + reach, zero_phase=False)
-    rough = panel.start + panel.interval * score.argmax(1)
-    lobes = Lobes.first(normalised_windows(panel, rough)[0], np.zeros(len(panel)))
-    return np.where(score.max(1) > _RISE, rough + panel.period * lobes.lag(Phase.ONSET, 0), np.nan)
+def _onsets(prepared: PreparedGather, times: Floats) -> Floats:
+    prepared = replace(
+        prepared, samples=prepared.samples - np.median(prepared.samples, axis=1, keepdims=True)
+    )
+    reach = _RADIUS * prepared.period
+    score = onset_score(prepared, times - reach, times + reach, zero_phase=False)
+    rough = prepared.start + prepared.interval * score.argmax(1)
+    lobes = Lobes.first(normalised_windows(prepared, rough)[0], np.zeros(len(prepared)))
+    return np.where(
+        score.max(1) > _MIN_ONSET_SCORE, rough + prepared.period * lobes.lag(Phase.ONSET, 0), np.nan
+    )
 
 
-def _nearest(panel: Panel, times: Floats, phase: Phase) -> Floats:
+def _nearest(prepared: PreparedGather, times: Floats, phase: Phase) -> Floats:
     if phase is Phase.ZERO_CROSSING:
         return _nearest_crossing(
-            panel, times, panel.samples, panel.samples[:, :-1] * panel.samples[:, 1:] < 0
+            prepared, times, prepared.samples, prepared.samples[:, :-1] * prepared.samples[:, 1:] < 0
         )
-    upright = panel.samples if phase is Phase.PEAK else -panel.samples
-    tops = (upright > 0) & (upright == maximum_filter1d(upright, 2 * panel.count(_RIPPLE) + 1, axis=1))
+    upright = prepared.samples if phase is Phase.PEAK else -prepared.samples
+    tops = (upright > 0) & (
+        upright == maximum_filter1d(upright, 2 * prepared.samples_in(_RIPPLE) + 1, axis=1)
+    )
     # Noise ahead of the arrival has peaks too, and the nearest of those is not what the user is pointing at.
-    away = (panel.start - times)[:, None] + panel.interval * np.arange(upright.shape[1])
-    tops &= np.abs(away) <= _RADIUS * panel.period
-    tops &= upright >= _FAINT * (upright * tops).max(1, keepdims=True)
+    away = (prepared.start - times)[:, None] + prepared.interval * np.arange(upright.shape[1])
+    tops &= np.abs(away) <= _RADIUS * prepared.period
+    tops &= upright >= _MIN_PEAK * (upright * tops).max(1, keepdims=True)
     # A top is where the slope crosses zero, and slopes lie between the samples.
-    return _nearest_crossing(panel, times, np.diff(upright), tops[:, 1:-1]) + panel.interval / 2
+    return _nearest_crossing(prepared, times, np.diff(upright), tops[:, 1:-1]) + prepared.interval / 2
 
 
-def _nearest_crossing(panel: Panel, times: Floats, values: Samples, crosses: Bools) -> Floats:
+def _nearest_crossing(prepared: PreparedGather, times: Floats, values: Samples, crosses: Bools) -> Floats:
     """`crosses` marks the values after which a row passes through zero. NaN for a row that has none."""
     if not crosses.size:
         return np.full(len(times), np.nan)
     fall = values[:, :-1] - values[:, 1:]
     columns = np.arange(fall.shape[1]) + values[:, :-1] / np.where(crosses & (fall != 0), fall, np.inf)
-    away = np.where(crosses, (panel.start - times)[:, None] + panel.interval * columns, np.inf)
+    away = np.where(crosses, (prepared.start - times)[:, None] + prepared.interval * columns, np.inf)
     return times + away[np.arange(len(times)), np.abs(away).argmin(1)]

@@ -1,1 +1,4 @@
-"""Noise removal and filtering of a shot gather before it is picked."""
+"""Noise removal and filtering of a shot gather before it is picked.
+
+Start at `gather.PreparedGather.of`, which applies the filters of `noise` in turn.
+"""

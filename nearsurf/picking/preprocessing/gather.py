@@ -1,4 +1,4 @@
-"""A gather made ready for picking, and windows cut from it."""
+"""A shot gather conditioned for picking, windows cut from it, and its dominant period."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -12,30 +12,30 @@ from scipy.signal import lfilter
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.kernel import kernel
 from nearsurf.picking.preprocessing.noise import (
-    SOUND,
-    averaged,
-    blank_cross_talk,
+    SPEED_OF_SOUND,
+    attenuate_air_blast,
     block_energy,
-    muffle_air_wave,
-    quiet_energy,
+    downsample,
+    mute_cross_talk,
+    noise_floor,
     remove_hum,
 )
 from nearsurf.survey.gather import Gather
 
-_SAMPLES_PER_PERIOD = 20  # finer sampling is averaged down to this
+MIN_PERIOD_SAMPLES = 4  # the shortest period that is believed: that of half the Nyquist frequency
+# The rest by trial.
+LOW_CUT = 0.15  # of the dominant frequency; higher removes more drift, but distorts the first lobe
+_SAMPLES_PER_PERIOD = 20  # finer sampling is averaged down to this, for speed
 _SMOOTHING = 0.035  # periods; passes half the amplitude at about five times the dominant frequency
-_EARSHOT = 100.0  # m; soil slower than sound is never so thick that the air wave leads farther out
-_HARD_ROCK = 4500.0  # m/s; with half a period of slack, this lets faster rock through too
-_CAUTION = 100.0  # times the energy of a record's first samples
-_LOUD = 0.1  # of the record's greatest energy
-LOW_CUT = 0.15  # of the dominant frequency
-SHORTEST = 4
-"""The fewest samples that a period is taken to have."""
-_ROWS = 6
+_AIR_BLAST_OFFSET = 100.0  # m; soil slower than sound is seldom so thick that the air blast leads farther out
+_MAX_VELOCITY = 4500.0  # m/s; with half a period of slack, this lets faster rock through too
+_OPENING_MARGIN = 100.0  # times the energy of a trace's first samples, which may be low by chance
+_ONSET_ENERGY = 0.1  # of the record's greatest energy; above a footstep, below the shot
+_PERIOD_TRACES = 6  # enough for a median, and few enough to keep up with the mouse
 
 
 @dataclass(frozen=True, eq=False)
-class Panel:
+class PreparedGather:
     """The live traces of a gather, each scaled to 1, free of hum and of noise outside the arrival's band."""
 
     rows: Ints
@@ -48,36 +48,40 @@ class Panel:
     """The first arrival's dominant period in seconds: the unit of every window and tolerance."""
     earliest: Floats
     """The time before which each trace can have no arrival."""
-    quiet: Floats
-    """The energy of each trace's quietest stretches."""
+    noise_energy: Floats
+    """The mean square of each trace's quietest stretches."""
 
     @classmethod
     def of(cls, gather: Gather, offset: Floats, period: float) -> Self:
+        """Drop dead traces, downsample, remove hum, cross-talk and the air blast, and band-pass.
+
+        `offset` is in metres for each row of the gather, and `period` in seconds.
+        """
         rows = live_rows(gather.samples)
         factor = int(np.clip(period / gather.interval / _SAMPLES_PER_PERIOD, 1, gather.samples.shape[1]))
         interval = factor * gather.interval
         start = gather.first_sample_time[rows] + (interval - gather.interval) / 2
-        samples = averaged(gather.samples[rows], factor)
+        samples = downsample(gather.samples[rows], factor)
         if not rows.size:
             return cls(rows, samples, interval, start, period, start, start)
         length, distance = period / interval, np.abs(offset[rows])
         samples -= np.median(samples[:, :: max(samples.shape[1] // 64, 1)], axis=1, keepdims=True)
-        earliest = _earliest(float(start.min()) + interval * _first_loud(samples, length), distance, period)
-        samples = _cleaned(samples, interval, -float(np.median(start)) / interval, length)
-        sound = np.where(distance < _EARSHOT, distance / SOUND, np.inf)
-        muffle_air_wave(samples, (sound - start) / interval, length)
-        return cls(rows, samples, interval, start, period, earliest, _quiet(samples, length))
+        earliest = _earliest(float(start.min()) + interval * _record_onset(samples, length), distance, period)
+        samples = _filtered(samples, interval, -float(np.median(start)) / interval, length)
+        air_time = np.where(distance < _AIR_BLAST_OFFSET, distance / SPEED_OF_SOUND, np.inf)
+        attenuate_air_blast(samples, (air_time - start) / interval, length)
+        return cls(rows, samples, interval, start, period, earliest, _noise_energy(samples, length))
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def count(self, periods: float) -> int:
+    def samples_in(self, periods: float) -> int:
         """The number of samples, at least one, in so many periods."""
         return max(round(periods * self.period / self.interval), 1)
 
     def around(self, times: Floats, periods: float) -> Self:
         """Only the samples within so many periods of each trace's time."""
-        count = min(self.count(2 * periods), self.samples.shape[1])
+        count = min(self.samples_in(2 * periods), self.samples.shape[1])
         centres = (times - self.start) / self.interval
         first = (centres - count / 2).clip(0, self.samples.shape[1] - count).astype(int)
         samples = sliding_window_view(self.samples, count, axis=1)[np.arange(len(self)), first]
@@ -96,34 +100,38 @@ def live_rows(samples: Samples) -> Ints:
     return np.flatnonzero((highest > lowest) & np.isfinite(highest) & np.isfinite(lowest))
 
 
-def _first_loud(samples: Samples, period: float) -> int:
-    """The sample at which the record as a whole grows loud. That tells a late trigger from a footstep."""
-    energy = uniform_filter1d(np.einsum("ij,ij->j", samples, samples, dtype=float), round(period))
-    return int((energy >= _LOUD * energy.max()).argmax())
+def _record_onset(samples: Samples, period: float) -> int:
+    """The sample at which the summed energy of all traces rises.
 
-
-def _earliest(loud: float, distance: Floats, period: float) -> Floats:
-    """A record that is `loud` before time zero was triggered late. On any other, a wave needs time to travel.
-
-    That limit reaches only just past the trigger's cross-talk, so that wrong distances do little harm.
+    That tells a late trigger from a footstep.
     """
-    if loud < -period / 2:
-        return np.full(len(distance), loud - period)
-    return np.minimum(distance / _HARD_ROCK - period / 2, 1.5 * period)
+    energy = uniform_filter1d(np.einsum("ij,ij->j", samples, samples, dtype=float), round(period))
+    return int((energy >= _ONSET_ENERGY * energy.max()).argmax())
 
 
-def _quiet(samples: Samples, period: float) -> Floats:
-    """A short record may be quiet only in its first few samples, which are too few to be taken at their word."""
+def _earliest(onset: float, distance: Floats, period: float) -> Floats:
+    """The earliest possible arrivals. A record whose `onset` precedes time zero was triggered late.
+
+    On any other a wave needs time to travel. That limit reaches only just past the trigger's cross-talk, so
+    that wrong distances do little harm.
+    """
+    if onset < -period / 2:
+        return np.full(len(distance), onset - period)
+    return np.minimum(distance / _MAX_VELOCITY - period / 2, 1.5 * period)
+
+
+def _noise_energy(samples: Samples, period: float) -> Floats:
+    """A short record may be free of signal only in its first few samples, so they cap the estimate."""
     opening = (samples[:, : max(round(period / 3), 3)] ** 2).mean(1)
-    return np.minimum(quiet_energy(block_energy(samples, 2 * period)), _CAUTION * opening)
+    return np.minimum(noise_floor(block_energy(samples, 2 * period)), _OPENING_MARGIN * opening)
 
 
-def _cleaned(samples: Samples, interval: float, zero: float, period: float) -> Samples:
-    """`zero` and `period` are in samples."""
+def _filtered(samples: Samples, interval: float, zero: float, period: float) -> Samples:
+    """Normalised, free of hum and cross-talk, and band-passed. Time `zero` and `period` are in samples."""
     scale = np.maximum(np.abs(samples).max(1), np.finfo(np.float32).tiny)
     samples /= scale[:, None]
     remove_hum(samples, interval)
-    blank_cross_talk(samples, scale, zero, period)
+    mute_cross_talk(samples, scale, zero, period)
     samples = gaussian_filter1d(samples, _SMOOTHING * period, axis=1)
     # The low cut is causal, so that it puts nothing ahead of an onset.
     pole = np.exp(-2 * np.pi * LOW_CUT / period)
@@ -149,26 +157,32 @@ def _interpolate(samples: Samples, centres: Floats, lags: Floats, values: Floats
                 i = int(at)
                 f = at - i
                 a, b, c, d = trace[max(i - 1, 0)], trace[i], trace[min(i + 1, last)], trace[min(i + 2, last)]
-                bend = 2 * a - 5 * b + 4 * c - d + f * (3 * (b - c) + d - a)
-                values[row, column] = b + 0.5 * f * (c - a + f * bend)
+                curvature = 2 * a - 5 * b + 4 * c - d + f * (3 * (b - c) + d - a)
+                values[row, column] = b + 0.5 * f * (c - a + f * curvature)
 
 
-def rough_period(samples: Floats) -> float:
-    """The rows' usual period in samples: four times the lag at which the autocorrelation first vanishes."""
+def dominant_period(samples: Floats) -> float:
+    """The rows' median period in samples: four times the lag of the autocorrelation's first zero crossing."""
     centred = samples - samples.mean(1, keepdims=True, dtype=float)
     count = centred.shape[1]
     size = next_fast_len(2 * count, real=True)
     lags = (irfft(np.abs(rfft(centred, size)) ** 2, size)[:, :count] < 0).argmax(1)
-    return max(4 * float(np.median(lags[lags > 0]) - 0.5), SHORTEST) if lags.any() else SHORTEST
+    return (
+        max(4 * float(np.median(lags[lags > 0]) - 0.5), MIN_PERIOD_SAMPLES)
+        if lags.any()
+        else MIN_PERIOD_SAMPLES
+    )
 
 
 def period_near(gather: Gather, rows: Ints, times: Floats) -> float:
     """The period in seconds of the waves at the given times, judged from a few of the rows."""
-    some = np.arange(0, len(rows), len(rows) // _ROWS + 1)
+    some = np.arange(0, len(rows), len(rows) // _PERIOD_TRACES + 1)
     some = some[live_rows(gather.samples[rows[some]])]
     if not some.size:
-        return SHORTEST * gather.interval
+        return MIN_PERIOD_SAMPLES * gather.interval
     samples = gather.samples[rows[some]]
-    overall = rough_period(samples)
+    overall = dominant_period(samples)
     centres = (times[some] - gather.first_sample_time[rows[some]]) / gather.interval
-    return gather.interval * rough_period(interpolate(samples, centres, np.arange(-overall, 1.5 * overall)))
+    return gather.interval * dominant_period(
+        interpolate(samples, centres, np.arange(-overall, 1.5 * overall))
+    )

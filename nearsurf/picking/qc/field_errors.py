@@ -24,15 +24,15 @@ class FieldErrors:
 
 
 def find_field_errors(survey: Survey, picks: Picks, read: ReadGather | None, monitor: Monitor) -> FieldErrors:
-    """Polarity is checked only where there are records to `read`.
+    """Find trigger delays, geometry errors and reversed polarity. Polarity needs records to `read`.
 
-    The time zero of a shot with wrong geometry is not judged: mend the geometry, and look again.
+    The time zero of a shot with wrong geometry is not judged: fix the geometry, and look again.
     """
     geometry = find_wrong_geometry(survey, picks.time, monitor)
-    placed = np.where(np.isin(survey.shot, [fault.shot for fault in geometry]), np.nan, picks.time)
+    placed = np.where(np.isin(survey.shot, [error.shot for error in geometry]), np.nan, picks.time)
     return FieldErrors(
         find_trigger_delays(survey, placed, monitor),
-        tuple(fault for fault in geometry if isinstance(fault, MisplacedSource)),
-        tuple(fault for fault in geometry if isinstance(fault, ReversedSpread)),
+        tuple(error for error in geometry if isinstance(error, MisplacedSource)),
+        tuple(error for error in geometry if isinstance(error, ReversedSpread)),
         () if read is None else find_reversed_polarity(survey, picks.time, read, monitor),
     )

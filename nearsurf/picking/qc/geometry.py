@@ -1,4 +1,4 @@
-"""Finding shots whose picks contradict their geometry: a misplaced source, or a spread laid out back to front."""
+"""Finding shots whose picks contradict their geometry: a misplaced source, or a reversed spread."""
 
 from dataclasses import dataclass
 
@@ -9,19 +9,20 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.picking.surface_consistent import (
     MIN_SHOT_PICKS,
     SurfaceConsistentFit,
+    apparent_source_x,
     fit_surface_consistent,
-    likely_sources,
     offsets_from,
 )
 from nearsurf.survey.survey import Survey
 
-_SEARCHED, _STEP = 6.0, 0.1  # stations
-_SMALLEST_MOVE = 0.7  # stations
-_NEAREST = 24  # traces; beyond them the moveout says little of where the source was
+# All by trial. The thresholds trade missed errors against false alarms over changing weathering.
+_SEARCHED, _STEP = 6.0, 0.1  # stations each way from the apex, and between trial positions
+_MIN_MOVE = 0.7  # stations; statics can imitate a smaller one
+_NEAR_TRACES = 24  # beyond them the moveout says little of where the source was
 _IMPROVEMENT = 2.0  # the factor by which a correction must cut the misfit
 # A reversal has no position to adjust, so it may fit this much worse than a move and still win.
-_PLAINER = 1.5
-_LATE = 1.25  # times the usual time at that offset
+_REVERSAL_PREFERENCE = 1.5
+_LATE = 1.25  # times the median time at that offset
 
 
 @dataclass(frozen=True)
@@ -42,22 +43,26 @@ class ReversedSpread:
 def find_wrong_geometry(
     survey: Survey, time: Floats, monitor: Monitor
 ) -> list[MisplacedSource | ReversedSpread]:
-    """Compare each shot with the line's moveout, for its stated source and for others."""
+    """Shots whose picks fit the line's moveout far better with the source moved or the spread reversed.
+
+    `time` is in seconds by trace. The misfit is the mean absolute residual about its median, so a trigger
+    delay does not count.
+    """
     if np.isnan(time).all():
         return []
     # Most positions may be wrong, so the moveout is learnt with each source where its picks are earliest.
-    likely = likely_sources(survey, time)
-    fit = fit_surface_consistent(survey, time, monitor, offsets_from(survey, likely))
+    apparent = apparent_source_x(survey, time)
+    fit = fit_surface_consistent(survey, time, monitor, offsets_from(survey, apparent))
     found = []
-    for shot, x in enumerate(likely):
+    for shot, x in enumerate(apparent):
         monitor.check()
-        if fault := _judge(survey, time, fit, shot, x):
-            found.append(fault)
+        if error := _check_shot(survey, time, fit, shot, x):
+            found.append(error)
     return found
 
 
-def _judge(
-    survey: Survey, time: Floats, fit: SurfaceConsistentFit, shot: int, likely: float
+def _check_shot(
+    survey: Survey, time: Floats, fit: SurfaceConsistentFit, shot: int, apparent: float
 ) -> MisplacedSource | ReversedSpread | None:
     known = np.isfinite(time[survey.shots[shot]])
     if known.sum() < MIN_SHOT_PICKS:
@@ -66,23 +71,27 @@ def _judge(
     stated, x = float(survey.source_x[traces[0]]), survey.receiver_x[traces]
 
     def misfit(picks: Ints, at: Ints, offset: Floats) -> Floats:
-        """For each row of offsets: the mean absolute residual, had the picks been made `at` those receivers."""
+        """By row of offsets: the mean absolute residual, had the picks been made `at` those receivers."""
         modelled = fit.receiver_term[survey.receiver[at]] + fit.moveout.at(offset, survey.receiver_x[at])
         residual = time[picks] - modelled
         return np.abs(residual - np.median(residual, axis=-1, keepdims=True)).mean(-1)
 
-    near = traces[np.argsort(np.minimum(np.abs(x - likely), np.abs(x - stated)))[:_NEAREST]]
-    trials = likely + survey.spacing * np.arange(-_SEARCHED, _SEARCHED + _STEP / 2, _STEP)
+    near = traces[np.argsort(np.minimum(np.abs(x - apparent), np.abs(x - stated)))[:_NEAR_TRACES]]
+    trials = apparent + survey.spacing * np.arange(-_SEARCHED, _SEARCHED + _STEP / 2, _STEP)
     misfits = misfit(near, near, survey.receiver_x[near] - trials[:, None])
     best, before = float(trials[misfits.argmin()]), float(misfit(near, near, survey.offset[near]))
-    if misfits.min() * _IMPROVEMENT >= before or abs(best - stated) < _SMALLEST_MOVE * survey.spacing:
+    if misfits.min() * _IMPROVEMENT >= before or abs(best - stated) < _MIN_MOVE * survey.spacing:
         return None
-    if likely == stated and not x[0] <= stated <= x[-1]:
+    if apparent == stated and not x[0] <= stated <= x[-1]:
         return None  # off the end of the spread, a move looks the same as a delay
     if not x[0] <= best <= x[-1] and not _starts_late(survey, time, traces):
         return None
-    whole, turned = (float(misfit(traces, at, survey.offset[at])) for at in (traces, mirrored))
-    if turned * _IMPROVEMENT < whole and turned < _PLAINER * misfit(traces, traces, x - best):
+    stated_misfit, reversed_misfit = (
+        float(misfit(traces, at, survey.offset[at])) for at in (traces, mirrored)
+    )
+    if reversed_misfit * _IMPROVEMENT < stated_misfit and reversed_misfit < _REVERSAL_PREFERENCE * misfit(
+        traces, traces, x - best
+    ):
         return ReversedSpread(shot)
     return MisplacedSource(shot, best)
 

@@ -1,4 +1,4 @@
-"""Finding traces that were recorded upside down."""
+"""Finding traces that were recorded with reversed polarity."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -9,19 +9,20 @@ from scipy.ndimage import gaussian_filter1d, percentile_filter
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import parallel_map
-from nearsurf.picking.arrivals.alignment import normalised_windows, span
-from nearsurf.picking.automatic.wavelet import find_target
+from nearsurf.picking.arrivals.alignment import lag_columns, normalised_windows
+from nearsurf.picking.automatic.wavelet import estimate_wavelet
 from nearsurf.picking.options import Phase
-from nearsurf.picking.preprocessing.gather import Panel
+from nearsurf.picking.preprocessing.gather import PreparedGather
 from nearsurf.survey.gather import ReadGather
 from nearsurf.survey.survey import Survey
 
-_COMPARED = span(-0.6, 0.7)
-_NEIGHBOURS = 10.0  # traces; wide, so that a few reversed ones side by side do not outvote the rest
-_ALIKE, _ALIKE_ALONE = 0.8, 0.9  # a lone trace has no others to bear it out
-_BESIDE_SOURCE = 1.5  # stations
-_FEWEST = 5  # picked traces in a shot
-_CONSTANT = 0.7  # of a receiver's or a channel's traces
+# All by trial, and strict: flipping a good trace is worse than missing a reversed one.
+_COMPARED = lag_columns(-0.6, 0.7)  # periods round the pick; ends before later arrivals interfere
+_PILOT_WIDTH = 10.0  # traces; wide, so that a few reversed ones side by side do not outvote the rest
+_MIN_CORRELATION, _MIN_LONE_CORRELATION = 0.8, 0.9  # a lone trace has no others to confirm it
+_BESIDE_SOURCE = 1.5  # stations; nearer traces are often clipped, and unlike the rest
+_MIN_TRACES = 5  # picked in a shot; fewer make no pilot
+_MAJORITY = 0.7  # of a receiver's or a channel's traces; below 1, since a mispick can hide a reversal
 
 
 class PolarityPattern(StrEnum):
@@ -34,7 +35,7 @@ class PolarityPattern(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class ReversedPolarity:
-    """Traces to flip: all of one receiver station, all of one recorder channel, or those with no such pattern."""
+    """Traces to flip: all of one receiver, all of one recorder channel, or those with no such pattern."""
 
     pattern: PolarityPattern
     label: int | None
@@ -45,51 +46,56 @@ class ReversedPolarity:
 def find_reversed_polarity(
     survey: Survey, time: Floats, read: ReadGather, monitor: Monitor
 ) -> tuple[ReversedPolarity, ...]:
-    likeness = _likeness(survey, time, read, monitor)
-    judged, reversed_ = np.abs(likeness) > _ALIKE, likeness < -_ALIKE
-    free = np.ones(len(survey), bool)
+    """Traces that anticorrelate, at their picks, with a pilot stacked from their shot.
+
+    `time` is in seconds by trace. They are grouped by receiver (a miswired geophone), then by channel (a
+    miswired cable or recorder); what is left is scattered.
+    """
+    correlation = _pilot_correlation(survey, time, read, monitor)
+    judged, reversed_ = np.abs(correlation) > _MIN_CORRELATION, correlation < -_MIN_CORRELATION
+    ungrouped = np.ones(len(survey), bool)
     found = []
     for pattern, labels in (
         (PolarityPattern.RECEIVER, survey.receiver),
         (PolarityPattern.CHANNEL, survey.traces.channel),
     ):
-        for label in np.unique(labels[reversed_ & free]):
+        for label in np.unique(labels[reversed_ & ungrouped]):
             monitor.check()
-            traces = np.flatnonzero((labels == label) & free)
-            votes = likeness[traces[judged[traces]]]
-            if (votes < 0).sum() >= max(_CONSTANT * len(votes), 2):
+            traces = np.flatnonzero((labels == label) & ungrouped)
+            votes = correlation[traces[judged[traces]]]
+            if (votes < 0).sum() >= max(_MAJORITY * len(votes), 2):
                 found.append(ReversedPolarity(pattern, int(label), traces))
-                free[traces] = False
-    if (traces := np.flatnonzero((likeness < -_ALIKE_ALONE) & free)).size:
+                ungrouped[traces] = False
+    if (traces := np.flatnonzero((correlation < -_MIN_LONE_CORRELATION) & ungrouped)).size:
         found.append(ReversedPolarity(PolarityPattern.SCATTERED, None, traces))
     return tuple(found)
 
 
-def _likeness(survey: Survey, time: Floats, read: ReadGather, monitor: Monitor) -> Floats:
-    """The correlation of each trace, at its pick, with a stack of its shot's others at theirs; 0 if not known."""
-    likeness = np.zeros(len(survey))
+def _pilot_correlation(survey: Survey, time: Floats, read: ReadGather, monitor: Monitor) -> Floats:
+    """The correlation of each trace, at its pick, with a stack of its shot's others; 0 if not known."""
+    correlation = np.zeros(len(survey))
     # Any phase but the onset, for which vibroseis records would draw a warning: only the period is needed.
-    target = find_target(survey, read, Phase.PEAK, monitor)
-    if target is None:
-        return likeness
+    wavelet = estimate_wavelet(survey, read, Phase.PEAK, monitor)
+    if wavelet is None:
+        return correlation
 
     def compare(traces: Ints) -> None:
-        panel = Panel.of(read(traces), survey.offset[traces], target.period)
-        if len(panel) >= _FEWEST:
-            live = traces[panel.rows]
-            windows = _unit(normalised_windows(panel, time[live])[0][:, _COMPARED])
-            pilot = gaussian_filter1d(windows, _NEIGHBOURS, axis=0, mode="constant")
-            pilot -= windows / (np.sqrt(2 * np.pi) * _NEIGHBOURS)  # a trace must not vote for itself
+        prepared = PreparedGather.of(read(traces), survey.offset[traces], wavelet.period)
+        if len(prepared) >= _MIN_TRACES:
+            live = traces[prepared.rows]
+            windows = _unit(normalised_windows(prepared, time[live])[0][:, _COMPARED])
+            pilot = gaussian_filter1d(windows, _PILOT_WIDTH, axis=0, mode="constant")
+            pilot -= windows / (np.sqrt(2 * np.pi) * _PILOT_WIDTH)  # a trace must not vote for itself
             found = (windows * _unit(pilot)).sum(1)
-            # Where the waveform changes from trace to trace, as beside the source, a likeness is chance.
-            settled = percentile_filter(np.abs(found), 30, 7, mode="mirror") > _ALIKE
-            likeness[live] = found * settled * (survey.distance[live] > _BESIDE_SOURCE * survey.spacing)
+            # Where the waveform changes from trace to trace, as beside the source, a correlation is chance.
+            coherent = percentile_filter(np.abs(found), 30, 7, mode="mirror") > _MIN_CORRELATION
+            correlation[live] = found * coherent * (survey.distance[live] > _BESIDE_SOURCE * survey.spacing)
 
     picked = [traces[np.isfinite(time[traces])] for traces in survey.shots]
     parallel_map(
-        compare, [traces for traces in picked if len(traces) >= _FEWEST], monitor, "Comparing polarities"
+        compare, [traces for traces in picked if len(traces) >= _MIN_TRACES], monitor, "Comparing polarities"
     )
-    return likeness
+    return correlation
 
 
 def _unit(rows: Floats) -> Floats:

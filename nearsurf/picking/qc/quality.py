@@ -1,4 +1,7 @@
-"""Measures of picks for quality control. Arrays are by trace unless stated, with NaN where there is no value."""
+"""Measures of picks for quality control.
+
+Arrays are by trace unless stated, with NaN where there is no value.
+"""
 
 import numpy as np
 
@@ -9,9 +12,9 @@ from nearsurf.picking.surface_consistent import fit_surface_consistent
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.survey import Survey
 
-_WILD = 4.0  # standard deviations
-_VAGUE = 3.0  # times the usual uncertainty
-_MOST_DOUBTFUL = 0.04  # of the picks
+_OUTLIER_SD = 4.0  # standard deviations; Gaussian errors pass it less than once in 10,000
+_MAX_UNCERTAINTY = 3.0  # times the median uncertainty; by trial, to mark the noisiest traces only
+_MAX_DOUBTFUL = 0.04  # of the picks; by trial, few enough to review one by one
 
 
 def reciprocal_errors(survey: Survey, picks: Picks) -> Floats:
@@ -29,7 +32,7 @@ def residuals(
 ) -> Floats:
     """Picked less modelled time. With no model, a smooth surface-consistent fit of the picks stands in.
 
-    That fit has a term for each shot and each receiver, so it shows stray picks but not a wrong time zero.
+    That fit has a term for each shot and each receiver, so it shows outliers but not a trigger delay.
     """
     if modelled is None:
         if not picks.picked.any():
@@ -59,25 +62,25 @@ def doubtful(
 ) -> Bools:
     """The picks that deserve a look: at most the worst 4%, and never a manual one.
 
-    A pick is doubtful if it is far from the model, or far from its reciprocal and the likelier culprit of the
+    A pick is doubtful if it is far from the model, or far from its reciprocal and the worse fitted of the
     two, or much less certain than the others.
     """
     misfit = residuals(survey, picks, modelled, monitor)
     stated = picks.uncertainty[np.isfinite(picks.uncertainty) & (picks.uncertainty > 0)]
     usual = float(np.median(stated)) if stated.size else 0.0
-    culprit = np.abs(misfit) >= np.abs(misfit[survey.reciprocal])
-    suspicion = np.fmax(
-        _wildness(misfit, usual), culprit * _wildness(reciprocal_errors(survey, picks), usual)
+    worse_of_pair = np.abs(misfit) >= np.abs(misfit[survey.reciprocal])
+    score = np.fmax(
+        _outlier_score(misfit, usual), worse_of_pair * _outlier_score(reciprocal_errors(survey, picks), usual)
     )
     if usual:
-        suspicion = np.fmax(suspicion, picks.uncertainty / (_VAGUE * usual))
-    suspects = np.flatnonzero((suspicion > 1) & picks.picked & (picks.origin != Origin.MANUAL))
-    most = int(np.ceil(_MOST_DOUBTFUL * picks.picked.sum()))
+        score = np.fmax(score, picks.uncertainty / (_MAX_UNCERTAINTY * usual))
+    outliers = np.flatnonzero((score > 1) & picks.picked & (picks.origin != Origin.MANUAL))
+    most = int(np.ceil(_MAX_DOUBTFUL * picks.picked.sum()))
     marked = np.zeros(len(picks), bool)
-    marked[suspects[np.argsort(-suspicion[suspects])[:most]]] = True
+    marked[outliers[np.argsort(-score[outliers])[:most]]] = True
     return marked
 
 
-def _wildness(errors: Floats, least_scale: float) -> Floats:
+def _outlier_score(errors: Floats, min_scale: float) -> Floats:
     """Above 1 for an error that the scatter of the others does not explain."""
-    return np.abs(errors) / (_WILD * max(robust_scale(errors[np.isfinite(errors)]), least_scale, 1e-6))
+    return np.abs(errors) / (_OUTLIER_SD * max(robust_scale(errors[np.isfinite(errors)]), min_scale, 1e-6))

@@ -11,7 +11,7 @@ FIXED = make.shoot(sources=tuple(range(0, 48, 4)))
 ROLLING = make.shoot(sources=tuple(np.arange(0.5, 48, 4)), first_channel=-20)
 
 
-def faults(records):
+def field_errors(records):
     return find_field_errors(records.survey, make.true_picks(records, scatter=3e-4), records.read, Monitor())
 
 
@@ -22,8 +22,8 @@ def count(found):
 @pytest.mark.parametrize(
     "records", [FIXED, ROLLING, make.shoot(first_channel=5), make.shoot(sources=(-9, -1, 23.5, 48, 56))]
 )
-def test_a_sound_line_has_no_faults(records):
-    assert not count(faults(records))
+def test_a_good_line_has_no_field_errors(records):
+    assert not count(field_errors(records))
 
 
 def test_nor_has_a_line_without_picks():
@@ -33,8 +33,8 @@ def test_nor_has_a_line_without_picks():
 @pytest.mark.parametrize("records", [FIXED, ROLLING], ids=["by reciprocal times", "by the fit"])
 def test_mistriggers_are_positive_when_arrivals_appear_late(records):
     errors = {3: 0.02, 4: 0.07, 9: -0.012}
-    found = faults(make.mistriggered(records, errors))
-    assert {fault.shot: fault.delay for fault in found.trigger_delays} == pytest.approx(errors, abs=0.002)
+    found = field_errors(make.mistriggered(records, errors))
+    assert {error.shot: error.delay for error in found.trigger_delays} == pytest.approx(errors, abs=0.002)
     assert count(found) == 3
 
 
@@ -42,33 +42,33 @@ def test_mistriggers_are_positive_when_arrivals_appear_late(records):
 @pytest.mark.parametrize("stations", [-1.5, 3])
 def test_a_misplaced_source_is_put_back(records, stations):
     survey = records.survey
-    found = faults(records.with_headers(source_x=survey.source_x + 5.0 * stations * (survey.shot == 5)))
-    (fault,) = found.misplaced_sources
-    assert (fault.shot, count(found)) == (5, 1)
-    assert fault.x == pytest.approx(survey.sources.x[5], abs=1.5)
+    found = field_errors(records.with_headers(source_x=survey.source_x + 5.0 * stations * (survey.shot == 5)))
+    (error,) = found.misplaced_sources
+    assert (error.shot, count(found)) == (5, 1)
+    assert error.x == pytest.approx(survey.sources.x[5], abs=1.5)
 
 
 def test_a_spread_laid_out_back_to_front():
     x, traces = FIXED.survey.receiver_x.copy(), FIXED.survey.shots[2]
     x[traces] = x[traces[::-1]]
-    found = faults(FIXED.with_headers(receiver_x=x))
-    assert ([fault.shot for fault in found.reversed_spreads], count(found)) == ([2], 1)
+    found = field_errors(FIXED.with_headers(receiver_x=x))
+    assert ([error.shot for error in found.reversed_spreads], count(found)) == ([2], 1)
 
 
 def test_reversed_traces_are_grouped_by_what_they_share():
     survey = ROLLING.survey
-    planted, wired, stray = survey.receiver == 35, survey.traces.channel == 8, survey.shots[10][40]
-    by_receiver, by_channel, scattered = faults(
-        make.turned_over(ROLLING, [*np.flatnonzero(planted | wired), stray])
+    planted, wired, lone = survey.receiver == 35, survey.traces.channel == 8, survey.shots[10][40]
+    by_receiver, by_channel, scattered = field_errors(
+        make.flipped(ROLLING, [*np.flatnonzero(planted | wired), lone])
     ).reversed_polarity
     assert (by_receiver.pattern, by_receiver.label) == (PolarityPattern.RECEIVER, 35)
     assert by_receiver.traces.tolist() == np.flatnonzero(planted).tolist()
     assert (by_channel.pattern, by_channel.label) == (PolarityPattern.CHANNEL, 8)
     assert by_channel.traces.tolist() == np.flatnonzero(wired & ~planted).tolist()
-    assert (scattered.pattern, scattered.traces.tolist()) == (PolarityPattern.SCATTERED, [stray])
+    assert (scattered.pattern, scattered.traces.tolist()) == (PolarityPattern.SCATTERED, [lone])
 
 
 def test_reversed_neighbours_are_found_from_automatic_picks():
-    records = make.turned_over(FIXED, np.isin(FIXED.survey.receiver, (20, 21, 22)))
+    records = make.flipped(FIXED, np.isin(FIXED.survey.receiver, (20, 21, 22)))
     found = find_field_errors(records.survey, make.pick(records), records.read, Monitor())
-    assert [fault.label for fault in found.reversed_polarity] == [20, 21, 22]
+    assert [error.label for error in found.reversed_polarity] == [20, 21, 22]

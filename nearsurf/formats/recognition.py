@@ -8,7 +8,10 @@ from typing import TypeAlias
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.formats import grids, limits, pick_files
+from nearsurf.formats.notes import S_WAVE_NOTE as S_WAVE_NOTE
+from nearsurf.formats.notes import wave_stated_in
 from nearsurf.formats.rayinvr_model import read_rayinvr_model
 from nearsurf.formats.segy.layout import layout_of
 from nearsurf.formats.segy.origins import Origin
@@ -21,9 +24,6 @@ from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
 
 PickReader: TypeAlias = Callable[[Path, Monitor], PickRows]
-
-S_WAVE_NOTE = "S-wave velocities."
-"""Opens the notes of an exported S-wave model, which nothing else tells from a P-wave one."""
 
 # Each is matched against the first rows that are not comments, joined by line ends.
 _PICK_READERS: dict[str, PickReader] = {
@@ -78,10 +78,14 @@ def read_any_model(path: Path, monitor: Monitor) -> LayeredModel | GridModel:
     )
 
 
+def stated_wave(path: Path) -> Wave | None:
+    """As a file's comments, or its SEG-Y text header, state it; Wave.PS for P sources and S receivers."""
+    return wave_stated_in(read_lines(path, start_only=True) if is_text(path) else Origin.of(path).text)
+
+
 def holds_s_waves(path: Path) -> bool:
     """Whether a model's comments, or its SEG-Y text header, say so."""
-    notes = read_lines(path, start_only=True) if is_text(path) else Origin.of(path).text
-    return any(S_WAVE_NOTE in line for line in notes)
+    return stated_wave(path) in (Wave.S, Wave.PS)
 
 
 def _check_section(path: Path) -> None:

@@ -15,7 +15,7 @@ def line():
 
 
 @pytest.fixture(scope="session")
-def evidence(line):
+def data(line):
     def read(traces):
         return Gather(traces, line.samples[traces], line.interval, np.zeros(len(traces)))
 

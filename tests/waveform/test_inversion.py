@@ -40,39 +40,37 @@ def time_error(model, line):
     ("top", "estimated", "normalise"),
     [("absorbing", False, True), ("absorbing", True, False), ("free", True, True)],
 )
-def test_taylor_the_gradient_predicts_the_misfit_for_edge_cells_too(
-    evidence, quick, top, estimated, normalise
-):
-    evidence = replace(evidence, wavelet=None) if estimated else evidence
+def test_taylor_the_gradient_predicts_the_misfit_for_edge_cells_too(data, quick, top, estimated, normalise):
+    data = replace(data, wavelet=None) if estimated else data
     problem = FwiProblem(
-        evidence, replace(quick, shots=(1,), physics=Physics(top), normalise=normalise), Monitor(), LOCAL
+        data, replace(quick, shots=(1,), physics=Physics(top), normalise=normalise), Monitor(), LOCAL
     )
-    goal = WaveformObjective(problem, quick.bands[0])
-    gradient = goal(problem.start)[1]
+    objective = WaveformObjective(problem, quick.bands[0])
+    gradient = objective(problem.start)[1]
     edges = np.pad(np.zeros(np.subtract(gradient.shape, 2)), 1, constant_values=1)
-    for change in (problem.start * edges, problem.start * np.sin(problem.lattice.x / 70)):
-        ahead, behind = (goal(problem.start + size * change)[0] for size in (0.004, -0.004))
+    for change in (problem.start * edges, problem.start * np.sin(problem.grid.x / 70)):
+        ahead, behind = (objective(problem.start + size * change)[0] for size in (0.004, -0.004))
         assert (ahead - behind) / 0.008 == pytest.approx(np.vdot(gradient, change), rel=0.03)
 
 
 @pytest.mark.parametrize("method", ["lbfgs", "cg"])
-def test_the_rough_base_is_recovered_and_shots_left_out_fit_better(line, evidence, quick, method):
+def test_fwi_recovers_the_rough_base_and_shots_left_out_fit_better(line, data, quick, method):
     options = replace(quick, method=method, iterations=10, shots=(0, 2, 4, 6, 7), max_velocity=2600)
-    result = invert(evidence, options, monitor := Monitor())
+    result = invert(data, options, monitor := Monitor())
     assert time_error(result.model, line) < 0.5 * time_error(line.start, line)
     assert (np.diff([iteration.goal for iteration in result.history]) < 0).all()
     assert result.model.velocity.max() <= 2600.001
     assert not monitor.warnings
     left_out = replace(result.options, shots=(1, 3, 5))
-    assert waveform_misfit(evidence, left_out, result.model, monitor) < 0.5 * waveform_misfit(
-        evidence, left_out, line.start, monitor
+    assert waveform_misfit(data, left_out, result.model, monitor) < 0.5 * waveform_misfit(
+        data, left_out, line.start, monitor
     )
 
 
-def test_rrsd_alone_improve_the_start_and_l1_shrugs_off_wild_values(line, evidence, quick):
-    shift = evidence.rrsd.shift.copy()
+def test_rrsd_alone_improve_the_start_and_l1_resists_outliers(line, data, quick):
+    shift = data.rrsd.shift.copy()
     shift[::13] += 0.03
-    wild = replace(evidence, rrsd=replace(evidence.rrsd, shift=shift))
+    wild = replace(data, rrsd=replace(data.rrsd, shift=shift))
     options = replace(quick, rrsd_use="alone", shots=(), iterations=10)
     l1, l2 = (
         time_error(invert(wild, replace(options, rrsd_norm=norm), Monitor()).model, line)
@@ -81,21 +79,21 @@ def test_rrsd_alone_improve_the_start_and_l1_shrugs_off_wild_values(line, eviden
     assert l1 < 0.7 * min(l2, time_error(line.start, line))
 
 
-def test_a_cancelled_run_resumes_to_the_same_model(evidence, quick):
+def test_a_cancelled_run_resumes_to_the_same_model(data, quick):
     options, watcher = (
         replace(quick, rrsd_use="first"),
         Watcher(lambda self: len(self.states) == 6 and self.cancel()),
     )
     with pytest.raises(CancelledError):
-        invert(evidence, options, watcher)
-    resumed, whole = invert(evidence, watcher.states[-1], Monitor()), invert(evidence, options, Monitor())
+        invert(data, options, watcher)
+    resumed, whole = invert(data, watcher.states[-1], Monitor()), invert(data, options, Monitor())
     assert len(resumed.history) == len(whole.history) == 8
     np.testing.assert_allclose(resumed.update, whole.update, atol=0.01)
     with pytest.raises(InputError, match="has changed"):
-        invert(replace(evidence, start=whole.model), watcher.states[-1], Monitor())
+        invert(replace(data, start=whole.model), watcher.states[-1], Monitor())
 
 
-def test_an_estimated_source_explains_records_with_a_pretrigger(line, evidence, quick):
+def test_an_estimated_source_explains_records_with_a_pretrigger(line, data, quick):
     def read(traces):
         return Gather(
             traces,
@@ -104,7 +102,7 @@ def test_an_estimated_source_explains_records_with_a_pretrigger(line, evidence, 
             np.full(len(traces), -0.1),
         )
 
-    unknown = replace(evidence, read=read, wavelet=None)
+    unknown = replace(data, read=read, wavelet=None)
     shot = compare_shot(unknown, replace(quick, point_source=False), line.model, 3, Monitor())
     assert shot.misfit < 0.005
     np.testing.assert_allclose(
@@ -113,15 +111,15 @@ def test_an_estimated_source_explains_records_with_a_pretrigger(line, evidence, 
     assert (shot.window_end > shot.window_start).all()
 
 
-def test_records_of_a_point_source_are_corrected_to_a_line_source(line, evidence, quick):
-    distance = np.maximum(evidence.survey.distance, 1)[:, None]
+def test_records_of_a_point_source_are_corrected_to_a_line_source(line, data, quick):
+    distance = np.maximum(data.survey.distance, 1)[:, None]
     samples = (
         np.interp(0.002 * np.arange(750) - distance / 1500, line.wavelet.time, line.wavelet.amplitude, 0, 0)
         / distance
     )
     uniform = replace(line.start, velocity=np.full(line.start.velocity.shape, 1500.0))
     point = replace(
-        evidence,
+        data,
         start=uniform,
         read=lambda rows: Gather(rows, samples[rows].astype(np.float32), 0.002, 0.0 * rows),
     )
@@ -133,15 +131,15 @@ def test_records_of_a_point_source_are_corrected_to_a_line_source(line, evidence
     assert corrected < 0.01 < 0.3 < raw
 
 
-def test_default_bands_lie_below_the_records_peak(evidence, quick):
-    bands = FwiProblem(evidence, replace(quick, bands=()), Monitor(), LOCAL).options.bands
+def test_default_bands_lie_below_the_records_peak(data, quick):
+    bands = FwiProblem(data, replace(quick, bands=()), Monitor(), LOCAL).options.bands
     assert 3 < bands[0].low < bands[0].high < bands[1].high < 22
 
 
-def test_a_low_corner_near_zero_costs_no_more_than_any_other(line, evidence, quick):
+def test_a_low_corner_near_zero_costs_no_more_than_any_other(line, data, quick):
     tracemalloc.start()
     try:
-        shot = compare_shot(evidence, replace(quick, bands=(Band(0.1, 10),)), line.model, 3, Monitor())
+        shot = compare_shot(data, replace(quick, bands=(Band(0.1, 10),)), line.model, 3, Monitor())
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
@@ -149,13 +147,13 @@ def test_a_low_corner_near_zero_costs_no_more_than_any_other(line, evidence, qui
     assert peak < 2e8
 
 
-def test_an_rrsd_base_that_was_given_as_a_depth_is_pointed_out(evidence, quick):
-    invert(evidence, replace(quick, rrsd_use="alone", rrsd_base_z=150), monitor := Monitor())
+def test_an_rrsd_base_that_was_given_as_a_depth_is_reported(data, quick):
+    invert(data, replace(quick, rrsd_use="alone", rrsd_base_z=150), monitor := Monitor())
     assert "not below the ground" in monitor.warnings[0]
 
 
-def test_a_cycle_skipped_start_is_pointed_out(line, evidence, quick):
-    slow = replace(evidence, start=replace(line.start, velocity=0.7 * line.start.velocity))
+def test_a_cycle_skipped_start_is_reported(line, data, quick):
+    slow = replace(data, start=replace(line.start, velocity=0.7 * line.start.velocity))
     invert(slow, replace(quick, iterations=0), monitor := Monitor())
     assert any("cycle-skipped" in warning for warning in monitor.warnings)
 
@@ -168,20 +166,20 @@ def test_a_cycle_skipped_start_is_pointed_out(line, evidence, quick):
         ({"min_velocity": 9e3}, "no room"),
     ],
 )
-def test_options_that_leave_nothing_to_do_are_refused(evidence, quick, change, message):
+def test_options_that_leave_nothing_to_do_are_refused(data, quick, change, message):
     with pytest.raises(InputError, match=message):
-        invert(evidence, replace(quick, **change), Monitor())
+        invert(data, replace(quick, **change), Monitor())
 
 
-def test_a_job_that_cannot_fit_is_refused_before_any_iteration(evidence, quick):
+def test_a_job_that_cannot_fit_is_refused_before_any_iteration(data, quick):
     watcher = Watcher(lambda _: None)
     with pytest.raises(InputError, match=r"needs .* GB"):
-        invert(evidence, quick, watcher, Resources(memory=1e6))
+        invert(data, quick, watcher, Resources(memory=1e6))
     assert not watcher.states
 
 
-def test_the_true_model_migrates_the_reflector_to_one_depth(line, evidence):
-    rows = np.flatnonzero(np.isin(evidence.survey.shot, (2, 3, 5)))
+def test_rtm_with_the_true_model_gives_flat_image_gathers(line, data):
+    rows = np.flatnonzero(np.isin(data.survey.shot, (2, 3, 5)))
     survey, physics = Survey(line.traces.take(rows)), replace(line.physics, cell=9)
 
     def image(model, deep):
@@ -189,7 +187,7 @@ def test_the_true_model_migrates_the_reflector_to_one_depth(line, evidence):
         return migrate(
             model,
             survey,
-            lambda traces: replace(evidence.read(rows[traces]), traces=traces),
+            lambda traces: replace(data.read(rows[traces]), traces=traces),
             options,
             Monitor(),
         )
@@ -200,13 +198,13 @@ def test_the_true_model_migrates_the_reflector_to_one_depth(line, evidence):
     assert true.depth_spread < 0.5 * smooth.depth_spread
 
 
-def test_the_edge_of_the_modelled_depth_leaves_no_stripe(evidence, quick):
-    found = invert(evidence, replace(quick, max_offset=450), Monitor())
+def test_the_edge_of_the_modelled_depth_leaves_no_stripe(data, quick):
+    found = invert(data, replace(quick, max_offset=450), Monitor())
     change = np.abs(found.update).max(1)
     assert change[found.model.z < -130].max() < 0.1 * change.max()
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_model(evidence, quick, tmp_path):
+def test_a_cluster_that_loses_a_worker_gives_the_same_model(data, quick, tmp_path):
     """The victim is a process of its own. The survivor runs in this one, which has the kernels loaded."""
     distributed = pytest.importorskip("distributed")
     settings = {
@@ -233,8 +231,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_model(evidence, quick, tmp
         try:
             local.wait_for_workers(1, timeout=120)
             with cluster(local.scheduler_address) as executor:
-                spread = invert(evidence, quick, Watcher(replace_the_worker), Resources(executor))
+                spread = invert(data, quick, Watcher(replace_the_worker), Resources(executor))
             assert victim.wait(10) != 0
         finally:
             victim.kill()
-    np.testing.assert_array_equal(spread.model.velocity, invert(evidence, quick, Monitor()).model.velocity)
+    np.testing.assert_array_equal(spread.model.velocity, invert(data, quick, Monitor()).model.velocity)

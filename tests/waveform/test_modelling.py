@@ -79,6 +79,6 @@ def test_a_wavelet_peaks_at_its_frequency(make):
         lambda: Wavelet.from_table(np.arange(3.0), np.zeros(3)),
     ],
 )
-def test_senseless_input_is_refused(make):
+def test_invalid_input_is_refused(make):
     with pytest.raises(InputError):
         make()

@@ -18,7 +18,7 @@ def ricker(period, steps):
     return np.pad(pulse, (0, steps - len(pulse)))
 
 
-def experiment(domain, source, receivers, force, stride=1, dipole=False):
+def discrete_shot(domain, source, receivers, force, stride=1, dipole=False):
     """Stations are rows of column and depth."""
     source, receivers = np.array([source], float), np.array(receivers, float)
     until = np.full(len(receivers), len(force))
@@ -47,9 +47,9 @@ def rough(rows, columns, seed=0):
     return 0.3 + 0.004 * np.arange(rows)[:, None] + 0.05 * np.random.default_rng(seed).random((rows, columns))
 
 
-def test_a_wave_that_grazes_the_absorbing_top_is_the_greens_function():
+def test_a_wave_that_grazes_the_pml_is_the_greens_function():
     force, x = ricker(200, 2000), np.array([30.2, 60.7, 120.1, 200.5])
-    shot = experiment(Domain(30, np.zeros(210), False, 0.3), (8.3, 0), np.column_stack([x, 0 * x]), force)
+    shot = discrete_shot(Domain(30, np.zeros(210), False, 0.3), (8.3, 0), np.column_stack([x, 0 * x]), force)
     assert error(run(shot, 0.15).record(), green(force, x - 8.3, 0.15)) < 0.006
 
 
@@ -57,7 +57,7 @@ def test_a_wave_that_grazes_the_absorbing_top_is_the_greens_function():
 def test_a_free_surface_between_the_nodes_mirrors_the_source(level, slope):
     force, x = ricker(200, 1400), np.array([30.2, 60.7, 100.1])
     domain = Domain(70, level + slope * np.arange(130), True, 0.3)
-    shot = experiment(domain, (18.3, 6.2), np.column_stack([x, 0 * x + 10.4]), force)
+    shot = discrete_shot(domain, (18.3, 6.2), np.column_stack([x, 0 * x + 10.4]), force)
     apart = np.column_stack([x - 18.3, slope * (x - 18.3) + 10.4 - 6.2])
     normal = np.array([-slope, 1]) / np.hypot(1, slope)
     direct, mirrored = (
@@ -66,9 +66,9 @@ def test_a_free_surface_between_the_nodes_mirrors_the_source(level, slope):
     assert error(run(shot, 0.15).record(), direct - mirrored) < 0.02
 
 
-def test_a_receiver_on_a_free_surface_feels_the_slope_of_pressure():
+def test_a_receiver_on_a_free_surface_records_the_pressure_gradient():
     force, x = ricker(200, 1000), np.array([30.2, 60.7])
-    shot = experiment(
+    shot = discrete_shot(
         Domain(40, np.full(80, 0.4), True, 0.3), (18.3, 9), np.column_stack([x, 0 * x]), force, dipole=True
     )
     nearer, farther = (green(force, np.hypot(x - 18.3, 9 + shift), 0.15) for shift in (-0.01, 0.01))
@@ -76,10 +76,10 @@ def test_a_receiver_on_a_free_surface_feels_the_slope_of_pressure():
 
 
 @pytest.mark.parametrize("free", [False, True])
-def test_source_and_receiver_may_change_places(free):
+def test_source_and_receiver_are_reciprocal(free):
     domain, force = Domain(40, 6 + 5 * np.sin(np.arange(70) / 9), free, 0.55), ricker(40, 400)
     there, back = (
-        run(experiment(domain, a, [b], force), rough(40, 70)).record()
+        run(discrete_shot(domain, a, [b], force), rough(40, 70)).record()
         for a, b in (((7.3, 2.2), (61.6, 11.5)), ((61.6, 11.5), (7.3, 2.2)))
     )
     assert error(there, back) < 1e-4
@@ -89,7 +89,7 @@ def test_source_and_receiver_may_change_places(free):
 def test_the_scheme_is_stable_at_the_longest_default_step_under_cliffs(free):
     courant = 0.95 * COURANT_LIMIT
     domain = Domain(50, 12 + 9 * np.sin(np.arange(60) / 5), free, courant)
-    trace = np.abs(run(experiment(domain, (8.3, 2), [(50, 3)], ricker(12, 8000)), courant).record())
+    trace = np.abs(run(discrete_shot(domain, (8.3, 2), [(50, 3)], ricker(12, 8000)), courant).record())
     assert trace[:, -1000:].max() < 1e-3 * trace.max()
 
 
@@ -97,7 +97,7 @@ def test_the_scheme_is_stable_at_the_longest_default_step_under_cliffs(free):
 @pytest.mark.parametrize("cells", [np.s_[:, :], np.s_[:, 0], np.s_[:, -1], np.s_[-1], np.s_[:2]])
 def test_the_gradient_is_the_adjoint_of_the_linearised_modelling(free, cells):
     courant, random = rough(16, 40), np.random.default_rng(1)
-    shot = experiment(
+    shot = discrete_shot(
         Domain(16, np.full(40, 0.2), free, 0.5), (6.5, 2), [(20.3, 1), (34, 3)], ricker(40, 300)
     )
     change = np.zeros(courant.shape)
@@ -112,7 +112,7 @@ def test_the_gradient_is_the_adjoint_of_the_linearised_modelling(free, cells):
 
 
 def test_checkpoints_give_the_same_gradient_in_less_memory():
-    shot = experiment(
+    shot = discrete_shot(
         Domain(30, np.zeros(60), False, 0.5), (6.5, 0), [(30.3, 0), (54, 0)], ricker(40, 450), stride=3
     )
     least = least_gradient_bytes(shot.domain, shot.samples)
@@ -124,9 +124,9 @@ def test_checkpoints_give_the_same_gradient_in_less_memory():
     np.testing.assert_allclose(small, whole, atol=1e-4 * np.abs(whole).max())
 
 
-def test_tiles_that_sleep_change_nothing_that_a_receiver_waits_for():
+def test_skipping_inactive_tiles_leaves_the_windowed_records_unchanged():
     x, courant = np.arange(10.0, 200, 20), rough(50, 200)
-    whole = experiment(
+    whole = discrete_shot(
         Domain(50, np.zeros(200), False, 0.55), (50.5, 0), np.column_stack([x, 0 * x]), ricker(40, 640)
     )
     until = np.abs(x - 50.5) / 0.35 + 150

@@ -36,14 +36,14 @@ def test_shifts_are_found_far_below_a_sample_and_across_a_dead_trace():
     assert found.quality.min() > 0.97
 
 
-def test_a_wrong_moveout_velocity_goes_into_the_trend():
+def test_a_wrong_nmo_velocity_goes_into_the_trend():
     found = measure_rrsd(SURVEY, read, Reflection(0.9, 2200), Monitor())
     modelled = model_rrsd(GROUND, SURVEY, found, -60)
     assert rms(found.shift - modelled.shift) > 2e-4
     assert rms(found.shift - modelled.shift - modelled.trend) < 6e-5
 
 
-def test_noise_a_time_past_the_records_and_permafrost_are_pointed_out():
+def test_noise_a_time_past_the_records_and_permafrost_are_reported():
     noise, monitor = np.random.default_rng(0).standard_normal((30, 300), np.float32), Monitor()
     measure_rrsd(SURVEY, lambda rows: replace(read(rows), samples=noise), Reflection(0.9, 2500, 0.3), monitor)
     warn_of_fast_surface(replace(GROUND, velocity=GROUND.velocity[::-1]), -20, monitor)
@@ -54,14 +54,14 @@ def test_noise_a_time_past_the_records_and_permafrost_are_pointed_out():
 
 
 @pytest.mark.parametrize("norm", ["l2", "l1"])
-def test_the_goal_has_its_gradient_and_is_small_for_the_truth(line, evidence, norm):
-    lattice = ModellingGrid.under(evidence.survey, 10, -300)
-    start, true = lattice.slowness_of(line.start), lattice.slowness_of(line.model)
-    goal, step = (
-        RrsdObjective(evidence.survey, evidence.rrsd, lattice, -200, start, norm),
+def test_the_rrsd_objective_has_its_gradient_and_is_small_for_the_truth(line, data, norm):
+    grid = ModellingGrid.under(data.survey, 10, -300)
+    start, true = grid.slowness_of(line.start), grid.slowness_of(line.model)
+    objective, step = (
+        RrsdObjective(data.survey, data.rrsd, grid, -200, start, norm),
         1e-3 * (true - start),
     )
-    assert goal(start + step)[0] - goal(start - step)[0] == pytest.approx(
-        2 * np.vdot(goal(start)[1], step), rel=2e-3
+    assert objective(start + step)[0] - objective(start - step)[0] == pytest.approx(
+        2 * np.vdot(objective(start)[1], step), rel=2e-3
     )
-    assert goal.rms(true) < 0.3 * goal.rms(start)
+    assert objective.rms(true) < 0.3 * objective.rms(start)

@@ -14,7 +14,7 @@ from nearsurf.waveform.fwi.problem import FwiProblem
 from nearsurf.waveform.modelling.executors import LOCAL, Resources
 from nearsurf.waveform.preprocessing.sampling import Band, resample
 
-_FINER = 3  # the inversion's own samples are too coarse to draw
+_UPSAMPLING = 3  # the inversion's own samples are too coarse to draw
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,31 +32,33 @@ class ShotComparison:
 
 
 def compare_shot(
-    evidence: FwiData, options: InversionOptions, model: Model, shot: int, monitor: Monitor
+    data: FwiData, options: InversionOptions, model: Model, shot: int, monitor: Monitor
 ) -> ShotComparison:
-    """In the last band of the options. Traces outside their offsets are left out."""
-    problem = FwiProblem(evidence, replace(options, shots=(shot,)), monitor, LOCAL)
+    """Observed, modelled and residual gathers of one shot, in the options' last band and offset range."""
+    problem = FwiProblem(data, replace(options, shots=(shot,)), monitor, LOCAL)
     band, traces = problem.options.bands[-1], problem.shots[0]
-    goal = WaveformObjective(problem, band)
-    fit, match = goal.fits[0], goal.matches(problem.slowness_of(model))[0]
+    objective = WaveformObjective(problem, band)
+    fit, match = objective.fits[0], objective.matches(problem.slowness_of(model))[0]
 
     def gather(samples: Samples | Floats) -> Gather:
-        finer = np.ascontiguousarray(resample(samples, 0, 1 / _FINER, _FINER * samples.shape[1]))
-        return Gather(traces, finer, fit.clock.interval / _FINER, np.full(len(traces), fit.clock.begin))
+        finer = np.ascontiguousarray(resample(samples, 0, 1 / _UPSAMPLING, _UPSAMPLING * samples.shape[1]))
+        return Gather(
+            traces, finer, fit.stepping.interval / _UPSAMPLING, np.full(len(traces), fit.stepping.begin)
+        )
 
     observed = fit.observed * fit.window
     gathers = gather(observed), gather(observed + match.residual), gather(match.residual)
-    return ShotComparison(*gathers, *problem.window(traces, band), band, goal.misfit([match]))
+    return ShotComparison(*gathers, *problem.window(traces, band), band, objective.misfit([match]))
 
 
 def waveform_misfit(
-    evidence: FwiData,
+    data: FwiData,
     options: InversionOptions,
     model: Model,
     monitor: Monitor,
     resources: Resources = LOCAL,
 ) -> float:
     """In the last band, over the shots of the options: those left out of an inversion make a test of it."""
-    problem = FwiProblem(evidence, options, monitor, resources)
-    goal = WaveformObjective(problem, problem.options.bands[-1])
-    return goal.misfit(goal.matches(problem.slowness_of(model)))
+    problem = FwiProblem(data, options, monitor, resources)
+    objective = WaveformObjective(problem, problem.options.bands[-1])
+    return objective.misfit(objective.matches(problem.slowness_of(model)))

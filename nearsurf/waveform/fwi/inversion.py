@@ -1,4 +1,4 @@
-"""Early-arrival waveform inversion for slowness, in stages, with RRSD as a second goal."""
+"""Multiscale early-arrival FWI for slowness, with RRSD as a second term of the objective."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -17,19 +17,26 @@ from nearsurf.waveform.modelling.executors import LOCAL, Resources
 from nearsurf.waveform.preprocessing.sampling import Band
 from nearsurf.waveform.rrsd.objective import RrsdObjective, warn_of_fast_surface
 
-_RRSD_SHARE = 0.3  # of the waveform goal at the beginning of a stage
+# Default RRSD weight, over the waveform misfit as a stage begins. Empirical: enough to steer the short
+# wavelengths, while the waveforms still lead.
+_RRSD_SHARE = 0.3
 _RRSD_ITERATIONS = 10  # RRSD alone are fitted in a few; more would fit their noise
-_PATIENCE, _STALLED = 4, 0.003  # a stage ends when so many iterations together gain less than this share
+# A stage ends when so many iterations together lower the objective by less than this share. Empirical: one
+# L-BFGS step may gain little, and the next much.
+_STALL_ITERATIONS, _STALL_DECREASE = 4, 0.003
 
 
 @dataclass(frozen=True)
 class FwiIteration:
+    """One row of the convergence history. Stages, one for each band, count from 0."""
+
     stage: int
     number: int
     """0 for the model with which the stage began."""
     band: Band | None
     """None where RRSD are fitted alone."""
     goal: float
+    """The objective: waveform misfit plus weighted RRSD misfit. Saved projects fix the field's name."""
     waveform_misfit: float | None
     """The share of the windowed energy that is not explained."""
     rrsd_rms: float | None
@@ -56,34 +63,48 @@ class Inversion:
 
 
 def invert(
-    evidence: FwiData, options: InversionOptions | Inversion, monitor: Monitor, resources: Resources = LOCAL
+    data: FwiData, options: InversionOptions | Inversion, monitor: Monitor, resources: Resources = LOCAL
 ) -> Inversion:
-    """Offers an Inversion to `monitor.preview` at every iteration. Given one in place of options, goes on from it."""
-    for state in iterate(evidence, options, monitor, resources):
+    """Early-arrival full-waveform inversion (FWI) for slowness, after Shen.
+
+    In each frequency band in turn, L-BFGS or nonlinear conjugate gradients minimise
+
+        J(s) = sum over traces of |W (g f * u(s) - d)|² / N  +  weight R(s)
+
+    where s is slowness in s/m on a square grid, u the modelled acoustic trace, d the observed one at unit
+    energy in its early-arrival window W, and N the number of live traces. The source filter f of each shot
+    and the gain g of each trace are solved for in every evaluation. R is the RRSD misfit, 1 at the start. The
+    gradient is by the adjoint-state method. The start must fit within half a period, or the inversion skips
+    cycles.
+
+    The result's model holds m/s, shaped (elevations, positions). Each iteration goes to `monitor.preview` as
+    an Inversion; pass one as `options` to resume from it.
+    """
+    for state in iterate(data, options, monitor, resources):
         monitor.preview(state)
     return replace(state, memory=OptimiserMemory())
 
 
 def iterate(
-    evidence: FwiData, options: InversionOptions | Inversion, monitor: Monitor, resources: Resources = LOCAL
+    data: FwiData, options: InversionOptions | Inversion, monitor: Monitor, resources: Resources = LOCAL
 ) -> Iterator[Inversion]:
     """The run after each iteration; first, where it is resumed, as it was given."""
     given = options.options if isinstance(options, Inversion) else options
-    problem = FwiProblem(evidence, given, monitor, resources)
-    start = problem.lattice.model(problem.start)
+    problem = FwiProblem(data, given, monitor, resources)
+    start = problem.grid.model(problem.start)
     state = (
         options
         if isinstance(options, Inversion)
         else Inversion(problem.options, start, start, (), OptimiserMemory())
     )
     _refuse_another_start(state.start, start)
-    bands, rrsd = _stages(problem.options), _rrsd_goal(problem)
+    bands, rrsd = _stages(problem.options), _rrsd_objective(problem)
     for band in filter(None, bands):
         problem.budget(band)  # refuses now what would not fit hours later
     if state.history:
         yield state
     for index in range(state.history[-1].stage if state.history else 0, len(bands)):
-        for state in _StageDescent(problem, index, bands[index], rrsd).run(state):  # noqa: B020
+        for state in _Stage(problem, index, bands[index], rrsd).run(state):  # noqa: B020
             done = index * problem.options.iterations + state.history[-1].number
             yield state
             monitor.progress("Inverting waveforms", done, len(bands) * problem.options.iterations)
@@ -102,25 +123,25 @@ def _stages(options: InversionOptions) -> list[Band | None]:
     return alone if options.rrsd_use == "alone" else [*alone, *options.bands]
 
 
-def _rrsd_goal(problem: FwiProblem) -> RrsdObjective | None:
-    evidence, options, rrsd = problem.evidence, problem.options, problem.evidence.rrsd
+def _rrsd_objective(problem: FwiProblem) -> RrsdObjective | None:
+    data, options, rrsd = problem.data, problem.options, problem.data.rrsd
     if rrsd is None:
         return None
     if options.shots:
-        rrsd = rrsd.take(np.flatnonzero(np.isin(evidence.survey.shot[rrsd.trace], options.shots)))
+        rrsd = rrsd.take(np.flatnonzero(np.isin(data.survey.shot[rrsd.trace], options.shots)))
     if not len(rrsd.shift):
         raise InputError("The chosen shots have no RRSD.", "Choose other shots, or invert without RRSD.")
     base_z = options.rrsd_base_z or 0
-    if base_z >= problem.lattice.z[0]:
+    if base_z >= problem.grid.z[0]:
         problem.monitor.warn(
             f"The RRSD base, at {base_z:g} m, is not below the ground, so RRSD change nothing. "
             "Give it as an elevation and not as a depth."
         )
-    warn_of_fast_surface(evidence.start, base_z, problem.monitor)
-    return RrsdObjective(evidence.survey, rrsd, problem.lattice, base_z, problem.start, options.rrsd_norm)
+    warn_of_fast_surface(data.start, base_z, problem.monitor)
+    return RrsdObjective(data.survey, rrsd, problem.grid, base_z, problem.start, options.rrsd_norm)
 
 
-class _StageDescent:
+class _Stage:
     """The iterations in one band, or with no band those on RRSD alone."""
 
     def __init__(
@@ -134,16 +155,16 @@ class _StageDescent:
         problem, slowness = self._problem, 1 / state.model.velocity
         resumed = bool(state.history) and state.history[-1].stage == self._index
         self._weight = state.history[-1].rrsd_weight if resumed else self._begin(state, slowness)
-        descent = Optimiser(self._evaluate, preconditioner(problem), problem.bounds, problem.options.method)
-        here = self._evaluate(slowness)
+        optimiser = Optimiser(self._evaluate, preconditioner(problem), problem.bounds, problem.options.method)
+        current = self._evaluate(slowness)
         if not resumed:
-            yield (state := self._record(state, 0, here, OptimiserMemory()))
-        while not self._finished(state) and (found := descent.step(here, state.memory)):
-            here = found[0]
+            yield (state := self._record(state, 0, current, OptimiserMemory()))
+        while not self._finished(state) and (found := optimiser.step(current, state.memory)):
+            current = found[0]
             yield (state := self._record(state, state.history[-1].number + 1, *found))
 
     def _begin(self, state: Inversion, slowness: Floats) -> float:
-        """Looks at the model that the stage is handed, and gives the weight of the RRSD goal."""
+        """Checks the first band's start for cycle skipping, and gives the weight of the RRSD term."""
         options = self._problem.options
         if self._waveforms is None:
             return 1.0
@@ -157,16 +178,16 @@ class _StageDescent:
         return _RRSD_SHARE * self._waveforms.misfit(matches)
 
     def _evaluate(self, values: Floats) -> Iterate:
-        slowness = self._problem.lattice.fill_air(values)
+        slowness = self._problem.grid.fill_air(values)
         misfit, gradient = self._waveforms(slowness) if self._waveforms else (0.0, np.zeros(values.shape))
-        goal = misfit
+        objective = misfit
         if self._rrsd and self._weight:
-            value, slope = self._rrsd(slowness)
-            goal, gradient = goal + self._weight * value, gradient + self._weight * slope
-        return Iterate(values, goal, self._problem.lattice.fold_air(gradient), misfit)
+            value, rrsd_gradient = self._rrsd(slowness)
+            objective, gradient = objective + self._weight * value, gradient + self._weight * rrsd_gradient
+        return Iterate(values, objective, self._problem.grid.fold_air(gradient), misfit)
 
     def _record(self, state: Inversion, number: int, point: Iterate, memory: OptimiserMemory) -> Inversion:
-        model = self._problem.lattice.model(point.values)
+        model = self._problem.grid.model(point.values)
         misfit = point.misfit if self._waveforms else None
         rms = self._rrsd.rms(1 / model.velocity) if self._rrsd else None
         iteration = FwiIteration(self._index, number, self._band, point.objective, misfit, rms, self._weight)
@@ -177,5 +198,6 @@ class _StageDescent:
         if latest.number >= (most if self._waveforms else min(most, _RRSD_ITERATIONS)):
             return True
         return (
-            latest.number >= _PATIENCE and latest.goal > (1 - _STALLED) * state.history[-1 - _PATIENCE].goal
+            latest.number >= _STALL_ITERATIONS
+            and latest.goal > (1 - _STALL_DECREASE) * state.history[-1 - _STALL_ITERATIONS].goal
         )

@@ -1,4 +1,4 @@
-"""The waveform goal of one band, summed over the shots, and the preconditioner of its gradient."""
+"""The waveform objective of one band, summed over the shots, and the preconditioner of its gradient."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,15 +8,16 @@ from scipy.ndimage import gaussian_filter
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
-from nearsurf.waveform.fwi.misfit import Match
+from nearsurf.waveform.fwi.misfit import MatchedTraces
 from nearsurf.waveform.fwi.options import modelled_depth
 from nearsurf.waveform.fwi.problem import FwiProblem
 from nearsurf.waveform.preprocessing.sampling import Band, taper
 from nearsurf.waveform.propagation.domain import CLEARANCE
 
-_SKIPPED_SHARE = 0.2
-_SKIP_REACH = 3  # periods
-_FADING = 0.2  # of the modelled depth
+_SKIPPED_SHARE = 0.2  # of the traces; noise alone mismatches a few, so only more draw a warning. Empirical
+_SKIP_SEARCH = 3  # periods of lag searched either way, so that skips of more than one cycle are found too
+# Of the modelled depth. Empirical: a shorter taper leaves an edge, a longer one loses depth.
+_BOTTOM_TAPER = 0.2
 
 
 class WaveformObjective:
@@ -24,9 +25,9 @@ class WaveformObjective:
 
     def __init__(self, problem: FwiProblem, band: Band) -> None:
         self._problem, self._band, self._budget = problem, band, problem.budget(band)
-        self._stage = problem.stage(band)
-        self._pieces = [self._stage.piece(traces) for traces in problem.shots]
-        self.fits = problem.fits(self._stage, band)
+        self._simulation = problem.simulation(band)
+        self._subgrids = [self._simulation.subgrid(traces) for traces in problem.shots]
+        self.fits = problem.fits(self._simulation, band)
         self._live_traces = sum(int(fit.observed.any(1).sum()) for fit in self.fits)
         if not self._live_traces:
             raise InputError(
@@ -35,32 +36,36 @@ class WaveformObjective:
             )
 
     def __call__(self, slowness: Floats) -> tuple[float, Floats]:
-        problem, courant = self._problem, self._stage.courant(slowness)
-        shots = zip(self.fits, self._pieces, strict=True)
-        jobs = (partial(fit.gradient, courant[piece], self._budget) for fit, piece in shots)
+        """The misfit and its gradient, for slowness in s/m on the grid."""
+        problem, courant = self._problem, self._simulation.courant(slowness)
+        shots = zip(self.fits, self._subgrids, strict=True)
+        jobs = (partial(fit.gradient, courant[subgrid], self._budget) for fit, subgrid in shots)
         misfit, gradient = 0.0, np.zeros(slowness.shape)
-        for (part, slope), piece in zip(
-            problem.resources.run(jobs, problem.monitor), self._pieces, strict=True
+        for (part, shot_gradient), subgrid in zip(
+            problem.resources.run(jobs, problem.monitor), self._subgrids, strict=True
         ):
             misfit += part
-            gradient[piece] += slope
+            gradient[subgrid] += shot_gradient
         return misfit / self._live_traces, gradient / (slowness * self._live_traces)
 
-    def matches(self, slowness: Floats) -> list[Match]:
-        courant = self._stage.courant(slowness)
+    def matches(self, slowness: Floats) -> list[MatchedTraces]:
+        """Each shot modelled and matched to its records, without the cost of a gradient."""
+        courant = self._simulation.courant(slowness)
         jobs = (
-            partial(fit.compare, courant[piece]) for fit, piece in zip(self.fits, self._pieces, strict=True)
+            partial(fit.compare, courant[subgrid])
+            for fit, subgrid in zip(self.fits, self._subgrids, strict=True)
         )
         return list(self._problem.resources.run(jobs, self._problem.monitor))
 
-    def misfit(self, matches: list[Match]) -> float:
+    def misfit(self, matches: list[MatchedTraces]) -> float:
+        """The normalised misfit: 0 for a perfect fit, and 1 where nothing is explained."""
         return sum(match.misfit for match in matches) / self._live_traces
 
-    def warn_of_cycle_skips(self, matches: list[Match]) -> None:
+    def warn_of_cycle_skips(self, matches: list[MatchedTraces]) -> None:
         """Where the best match of a trace needs a shift of over half a period, a local search goes astray."""
         period, shots = self._band.period, zip(self.fits, matches, strict=True)
         skipped = sum(
-            int((fit.mistiming(match, _SKIP_REACH * period) > period / 2).sum()) for fit, match in shots
+            int((fit.time_lags(match, _SKIP_SEARCH * period) > period / 2).sum()) for fit, match in shots
         )
         if skipped > _SKIPPED_SHARE * self._live_traces:
             self._problem.monitor.warn(
@@ -71,12 +76,12 @@ class WaveformObjective:
 
 
 def preconditioner(problem: FwiProblem) -> Callable[[Floats], Floats]:
-    """Smooths, and makes up for the fading of waves with depth. Changes go in proportion to slowness."""
-    lattice = problem.lattice
-    sigma = (problem.options.smoothing or 0) / lattice.cell / np.sqrt(2) * np.array([0.5, 1])
-    depth = np.maximum(lattice.depth, 0) / lattice.cell
-    scale = problem.start * np.sqrt(depth + 1) * (lattice.fold_air(np.ones(depth.shape)) > 0)
+    """Gaussian smoothing, and scaling by depth against geometrical spreading. Updates go in proportion to slowness."""
+    grid = problem.grid
+    sigma = (problem.options.smoothing or 0) / grid.cell / np.sqrt(2) * np.array([0.5, 1])
+    depth = np.maximum(grid.depth, 0) / grid.cell
+    scale = problem.start * np.sqrt(depth + 1) * (grid.fold_air(np.ones(depth.shape)) > 0)
     # A shot's bottom row stands for all the ground below it, and would take that ground's whole update as a stripe.
-    floor = max(modelled_depth(problem.options) / lattice.cell, 2 * CLEARANCE) - 1
-    scale = scale * taper(depth, -np.inf, floor, _FADING * floor)
+    floor = max(modelled_depth(problem.options) / grid.cell, 2 * CLEARANCE) - 1
+    scale = scale * taper(depth, -np.inf, floor, _BOTTOM_TAPER * floor)
     return lambda gradient: scale * gaussian_filter(gaussian_filter(scale * gradient, sigma), sigma)

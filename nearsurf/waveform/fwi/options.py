@@ -29,20 +29,29 @@ from nearsurf.waveform.rrsd.objective import near_surface_base
 
 TOP_OF_BAND = 1.6
 """Times a band's upper corner: where its filter has fallen to 6%."""
-_OFFSET_TO_DEPTH = 3
-_BANDS = ((0.25, 0.45), (0.35, 0.7))  # of the first arrivals' mean frequency
-_SLOWER, _FASTER = 0.6, 1.25  # the bounds, against the start's extremes
-_NEAR_FIELD = 0.25  # wavelengths
-_SMOOTHING = 0.1  # wavelengths
+_OFFSET_TO_DEPTH = 3  # the rule of thumb for diving waves; modelling deeper costs time and changes little
+# Corners over the first arrivals' mean frequency. Empirical: low against cycle skipping, yet where the
+# records still have energy.
+_BANDS = ((0.25, 0.45), (0.35, 0.7))
+# Times the start's extreme velocities. Empirical: tomography smooths away slow ground, so that side is wide,
+# while the upper bound shortens the time step.
+_LOWER_BOUND, _UPPER_BOUND = 0.6, 1.25
+_NEAR_FIELD = 0.25  # wavelengths of offset left out, where the source's size and coupling dominate. Empirical
+_SMOOTHING = 0.1  # wavelengths. Empirical: damps the marks of single stations, well below FWI's resolution
+# Enough for a median that ignores a bad shot, and for a usable spectrum.
 _SHOTS_FOR_SPECTRUM, _FEWEST_SAMPLES = 5, 16
-# Periods. Where the source is unknown the records are from the field, and ground roll follows closely.
+# Periods; empirical. Where the source is unknown the records are from the field, and ground roll follows
+# closely.
 _WINDOW, _SHORT_WINDOW = 4.0, 1.5
 _FEWEST_CYCLES = 2  # of the highest band, along the longest path
+# The factor by which that may raise the bands; higher ones would leave the source's spectrum.
 _MOST_RAISED = 2.0
 
 
 @dataclass(frozen=True, eq=False)
 class FwiData:
+    """The observed data and the starting model of an FWI. Times are in seconds after the shot."""
+
     survey: Survey
     read: ReadGather
     start: Model
@@ -56,7 +65,7 @@ class FwiData:
 
 @dataclass(frozen=True)
 class InversionOptions:
-    """What is None or empty is derived from the evidence."""
+    """FWI settings in metres and m/s. What is None or empty is derived from the data."""
 
     bands: tuple[Band, ...] = ()
     """A stage for each, in this order."""
@@ -79,7 +88,7 @@ class InversionOptions:
     point_source: bool | None = None
     """Correct records from three dimensions to two; by default where the source is estimated."""
     rrsd_weight: float | None = None
-    """On the RRSD goal, which is 1 for the start; the waveform goal is 1 where nothing is explained."""
+    """On the RRSD misfit, which is 1 for the start; the waveform misfit is 1 where nothing is explained."""
     rrsd_norm: Literal["l2", "l1"] = "l2"
     rrsd_use: Literal["joint", "first", "alone"] = "joint"
     """With the waveforms, or to improve the start before them, or with no waveforms at all."""
@@ -87,18 +96,16 @@ class InversionOptions:
     """The elevation down to which vertical times count."""
 
 
-def derive_options(evidence: FwiData, options: InversionOptions, monitor: Monitor) -> InversionOptions:
+def derive_options(data: FwiData, options: InversionOptions, monitor: Monitor) -> InversionOptions:
     """The options with every default filled in, but for those that vary by stage: time step and RRSD weight."""
-    survey = evidence.survey
-    _check(evidence, options)
+    survey = data.survey
+    _check(data, options)
     options = replace(
         options,
-        bands=options.bands or _bands(evidence, monitor),
+        bands=options.bands or _bands(data, monitor),
         max_offset=options.max_offset or float(np.abs(survey.offset).max()),
     )
-    slowest, fastest = velocity_range(
-        evidence.start, survey, survey.surface[1].min() - modelled_depth(options)
-    )
+    slowest, fastest = velocity_range(data.start, survey, survey.surface[1].min() - modelled_depth(options))
     least, most = _bounds(options, slowest, fastest)
     slowest, highest = float(np.clip(slowest, least, most)), max(band.high for band in options.bands)
     wavelength = slowest / highest
@@ -107,13 +114,13 @@ def derive_options(evidence: FwiData, options: InversionOptions, monitor: Monito
         physics=replace(
             options.physics, cell=choose_cell(options.physics, slowest, TOP_OF_BAND * highest, monitor)
         ),
-        window_periods=options.window_periods or (_WINDOW if evidence.wavelet else _SHORT_WINDOW),
+        window_periods=options.window_periods or (_WINDOW if data.wavelet else _SHORT_WINDOW),
         min_offset=_given(options.min_offset, round_to_digits(_NEAR_FIELD * wavelength)),
         min_velocity=least,
         max_velocity=most,
         smoothing=_given(options.smoothing, round_to_digits(_SMOOTHING * wavelength)),
-        point_source=evidence.wavelet is None if options.point_source is None else options.point_source,
-        rrsd_base_z=_given(options.rrsd_base_z, near_surface_base(evidence.start)),
+        point_source=data.wavelet is None if options.point_source is None else options.point_source,
+        rrsd_base_z=_given(options.rrsd_base_z, near_surface_base(data.start)),
     )
 
 
@@ -123,8 +130,8 @@ def modelled_depth(options: InversionOptions) -> float:
 
 
 def _bounds(options: InversionOptions, slowest: float, fastest: float) -> tuple[float, float]:
-    least = options.min_velocity or round_to_digits(_SLOWER * slowest)
-    most = options.max_velocity or round_to_digits(_FASTER * fastest)
+    least = options.min_velocity or round_to_digits(_LOWER_BOUND * slowest)
+    most = options.max_velocity or round_to_digits(_UPPER_BOUND * fastest)
     if not 0 < least < most:
         raise InputError(
             f"The bounds on velocity, {least:g} and {most:g} m/s, leave no room.",
@@ -137,28 +144,28 @@ def _given(value: float | None, default: float) -> float:
     return default if value is None else value
 
 
-def _check(evidence: FwiData, options: InversionOptions) -> None:
-    shots = evidence.survey.shots
-    if options.rrsd_use != "joint" and evidence.rrsd is None:
+def _check(data: FwiData, options: InversionOptions) -> None:
+    shots = data.survey.shots
+    if options.rrsd_use != "joint" and data.rrsd is None:
         raise InputError(
             "There are no RRSD to improve the start with.", "Measure them on a deep reflection first."
         )
     if any(not 0 <= shot < len(shots) for shot in options.shots):
         raise InputError(f"The line has only {len(shots)} shots.", "Choose among them.")
-    if not evidence.survey.offset.any():
+    if not data.survey.offset.any():
         raise InputError("Every trace has zero offset.", "Import the geometry of the line.")
-    nyquist = 0.5 / evidence.read(shots[0][:1]).interval
+    nyquist = 0.5 / data.read(shots[0][:1]).interval
     if any(band.high > nyquist for band in options.bands):
         raise InputError(f"The records hold nothing above {nyquist:g} Hz.", "Choose bands below that.")
 
 
-def _bands(evidence: FwiData, monitor: Monitor) -> tuple[Band, ...]:
+def _bands(data: FwiData, monitor: Monitor) -> tuple[Band, ...]:
     """From the early arrivals on the farther half of a few shots."""
-    survey, frequencies, latest = evidence.survey, [], 0.0
+    survey, frequencies, latest = data.survey, [], 0.0
     for traces in some_shots(survey, _SHOTS_FOR_SPECTRUM):
         offset = np.abs(survey.offset[traces])
-        gather = evidence.read(traces[offset >= np.median(offset)])
-        arrival = predict(evidence.start, survey, gather.traces, monitor)
+        gather = data.read(traces[offset >= np.median(offset)])
+        arrival = predict(data.start, survey, gather.traces, monitor)
         latest = max(latest, float(arrival.max()))
         frequencies.append(_early_frequency(gather, arrival))
     frequency = typical_frequency(frequencies)

@@ -1,4 +1,4 @@
-"""Spreading shots over this machine's threads, or over the workers of a cluster."""
+"""Running shots on this machine's threads, or on the workers of a cluster."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -16,13 +16,15 @@ _Result = TypeVar("_Result")
 Job: TypeAlias = Callable[[Callable[[], None]], _Result]
 """Takes a function to call often, which raises on cancel. It must survive pickling, to reach a cluster."""
 
-_QUEUED_ON_CLUSTER = 256
-_POLL = 0.1
-_CONNECT_TIMEOUT = 10
+_QUEUED_ON_CLUSTER = 256  # shots in flight: keeps many workers busy, and bounds the memory of waiting results
+_POLL = 0.1  # seconds between checks for a cancel
+_CONNECT_TIMEOUT = 10  # seconds; a mistyped address should fail while the user still waits
 
 
 @dataclass(frozen=True)
 class Resources:
+    """Where shots are computed, and in how much memory."""
+
     executor: Executor | None = None
     """By default, a thread for each core."""
     memory: float = 4e9
@@ -42,7 +44,7 @@ class Resources:
     def run(self, jobs: Iterable[Job[_Result]], monitor: Monitor) -> Iterator[_Result]:
         """The results in order, so that their sum does not depend on who finishes first."""
         if self.executor:
-            yield from _in_order(self.executor, jobs, _carry_on, _QUEUED_ON_CLUSTER, monitor)
+            yield from _in_order(self.executor, jobs, _never_cancel, _QUEUED_ON_CLUSTER, monitor)
             return
         with ThreadPoolExecutor(thread_count(), thread_name_prefix="nearsurf") as threads:
             yield from _in_order(threads, jobs, monitor.check, 2 * thread_count(), monitor)
@@ -96,5 +98,5 @@ def _in_order(
             future.cancel()
 
 
-def _carry_on() -> None:
+def _never_cancel() -> None:
     """A monitor cannot follow a job to another machine."""

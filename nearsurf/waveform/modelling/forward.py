@@ -1,4 +1,4 @@
-"""Shooting a model: records for a survey, and a movie of one shot."""
+"""Acoustic forward modelling: synthetic shot records for a survey, and wavefield snapshots of one shot."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -20,14 +20,16 @@ from nearsurf.waveform.preprocessing.sampling import TimeStepping, resample
 from nearsurf.waveform.preprocessing.wavelets import Wavelet
 from nearsurf.waveform.propagation.propagator import DiscreteShot, Propagator, working_bytes
 
-_SAMPLES_PER_PERIOD = 5  # of the highest frequency
+_SAMPLES_PER_PERIOD = 5  # of the highest frequency: 40% of Nyquist, where sinc interpolation is accurate
 _RUN_OUT = 8  # samples past the end, for the interpolation to reach
-_FRAMES, _FRAME_NODES = 120, 250_000
-_FOR_EVER = 1e9  # steps
+_FRAMES, _FRAME_NODES = 120, 250_000  # a few seconds of animation, in at most about 120 MB
+_FOR_EVER = 1e9  # steps: beyond any run, and within the kernels' int32
 
 
 @dataclass(frozen=True, eq=False)
 class ModellingOptions:
+    """The source, record length and boundary conditions of a forward modelling run."""
+
     wavelet: Wavelet
     duration: float
     """Seconds after the shot."""
@@ -36,6 +38,8 @@ class ModellingOptions:
 
 @dataclass(frozen=True, eq=False)
 class Movie:
+    """Wavefield snapshots, on axes in metres and in seconds after the shot."""
+
     x: Floats
     z: Floats
     time: Floats
@@ -51,20 +55,30 @@ def simulate(
     monitor: Monitor,
     resources: Resources = LOCAL,
 ) -> Iterator[Gather]:
-    """Each shot's records in turn, from time zero. A setting that cannot work is refused before the first."""
-    stage, slowness = prepare_simulation(model, survey, shooting, monitor, resources)
+    """Synthetic shot gathers by finite differences, for the 2D constant-density acoustic wave equation
+
+        s² d²u/dt² = laplacian(u) + source
+
+    with slowness s, to sixth order in space and second in time, as in Shen's modelling. The sides and the
+    bottom are perfectly matched layers (PML); the top is one too, or a free surface. Traces hold pressure, or
+    vertical particle velocity positive down, as the `Physics` says.
+
+    Yields a gather for each shot, shaped (traces, samples), from time zero at `interval` seconds. A setting
+    that cannot work is refused before the first.
+    """
+    simulation, slowness = prepare_simulation(model, survey, shooting, monitor, resources)
     if 2 * interval * shooting.wavelet.highest_frequency > 1:
         monitor.warn(
             f"The wavelet reaches {shooting.wavelet.highest_frequency:.0f} Hz, and samples of "
             f"{1e3 * interval:g} ms hold only {0.5 / interval:.0f} Hz. The rest was filtered out."
         )
-    clock, count = stage.clock, round(shooting.duration / interval) + 1
-    end = shooting.duration + _RUN_OUT * max(interval, clock.interval)
+    stepping, count = simulation.stepping, round(shooting.duration / interval) + 1
+    end = shooting.duration + _RUN_OUT * max(interval, stepping.interval)
     jobs = (
         partial(
             _record,
-            stage.experiment(traces, np.full(len(traces), end)),
-            stage.courant(slowness[stage.piece(traces)]),
+            simulation.discrete_shot(traces, np.full(len(traces), end)),
+            simulation.courant(slowness[simulation.subgrid(traces)]),
         )
         for traces in survey.shots
     )
@@ -72,7 +86,9 @@ def simulate(
     def gathers() -> Iterator[Gather]:
         for shot, samples in enumerate(resources.run(jobs, monitor)):
             monitor.progress("Modelling shots", shot + 1, len(survey.shots))
-            samples = resample(samples, -clock.begin / clock.interval, interval / clock.interval, count)
+            samples = resample(
+                samples, -stepping.begin / stepping.interval, interval / stepping.interval, count
+            )
             yield Gather(survey.shots[shot], np.ascontiguousarray(samples), interval, np.zeros(len(samples)))
 
     return gathers()
@@ -80,44 +96,49 @@ def simulate(
 
 def movie(model: Model, survey: Survey, shot: int, shooting: ModellingOptions, monitor: Monitor) -> Movie:
     """About 120 frames of the wavefield under one shot's spread, thinned to a size that a screen can show."""
-    stage, slowness = prepare_simulation(model, survey, shooting, monitor, LOCAL)
-    stage = replace(
-        stage, clock=TimeStepping.sampling(stage.clock.begin, stage.clock.step, shooting.duration / _FRAMES)
+    simulation, slowness = prepare_simulation(model, survey, shooting, monitor, LOCAL)
+    simulation = replace(
+        simulation,
+        stepping=TimeStepping.sampling(
+            simulation.stepping.begin, simulation.stepping.step, shooting.duration / _FRAMES
+        ),
     )
     traces: Ints = survey.shots[shot]
-    piece = stage.piece(traces)
-    experiment = stage.experiment(traces, np.array([shooting.duration]), of_pressure=True)
-    # Receivers that listen for ever keep the whole grid awake.
-    experiment = replace(experiment, until=np.full(len(traces), _FOR_EVER))
-    thin = math.ceil(math.sqrt(slowness[piece].size / _FRAME_NODES))
-    in_ground, frames = stage.lattice.depth[piece][::thin, ::thin] >= 0, []
-    for pressure in Propagator(experiment, stage.courant(slowness[piece]), monitor.check).snapshots():
+    subgrid = simulation.subgrid(traces)
+    discrete_shot = simulation.discrete_shot(traces, np.array([shooting.duration]), of_pressure=True)
+    # Receivers that record for ever keep every tile active.
+    discrete_shot = replace(discrete_shot, until=np.full(len(traces), _FOR_EVER))
+    thin = math.ceil(math.sqrt(slowness[subgrid].size / _FRAME_NODES))
+    in_ground, frames = simulation.grid.depth[subgrid][::thin, ::thin] >= 0, []
+    for pressure in Propagator(
+        discrete_shot, simulation.courant(slowness[subgrid]), monitor.check
+    ).snapshots():
         frames.append(pressure[::thin, ::thin] * in_ground)
-        monitor.progress("Modelling the wavefield", len(frames), experiment.samples)
-    x, z = stage.lattice.x[piece[1]], stage.lattice.z[piece[0]]
-    return Movie(x[::thin], z[::thin], stage.clock.times(len(frames)), np.array(frames))
+        monitor.progress("Modelling the wavefield", len(frames), discrete_shot.samples)
+    x, z = simulation.grid.x[subgrid[1]], simulation.grid.z[subgrid[0]]
+    return Movie(x[::thin], z[::thin], simulation.stepping.times(len(frames)), np.array(frames))
 
 
 def prepare_simulation(
     model: Model, survey: Survey, shooting: ModellingOptions, monitor: Monitor, resources: Resources
 ) -> tuple[Simulation, Floats]:
-    """The grid and the clock for the whole band of a wavelet and the whole depth of a model, and its slowness."""
+    """The grid and the time axis for the whole band of a wavelet and the whole depth of a model, and its slowness."""
     wavelet, physics, floor = shooting.wavelet, shooting.physics, float(to_grid(model).z[-1])
     frequency = wavelet.highest_frequency
     cell = choose_cell(physics, velocity_range(model, survey, floor)[0], frequency, monitor)
     warn_of_mismatch(model, survey, cell, monitor)
     resources.bytes_for_each_shot(0, ModellingGrid.bytes_needed(survey, cell, floor))
-    lattice = ModellingGrid.under(survey, cell, floor)
-    slowness = lattice.slowness_of(model)
+    grid = ModellingGrid.under(survey, cell, floor)
+    slowness = grid.slowness_of(model)
     fastest = 1 / float(slowness.min())
     step = choose_time_step(physics, cell, fastest, frequency, monitor)
-    clock = TimeStepping.sampling(wavelet.begin, step, 1 / (_SAMPLES_PER_PERIOD * frequency))
-    stage = Simulation(survey, lattice, physics, clock, wavelet.sampled(clock.begin, step), fastest)
+    stepping = TimeStepping.sampling(wavelet.begin, step, 1 / (_SAMPLES_PER_PERIOD * frequency))
+    simulation = Simulation(survey, grid, physics, stepping, wavelet.sampled(stepping.begin, step), fastest)
     resources.bytes_for_each_shot(
-        max(working_bytes(stage.domain(traces)) for traces in survey.shots), slowness.nbytes
+        max(working_bytes(simulation.domain(traces)) for traces in survey.shots), slowness.nbytes
     )
-    return stage, slowness
+    return simulation, slowness
 
 
-def _record(experiment: DiscreteShot, courant: Samples, check: Callable[[], None]) -> Samples:
-    return Propagator(experiment, courant, check).record()
+def _record(discrete_shot: DiscreteShot, courant: Samples, check: Callable[[], None]) -> Samples:
+    return Propagator(discrete_shot, courant, check).record()

@@ -14,12 +14,14 @@ from nearsurf.models.grid import GridModel
 from nearsurf.survey.survey import Survey
 from nearsurf.waveform.propagation.domain import CLEARANCE
 
-_WITHIN_CELL = (-1 / 3, 0, 1 / 3)
-_FINER = 1.5  # times as many rows as the lattice, from which a model is averaged
+_WITHIN_CELL = (-1 / 3, 0, 1 / 3)  # in cells: the centres of a cell's thirds, at which slowness is sampled
+_FINER = 1.5  # times as many rows as the grid, from which a model is averaged
 
 
 @dataclass(frozen=True, eq=False)
 class ModellingGrid:
+    """Nodes at rising `x` and falling elevations `z`, in metres. Values on it are shaped (z, x)."""
+
     x: Floats
     z: Floats
     surface_z: Floats
@@ -40,16 +42,18 @@ class ModellingGrid:
 
     @staticmethod
     def bytes_needed(survey: Survey, cell: float, floor: float, grids: int = 12) -> float:
-        """About what so many grids of values take: to be asked before a lattice is made."""
+        """About what so many arrays of the grid's size take, to be asked before one is allocated."""
         x, z = survey.surface
         return 8 * grids * float(np.ptp(x) * (z.max() - floor)) / cell**2
 
     @property
     def cell(self) -> float:
+        """The node spacing in metres, the same along x and z."""
         return float(self.x[1] - self.x[0])
 
     @property
     def depth(self) -> Floats:
+        """Metres of each node below the surface; negative in the air."""
         return self.surface_z - self.z[:, None]
 
     def slowness_of(self, model: Model) -> Floats:
@@ -61,6 +65,7 @@ class ModellingGrid:
         )
 
     def model(self, slowness: Floats) -> GridModel:
+        """The velocity model for slowness in s/m at the nodes."""
         return GridModel(self.x, self.z, 1 / self.fill_air(slowness), self.surface_z)
 
     def fill_air(self, values: Floats) -> Floats:
@@ -87,6 +92,7 @@ def velocity_range(model: Model, survey: Survey, floor: float) -> tuple[float, f
 
 
 def warn_of_mismatch(model: Model, survey: Survey, cell: float, monitor: Monitor) -> None:
+    """Warn where the model's surface is over a cell from the stations, as with a different datum."""
     x, z = survey.surface
     gap = float(np.median(np.abs(model.at(x).surface_z - z)))
     if gap > cell:

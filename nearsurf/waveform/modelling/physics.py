@@ -9,15 +9,20 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.core.profiles import round_to_digits
 from nearsurf.waveform.propagation.stencil import SECOND_DERIVATIVE
 
-# The shortest wave of the grid makes every term of the stencil add up.
+# The CFL stability limit. The shortest wave of the grid makes every term of the stencil add up.
 COURANT_LIMIT = math.sqrt(2 / (2 * sum(map(abs, SECOND_DERIVATIVE)) + SECOND_DERIVATIVE[0]))
-_SAFETY = 0.95
+_SAFETY = 0.95  # of the CFL limit, which is derived for the interior and not for the PML or the free surface
+# The default, and the least without a warning. The stencil's phase velocity along an axis is then 0.5% and 2%
+# low.
 _CELLS_PER_WAVELENGTH, _FEWEST_CELLS = 4.5, 3.5
+# Likewise in time, where the phase velocity is high by (π / steps)² / 6: 0.3% and 1.1%.
 _STEPS_PER_PERIOD, _FEWEST_STEPS = 24, 12
 
 
 @dataclass(frozen=True)
 class Physics:
+    """The top boundary condition, the recorded quantity and any stated discretisation."""
+
     top: Literal["free", "absorbing"] = "free"
     records: Literal["pressure", "velocity"] | None = None
     """Velocity is vertical and positive down. By default it goes with a free top, and pressure with the other."""
@@ -34,6 +39,7 @@ class Physics:
 
     @property
     def records_velocity(self) -> bool:
+        """Whether receivers are geophones, as they must be on a free surface."""
         return self.top == "free" or self.records == "velocity"
 
 

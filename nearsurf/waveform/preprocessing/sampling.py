@@ -16,15 +16,17 @@ from nearsurf.signal.shift import shift_traces
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.survey import Survey
 
-_REACH = 8
-_KAISER_SHAPE = 6.0
-_LOW_ORDER, _HIGH_ORDER = 3, 6
+_SINC_HALF_LENGTH = 8  # samples on each side
+_KAISER_SHAPE = 6.0  # the interpolator of `signal.shift`, which gives its accuracy
+# Butterworth. The high cut is steep since the highest frequency sets the cell; the low cut is gentle so that
+# it rings little.
+_LOW_CUT_ORDER, _HIGH_CUT_ORDER = 3, 6
 _LONGEST_RINGING = 64  # periods: a low corner near zero rings on for minutes, but faintly
 
 
 @dataclass(frozen=True)
 class Band:
-    """Half-power corners in Hz."""
+    """A Butterworth band-pass, by its half-power corners in Hz."""
 
     low: float
     high: float
@@ -38,6 +40,7 @@ class Band:
 
     @property
     def period(self) -> float:
+        """Seconds, at the mean of the two corners."""
         return 2 / (self.low + self.high)
 
     def ringing(self, cycles: float) -> float:
@@ -49,8 +52,8 @@ class Band:
         count = samples.shape[-1]
         padded = fft.next_fast_len(count + round(self.ringing(6) / interval), real=True)
         s = 1j * fft.rfftfreq(padded, interval)[:, None]
-        low_cut = np.prod(s / (s - self.low * _butterworth_poles(_LOW_ORDER)), axis=1)
-        high_cut = np.prod(self.high / (s - self.high * _butterworth_poles(_HIGH_ORDER)), axis=1)
+        low_cut = np.prod(s / (s - self.low * _butterworth_poles(_LOW_CUT_ORDER)), axis=1)
+        high_cut = np.prod(self.high / (s - self.high * _butterworth_poles(_HIGH_CUT_ORDER)), axis=1)
         return fft.irfft(fft.rfft(samples, padded) * low_cut * high_cut, padded)[..., :count].astype(
             np.float32
         )
@@ -71,40 +74,46 @@ class TimeStepping:
 
     @classmethod
     def sampling(cls, begin: float, step: float, longest_interval: float) -> "TimeStepping":
+        """With the longest stride that keeps samples at most `longest_interval` seconds apart."""
         return cls(begin, step, max(int(longest_interval / step), 1))
 
     @property
     def interval(self) -> float:
+        """Seconds between stored samples, as opposed to time steps."""
         return self.step * self.stride
 
     def samples_until(self, end: float) -> int:
+        """How many samples it takes to reach the time `end`; at least one."""
         return max(math.ceil((end - self.begin) / self.interval), 0) + 1
 
     def times(self, count: int) -> Floats:
+        """Of the first `count` samples, in seconds after the shot."""
         return self.begin + self.interval * np.arange(count)
 
     def resampled(self, samples: Samples, first: float, interval: float, count: int) -> Samples:
-        """The clock's first `count` samples, of rows that start at the time `first`."""
+        """Rows that start at the time `first`, resampled to the first `count` samples of this axis."""
         return resample(samples, (self.begin - first) / interval, self.interval / interval, count)
 
     def to_steps(self, samples: Samples) -> Samples:
+        """Rows interpolated from the sample interval to every time step, for injection as sources."""
         return resample(samples, 0, 1 / self.stride, samples.shape[1] * self.stride)
 
-    def hasten(self, samples: Samples) -> Samples:
-        """True signals as the time steps would have made them, with high frequencies a little early.
+    def add_time_dispersion(self, samples: Samples) -> Samples:
+        """True signals with the numerical dispersion of the time steps, which makes high frequencies early.
 
-        Fitting records to a simulation without this would make every velocity too low.
+        The spectrum at ω is read from (2 / step) sin(ω step / 2). Fitting records to a simulation without
+        this would make every velocity too low.
         """
         count = samples.shape[-1]
-        felt = 2 / self.step * np.sin(np.pi * self.step * fft.rfftfreq(2 * count, self.interval))
-        spectrum = samples @ np.exp(-1j * self.interval * np.outer(np.arange(count), felt))
+        warped = 2 / self.step * np.sin(np.pi * self.step * fft.rfftfreq(2 * count, self.interval))
+        spectrum = samples @ np.exp(-1j * self.interval * np.outer(np.arange(count), warped))
         return fft.irfft(spectrum)[..., :count].astype(np.float32)
 
 
 def on_common_axis(gather: Gather, end: float) -> tuple[Samples, float]:
     """The samples up to a little past `end` on one time axis, and the time at which it starts."""
     first = float(gather.first_sample_time.min())
-    count = max(math.ceil((end - first) / gather.interval), 0) + 2 * _REACH
+    count = max(math.ceil((end - first) / gather.interval), 0) + 2 * _SINC_HALF_LENGTH
     samples = np.nan_to_num(gather.samples[:, :count], nan=0, posinf=0, neginf=0)
     if np.ptp(gather.first_sample_time):
         samples = shift_traces(samples, gather.interval, gather.first_sample_time - first)
@@ -119,7 +128,7 @@ def resample(samples: Floats, first: float, spacing: float, count: int) -> Sampl
 @lru_cache(maxsize=64)
 def _resampler(known: int, first: float, spacing: float, count: int) -> csr_array:
     stretch = max(spacing, 1)  # a wider sinc keeps out what would alias
-    reach = math.ceil(_REACH * stretch)
+    reach = math.ceil(_SINC_HALF_LENGTH * stretch)
     position = first + spacing * np.arange(count)[:, None]
     index = np.floor(position).astype(np.int64) + np.arange(1 - reach, reach + 1)
     window = np.i0(_KAISER_SHAPE * np.sqrt(1 - ((index - position) / reach) ** 2))
@@ -130,7 +139,7 @@ def _resampler(known: int, first: float, spacing: float, count: int) -> csr_arra
 
 
 def half_integral(samples: Floats) -> Samples:
-    """Convolution with 1 / sqrt(t), which is what tells a line source's waves from a point source's."""
+    """The phase part of the 3D-to-2D correction: convolution with 1 / √t turns a point source into a line."""
     count = samples.shape[-1]
     padded = fft.next_fast_len(2 * count, real=True)
     response = np.diff(np.sqrt(np.r_[0, np.arange(count) + 0.5]))

@@ -11,12 +11,14 @@ from nearsurf.core.arrays import Floats, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.waveform.preprocessing.sampling import resample
 
-_SAMPLES_PER_PERIOD = 32
-_FAINT = 0.1  # of the peak of the amplitude spectrum
+_SAMPLES_PER_PERIOD = 32  # of the peak frequency: far above Nyquist's need, so resampling adds no error
+_BAND_EDGE = 0.1  # of the amplitude spectrum's peak, or -20 dB; a lower edge asks for finer cells
 
 
 @dataclass(frozen=True, eq=False)
 class Wavelet:
+    """A source signature at even intervals. Times are in seconds after the shot, and may be negative."""
+
     amplitude: Floats
     interval: float
     first_sample_time: float = 0.0
@@ -35,6 +37,7 @@ class Wavelet:
 
     @classmethod
     def from_table(cls, time: Floats, amplitude: Floats) -> Self:
+        """From rows of seconds and amplitude. Uneven times and missing values are refused."""
         if len(time) < 3 or not np.isfinite([time, amplitude]).all() or not amplitude.any():
             raise InputError(
                 "The wavelet has fewer than three samples, a missing value or nothing but zeros.",
@@ -47,6 +50,7 @@ class Wavelet:
 
     @property
     def time(self) -> Floats:
+        """Of each sample, in seconds after the shot."""
         return self.first_sample_time + self.interval * np.arange(len(self.amplitude))
 
     @property
@@ -61,9 +65,10 @@ class Wavelet:
 
     @property
     def highest_frequency(self) -> float:
+        """Hz at which the amplitude spectrum last reaches a tenth of its peak. It sets the cell."""
         count = 16 * len(self.amplitude)
         spectrum = np.abs(fft.rfft(self.amplitude, count))
-        return float(fft.rfftfreq(count, self.interval)[spectrum >= _FAINT * spectrum.max()][-1])
+        return float(fft.rfftfreq(count, self.interval)[spectrum >= _BAND_EDGE * spectrum.max()][-1])
 
     def sampled(self, begin: float, step: float) -> Samples:
         """From `begin` to its end."""

@@ -1,4 +1,4 @@
-"""The grid on which one shot is computed: a piece of the model, with absorbing borders round it."""
+"""The grid of one shot: a subgrid of the model, with perfectly matched layers (PML) and any free surface."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,49 +12,54 @@ from nearsurf.waveform.propagation.time_loop import PATCH_ROWS, Medium, Points
 
 CLEARANCE = 4
 """Undamped cells that a point needs on every side."""
-_FLUX_REACH = 2
+_FLUX_REACH = 2  # cells: half the fourth-order stencil of the PML's auxiliary fields
 _WALL = 2  # columns held at zero, which keep the end of one row from the start of the next
-_LAYER = 14
-_GRAZING = 14  # cells of offset for each cell of an absorbing top
-_THICKEST = 62
+_PML_CELLS = 14  # empirical: a thinner layer reflects more, a thicker one costs time
+# Cells of offset for each cell of an absorbing top, as a PML absorbs grazing waves poorly. Empirical.
+_GRAZING = 14
+_MOST_PML_CELLS = 62  # bounds the cost of that on long spreads
 _ATTENUATION = 24.0  # nepers, there and back at normal incidence; a grazing wave gets only a part of it
 
 AIR_DEPTH = 0.5
 """Under a free surface, nodes shallower than this many cells are left out: they would shorten the time step."""
 _TAPS = PATCH_ROWS
-_WAVENUMBER = 1.8  # radians a cell, up to which the weights are fitted
-_NUDGE = 0.01
+# Radians a cell up to which the weights are fitted: 3.5 cells to a wavelength, the coarsest advised.
+_WAVENUMBER = 1.8
+_DIPOLE_STEP = 0.01  # cells either way, in the central difference that gives a derivative by depth
 
 
 @dataclass(frozen=True, eq=False)
 class Domain:
-    """Lengths count in cells from the piece's first node. Its edge values are continued into the borders."""
+    """Lengths count in cells from the subgrid's first node. Its edge values are continued into the borders."""
 
     rows: int
     surface: Floats
-    """The row of the ground in each column of the piece."""
+    """The row of the ground in each column of the subgrid."""
     free: bool
     courant: float
     """The largest Courant number that the model may reach."""
 
     @cached_property
     def top(self) -> int:
-        """The row of the grid at which the piece starts."""
+        """The row of the grid at which the subgrid starts."""
         if self.free:
             return HALO + 1  # the fluxes start one row down
-        layer = int(np.clip(len(self.surface) / _GRAZING, _LAYER, _THICKEST))
+        layer = int(np.clip(len(self.surface) / _GRAZING, _PML_CELLS, _MOST_PML_CELLS))
         return HALO + _round_up(layer + _FLUX_REACH, TILE_ROWS) + CLEARANCE - _FLUX_REACH
 
     @cached_property
     def shape(self) -> tuple[int, int]:
-        height = _round_up(self.top - HALO + self.rows + _LAYER + _FLUX_REACH, TILE_ROWS)
+        """Rows and columns with the borders, rounded up to whole tiles."""
+        height = _round_up(self.top - HALO + self.rows + _PML_CELLS + _FLUX_REACH, TILE_ROWS)
         return height + 2 * HALO, _round_up(len(self.surface), LANES) + 2 * LANES
 
     @property
     def interior(self) -> tuple[slice, slice]:
+        """Where the subgrid lies within `shape`."""
         return slice(self.top, self.top + self.rows), slice(LANES, LANES + len(self.surface))
 
     def pad(self, values: Floats) -> Floats:
+        """Values on the subgrid, continued into the borders from its edges."""
         spans = zip(self.interior, self.shape, strict=True)
         return np.pad(values, [(span.start, size - span.stop) for span, size in spans], mode="edge")
 
@@ -65,9 +70,10 @@ class Domain:
         return values
 
     def points(self, column: Floats, depth: Floats, dipole: bool) -> Points:
+        """Sources or receivers at fractional columns of the subgrid, and depths in cells below the ground."""
         return place(column + LANES, depth, self._ground, self.free, dipole)
 
-    def medium(self, courant: Floats, wakes: Ints, sleeps: Ints) -> Medium:
+    def medium(self, courant: Floats, active_from: Ints, active_until: Ints) -> Medium:
         """For Courant numbers on the whole grid, and the steps between which each tile matters."""
         squared, surface = aligned_zeros(*self.shape), aligned_zeros(*self.shape)
         inside = np.s_[HALO:-HALO, _WALL:-_WALL]
@@ -78,9 +84,9 @@ class Domain:
             squared[: len(depth)] *= depth >= AIR_DEPTH
             surface[: len(depth)] = _surface_term(depth)
             bordering |= _any_in_tile(surface != 0)
-            # Tiles in the air sleep, but for those that hold the fluxes of the ground just under them.
-            sleeps = np.where(_any_in_tile(squared != 0) | _above(bordering), sleeps, 0)
-        return Medium(squared, surface, along, down, bordering, wakes, sleeps)
+            # Tiles in the air are inactive, but for those that hold the fluxes of the ground just under them.
+            active_until = np.where(_any_in_tile(squared != 0) | _above(bordering), active_until, 0)
+        return Medium(squared, surface, along, down, bordering, active_from, active_until)
 
     @cached_property
     def _ground(self) -> Floats:
@@ -94,7 +100,7 @@ class Domain:
         side, top = LANES - _FLUX_REACH - _WALL, 0 if self.free else self.top - HALO - CLEARANCE
         return (
             self._profile(width, _WALL, side, side),
-            self._profile(height, HALO, top, _LAYER),
+            self._profile(height, HALO, top, _PML_CELLS),
         )
 
     @cached_property
@@ -159,9 +165,9 @@ def place(column: Floats, depth: Floats, surface: Floats, free: bool, dipole: bo
     target = depth[:, None, None]
     down: Floats
     if dipole:
-        down = (_fit(node_depth, target + _NUDGE, free) - _fit(node_depth, target - _NUDGE, free)) / (
-            2 * _NUDGE
-        )
+        down = (
+            _fit(node_depth, target + _DIPOLE_STEP, free) - _fit(node_depth, target - _DIPOLE_STEP, free)
+        ) / (2 * _DIPOLE_STEP)
     else:
         down = _fit(node_depth, target, free)
     weights = np.zeros((len(column), PATCH_ROWS, LANES), np.float32)

@@ -18,7 +18,7 @@ from nearsurf.core.arrays import Samples
 
 LANES = 16
 Lanes: TypeAlias = Any
-_NEGLIGIBLE = 1e-24
+_NEGLIGIBLE = 1e-24  # far below any signal, and far enough above float32's denormals (1e-38) for products
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _INDEX = ir.IntType(32)
 
@@ -56,6 +56,8 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
 @_instruction
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """Write the lanes from a flat index on. Bounds are not checked."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[2], _address(context, builder, signature, values), align=4)
 
@@ -86,6 +88,8 @@ def flushed(_: Any, value: Any) -> Any:
 
 @_instruction
 def total(_: Any, value: Any) -> Any:
+    """The sum of the lanes, as one float32."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         sums = values[0]
         for half in (8, 4, 2, 1):

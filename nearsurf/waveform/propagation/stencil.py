@@ -5,7 +5,7 @@ Lengths count in cells and times in steps. With c the squared Courant number, th
     (u_tt + (a + b) u_t + a b u) / c = laplacian(u) + div(flux) + force
     flux_x' + a flux_x = (b - a) u_x        flux_z' + b flux_z = (a - b) u_z
 
-where a and b damp along x and z. This perfectly matched layer is symmetric in space, so the same kernels run
+where a and b damp along x and z. This perfectly matched layer (PML) is symmetric in space, so the same kernels run
 backward in time are their own exact adjoint.
 """
 
@@ -13,9 +13,10 @@ from nearsurf.core.arrays import Samples
 from nearsurf.core.kernel import kernel
 from nearsurf.waveform.propagation.simd import LANES, Lanes, flushed, load, slide, store
 
-TILE_ROWS = 4
+TILE_ROWS = 4  # few, so that skipping inactive tiles follows the wavefront closely
 HALO = 4
 """Rows of zeros above and below the tiles."""
+# Sixth-order central differences, from the centre outward.
 SECOND_DERIVATIVE = (-49 / 18, 3 / 2, -3 / 20, 1 / 90)
 FIELDS = 6
 """Pressure at even and at odd steps, then the memory and the value of the flux along x and along z."""
@@ -26,14 +27,18 @@ _INNER, _OUTER = 9 / 8, -1 / 24
 
 Run = tuple[int, int, int, int, int]
 """Tiles side by side: top row, first column, end column, the field that holds the present pressure, and the
-flat index in `kept` of the grid that takes c times the right side, which is negative for none."""
+flat index in `stored` of the grid that takes c times the right side, which is negative for none."""
 
 
 @kernel
-def step_inside(fields: Samples, courant: Samples, kept: Samples, run: Run) -> None:
+def step_inside(fields: Samples, courant_squared: Samples, stored: Samples, run: Run) -> None:
     """Overwrite the older pressure with the next one, where there is neither damping nor a surface."""
-    top, first, end, parity, keep = run
-    width, now, other = courant.shape[1], parity * courant.size, (1 - parity) * courant.size
+    top, first, end, parity, store_at = run
+    width, now, other = (
+        courant_squared.shape[1],
+        parity * courant_squared.size,
+        (1 - parity) * courant_squared.size,
+    )
     for corner in range(top * width + first, top * width + end, LANES):
         at = now + corner
         # The column of the stencil stays in registers as it moves down the tile.
@@ -43,10 +48,12 @@ def step_inside(fields: Samples, courant: Samples, kept: Samples, run: Run) -> N
             at = corner + row * width
             down3 = load(fields, now + at + 3 * width)
             left, right = load(fields, now + at - LANES), load(fields, now + at + LANES)
-            change = load(courant, at) * _laplacian(left, here, right, up1 + down1, up2 + down2, up3 + down3)
+            change = load(courant_squared, at) * _laplacian(
+                left, here, right, up1 + down1, up2 + down2, up3 + down3
+            )
             store(fields, other + at, flushed(2.0 * here - load(fields, other + at) + change))
-            if keep >= 0:
-                store(kept, keep + at, change)
+            if store_at >= 0:
+                store(stored, store_at + at, change)
             up3, up2, up1, here, down1, down2 = up2, up1, here, down1, down2, down3
 
 
@@ -63,16 +70,18 @@ def update_fluxes(fields: Samples, along: Samples, down: Samples, run: Run) -> N
             at = row * width + column
             now = parity * size + at
             left, here, right = load(fields, now - LANES), load(fields, now), load(fields, now + LANES)
-            slope = _slope(slide(left, here, 15), here, slide(here, right, 1), slide(here, right, 2))
+            derivative = _staggered_derivative(
+                slide(left, here, 15), here, slide(here, right, 1), slide(here, right, 2)
+            )
             memory = load(fields, 2 * size + at)
-            flux = (memory + (down[0, row] - a_between) * slope) * a_inverse
+            flux = (memory + (down[0, row] - a_between) * derivative) * a_inverse
             store(fields, 2 * size + at, flushed(2.0 * flux - memory))
             store(fields, 3 * size + at, flux)
-            slope = _slope(
+            derivative = _staggered_derivative(
                 load(fields, now - width), here, load(fields, now + width), load(fields, now + 2 * width)
             )
             memory = load(fields, 4 * size + at)
-            flux = (memory + (a - down[2, row]) * slope) * down[3, row]
+            flux = (memory + (a - down[2, row]) * derivative) * down[3, row]
             store(fields, 4 * size + at, flushed(2.0 * flux - memory))
             store(fields, 5 * size + at, flux)
 
@@ -80,16 +89,16 @@ def update_fluxes(fields: Samples, along: Samples, down: Samples, run: Run) -> N
 @kernel
 def step_border(
     fields: Samples,
-    courant: Samples,
+    courant_squared: Samples,
     surface: Samples,
     along: Samples,
     down: Samples,
-    kept: Samples,
+    stored: Samples,
     run: Run,
 ) -> None:
     """As `step_inside`, with every term."""
-    top, first, end, parity, keep = run
-    width, size = courant.shape[1], courant.size
+    top, first, end, parity, store_at = run
+    width, size = courant_squared.shape[1], courant_squared.size
     for column in range(first, end, LANES):
         a, a_inverse, now = (
             load(along, column),
@@ -111,20 +120,22 @@ def step_border(
                 load(fields, now - LANES),
                 load(fields, now + LANES),
             )
-            pull = (
+            right_side = (
                 _laplacian(left, here, right, up1 + down1, up2 + down2, up3 + down3)
                 + load(surface, at) * here
             )
             left, flux, right = load(fields, x - LANES), load(fields, x), load(fields, x + LANES)
-            pull = pull + _slope(slide(left, flux, 14), slide(left, flux, 15), flux, slide(flux, right, 1))
-            pull = pull + _slope(
+            right_side = right_side + _staggered_derivative(
+                slide(left, flux, 14), slide(left, flux, 15), flux, slide(flux, right, 1)
+            )
+            right_side = right_side + _staggered_derivative(
                 load(fields, z - 2 * width), load(fields, z - width), load(fields, z), load(fields, z + width)
             )
-            change, b = load(courant, at) * pull, down[0, row]
+            change, b = load(courant_squared, at) * right_side, down[0, row]
             past = 2.0 * (here - a * b * here) - ((1.0 - a) - (1.0 - a) * b) * load(fields, other)
             store(fields, other, flushed((past + change) * (a_inverse * down[1, row])))
-            if keep >= 0:
-                store(kept, keep + at, change)
+            if store_at >= 0:
+                store(stored, store_at + at, change)
             up3, up2, up1, here, down1, down2 = up2, up1, here, down1, down2, down3
 
 
@@ -138,6 +149,6 @@ def _laplacian(left: Lanes, here: Lanes, right: Lanes, near: Lanes, middle: Lane
 
 
 @kernel
-def _slope(first: Lanes, second: Lanes, third: Lanes, fourth: Lanes) -> Lanes:
+def _staggered_derivative(first: Lanes, second: Lanes, third: Lanes, fourth: Lanes) -> Lanes:
     """Midway between the second and the third of four neighbours."""
     return _INNER * (third - second) + _OUTER * (fourth - first)

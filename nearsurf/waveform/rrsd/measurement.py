@@ -16,20 +16,22 @@ from nearsurf.survey.gather import Gather, ReadGather
 from nearsurf.survey.survey import Survey
 from nearsurf.waveform.preprocessing.sampling import mean_frequency, some_shots, taper, typical_frequency
 
-_WINDOW_PERIODS = 6
-_REACH_PERIODS = 0.7
-_SHOTS_FOR_SPECTRUM = 8
+_WINDOW_PERIODS = 6  # empirical: a longer window averages more noise, and takes in other events
+_MAX_LAG_PERIODS = 0.7  # under one, so that the next cycle's peak is out of the search
+_SHOTS_FOR_SPECTRUM = 8  # enough for a median that ignores bad shots
 _MARGIN = 8  # samples that a fractional shift spoils at each end
-_POOR_QUALITY = 0.6
-_LAG_FREQUENCY = 1.35  # times the mean: a correlation's peak leans on the high frequencies
+_POOR_QUALITY = 0.6  # median correlation coefficient below which outliers are to be expected. Empirical
+_LAG_FREQUENCY = 1.35  # times the mean: a correlation's peak leans on the high frequencies. Empirical
 
 
 @dataclass(frozen=True)
 class Reflection:
+    """A deep reflection with hyperbolic moveout. Times are in seconds."""
+
     time: float
     """At zero offset, as recorded."""
     velocity: float
-    """Of its moveout."""
+    """Its NMO velocity, in m/s."""
     length: float | None = None
     """Of the window centred on it, in seconds; by default six of its periods."""
 
@@ -41,9 +43,11 @@ class Reflection:
             )
 
     def time_at(self, offset: Floats) -> Floats:
+        """The NMO hyperbola, √(t0² + (offset / velocity)²), for offsets in metres."""
         return np.hypot(self.time, offset / self.velocity)
 
     def window(self, period: float) -> float:
+        """The window's length in seconds: as stated, or from the reflection's dominant period."""
         return self.length or _WINDOW_PERIODS * period
 
 
@@ -63,6 +67,7 @@ class Rrsd:
     """The correlation coefficient of the two windows, up to 1."""
 
     def take(self, rows: Ints) -> Self:
+        """The measurements of these pairs only."""
         return replace(
             self,
             trace=self.trace[rows],
@@ -80,7 +85,16 @@ class _Pairs(NamedTuple):
 
 
 def measure_rrsd(survey: Survey, read: ReadGather, reflection: Reflection, monitor: Monitor) -> Rrsd:
-    """By crosscorrelating neighbouring traces of each shot, in a window that follows the reflection."""
+    """Receiver residual-statics differences (RRSD) from a deep reflection, after Shen.
+
+    Each trace is shifted by the reflection's NMO, without stretch. Neighbouring live traces of a shot are
+    then crosscorrelated in a window on the reflection, and the peak gives
+
+        shift = (t - t_NMO) at the next receiver along the line - (t - t_NMO) at this one
+
+    in seconds, to a fraction of a sample. The source's static cancels. There is a row for each pair in each
+    shot, so every shot measures a pair anew; pairs with no peak within 0.7 periods are left out.
+    """
     period = reflection_period(survey, read, reflection)
     reflection = replace(reflection, length=reflection.window(period))
     shots = parallel_map(
@@ -105,6 +119,7 @@ def measure_rrsd(survey: Survey, read: ReadGather, reflection: Reflection, monit
 
 
 def reflection_period(survey: Survey, read: ReadGather, reflection: Reflection) -> float:
+    """The reflection's dominant period in seconds, as the median over a few shots."""
     half = (reflection.length or reflection.time / 5) / 2
     frequencies = []
     for gather in map(read, some_shots(survey, _SHOTS_FOR_SPECTRUM)):
@@ -135,15 +150,15 @@ def _flatten(survey: Survey, gather: Gather, reflection: Reflection, reach: int)
 
 def _measure(survey: Survey, gather: Gather, reflection: Reflection, period: float) -> _Pairs:
     half = max(round(reflection.window(period) / 2 / gather.interval), 2)
-    reach = max(round(_REACH_PERIODS * period / gather.interval), 2)
+    reach = max(round(_MAX_LAG_PERIODS * period / gather.interval), 2)
     flat = _flatten(survey, gather, reflection, half + reach)
     live = flat.any(1)
     flat, traces = flat[live] / np.abs(flat[live]).max(1, keepdims=True), gather.traces[live]
     window = taper(np.arange(-half - reach, half + reach + 1.0), -half, half, half / 2)
     # Each trace serves once as the reference, which cancels the pull of the window.
-    match = correlation_coefficients(flat[1:], flat[:-1], window, reach)
-    match += correlation_coefficients(flat[:-1], flat[1:], window, reach)[:, ::-1]
-    lag, quality = refine_peaks(match, match.argmax(1))
+    correlation = correlation_coefficients(flat[1:], flat[:-1], window, reach)
+    correlation += correlation_coefficients(flat[:-1], flat[1:], window, reach)[:, ::-1]
+    lag, quality = refine_peaks(correlation, correlation.argmax(1))
     good = np.isfinite(lag) & (np.diff(survey.receiver_x[traces]) > 0)
     return _Pairs(
         traces[:-1][good],

@@ -1,6 +1,4 @@
-"""RRSD as a model predicts them, from vertical times, and the goal of fitting them.
-
-How a change of slowness delays a reflection on its way up to the receivers.
+"""RRSD as a model predicts them, from vertical times, and the objective of fitting them.
 
 A vertical ray is the limit for short waves and zero offset. A real reflection comes up at a slant, and is
 delayed by all that lies in its Fresnel zone. For a plane wave of horizontal slowness p and angular frequency w,
@@ -24,13 +22,15 @@ from nearsurf.survey.survey import Survey
 from nearsurf.waveform.modelling.grid import ModellingGrid
 from nearsurf.waveform.rrsd.measurement import Rrsd
 
+# That lies above the default base. Empirical: the rest is spread thinly over great depth.
 _SHARE_OF_DELAY = 0.85
-_BEST_COHERENCE = 20  # so that a few perfect correlations do not outweigh the rest
+# Cap on the signal-to-noise ratio, so that a few perfect correlations do not outweigh the rest.
+_BEST_COHERENCE = 20
 _L1_CORNER = 0.2  # of the scale of the first residuals: below it the L1 norm is rounded off
-_REWEIGHTINGS = 30
-_CLEARLY_FASTER = 1.05
+_REWEIGHTINGS = 30  # of the L1 fit of the trends; many, as the gradient assumes that it has converged
+_CLEARLY_FASTER = 1.05  # a margin, so that a uniform model draws no warning
 
-_SLANTS = 7
+_RAY_PARAMETERS = 7  # at which the response is tabulated and then interpolated; odd, to include the vertical
 _BANDWIDTH = 0.35  # of a reflection, relative to its frequency: it washes out the cosine's later lobes
 _PADDING = 32  # cells that keep one end of the line from the other
 
@@ -45,7 +45,10 @@ class ModelledRrsd:
 
 
 def model_rrsd(model: Model, survey: Survey, rrsd: Rrsd, base_z: float | None = None) -> ModelledRrsd:
-    """The differences of the receivers' vertical times down to a flat base."""
+    """RRSD in seconds, as the next receiver's one-way vertical time minus this one's, after Shen.
+
+    Times run from the surface down to the elevation `base_z`, by default that of `near_surface_base`.
+    """
     base_z = near_surface_base(model) if base_z is None else base_z
     under = model.at(survey.receivers.x)
     time = under.vertical_time(under.surface_z - base_z)[survey.receiver]
@@ -62,6 +65,7 @@ def near_surface_base(model: Model) -> float:
 
 
 def warn_of_fast_surface(model: Model, base_z: float, monitor: Monitor) -> None:
+    """Warn of a velocity inversion, as in permafrost, under which rays do not steepen near the surface."""
     grid = to_grid(model)
     depth = np.maximum(grid.surface_z - base_z, grid.z[0] - grid.z[1])
     above, below = np.median(depth / grid.vertical_time(depth)), np.median(grid.velocity[-1])
@@ -73,19 +77,19 @@ def warn_of_fast_surface(model: Model, base_z: float, monitor: Monitor) -> None:
 
 
 class RrsdObjective:
-    """The misfit of RRSD as a function of slowness on a lattice, scaled to be 1 for the start."""
+    """The misfit of RRSD as a function of slowness on a grid, scaled to be 1 for the start."""
 
     def __init__(
         self,
         survey: Survey,
         rrsd: Rrsd,
-        lattice: ModellingGrid,
+        grid: ModellingGrid,
         base_z: float,
         start: Floats,
         norm: Literal["l2", "l1"],
     ) -> None:
-        self._transmission, self._start = RrsdJacobian(survey, rrsd, lattice, base_z, start), start
-        self._unexplained = rrsd.shift - model_rrsd(lattice.model(start), survey, rrsd, base_z).shift
+        self._jacobian, self._start = RrsdJacobian(survey, rrsd, grid, base_z, start), start
+        self._unexplained = rrsd.shift - model_rrsd(grid.model(start), survey, rrsd, base_z).shift
         self._weights, self._trends = _weights(rrsd), _Trends(survey, rrsd)
         self._corner, self._scale = None, 1.0
         if norm == "l1":
@@ -95,7 +99,7 @@ class RrsdObjective:
     def __call__(self, slowness: Floats) -> tuple[float, Floats]:
         residual, weights = self._residuals(slowness)
         size = residual**2 / 2 if self._corner is None else np.hypot(residual, self._corner) - self._corner
-        gradient = self._transmission.adjoint(weights * residual)
+        gradient = self._jacobian.adjoint(weights * residual)
         return float(self._weights @ size) / self._scale, gradient / self._scale
 
     def rms(self, slowness: Floats) -> float:
@@ -104,7 +108,7 @@ class RrsdObjective:
 
     def _residuals(self, slowness: Floats) -> tuple[Floats, Floats]:
         """Less their trends, and the weights of the least-squares problem that has the same gradient."""
-        raw, weights = self._transmission.forward(slowness - self._start) - self._unexplained, self._weights
+        raw, weights = self._jacobian.forward(slowness - self._start) - self._unexplained, self._weights
         if self._corner is None:
             return raw - self._trends.fit(raw, weights), weights
         for _ in range(_REWEIGHTINGS):
@@ -139,33 +143,34 @@ def _weights(rrsd: Rrsd) -> Floats:
 
 
 class RrsdJacobian:
-    """A linear map from a change of slowness on the lattice to the change of each RRSD."""
+    """A linear map from a change of slowness on the grid to the change of each RRSD."""
 
-    def __init__(
-        self, survey: Survey, rrsd: Rrsd, lattice: ModellingGrid, base_z: float, start: Floats
-    ) -> None:
-        top, bottom = lattice.z[:, None] + lattice.cell / 2, lattice.z[:, None] - lattice.cell / 2
-        thickness = (np.minimum(top, lattice.surface_z) - np.maximum(bottom, base_z)).clip(0)
+    def __init__(self, survey: Survey, rrsd: Rrsd, grid: ModellingGrid, base_z: float, start: Floats) -> None:
+        top, bottom = grid.z[:, None] + grid.cell / 2, grid.z[:, None] - grid.cell / 2
+        thickness = (np.minimum(top, grid.surface_z) - np.maximum(bottom, base_z)).clip(0)
         self._shape, self._rows = thickness.shape, max(int((top > base_z).sum()), 1)
         self._thickness = thickness[: self._rows]
-        self._length = fft.next_fast_len(len(lattice.x) + _PADDING, real=True)
-        slant = survey.offset / (rrsd.reflection.velocity**2 * rrsd.reflection.time_at(survey.offset))
-        slants = np.linspace(-1, 1, _SLANTS) * (np.abs(slant).max() or 1e-9)
+        self._length = fft.next_fast_len(len(grid.x) + _PADDING, real=True)
+        ray_parameter = survey.offset / (rrsd.reflection.velocity**2 * rrsd.reflection.time_at(survey.offset))
+        ray_parameters = np.linspace(-1, 1, _RAY_PARAMETERS) * (np.abs(ray_parameter).max() or 1e-9)
         path = self._thickness / start[: self._rows]
         spreading = (path.cumsum(0) - path / 2).sum(1) / np.maximum((path > 0).sum(1), 1)
-        wavenumber = 2 * np.pi * fft.rfftfreq(self._length, lattice.cell)
+        wavenumber = 2 * np.pi * fft.rfftfreq(self._length, grid.cell)
         phase = np.outer(spreading, wavenumber**2) / (4 * np.pi * rrsd.frequency)
-        sideways = slants[:, None, None] * np.outer(spreading, wavenumber)
+        sideways = ray_parameters[:, None, None] * np.outer(spreading, wavenumber)
         self._response = np.cos(phase) * np.exp(-((_BANDWIDTH * phase) ** 2) / 2 - 1j * sideways)
 
         def at(traces: Ints) -> csr_array:
             return _bilinear(
-                bracket(slant[traces], slants), bracket(survey.receiver_x[traces], lattice.x), self._length
+                bracket(ray_parameter[traces], ray_parameters),
+                bracket(survey.receiver_x[traces], grid.x),
+                self._length,
             )
 
         self._difference = at(rrsd.next_trace) - at(rrsd.trace)
 
     def forward(self, change: Floats) -> Floats:
+        """Seconds for each pair, from a change of slowness in s/m shaped like the grid."""
         spectrum = fft.rfft(self._thickness * change[: self._rows], self._length)
         return (
             self._difference
@@ -173,17 +178,21 @@ class RrsdJacobian:
         )
 
     def adjoint(self, shifts: Floats) -> Floats:
-        spectrum = fft.rfft((self._difference.T @ shifts).reshape(_SLANTS, -1))
+        """The transpose of `forward`: a value for each pair, projected back onto the grid."""
+        spectrum = fft.rfft((self._difference.T @ shifts).reshape(_RAY_PARAMETERS, -1))
         rows = fft.irfft(np.einsum("pzk,pk->zk", self._response.conj(), spectrum), self._length)
         return np.pad(self._thickness * rows[:, : self._shape[1]], ((0, self._shape[0] - self._rows), (0, 0)))
 
 
 def _bilinear(
-    slant: tuple[Ints, Ints, Floats], position: tuple[Ints, Ints, Floats], length: int
+    ray_parameter: tuple[Ints, Ints, Floats], position: tuple[Ints, Ints, Floats], length: int
 ) -> csr_array:
-    """The matrix that reads a table, with a row of this length for each slant, between its entries."""
-    count = len(slant[0])
-    rows, down = np.array(slant[:2])[:, None], np.array([1 - slant[2], slant[2]])[:, None]
+    """The matrix that reads a table, with a row of this length for each ray parameter, between its entries."""
+    count = len(ray_parameter[0])
+    rows, down = (
+        np.array(ray_parameter[:2])[:, None],
+        np.array([1 - ray_parameter[2], ray_parameter[2]])[:, None],
+    )
     columns, along = np.array(position[:2]), np.array([1 - position[2], position[2]])
     entries = np.tile(np.arange(count), 4), (rows * length + columns).ravel()
-    return csr_array(((down * along).ravel(), entries), shape=(count, _SLANTS * length))
+    return csr_array(((down * along).ravel(), entries), shape=(count, _RAY_PARAMETERS * length))

@@ -1,4 +1,4 @@
-"""What each shot's image shows under a few positions, and how far the shots disagree about the reflector."""
+"""Common-image gathers (CIGs) by shot, and their residual moveout in depth."""
 
 from dataclasses import dataclass
 
@@ -11,12 +11,12 @@ from nearsurf.waveform.preprocessing.sampling import taper
 
 TAPERED_EDGE = 0.1
 """Of a spread, at each end."""
-_POSITIONS = 40
+_POSITIONS = 40  # gathers along the line: enough for an RMS and a display, without keeping every shot's image
 
 
 @dataclass(frozen=True, eq=False)
 class ImageGathers:
-    """A row for each shot that lights the reflector under each of some positions, in order of position."""
+    """A row for each shot that illuminates the reflector under each of some positions, in order of position."""
 
     x: Floats
     shot: Ints
@@ -27,32 +27,36 @@ class ImageGathers:
 
 
 class GatherCollector:
-    def __init__(self, stage: Simulation) -> None:
-        self._stage = stage
-        self._columns = np.unique(np.linspace(0, len(stage.lattice.x) - 1, _POSITIONS + 2).astype(int)[1:-1])
+    """Keeps a few columns of each shot's image as it arrives, so that the images need not be held."""
+
+    def __init__(self, simulation: Simulation) -> None:
+        self._simulation = simulation
+        self._columns = np.unique(
+            np.linspace(0, len(simulation.grid.x) - 1, _POSITIONS + 2).astype(int)[1:-1]
+        )
         self._traces: dict[tuple[int, int], Samples] = {}
-        """By the lattice's column and the shot."""
+        """By the grid's column and the shot."""
 
     def add(self, shot: int, image: Samples) -> None:
-        """From the image of the shot's own piece of the lattice."""
-        traces = self._stage.survey.shots[shot]
-        rows, columns = self._stage.piece(traces)
-        for column in self._lit_by(traces):
+        """From the image of the shot's own subgrid."""
+        traces = self._simulation.survey.shots[shot]
+        rows, columns = self._simulation.subgrid(traces)
+        for column in self._illuminated_by(traces):
             self._traces[column, shot] = np.pad(image[:, column - columns.start], (rows.start, 0))
 
     def gathers(self, wavelength: float) -> ImageGathers:
         """For a reflection whose waves are so many metres long."""
-        lattice, order = self._stage.lattice, sorted(self._traces)
+        grid, order = self._simulation.grid, sorted(self._traces)
         column, shot = np.array(order, int).reshape(-1, 2).T
-        samples = np.array([self._traces[key] for key in order], np.float32).reshape(-1, len(lattice.z))
+        samples = np.array([self._traces[key] for key in order], np.float32).reshape(-1, len(grid.z))
         deviation = np.full(len(order), np.nan)
         for members in (column == at for at in np.unique(column)):
-            deviation[members] = lattice.cell * _deviations(samples[members], wavelength / lattice.cell)
-        return ImageGathers(lattice.x[column], shot, samples, deviation)
+            deviation[members] = grid.cell * _deviations(samples[members], wavelength / grid.cell)
+        return ImageGathers(grid.x[column], shot, samples, deviation)
 
-    def _lit_by(self, traces: Ints) -> Ints:
+    def _illuminated_by(self, traces: Ints) -> Ints:
         """The columns that lie between a shot's midpoints, clear of the tapered ends."""
-        survey, x = self._stage.survey, self._stage.lattice.x[self._columns]
+        survey, x = self._simulation.survey, self._simulation.grid.x[self._columns]
         midpoint = (survey.source_x[traces] + survey.receiver_x[traces]) / 2
         edge = TAPERED_EDGE * np.ptp(midpoint)
         return self._columns[(x >= midpoint.min() + edge) & (x <= midpoint.max() - edge)]
@@ -60,11 +64,11 @@ class GatherCollector:
 
 def _deviations(gather: Samples, wavelength: float) -> Floats:
     """In cells, against the gather's own stack round its peak. A period spans half a wavelength of depth."""
-    pilot, reach = gather.sum(0), max(round(wavelength / 4), 2)
+    pilot, max_lag = gather.sum(0), max(round(wavelength / 4), 2)
     peak = np.abs(pilot).argmax()
     pilot = pilot * taper(
         np.arange(len(pilot), dtype=float), peak - wavelength, peak + wavelength, wavelength / 2
     )
-    match = crosscorrelate(gather, pilot, reach)
-    lag = refine_peaks(match, match.argmax(1))[0]
+    correlation = crosscorrelate(gather, pilot, max_lag)
+    lag = refine_peaks(correlation, correlation.argmax(1))[0]
     return lag - np.nanmean(lag) if np.isfinite(lag).sum() > 1 else np.full(len(lag), np.nan)

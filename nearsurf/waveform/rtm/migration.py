@@ -1,4 +1,4 @@
-"""Reverse-time migration of one reflection, shot by shot: a good model puts it at one depth from every shot."""
+"""Reverse-time migration (RTM) of one reflection: a good model puts it at one depth from every shot."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -26,16 +26,19 @@ from nearsurf.waveform.propagation.propagator import DiscreteShot, Propagator, l
 from nearsurf.waveform.rrsd.measurement import Reflection, reflection_period
 from nearsurf.waveform.rtm.image_gathers import TAPERED_EDGE, GatherCollector, ImageGathers
 
-_FEWEST_TRACES = 4
-_LOWER = 0.8  # than the reflection's frequency, so that the grid need not carry waves that add little
+_FEWEST_TRACES = 4  # fewer give migration smiles and no reflector
+# Over the reflection's frequency, so that the grid need not carry waves that add little. Empirical.
+_WAVELET_FREQUENCY = 0.8
 
-_ROOM_BELOW = 3  # wavelengths under the reflector
-_DEEP_ROWS = 200
+_ROOM_BELOW = 3  # periods of one-way time under the reflector, which a wrong model may image too deep
+_DEEP_ROWS = 200  # the background is smooth, and is resampled to the modelling grid anyway
 _SMOOTHING = 2.0  # rows: sharp contrasts in the background would scatter back into the image
 
 
 @dataclass(frozen=True, eq=False)
 class MigrationOptions:
+    """The reflection to image, and the background and source to image it with."""
+
     reflection: Reflection
     deep: Model | None = None
     """The background under the near-surface model; by default it follows from the reflection."""
@@ -46,6 +49,8 @@ class MigrationOptions:
 
 @dataclass(frozen=True, eq=False)
 class Migration:
+    """A depth image, in arbitrary amplitude, with its common-image gathers. Axes are in metres, z up."""
+
     x: Floats
     z: Floats
     stack: Samples
@@ -54,7 +59,7 @@ class Migration:
     reflector_z: float
     """Where the stack is strongest."""
     depth_spread: float | None
-    """The RMS of the gathers' deviations; None where no two shots light the same place."""
+    """The RMS of the gathers' deviations; None where no two shots illuminate the same place."""
 
 
 def migrate(
@@ -65,32 +70,45 @@ def migrate(
     monitor: Monitor,
     resources: Resources = LOCAL,
 ) -> Migration:
-    """Images the window round the reflection, through `model` over a smooth background."""
+    """Prestack reverse-time migration (RTM) of one reflection: Shen's test of a near-surface model.
+
+    The window round the reflection is propagated backward through `model` over a smooth background, and
+    imaged by zero-lag crosscorrelation with the source wavefield. Each shot's image is filtered by a second
+    difference in depth and normalised before the stack, which is shaped (elevations, positions).
+
+    A good model gives flat common-image gathers, so a small `depth_spread`, in metres. A wrong background
+    adds to it, so compare models over the same one.
+    """
     reflection, period = options.reflection, reflection_period(survey, read, options.reflection)
     half = reflection.window(period) / 2
     whole = over_background(model, options.deep, reflection, period)
     shooting = ModellingOptions(options.wavelet or _zero_phase(period), reflection.time, options.physics)
-    stage, slowness = prepare_simulation(whole, survey, shooting, monitor, resources)
+    simulation, slowness = prepare_simulation(whole, survey, shooting, monitor, resources)
     shots = _long_enough(survey)
-    samples = stage.clock.samples_until(reflection.time_at(survey.offset).max() + half)
-    least = max(least_gradient_bytes(stage.domain(traces), samples) for traces in shots.values())
+    samples = simulation.stepping.samples_until(reflection.time_at(survey.offset).max() + half)
+    least = max(least_gradient_bytes(simulation.domain(traces), samples) for traces in shots.values())
     budget = resources.bytes_for_each_shot(least, 3 * slowness.nbytes)
 
     def job(traces: Ints) -> Job[Samples]:
         centre = reflection.time_at(survey.offset[traces])
-        experiment = stage.experiment(traces, centre + half)
-        records = _windowed(stage, read(traces), centre, half)
+        discrete_shot = simulation.discrete_shot(traces, centre + half)
+        records = _windowed(simulation, read(traces), centre, half)
         return partial(
-            _image, experiment, stage.clock, records, stage.courant(slowness[stage.piece(traces)]), budget
+            _image,
+            discrete_shot,
+            simulation.stepping,
+            records,
+            simulation.courant(slowness[simulation.subgrid(traces)]),
+            budget,
         )
 
-    stack, collector = np.zeros(slowness.shape, np.float32), GatherCollector(stage)
+    stack, collector = np.zeros(slowness.shape, np.float32), GatherCollector(simulation)
     images = resources.run(map(job, shots.values()), monitor)
     for done, (image, shot) in enumerate(zip(images, shots, strict=True), 1):
         monitor.progress("Migrating shots", done, len(shots))
-        stack[stage.piece(shots[shot])] += image
+        stack[simulation.subgrid(shots[shot])] += image
         collector.add(shot, image)
-    return _summary(stage.lattice, stack, collector.gathers(reflection.velocity * period))
+    return _summary(simulation.grid, stack, collector.gathers(reflection.velocity * period))
 
 
 def _long_enough(survey: Survey) -> dict[int, Ints]:
@@ -104,41 +122,45 @@ def _long_enough(survey: Survey) -> dict[int, Ints]:
 
 
 def _zero_phase(period: float) -> Wavelet:
-    ricker = Wavelet.ricker(_LOWER / period)
+    ricker = Wavelet.ricker(_WAVELET_FREQUENCY / period)
     return Wavelet(ricker.amplitude, ricker.interval, -ricker.delay)
 
 
-def _windowed(stage: Simulation, gather: Gather, centre: Floats, half: float) -> Samples:
-    """The reflection on the stage's clock, each trace at unit energy and the spread's ends tapered."""
-    clock, x, spacing = stage.clock, stage.survey.receiver_x[gather.traces], stage.survey.spacing
+def _windowed(simulation: Simulation, gather: Gather, centre: Floats, half: float) -> Samples:
+    """The reflection on the simulation's time axis, each trace at unit energy and the spread's ends tapered."""
+    stepping, x, spacing = (
+        simulation.stepping,
+        simulation.survey.receiver_x[gather.traces],
+        simulation.survey.spacing,
+    )
     samples, first = on_common_axis(gather, centre.max() + half)
-    count = clock.samples_until(centre.max() + half)
-    window = taper(clock.times(count), centre[:, None] - half, centre[:, None] + half, half / 2)
-    records = clock.resampled(samples, first, gather.interval, count) * window
+    count = stepping.samples_until(centre.max() + half)
+    window = taper(stepping.times(count), centre[:, None] - half, centre[:, None] + half, half / 2)
+    records = stepping.resampled(samples, first, gather.interval, count) * window
     weight = taper(x, x.min() - spacing, x.max() + spacing, TAPERED_EDGE * float(np.ptp(x)) + spacing)
     return (records * (weight * unit_energy_gain(records))[:, None]).astype(np.float32)
 
 
 def _image(
-    experiment: DiscreteShot,
-    clock: TimeStepping,
+    discrete_shot: DiscreteShot,
+    stepping: TimeStepping,
     records: Samples,
     courant: Samples,
     budget: float,
     check: Callable[[], None],
 ) -> Samples:
-    image = Propagator(experiment, courant, check).gradient(lambda _: clock.to_steps(records), budget)
-    # A second difference in depth takes out the smooth smear of waves that travel together.
-    sharp = -np.diff(image, 2, axis=0, prepend=image[:1], append=image[-1:])
+    image = Propagator(discrete_shot, courant, check).gradient(lambda _: stepping.to_steps(records), budget)
+    # A second difference in depth removes the low-wavenumber artefacts of waves that travel together.
+    filtered = -np.diff(image, 2, axis=0, prepend=image[:1], append=image[-1:])
     # The top fifth fades in: the stations leave their own marks there.
-    sharp *= taper(np.arange(len(image), dtype=float), 0, np.inf, len(image) / 5)[:, None]
-    return (sharp / (np.abs(sharp).max() or 1)).astype(np.float32)
+    filtered *= taper(np.arange(len(image), dtype=float), 0, np.inf, len(image) / 5)[:, None]
+    return (filtered / (np.abs(filtered).max() or 1)).astype(np.float32)
 
 
-def _summary(lattice: ModellingGrid, stack: Samples, gathers: ImageGathers) -> Migration:
+def _summary(grid: ModellingGrid, stack: Samples, gathers: ImageGathers) -> Migration:
     known = gathers.deviation[np.isfinite(gathers.deviation)]
-    reflector_z = float(lattice.z[(stack**2).sum(1).argmax()])
-    return Migration(lattice.x, lattice.z, stack, gathers, reflector_z, rms(known) if known.size else None)
+    reflector_z = float(grid.z[(stack**2).sum(1).argmax()])
+    return Migration(grid.x, grid.z, stack, gathers, reflector_z, rms(known) if known.size else None)
 
 
 def over_background(model: Model, deep: Model | None, reflection: Reflection, period: float) -> GridModel:
@@ -155,7 +177,7 @@ def over_background(model: Model, deep: Model | None, reflection: Reflection, pe
     thickness = 2 * max(reflection.velocity, at_floor) * (remaining + _ROOM_BELOW * period)
     below = np.linspace(0, thickness, _DEEP_ROWS + 1)[1:]
     if deep is None:
-        gradient = _gradient(near, reflection, spent) if remaining > 0 else 0.0
+        gradient = _velocity_gradient(near, reflection, spent) if remaining > 0 else 0.0
         velocity = np.repeat((at_floor + gradient * below)[:, None], len(near.x), axis=1)
     else:
         velocity = 1 / gaussian_filter(
@@ -171,7 +193,7 @@ def over_background(model: Model, deep: Model | None, reflection: Reflection, pe
     )
 
 
-def _gradient(near: GridModel, reflection: Reflection, spent: float) -> float:
+def _velocity_gradient(near: GridModel, reflection: Reflection, spent: float) -> float:
     """The gain of velocity with depth, never negative, that gives the moveout velocity as the RMS one."""
     above = np.median(-np.trapezoid(near.velocity * near.in_ground, near.z, axis=0))
     remaining, first = reflection.time / 2 - spent, float(np.median(near.velocity[-1]))

@@ -1,4 +1,4 @@
-"""Where the first arrival changes from one branch to the next."""
+"""Crossover distances: where the first arrival changes from one branch to the next."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -25,6 +25,7 @@ class ManualCrossover:
 
     @property
     def side(self) -> int:
+        """The index into `Crossovers.offset`: 0 toward smaller x, 1 toward larger."""
         return int(self.offset > 0)
 
 
@@ -44,6 +45,7 @@ class Crossovers:
 
     @property
     def layers(self) -> int:
+        """How many lie above the half-space: one for each refractor."""
         return len(self.offset)
 
     def branch(self, arrivals: Arrivals) -> Ints:
@@ -52,6 +54,7 @@ class Crossovers:
         return (np.abs(arrivals.offset) >= limits).sum(0)
 
     def source_nearest(self, x: float) -> int:
+        """The index of the source nearest to `x` metres along the line."""
         return int(np.abs(self.source_x - x).argmin())
 
     def pinned(self, pins: Sequence[ManualCrossover], interpolate: bool) -> Self:
@@ -80,6 +83,8 @@ class Crossovers:
 
 @dataclass(frozen=True, eq=False)
 class CrossoverSets:
+    """Crossovers before and after the user's edits, kept apart so that an edit needs no new search."""
+
     automatic: Crossovers
     used: Crossovers
     """The same with the user's pins."""

@@ -13,7 +13,7 @@ from nearsurf.refraction.delay_time.direct import top_velocity
 from nearsurf.refraction.delay_time.refractor import Refractor, SmoothingLengths, fit_refractor
 from nearsurf.survey.arrivals import Arrivals
 
-_FEWEST_HEAD_WAVES = 4
+_FEWEST_HEAD_WAVES = 4  # two for a slope and an intercept, and as many again to check them
 _BURIED_PASSES = 3  # the delay that a buried source is spared depends on the model that is being found
 LEAST_CONTRAST = 1.05
 """Depth grows without bound as two velocities meet, so each layer is held this much faster than the last."""
@@ -31,6 +31,7 @@ class Layering:
 
     @property
     def modelled(self) -> Floats:
+        """Seconds for each arrival, on the branch that its offset assigns it to."""
         return self.branch_times[self.branch, np.arange(len(self.branch))]
 
     def flat_crossovers(self) -> Floats:
@@ -47,27 +48,32 @@ def fit_layers(
     v0: float | None,
     monitor: Monitor,
 ) -> Layering:
-    """`v0` is the top layer's velocity in m/s, where the user states it."""
+    """Velocities and delay times for fixed crossovers, and depths from them by layer stripping.
+
+    `v0` is the top layer's velocity in m/s, where the user states it.
+    """
     survey = arrivals.survey
     x = survey.surface[0]
     branch = crossovers.branch(arrivals)
     _check_branches(np.bincount(branch, minlength=crossovers.layers + 1), v0)
     top = np.full(len(x), v0) if v0 else top_velocity(arrivals.take(branch == 0), x, smoothing.velocity)
 
-    spared: Floats = np.zeros((crossovers.layers, len(arrivals)))
+    burial_delay: Floats = np.zeros((crossovers.layers, len(arrivals)))
     for _ in range(_BURIED_PASSES if survey.sources.depth.any() else 1):
         refractors = [
-            fit_refractor(arrivals.take(branch == k), (arrivals.time + gain)[branch == k], smoothing, monitor)
-            for k, gain in enumerate(spared, 1)
+            fit_refractor(
+                arrivals.take(branch == k), (arrivals.time + delay)[branch == k], smoothing, monitor
+            )
+            for k, delay in enumerate(burial_delay, 1)
         ]
         model = _strip_layers(survey.surface, top, refractors)
         under = model.at(survey.sources.x)
         by_source = [_delay_down_to(survey.sources.depth, under, k + 1) for k in range(model.layers)]
-        spared = np.array(by_source)[:, arrivals.source]
+        burial_delay = np.array(by_source)[:, arrivals.source]
 
     midpoint = (survey.source_x + survey.receiver_x)[arrivals.trace] / 2
     direct = survey.distance[arrivals.trace] / np.interp(midpoint, x, top)
-    head_waves = np.array([refractor.times(arrivals) for refractor in refractors]) - spared
+    head_waves = np.array([refractor.times(arrivals) for refractor in refractors]) - burial_delay
     return Layering(model, crossovers, branch, np.vstack([direct, head_waves]))
 
 

@@ -19,10 +19,13 @@ from nearsurf.models.interpolation import interpolation_matrix
 from nearsurf.survey.arrivals import Arrivals
 from nearsurf.survey.survey import Survey
 
-_MOST_DELAY_NODES = 4000
+_MOST_DELAY_NODES = 4000  # this and the next bound the size of the banded solve on long lines
 _MOST_VELOCITY_NODES = 400
+# Passes of iteratively reweighted least squares (IRLS). Empirical: the first few remove the outliers.
 _REWEIGHTINGS = 4
-_OWN_DELAY = 0.75  # of the station spacing: a source further than this from any receiver
+# Station spacings from any receiver, beyond which a source has a delay of its own. Over a half, so that a
+# source midway between receivers shares theirs.
+_SEPARATE_SOURCE = 0.75
 _ABEAM = 1e-3  # m along the line to a receiver abeam of its source, over which to take the slowness
 _DAMPING = 1e-9  # of the mean diagonal: fixes the level of T, which no time depends on
 
@@ -45,9 +48,11 @@ class Refractor:
     time_along: Floats
 
     def delay_at(self, x: Floats) -> Floats:
+        """The one-way delay time in seconds, at metres along the line."""
         return np.interp(x, self.delay_x, self.delay)
 
     def slowness_at(self, x: Floats) -> Floats:
+        """In s/m: the slope of the time along the refractor."""
         middles = (self.along_x[1:] + self.along_x[:-1]) / 2
         return np.interp(x, middles, np.diff(self.time_along) / np.diff(self.along_x))
 
@@ -84,7 +89,9 @@ def fit_refractor(
 def _delay_nodes(survey: Survey) -> Floats:
     """The receivers, and sources that stand away from them. Sources among receivers share their delays."""
     receivers, sources = survey.receivers.x, survey.sources.x
-    apart = [abs(receivers[survey.receivers.nearest(x)] - x) > _OWN_DELAY * survey.spacing for x in sources]
+    apart = [
+        abs(receivers[survey.receivers.nearest(x)] - x) > _SEPARATE_SOURCE * survey.spacing for x in sources
+    ]
     x = np.union1d(receivers, sources[apart])
     cell = max(survey.spacing / 4, float(np.ptp(x)) / _MOST_DELAY_NODES)
     return x[np.unique(np.round(x / cell), return_index=True)[1]]

@@ -7,9 +7,9 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.refraction.delay_time.crossovers import Crossovers, each_side
 from nearsurf.survey.arrivals import Arrivals
 
-_BINS = 48
-_LEAST_CONTRAST = 1.1
-_SOURCES_IN_MEDIAN = 5
+_BINS = 48  # of offset. Empirical: several for each branch, while the search costs their square
+_LEAST_CONTRAST = 1.1  # in velocity between segments. Empirical: topography alone bends a curve by less
+_SOURCES_IN_MEDIAN = 5  # outvotes two bad shots in a row
 
 
 def guess_crossovers(arrivals: Arrivals, layers: int) -> list[Crossovers]:
@@ -20,31 +20,33 @@ def guess_crossovers(arrivals: Arrivals, layers: int) -> list[Crossovers]:
     source_x = arrivals.survey.sources.x
     by_side = np.full((layers, 2, len(source_x)), np.nan)
     for side, source, rows in each_side(arrivals):
-        by_side[:, side, source] = find_bends(distance[rows], arrivals.time[rows], layers)
+        by_side[:, side, source] = find_slope_breaks(distance[rows], arrivals.time[rows], layers)
     for row in by_side.reshape(-1, len(source_x)):
         known = np.isfinite(row)
         row[known] = median_filter(row[known], _SOURCES_IN_MEDIAN, mode="mirror")
-    together = np.broadcast_to(find_bends(distance, arrivals.time, layers)[:, None, None], by_side.shape)
+    together = np.broadcast_to(
+        find_slope_breaks(distance, arrivals.time, layers)[:, None, None], by_side.shape
+    )
     return [Crossovers.filled(source_x, guess) for guess in (together, by_side) if np.isfinite(guess).any()]
 
 
-def find_bends(distance: Floats, time: Floats, count: int) -> Floats:
+def find_slope_breaks(distance: Floats, time: Floats, count: int) -> Floats:
     """The offsets that best split a curve into `count` + 1 straight lines, the first through the origin.
 
     NaN unless each line is faster than the one before.
     """
-    distance, time = _thin(distance, time)
+    distance, time = _binned(distance, time)
     if len(distance) < 2 * count + 1:
         return np.full(count, np.nan)
-    cost, slope = _fit_every_stretch(distance, time)
-    edges = _cheapest_edges(cost, count + 1)
+    cost, slope = _fit_every_segment(distance, time)
+    edges = _best_breakpoints(cost, count + 1)
     slopes = slope[edges[:-1], edges[1:]]
     if slopes[-1] <= 0 or np.any(slopes[:-1] < _LEAST_CONTRAST * slopes[1:]):
         return np.full(count, np.nan)
     return (distance[edges[1:-1] - 1] + distance[edges[1:-1]]) / 2
 
 
-def _thin(distance: Floats, time: Floats) -> tuple[Floats, Floats]:
+def _binned(distance: Floats, time: Floats) -> tuple[Floats, Floats]:
     """Medians in bins that widen with offset, as the branches do."""
     bins = np.floor(_BINS * np.sqrt(distance / distance.max()))
     counts = np.unique(bins, return_counts=True)[1]
@@ -52,7 +54,7 @@ def _thin(distance: Floats, time: Floats) -> tuple[Floats, Floats]:
     return np.sort(distance)[middle], time[np.lexsort((time, bins))][middle]
 
 
-def _fit_every_stretch(x: Floats, t: Floats) -> tuple[Floats, Floats]:
+def _fit_every_segment(x: Floats, t: Floats) -> tuple[Floats, Floats]:
     """Squared misfit and slope of the line through points i to j - 1, for every i and j."""
 
     def total(values: Floats) -> Floats:
@@ -72,7 +74,7 @@ def _fit_every_stretch(x: Floats, t: Floats) -> tuple[Floats, Floats]:
     return np.where(possible, tt - slope * xt, np.inf), slope
 
 
-def _cheapest_edges(cost: Floats, pieces: int) -> Ints:
+def _best_breakpoints(cost: Floats, pieces: int) -> Ints:
     """Dynamic programming: the edges, first and last included, of the pieces that cost least in all."""
     best, choices = cost[0], []
     for _ in range(pieces - 1):

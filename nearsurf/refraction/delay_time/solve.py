@@ -21,19 +21,20 @@ from nearsurf.refraction.delay_time.refractor import SmoothingLengths
 from nearsurf.refraction.delay_time.segments import guess_crossovers
 from nearsurf.survey.arrivals import Arrivals
 
-MOST_LAYERS = 3
-_FEWEST_PICKS = 6
-_PICKS_IN_SEARCH = 25_000
-_REFINEMENTS = 6
-_SETTLED = 1e-3  # the share of the picks that may still change branch
+MOST_LAYERS = 3  # first breaks seldom show more branches than that
+_FEWEST_PICKS = 6  # two on the direct wave and four on a refractor
+_PICKS_IN_SEARCH = 25_000  # the search refits many times, so a long line is decimated by shots for it
+_REFINEMENTS = 6  # a cap, since picks near a crossover can change branch back and forth
+_TOLERANCE = 1e-3  # the share of the picks that may still change branch
+# Another layer must pass three empirical tests, since more unknowns always fit a little better.
 _WORTHWHILE_MISFIT = 0.8  # of that with one layer fewer
 _SMALLEST_GAIN = 0.002  # of the median time
-_WORTHWHILE_CONTRAST = 1.2
+_WORTHWHILE_CONTRAST = 1.2  # of each velocity over the one above
 
 
 @dataclass(frozen=True)
 class DelayTimeOptions:
-    """None stands for a value to be derived from the data."""
+    """Velocity in m/s and smoothing lengths in metres. None is derived from the data."""
 
     layers: int | None = None
     top_velocity: float | None = None
@@ -45,6 +46,8 @@ class DelayTimeOptions:
 
 @dataclass(frozen=True, eq=False)
 class DelayTimeSolution:
+    """The model and its fit, with the crossovers and the smoothing lengths that gave them."""
+
     layering: Layering
     crossovers: CrossoverSets
     smoothing: SmoothingLengths
@@ -53,14 +56,30 @@ class DelayTimeSolution:
 def solve_delay_times(
     arrivals: Arrivals, options: DelayTimeOptions, monitor: Monitor, automatic: Crossovers | None = None
 ) -> DelayTimeSolution:
-    """The `automatic` crossovers of an earlier solution spare the search where only the pins have changed."""
+    """A layered model from first breaks by the delay-time method, after Gonçalves and Garabito (2019).
+
+    Crossover distances split the picks into the direct wave, which gives V0, and a head wave for each
+    refractor:
+
+        t = delay(source) + delay(receiver) + time along the refractor
+        delay = sum over the layers above of thickness × √(1 / V_layer² - 1 / V_refractor²)
+
+    Robust least squares gives delays and refractor velocity together; thicknesses follow from the top down.
+    Velocity must rise with depth, and dips be gentle. Times are in seconds. The model has depths in metres
+    below the surface, shaped (layers, positions), and velocities in m/s, with a further row for the
+    half-space.
+
+    The `automatic` crossovers of an earlier solution spare the search where only the pins have changed.
+    """
     if len(arrivals) < _FEWEST_PICKS:
         raise InputError(
             f"There are too few picks for a model: {len(arrivals)} are usable and it takes {_FEWEST_PICKS}.",
             "Pick more traces. Picks at the source, or at or before time zero, do not count.",
         )
     smoothing = _smoothing(arrivals, options)
-    automatic = automatic or _Search(arrivals, smoothing, options.top_velocity, monitor).run(options.layers)
+    automatic = automatic or _CrossoverSearch(arrivals, smoothing, options.top_velocity, monitor).run(
+        options.layers
+    )
     crossovers = automatic.pinned(options.pins, options.interpolate_pins)
     layering = fit_layers(arrivals, crossovers, smoothing, options.top_velocity, monitor)
     warn_of_weaknesses(arrivals, layering, options.top_velocity is None, monitor)
@@ -77,7 +96,7 @@ def _smoothing(arrivals: Arrivals, options: DelayTimeOptions) -> SmoothingLength
     )
 
 
-class _Search:
+class _CrossoverSearch:
     """Alternates between fitting a model and moving the crossovers to where its branches cross."""
 
     def __init__(
@@ -125,7 +144,7 @@ class _Search:
                 )
                 moved = np.mean(crossovers.branch(arrivals) != layering.branch)
                 layering = fit_layers(arrivals, crossovers, self._smoothing, self._v0, self._monitor)
-                if moved < _SETTLED:
+                if moved < _TOLERANCE:
                     break
         return layering
 

@@ -15,12 +15,14 @@ from nearsurf.refraction.tomography.results import Checkerboard
 from nearsurf.refraction.traveltime.forward import predict
 from nearsurf.survey.arrivals import Arrivals
 
-_IN_REACH, _FEWEST_STATIONS = 6, 4  # by default, checkers in the longest offset and stations in a checker
+# By default, checkers in the longest offset and stations in a checker. Empirical: small enough to show where
+# resolution ends, large enough to be recovered near the surface.
+_CHECKERS_IN_OFFSET, _FEWEST_STATIONS = 6, 4
 
 
 @dataclass(frozen=True)
 class CheckerOptions:
-    """None stands for a value to be derived from the data."""
+    """The size of one checker in metres. None is derived from the data."""
 
     width: float | None = None
     height: float | None = None
@@ -33,11 +35,14 @@ def checkerboard(
 ) -> Checkerboard:
     """Invert the times of the model with checkers on it, plus noise of the pick error, starting from the model.
 
+    The imposed anomaly is amplitude × sin(π x / width) sin(π depth / height), as a fraction of the velocity.
     `options` should be those that made the model, with the values that were derived for it.
     """
     survey, error = arrivals.survey, pick_errors(arrivals, options.pick_error)
-    reach = float(np.abs(arrivals.offset).max())
-    width = checkers.width or round_to_digits(max(reach / _IN_REACH, _FEWEST_STATIONS * survey.spacing))
+    max_offset = float(np.abs(arrivals.offset).max())
+    width = checkers.width or round_to_digits(
+        max(max_offset / _CHECKERS_IN_OFFSET, _FEWEST_STATIONS * survey.spacing)
+    )
     height = checkers.height or width / 2
     depth = np.maximum(model.surface_z - model.z[:, None], 0)
     imposed = (

@@ -18,8 +18,11 @@ from nearsurf.refraction.tomography.observations import Misfit
 _Model = TypeVar("_Model", LayeredModel, GridModel)
 _Made_co = TypeVar("_Made_co", covariant=True)
 
+# Few, since each trial traces every ray; more damping then shortens the next step.
 _STEP_LENGTHS = (1.0, 0.4, 0.15)
-_BOLDER, _WARIER = 0.8, 2.0  # factors on the damping after a whole step, and after a shortened one
+# Levenberg-Marquardt factors on the damping, after a whole step and after a shortened one. Empirical: it
+# falls slowly and rises fast, since an overshoot wastes a ray tracing.
+_DAMPING_DECREASE, _DAMPING_INCREASE = 0.8, 2.0
 _POOR_FIT = 2.0  # chi-squared
 
 
@@ -40,15 +43,19 @@ class TomographyIteration(Generic[_Model]):
 
 @dataclass(frozen=True, eq=False)
 class Tomography(Generic[_Model]):
+    """The history of an inversion, from the starting model on."""
+
     iterations: tuple[TomographyIteration[_Model], ...]
     """Each is better than the one before: a step that is not is never taken."""
 
     @property
     def last(self) -> TomographyIteration[_Model]:
+        """The final iteration, which has the lowest objective."""
         return self.iterations[-1]
 
     @property
     def model(self) -> _Model:
+        """That of the final iteration."""
         return self.last.model
 
 
@@ -62,7 +69,9 @@ class Linearisation:
 
 
 @dataclass(frozen=True, eq=False)
-class Update:
+class ModelUpdate:
+    """A proposed Gauss-Newton step in the parameters, and the regularisation that it was solved with."""
+
     step: Floats
     penalty: Callable[[Floats], float]
     """What the smoothing and the constraints add to the loss, for any parameters."""
@@ -71,44 +80,53 @@ class Update:
 
 
 class GaussNewtonProblem(Protocol[_Made_co]):
+    """What a parameterisation supplies to `gauss_newton`."""
+
     tolerance: float
     """The fraction of the objective that an iteration must gain to be worth another."""
 
-    def evaluate(self, values: Floats) -> Linearisation: ...
+    def evaluate(self, values: Floats) -> Linearisation:
+        """Solve the forward problem: residuals and Jacobian at these parameters."""
 
-    def propose(self, state: Linearisation, caution: float) -> Update:
-        """`caution` scales the damping of the step: it grows while steps overshoot, and shrinks otherwise."""
+    def propose(self, state: Linearisation, damping_factor: float) -> ModelUpdate:
+        """`damping_factor` scales the damping of the step: it grows while steps overshoot, and shrinks otherwise."""
 
-    def model(self, state: Linearisation) -> _Made_co: ...
+    def model(self, state: Linearisation) -> _Made_co:
+        """The velocity model that the parameters stand for."""
 
     def derived(self) -> dict[str, float]:
         """The value that each option has come to."""
 
 
 def gauss_newton(
-    problem: GaussNewtonProblem[_Model], start: Floats, most: int, monitor: Monitor
+    problem: GaussNewtonProblem[_Model], start: Floats, max_iterations: int, monitor: Monitor
 ) -> Tomography[_Model]:
-    """At most `most` iterations from the starting parameters. A shorter run is the beginning of a longer one."""
+    """Damped Gauss-Newton with a line search, on the robust traveltime misfit plus the problem's regularisation.
+
+    It ends after `max_iterations`, when no step lowers the objective, or when the regularisation has settled
+    and a step gains less than the problem's tolerance. A shorter run is the beginning of a longer one.
+    """
     state, history = problem.evaluate(start), list[TomographyIteration[_Model]]()
-    finished, caution = False, 1.0
+    finished, damping_factor = False, 1.0
     while True:
         history.append(_iteration(len(history), problem, state))
         monitor.preview(history[-1])
-        monitor.progress("Inverting", len(history) - 1, most)
-        if finished or len(history) > most:
+        monitor.progress("Inverting", len(history) - 1, max_iterations)
+        if finished or len(history) > max_iterations:
             break
-        proposal = problem.propose(state, caution)
+        proposal = problem.propose(state, damping_factor)
         before = _objective(state, state, proposal)
         step = _step_along(problem, state, proposal, before)
         if step is None:
             _warn_if_stuck(history[-1], monitor)
             break
-        caution *= _BOLDER if step.length == 1 else _WARIER / step.length
+        damping_factor *= _DAMPING_DECREASE if step.length == 1 else _DAMPING_INCREASE / step.length
         state, finished = step.state, proposal.settled and 1 - step.objective / before < problem.tolerance
     return Tomography(tuple(history))
 
 
 def warn_if_poor(last: TomographyIteration[_Model], mend: str, monitor: Monitor) -> None:
+    """Warn where chi-squared shows that the picks are not fitted to their error, with the method's own advice."""
     if last.chi_squared > _POOR_FIT:
         error = last.derived["pick_error"]
         monitor.warn(
@@ -128,13 +146,13 @@ def _iteration(
     )
 
 
-def _objective(trial: Linearisation, state: Linearisation, proposal: Update) -> float:
+def _objective(trial: Linearisation, state: Linearisation, proposal: ModelUpdate) -> float:
     """Data loss plus regularisation at `trial`, on the residual scale of `state` so that trials compare."""
     return state.misfit.loss(trial.misfit) + proposal.penalty(trial.values)
 
 
 def _step_along(
-    problem: GaussNewtonProblem[_Model], state: Linearisation, proposal: Update, objective: float
+    problem: GaussNewtonProblem[_Model], state: Linearisation, proposal: ModelUpdate, objective: float
 ) -> AcceptedStep[Linearisation] | None:
     def evaluate(length: float) -> tuple[float, Linearisation]:
         trial = problem.evaluate(state.values + length * proposal.step)

@@ -17,18 +17,21 @@ from nearsurf.refraction.tomography.velocity_profile import VelocityProfile
 from nearsurf.survey.arrivals import Arrivals
 
 _CELLS_IN_SPACING = 3  # a station's own delay needs cells of its own
-_CELLS_IN_REACH = 200  # the most, so that the cost of a ray is bounded
+_CELLS_IN_OFFSET = 200  # the most, so that the cost of a ray is bounded
 _MOST_CROSSINGS = 6e6  # of columns by rays, which the derivatives' memory follows
-_LOSS_WIDTH = 6.0  # wide, since the largest residuals are often small structure that a grid can take up
-_LAYER_GAIN = 1.0  # of a layer's velocity, in a depth of one longest offset
+# Standard deviations. Empirical: wide, since the largest residuals are often small structure that a grid can
+# take up.
+_LOSS_WIDTH = 6.0
+# Of a layer's velocity, in a depth of one longest offset. Empirical: just enough for rays to dive.
+_LAYER_GRADIENT = 1.0
 _ABOVE_START = 1.5  # the factor by which any node may speed up, so that a start keeps its outcrops
-_AT_CEILING = 0.9
+_AT_CEILING = 0.9  # of the limit: a velocity this near it counts as held there
 _SLOWEST, _FASTEST = 80.0, 7000.0  # m/s, from loose soil to fresh rock
 
 
 @dataclass(frozen=True)
 class GridOptions:
-    """None stands for a value to be derived from the data."""
+    """Seconds, metres and m/s. None is derived from the data."""
 
     pick_error: float | None = None
     cell_size: float | None = None
@@ -45,31 +48,42 @@ class GridOptions:
 def invert_grid(
     arrivals: Arrivals, start: Model | None, options: GridOptions, monitor: Monitor
 ) -> Tomography[GridModel]:
-    """With no `start`, from a curve of velocity against depth that is fitted to the picks."""
+    """Turning-ray (diving-wave) traveltime tomography on a grid that hangs from the surface.
+
+    The unknown m is the change in log slowness from the start. Gauss-Newton steps, solved by LSQR, minimise
+
+        Cauchy loss of (picked - modelled) / pick error  +  a |dm/dx|² + b |dm/dz|²
+
+    This is first-order Tikhonov regularisation, stronger with depth. Unless they are stated, the weights a
+    and b fall until the picks are fitted to their error, or the evidence says that only noise is left.
+
+    Each iteration's model has m/s and ray coverage, shaped (elevations, positions). With no `start`, it
+    begins from a curve of velocity against depth that is fitted to the picks.
+    """
     observations = replace(ObservedTimes.of(arrivals, options.pick_error, monitor), loss_width=_LOSS_WIDTH)
     profile, paths = VelocityProfile.fitted(observations), observations.paths
     cell_size = options.cell_size or _cell_size(observations, arrivals.survey.spacing)
-    depth = options.depth or _depth(profile, paths.reach, float(arrivals.survey.sources.depth.max()))
-    lattice = InversionGrid.under(paths, cell_size, depth, _bounds(options, profile))
+    depth = options.depth or _depth(profile, paths.max_offset, float(arrivals.survey.sources.depth.max()))
+    grid = InversionGrid.under(paths, cell_size, depth, _bounds(options, profile))
     if isinstance(start, LayeredModel):
-        initial = lattice.average(_with_turning_rays(start, paths.reach))
+        initial = grid.average(_with_turning_rays(start, paths.max_offset))
     else:
-        initial = lattice.sample(start or profile.under(lattice.x))
+        initial = grid.sample(start or profile.under(grid.x))
     if options.greatest_velocity is None:
-        allowed = _ABOVE_START * np.exp(-initial).reshape(lattice.shape)
-        lattice = replace(lattice, ceiling=np.maximum(profile.ceiling(lattice.depth, paths.reach), allowed))
+        allowed = _ABOVE_START * np.exp(-initial).reshape(grid.shape)
+        grid = replace(grid, ceiling=np.maximum(profile.ceiling(grid.depth, paths.max_offset), allowed))
     stated = options.horizontal_smoothing, options.vertical_smoothing
-    problem = GridProblem(observations, lattice, initial, stated, monitor)
+    problem = GridProblem(observations, grid, initial, stated, monitor)
     run = gauss_newton(problem, np.zeros(len(initial)), options.iterations, monitor)
-    _warn_of_outcrops(run.model, lattice, monitor)
+    _warn_of_outcrops(run.model, grid, monitor)
     warn_if_poor(run.last, "loosen the smoothing and the velocity bounds", monitor)
     return run
 
 
-def _warn_of_outcrops(model: GridModel, lattice: InversionGrid, monitor: Monitor) -> None:
+def _warn_of_outcrops(model: GridModel, grid: InversionGrid, monitor: Monitor) -> None:
     """A shot whose times are all early is fitted by a pillar of the fastest ground that is allowed."""
-    shallow = model.velocity_below(np.full(len(model.x), lattice.depth[1]))
-    share = shallow / np.broadcast_to(lattice.ceiling, lattice.shape)[:, 1]
+    shallow = model.velocity_below(np.full(len(model.x), grid.depth[1]))
+    share = shallow / np.broadcast_to(grid.ceiling, grid.shape)[:, 1]
     if share.max() > _AT_CEILING:
         monitor.warn(
             f"The model reaches {shallow[share.argmax()]:.0f} m/s just under the surface at "
@@ -78,23 +92,26 @@ def _warn_of_outcrops(model: GridModel, lattice: InversionGrid, monitor: Monitor
         )
 
 
-def _with_turning_rays(start: LayeredModel, reach: float) -> LayeredModel:
+def _with_turning_rays(start: LayeredModel, max_offset: float) -> LayeredModel:
     """Head waves cling to the top of a uniform layer, and would leave the rest of it unseen."""
-    return replace(start, gradient=np.maximum(start.gradient_or_zero, _LAYER_GAIN / reach * start.velocity))
+    return replace(
+        start, gradient=np.maximum(start.gradient_or_zero, _LAYER_GRADIENT / max_offset * start.velocity)
+    )
 
 
 def _cell_size(observations: ObservedTimes, spacing: float) -> float:
     """A whole fraction or multiple of the station spacing, so that stations fall on nodes."""
     paths = observations.paths
     crossed = float(np.abs(paths.receiver_x - paths.source_x).sum())
-    least = max(spacing / _CELLS_IN_SPACING, paths.reach / _CELLS_IN_REACH, crossed / _MOST_CROSSINGS)
+    least = max(spacing / _CELLS_IN_SPACING, paths.max_offset / _CELLS_IN_OFFSET, crossed / _MOST_CROSSINGS)
     return spacing / round(spacing / least) if least < spacing else spacing * round(least / spacing)
 
 
-def _depth(profile: VelocityProfile, reach: float, deepest_source: float) -> float:
+def _depth(profile: VelocityProfile, max_offset: float, deepest_source: float) -> float:
     """Room for rays that go deeper than the line's average ones."""
     return max(
-        float(np.clip(1.5 * profile.turning_depth(reach), reach / 6, reach / 2.5)), 1.5 * deepest_source
+        float(np.clip(1.5 * profile.turning_depth(max_offset), max_offset / 6, max_offset / 2.5)),
+        1.5 * deepest_source,
     )
 
 

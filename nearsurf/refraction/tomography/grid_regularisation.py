@@ -1,4 +1,4 @@
-"""The smoothing of grid tomography, in a basis in which it is plain damping."""
+"""First-order Tikhonov regularisation for grid tomography, in a basis in which it is plain damping."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from scipy.linalg import eigh
 from nearsurf.core.arrays import Floats
 from nearsurf.refraction.tomography.inversion_grid import InversionGrid
 
-_DOUBLING_DEPTH = 0.03  # of the longest offset
+_DOUBLING_DEPTH = 0.03  # of the longest offset: the depth at which roughness counts double. Empirical
 
 
 @dataclass(frozen=True)
@@ -27,25 +27,25 @@ class RoughnessBasis:
     It counts for more with depth, where rays see less and less detail.
     """
 
-    def __init__(self, lattice: InversionGrid, reach: float) -> None:
-        columns, rows = self._shape = lattice.shape
-        width, steps = lattice.cell_size, np.diff(np.eye(rows), axis=0)
-        weight = 1 + lattice.depth / (_DOUBLING_DEPTH * reach)
-        stiffness = width * (weight[1:] + weight[:-1]) / 2 / np.diff(lattice.depth)
-        with_depth, self._modes = eigh(
-            steps.T @ (stiffness[:, None] * steps), np.diag(lattice.areas * weight)
-        )
+    def __init__(self, grid: InversionGrid, max_offset: float) -> None:
+        columns, rows = self._shape = grid.shape
+        width, steps = grid.cell_size, np.diff(np.eye(rows), axis=0)
+        weight = 1 + grid.depth / (_DOUBLING_DEPTH * max_offset)
+        stiffness = width * (weight[1:] + weight[:-1]) / 2 / np.diff(grid.depth)
+        with_depth, self._modes = eigh(steps.T @ (stiffness[:, None] * steps), np.diag(grid.areas * weight))
         # The last term returns the model to its start far from any ray.
-        along = (2 * np.sin(np.pi / 2 * np.arange(columns) / columns) / width) ** 2 + reach**-2
+        along = (2 * np.sin(np.pi / 2 * np.arange(columns) / columns) / width) ** 2 + max_offset**-2
         self.horizontal: Floats = np.repeat(along, rows)
         self.vertical: Floats = np.tile(with_depth.clip(min=0), columns)
 
-    def stiffness(self, smoothing: SmoothingWeights) -> Floats:
+    def penalty_weights(self, smoothing: SmoothingWeights) -> Floats:
         """The weight on each coefficient's square."""
         return smoothing.horizontal * self.horizontal + smoothing.vertical * self.vertical
 
     def expand(self, coefficients: Floats) -> Floats:
+        """From coefficients to values at the nodes, flat and column after column."""
         return (idct(coefficients.reshape(self._shape), axis=0, norm="ortho") @ self._modes.T).ravel()
 
     def adjoint(self, values: Floats) -> Floats:
+        """The transpose of `expand`, which is not its inverse."""
         return dct(values.reshape(self._shape) @ self._modes, axis=0, norm="ortho").ravel()

@@ -15,11 +15,11 @@ from nearsurf.refraction.traveltime.mesh import Mesh
 from nearsurf.refraction.traveltime.meshing import graded_depths
 from nearsurf.refraction.traveltime.paths import Paths
 
-_TOP_ROW = 0.5  # of a cell's width
-_ROW_GROWTH = 0.1  # of the depth
-_LEVELS_IN_TOP_ROW = 3
-_MOST_COLUMNS = 20_000
-_MOST_GRID_NODES = 2_000_000
+_TOP_ROW = 0.5  # of a cell's width: velocity changes fastest just under the surface
+_ROW_GROWTH = 0.1  # of the depth, as resolution falls with it. Empirical
+_LEVELS_IN_TOP_ROW = 3  # of the output grid, whose level rows must follow that gradient under topography
+_MOST_COLUMNS = 20_000  # refuses a cell size in the wrong unit before it exhausts memory
+_MOST_GRID_NODES = 2_000_000  # of the output grid: 16 MB for each iteration that is kept
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +53,12 @@ class InversionGrid:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """Columns, then rows: the transpose of a `GridModel`'s."""
         return len(self.x), len(self.depth)
 
     @property
     def cell_size(self) -> float:
+        """Metres between columns."""
         return float(self.x[1] - self.x[0])
 
     @property
@@ -65,6 +67,7 @@ class InversionGrid:
         return self.cell_size * np.convolve(np.diff(self.depth), [0.5, 0.5])
 
     def sample(self, model: GridModel) -> Floats:
+        """A model's log slowness at the nodes, within the bounds."""
         depth = np.broadcast_to(self.depth[:, None], self.shape[::-1])
         return self._values(model.at(self.x).velocity_below(depth))
 
@@ -85,7 +88,7 @@ class InversionGrid:
         chain = csr_array((slowness.ravel(), (2 * index, index)), (2 * len(index), len(index)))
         return Mesh(self.x, self.surface_z[:, None] - self.depth, slowness), chain
 
-    def grid(self, values: Floats, time_spent: Floats) -> GridModel:
+    def model(self, values: Floats, time_spent: Floats) -> GridModel:
         """The values on level rows, close enough together to keep the steep gradient under the surface.
 
         `time_spent` is the sum of the rays' times at each node, from which the coverage follows.

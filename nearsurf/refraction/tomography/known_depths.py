@@ -34,6 +34,7 @@ class DepthTies:
 
     @classmethod
     def of(cls, known_depths: Sequence[KnownDepth], start: LayeredModel, unknowns: Unknowns) -> Self:
+        """Each depth as a linear interpolation of its interface's nodes. One off the line is refused."""
         matrix, wanted = np.zeros((len(known_depths), len(unknowns.initial))), np.zeros(len(known_depths))
         for index, known in enumerate(known_depths):
             _check(known, start)
@@ -46,6 +47,7 @@ class DepthTies:
         return cls(matrix, wanted)
 
     def residual(self, values: Floats) -> Floats:
+        """Known minus modelled depths, in standard deviations."""
         return self.wanted - self.matrix @ values
 
 

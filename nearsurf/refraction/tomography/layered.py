@@ -11,8 +11,8 @@ from nearsurf.models.layered import LayeredModel
 from nearsurf.models.nodes import ModelRow
 from nearsurf.refraction.tomography.gauss_newton import (
     Linearisation,
+    ModelUpdate,
     Tomography,
-    Update,
     gauss_newton,
     warn_if_poor,
 )
@@ -22,24 +22,26 @@ from nearsurf.refraction.tomography.observations import ObservedTimes
 from nearsurf.refraction.tomography.regularisation import (
     NormalEquations,
     Roughness,
-    bend_differences,
-    slope_differences,
+    first_differences,
+    second_differences,
 )
 from nearsurf.refraction.tomography.unknowns import Unknowns
 from nearsurf.refraction.traveltime.meshing import layered_mesh
 from nearsurf.refraction.traveltime.ray_tracing import trace_derivatives
 from nearsurf.survey.arrivals import Arrivals
 
-_VELOCITY_UNCERTAINTY, _DEPTH_UNCERTAINTY = 0.25, 0.5  # of the row's mean
-_VELOCITY_STEP, _DEPTH_BEND = 0.1, 0.3  # of the row's mean: the roughest that the data may ask for
-_FIRST_SAG = 0.02  # of the longest offset
+# Prior standard deviations over the row's mean. Empirical: loose, so that they damp only what the rays leave
+# open.
+_VELOCITY_UNCERTAINTY, _DEPTH_UNCERTAINTY = 0.25, 0.5
+_VELOCITY_STEP, _DEPTH_BEND = 0.1, 0.3  # of the row's mean: the roughest that the data may ask for. Empirical
+_FIRST_SAG = 0.02  # of the longest offset: how deep the longest ray dives in the starting gradient. Empirical
 _HALF_SPACE_SEEN = 0.1  # of the longest offset: the depth over which its gradient is felt
 _LEAST_DEPTH = 0.002  # of the longest offset, so that an interface that starts at the surface can leave it
 
 
 @dataclass(frozen=True)
 class LayeredOptions:
-    """None stands for a value to be derived from the data. A start that has nodes keeps them."""
+    """Seconds, metres and m/s. None is derived from the data. A start that has nodes keeps them."""
 
     pick_error: float | None = None
     depth_node_spacing: float | None = None
@@ -58,12 +60,23 @@ class LayeredOptions:
 def invert_layers(
     arrivals: Arrivals, start: LayeredModel, options: LayeredOptions, monitor: Monitor
 ) -> Tomography[LayeredModel]:
+    """Layered traveltime tomography, after Zelt and Smith (1992) and Gonçalves and Garabito (2019).
+
+    Depths (m below the surface) and velocities (m/s) at the nodes, and optionally a vertical gradient (1/s)
+    in each layer, are updated together by damped least squares:
+
+        (Jᵀ W J + D + R) step = Jᵀ W (picked - modelled) - R m
+
+    J is the Jacobian of the times by the parameters m. W holds Cauchy weights over squared pick errors, D the
+    damping, 1 / uncertainty², and R the regularisation, weighted row by row to maximise the evidence. Known
+    depths are further equations. Each iteration's model carries linearised posterior standard deviations.
+    """
     observations = ObservedTimes.of(arrivals, options.pick_error, monitor)
     start = with_inversion_nodes(
         start, arrivals.survey, options.depth_node_spacing, options.velocity_node_spacing
     )
     if options.gradients:
-        start = _with_some_gradient(start, observations.paths.reach)
+        start = _with_some_gradient(start, observations.paths.max_offset)
     problem = _LayeredProblem(observations, start, options, monitor)
     run = gauss_newton(problem, problem.unknowns.initial, options.iterations, monitor)
     for layer in problem.unknowns.runaway_layers(run.model):
@@ -76,7 +89,7 @@ def invert_layers(
 
 
 class _LayeredProblem:
-    tolerance = 2e-4
+    tolerance = 2e-4  # empirical; tight, since depth trades against velocity along a flat valley
 
     def __init__(
         self, observations: ObservedTimes, start: LayeredModel, options: LayeredOptions, monitor: Monitor
@@ -107,14 +120,14 @@ class _LayeredProblem:
                 values[f"{row.kind}_uncertainty"] = self._uncertainty(row)
         return values
 
-    def propose(self, state: Linearisation, caution: float) -> Update:
+    def propose(self, state: Linearisation, damping_factor: float) -> ModelUpdate:
         equations, before = self._equations(state), self._smoothness(state.values)
-        equations.tune(self._penalties, self._monitor)
-        damped = replace(equations, damping=self._damping * max(caution, 1) ** 2)
+        equations.maximise_evidence(self._penalties, self._monitor)
+        damped = replace(equations, damping=self._damping * max(damping_factor, 1) ** 2)
         step = damped.solve(self._penalties, self._options.smoothing)[0]
         change = abs(self._smoothness(state.values) - before)
-        return Update(
-            self.unknowns.restrained(state.values, step), self._penalty, settled=change < 0.1 * before + 1
+        return ModelUpdate(
+            self.unknowns.limited_step(state.values, step), self._penalty, settled=change < 0.1 * before + 1
         )
 
     def _equations(self, state: Linearisation) -> NormalEquations:
@@ -134,9 +147,11 @@ class _LayeredProblem:
         for row, place in self.unknowns.places.items():
             uncertainty[place] = self._uncertainty(row)
         if self._options.gradients:
-            half_space = _HALF_SPACE_SEEN * self._observations.paths.reach
+            half_space = _HALF_SPACE_SEEN * self._observations.paths.max_offset
             thickness = np.append(np.diff(start.tops.mean(1)), half_space).clip(min=1e-3)
-            uncertainty[self.unknowns.gains] = _VELOCITY_UNCERTAINTY * start.velocity.mean(1) / thickness
+            uncertainty[self.unknowns.gradient_changes] = (
+                _VELOCITY_UNCERTAINTY * start.velocity.mean(1) / thickness
+            )
         return uncertainty
 
     def _uncertainty(self, row: ModelRow) -> float:
@@ -146,20 +161,20 @@ class _LayeredProblem:
 
     def _scale(self, row: ModelRow) -> float:
         mean = float(getattr(self._start, row.kind)[row.index].mean())
-        return max(mean, _LEAST_DEPTH * self._observations.paths.reach) if row.kind == "depth" else mean
+        return max(mean, _LEAST_DEPTH * self._observations.paths.max_offset) if row.kind == "depth" else mean
 
     def _roughness(self, row: ModelRow) -> Roughness:
         place, x = self.unknowns.places[row], self.unknowns.nodes[row].x
         if row.kind == "velocity":
-            return Roughness.of(place, slope_differences(x), _VELOCITY_STEP * self._scale(row))
-        bends = bend_differences(x)
+            return Roughness.of(place, first_differences(x), _VELOCITY_STEP * self._scale(row))
+        bends = second_differences(x)
         # Bends in step with the surface's are free, so the data say whether the interface drapes or lies level.
         relief = bends @ np.interp(x, self._start.x, self._start.surface_z)
         bends -= np.outer(relief, relief @ bends) / (relief @ relief + 1e-6)
         return Roughness.of(place, bends, _DEPTH_BEND * self._scale(row))
 
 
-def _with_some_gradient(model: LayeredModel, reach: float) -> LayeredModel:
+def _with_some_gradient(model: LayeredModel, max_offset: float) -> LayeredModel:
     """A head wave says nothing of the gradient beneath it, so the rays must dive a little to begin with."""
-    least = 8 * _FIRST_SAG / reach * model.velocity.mean(1, keepdims=True)
+    least = 8 * _FIRST_SAG / max_offset * model.velocity.mean(1, keepdims=True)
     return replace(model, gradient=np.maximum(model.gradient_or_zero, least))

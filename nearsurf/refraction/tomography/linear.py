@@ -12,26 +12,27 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
 from nearsurf.refraction.tomography.gauss_newton import (
     Linearisation,
+    ModelUpdate,
     Tomography,
-    Update,
     gauss_newton,
     warn_if_poor,
 )
 from nearsurf.refraction.tomography.node_layout import MOST_NODES
 from nearsurf.refraction.tomography.observations import ObservedTimes
-from nearsurf.refraction.tomography.regularisation import NormalEquations, Roughness, slope_differences
+from nearsurf.refraction.tomography.regularisation import NormalEquations, Roughness, first_differences
 from nearsurf.refraction.traveltime.meshing import layered_mesh
 from nearsurf.refraction.traveltime.ray_tracing import trace_derivatives
 from nearsurf.survey.arrivals import Arrivals
 
-_UNCERTAINTY, _STEP = 0.25, 0.1  # of the mean slowness
-_FURTHEST = 4.0  # the factor by which a prism may leave the mean slowness
+# Of the mean slowness: damping and largest roughness, as for a layered model's velocities.
+_UNCERTAINTY, _STEP = 0.25, 0.1
+_FURTHEST = 4.0  # the factor by which a prism may leave the mean slowness, which keeps it positive
 _WALL = 1e-3  # of a prism's width: a layered model has no jumps, so a wall leans by this much
 
 
 @dataclass(frozen=True)
 class LinearOptions:
-    """None stands for a value to be derived from the data."""
+    """Seconds and metres. None is derived from the data."""
 
     pick_error: float | None = None
     prism_width: float | None = None
@@ -42,7 +43,16 @@ class LinearOptions:
 def invert_linear(
     arrivals: Arrivals, start: LayeredModel, options: LinearOptions, monitor: Monitor
 ) -> Tomography[LayeredModel]:
-    """Rays are traced once, with the top layer at its mean velocity, and then kept."""
+    """The top layer's velocity in vertical prisms, after Amorim, Hubral and Tygel (1987).
+
+    Rays are traced once, with that layer at its mean slowness s0, so times are linear in the prisms' slowness
+    s:
+
+        t = t(s0) + L (s - s0)
+
+    L holds the metres of each ray in each prism, and s is in s/m. Depths and deeper velocities stay as in
+    `start`.
+    """
     if not start.layers:
         raise InputError(
             "The linear method needs a refractor.", "Start from a model with at least one layer."
@@ -58,7 +68,7 @@ def invert_linear(
 
 
 class _LinearProblem:
-    tolerance = 1e-4
+    tolerance = 1e-4  # tight, since an iteration traces no rays
 
     def __init__(
         self, observations: ObservedTimes, start: LayeredModel, walls: Floats, monitor: Monitor
@@ -70,7 +80,7 @@ class _LinearProblem:
         )
         slowness, prisms = float(np.mean(1 / start.velocity[0])), len(walls) - 1
         self.initial = np.full(prisms, slowness)
-        self._penalty = Roughness.of(slice(0, prisms), slope_differences(walls[1:]), _STEP * slowness)
+        self._penalty = Roughness.of(slice(0, prisms), first_differences(walls[1:]), _STEP * slowness)
         mesh = layered_mesh(self._with_slowness(self.initial).at(start.x), observations.paths)
         columns = np.arange(len(mesh.x))
         in_prism = csr_array((np.ones(len(columns)), (columns, self._prism(mesh.x))), (len(columns), prisms))
@@ -88,18 +98,18 @@ class _LinearProblem:
     def derived(self) -> dict[str, float]:
         return {"prism_width": float(self._walls[1] - self._walls[0])}
 
-    def propose(self, state: Linearisation, caution: float) -> Update:
+    def propose(self, state: Linearisation, damping_factor: float) -> ModelUpdate:
         weighted, penalty = (diags_array(state.misfit.weights) @ self._lengths).T, self._penalty
         equations = NormalEquations(
             state.values,
             (weighted @ self._lengths).toarray(),
             weighted @ state.misfit.residual,
-            caution / (_UNCERTAINTY * self.initial) ** 2,
+            damping_factor / (_UNCERTAINTY * self.initial) ** 2,
             np.ones(len(self.initial), bool),
         )
-        equations.tune([penalty], self._monitor)
+        equations.maximise_evidence([penalty], self._monitor)
         step = equations.solve([penalty], 1.0)[0]
-        return Update(step, lambda values: penalty.weight * penalty.size(values), settled=True)
+        return ModelUpdate(step, lambda values: penalty.weight * penalty.size(values), settled=True)
 
     def _prism(self, x: Floats) -> Ints:
         return np.searchsorted(self._walls[1:-1], x)

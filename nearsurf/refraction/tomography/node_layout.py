@@ -11,7 +11,8 @@ from nearsurf.models.nodes import ModelRow, lay_nodes, nodes_of, rows_of
 from nearsurf.survey.survey import Survey
 
 MOST_NODES = 3000  # the normal equations are dense
-_DEFAULT_DEPTH_NODES, _DEFAULT_VELOCITY_NODES = 1500, 500  # the most, over all rows
+# The most over all rows; together well under that limit.
+_DEFAULT_DEPTH_NODES, _DEFAULT_VELOCITY_NODES = 1500, 500
 
 
 def with_inversion_nodes(
@@ -34,6 +35,7 @@ def with_inversion_nodes(
 
 
 def usual_spacing(nodes: Nodes) -> float:
+    """The median distance between nodes in metres; 0 for a single node."""
     return float(np.median(np.diff(nodes.x))) if len(nodes.x) > 1 else 0.0
 
 

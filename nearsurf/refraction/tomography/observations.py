@@ -12,14 +12,16 @@ from nearsurf.core.robust import robust_scale
 from nearsurf.refraction.traveltime.paths import Paths
 from nearsurf.survey.arrivals import Arrivals
 
-_FEWEST_PICKS = 10
+_FEWEST_PICKS = 10  # fewer give no usable estimate of their scatter
 _MOST_PICKS = 120_000  # beyond this the derivatives outgrow a laptop's memory, and add little
 _FINEST = 0.002  # of the median time: what a model of any kind can be expected to fit
-_OUTLIER = 4.0  # standard deviations
+_OUTLIER = 4.0  # standard deviations, which Gaussian noise exceeds once in 16,000 picks
 
 
 @dataclass(frozen=True, eq=False)
 class ObservedTimes:
+    """The data of a tomography: first-break times in seconds, their errors and the ends of their rays."""
+
     paths: Paths
     time: Floats
     error: Floats
@@ -43,6 +45,7 @@ class ObservedTimes:
         return cls(Paths.of(arrivals.survey, arrivals.trace), arrivals.time, error)
 
     def misfit(self, modelled: Floats) -> "Misfit":
+        """The residuals of these modelled times, with errors scaled up where the residuals scatter more."""
         residual = self.time - modelled
         return Misfit(residual, self.error, max(robust_scale(residual / self.error), 1.0), self.loss_width)
 
@@ -65,6 +68,7 @@ class Misfit:
 
     @property
     def outliers(self) -> Bools:
+        """The picks beyond four standard deviations, with the errors scaled by `excess`."""
         return np.abs(self.residual) > _OUTLIER * self.excess * self.error
 
     @property
@@ -104,6 +108,7 @@ def estimate_pick_error(arrivals: Arrivals) -> float:
 
 
 def pick_errors(arrivals: Arrivals, pick_error: float | None) -> Floats:
+    """One standard deviation for each pick, in seconds: as stated, or estimated from the picks."""
     if pick_error is None:
         # A picker's own figures tell good picks from poor ones, but none is surer than the line's scatter.
         return np.fmax(arrivals.uncertainty, estimate_pick_error(arrivals))

@@ -1,7 +1,7 @@
-"""Least squares whose smoothing the data choose, by making themselves as probable as they can be.
+"""Tikhonov-regularised least squares, with weights that maximise the evidence (marginal likelihood).
 
-Each weight is brought to the number of things that the data determine against it, over the roughness that
-results: MacKay's fixed point, which for several penalties is the Fellner-Schall update.
+Each weight is brought to the effective number of parameters that the data resolve against it, over the
+roughness that results: MacKay's fixed point, which for several penalties is the Fellner-Schall update.
 """
 
 from dataclasses import dataclass
@@ -12,8 +12,8 @@ from scipy.linalg import cho_factor, cho_solve
 from nearsurf.core.arrays import Bools, Floats
 from nearsurf.core.monitor import Monitor
 
-_PASSES = 4
-_RANGE = 1e9  # of a weight, above its least
+_PASSES = 4  # for each Gauss-Newton step; few, since each inverts the normal matrix and the next step goes on
+_RANGE = 1e9  # of a weight above its least: a row is straight by then, and more would spoil the conditioning
 
 
 @dataclass(eq=False)
@@ -31,6 +31,7 @@ class Roughness:
         return cls(place, differences.T @ differences, largest**-2, 100 * largest**-2)
 
     def size(self, values: Floats) -> float:
+        """The sum of squared differences, before its weight."""
         return max(float(values[self.place] @ self.matrix @ values[self.place]), 0.0)
 
 
@@ -55,7 +56,7 @@ class NormalEquations:
         covariance[free] = _inverse(matrix[free])
         return covariance @ right, covariance
 
-    def tune(self, penalties: list[Roughness], monitor: Monitor) -> None:
+    def maximise_evidence(self, penalties: list[Roughness], monitor: Monitor) -> None:
         """Move the penalties' weights toward the most probable ones."""
         for _ in range(_PASSES):
             monitor.check()
@@ -65,19 +66,19 @@ class NormalEquations:
                 matrix = penalty.weight * penalty.matrix[np.ix_(free, free)]
                 prior = _inverse(matrix + np.diag(self.damping[penalty.place][free]))
                 posterior = covariance[penalty.place, penalty.place][np.ix_(free, free)]
-                determined = max(float(((prior - posterior) * matrix).sum()), 1e-6)
-                wanted = determined / max(penalty.size(self.values + step), 1e-30)
+                resolved_count = max(float(((prior - posterior) * matrix).sum()), 1e-6)
+                wanted = resolved_count / max(penalty.size(self.values + step), 1e-30)
                 wanted = np.clip(wanted, penalty.weight / 10, penalty.weight * 10)
                 penalty.weight = float(np.clip(wanted, penalty.least, _RANGE * penalty.least))
 
 
-def slope_differences(x: Floats) -> Floats:
+def first_differences(x: Floats) -> Floats:
     """Steps between neighbours, as they would be at the mean spacing."""
     steps = np.diff(x)
     return np.diff(np.eye(len(x)), axis=0) * np.sqrt(np.ptp(x) / max(len(steps), 1) / steps)[:, None]
 
 
-def bend_differences(x: Floats) -> Floats:
+def second_differences(x: Floats) -> Floats:
     """Changes of step between neighbours, as they would be at the mean spacing."""
     steps = np.diff(x) / (np.ptp(x) / max(len(x) - 1, 1))
     slopes = np.diff(np.eye(len(x)), axis=0) / steps[:, None]

@@ -22,6 +22,7 @@ class Convergence:
 
     @classmethod
     def of(cls, iterations: Sequence["TomographyIteration[Any]"]) -> Self:
+        """The figures of a run without its models, which are too large to store."""
         return cls(
             np.array([step.rms for step in iterations]), np.array([step.chi_squared for step in iterations])
         )

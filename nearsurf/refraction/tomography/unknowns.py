@@ -1,4 +1,4 @@
-"""The unknowns of layered tomography: the values at every row's nodes, then a gain in each layer's gradient."""
+"""The unknowns of layered tomography: the values at every row's nodes, then a change of each layer's gradient."""
 
 from dataclasses import replace
 
@@ -11,12 +11,15 @@ from nearsurf.models.layered import LayeredModel
 from nearsurf.models.nodes import ModelRow, node_values, nodes_of, rows_of, with_values
 from nearsurf.refraction.traveltime.meshing import LayeredMesh
 
-_FURTHEST = 4.0  # the factor by which a velocity may leave its start
-_GRADIENT_GROWTH = 4.0  # the most that one step adds, as a multiple
+# The factor by which a velocity may leave its start. Empirical: stops one that no pick constrains.
+_FURTHEST = 4.0
+_GRADIENT_GROWTH = 4.0  # the most that one step adds, as a multiple. Empirical; `limited_step` says why
 _GRADIENT_LEFT = 0.01  # of the start's: at zero no ray would dive, and it could never return
 
 
 class Unknowns:
+    """Maps a layered model to a flat parameter vector and back. `places` gives each row's slice of it."""
+
     def __init__(self, start: LayeredModel, gradients: bool) -> None:
         self._start = start
         self.nodes = {row: nodes_of(start, row) for row in rows_of(start)}
@@ -25,17 +28,17 @@ class Unknowns:
             row: slice(end - len(nodes.x), end)
             for (row, nodes), end in zip(self.nodes.items(), ends, strict=True)
         }
-        gains = np.zeros(start.layers + 1 if gradients else 0)
-        self.gains = slice(ends[-1], ends[-1] + len(gains))
-        self.initial = np.concatenate([*(node_values(start, row) for row in self.nodes), gains])
-        self.free = np.concatenate([*(~nodes.locked for nodes in self.nodes.values()), gains == 0])
+        gradient_changes = np.zeros(start.layers + 1 if gradients else 0)
+        self.gradient_changes = slice(ends[-1], ends[-1] + len(gradient_changes))
+        self.initial = np.concatenate([*(node_values(start, row) for row in self.nodes), gradient_changes])
+        self.free = np.concatenate([*(~nodes.locked for nodes in self.nodes.values()), gradient_changes == 0])
 
     def bounded(self, values: Floats) -> Floats:
         """The nearest values that make a possible model: interfaces in order, and no falling velocity."""
         values = values.copy()
-        if values[self.gains].size:
+        if values[self.gradient_changes].size:
             least = (_GRADIENT_LEFT - 1) * self._start.gradient_or_zero.min(1)
-            values[self.gains] = np.maximum(values[self.gains], least)
+            values[self.gradient_changes] = np.maximum(values[self.gradient_changes], least)
         model = self.model(values)
         for row, place in self.places.items():
             if row.kind == "depth":
@@ -51,20 +54,26 @@ class Unknowns:
         factor = np.abs(np.log(model.velocity / self._start.velocity)).max(1)
         return [layer for layer, size in enumerate(factor) if size > 0.99 * np.log(_FURTHEST)]
 
-    def restrained(self, values: Floats, step: Floats) -> Floats:
+    def limited_step(self, values: Floats, step: Floats) -> Floats:
         """Times go as the square of a weak gradient, so its derivative asks for far too long a step."""
-        gains = step[self.gains]
-        if not gains.size:
+        gradient_changes = step[self.gradient_changes]
+        if not gradient_changes.size:
             return step
-        gradient = self._start.gradient_or_zero.mean(1) + values[self.gains]
-        return step / max(float((gains / (_GRADIENT_GROWTH * gradient)).max()), 1)
+        gradient = self._start.gradient_or_zero.mean(1) + values[self.gradient_changes]
+        return step / max(float((gradient_changes / (_GRADIENT_GROWTH * gradient)).max()), 1)
 
     def model(self, values: Floats) -> LayeredModel:
+        """The starting model, redrawn through these values at its nodes."""
         model = with_values(self._start, {row: values[place] for row, place in self.places.items()})
-        gains = values[self.gains]
-        return replace(model, gradient=model.gradient_or_zero + gains[:, None]) if gains.size else model
+        gradient_changes = values[self.gradient_changes]
+        return (
+            replace(model, gradient=model.gradient_or_zero + gradient_changes[:, None])
+            if gradient_changes.size
+            else model
+        )
 
     def with_deviations(self, model: LayeredModel, deviations: Floats) -> LayeredModel:
+        """The model with the parameters' standard deviations, interpolated between the nodes."""
         rows = np.array(
             [np.interp(model.x, self.nodes[row].x, deviations[at]) for row, at in self.places.items()]
         )
@@ -74,9 +83,9 @@ class Unknowns:
         """The derivatives of each mesh node's slowness and elevation by the unknowns."""
         gradient = model.at(mesh.x).gradient_or_zero[mesh.layer].T
         blocks = [self._row_chain(row, mesh, gradient) for row in self.nodes]
-        for layer in range(self.gains.stop - self.gains.start):
-            by_gain = -(mesh.slowness**2) * mesh.below_top * (mesh.layer == layer)
-            blocks.append(csr_array(_interleaved(by_gain, np.zeros(1))[:, None]))
+        for layer in range(self.gradient_changes.stop - self.gradient_changes.start):
+            by_gradient = -(mesh.slowness**2) * mesh.below_top * (mesh.layer == layer)
+            blocks.append(csr_array(_interleaved(by_gradient, np.zeros(1))[:, None]))
         return hstack(blocks, format="csr")
 
     def _row_chain(self, row: ModelRow, mesh: LayeredMesh, gradient: Floats) -> csr_array:

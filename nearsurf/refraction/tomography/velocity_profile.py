@@ -9,11 +9,11 @@ from nearsurf.core.arrays import Floats
 from nearsurf.models.grid import GridModel
 from nearsurf.refraction.tomography.observations import ObservedTimes
 
-_OFFSET_BINS = 40
-_LEVELS = 120
-_FASTER = 3.0  # times the line's velocity at the same depth
+_OFFSET_BINS = 40  # ten for each of the curve's four parameters
+_LEVELS = 120  # depths, in geometric steps that resolve the weathering and reach the longest offset
+_CEILING = 3.0  # times the line's velocity at the same depth. Empirical: leaves room for real lateral change
 # Even picks that lie on a straight line get a gradient, or no ray would leave the surface.
-_LEAST_GAIN = 0.3  # of the velocity, in a depth of one longest offset
+_LEAST_GRADIENT = 0.3  # of the velocity, in a depth of one longest offset
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,41 +25,51 @@ class VelocityProfile:
 
     @classmethod
     def fitted(cls, observations: ObservedTimes) -> "VelocityProfile":
+        """v(z) = (v0 + dv tanh(z / h)) (1 + g z / longest offset), fitted to the median traveltime curve."""
         distance, time = _typical_times(observations)
-        reach, slowest, speed = observations.paths.reach, distance[0] / time[0], distance[-1] / time[-1]
-        depth = np.append(0, np.geomspace(distance[0] / 50, reach, _LEVELS))
+        max_offset, slowest, speed = (
+            observations.paths.max_offset,
+            distance[0] / time[0],
+            distance[-1] / time[-1],
+        )
+        depth = np.append(0, np.geomspace(distance[0] / 50, max_offset, _LEVELS))
 
         def curve(logs: Floats) -> VelocityProfile:
-            at_surface, climb, weathering, gain = np.exp(logs)
-            return cls(depth, (at_surface + climb * np.tanh(depth / weathering)) * (1 + gain * depth / reach))
+            at_surface, increase, weathering, gradient = np.exp(logs)
+            return cls(
+                depth,
+                (at_surface + increase * np.tanh(depth / weathering)) * (1 + gradient * depth / max_offset),
+            )
 
-        lower = np.log([slowest / 2, speed / 100, distance[0] / 4, _LEAST_GAIN])
-        upper = np.log([2 * max(slowest, speed), 10 * speed, reach, 10])
-        guess = np.log([slowest, speed, reach / 20, 1]).clip(lower, upper)
+        lower = np.log([slowest / 2, speed / 100, distance[0] / 4, _LEAST_GRADIENT])
+        upper = np.log([2 * max(slowest, speed), 10 * speed, max_offset, 10])
+        guess = np.log([slowest, speed, max_offset / 20, 1]).clip(lower, upper)
         best = least_squares(lambda logs: curve(logs).time(distance) / time - 1, guess, bounds=(lower, upper))
-        return curve(best.x)._levelled(reach)
+        return curve(best.x)._levelled(max_offset)
 
-    def _levelled(self, reach: float) -> "VelocityProfile":
+    def _levelled(self, max_offset: float) -> "VelocityProfile":
         """The picks say nothing of the ground below their deepest ray, so the climb is not carried on there."""
-        deepest = self.turning_depth(reach)
-        gain = 1 + _LEAST_GAIN * (self.depth - deepest).clip(min=0) / reach
+        deepest = self.turning_depth(max_offset)
+        gradient = 1 + _LEAST_GRADIENT * (self.depth - deepest).clip(min=0) / max_offset
         return VelocityProfile(
-            self.depth, np.minimum(self.velocity, gain * np.interp(deepest, self.depth, self.velocity))
+            self.depth, np.minimum(self.velocity, gradient * np.interp(deepest, self.depth, self.velocity))
         )
 
-    def ceiling(self, depth: Floats, reach: float) -> Floats:
+    def ceiling(self, depth: Floats, max_offset: float) -> Floats:
         """The fastest plausible ground at each depth. Bedrock may crop out, but is no faster for that."""
-        bedrock = np.interp(self.turning_depth(reach), self.depth, self.velocity)
-        return np.maximum(_FASTER * np.interp(depth, self.depth, self.velocity), bedrock)
+        bedrock = np.interp(self.turning_depth(max_offset), self.depth, self.velocity)
+        return np.maximum(_CEILING * np.interp(depth, self.depth, self.velocity), bedrock)
 
     def under(self, x: Floats) -> GridModel:
         """The curve under a level surface from the first of these positions to the last."""
         return GridModel(x[[0, -1]], -self.depth, np.column_stack([self.velocity] * 2), np.zeros(2))
 
     def time(self, distance: Floats) -> Floats:
+        """First-arrival seconds at these offsets in metres, under a level surface."""
         return self._head_waves(distance).min(0)
 
     def turning_depth(self, distance: float) -> float:
+        """Metres down to the deepest point of the first arrival's ray at this offset."""
         return float(self.depth[self._head_waves(np.array([distance])).argmin()])
 
     def _head_waves(self, distance: Floats) -> Floats:

@@ -19,11 +19,11 @@ from nearsurf.refraction.traveltime.local_solver import (
 
 _ON_A_NODE = 0.005  # of an edge; ever smaller steps around a node would all tie
 _NO_CELL = -1
-_TIE_BIAS = 0.995
+_TIE_BIAS = 0.995  # empirical: favours the source and head waves where interpolation error would decide a tie
 _EDGES = ((0, 0, 0, 1), (1, 0, 0, 1), (0, 0, 1, 0), (0, 1, 1, 0))  # of a cell: where each starts, and its run
 
 
-def follow_rays(field: Floats, source: Floats, receivers: Floats) -> tuple[Floats, Ints]:
+def backtrace_rays(field: Floats, source: Floats, receivers: Floats) -> tuple[Floats, Ints]:
     """The rays' corners end to end, as fractional columns and rows, and the index of each ray's first."""
     # Corners enough for a ray that crosses each column twice, and goes down and up three times.
     room = 2 * np.abs(receivers[:, 0] - source[0]).astype(np.int64) + 6 * field.shape[1] + 20

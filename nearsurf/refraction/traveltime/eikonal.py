@@ -1,7 +1,7 @@
-"""First-arrival times from one source to every node of a mesh.
+"""An eikonal solver by fast sweeping: first-arrival times from one source to every node of a mesh.
 
-Columns are solved in turn, outward from the source. Waves that double back are caught by sweeping to and
-fro over those columns whose neighbours have changed.
+Columns are solved in turn, outward from the source. Waves that double back are caught by sweeping to and fro
+over those columns whose neighbours have changed.
 """
 
 import math
@@ -11,9 +11,9 @@ import numpy as np
 from nearsurf.core.arrays import Bools, Floats
 from nearsurf.core.kernel import kernel
 from nearsurf.refraction.traveltime.local_solver import (
-    PULL_X,
-    PULL_Z,
     SLOWNESS,
+    T_GRAD_X,
+    T_GRAD_Z,
     TIME,
     Node,
     Point,
@@ -26,15 +26,17 @@ from nearsurf.refraction.traveltime.local_solver import (
 )
 from nearsurf.refraction.traveltime.mesh import Mesh
 
-_WORTH_A_SWEEP = 1e-5  # a gain, as a fraction of the time
-_MOST_SWEEPS = 20
+_SWEEP_TOLERANCE = 1e-5  # of the time: a smaller gain, far below any pick error, starts no further sweep
+_MOST_SWEEPS = 20  # a safety cap: a further sweep is needed only each time that a ray doubles back
+# Of the slowness across a cell: too little to turn a ray, so updates can be skipped. Empirical.
 _WEAK_CONTRAST = 0.03
 
 
 def time_field(mesh: Mesh, source: Floats) -> Floats:
-    """The field [column, row, quantity] of a source at a fractional column and row.
+    """Solve the eikonal equation |grad T| = slowness, for a source at a fractional column and row.
 
-    The quantities are those listed at `crossing.TIME`, in metres and seconds, with elevation positive up.
+    The field is indexed [column, row, quantity]. The quantities are those listed at `local_solver.TIME`, in
+    metres and seconds, with elevation positive up.
     """
     field = np.zeros((*mesh.z.shape, 6))
     field[..., X], field[..., Z], field[..., SLOWNESS] = mesh.x[:, None], mesh.z, mesh.slowness
@@ -60,8 +62,8 @@ def _seed(field: Floats, column: float, row: float) -> None:
             point = field[i, j, X], field[i, j, Z], field[i, j, SLOWNESS]
             field[i, j, TIME] = straight_time(source, point)
             scale = point[SLOWNESS] * (source[SLOWNESS] + point[SLOWNESS]) / 2
-            field[i, j, PULL_X] = scale * (point[X] - source[X])
-            field[i, j, PULL_Z] = scale * (point[Z] - source[Z])
+            field[i, j, T_GRAD_X] = scale * (point[X] - source[X])
+            field[i, j, T_GRAD_Z] = scale * (point[Z] - source[Z])
 
 
 @kernel
@@ -91,7 +93,7 @@ def _relax(field: Floats, i: int, heading: int) -> bool:
         for j in range(1, rows) if down == 1 else range(rows - 2, -1, -1):
             beside, corner = node_at(field, i - heading, j), node_at(field, i - heading, j - down)
             behind = node_at(field, i, j - down)
-            if max(heading * beside[PULL_X], heading * corner[PULL_X], heading * behind[PULL_X]) < 0:
+            if max(heading * beside[T_GRAD_X], heading * corner[T_GRAD_X], heading * behind[T_GRAD_X]) < 0:
                 continue
             point, known = (field[i, j, X], field[i, j, Z], field[i, j, SLOWNESS]), field[i, j, TIME]
             if 0 < j < rows - 1 and _heads_away(point, beside, corner, behind, heading, down):
@@ -114,8 +116,8 @@ def _relax(field: Floats, i: int, heading: int) -> bool:
                 else:
                     along_x, along_z = _straight_on(point, a, corner, at)
                 field[i, j, TIME] = time
-                field[i, j, PULL_X], field[i, j, PULL_Z] = time * along_x, time * along_z
-                gained |= time < known * (1 - _WORTH_A_SWEEP)
+                field[i, j, T_GRAD_X], field[i, j, T_GRAD_Z] = time * along_x, time * along_z
+                gained |= time < known * (1 - _SWEEP_TOLERANCE)
     return gained
 
 
@@ -124,7 +126,7 @@ def _any_heading(field: Floats, i: int, heading: int) -> bool:
     """Whether a wave travels toward `heading` anywhere in this column or the one that it would come from."""
     fastest = -math.inf
     for j in range(field.shape[1]):
-        fastest = max(fastest, heading * field[i, j, PULL_X], heading * field[i - heading, j, PULL_X])
+        fastest = max(fastest, heading * field[i, j, T_GRAD_X], heading * field[i - heading, j, T_GRAD_X])
     return fastest >= 0
 
 
@@ -135,9 +137,9 @@ def _heads_away(point: Point, beside: Node, corner: Node, behind: Node, heading:
     x, z = down * heading * (point[X] - beside[X]), down * heading * (point[Z] - beside[Z])
     return (
         contrast < _WEAK_CONTRAST * point[SLOWNESS]
-        and x * beside[PULL_Z] - z * beside[PULL_X] > contrast * beside[TIME] * abs(x)
-        and x * corner[PULL_Z] > z * corner[PULL_X]
-        and x * behind[PULL_Z] >= z * behind[PULL_X]
+        and x * beside[T_GRAD_Z] - z * beside[T_GRAD_X] > contrast * beside[TIME] * abs(x)
+        and x * corner[T_GRAD_Z] > z * corner[T_GRAD_X]
+        and x * behind[T_GRAD_Z] >= z * behind[T_GRAD_X]
     )
 
 
@@ -145,7 +147,7 @@ def _heads_away(point: Point, beside: Node, corner: Node, behind: Node, heading:
 def _may_cross_row(point: Point, behind: Node, corner: Node, turn: int) -> bool:
     """Only rays steeper than the cell's diagonal do, unless a contrast bends them on the way."""
     x, z = turn * (point[X] - corner[X]), turn * (point[Z] - corner[Z])
-    steep = max(z * behind[PULL_X] - x * behind[PULL_Z], z * corner[PULL_X] - x * corner[PULL_Z]) >= 0
+    steep = max(z * behind[T_GRAD_X] - x * behind[T_GRAD_Z], z * corner[T_GRAD_X] - x * corner[T_GRAD_Z]) >= 0
     return steep or abs(point[SLOWNESS] - corner[SLOWNESS]) > _WEAK_CONTRAST * point[SLOWNESS]
 
 

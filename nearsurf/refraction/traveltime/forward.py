@@ -12,7 +12,12 @@ from nearsurf.survey.survey import Survey
 
 
 def predict(model: Model, survey: Survey, traces: Ints, monitor: Monitor) -> Floats:
-    """The first-arrival time of each of these traces, in seconds. The stations may be new to the model."""
+    """Forward-model the first-arrival time of each of these traces, in seconds after the shot.
+
+    The eikonal equation is solved for each source, rays are traced back from the receivers, and slowness is
+    integrated along them. Direct, diving and head waves come out alike, with no shadow zones. `traces` are
+    indices into the survey, whose stations may be new to the model.
+    """
     if not len(traces):
         return np.zeros(0)
     paths = Paths.of(survey, traces)

@@ -1,4 +1,4 @@
-"""Times along rays, and their derivatives. A ray's error of position is of second order in its time."""
+"""Times along rays, and their Fréchet derivatives. A ray's error of position is of second order in its time."""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from nearsurf.refraction.traveltime.local_solver import SLOWNESS, X, Z, point_at
 
 
 @dataclass(frozen=True, eq=False)
-class Fan:
+class RayFan:
     """The rays of one shot, end to end, each from its receiver to the source."""
 
     times: Floats
@@ -22,25 +22,25 @@ class Fan:
     """Fractional column and row."""
     points: Floats
     """x and elevation, in metres."""
-    slopes: Floats
+    derivatives: Floats
     """The time's derivatives by slowness and by elevation at each corner."""
 
 
-def integrate(field: Floats, corners: Floats, starts: Ints, stretch: Floats) -> Fan:
+def integrate(field: Floats, corners: Floats, starts: Ints, stretch: Floats) -> RayFan:
     """Seconds along each ray, by the trapezium rule. `stretch` multiplies a ray's horizontal distances."""
-    fan = Fan(np.zeros(len(stretch)), starts, corners, np.empty_like(corners), np.zeros_like(corners))
-    _integrate(field, corners, starts, stretch, fan.times, fan.points, fan.slopes)
+    fan = RayFan(np.zeros(len(stretch)), starts, corners, np.empty_like(corners), np.zeros_like(corners))
+    _integrate(field, corners, starts, stretch, fan.times, fan.points, fan.derivatives)
     return fan
 
 
-def chain_rule(fan: Fan, rows: int, chain: csr_array) -> csr_array:
+def chain_rule(fan: RayFan, rows: int, chain: csr_array) -> csr_array:
     """Derivatives of the rays' times by a model's parameters, on a mesh of so many `rows`.
 
     `chain` has a column for each parameter and two rows for each node: its slowness, then its elevation.
     """
     room = 8 * len(fan.corners)  # two derivatives at each of four nodes
     nodes, values, ends = np.empty(room, np.int32), np.empty(room), np.zeros(len(fan.starts), np.int32)
-    _share_among_nodes(fan.corners, fan.starts, fan.slopes, rows, nodes, values, ends)
+    _share_among_nodes(fan.corners, fan.starts, fan.derivatives, rows, nodes, values, ends)
     by_node = csr_array((values[: ends[-1]], nodes[: ends[-1]], ends), (len(fan.times), chain.shape[0]))
     return by_node @ chain
 
@@ -53,7 +53,7 @@ def _integrate(
     stretch: Floats,
     times: Floats,
     points: Floats,
-    slopes: Floats,
+    derivatives: Floats,
 ) -> None:
     for ray in range(len(times)):
         first, last = starts[ray], starts[ray + 1] - 1
@@ -66,17 +66,17 @@ def _integrate(
             slowness = (a[SLOWNESS] + b[SLOWNESS]) / 2
             times[ray] += length * slowness
             climb = slowness * (b[Z] - a[Z]) / max(length, 1e-30)
-            slopes[k - 1, 0] += length / 2
-            slopes[k, 0] += length / 2
-            slopes[k - 1, 1] -= climb
-            slopes[k, 1] += climb
+            derivatives[k - 1, 0] += length / 2
+            derivatives[k, 0] += length / 2
+            derivatives[k - 1, 1] -= climb
+            derivatives[k, 1] += climb
             a = b
-        slopes[first, 1] = slopes[last, 1] = 0  # stations stay where they are when the mesh moves
+        derivatives[first, 1] = derivatives[last, 1] = 0  # stations stay where they are when the mesh moves
 
 
 @kernel
 def _share_among_nodes(
-    corners: Floats, starts: Ints, slopes: Floats, rows: int, nodes: Ints, values: Floats, ends: Ints
+    corners: Floats, starts: Ints, derivatives: Floats, rows: int, nodes: Ints, values: Floats, ends: Ints
 ) -> None:
     count = 0
     for ray in range(len(starts) - 1):
@@ -88,6 +88,6 @@ def _share_among_nodes(
                     if weight > 0:
                         for kind in range(2):
                             nodes[count] = 2 * ((i + right) * rows + j + down) + kind
-                            values[count] = weight * slopes[k, kind]
+                            values[count] = weight * derivatives[k, kind]
                             count += 1
         ends[ray + 1] = count

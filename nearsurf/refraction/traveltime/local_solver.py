@@ -6,27 +6,29 @@ from typing import TypeAlias
 from nearsurf.core.arrays import Floats
 from nearsurf.core.kernel import kernel
 
-X, Z, SLOWNESS, TIME, PULL_X, PULL_Z = range(6)
-"""What a time field holds for each node. The pull is half the gradient of the squared time."""
+X, Z, SLOWNESS, TIME, T_GRAD_X, T_GRAD_Z = range(6)
+"""What a time field holds for each node. T_GRAD is T grad T: half the gradient of the squared time."""
 
 Point: TypeAlias = tuple[float, float, float]
 Node: TypeAlias = tuple[float, float, float, float, float, float]
 
-_NEWTON_STEPS = 4
-_KINK = 1e-3  # of the squared time: a sharper bulge is no smooth wavefront's
-_GENTLE = 0.02  # of the slowness: the most contrast in a cell that is taken for a gradient
-_SETTLED = 1e-3  # of the time across the cell
+_NEWTON_STEPS = 4  # few, since the plane-wave start is close
+_KINK = 1e-3  # of the squared time: a sharper bulge is where two wavefronts meet. Empirical
+# Of the slowness: the most contrast in a cell that is taken for a gradient. Empirical.
+_SMOOTH_CONTRAST = 0.02
+_TOLERANCE = 1e-3  # of the time across the cell; a smaller gain is taken from Newton's parabola instead
 
 
 @kernel
 def node_at(field: Floats, column: int, row: int) -> Node:
+    """All six quantities as a tuple, which unlike an array's slice costs a kernel no reference count."""
     return (
         field[column, row, X],
         field[column, row, Z],
         field[column, row, SLOWNESS],
         field[column, row, TIME],
-        field[column, row, PULL_X],
-        field[column, row, PULL_Z],
+        field[column, row, T_GRAD_X],
+        field[column, row, T_GRAD_Z],
     )
 
 
@@ -42,11 +44,13 @@ def blend(field: Floats, column: float, row: float, quantity: int) -> float:
 
 @kernel
 def point_at(field: Floats, column: float, row: float) -> Point:
+    """x, elevation and slowness at a fractional column and row, by bilinear interpolation."""
     return blend(field, column, row, X), blend(field, column, row, Z), blend(field, column, row, SLOWNESS)
 
 
 @kernel
 def straight_time(a: Point, b: Point) -> float:
+    """Seconds along a straight ray, with slowness linear between its ends."""
     return math.sqrt((a[X] - b[X]) ** 2 + (a[Z] - b[Z]) ** 2) * (a[SLOWNESS] + b[SLOWNESS]) / 2
 
 
@@ -63,12 +67,12 @@ def cross_edge(point: Point, a: Node, b: Node) -> tuple[float, float, float]:
     to_a, to_b = math.sqrt(a_x**2 + a_z**2), math.sqrt(b_x**2 + b_z**2)
     via_a, via_b = (point[SLOWNESS] + a[SLOWNESS]) / 2, (point[SLOWNESS] + b[SLOWNESS]) / 2
     rise = b[TIME] ** 2 - a[TIME] ** 2
-    by_tangent_a = rise - 2 * (a[PULL_X] * edge_x + a[PULL_Z] * edge_z)
-    by_tangent_b = 2 * (b[PULL_X] * edge_x + b[PULL_Z] * edge_z) - rise
+    by_tangent_a = rise - 2 * (a[T_GRAD_X] * edge_x + a[T_GRAD_Z] * edge_z)
+    by_tangent_b = 2 * (b[T_GRAD_X] * edge_x + b[T_GRAD_Z] * edge_z) - rise
     earlier = min(a[TIME], b[TIME])
     contrast = max(abs(point[SLOWNESS] - a[SLOWNESS]), abs(point[SLOWNESS] - b[SLOWNESS]))
-    slack = earlier * min(contrast, _GENTLE * point[SLOWNESS]) * (abs(edge_x) + abs(edge_z))
-    bend = _agreed(by_tangent_a, by_tangent_b, earlier**2, slack)
+    slack = earlier * min(contrast, _SMOOTH_CONTRAST * point[SLOWNESS]) * (abs(edge_x) + abs(edge_z))
+    bend = _edge_curvature(by_tangent_a, by_tangent_b, earlier**2, slack)
     # The signs of the total time's slope at the two ends say whether its least value lies between them.
     leaves_a = (rise - bend) * to_a < 2 * a[TIME] * (
         via_a * (a_x * edge_x + a_z * edge_z) - (via_b - via_a) * to_a**2
@@ -85,11 +89,11 @@ def cross_edge(point: Point, a: Node, b: Node) -> tuple[float, float, float]:
 
 
 @kernel
-def _agreed(first: float, second: float, level: float, slack: float) -> float:
+def _edge_curvature(first: float, second: float, level: float, slack: float) -> float:
     """The parabola's bend, from what each end implies, erring late: early times would draw rays to them.
 
     It stays above the tangents where it sags, and is as high as their peak where two wavefronts meet. `level`
-    is the squared time. Pulls come from straight legs, so a gradient alone parts the ends by up to `slack`.
+    is the squared time. T_GRAD comes from straight legs, so a gradient alone parts the ends by up to `slack`.
     """
     mean = (first + second) / 2
     if mean < -_KINK * level:
@@ -117,7 +121,7 @@ def _cross_inside(point: Point, a: Node, b: Node, bend: float) -> tuple[float, f
         first = slope + slowness * receding + distance * contrast
         second = max(bend - slope**2, 0.0) / time + slowness * (length2 - receding**2) / distance
         step = min(max(-first / max(second, 1e-30), -at), 1 - at)
-        if -first * step < _SETTLED * slowness * distance:
+        if -first * step < _TOLERANCE * slowness * distance:
             total += step * (first + second * step / 2)
             return (total, at + step, slope) if total < best[0] else best
         if total < best[0]:

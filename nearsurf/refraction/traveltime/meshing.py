@@ -13,9 +13,11 @@ from nearsurf.refraction.traveltime.paths import Paths
 
 _FEWEST_COLUMNS, _MOST_COLUMNS = 40, 600  # in the longest offset, which bounds the cost of a ray
 _COLUMNS_IN_DEPTH = 5  # a ray leaves an interface at a node, which errs by the square of width over depth
-_UNIFORM_ROWS, _GRADIENT_ROWS = 4, 9
-_HAIR = 1e-5  # of a column's width
-_ROW_GROWTH = 0.04  # of the depth
+_UNIFORM_ROWS, _GRADIENT_ROWS = 4, 9  # in a layer. Empirical: straight rays need few, and curved ones more
+# Of a column's width: keeps the cells of an interface or a pinch-out from having no height.
+_ROW_SEPARATION = 1e-5
+# Of the depth; finer than the inversion's rows, so that tracing adds little error to a model.
+_ROW_GROWTH = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +37,18 @@ def mesh_of(model: Model, paths: Paths) -> Mesh:
 
 
 def layered_mesh(model: LayeredModel, paths: Paths) -> LayeredMesh:
+    """A mesh with rows on both sides of each interface, so that head waves run exactly along it."""
     thickness = float(np.median(model.depth[0])) if model.layers else np.inf
-    width = np.clip(thickness / _COLUMNS_IN_DEPTH, paths.reach / _MOST_COLUMNS, paths.reach / _FEWEST_COLUMNS)
+    width = np.clip(
+        thickness / _COLUMNS_IN_DEPTH, paths.max_offset / _MOST_COLUMNS, paths.max_offset / _FEWEST_COLUMNS
+    )
     x = _columns(model.x, paths, width)
     model = replace(model.at(x), surface_z=_surface(model, paths, x))
     layer, fraction = _layer_rows(model)
     thicknesses = np.vstack([np.diff(model.tops, axis=0), np.zeros(len(x))])
     below_top = thicknesses[layer].T * fraction
-    below_top[:, layer == model.layers] = _half_space_rows(model, paths.reach, width)
-    depth = model.tops[layer].T + below_top + _HAIR * width * np.arange(len(layer))
+    below_top[:, layer == model.layers] = _half_space_rows(model, paths.max_offset, width)
+    depth = model.tops[layer].T + below_top + _ROW_SEPARATION * width * np.arange(len(layer))
     at_top = _without_channels(model.velocity, thicknesses)[layer].T
     velocity = np.maximum(at_top + model.gradient_or_zero[layer].T * below_top, at_top / 10)
     return LayeredMesh(x, model.surface_z[:, None] - depth, 1 / velocity, layer, fraction, below_top)
@@ -56,7 +61,7 @@ def graded_depths(first: float, growth: float, deepest: float) -> Floats:
 
 
 def _grid_mesh(model: GridModel, paths: Paths) -> Mesh:
-    x = _columns(model.x, paths, max(float(np.median(np.diff(model.x))), paths.reach / _MOST_COLUMNS))
+    x = _columns(model.x, paths, max(float(np.median(np.diff(model.x))), paths.max_offset / _MOST_COLUMNS))
     sampled, first = model.at(x), float(np.abs(np.diff(model.z)).min())
     buried = float((np.interp(paths.source_x, x, sampled.surface_z) - paths.source_z).max())
     depth = graded_depths(first, _ROW_GROWTH, max(sampled.surface_z.max() - model.z[-1], buried))[:, None]
@@ -92,11 +97,11 @@ def _layer_rows(model: LayeredModel) -> tuple[Ints, Floats]:
     return np.repeat(np.arange(len(fractions)), [len(rows) for rows in fractions]), np.concatenate(fractions)
 
 
-def _half_space_rows(model: LayeredModel, reach: float, width: float) -> Floats:
+def _half_space_rows(model: LayeredModel, max_offset: float, width: float) -> Floats:
     """Deep enough for the chords under the last interface's highs, and for the rays that its gradient turns."""
     bend = max(float((model.gradient_or_zero[-1] / model.velocity[-1]).max()), 0)
-    sag = bend * (reach / 2) ** 2 / (1 + np.hypot(1, bend * reach / 2))
-    relief = min(float(np.ptp(model.surface_z - model.tops[-1])), reach / 2)
+    sag = bend * (max_offset / 2) ** 2 / (1 + np.hypot(1, bend * max_offset / 2))
+    relief = min(float(np.ptp(model.surface_z - model.tops[-1])), max_offset / 2)
     return (relief + 1.2 * sag + 4 * width) * np.linspace(0, 1, _GRADIENT_ROWS) ** 2
 
 

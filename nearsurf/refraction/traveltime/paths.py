@@ -10,6 +10,7 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.survey.groups import Groups, label_rows
 from nearsurf.survey.survey import Survey
 
+# Beyond this a stretched ray's angles are too wrong, and the receiver is moved instead. Empirical.
 _MOST_STRETCH = 1.1
 
 
@@ -29,6 +30,7 @@ class Paths:
 
     @classmethod
     def of(cls, survey: Survey, traces: Ints) -> Self:
+        """The traces of a survey, projected from the map into the section with their offsets kept."""
         source_x, receiver_x, offset = (
             survey.source_x[traces],
             survey.receiver_x[traces],
@@ -59,10 +61,11 @@ class Paths:
 
     @cached_property
     def span(self) -> tuple[float, float]:
+        """The least and the greatest x of any source or receiver."""
         ends = np.concatenate([self.source_x, self.receiver_x])
         return float(ends.min()), float(ends.max())
 
     @cached_property
-    def reach(self) -> float:
+    def max_offset(self) -> float:
         """The longest distance between a path's ends, or 1 m where there is none."""
         return float(np.hypot(self.receiver_x - self.source_x, self.receiver_z - self.source_z).max()) or 1.0

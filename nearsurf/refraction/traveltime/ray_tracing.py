@@ -8,9 +8,9 @@ from scipy.sparse import csr_array, vstack
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import parallel_map
-from nearsurf.refraction.traveltime.backtrace import follow_rays
+from nearsurf.refraction.traveltime.backtrace import backtrace_rays
 from nearsurf.refraction.traveltime.eikonal import time_field
-from nearsurf.refraction.traveltime.integrals import Fan, chain_rule, integrate
+from nearsurf.refraction.traveltime.integrals import RayFan, chain_rule, integrate
 from nearsurf.refraction.traveltime.mesh import ROUNDING, Mesh
 from nearsurf.refraction.traveltime.paths import Paths
 
@@ -18,6 +18,7 @@ _MARGIN = 6  # columns beyond a shot's stations, for the rays that overshoot and
 
 
 def trace_times(mesh: Mesh, paths: Paths, monitor: Monitor, stage: str | None = None) -> Floats:
+    """First-arrival seconds in the order of the paths. Progress is reported where `stage` is named."""
     times = parallel_map(lambda rows: _shoot(mesh, paths, rows).times, list(paths.shots), monitor, stage)
     return np.concatenate(times)[_path_order(paths)]
 
@@ -32,7 +33,7 @@ def trace_rays(mesh: Mesh, paths: Paths, monitor: Monitor) -> list[Floats]:
 def trace_derivatives(
     mesh: Mesh, paths: Paths, chain: csr_array, monitor: Monitor
 ) -> tuple[Floats, csr_array]:
-    """Times, and their derivatives by the parameters of `chain`, which `integrals.chain_rule` describes."""
+    """Times, and their Jacobian by the parameters of `chain`, which `integrals.chain_rule` describes."""
 
     def linearise(rows: Ints) -> tuple[Floats, csr_array]:
         fan = _shoot(mesh, paths, rows)
@@ -48,20 +49,20 @@ def _path_order(paths: Paths) -> Ints:
     return np.argsort(np.concatenate(list(paths.shots)))
 
 
-def _shoot(mesh: Mesh, paths: Paths, rows: Ints) -> Fan:
+def _shoot(mesh: Mesh, paths: Paths, rows: Ints) -> RayFan:
     x = np.append(paths.source_x[rows[0]], paths.receiver_x[rows])
     z = np.append(paths.source_z[rows[0]], paths.receiver_z[rows])
     columns = _columns_around(mesh, x)
     part = mesh.part(columns)
     places = part.locate(x, z)
     field = time_field(part, places[0])
-    corners, starts = follow_rays(field, places[0], places[1:])
+    corners, starts = backtrace_rays(field, places[0], places[1:])
     fan = integrate(field, corners, starts, paths.stretch[rows])
     # A station above the mesh stands on a pillar of the ground beneath it.
     height = np.maximum(z - np.interp(x, part.x, part.z[:, 0]), 0)
     delay = height * np.interp(x, part.x, part.slowness[:, 0])
-    fan.slopes[starts[:-1], 0] += height[1:]
-    fan.slopes[starts[1:] - 1, 0] += height[0]
+    fan.derivatives[starts[:-1], 0] += height[1:]
+    fan.derivatives[starts[1:] - 1, 0] += height[0]
     fan.corners[:, 0] = np.interp(corners[:, 0], np.arange(len(columns)), columns)  # those of the whole mesh
     return replace(fan, times=fan.times + delay[0] + delay[1:])
 

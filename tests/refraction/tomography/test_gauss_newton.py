@@ -3,7 +3,7 @@ import pytest
 from scipy.sparse import csr_array
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.refraction.tomography.gauss_newton import Linearisation, Update, gauss_newton
+from nearsurf.refraction.tomography.gauss_newton import Linearisation, ModelUpdate, gauss_newton
 from nearsurf.refraction.tomography.observations import Misfit
 
 
@@ -18,8 +18,8 @@ class OneTime:
     def evaluate(self, values):
         return Linearisation(values, Misfit(-values, np.ones(1), 10.0, 3.0), csr_array(np.ones((1, 1))))
 
-    def propose(self, state, caution):
-        return Update(np.array([next(self.steps)]), lambda values: 0.0, settled=True)
+    def propose(self, state, damping_factor):
+        return ModelUpdate(np.array([next(self.steps)]), lambda values: 0.0, settled=True)
 
     def model(self, state):
         return state.values[0]

@@ -79,7 +79,7 @@ def test_fast_ground_at_the_surface_is_held_and_reported_unless_a_bound_is_given
     assert held == any("was held there" in warning for warning in monitor.warnings) == (greatest is None)
 
 
-def test_the_start_climbs_little_below_the_deepest_ray(lines):
+def test_the_starting_velocity_rises_little_below_the_deepest_ray(lines):
     model = invert_grid(lines.gradient(), None, GridOptions(depth=300.0, iterations=0), Monitor()).model
     deepest = np.hypot(600, 15 * 295 / 2)  # the velocity at which the longest ray turns
     assert deepest < model.velocity.max() < 1.4 * deepest
@@ -91,7 +91,7 @@ def test_rays_enter_the_uniform_layers_of_a_start(lines):
     assert start.model.at(INSIDE).coverage[start.model.z < truth.surface_z.min() - 40].max() > 0
 
 
-def test_a_layered_start_keeps_its_vertical_times_and_is_timed_truly(lines):
+def test_a_layered_start_keeps_its_vertical_times_and_its_traveltimes(lines):
     arrivals, truth = lines.valley(noise=0)
     start = invert_grid(arrivals, truth, GridOptions(1e-3, iterations=0), Monitor()).last
     below = truth.at(INSIDE).depth[0] + 8
@@ -118,7 +118,7 @@ def test_bounds_and_stated_smoothing_hold(lines):
     assert (derived["horizontal_smoothing"], derived["vertical_smoothing"]) == (50, 7)
 
 
-def test_checkers_come_back_where_there_are_rays(lines):
+def test_a_checkerboard_is_recovered_where_there_are_rays(lines):
     arrivals = lines.gradient(noise=2e-4)
     found = invert_grid(arrivals, None, GridOptions(2e-4, depth=200.0, iterations=1), Monitor())
     options = GridOptions(2e-4, depth=200.0, iterations=8)
@@ -127,12 +127,10 @@ def test_checkers_come_back_where_there_are_rays(lines):
     assert np.median(board.semblance[found.model.z < -160]) < 0.6
 
 
-def test_the_spectrum_passes_the_dot_test():
-    spectrum = RoughnessBasis(
-        InversionGrid(np.arange(9.0), np.zeros(9), np.array([0, 1, 2.5, 5]), (1, 2)), 8.0
-    )
+def test_the_roughness_basis_passes_the_dot_test():
+    basis = RoughnessBasis(InversionGrid(np.arange(9.0), np.zeros(9), np.array([0, 1, 2.5, 5]), (1, 2)), 8.0)
     a, b = np.random.default_rng(0).normal(size=(2, 36))
-    assert spectrum.expand(a) @ b == pytest.approx(a @ spectrum.adjoint(b))
+    assert basis.expand(a) @ b == pytest.approx(a @ basis.adjoint(b))
 
 
 @pytest.mark.parametrize(

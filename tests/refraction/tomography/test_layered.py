@@ -93,14 +93,16 @@ def test_derivatives_agree_with_differences(lines):
         return trace_derivatives(mesh, paths, unknowns.chain(unknowns.model(values), mesh), Monitor())
 
     jacobian, random = trace(unknowns.initial)[1], np.random.default_rng(0)
-    for place, size in zip([*unknowns.places.values(), unknowns.gains], (0.5, 10, 30, 0.5), strict=True):
+    for place, size in zip(
+        [*unknowns.places.values(), unknowns.gradient_changes], (0.5, 10, 30, 0.5), strict=True
+    ):
         step = np.zeros(len(unknowns.initial))
         step[place] = size * random.uniform(0.3, 1, len(step[place]))
         change = (trace(unknowns.initial + step)[0] - trace(unknowns.initial - step)[0]) / 2
         assert np.median(np.abs(change - jacobian @ step)) < 0.04 * rms(change)
 
 
-def test_the_linear_method_mends_only_the_top_velocity(lines):
+def test_the_linear_method_updates_only_the_top_velocity(lines):
     arrivals, truth = lines.valley()
     start = replace(truth, velocity=truth.velocity * [[0.85], [1]])
     model = invert_linear(arrivals, start, LinearOptions(), Monitor()).model.at(INSIDE)

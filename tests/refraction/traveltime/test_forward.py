@@ -51,7 +51,7 @@ def test_turning_rays_in_a_gradient(model, tolerance, depth):
     assert times(model, survey) == pytest.approx(exact, rel=tolerance)
 
 
-def test_the_time_field_does_not_lag_in_a_steep_gradient():
+def test_the_eikonal_solution_does_not_lag_in_a_steep_gradient():
     x, depth = 5.0 * np.arange(201), 5.0 * np.arange(81)
     velocity = np.tile(600 + 2 * depth, (len(x), 1))
     field = time_field(Mesh(x, np.tile(-depth, (len(x), 1)), 1 / velocity), np.zeros(2))
@@ -141,7 +141,7 @@ def test_stations_beyond_the_model_are_reached_with_a_warning():
     assert "beyond the model" in monitor.warnings[0]
 
 
-def test_a_station_above_the_model_waits_for_the_climb():
+def test_a_station_above_the_model_is_delayed_by_its_height():
     survey = shot(0.0, receiver_z=2.0)
     assert times(level_layers([], [1000]), survey) == pytest.approx((RECEIVERS + 2) / 1000)
 

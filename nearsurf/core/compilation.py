@@ -19,5 +19,6 @@ def watch_compilation(watcher: Watcher) -> Iterator[None]:
 
 
 def announce_compilation(under_way: bool) -> None:
+    """Tell every watcher that a compilation has started or ended."""
     for watcher in tuple(_watchers):
         watcher(under_way)

@@ -1,10 +1,10 @@
-"""Statistics that a few wild values do not move."""
+"""Statistics that a few outliers do not move."""
 
 import numpy as np
 
 from nearsurf.core.arrays import Floats
 
-_MEDIAN_TO_SIGMA = 1.4826
+_MEDIAN_TO_SIGMA = 1.4826  # a Gaussian's standard deviation over its median absolute deviation (MAD)
 _CAUCHY_WIDTH = 2.385  # 95% as efficient as least squares on Gaussian noise
 
 
@@ -19,4 +19,5 @@ def cauchy_weights(residuals: Floats, scale: float | Floats) -> Floats:
 
 
 def rms(values: Floats) -> float:
+    """The root mean square about zero; 0 for no values."""
     return float(np.sqrt(np.mean(np.square(values)))) if values.size else 0.0

@@ -11,7 +11,7 @@ from nearsurf.models.layered import LayeredModel
 
 Model: TypeAlias = LayeredModel | GridModel
 
-_COLUMNS, _ROWS = 1000, 200  # the most that a default grid has
+_COLUMNS, _ROWS = 1000, 200  # the most that a default grid has: about what a screen shows
 _COLUMNS_IN_STEP = 4  # between two of the model's positions, so that a dipping interface is no staircase
 
 

@@ -42,6 +42,7 @@ class GridModel(VelocityModel):
 
     @property
     def in_ground(self) -> Bools:
+        """Which nodes lie at or below the surface, shaped like `velocity`."""
         return self.z[:, None] <= self.surface_z
 
     def at(self, x: Floats) -> "GridModel":
@@ -55,11 +56,13 @@ class GridModel(VelocityModel):
         )
 
     def velocity_below(self, depth: Floats) -> Floats:
+        """In m/s at metres below the surface, with slowness linear between the rows."""
         above, below, weight = bracket(depth - self.surface_z, -self.z)
         column = np.arange(len(self.x))
         return 1 / ((1 - weight) / self.velocity[above, column] + weight / self.velocity[below, column])
 
     def vertical_time(self, depth: Floats) -> Floats:
+        """One-way seconds down to a depth under each position; exact, as slowness is piecewise linear."""
         end = np.broadcast_to(np.maximum(depth, 0), self.x.shape)
         levels = np.vstack([np.zeros(len(self.x)), np.clip(self.surface_z - self.z[:, None], 0, end), end])
         return np.trapezoid(1 / self.velocity_below(levels), levels, axis=0)

@@ -14,6 +14,7 @@ def bracket(x: Floats, known_x: Floats) -> tuple[Ints, Ints, Floats]:
 
 
 def interpolate_rows(x: Floats, known_x: Floats, rows: Floats) -> Floats:
+    """From rows shaped (n, len(known_x)) to (n, len(x)); n may be 0."""
     return np.array([np.interp(x, known_x, row) for row in rows]).reshape(len(rows), len(x))
 
 

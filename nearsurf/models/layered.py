@@ -55,6 +55,7 @@ class LayeredModel(VelocityModel):
 
     @property
     def gradient_or_zero(self) -> Floats:
+        """In 1/s, shaped like `velocity`, also for a model that has no gradients."""
         return np.zeros(self.velocity.shape) if self.gradient is None else self.gradient
 
     def at(self, x: Floats) -> "LayeredModel":
@@ -67,12 +68,14 @@ class LayeredModel(VelocityModel):
         return replace(self, x=x, surface_z=np.interp(x, self.x, self.surface_z), **tables)
 
     def vertical_time(self, depth: Floats) -> Floats:
+        """One-way seconds down to a depth: ln(1 + g h / v) / g for h metres of a layer with gradient g."""
         bases = np.vstack([self.depth, np.full(len(self.x), np.inf)])
         at_top_speed = (np.clip(depth, self.tops, bases) - self.tops) / self.velocity
         gain = self.gradient_or_zero * at_top_speed
         return (at_top_speed * np.divide(np.log1p(gain), gain, np.ones_like(gain), where=gain != 0)).sum(0)
 
     def velocity_below(self, depth: Floats) -> Floats:
+        """In m/s at metres below the surface. On an interface it is the lower layer's."""
         depth = np.maximum(depth, 0)
         layer = (depth[None] >= self.depth[:, None]).sum(0)
         at_top, gradient, top = (

@@ -12,7 +12,7 @@ from nearsurf.core.arrays import Bools, Floats
 from nearsurf.core.errors import InputError
 from nearsurf.models.layered import LayeredModel, Nodes
 
-_SAME_PLACE = 1e-3  # m
+_SAME_PLACE = 1e-3  # m; nodes nearer than any survey can measure are one node
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ def nodes_of(model: LayeredModel, row: ModelRow) -> Nodes:
 
 
 def node_values(model: LayeredModel, row: ModelRow) -> Floats:
+    """At the row's nodes: metres below the surface, or m/s."""
     return np.interp(nodes_of(model, row).x, model.x, getattr(model, row.kind)[row.index])
 
 
@@ -60,6 +61,7 @@ def add_node(model: LayeredModel, row: ModelRow, x: float) -> LayeredModel:
 
 
 def delete_node(model: LayeredModel, row: ModelRow, node: int) -> LayeredModel:
+    """The row runs straight between the node's neighbours. A row's last node is refused."""
     nodes = nodes_of(model, row)
     if len(nodes.x) == 1:
         raise InputError(f"This is the last node of its {row.kind}.", "Add another before deleting it.")
@@ -79,6 +81,7 @@ def move_node(model: LayeredModel, row: ModelRow, node: int, x: float, value: fl
 
 
 def lock_node(model: LayeredModel, row: ModelRow, node: int, locked: bool) -> LayeredModel:
+    """Hold a node at its value in inversions, or free it again."""
     nodes = nodes_of(model, row)
     flags = nodes.locked.copy()
     flags[node] = locked

@@ -7,7 +7,7 @@ from nearsurf.models.convert import Model
 from nearsurf.models.grid import GridModel
 
 _BELOW_RAYS, _BELOW_LAYERS = 1.15, 1.3  # times the height from the deepest of them to the highest ground
-_SKY = 0.04  # of the picture's height
+_SKY = 0.04  # of the picture's height. These margins are chosen by eye
 
 
 def section_elevations(model: Model, count: int) -> Floats:

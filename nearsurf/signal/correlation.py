@@ -6,21 +6,21 @@ from scipy import fft
 from nearsurf.core.arrays import Floats, Ints, Samples
 
 
-def crosscorrelate(samples: Samples, reference: Samples, reach: int) -> Samples:
-    """Row by row, at lags from -`reach` to `reach` samples. A trace that is late peaks at a positive lag."""
-    length = fft.next_fast_len(max(samples.shape[-1], reference.shape[-1], reach + 1) + reach, real=True)
+def crosscorrelate(samples: Samples, reference: Samples, max_lag: int) -> Samples:
+    """Row by row, at lags from -`max_lag` to `max_lag` samples. A trace that is late peaks at a positive lag."""
+    length = fft.next_fast_len(max(samples.shape[-1], reference.shape[-1], max_lag + 1) + max_lag, real=True)
     circular = fft.irfft(fft.rfft(samples, length) * fft.rfft(reference, length).conj(), length)
-    return circular[..., np.arange(-reach, reach + 1)]
+    return circular[..., np.arange(-max_lag, max_lag + 1)]
 
 
-def correlation_coefficients(samples: Samples, reference: Samples, window: Floats, reach: int) -> Samples:
+def correlation_coefficients(samples: Samples, reference: Samples, window: Floats, max_lag: int) -> Samples:
     """Crosscorrelation scaled to lie between -1 and 1, with the reference weighted by `window`.
 
     The window moves with the lag over the other trace, so that no delay carries an event out of it.
     """
     weights = window.astype(np.float32)
-    product = crosscorrelate(samples, reference * weights, reach)
-    energy = crosscorrelate(samples**2, weights, reach) * (reference**2 @ weights)[:, None]
+    product = crosscorrelate(samples, reference * weights, max_lag)
+    energy = crosscorrelate(samples**2, weights, max_lag) * (reference**2 @ weights)[:, None]
     # The floor keeps rounding errors in silent stretches from passing for a match.
     floor = 1e-4 * energy.max(1, keepdims=True).clip(0) + np.finfo(np.float32).tiny
     return np.clip(product / np.sqrt(np.maximum(energy, floor)), -1, 1)

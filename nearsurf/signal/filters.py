@@ -5,7 +5,7 @@ from scipy import fft
 
 from nearsurf.core.arrays import Samples
 
-_ORDER = 4
+_ORDER = 4  # of the amplitude response: that of a second-order Butterworth filter run forward and backward
 
 
 def band_pass(samples: Samples, interval: float, low: float | None, high: float | None) -> Samples:

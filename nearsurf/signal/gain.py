@@ -1,4 +1,4 @@
-"""Evening out amplitudes."""
+"""Trace balancing and automatic gain control (AGC)."""
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -15,7 +15,7 @@ def normalize(samples: Samples) -> Samples:
 
 
 def automatic_gain(samples: Samples, interval: float, window: float) -> Samples:
-    """Each sample divided by the mean absolute amplitude in a window of `window` seconds centred on it."""
+    """AGC: each sample over the mean absolute amplitude in a window of `window` seconds centred on it."""
     size = np.abs(samples)
     level = uniform_filter1d(size, 2 * round(window / interval / 2) + 1, axis=1, mode="reflect")
     floor = _FLOOR * size.max(axis=1, keepdims=True) + np.finfo(np.float32).tiny

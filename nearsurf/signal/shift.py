@@ -5,8 +5,8 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.kernel import kernel
 
-_REACH = 8  # samples on each side
-_KAISER_SHAPE = 6.0  # with that reach, errors stay under 0.2% up to 70% of the Nyquist frequency
+_SINC_HALF_LENGTH = 8  # samples on each side
+_KAISER_SHAPE = 6.0  # with that length, errors stay under 0.2% up to 70% of the Nyquist frequency
 
 
 def shift_traces(samples: Samples, interval: float, shifts: Floats) -> Samples:
@@ -18,12 +18,12 @@ def shift_traces(samples: Samples, interval: float, shifts: Floats) -> Samples:
         raise ValueError("Each trace needs one finite shift.")
     steps = np.round(shifts / interval, 6)
     whole = np.floor(steps)
-    distance = np.arange(1 - _REACH, _REACH + 1) - (steps - whole)[:, None]
-    window = np.i0(_KAISER_SHAPE * np.sqrt(1 - (distance / _REACH) ** 2))
+    distance = np.arange(1 - _SINC_HALF_LENGTH, _SINC_HALF_LENGTH + 1) - (steps - whole)[:, None]
+    window = np.i0(_KAISER_SHAPE * np.sqrt(1 - (distance / _SINC_HALF_LENGTH) ** 2))
     taps = np.where(distance % 1 == 0, distance == 0, np.sinc(distance) * window)
     taps /= taps.sum(1, keepdims=True)
     shifted = np.zeros(samples.shape, np.float32)
-    first_lag = whole.astype(np.int64) + 1 - _REACH
+    first_lag = whole.astype(np.int64) + 1 - _SINC_HALF_LENGTH
     _convolve(np.ascontiguousarray(samples, np.float32), taps.astype(np.float32), first_lag, shifted)
     return shifted
 

@@ -1,4 +1,4 @@
-"""The τ-p transform, U(τ, p) = sum over offsets h of u(τ + p h, h), for offsets at any spacing.
+"""The τ-p (linear Radon) transform, U(τ, p) = sum over offsets h of u(τ + p h, h), for offsets at any spacing.
 
 A panel has a row for each slowness p, in s/m, and the time axis of its gather.
 """
@@ -12,9 +12,10 @@ from nearsurf.core.kernel import kernel
 
 _Spectra = NDArray[np.complex128]
 
-_TAPERED_SHARE = 0.1  # of the aperture, at each end
+# Of the aperture, at each end. Empirical: trades truncation artefacts against resolution in p.
+_TAPERED_SHARE = 0.1
 _WIDEST_TRACE = 2.0  # spacings; a trace beside a gap does not stand in for all of it
-_ROWS_IN_CACHE = 4
+_ROWS_IN_CACHE = 4  # slopes stacked for each reading of a trace; it changes only the speed
 
 
 def cosine_ramp(fraction: Floats) -> Floats:
@@ -39,8 +40,9 @@ def aperture_weights(offset: Floats, low: float, high: float) -> Floats:
 def slant_stack(
     samples: Samples, interval: float, offset: Floats, p: Floats, statics: Floats | float = 0.0
 ) -> Samples:
-    """The plain sum along each slope, with linear interpolation in time. Weight the traces beforehand.
+    """U(τ, p) = sum of u(τ + p h, h), with linear interpolation in time. Weight the traces beforehand.
 
+    `samples` is shaped (traces, times) and the panel (p, times); signed offsets h are in metres, p in s/m.
     `statics`, in seconds with a row for each p and a column for each trace, delay the traces on the way.
     """
     advance = (np.outer(p, offset) - statics) / interval
@@ -93,9 +95,9 @@ class TauPPair:
         self._first, self._step = np.exp(turn * self.p[0]), np.exp(turn * (self.p[1] - self.p[0]))
 
     def to_gather(self, panel: Samples) -> Samples:
-        """Each row of the panel spread along its slope."""
+        """The inverse slant stack: from a panel shaped (p, length) to a gather shaped (offsets, count)."""
         spectra = np.zeros_like(self._first)
-        _spread(self._spectra(panel), self._first.conj(), self._step.conj(), spectra)
+        _unstack_spectra(self._spectra(panel), self._first.conj(), self._step.conj(), spectra)
         return self._traces(spectra)[:, : self._count]
 
     def adjoint(self, samples: Samples) -> Samples:
@@ -117,7 +119,7 @@ class TauPPair:
 
     def _stacked(self, spectra: _Spectra) -> _Spectra:
         stacked = np.zeros((len(self.p), spectra.shape[1]), complex)
-        _collect(spectra * self._first, self._step, stacked)
+        _stack_spectra(spectra * self._first, self._step, stacked)
         return stacked
 
     def _spectra(self, samples: Samples) -> _Spectra:
@@ -128,7 +130,7 @@ class TauPPair:
 
 
 @kernel
-def _collect(advanced: _Spectra, step: _Spectra, stacked: _Spectra) -> None:
+def _stack_spectra(advanced: _Spectra, step: _Spectra, stacked: _Spectra) -> None:
     for trace in range(len(advanced)):
         for row in range(len(stacked)):
             for k in range(stacked.shape[1]):
@@ -137,7 +139,7 @@ def _collect(advanced: _Spectra, step: _Spectra, stacked: _Spectra) -> None:
 
 
 @kernel
-def _spread(panel: _Spectra, phase: _Spectra, step: _Spectra, spectra: _Spectra) -> None:
+def _unstack_spectra(panel: _Spectra, phase: _Spectra, step: _Spectra, spectra: _Spectra) -> None:
     for trace in range(len(spectra)):
         for row in range(len(panel)):
             for k in range(panel.shape[1]):

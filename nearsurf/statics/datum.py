@@ -28,6 +28,7 @@ class Weathering:
 
     @classmethod
     def of_layers(cls, model: LayeredModel, layers: int) -> Self:
+        """With the top `layers` of a layered model as the weathering."""
         return cls(model, model.depth[layers - 1])
 
     @property
@@ -39,6 +40,8 @@ class Weathering:
 
 @dataclass(frozen=True)
 class DatumOptions:
+    """Elevations and widths in metres, and the replacement velocity in m/s."""
+
     replaced_layers: int
     """How many layers of a layered model, from the top, are replaced."""
     datum: float
@@ -69,48 +72,56 @@ def datum_statics(
     options: DatumOptions,
     upholes: Floats | None = None,
 ) -> Statics:
-    """Strip the slow layers, and fill from their base to the datum with the replacement velocity.
+    """Datum (field) statics along vertical rays: the weathering and elevation corrections.
+
+        static = (datum - elevation of the base) / replacement velocity - time from the station down to the base
+
+    There is one for each source and receiver, in seconds, to be added to recorded times: a negative static
+    moves events earlier. A buried source starts at its depth. So 60 m of 1500 m/s under a station at 300 m
+    give -56 ms, for a datum of 200 m and 2500 m/s.
 
     With no model these are elevation statics. `upholes` has seconds for each source, NaN where there is none:
     the statics at the surface are then tied to those of the buried sources by these times.
     """
     if isinstance(model, LayeredModel):
         model = Weathering.of_layers(model, options.replaced_layers)
-    sources, receivers = (_side(survey, at, model, options) for at in (survey.sources, survey.receivers))
+    sources, receivers = (
+        _station_statics(survey, at, model, options) for at in (survey.sources, survey.receivers)
+    )
     if upholes is not None:
         holes = survey.sources
-        at_mouth = _side(survey, replace(holes, depth=np.zeros(len(holes))), model, options)
-        unexplained = upholes - (sources.total - at_mouth.total)
-        sources, receivers = (_tied(side, holes, unexplained) for side in (sources, receivers))
+        at_surface = _station_statics(survey, replace(holes, depth=np.zeros(len(holes))), model, options)
+        unexplained = upholes - (sources.total - at_surface.total)
+        sources, receivers = (_tied_to_upholes(side, holes, unexplained) for side in (sources, receivers))
     return Statics(sources, receivers, options.datum, options.replacement_velocity).split(
         options.long_wavelength
     )
 
 
-def _side(
-    survey: Survey, stations: Stations, slow: Weathering | None, options: DatumOptions
+def _station_statics(
+    survey: Survey, stations: Stations, replaced: Weathering | None, options: DatumOptions
 ) -> StationStatics:
     x, z = survey.surface
     width, zero = options.floating_width, np.zeros(len(stations))
     floating = None if width is None else np.interp(stations.x, x, smooth(x, z, width))
     rise = (options.datum if floating is None else floating) - (stations.z - stations.depth)
-    weathering = zero if slow is None else _replacement(stations, slow, options)
+    weathering = zero if replaced is None else _weathering_correction(stations, replaced, options)
     return StationStatics(
         stations, rise / options.replacement_velocity, weathering, zero, zero, None, floating
     )
 
 
-def _replacement(stations: Stations, slow: Weathering, options: DatumOptions) -> Floats:
-    under = slow.model.at(stations.x)
+def _weathering_correction(stations: Stations, replaced: Weathering, options: DatumOptions) -> Floats:
+    under = replaced.model.at(stations.x)
     # A source below the base has nothing to strip.
-    base = np.maximum(np.interp(stations.x, slow.model.x, slow.base), stations.depth)
+    base = np.maximum(np.interp(stations.x, replaced.model.x, replaced.base), stations.depth)
     if options.intermediate_datum is not None:
         base = np.maximum(base, stations.z - options.intermediate_datum)
     stripped = under.vertical_time(base) - under.vertical_time(stations.depth)
     return (base - stations.depth) / options.replacement_velocity - stripped
 
 
-def _tied(side: StationStatics, holes: Stations, unexplained: Floats) -> StationStatics:
+def _tied_to_upholes(side: StationStatics, holes: Stations, unexplained: Floats) -> StationStatics:
     timed = np.isfinite(unexplained) & (holes.depth > 0)
     if not timed.any():
         raise InputError(

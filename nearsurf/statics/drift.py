@@ -1,4 +1,4 @@
-"""The part of residual statics that a stack cannot tell from structure or from stacking velocity."""
+"""The null space of residual statics: what a stack cannot tell from structure or from residual NMO."""
 
 import numpy as np
 from scipy import sparse
@@ -8,10 +8,13 @@ from nearsurf.core.arrays import Floats
 from nearsurf.models.interpolation import interpolation_matrix
 from nearsurf.survey.survey import Survey
 
-_NODES_PER_OFFSET = (3, 6, 1)  # for the statics, the structure and the moveout, along the RMS offset
-_SHORTEST_REACH = 6  # stations
+# For the statics, the structure and the residual NMO, along the RMS offset. Empirical: structure may vary
+# faster than the statics that mimic it, and velocity only slowly.
+_NODES_PER_OFFSET = (3, 6, 1)
+_LEAST_RMS_OFFSET = 6  # stations, so that on a short spread the structure's nodes stay a station apart
 _RIDGE = 1e-8  # of the largest entry; nodes that no trace touches would make the system singular
-_DAMPING = 0.05  # a pattern is left in where its mark on the gathers is well above this share of its power
+# A pattern is left in where its mark on the gathers is well above this share of its power. Empirical.
+_DAMPING = 0.05
 
 
 def find_drift(survey: Survey, weight: Floats, sources: Floats, receivers: Floats) -> tuple[Floats, Floats]:
@@ -21,27 +24,29 @@ def find_drift(survey: Survey, weight: Floats, sources: Floats, receivers: Float
     how much of each trace is live; a station with a static of NaN has no say.
     """
     offset = np.abs(survey.offset)
-    reach = max(float(np.sqrt(np.average(offset**2, weights=weight))), _SHORTEST_REACH * survey.spacing)
+    rms_offset = max(
+        float(np.sqrt(np.average(offset**2, weights=weight))), _LEAST_RMS_OFFSET * survey.spacing
+    )
     midpoint = (survey.source_x + survey.receiver_x) / 2
-    statics_step, structure_step, moveout_step = (reach / count for count in _NODES_PER_OFFSET)
+    statics_step, structure_step, moveout_step = (rms_offset / count for count in _NODES_PER_OFFSET)
     curves = sparse.block_diag(
-        [_hats(at.x, statics_step) for at in (survey.sources, survey.receivers)], "csr"
+        [_linear_basis(at.x, statics_step) for at in (survey.sources, survey.receivers)], "csr"
     )
     stations = survey.source, len(survey.sources) + survey.receiver
-    moveout = _hats(midpoint, moveout_step).multiply((offset[:, None] / reach) ** 2)
+    moveout = _linear_basis(midpoint, moveout_step).multiply((offset[:, None] / rms_offset) ** 2)
     by_trace = sparse.hstack(
-        [curves[stations[0]] + curves[stations[1]], _hats(midpoint, structure_step), moveout]
+        [curves[stations[0]] + curves[stations[1]], _linear_basis(midpoint, structure_step), moveout]
     )
     normal = by_trace.T @ by_trace.multiply(weight[:, None])
 
     statics = np.concatenate([sources, receivers])
-    pull = _DAMPING * np.isfinite(statics) * sum(np.bincount(at, weight, len(statics)) for at in stations)
+    damping = _DAMPING * np.isfinite(statics) * sum(np.bincount(at, weight, len(statics)) for at in stations)
     curves.resize(len(statics), normal.shape[0])
     ridge = _RIDGE * normal.max() * sparse.eye_array(normal.shape[0])
-    normal += curves.T @ curves.multiply(pull[:, None]) + ridge
-    drift = curves @ spsolve(normal.tocsc(), curves.T @ (pull * np.nan_to_num(statics)))
+    normal += curves.T @ curves.multiply(damping[:, None]) + ridge
+    drift = curves @ spsolve(normal.tocsc(), curves.T @ (damping * np.nan_to_num(statics)))
     return drift[: len(sources)], drift[len(sources) :]
 
 
-def _hats(x: Floats, step: float) -> sparse.csr_array:
+def _linear_basis(x: Floats, step: float) -> sparse.csr_array:
     return interpolation_matrix(x, x.min() + step * np.arange(int(np.ptp(x) / step) + 2))

@@ -11,20 +11,24 @@ from nearsurf.statics.datum import long_wavelength
 from nearsurf.statics.residual import Residuals, short_wavelengths
 from nearsurf.survey.survey import Survey
 
-_SWEEPS = 40
-_OFFSET_CLASSES = 12
-_FEWEST_PICKS = 3
-_SMALLEST_SCALE = 1e-5  # s
-_NEAR_SHARE = 0.15  # of the picks, which are left out by default as direct arrivals
+_SWEEPS = 40  # of Gauss-Seidel. Long wavelengths converge slowly, but are filtered out afterwards
+_OFFSET_CLASSES = 12  # of equal counts. Empirical: enough to follow a wrong velocity, each with many picks
+_FEWEST_PICKS = 3  # the least whose median survives one outlier
+_SMALLEST_SCALE = 1e-5  # s; keeps the weights finite for exact picks
+_NEAR_SHARE = 0.15  # of the picks, which are left out by default as direct arrivals. Empirical
 
 
 def first_break_residuals(
     survey: Survey, misfit: Floats, monitor: Monitor, nearest_offset: float | None = None
 ) -> Residuals:
-    """`misfit` is picked minus modelled time by trace, NaN for none.
+    """Refraction residual statics, by a robust surface-consistent decomposition of first-break residuals.
 
-    It is split robustly into a delay for each source, each receiver and each class of offset. The last takes up
-    a wrong refractor velocity; with no term for midpoints, the receivers cannot fall into decoupled groups.
+        misfit = delay(source) + delay(receiver) + delay(offset class)
+
+    `misfit` is picked minus modelled seconds by trace, NaN for none. The offset term takes up a wrong
+    refractor velocity; with no CMP term, the receivers cannot fall into decoupled groups. The statics, in
+    seconds to add, are minus the stations' delays, without wavelengths longer than the offsets. Traces nearer
+    than `nearest_offset` metres are left out.
     """
     distance, known = np.abs(survey.offset), np.isfinite(misfit)
     if nearest_offset is None:
@@ -61,16 +65,16 @@ def _where_picked(delays: Floats, station: Ints, kind: str, monitor: Monitor) ->
 
 def _decompose(misfit: Floats, labels: list[Ints], counts: list[int], monitor: Monitor) -> list[Floats]:
     """Medians first, so that the reweighting starts clear of cycle skips."""
-    left, terms = misfit.copy(), []
+    residual, terms = misfit.copy(), []
     for label, count in zip(labels, counts, strict=True):
-        terms.append(np.nan_to_num(station_medians(left, label, count)))
-        left -= terms[-1][label]
+        terms.append(np.nan_to_num(station_medians(residual, label, count)))
+        residual -= terms[-1][label]
     for sweep in range(_SWEEPS):
         monitor.progress("Splitting first-break residuals", sweep, _SWEEPS)
-        weight = cauchy_weights(left, max(robust_scale(left), _SMALLEST_SCALE))
+        weight = cauchy_weights(residual, max(robust_scale(residual), _SMALLEST_SCALE))
         for label, term in zip(labels, terms, strict=True):
             total = np.bincount(label, weight, len(term))
-            step = np.bincount(label, weight * left, len(term)) / np.where(total > 0, total, 1)
+            step = np.bincount(label, weight * residual, len(term)) / np.where(total > 0, total, 1)
             term += step
-            left -= step[label]
+            residual -= step[label]
     return terms

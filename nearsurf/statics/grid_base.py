@@ -8,9 +8,11 @@ from nearsurf.core.profiles import round_to_digits, smooth
 from nearsurf.models.convert import contour_interface
 from nearsurf.models.grid import GridModel
 
-_SUBWEATHERING = 0.85  # of the velocity at which the rays spend most of their length
-_FAST_QUANTILE = 0.95
-_SMOOTHING_DEPTHS = 4
+# Of the velocity at which the rays spend most of their length. Empirical: a smooth model reaches the
+# refractor's own velocity well below the interface.
+_SUBWEATHERING = 0.85
+_FAST_QUANTILE = 0.95  # the fastest ground, less a few extreme nodes
+_SMOOTHING_DEPTHS = 4  # empirical; `default_smoothing` says why
 _LEAST_SMOOTHING = 1e-3  # m, where the contour lies at the surface
 
 
@@ -26,6 +28,7 @@ def smoothed_depth_base(model: GridModel, depth: float, smoothing: float) -> Flo
 
 
 def level_base(model: GridModel, elevation: float) -> Floats:
+    """Down to one elevation, in metres."""
     return _depth_of(model, np.full(len(model.x), elevation))
 
 

@@ -1,4 +1,4 @@
-"""Normal moveout of P and converted waves, with a stretch mute."""
+"""Normal moveout (NMO) of P and converted waves, with a stretch mute."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -12,14 +12,17 @@ from nearsurf.statics.reflections import ReflectionData
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.survey.gather import Gather
 
-_TAPS = 16
-_FRACTIONS = 256
+_TAPS = 16  # the length of the windowed sinc in `signal.shift`
+_FRACTIONS = 256  # of a sample in the sinc table, so that times err by at most 1/512 of one
 _ROUNDING = 1e-6  # of a sample
-_VELOCITY_STEP = 4  # samples between the times at which the field is evaluated
+# Samples between the times at which the field is evaluated; it is smooth, and this saves memory.
+_VELOCITY_STEP = 4
 
 
 @dataclass(frozen=True)
 class TimeAxis:
+    """Regular samples of output time, in seconds from the flat datum."""
+
     start: float
     interval: float
     count: int
@@ -33,18 +36,27 @@ class TimeAxis:
 
     @property
     def times(self) -> Floats:
+        """Of each sample, in seconds."""
         return self.start + self.interval * np.arange(self.count)
 
 
 def nmo_correct(data: ReflectionData, traces: Ints, velocities: VelocityField, axis: TimeAxis) -> Gather:
-    """The traces after statics and moveout, by sinc interpolation in one step. Muted samples are exactly zero."""
+    """Apply statics and NMO to these traces, in one sinc interpolation.
+
+    The output at zero-offset time t0 is read at t = √(t0² + (offset / v(t0))²), with a further term for
+    converted waves that `nmo_time` gives. t0 counts from a floating datum; the rest of the static follows
+    NMO, so that `axis` counts from the flat one. The gather is shaped (traces, axis.count). The stretch mute
+    sets samples to exactly zero where t / t0 - 1 exceeds the conditioning's limit.
+    """
     gather = data.conditioned(traces, converted=velocities.vp_vs > 1)
     step = _VELOCITY_STEP * axis.interval
     velocity = velocities.at(data.midpoint[traces], np.arange(0, max(data.end_time, 0) + 2 * step, step))
-    squared = (data.survey.offset[traces, None] / velocity) ** 2
+    moveout_squared = (data.survey.offset[traces, None] / velocity) ** 2
     place = np.empty((len(traces), axis.count), np.float32)
     zero_offset = axis.start - data.datum_shift[traces]
-    _recorded_times(zero_offset, axis.interval, squared, velocities.vp_vs, data.conditioning.stretch, place)
+    _recorded_times(
+        zero_offset, axis.interval, moveout_squared, velocities.vp_vs, data.conditioning.stretch, place
+    )
     place -= gather.first_sample_time[:, None]
     place /= gather.interval
     samples = np.zeros(place.shape, np.float32)
@@ -54,13 +66,18 @@ def nmo_correct(data: ReflectionData, traces: Ints, velocities: VelocityField, a
 
 
 @kernel
-def reflection_time(zero_offset: float, squared: float, vp_vs: float) -> float:
-    """`squared` is (offset / velocity)². A ratio of 1 gives the hyperbola.
+def nmo_time(zero_offset: float, moveout_squared: float, vp_vs: float) -> float:
+    """A reflection's recorded time. `moveout_squared` is (offset / velocity)²; Vp/Vs = 1 gives the hyperbola.
 
     The quartic term is that of a converted wave in one layer, bent so that the far slope is the P wave's.
     """
-    quartic = (vp_vs - 1) ** 2 / (4 * vp_vs) * squared**2 / (zero_offset**2 + (vp_vs - 1) / 4 * squared)
-    return np.sqrt(zero_offset**2 + squared - quartic)
+    quartic = (
+        (vp_vs - 1) ** 2
+        / (4 * vp_vs)
+        * moveout_squared**2
+        / (zero_offset**2 + (vp_vs - 1) / 4 * moveout_squared)
+    )
+    return np.sqrt(zero_offset**2 + moveout_squared - quartic)
 
 
 @cache
@@ -73,16 +90,18 @@ def _sinc_table() -> Samples:
 
 @kernel
 def _recorded_times(
-    start: Floats, interval: float, squared: Floats, vp_vs: float, stretch: float, times: Samples
+    start: Floats, interval: float, moveout_squared: Floats, vp_vs: float, stretch: float, times: Samples
 ) -> None:
     """NaN where muted."""
     for row in range(len(times)):
         for i in range(times.shape[1]):
             zero_offset = start[row] + i * interval
-            place = min(max(zero_offset / (_VELOCITY_STEP * interval), 0.0), squared.shape[1] - 1.001)
+            place = min(max(zero_offset / (_VELOCITY_STEP * interval), 0.0), moveout_squared.shape[1] - 1.001)
             below = int(place)
-            here = squared[row, below] + (place - below) * (squared[row, below + 1] - squared[row, below])
-            time = reflection_time(zero_offset, here, vp_vs)
+            here = moveout_squared[row, below] + (place - below) * (
+                moveout_squared[row, below + 1] - moveout_squared[row, below]
+            )
+            time = nmo_time(zero_offset, here, vp_vs)
             times[row, i] = time if time <= (1 + stretch) * zero_offset else np.nan
 
 

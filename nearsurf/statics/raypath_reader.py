@@ -15,7 +15,7 @@ from nearsurf.survey.gather import Gather, ReadGather
 from nearsurf.survey.stations import Stations
 from nearsurf.survey.survey import Survey
 
-_BYTES_KEPT = 300e6
+_BYTES_KEPT = 300e6  # the cache of corrected receiver gathers: trades memory against correcting one twice
 
 
 class RaypathReader:

@@ -16,17 +16,21 @@ from nearsurf.survey.gather import Gather, ReadGather
 from nearsurf.survey.groups import label_rows
 from nearsurf.survey.survey import Survey
 
-_TRACES_SAMPLED = 200
-_FEWEST_GATHERS_SAMPLED = 5
+_TRACES_SAMPLED = 200  # for the dominant period: enough for a steady spectrum, and quick to read
+_FEWEST_GATHERS_SAMPLED = 5  # so that one noisy receiver does not set it
 _SCATTERED_TRACES = 2000  # are tried where those gathers are dead
+# Empirical: an AGC this long evens out decay, and leaves reflections above the noise.
 _GAIN_WINDOWS_IN_RECORD = 4
+# Of the dominant frequency. Empirical: cuts ground roll, and keeps most of a reflection's band.
 _LOW_CUT_SHARE = 1 / 3
 
 
 @dataclass(frozen=True)
 class Conditioning:
+    """The AGC, band-pass and stretch mute that come before a stack."""
+
     gain_window: float | None = None
-    """Seconds of automatic gain; by default a quarter of the record, and 0 for none."""
+    """Seconds of AGC; by default a quarter of the record, and 0 for none."""
     low_cut: float | None = None
     """Hz; by default a third of the dominant frequency, and 0 for none. Drift and ground roll line up too well."""
     high_cut: float | None = None
@@ -36,6 +40,8 @@ class Conditioning:
 
 @dataclass(frozen=True, eq=False)
 class ReflectionData:
+    """Prestack traces, read on demand, with the statics and the conditioning to apply to them."""
+
     survey: Survey
     read: ReadGather
     statics: Floats
@@ -54,14 +60,17 @@ class ReflectionData:
 
     @cached_property
     def used(self) -> Bools:
+        """For each trace, whether it is both live and chosen."""
         return ~self.survey.dead if self.chosen is None else self.chosen & ~self.survey.dead
 
     @property
     def total_statics(self) -> Floats:
+        """Seconds by trace: those still to be applied plus those that `read` has applied."""
         return self.statics if self.included is None else self.statics + self.included
 
     @cached_property
     def midpoint(self) -> Floats:
+        """Of each trace, in metres along the line, before CMP binning."""
         return (self.survey.source_x + self.survey.receiver_x) / 2
 
     @cached_property
@@ -77,40 +86,44 @@ class ReflectionData:
 
     @property
     def interval(self) -> float:
+        """Seconds between samples."""
         return self._sample.interval
 
     @property
     def end_time(self) -> float:
+        """Seconds after the shot at which the records end, before statics."""
         return self._sample.end_time
 
     @cached_property
     def period(self) -> float:
         """The dominant one, in seconds: from the median frequency of the power above the noise."""
-        samples = self._gained(self._sample, self.conditioning.low_cut)
+        samples = self._filtered_with_agc(self._sample, self.conditioning.low_cut)
         spectrum = (np.abs(fft.rfft(samples))[:, 1:] ** 2).sum(0)
         power = np.cumsum(np.maximum(spectrum - np.median(spectrum), 0))
         return samples.shape[1] * self.interval / (1 + int(np.searchsorted(power, power[-1] / 2)))
 
     @property
     def low_cut(self) -> float:
+        """Hz, as stated or derived; 0 for none."""
         stated = self.conditioning.low_cut
         return round_to_digits(_LOW_CUT_SHARE / self.period) if stated is None else stated
 
     @property
     def gain_window(self) -> float:
+        """Seconds of AGC, as stated or derived; 0 for none."""
         stated = self.conditioning.gain_window
         return round_to_digits(self.end_time / _GAIN_WINDOWS_IN_RECORD) if stated is None else stated
 
     def conditioned(self, traces: Ints, converted: bool) -> Gather:
         """Timed from the floating datum. Converted waves have their reversal at zero offset undone."""
         gather = self.read(traces)
-        samples = self._gained(gather, self.low_cut)
+        samples = self._filtered_with_agc(gather, self.low_cut)
         if converted and not self.one_polarity:
             samples = np.where(self.survey.offset[traces, None] < 0, -samples, samples)
         start = gather.first_sample_time + self.statics[traces] - self.datum_shift[traces]
         return replace(gather, samples=np.ascontiguousarray(samples, np.float32), first_sample_time=start)
 
-    def _gained(self, gather: Gather, low_cut: float | None) -> Samples:
+    def _filtered_with_agc(self, gather: Gather, low_cut: float | None) -> Samples:
         samples, high_cut = gather.samples, self.conditioning.high_cut
         if low_cut or high_cut:
             samples = band_pass(samples, gather.interval, low_cut, high_cut)

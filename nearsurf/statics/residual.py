@@ -21,17 +21,21 @@ from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.statics.velocity_picking import find_velocities
 from nearsurf.survey.survey import Survey
 
-# The first pass has poor velocities, so it hands on only wavelengths too short for moveout to have bent.
+# The first pass has poor velocities, so it keeps only wavelengths too short for residual NMO to have bent:
+# this share of the longest offset, and at least so many stations. Both are empirical.
 _FIRST_PASS_SHARE, _FIRST_PASS_STATIONS = 0.15, 12
+# Default largest shift: S-wave statics are several times those of P waves. Empirical.
 _CONVERTED_PERIODS = 4.0
-_LEAST_MEASURED = 1 / 3  # of the stations
-_SHORTEST_WINDOW = 4  # periods
+_LEAST_MEASURED = 1 / 3  # of the stations; with fewer, the pilots are mostly noise. Empirical
+_SHORTEST_WINDOW = 4  # periods: in less, a correlation's side lobes rival its peak
 _PADDING = 4  # largest shifts: a source's and a receiver's, either way
-_PLACES_NAMED = 8
+_PLACES_NAMED = 8  # keeps a warning to a line or two
 
 
 @dataclass(frozen=True)
 class ResidualOptions:
+    """The correlation window and the limits on the shifts, in seconds and metres."""
+
     vp_vs: float = 1.0
     """Above 1 for converted waves. Velocities that are given have the last word."""
     largest_shift: float | None = None
@@ -53,9 +57,11 @@ class Residuals:
     receivers: Floats
 
     def by_trace(self, survey: Survey) -> Floats:
+        """Each trace's source static plus its receiver static, in seconds."""
         return self.sources[survey.source] + self.receivers[survey.receiver]
 
     def added_to(self, statics: Statics, survey: Survey) -> Statics:
+        """The solution with these added to its residual part, and its long wavelengths found anew."""
         placed = on_survey(statics, survey)
         return replace(
             placed,
@@ -66,6 +72,8 @@ class Residuals:
 
 @dataclass(frozen=True, eq=False)
 class ResidualResult:
+    """Residual statics, with the velocities and the largest shift in seconds that they were found with."""
+
     residuals: Residuals
     velocities: VelocityField
     """Those given, or those found for the last pass."""
@@ -75,7 +83,19 @@ class ResidualResult:
 def residual_statics(
     data: ReflectionData, velocities: VelocityField | None, options: ResidualOptions, monitor: Monitor
 ) -> ResidualResult:
-    """With no velocities given, each pass finds its own."""
+    """Surface-consistent residual statics by stack-power maximisation.
+
+    Each station in turn is shifted to the peak of its NMO-corrected traces' crosscorrelation with CMP pilot
+    traces that leave it out. That raises
+
+        power = sum over CMPs and times t of (sum over traces of u(t - source static - receiver static))²
+
+    The statics are seconds to add, on top of those in `data`; a station with no clear peak gets none.
+    Wavelengths longer than the spread cannot be told from structure, and are removed. For converted waves
+    only receivers move, aligned on common-receiver stacks, and long wavelengths stay.
+
+    There are two passes. With no velocities given, each runs its own velocity analysis.
+    """
     survey, converted = data.survey, (options if velocities is None else velocities).vp_vs > 1
     largest = options.largest_shift or data.period * (_CONVERTED_PERIODS if converted else 1)
     axis = _window(data, options)
@@ -91,7 +111,7 @@ def residual_statics(
             sides = [alignment.by_receiver_stacks(monitor)]
             total = _with_receiver_shifts(survey, total, sides[0], options.long_wavelength or np.inf)
         else:
-            sides, live = alignment.by_midpoints(options.memory, monitor)
+            sides, live = alignment.by_cmp(options.memory, monitor)
             sides = [_within(sides[0], total.sources, largest), _within(sides[1], total.receivers, largest)]
             total = _with_shifts(survey, total, sides, live, width)
     _report("receiver", survey.receivers.x, sides[-1], monitor)

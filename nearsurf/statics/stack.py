@@ -1,4 +1,4 @@
-"""Common-midpoint, common-shot and common-receiver stacks, built a gather at a time."""
+"""Common-midpoint (CMP), common-shot and common-receiver stacks, built a gather at a time."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from nearsurf.survey.survey import Survey
 
 StackKind: TypeAlias = Literal["midpoint", "shot", "receiver"]
 
-_GATHERS_PER_THREAD = 8  # held at once
+_GATHERS_PER_THREAD = 8  # held at once: keeps the threads busy, and memory small
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,17 +39,20 @@ class Stack:
 
     @property
     def times(self) -> Floats:
+        """Of each column, in seconds from the datum."""
         return self.first_sample_time + self.interval * np.arange(self.samples.shape[1])
 
 
 @dataclass(frozen=True, eq=False)
 class Bins:
+    """The centre of each bin in metres along the line, and the index of each trace's bin."""
+
     x: Floats
     of_trace: Ints
 
 
 def bins_of(survey: Survey, kind: StackKind, vp_vs: float = 1.0) -> Bins:
-    """Midpoint bins are half a station wide; those of converted waves, at the deep conversion point, a whole one."""
+    """CMP bins are half a station wide; those of converted waves, at the asymptotic conversion point, a whole one."""
     if kind == "shot":
         return Bins(survey.sources.x, survey.source)
     if kind == "receiver":
@@ -63,7 +66,12 @@ def bins_of(survey: Survey, kind: StackKind, vp_vs: float = 1.0) -> Bins:
 
 
 def stack(data: ReflectionData, velocities: VelocityField, kind: StackKind, monitor: Monitor) -> Stack:
-    """After statics, gain, filter, moveout and mute, in time from the flat datum."""
+    """A CMP, shot or receiver stack after statics, band-pass, AGC, NMO and stretch mute.
+
+    Each sample is the mean of the live ones in its bin, so amplitude does not follow fold. The section is
+    shaped (bins, samples), in seconds from the flat datum. Converted waves are binned by conversion point in
+    place of CMP.
+    """
     bins, axis = bins_of(data.survey, kind, velocities.vp_vs), TimeAxis.covering(data)
     shape = len(bins.x), axis.count
     total, energy, fold = np.zeros(shape, np.float32), np.zeros(shape, np.float32), np.zeros(shape, np.int32)

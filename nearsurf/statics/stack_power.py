@@ -17,12 +17,15 @@ from nearsurf.survey.groups import Groups
 
 Spectra: TypeAlias = NDArray[np.complex64]
 
-_HIGHEST_FREQUENCY = 2.5  # over the dominant one
-_LAGS_PER_PERIOD = 12
-_SETTLED = 0.004  # RMS change in a sweep, in periods
-_SIGNIFICANT = 4.0  # a peak's height, in deviations of its correlation
-_FAINT = 0.1  # and over the usual station's: so few traces are left below this that they line up on noise
-_REVERSED = 1.15  # a trough's depth over the peak's height
+# The values are empirical. Above this multiple of the dominant frequency lies mostly noise.
+_HIGHEST_FREQUENCY = 2.5
+_LAGS_PER_PERIOD = 12  # over twice Nyquist's need at that frequency, for the interpolation of peaks
+_TOLERANCE = 0.004  # RMS change in a sweep, in periods: 1.4° of phase no longer changes a stack
+_LEAST_PEAK = 4.0  # a peak's height in standard deviations of its correlation, which noise seldom reaches
+# Over the median station's height: below this so few traces are left that they line up on noise.
+_LEAST_RELATIVE_PEAK = 0.1
+# A trough's depth over the peak's height; the margin keeps a narrow band from passing for reversed.
+_REVERSAL_RATIO = 1.15
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class _Stage:
     """Until the rest has settled, a reversed station looks like one that is half a cycle out."""
 
 
+# From low frequencies and broad pilots to the full band, against cycle skips. The schedule is empirical.
 _STAGES = (
     _Stage(0.5, 4, 6),
     _Stage(1.0, 2, 4),
@@ -55,10 +59,12 @@ class CorrelationBand:
 
     @property
     def frequency(self) -> Floats:
+        """Hz of each bin that is kept, from zero up."""
         every = fft.rfftfreq(self.length, self.interval)
         return every[every <= _HIGHEST_FREQUENCY / self.period]
 
     def spectra(self, samples: Samples) -> Spectra:
+        """Of zero-padded traces, shaped (traces, frequencies)."""
         return fft.rfft(samples, self.length)[:, : len(self.frequency)].astype(np.complex64)
 
 
@@ -79,7 +85,7 @@ class StationSet:
 
     rows: Groups
     x: Floats
-    anchor: float | None = None
+    drift_width: float | None = None
     """A running mean this wide is taken from the shifts after each sweep, or wrong moveout would run them away."""
 
 
@@ -100,7 +106,7 @@ class StackPowerMaximiser:
         self._lag_count = fft.next_fast_len(round(_LAGS_PER_PERIOD * duration / band.period), real=True)
         self._lag_step = duration / self._lag_count
 
-    def climb(self, sides: list[StationSet], monitor: Monitor) -> list[Shifts]:
+    def maximise(self, sides: list[StationSet], monitor: Monitor) -> list[Shifts]:
         """From the low frequencies up, since their correlations have no neighbouring cycle to skip to."""
         self._add(np.arange(len(self._spectra)), 1)
         shifts = [_no_shifts(len(side.x)) for side in sides]
@@ -108,17 +114,17 @@ class StackPowerMaximiser:
             monitor.progress("Raising stack power", done, len(_STAGES))
             for _ in range(stage.sweeps):
                 changes = [self._sweep(*side, stage, monitor) for side in zip(sides, shifts, strict=True)]
-                if max(changes) < _SETTLED * self._band.period:
+                if max(changes) < _TOLERANCE * self._band.period:
                     break
         return shifts
 
-    def follow(self, stations: Groups) -> Floats:
+    def align_in_sequence(self, stations: Groups) -> Floats:
         """Shifts that join each station to those before it, however far they have wandered from the first."""
         static, last = np.zeros(len(stations)), 0.0
         for station, rows in enumerate(stations):
             correlation = self._correlate(rows, self._mix, np.ones(1))
             lag, height = self._peak(correlation, last)
-            last = static[station] = lag if height > _SIGNIFICANT * robust_scale(correlation) else last
+            last = static[station] = lag if height > _LEAST_PEAK * robust_scale(correlation) else last
             self._shift(rows, last)
             self._add(rows, 1)
         self._stack[:] = 0
@@ -137,19 +143,21 @@ class StackPowerMaximiser:
             lag, height = self._peak(correlation, -before[station])
             if stage.tests_polarity:
                 trough = self._peak(-correlation, -before[station])
-                shifts.reversed[station] = trough[1] > max(_REVERSED * height, usual / 2)
+                shifts.reversed[station] = trough[1] > max(_REVERSAL_RATIO * height, usual / 2)
                 lag, height = trough if shifts.reversed[station] else (lag, height)
             shifts.height[station] = height
-            shifts.measured[station] = height > max(_SIGNIFICANT * robust_scale(correlation), _FAINT * usual)
+            shifts.measured[station] = height > max(
+                _LEAST_PEAK * robust_scale(correlation), _LEAST_RELATIVE_PEAK * usual
+            )
             step = lag if shifts.measured[station] else -before[station]
             shifts.static[station] += step
             self._shift(rows, step)
             self._add(rows, 1)
-        if side.anchor and shifts.measured.any():
-            self._anchor(side, shifts, side.anchor)
+        if side.drift_width and shifts.measured.any():
+            self._remove_drift(side, shifts, side.drift_width)
         return rms(shifts.static - before)
 
-    def _anchor(self, side: StationSet, shifts: Shifts, width: float) -> None:
+    def _remove_drift(self, side: StationSet, shifts: Shifts, width: float) -> None:
         stations = np.flatnonzero(shifts.measured)
         drift = smooth(side.x[stations], shifts.static[stations], width)
         shifts.static[stations] -= drift

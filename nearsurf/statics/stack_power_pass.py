@@ -16,26 +16,29 @@ from nearsurf.statics.stack_power import CorrelationBand, Shifts, Spectra, Stack
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.survey.groups import Groups
 
-_MIX = (4, 12)  # midpoint bins: the least and the most
-_RECEIVERS_MIXED = 12
-_ANCHOR = 0.4  # of the longest offset
-_FEWEST_ANCHORED = 24  # stations
-_TAPER = 0.1
+# CMP bins in half a pilot, the least and the most. Empirical: more lower its noise, and smear dips.
+_MIX = (4, 12)
+_RECEIVERS_MIXED = 12  # the same for receiver stacks
+_DRIFT_WIDTH = 0.4  # of the longest offset. Empirical: a narrower running mean would remove real statics too
+_LEAST_DRIFT_STATIONS = 24  # keeps that mean wide enough on a short spread
+_TAPER = 0.1  # of the window, so that its edges do not correlate at zero lag
 
 
 @dataclass(frozen=True, eq=False)
 class StackPowerPass:
+    """NMO-corrects the data with fixed velocities, and hands their spectra to the maximiser."""
+
     data: ReflectionData
     velocities: VelocityField
     window: TimeAxis
     band: CorrelationBand
 
-    def by_midpoints(self, memory: float, monitor: Monitor) -> tuple[list[Shifts], Floats]:
+    def by_cmp(self, memory: float, monitor: Monitor) -> tuple[list[Shifts], Floats]:
         """The sources' and the receivers' shifts, and the share of each trace that the mute left."""
         survey, bins = self.data.survey, bins_of(self.data.survey, "midpoint").of_trace
         mix = int(np.clip(round(survey.sources.spacing / survey.spacing), *_MIX))
         stations = (survey.source, survey.sources.x), (survey.receiver, survey.receivers.x)
-        anchor = max(_ANCHOR * long_wavelength(survey), _FEWEST_ANCHORED * survey.spacing)
+        drift_width = max(_DRIFT_WIDTH * long_wavelength(survey), _LEAST_DRIFT_STATIONS * survey.spacing)
         found, live = [], np.zeros(len(survey))
         for piece in self._pieces(int(memory / np.complex64().nbytes / len(self.band.frequency))):
             traces = np.flatnonzero(piece)
@@ -46,13 +49,14 @@ class StackPowerPass:
                 spectra[np.searchsorted(traces, gather.traces)] = self._spectra(gather.samples)
                 live[gather.traces] = (gather.samples != 0).mean(1)
             sides = [
-                StationSet(Groups(station[traces], len(x), traces.astype(float)), x, anchor)
+                StationSet(Groups(station[traces], len(x), traces.astype(float)), x, drift_width)
                 for station, x in stations
             ]
-            found.append(StackPowerMaximiser(spectra, bins[traces], self.band, mix).climb(sides, monitor))
+            found.append(StackPowerMaximiser(spectra, bins[traces], self.band, mix).maximise(sides, monitor))
         return [_blended(side) for side in zip(*found, strict=True)], live
 
     def by_receiver_stacks(self, monitor: Monitor) -> Shifts:
+        """The receivers' shifts for converted waves: aligned from neighbour to neighbour, and then refined."""
         stacked = stack(self.data, self.velocities, "receiver", monitor)
         first = round((self.window.start - stacked.first_sample_time) / self.window.interval)
         # The root of the fold gives the noise one level, so that the edge of the mute does not dominate.
@@ -60,11 +64,11 @@ class StackPowerPass:
         weighted = np.pad(weighted, ((0, 0), (self.window.count,) * 2))[:, first + self.window.count :]
         index = np.arange(len(stacked.x))
         receivers = Groups(index, len(index), stacked.x)
-        ascent = StackPowerMaximiser(
+        maximiser = StackPowerMaximiser(
             self._spectra(weighted[:, : self.window.count]), index, self.band, _RECEIVERS_MIXED
         )
-        joined = ascent.follow(receivers)
-        (polished,) = ascent.climb([StationSet(receivers, stacked.x)], monitor)
+        joined = maximiser.align_in_sequence(receivers)
+        (polished,) = maximiser.maximise([StationSet(receivers, stacked.x)], monitor)
         return replace(polished, static=joined + polished.static)
 
     def _spectra(self, samples: Samples) -> Spectra:

@@ -21,6 +21,8 @@ class VelocityFunction:
 
 @dataclass(frozen=True, eq=False)
 class VelocityField:
+    """NMO velocities in m/s by position and zero-offset time, linear between the picked functions."""
+
     functions: tuple[VelocityFunction, ...] = ()
     """In rising order of x."""
     vp_vs: float = 1.0
@@ -28,6 +30,7 @@ class VelocityField:
 
     @classmethod
     def constant(cls, velocity: float, vp_vs: float = 1.0) -> Self:
+        """One velocity in m/s, at every position and time."""
         return cls(vp_vs=vp_vs).with_pick(0.0, 0.0, velocity)
 
     def at(self, x: Floats, time: Floats) -> Floats:
@@ -63,6 +66,7 @@ class VelocityField:
         )
 
     def without_picks(self, x: float, time: float, reach: float) -> Self:
+        """Without those at `x` within `reach` seconds of `time`. A function with none left goes too."""
         old = self.picks_at(x)
         kept = np.abs(old.time - time) > reach
         return self._with(VelocityFunction(x, old.time[kept], old.velocity[kept]))

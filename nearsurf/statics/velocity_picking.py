@@ -1,4 +1,4 @@
-"""Stacking velocities found from semblance, with no help from the user."""
+"""Automatic velocity analysis: NMO velocities picked from semblance panels."""
 
 from dataclasses import replace
 
@@ -15,14 +15,16 @@ from nearsurf.statics.reflections import ReflectionData
 from nearsurf.statics.semblance import Semblance, semblance_at
 from nearsurf.statics.velocity_field import VelocityField, VelocityFunction
 
-_PLACES = (5, 24)  # the fewest and the most
-_LEAST_GAIN = 7.0  # panels of noise stay below this
-_LEAST_USUAL_GAIN = 3.5  # and their median below this
-_SHARE_OF_BEST = 0.2
-_PERIODS_APART = 2.0
+_LOCATIONS = (5, 24)  # the fewest and the most: enough for a median, and a bound on the time taken
+_LEAST_RATIO = 7.0  # empirical: panels of noise stay below this
+_LEAST_MEDIAN_RATIO = 3.5  # and their median below this
+_SHARE_OF_BEST = 0.2  # weaker peaks are mostly side lobes and multiples. Empirical
+_PERIODS_APART = 2.0  # nearer peaks are lobes of one wavelet
 _PEAKS_ACROSS = 10  # the most that are told apart along the velocity axis
-_INTERVAL_VELOCITY = (0.7, 2.5)  # what Dix's formula may give, over the stacking velocities above and below
-_NEIGHBOURS = 5
+# What Dix's formula may give, over the stacking velocities above and below. Empirical: allows a mild velocity
+# inversion, and rejects a jump to ground roll.
+_INTERVAL_VELOCITY = (0.7, 2.5)
+_NEIGHBOURS = 5  # functions in the median, which outvotes two bad ones
 
 
 class NoReflectionsError(InputError):
@@ -30,18 +32,28 @@ class NoReflectionsError(InputError):
 
 
 def find_velocities(data: ReflectionData, monitor: Monitor, vp_vs: float = 1.0) -> VelocityField:
-    """Functions about half the longest offset apart, each through the strongest plausible chain of peaks."""
+    """Stacking velocities in m/s, picked on semblance panels about half the longest offset apart.
+
+    Each function is the strongest chain of peaks whose interval velocities are plausible by Dix's formula,
+
+        v_interval² = (t2 v2² - t1 v1²) / (t2 - t1)
+
+    and is then median-filtered along the line. Times are seconds from the floating datum. `vp_vs` above 1
+    scans the moveout of converted waves.
+    """
     midpoints, period = data.midpoint[data.used], data.period
-    count = int(np.clip(2 * np.ptp(midpoints) / (long_wavelength(data.survey) or np.inf), *_PLACES))
-    places = np.unique(np.quantile(midpoints, (np.arange(count) + 0.5) / count).round(2)).tolist()
-    panels = parallel_map(lambda x: semblance_at(data, x, vp_vs), places, monitor, "Finding velocities")
+    count = int(np.clip(2 * np.ptp(midpoints) / (long_wavelength(data.survey) or np.inf), *_LOCATIONS))
+    locations = np.unique(np.quantile(midpoints, (np.arange(count) + 0.5) / count).round(2)).tolist()
+    panels = parallel_map(lambda x: semblance_at(data, x, vp_vs), locations, monitor, "Finding velocities")
     picked = [function for panel in panels if (function := _pick_panel(panel, period)).time.size]
-    steadied = (_steadied(function, picked, _PERIODS_APART * period) for function in picked)
-    functions = [function for function in steadied if function.time.size]
-    if faint := 2 * len(functions) < len(places):
+    filtered = (_median_filtered(function, picked, _PERIODS_APART * period) for function in picked)
+    functions = [function for function in filtered if function.time.size]
+    if faint := 2 * len(functions) < len(locations):
         # Statics that are still far out leave peaks that only stand clear of chance along the whole line.
-        usual = replace(panels[len(panels) // 2], gain=np.median([panel.gain for panel in panels], axis=0))
-        functions = [_pick_panel(usual, period, _LEAST_USUAL_GAIN)]
+        usual = replace(
+            panels[len(panels) // 2], power_ratio=np.median([panel.power_ratio for panel in panels], axis=0)
+        )
+        functions = [_pick_panel(usual, period, _LEAST_MEDIAN_RATIO)]
     if not functions[0].time.size:
         raise NoReflectionsError(
             "The records show no reflections that line up, so no stacking velocities were found.",
@@ -52,16 +64,18 @@ def find_velocities(data: ReflectionData, monitor: Monitor, vp_vs: float = 1.0) 
     return VelocityField(tuple(functions), vp_vs)
 
 
-def _pick_panel(panel: Semblance, period: float, least_gain: float = _LEAST_GAIN) -> VelocityFunction:
-    gain = panel.gain
+def _pick_panel(panel: Semblance, period: float, least_ratio: float = _LEAST_RATIO) -> VelocityFunction:
+    power_ratio = panel.power_ratio
     reach = round(_PERIODS_APART * period / panel.time[0])
-    is_peak = gain == maximum_filter(gain, (len(gain) // _PEAKS_ACROSS + 1, 2 * reach + 1))
+    is_peak = power_ratio == maximum_filter(
+        power_ratio, (len(power_ratio) // _PEAKS_ACROSS + 1, 2 * reach + 1)
+    )
     is_peak[[0, -1]] = False
-    is_peak &= gain > max(least_gain, _SHARE_OF_BEST * gain.max(initial=0, where=is_peak))
+    is_peak &= power_ratio > max(least_ratio, _SHARE_OF_BEST * power_ratio.max(initial=0, where=is_peak))
     column, row = np.nonzero(is_peak.T)
-    exact = np.nan_to_num(refine_peaks(gain.T[column], row)[0] - row) + row
-    time, velocity = panel.time[column], np.interp(exact, np.arange(len(gain)), panel.velocity)
-    chain = _best_chain(time, velocity, gain[row, column].astype(float), _PERIODS_APART * period)
+    exact = np.nan_to_num(refine_peaks(power_ratio.T[column], row)[0] - row) + row
+    time, velocity = panel.time[column], np.interp(exact, np.arange(len(power_ratio)), panel.velocity)
+    chain = _best_chain(time, velocity, power_ratio[row, column].astype(float), _PERIODS_APART * period)
     return VelocityFunction(panel.x, time[chain], velocity[chain])
 
 
@@ -84,10 +98,12 @@ def _best_chain(time: Floats, velocity: Floats, score: Floats, gap: float) -> In
     return np.array(max(chains, key=total, default=[]), np.int64)
 
 
-def _steadied(function: VelocityFunction, functions: list[VelocityFunction], gap: float) -> VelocityFunction:
+def _median_filtered(
+    function: VelocityFunction, functions: list[VelocityFunction], gap: float
+) -> VelocityFunction:
     """With the picks that it lacks taken from its neighbours, and each the median of those that reach its time.
 
-    One stray or short function would otherwise bend the moveout, and residual statics would bend to match.
+    One outlying or short function would otherwise bend the moveout, and residual statics would bend to match.
     """
     near = sorted(functions, key=lambda other: abs(other.x - function.x))[:_NEIGHBOURS]
     times: list[float] = []

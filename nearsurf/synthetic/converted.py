@@ -12,6 +12,7 @@ from nearsurf.raypath.measurement.components import IN_LINE
 from nearsurf.survey.traces import TraceTable
 from nearsurf.synthetic.converted_rays import ConvertedEvent, Earth, trace_reflection
 
+# Metres, m/s and Hz. The values describe an invented line, with S-wave statics of several periods.
 _SPACING = 20.0
 _P_VELOCITY = 2200.0
 _S_VELOCITIES = (420.0, 640.0, 1250.0)
@@ -19,7 +20,7 @@ DATUM = 990.0
 _REFLECTORS = ((520.0, 1.0), (270.0, -0.8), (-30.0, 0.9), (-380.0, -0.7))  # elevation and strength
 _FREQUENCY = 35.0
 _GROUND_ROLL_VELOCITY, _GROUND_ROLL_FREQUENCY = 520.0, 6.0
-_WAVELET_PERIODS = 1.5  # on each side of the peak
+_WAVELET_PERIODS = 1.5  # on each side of the peak, where a Ricker wavelet has fallen below 1e-7
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,11 @@ class ConvertedRecords:
 
 
 def converted_line(design: ConvertedDesign, monitor: Monitor) -> ConvertedRecords:
+    """Radial records of four P-to-S reflections with ground roll and noise, and the true S-wave model.
+
+    Times are ray-traced, so the receiver statics depend on the raypath. The same design gives the same
+    records.
+    """
     receiver_x = _SPACING * np.arange(design.receivers)
     earth = _earth(float(receiver_x[-1]), _SPACING * design.channels)
     traces = _traces(earth, design)

@@ -8,13 +8,15 @@ from scipy.interpolate import CubicSpline
 from nearsurf.core.arrays import Floats
 from nearsurf.models.layered import LayeredModel
 
-_RAYS = 601
-_CROSSING_ITERATIONS = 5
-_STEEPEST_SINE = 0.995  # of the P leg
+_RAYS = 601  # in the fan; odd, to include the vertical. The error in time is of second order in their spacing
+_CROSSING_ITERATIONS = 5  # of Newton's method, for where a ray meets a gently curved interface
+_STEEPEST_SINE = 0.995  # of the P leg; nearer to 1 it runs level and reaches no source
 
 
 @dataclass(frozen=True, eq=False)
 class Earth:
+    """Uniform S-wave layers between smooth interfaces, in metres and m/s."""
+
     levels: CubicSpline
     """Elevation by x, with a row for the surface and one for the base of each layer."""
     s_velocity: Floats
@@ -22,6 +24,7 @@ class Earth:
     """The same everywhere, so that sources need elevation statics only."""
 
     def model(self, x: Floats) -> LayeredModel:
+        """The S-wave model at these positions, with the interfaces' exact dips."""
         levels, dip = self.levels(x), np.degrees(np.arctan(-self.levels(x, 1)[1:]))
         velocity = np.repeat(self.s_velocity[:, None], len(x), axis=1)
         return LayeredModel(x, levels[0], levels[0] - levels[1:], velocity, dip)

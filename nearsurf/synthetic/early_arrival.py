@@ -16,6 +16,7 @@ from nearsurf.waveform.preprocessing.sampling import Band
 from nearsurf.waveform.preprocessing.wavelets import Wavelet
 from nearsurf.waveform.rrsd.measurement import Reflection
 
+# Metres, seconds and Hz. The values describe an invented line, small enough for FWI as a demonstration.
 _LENGTH = 960.0
 _SHOT_SPACING = 120.0
 _CELL = 6.0
@@ -31,6 +32,8 @@ _NOISE = 0.01  # of the reflection's amplitude
 
 @dataclass(frozen=True, eq=False)
 class EarlyArrivalLine:
+    """Finite-difference records with all that FWI, RRSD and RTM need, and the true model to judge them by."""
+
     traces: TraceTable
     samples: Samples
     interval: float

@@ -9,6 +9,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
 from nearsurf.survey.traces import TraceTable
 
+# Metres, seconds, m/s and Hz. The values describe an invented line of an ordinary land survey.
 _SPACING = 10.0
 _STATIONS = 241
 _CHANNELS = 96
@@ -23,6 +24,8 @@ _GROUND_ROLL_VELOCITY = 380.0
 
 @dataclass(frozen=True, eq=False)
 class RefractionLine:
+    """Shot records, with the true model and each trace's exact first-arrival time in seconds."""
+
     traces: TraceTable
     samples: Samples
     interval: float

@@ -5,7 +5,7 @@ import pytest
 
 from nearsurf.core.errors import CancelledError, InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.statics.nmo import TimeAxis, nmo_correct, reflection_time
+from nearsurf.statics.nmo import TimeAxis, nmo_correct, nmo_time
 from nearsurf.statics.quality import Window, measure
 from nearsurf.statics.reflections import Conditioning
 from nearsurf.statics.semblance import semblance_at
@@ -45,15 +45,15 @@ def test_statics_that_the_reader_has_applied_give_the_same_stack():
 
 
 @pytest.mark.parametrize("offset", [200, 700, 1200])
-def test_converted_moveout_follows_fermats_principle(offset):
+def test_converted_wave_nmo_follows_fermats_principle(offset):
     depth, vp, vs = 800, 2400, 1000
     point = np.linspace(0, offset, 20_001)
     fastest = (np.hypot(point, depth) / vp + np.hypot(offset - point, depth) / vs).min()
-    found = reflection_time(depth / vp + depth / vs, offset**2 / (vp * vs), vp / vs)
+    found = nmo_time(depth / vp + depth / vs, offset**2 / (vp * vs), vp / vs)
     assert found == pytest.approx(fastest, abs=0.003 * (offset / 1200) ** 4)
 
 
-def test_bins_lie_at_midpoints_or_toward_the_receiver():
+def test_bins_are_cmps_or_asymptotic_conversion_points():
     survey = ReflectionLine(ONE).survey
     bins = bins_of(survey, "midpoint")
     assert bins.x[bins.of_trace] == pytest.approx(survey.source_x + survey.offset / 2, abs=1e-6)
@@ -83,7 +83,7 @@ def test_semblance_peaks_at_the_reflection():
 
 
 @pytest.mark.parametrize(("length", "time"), [(1, 1), (0.025, 0.125), (4, 2)])
-def test_velocities_are_found_at_any_scale(length, time):
+def test_stacking_velocities_are_found_at_any_scale(length, time):
     design = Design(noise=0.4).scaled(length, time)
     times, velocities = np.array(design.reflectors).T
     field = find_velocities(ReflectionLine(design).data(), Monitor())

@@ -75,19 +75,13 @@ def align(prepared: PreparedGather, times: Floats) -> Alignment:
         weighted = windows[:, _COMPARED] * (sign / (noise**2 + _MAX_SIGNAL_TO_NOISE**-2))[:, None]
         pilot = correlate1d(weighted, others, axis=0, mode="constant")
         coefficients = _crosscorrelation(windows[:, _SEARCHED], pilot, taper)
-        merit = (
-            np.maximum(coefficients, -coefficients - _REVERSAL_PENALTY)
-            - _LAG_PENALTY * (lags / _MAX_LAG) ** 2
-        )
+        either_polarity = np.maximum(coefficients, -coefficients - _REVERSAL_PENALTY)
+        merit = either_polarity - _LAG_PENALTY * (lags / _MAX_LAG) ** 2
         best = merit.argmax(1)
         found = coefficients[np.arange(len(prepared)), best]
         sign, correlation = np.where(found < 0, -1.0, 1.0), np.abs(found)
-        times = (
-            times
-            + (_parabolic_peak(coefficients * sign[:, None], best) - _MAX_LAG)
-            * prepared.period
-            / SAMPLES_PER_PERIOD
-        )
+        shift = _parabolic_peak(coefficients * sign[:, None], best) - _MAX_LAG
+        times = times + shift * prepared.period / SAMPLES_PER_PERIOD
     windows, noise = normalised_windows(prepared, times)
     return Alignment(times, sign, correlation, windows * sign[:, None], noise)
 
@@ -115,6 +109,5 @@ def _parabolic_peak(values: Floats, at: Ints) -> Floats:
     rows, inner = np.arange(len(values)), at.clip(1, values.shape[1] - 2)
     before, top, after = (values[rows, inner + step] for step in (-1, 0, 1))
     curvature = 2 * top - before - after
-    return at + np.where(curvature > 0, (after - before) / (2 * np.maximum(curvature, 1e-300)), 0).clip(
-        -0.5, 0.5
-    )
+    fraction = np.where(curvature > 0, (after - before) / (2 * np.maximum(curvature, 1e-300)), 0)
+    return at + fraction.clip(-0.5, 0.5)

@@ -9,7 +9,7 @@ from nearsurf.picking.preprocessing.gather import PreparedGather
 
 # All by trial.
 _SIGNAL_WINDOW = 0.5  # periods; one lobe, so that a stronger wave behind it does not count
-# Periods. The louder of the two counts: the short one sees a wave just begun, the long one is steadier.
+# Periods. The noisier of the two counts: the short one sees a wave just begun, the long one is steadier.
 _SHORT_NOISE_WINDOW, _LONG_NOISE_WINDOW = 0.75, 4.0
 _MAIN_LOBE = 0.75  # periods on each side of a zero-phase wavelet's centre, which the noise windows skip
 _WATER_LEVEL = 1e-4  # of a trace's largest amplitude; keeps the ratio finite on noise-free data
@@ -32,9 +32,8 @@ def onset_score(prepared: PreparedGather, earliest: Floats, latest: Floats, zero
     """
     columns = np.arange(prepared.samples.shape[1])
     first = (np.fmax(earliest, prepared.earliest) - prepared.start) / prepared.interval
-    outside = (columns < first[:, None]) | (
-        columns > ((latest - prepared.start) / prepared.interval)[:, None]
-    )
+    last = (latest - prepared.start) / prepared.interval
+    outside = (columns < first[:, None]) | (columns > last[:, None])
     rise = _energy_rise(prepared, gap=prepared.samples_in(_MAIN_LOBE) if zero_phase else 0)
     rise[outside] = 0
     if zero_phase:
@@ -49,9 +48,8 @@ def _energy_rise(prepared: PreparedGather, gap: int) -> Samples:
     """The logarithm of the amplitude just after each sample over that until `gap` samples before it."""
     energy = prepared.samples**2
     floor = _PRECURSOR**2 * _greatest_ahead(energy, prepared.samples_in(1)) + _WATER_LEVEL**2
-    lengths = np.array(
-        [gap, *map(prepared.samples_in, (_SIGNAL_WINDOW, _SHORT_NOISE_WINDOW, _LONG_NOISE_WINDOW))]
-    )
+    windows = _SIGNAL_WINDOW, _SHORT_NOISE_WINDOW, _LONG_NOISE_WINDOW
+    lengths = np.array([gap, *map(prepared.samples_in, windows)])
     ratio = np.empty_like(energy)
     _energy_ratio(energy, floor, 2 * prepared.noise_energy, lengths, ratio)
     return np.log(np.sqrt(ratio))

@@ -112,12 +112,11 @@ def _with_polarity(
     symmetry = 2 * (ahead * behind).sum(1) / ((ahead**2 + behind**2).sum(1) + 1e-300)
     if np.median(symmetry) > _SYMMETRIC:
         if wavelet.phase is not Phase.ONSET:
-            return replace(
-                wavelet, polarity=1.0 if np.sign(ahead[:, 0]).sum() >= 0 else -1.0, zero_phase=True
-            )
+            polarity = 1.0 if np.sign(ahead[:, 0]).sum() >= 0 else -1.0
+            return replace(wavelet, polarity=polarity, zero_phase=True)
         monitor.warn(
-            "The first arrivals look zero-phase, as on correlated vibroseis records, so their onsets lie ahead "
-            "of the true times. Pick the peak instead, or the trough if the central lobe is negative."
+            "The first arrivals look zero-phase, as on correlated vibroseis records, so their onsets lie "
+            "ahead of the true times. Pick the peak instead, or the trough if the central lobe is negative."
         )
     motion = sum(pick_shot(*shot, wavelet).first_motion.sum() for shot in shots)
     return replace(wavelet, polarity=1.0 if motion >= 0 else -1.0)

@@ -37,9 +37,8 @@ def snap(gather: Gather, rows: Ints, times: Floats, phase: Phase) -> Floats:
     if len(prepared):
         times = times[prepared.rows]
         found = _onsets(prepared, times) if phase is Phase.ONSET else _nearest(prepared, times, phase)
-        snapped[given[prepared.rows]] = np.where(
-            np.abs(found - times) <= _RADIUS * prepared.period, found, times
-        )
+        within_radius = np.abs(found - times) <= _RADIUS * prepared.period
+        snapped[given[prepared.rows]] = np.where(within_radius, found, times)
     return snapped
 
 
@@ -63,16 +62,14 @@ def _excerpt(gather: Gather, rows: Ints, times: Floats) -> PreparedGather:
 
 
 def _onsets(prepared: PreparedGather, times: Floats) -> Floats:
-    prepared = replace(
-        prepared, samples=prepared.samples - np.median(prepared.samples, axis=1, keepdims=True)
-    )
+    centred = prepared.samples - np.median(prepared.samples, axis=1, keepdims=True)
+    prepared = replace(prepared, samples=centred)
     reach = _RADIUS * prepared.period
     score = onset_score(prepared, times - reach, times + reach, zero_phase=False)
     rough = prepared.start + prepared.interval * score.argmax(1)
     lobes = Lobes.first(normalised_windows(prepared, rough)[0], np.zeros(len(prepared)))
-    return np.where(
-        score.max(1) > _MIN_ONSET_SCORE, rough + prepared.period * lobes.lag(Phase.ONSET, 0), np.nan
-    )
+    onsets = rough + prepared.period * lobes.lag(Phase.ONSET, 0)
+    return np.where(score.max(1) > _MIN_ONSET_SCORE, onsets, np.nan)
 
 
 def _nearest(prepared: PreparedGather, times: Floats, phase: Phase) -> Floats:
@@ -81,9 +78,8 @@ def _nearest(prepared: PreparedGather, times: Floats, phase: Phase) -> Floats:
             prepared, times, prepared.samples, prepared.samples[:, :-1] * prepared.samples[:, 1:] < 0
         )
     upright = prepared.samples if phase is Phase.PEAK else -prepared.samples
-    tops = (upright > 0) & (
-        upright == maximum_filter1d(upright, 2 * prepared.samples_in(_RIPPLE) + 1, axis=1)
-    )
+    highest_near = maximum_filter1d(upright, 2 * prepared.samples_in(_RIPPLE) + 1, axis=1)
+    tops = (upright > 0) & (upright == highest_near)
     # Noise ahead of the arrival has peaks too, and the nearest of those is not what the user is pointing at.
     away = (prepared.start - times)[:, None] + prepared.interval * np.arange(upright.shape[1])
     tops &= np.abs(away) <= _RADIUS * prepared.period

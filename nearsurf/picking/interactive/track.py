@@ -97,9 +97,8 @@ def _match(
         if _cut_window(trace, origin + lag * stride, stride, window):
             for i in range(len(pilot)):
                 match[lag] += window[i] * pilot[i] / power**0.5
-        merit = max(match[lag], -match[lag] - _REVERSAL_PENALTY) - _LAG_PENALTY * abs(
-            lag - reach
-        ) * stride / (period + step)
+        penalty = _LAG_PENALTY * abs(lag - reach) * stride / (period + step)
+        merit = max(match[lag], -match[lag] - _REVERSAL_PENALTY) - penalty
         if merit > best and 0 < lag < 2 * reach:
             best, top = merit, lag
     curvature = 2 * match[top] - match[top - 1] - match[top + 1]

@@ -167,11 +167,9 @@ def dominant_period(samples: Floats) -> float:
     count = centred.shape[1]
     size = next_fast_len(2 * count, real=True)
     lags = (irfft(np.abs(rfft(centred, size)) ** 2, size)[:, :count] < 0).argmax(1)
-    return (
-        max(4 * float(np.median(lags[lags > 0]) - 0.5), MIN_PERIOD_SAMPLES)
-        if lags.any()
-        else MIN_PERIOD_SAMPLES
-    )
+    if not lags.any():
+        return MIN_PERIOD_SAMPLES
+    return max(4 * float(np.median(lags[lags > 0]) - 0.5), MIN_PERIOD_SAMPLES)
 
 
 def period_near(gather: Gather, rows: Ints, times: Floats) -> float:
@@ -183,6 +181,5 @@ def period_near(gather: Gather, rows: Ints, times: Floats) -> float:
     samples = gather.samples[rows[some]]
     overall = dominant_period(samples)
     centres = (times[some] - gather.first_sample_time[rows[some]]) / gather.interval
-    return gather.interval * dominant_period(
-        interpolate(samples, centres, np.arange(-overall, 1.5 * overall))
-    )
+    windows = interpolate(samples, centres, np.arange(-overall, 1.5 * overall))
+    return gather.interval * dominant_period(windows)

@@ -104,8 +104,7 @@ def attenuate_air_blast(samples: Samples, arrival: Floats, period: float) -> Non
     windows = samples[rows, columns]
     head = lags < period / 3
     smooth = median_filter(windows, (1, 2 * round(period / 6) + 1))
-    high_frequency = ((windows - smooth)[:, head] ** 2).sum(1) > _HIGH_FREQUENCY_SHARE * (
-        windows[:, head] ** 2
-    ).sum(1)
+    removed = ((windows - smooth)[:, head] ** 2).sum(1)
+    high_frequency = removed > _HIGH_FREQUENCY_SHARE * (windows[:, head] ** 2).sum(1)
     weak = _GROUND_TO_AIR * np.abs(windows[:, head]).max(1) < np.abs(windows).max(1)
     samples[rows[high_frequency & weak], columns[high_frequency & weak]] = smooth[high_frequency & weak]

@@ -86,12 +86,9 @@ def _check_shot(
         return None  # off the end of the spread, a move looks the same as a delay
     if not x[0] <= best <= x[-1] and not _starts_late(survey, time, traces):
         return None
-    stated_misfit, reversed_misfit = (
-        float(misfit(traces, at, survey.offset[at])) for at in (traces, mirrored)
-    )
-    if reversed_misfit * _IMPROVEMENT < stated_misfit and reversed_misfit < _REVERSAL_PREFERENCE * misfit(
-        traces, traces, x - best
-    ):
+    as_stated, as_reversed = (float(misfit(traces, at, survey.offset[at])) for at in (traces, mirrored))
+    as_moved = misfit(traces, traces, x - best)
+    if as_reversed * _IMPROVEMENT < as_stated and as_reversed < _REVERSAL_PREFERENCE * as_moved:
         return ReversedSpread(shot)
     return MisplacedSource(shot, best)
 

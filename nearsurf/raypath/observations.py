@@ -19,7 +19,8 @@ from nearsurf.raypath.layers.references import KnownColumns, stations_at
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.survey.stations import Stations
 
-_NOISE_FLOOR = 0.002  # of the layer time: plane layers are no more exact than this
+# Both by trial.
+_NOISE_FLOOR = 0.002  # of the layer time; allows for the error of plane layers, even with perfect picks
 _INCOHERENT_FLOOR = 0.1  # keeps a pick of quality 1 from outweighing all others
 
 
@@ -46,6 +47,10 @@ class Observations:
         p_range: tuple[float, float],
         monitor: Monitor,
     ) -> Self:
+        """The picks with |p| in `p_range` and below the critical value, weighted by their quality.
+
+        A pick with the correlation coefficient c weighs c² / (1.1 - c²), roughly its signal-to-noise ratio.
+        """
         station, reference = (stations_at(x, receivers) for x in (picks.receiver_x, picks.reference_x))
         wanted = (np.abs(picks.p) >= p_range[0]) & (np.abs(picks.p) <= p_range[1])
         wanted = wanted & picks.picked & (picks.quality > 0) & (station != reference)[:, None]
@@ -89,6 +94,7 @@ class Observations:
 
     @property
     def noise_floor(self) -> float:
+        """Seconds: the least standard deviation that a pick is given."""
         return _NOISE_FLOOR * self.layer_time
 
     def residuals(self, columns: LayerColumns) -> Floats:
@@ -105,6 +111,8 @@ class Observations:
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
+    """Picks tied to the references, which turns differences into absolute statics. In seconds."""
+
     static: Floats
     """C(p) as each pick implies it, to the observations' datum, with the mis-ties spread along the line."""
     mistie: Floats
@@ -113,7 +121,11 @@ class Calibration:
 
 
 def calibrate(observed: Observations) -> Calibration:
-    """Turns differences into statics: C = C at the reference gather - Δτ."""
+    """Turn differences into statics: C = C at the reference gather - Δτ.
+
+    The level comes from the reference nearest the reference gather. The mis-ties at the other references are
+    interpolated linearly along the line, as when levelling a survey.
+    """
     known, x = observed.known, observed.receivers.x
     known_static = PlaneWaves.through(known.columns, observed.p).static(observed.datum)
     static, mistie = np.empty_like(observed.dtau), np.full(len(known.x), np.nan)

@@ -10,7 +10,8 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.profiles import fill_gaps, nearest_index
 from nearsurf.survey.groups import label_rows
 
-_MOST_SLOWNESSES = 401
+# Bounds the table where every pick has its own p; about twice the default's most.
+_MAX_SLOWNESSES = 401
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,7 @@ class DelayPicks:
 
     @classmethod
     def none(cls, receiver_x: Floats, reference_x: Floats | float, p: Floats) -> Self:
+        """An empty table. `reference_x` is one position for all rows, or one for each."""
         shape = len(receiver_x), len(p)
         references = np.full(len(receiver_x), reference_x, float)
         return cls(receiver_x, references, p, np.full(shape, np.nan), np.zeros(shape), np.zeros(shape, bool))
@@ -52,8 +54,8 @@ class DelayPicks:
             raise InputError("The table holds no Δτ pick.", "Fill in receiver_x, reference_x, p and dtau_s.")
         row, first = label_rows(rows.receiver_x[kept].round(3), rows.reference_x[kept].round(3))
         p = np.unique(rows.p[kept])
-        if len(p) > _MOST_SLOWNESSES:
-            p = np.linspace(p[0], p[-1], _MOST_SLOWNESSES)
+        if len(p) > _MAX_SLOWNESSES:
+            p = np.linspace(p[0], p[-1], _MAX_SLOWNESSES)
         picks = cls.none(rows.receiver_x[kept][first], rows.reference_x[kept][first], p)
         cell = row * len(p) + nearest_index(p, rows.p[kept])
         quality = np.nan_to_num(rows.quality[kept], nan=1).clip(0, 1)
@@ -64,12 +66,14 @@ class DelayPicks:
         return replace(picks, dtau=dtau / np.where(count > 0, count, np.nan), quality=quality / count.clip(1))
 
     def rows(self) -> DelayRows:
+        """One entry for each pick, by receiver and then by p. Erasures are not listed."""
         row, column = np.nonzero(self.picked)
         values = self.dtau[row, column], self.quality[row, column]
         return DelayRows(self.receiver_x[row], self.reference_x[row], self.p[column], *values)
 
     @property
     def picked(self) -> Bools:
+        """By row and p: True where there is a pick, automatic or manual."""
         return np.isfinite(self.dtau)
 
     def with_row(self, row: int, receiver_x: float, reference_x: float) -> Self:
@@ -92,7 +96,7 @@ class DelayPicks:
         return picks
 
     def with_automatic(self, rows: Ints | int, dtau: Floats, quality: Floats) -> Self:
-        """With new automatic picks for whole rows, except where the user has been."""
+        """With new automatic picks for whole rows, except at manual picks and erasures."""
         picks = replace(self, dtau=self.dtau.copy(), quality=self.quality.copy())
         picks.dtau[rows] = np.where(self.manual[rows], self.dtau[rows], dtau)
         picks.quality[rows] = np.where(self.manual[rows], self.quality[rows], quality)

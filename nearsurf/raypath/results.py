@@ -37,7 +37,7 @@ class DelayInversion:
     mistie: Floats
     """At each reference that has picks: its known static less the one that the picks carry there."""
     pick_error: float
-    """The scatter of the usual pick."""
+    """The standard deviation of a pick of median quality."""
     rms_history: Floats
     """Of the residuals, at the start and after each iteration."""
     variation: LateralVariation | None
@@ -81,6 +81,7 @@ class RaypathStatics:
 
     @property
     def total(self) -> Floats:
+        """The whole static C(p), elevation part plus weathering part, in seconds."""
         return self.elevation + self.weathering
 
     def surface_consistent(self) -> Self:

@@ -9,7 +9,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.raypath.inversion.banded import BandedSystem, lower_band
 from nearsurf.raypath.inversion.line import invert_dtau
-from nearsurf.raypath.inversion.parameters import Prior, Section
+from nearsurf.raypath.inversion.parameters import LayerParameterisation, MaternPrior
 from nearsurf.raypath.inversion.sensitivity import sensitivity_tests
 from nearsurf.raypath.inversion.settings import InversionSettings
 from nearsurf.raypath.layers.plane_waves import LayerColumns, PlaneWaves
@@ -59,7 +59,7 @@ def test_heavy_damping_holds_the_per_receiver_method_near_its_start():
     assert found.rms_history[-1] > 0.9 * found.rms_history[0]
 
 
-def test_wild_picks_and_a_skipped_receiver_are_passed_over():
+def test_outliers_and_a_skipped_receiver_are_passed_over():
     truth, random = channel(), np.random.default_rng(0)
     picks = picks_of(truth, 0.001)
     picks.dtau[random.random(picks.dtau.shape) < 0.1] += 0.03
@@ -191,20 +191,20 @@ def test_the_reference_matters_more_than_the_start_or_the_noise(method):
     assert 0 < noisy[0] < noisy[-1] < 0.001
 
 
-def test_the_section_passes_a_taylor_test():
+def test_the_parameterisation_passes_a_taylor_test():
     truth, random = channel(15, layers=3), np.random.default_rng(0)
-    section = Section(truth.x, LayerColumns.under(truth, truth.x), width=120)
-    unknowns, step = random.normal(0, 0.3, section.shape), random.normal(0, 1e-6, section.shape)
+    mapping = LayerParameterisation(truth.x, LayerColumns.under(truth, truth.x), width=120)
+    unknowns, step = random.normal(0, 0.3, mapping.shape), random.normal(0, 1e-6, mapping.shape)
     ahead, behind = (
         np.vstack([each.depth, each.slowness[:-1], each.dip]).T.ravel()
-        for each in (section.columns(unknowns + step), section.columns(unknowns - step))
+        for each in (mapping.columns(unknowns + step), mapping.columns(unknowns - step))
     )
-    predicted = section.jacobian(section.columns(unknowns)) @ step.ravel()
+    predicted = mapping.jacobian(mapping.columns(unknowns)) @ step.ravel()
     assert predicted == pytest.approx((ahead - behind) / 2, rel=1e-4, abs=1e-14)
 
 
 def test_the_prior_has_the_stated_deviation_and_length():
-    band = Prior(np.arange(200.0), 1, 0.03).band(LateralVariation(0.4, 12.0, 0.02), 9)
+    band = MaternPrior(np.arange(200.0), 1, 0.03).band(LateralVariation(0.4, 12.0, 0.02), 9)
     system = BandedSystem(band, np.zeros((600, 1)))
     covariance = system.solve(1.0 * (np.arange(600) == 300))
     assert covariance[300] == pytest.approx(0.4**2, rel=0.02)

@@ -9,7 +9,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.raypath.layers.plane_waves import LayerColumns, PlaneWaves, modelled_dtau
 from nearsurf.raypath.measurement.line import measure_dtau
-from nearsurf.raypath.measurement.ridges import Curve, continuous_choice, track_ridge
+from nearsurf.raypath.measurement.ridges import Ridge, choose_continuous, track_ridge
 from tests.raypath.lines import correlator_of, only, pick_errors, records
 
 
@@ -97,7 +97,7 @@ def test_records_of_one_polarity_are_left_as_they_are():
     ).parameters.reversed_polarity
 
 
-def test_dead_noisy_and_backward_receivers_are_gaps_or_turned_and_named():
+def test_dead_noisy_and_reversed_receivers_are_gaps_or_flipped_and_named():
     made, monitor = thinned(), Monitor()
     samples, x = made.samples.copy(), made.traces.receiver_x
     samples[x == 600] = 0
@@ -149,10 +149,10 @@ def test_tracking_from_a_seed_follows_the_modelled_curve():
 @pytest.mark.parametrize(("score", "chosen"), [(0.5, 0.0), (0.9, 0.03)])
 def test_neighbours_overrule_a_narrow_win_but_not_a_plain_one(score, chosen):
     def curve(lag, score):
-        return Curve(np.full(3, lag), np.full(3, lag), np.ones(3), score)
+        return Ridge(np.full(3, lag), np.full(3, lag), np.ones(3), score)
 
     rivals = [[curve(0, 0.8)], [curve(0.03, score), curve(0, 0.4)], [curve(0, 0.8)]]
-    assert continuous_choice(rivals, 0.03)[1].dtau[0] == chosen
+    assert choose_continuous(rivals, 0.03)[1].dtau[0] == chosen
 
 
 @pytest.mark.parametrize(

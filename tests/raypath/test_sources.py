@@ -19,19 +19,19 @@ def test_a_p_model_gives_statics_by_raypath_from_the_depth_of_the_charge():
     model = LayeredModel(X, Z, Z[None] - 70, np.array([[1000.0] * 3, [2000.0] * 3]))
     statics = SourceStatics.of(survey(depth=5.0), model, Monitor())
     assert np.diff(statics.vertical) == pytest.approx([-10 / 1000] * 2)
-    slanted = statics.vertical + statics.beyond_vertical(P)[:, 0]
+    slanted = statics.vertical + statics.slant_correction(P)[:, 0]
     assert slanted == pytest.approx(-(Z - 75) * np.sqrt(1e-6 - P**2) + 25 * np.sqrt(2000**-2 - P**2))
 
 
 def test_elevation_statics_are_slanted_at_their_own_velocity_and_say_so():
     monitor = Monitor()
     statics = SourceStatics.of(survey(), (120 - Z) / 2000, monitor)
-    assert statics.beyond_vertical(P)[:, 0] == pytest.approx((100 - Z) * (0.8 - 1) / 2000)
+    assert statics.slant_correction(P)[:, 0] == pytest.approx((100 - Z) * (0.8 - 1) / 2000)
     assert "2000 m/s" in monitor.warnings[0]
 
 
 def test_other_statics_stay_vertical():
-    assert SourceStatics.of(survey(), np.array([0.01, 0.03, 0.0]), Monitor()).beyond_vertical(P) is None
+    assert SourceStatics.of(survey(), np.array([0.01, 0.03, 0.0]), Monitor()).slant_correction(P) is None
 
 
 def test_missing_statics_are_refused():

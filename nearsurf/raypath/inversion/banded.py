@@ -14,6 +14,7 @@ def lower_band(matrix: sparse.sparray, width: int) -> Floats:
 
 
 def log_determinant(band: Floats) -> float:
+    """Of a positive definite matrix that is given as its lower band."""
     return float(2 * np.log(cholesky_banded(band, lower=True)[0]).sum())
 
 
@@ -28,6 +29,7 @@ class BandedSystem:
         self.log_determinant = float(2 * (np.log(self._factor[0]).sum() + np.log(np.diag(small)).sum()))
 
     def solve(self, right: Floats) -> Floats:
+        """The x for which (A - U Uᵀ) x = `right`."""
         return self._solve_band(right) + self._correction @ (right @ self._correction)
 
     def variances(self, combinations: sparse.sparray) -> Floats:

@@ -10,27 +10,38 @@ import numpy as np
 from scipy.optimize import minimize
 
 from nearsurf.core.arrays import Floats
+from nearsurf.core.line_search import line_search
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.raypath.inversion.banded import BandedSystem, lower_band
-from nearsurf.raypath.inversion.parameters import Prior, Section, block_diagonal
-from nearsurf.raypath.inversion.settings import USUAL_THICKNESS_CHANGE, Estimate, InversionSettings, as_model
-from nearsurf.raypath.inversion.weights import residual_noise, screened_noise
+from nearsurf.raypath.inversion.parameters import LayerParameterisation, MaternPrior, block_diagonal
+from nearsurf.raypath.inversion.settings import (
+    DEFAULT_THICKNESS_CHANGE,
+    InversionSettings,
+    LayerEstimate,
+    as_model,
+)
+from nearsurf.raypath.inversion.weights import initial_noise, residual_noise
 from nearsurf.raypath.layers.plane_waves import LayerColumns, PlaneWaves, lateral_resolution
 from nearsurf.raypath.observations import Observations
 from nearsurf.raypath.results import LateralVariation
 
-_SCREENED_ITERATIONS = 4  # until the model is near enough for its residuals to show the outliers
-_TUNED_ITERATIONS = (5, 7)
-_FIRST_SMOOTHING = 15  # receiver spacings, until it is tuned
+# All by trial.
+# The iteration by which the model is near enough for its residuals to show the outliers.
+_FIRST_REWEIGHTING = 4
+_EVIDENCE_ITERATIONS = (5, 7)  # choosing the regularisation is costly, and needs the reweighted picks
+# The regularisation until then: smooth, so that early steps do not fit outliers.
+_FIRST_SMOOTHING = 15  # receiver spacings
 _FIRST_LOCAL_CHANGE = 0.01
-_SETTLED = 1e-3
-_LONGEST_STEP = 1.0
-_CURVE_TERMS = 6  # of R(p) that a change of model could imitate
+# The unknowns are relative changes of thickness and slowness.
+_CONVERGED_STEP = 1e-3  # a change of 0.1%
+_MIN_STEP = _CONVERGED_STEP / 10  # the line search gives up here
+_MAX_STEP = 1.0  # keeps a step where the linearisation holds
+_CURVE_TERMS = 6  # Legendre terms of R(p); C(p) is smooth, so a change of model cannot imitate higher ones
 
 
 @dataclass(frozen=True, eq=False)
-class _Equations:
+class _NormalEquations:
     """For the next unknowns x: (band + prior - border borderᵀ) x = right."""
 
     band: Floats
@@ -40,76 +51,92 @@ class _Equations:
 
 def invert_jointly(
     observed: Observations, settings: InversionSettings, monitor: Monitor, start_factor: float = 1.0
-) -> Estimate:
-    """Reweighted Gauss-Newton. The start has the references' thicknesses and velocities times the factor."""
+) -> LayerEstimate:
+    """Minimise, by iteratively reweighted Gauss-Newton, the objective
+
+        Σ precision × (Δτ - R(p) + C(p))² + Σ ((layers - references) / sd)² + uᵀ Q u
+
+    over the unknowns u of a LayerParameterisation. Q, the regularisation, is a MaternPrior's inverse
+    covariance; what the settings leave open of it is chosen by maximum evidence (marginal likelihood). The
+    start has the references' thicknesses and velocities times about `start_factor`.
+    """
     problem = _Problem(observed, settings)
-    unknowns = np.zeros(problem.section.shape)
-    unknowns[:, :-1] = np.log(start_factor) * np.repeat([1, -1], problem.section.layers)
-    columns = problem.section.columns(unknowns)
+    unknowns = np.zeros(problem.parameterisation.shape)
+    unknowns[:, :-1] = np.log(start_factor) * np.repeat([1, -1], problem.parameterisation.layers)
+    columns = problem.parameterisation.columns(unknowns)
     history = [problem.rms_residual(columns)]
     for iteration in range(settings.iterations):
-        if iteration >= _SCREENED_ITERATIONS:
+        if iteration >= _FIRST_REWEIGHTING:
             problem.reweight(columns)
         equations = problem.linearise(unknowns)
-        if iteration in _TUNED_ITERATIONS:
-            problem.tune(equations, monitor)
+        if iteration in _EVIDENCE_ITERATIONS:
+            problem.maximise_evidence(equations, monitor)
         system = problem.system(equations, problem.variation)
-        step = problem.shortened(unknowns, system.solve(equations.right).reshape(unknowns.shape) - unknowns)
+        solution = system.solve(equations.right).reshape(unknowns.shape)
+        step = problem.line_searched(unknowns, solution - unknowns)
         unknowns = unknowns + step
-        columns = problem.section.columns(unknowns)
+        columns = problem.parameterisation.columns(unknowns)
         history.append(problem.rms_residual(columns))
         monitor.progress("Inverting Δτ", iteration + 1, settings.iterations)
         monitor.preview(as_model(observed.receivers.x, columns))
-        if iteration >= _TUNED_ITERATIONS[-1] and np.abs(step).max() < _SETTLED:
+        if iteration >= _EVIDENCE_ITERATIONS[-1] and np.abs(step).max() < _CONVERGED_STEP:
             break
-    sd = np.sqrt(system.variances(problem.section.jacobian(columns))).reshape(len(unknowns), -1).T
-    return Estimate(columns, sd, problem.noise.deviation, np.array(history), problem.variation)
+    sd = np.sqrt(system.variances(problem.parameterisation.jacobian(columns))).reshape(len(unknowns), -1).T
+    return LayerEstimate(columns, sd, problem.noise.deviation, np.array(history), problem.variation)
 
 
 class _Problem:
+    """The objective, with the data weights and the regularisation that change between iterations."""
+
     def __init__(self, observed: Observations, settings: InversionSettings) -> None:
         self._observed, self._settings = observed, settings
-        x, expected = observed.receivers.x, observed.known.spread_to(observed.receivers)
+        x, expected = observed.receivers.x, observed.known.interpolated_to(observed.receivers)
         width = float(np.median(lateral_resolution(expected, np.abs(observed.p).max())))
-        self.section = Section(x, expected, width)
-        self._prior = Prior(x, self.section.layers, settings.velocity_change)
-        self.noise = screened_noise(observed)
+        self.parameterisation = LayerParameterisation(x, expected, width)
+        self._prior = MaternPrior(x, self.parameterisation.layers, settings.velocity_change)
+        self.noise = initial_noise(observed)
         spacing, longest = self._prior.length_range
         self.variation = LateralVariation(
-            settings.thickness_change or USUAL_THICKNESS_CHANGE,
+            settings.thickness_change or DEFAULT_THICKNESS_CHANGE,
             settings.smoothing_length or min(_FIRST_SMOOTHING * spacing, longest),
             settings.local_change or _FIRST_LOCAL_CHANGE,
         )
 
     def rms_residual(self, columns: LayerColumns) -> float:
+        """In seconds, unweighted, and with no R(p) fitted."""
         return rms(self._observed.residuals(columns)[self._observed.weight > 0])
 
     def reweight(self, columns: LayerColumns) -> None:
+        """Estimate the picks' precision again, from the residuals of these layers."""
         self.noise = residual_noise(self._observed, self._residuals(columns))
 
-    def linearise(self, unknowns: Floats) -> _Equations:
+    def linearise(self, unknowns: Floats) -> _NormalEquations:
+        """The Gauss-Newton normal equations about these unknowns, without the regularisation."""
         observed, known, precision = self._observed, self._observed.known, self.noise.precision
-        columns = self.section.columns(unknowns)
-        slopes = PlaneWaves.through(columns.take(observed.station), observed.p).derivatives().swapaxes(0, 1)
-        weighted = slopes * precision[:, None]
-        normal = observed.by_receiver(weighted @ slopes.swapaxes(1, 2))
+        columns = self.parameterisation.columns(unknowns)
+        waves = PlaneWaves.through(columns.take(observed.station), observed.p)
+        derivatives = waves.derivatives().swapaxes(0, 1)
+        weighted = derivatives * precision[:, None]
+        normal = observed.by_receiver(weighted @ derivatives.swapaxes(1, 2))
         gradient = observed.by_receiver((weighted * self._residuals(columns)[:, None]).sum(2))
         diagonal = np.arange(len(known.sd))
         normal[known.station[:, None], diagonal, diagonal] += known.sd.T**-2
         gradient[known.station] += (self._reference_misfit(columns) / known.sd).T
-        chain = self.section.jacobian(columns)
+        chain = self.parameterisation.jacobian(columns)
         matrix = chain.T @ block_diagonal(normal) @ chain
         border = chain.T @ self._shared_curves(weighted)
         flat = unknowns.ravel()
         right = matrix @ flat - border @ (flat @ border) - chain.T @ gradient.ravel()
-        return _Equations(lower_band(matrix, self.section.band_width), border, right)
+        return _NormalEquations(lower_band(matrix, self.parameterisation.band_width), border, right)
 
-    def system(self, equations: _Equations, variation: LateralVariation) -> BandedSystem:
+    def system(self, equations: _NormalEquations, variation: LateralVariation) -> BandedSystem:
+        """The equations with the regularisation added, and factored."""
         prior = self._prior.band(variation, len(equations.band))
         return BandedSystem(equations.band + prior, equations.border)
 
-    def tune(self, equations: _Equations, monitor: Monitor) -> None:
-        """Sets what the user left open of the variation to the values that make the picks most probable."""
+    def maximise_evidence(self, equations: _NormalEquations, monitor: Monitor) -> None:
+        """Set what the user left open of the regularisation so as to make the picks most probable."""
+        # By trial: from nearly even layers to deep channels, and from no local term to a dominant one.
         ranges = {
             "thickness_change": (0.1, 1.5),
             "smoothing_length": self._prior.length_range,
@@ -120,7 +147,8 @@ class _Problem:
         def varied(logs: Floats) -> LateralVariation:
             return replace(self.variation, **dict(zip(free, np.exp(logs).tolist(), strict=True)))
 
-        def improbability(logs: Floats) -> float:
+        def negative_log_evidence(logs: Floats) -> float:
+            """Twice that of the linearised problem, up to a constant."""
             monitor.check()
             system = self.system(equations, varied(logs))
             fit = float(equations.right @ system.solve(equations.right))
@@ -129,21 +157,28 @@ class _Problem:
         if free:
             start = np.log([getattr(self.variation, name) for name in free])
             bounds = np.log([ranges[name] for name in free])
+            # The evidence is flat near its top: start with steps of a factor 2, and stop at 10%.
             inward = np.where(start > bounds.mean(1), -0.7, 0.7)
             simplex = np.vstack([start, start + np.diag(inward)])
             options = {"initial_simplex": simplex, "xatol": 0.1, "fatol": 0.3, "maxfev": 80}
-            best = minimize(improbability, start, method="Nelder-Mead", bounds=bounds, options=options)
+            best = minimize(
+                negative_log_evidence, start, method="Nelder-Mead", bounds=bounds, options=options
+            )
             self.variation = varied(best.x)
 
-    def shortened(self, unknowns: Floats, step: Floats) -> Floats:
-        """The step, halved until it lowers the cost."""
-        step, cost = step / max(np.abs(step).max() / _LONGEST_STEP, 1), self._cost(unknowns)
-        while np.abs(step).max() > _SETTLED / 10 and self._cost(unknowns + step) > cost:
-            step = step / 2
-        return step
+    def line_searched(self, unknowns: Floats, step: Floats) -> Floats:
+        """The step, capped and then halved until it lowers the objective or is negligible."""
+        step = step / max(np.abs(step).max() / _MAX_STEP, 1)
+        halvings = int(np.ceil(np.log2(max(np.abs(step).max() / _MIN_STEP, 1))))
+        accepted = line_search(
+            lambda length: (self._objective(unknowns + length * step), None),
+            self._objective(unknowns),
+            [0.5**i for i in range(halvings)],
+        )
+        return step * (accepted.length if accepted else 0.5**halvings)
 
-    def _cost(self, unknowns: Floats) -> float:
-        columns = self.section.columns(unknowns)
+    def _objective(self, unknowns: Floats) -> float:
+        columns = self.parameterisation.columns(unknowns)
         picks = (self.noise.precision * self._residuals(columns) ** 2).sum()
         references = np.square(self._reference_misfit(columns)).sum()
         return float(picks + references) + self._prior.penalty(self.variation, unknowns)

@@ -12,7 +12,7 @@ from nearsurf.models.layered import LayeredModel
 from nearsurf.raypath.inversion.joint import invert_jointly
 from nearsurf.raypath.inversion.per_receiver import invert_each_receiver
 from nearsurf.raypath.inversion.settings import InversionSettings, as_model
-from nearsurf.raypath.inversion.weights import screened_noise
+from nearsurf.raypath.inversion.weights import initial_noise
 from nearsurf.raypath.layers.plane_waves import PlaneWaves, lateral_resolution
 from nearsurf.raypath.layers.references import KnownColumns
 from nearsurf.raypath.observations import Observations, calibrate
@@ -21,7 +21,7 @@ from nearsurf.raypath.results import DelayInversion
 from nearsurf.survey.stations import Stations
 
 METHODS = {"joint": invert_jointly, "per-receiver": invert_each_receiver}
-_MISTIE_LIMIT = 3.0  # standard deviations
+_MISTIE_LIMIT = 3.0  # standard deviations, which chance seldom exceeds
 
 
 def invert_dtau(
@@ -31,8 +31,15 @@ def invert_dtau(
     settings: InversionSettings,
     monitor: Monitor,
 ) -> DelayInversion:
-    """The references set the number of layers, and the velocity of the half-space."""
-    observed = observe(picks, receivers, references, settings, monitor)
+    """Invert Δτ picks for the depth, S velocity and dip of each layer under each receiver.
+
+    The forward model is Δτ(p) = C_ref(p) - C(p), with the C of `PlaneWaves` (Cova, Henley and Innanen).
+    Differences cannot fix the level, so `references` must give the layers at one place or more. They also set
+    the number of layers and the velocity of the half-space.
+
+    The model has a column for each receiver, in metres, m/s and degrees, with posterior standard deviations.
+    """
+    observed = prepare_observations(picks, receivers, references, settings, monitor)
     mistie = calibrate(observed).mistie
     estimate = METHODS[settings.method](observed, settings, monitor)
     picked = observed.weight > 0
@@ -55,7 +62,7 @@ def invert_dtau(
     )
 
 
-def observe(
+def prepare_observations(
     picks: DelayPicks,
     receivers: Stations,
     references: LayeredModel | None,
@@ -84,11 +91,11 @@ def _warn_of_poor_fit(count: Ints, residual: float, layer_time: float, monitor: 
 
 
 def _reconciled(observed: Observations, monitor: Monitor) -> Observations:
-    """References that mis-tie cannot all be as exact as they claim: their deviations grow until they agree."""
+    """References that mis-tie cannot all be as exact as stated: their deviations grow until they agree."""
     known, mistie = observed.known, calibrate(observed).mistie
-    slopes = PlaneWaves.through(known.columns, np.zeros(1)).derivatives()[..., 0]
-    claimed = np.sqrt(2) * rms(np.linalg.norm(slopes * known.sd, axis=0))
-    expected = np.hypot(claimed, np.sqrt(2 / np.median(screened_noise(observed).precision.sum(1))))
+    derivatives = PlaneWaves.through(known.columns, np.zeros(1)).derivatives()[..., 0]
+    claimed = np.sqrt(2) * rms(np.linalg.norm(derivatives * known.sd, axis=0))
+    expected = np.hypot(claimed, np.sqrt(2 / np.median(initial_noise(observed).precision.sum(1))))
     worst = int(np.nanargmax(np.abs(mistie)))
     if abs(mistie[worst]) <= _MISTIE_LIMIT * expected:
         return observed

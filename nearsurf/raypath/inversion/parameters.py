@@ -1,4 +1,4 @@
-"""The joint inversion's unknowns, and the layers under each receiver that follow from them."""
+"""The joint inversion's unknowns: the layers that follow from them, and their regularisation."""
 
 import numpy as np
 from scipy import sparse
@@ -8,14 +8,17 @@ from nearsurf.raypath.inversion.banded import log_determinant, lower_band
 from nearsurf.raypath.layers.plane_waves import LayerColumns
 from nearsurf.raypath.results import LateralVariation
 
-_MOST_NEIGHBOURS = 5
-_LONGEST = 200  # station spacings; longer ranges cost the equations their precision
+# Both by trial.
+_MAX_NEIGHBOURS = 5  # on each side, in the slope that gives a dip; more widen the band, and slow the solver
+_MAX_CORRELATION_LENGTH = 200  # station spacings; longer ones cost the equations their precision
 
 
-class Section:
-    """Unknowns have a row for each receiver, ordered as the Prior's, and count from the `expected` layers.
+class LayerParameterisation:
+    """Maps the unknowns to layers. They have a row for each receiver, and are zero for the `expected` layers.
 
-    Each dip is the slope of its interface over `width`, the stretch that the rays to one receiver cross.
+    A row holds a thickness term u for each layer, the logarithm of each layer's slowness over the expected
+    one, and a local term that adds to the top layer's u. Dips are not free: each is the slope of its
+    interface over `width`, the stretch in metres that the rays to one receiver cross.
     """
 
     def __init__(self, x: Floats, expected: LayerColumns, width: float) -> None:
@@ -23,13 +26,14 @@ class Section:
         self.layers = len(expected.depth)
         self.shape = len(x), 2 * self.layers + 1
         spacing = float(np.ptp(x)) / (len(x) - 1) or 1.0
-        neighbours = int(np.clip(round(width / 2 / spacing), 1, _MOST_NEIGHBOURS))
+        neighbours = int(np.clip(round(width / 2 / spacing), 1, _MAX_NEIGHBOURS))
         self._slope = _slope_matrix(x, neighbours, spacing)
         self._in_thickness = np.eye(self.layers, self.shape[1])
         self._in_thickness[0, -1] = 1
         self.band_width = min(2 * neighbours + 1, len(x)) * self.shape[1]
 
     def columns(self, unknowns: Floats) -> LayerColumns:
+        """The layers under every receiver. A thickness is the expected one times u + sqrt(1 + u²)."""
         expected, layers = self._expected, self.layers
         # Always positive like an exponential, but linear for growth: an exponential would make it cheapest
         # to put all of a delay into one layer.
@@ -54,6 +58,7 @@ class Section:
 
 
 def block_diagonal(blocks: Floats) -> sparse.csr_array:
+    """A sparse matrix with the equal-sized `blocks[i]` along its diagonal."""
     index = np.arange(len(blocks) + 1)
     return sparse.bsr_array((blocks, index[:-1], index)).tocsr()
 
@@ -68,17 +73,18 @@ def _slope_matrix(x: Floats, neighbours: int, spacing: float) -> sparse.csr_arra
     return sparse.csr_array((weights[inside], (np.nonzero(inside)[0], index[inside])), shape=(len(x),) * 2)
 
 
-class Prior:
-    """For unknowns ordered by receiver: the layers' thicknesses, their slownesses, then the local term.
+class MaternPrior:
+    """The regularisation: a Gaussian prior on the unknowns of a LayerParameterisation, flattened by receiver.
 
-    Thickness and slowness are Matérn fields of order 3/2, whose inverse covariance is banded.
+    Thickness and slowness are Matérn fields of order 3/2, whose inverse covariance is banded. The local term
+    is uncorrelated, which keeps short-wavelength statics.
     """
 
     def __init__(self, x: Floats, layers: int, velocity_change: float) -> None:
         self._layers = layers
         spacing = float(np.ptp(x)) / (len(x) - 1) or 1.0
         steps = np.maximum(np.diff(x), spacing / 10)
-        self.length_range = spacing, min(spacing * len(x), _LONGEST * spacing)
+        self.length_range = spacing, min(spacing * len(x), _MAX_CORRELATION_LENGTH * spacing)
         self._penalties = _penalties(steps)
         self._slowness = self._matern(velocity_change, self.length_range[1])
 
@@ -91,6 +97,7 @@ class Prior:
         return band
 
     def log_determinant(self, variation: LateralVariation) -> float:
+        """Of the inverse covariance; the evidence needs it to compare one prior with another."""
         return sum(map(log_determinant, self._fields(variation)))
 
     def penalty(self, variation: LateralVariation, departure: Floats) -> float:
@@ -118,6 +125,6 @@ def _penalties(steps: Floats) -> list[Floats]:
     widths = (np.append(steps, 0) + np.append(0, steps)) / 2
     identity = sparse.eye_array(count, format="csr")
     slope = (sparse.diags_array(1 / steps) @ (identity[1:] - identity[:-1])).tocsr()
-    bend = slope[1:] - slope[:-1]
-    forms = (identity, widths), (slope, steps), (bend, 1 / widths[1:-1])
+    curvature = slope[1:] - slope[:-1]
+    forms = (identity, widths), (slope, steps), (curvature, 1 / widths[1:-1])
     return [lower_band(matrix.T @ matrix.multiply(weights[:, None]), 3) for matrix, weights in forms]

@@ -10,7 +10,7 @@ from nearsurf.models.layered import LayeredModel
 from nearsurf.raypath.layers.plane_waves import LayerColumns
 from nearsurf.raypath.results import LateralVariation
 
-USUAL_THICKNESS_CHANGE = 0.5
+DEFAULT_THICKNESS_CHANGE = 0.5  # of the thickness; by trial, loose enough to let a channel through
 
 
 @dataclass(frozen=True)
@@ -25,23 +25,27 @@ class InversionSettings:
     thickness_change: float | None = None
     smoothing_length: float | None = None
     local_change: float | None = None
-    """These two concern the joint method only; see Variation."""
+    """These two concern the joint method only; see LateralVariation."""
     damping: float = 10.0
     """The per-receiver method's weight μ, for parameters and picks in units of their deviations."""
     iterations: int = 15
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class LayerEstimate:
+    """What either method finds: layers under every receiver, with posterior standard deviations."""
+
     columns: LayerColumns
     sd: Floats
     """Rows for the depths, the layers' slownesses and the dips in radians."""
     pick_error: float
     history: Floats
+    """The RMS residual in seconds, at the start and after each iteration."""
     variation: LateralVariation | None = None
 
 
 def as_model(x: Floats, columns: LayerColumns, sd: Floats | None = None) -> LayeredModel:
+    """From slownesses and radians to velocities and degrees. `sd` has the rows of `LayerEstimate.sd`."""
     velocity, dip = 1 / columns.slowness, np.degrees(columns.dip)
     if sd is None:
         return LayeredModel(x, columns.surface_z, columns.depth, velocity, dip)

@@ -12,19 +12,19 @@ import numpy as np
 from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.models.layered import LayeredModel
 
-MAX_CRITICAL_FRACTION = 0.95  # of a critical p; statics change too fast with p beyond it
-_GRAZING = 1e-4  # the least squared cosine; it keeps values finite where there is no ray
+MAX_CRITICAL_FRACTION = 0.95  # of a critical p; by trial, since dC/dp grows without bound toward it
+_MIN_COSINE_SQUARED = 1e-4  # keeps values finite where there is no ray; 0.6° from grazing
 
 
 @dataclass(frozen=True, eq=False)
 class LayerColumns:
-    """Plane layers under each of several stations. Rows are as in a LayeredModel."""
+    """Plane layers under each of several stations, in metres and s/m. Rows are as in a LayeredModel."""
 
     surface_z: Floats
     depth: Floats
     slowness: Floats
     dip: Floats
-    """Radians."""
+    """Radians; positive where the interface deepens toward rising x."""
 
     @classmethod
     def under(cls, model: LayeredModel, x: Floats) -> Self:
@@ -42,9 +42,11 @@ class LayerColumns:
 
     @property
     def thickness(self) -> Floats:
+        """Metres, measured vertically, by layer and station."""
         return np.diff(self.depth, axis=0, prepend=0)
 
     def take(self, stations: Ints) -> Self:
+        """The columns at these indices, which may repeat."""
         rows = self.depth, self.slowness, self.dip
         return type(self)(self.surface_z[stations], *(table[:, stations] for table in rows))
 
@@ -61,14 +63,22 @@ class PlaneWaves:
 
     @classmethod
     def through(cls, columns: LayerColumns, p: Floats) -> Self:
+        """Refract upgoing plane waves, with ray parameters `p` in s/m, from the half-space to the surface.
+
+        Snell's law keeps the slowness a along each interface. With the dip f, the slowness s above the
+        interface and the vector (p, q) below it:
+
+            a = p cos f - q sin f          b = sqrt(s² - a²)
+            p' = a cos f + b sin f         q' = b cos f - a sin f
+        """
         slowness = columns.slowness[..., None]
         horizontal, vertical = np.empty((2, *columns.slowness.shape, len(p)))
-        horizontal[-1], vertical[-1] = p, other_component(slowness[-1], p)
+        horizontal[-1], vertical[-1] = p, orthogonal_slowness(slowness[-1], p)
         exists = np.abs(p) < slowness[-1]
         for i in reversed(range(len(columns.depth))):
             cos, sin = np.cos(columns.dip[i, :, None]), np.sin(columns.dip[i, :, None])
             along = horizontal[i + 1] * cos - vertical[i + 1] * sin
-            across = other_component(slowness[i], along)
+            across = orthogonal_slowness(slowness[i], along)
             horizontal[i], vertical[i] = along * cos + across * sin, across * cos - along * sin
             meets_interface = vertical[i + 1] * cos + horizontal[i + 1] * sin > 0
             exists &= meets_interface & (np.abs(along) < slowness[i]) & (vertical[i] > 0)
@@ -76,7 +86,7 @@ class PlaneWaves:
 
     @property
     def weathering(self) -> Floats:
-        """The static, in seconds, that replaces the layers with the half-space."""
+        """Σ z_i (q_i - q_(i-1)): the static, in seconds, that replaces the layers with the half-space."""
         return (self.columns.depth[..., None] * np.diff(self.vertical, axis=0)).sum(0)
 
     def static(self, datum: float) -> Floats:
@@ -84,7 +94,7 @@ class PlaneWaves:
         return self.weathering + (datum - self.columns.surface_z[:, None]) * self.vertical[-1]
 
     def derivatives(self) -> Floats:
-        """Of the static, along the first axis: by each depth, then each layer's slowness, then each dip.
+        """The static's Jacobian. The first axis has each depth, then each layer's slowness, then each dip.
 
         One sweep down the layers carries the static's sensitivity to the slowness vector (the chain rule in
         reverse), so the cost grows only in step with their number.
@@ -106,19 +116,22 @@ class PlaneWaves:
         return np.concatenate([np.diff(self.vertical, axis=0), by_slowness, by_dip])
 
 
-def other_component(slowness: Floats | float, component: Floats) -> Floats:
+def orthogonal_slowness(slowness: Floats | float, component: Floats) -> Floats:
     """The component at right angles to a given one, in a medium of that slowness."""
-    return np.sqrt(np.maximum(np.square(slowness) - component**2, _GRAZING * np.square(slowness)))
+    return np.sqrt(np.maximum(np.square(slowness) - component**2, _MIN_COSINE_SQUARED * np.square(slowness)))
 
 
 def lateral_resolution(columns: LayerColumns, p_max: Floats | float) -> Floats:
-    """The width, at the base of the layers, of the fan of rays out to ±`p_max`."""
-    reach = np.asarray(p_max)
-    return 2 * reach * (columns.thickness / other_component(columns.slowness[:-1], reach)).sum(0)
+    """Metres by station: the width, at the base of the layers, of the fan of rays out to ±`p_max`.
+
+    It is 2 p_max Σ thickness_i / sqrt(s_i² - p_max²), for the layers' slownesses s_i.
+    """
+    p = np.asarray(p_max)
+    return 2 * p * (columns.thickness / orthogonal_slowness(columns.slowness[:-1], p)).sum(0)
 
 
 def modelled_dtau(model: LayeredModel, x: Floats, reference_x: Floats | float, p: Floats) -> Floats:
-    """τ at each position less τ at its reference, in seconds; NaN where either has no ray."""
+    """Δτ = τ - τ_ref = C_ref - C, in seconds by position and p; NaN where either place has no ray."""
     here = PlaneWaves.through(LayerColumns.under(model, x), p)
     there = PlaneWaves.through(LayerColumns.under(model, np.atleast_1d(reference_x)), p)
     datum = float(model.surface_z.mean())
@@ -134,11 +147,11 @@ def ray_path(model: LayeredModel, x: float, p: float) -> Floats:
     # A level plane half as deep again ends the ray.
     depths, slopes = [*columns.depth[:, 0], 1.5 * columns.depth.max()], [*np.tan(columns.dip[:, 0]), 0]
     points = [np.zeros(2)]
-    leans = (waves.horizontal / waves.vertical).ravel()
-    for depth, slope, lean in zip(depths, slopes, leans, strict=True):
+    tangents = (waves.horizontal / waves.vertical).ravel()
+    for depth, slope, tangent in zip(depths, slopes, tangents, strict=True):
         aside, down = points[-1]
-        descent = max((depth + slope * aside - down) / (1 + slope * lean), 0)
-        points.append(np.array([aside - lean * descent, down + descent]))
+        descent = max((depth + slope * aside - down) / (1 + slope * tangent), 0)
+        points.append(np.array([aside - tangent * descent, down + descent]))
     return np.array([x, columns.surface_z[0]]) + np.array(points) * [1, -1]
 
 

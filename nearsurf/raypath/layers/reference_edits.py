@@ -12,8 +12,8 @@ from nearsurf.raypath.layers.references import DIP_SD, RELATIVE_SD, UNKNOWN_DIP_
 
 Quantity = Literal["depth", "velocity", "dip"]
 
-_GUESSED_SD = 0.5  # of a value that only holds a place
-_FIRST_GUESS = (20.0, 400.0, 1000.0)  # m, and m/s above and below
+_GUESSED_SD = 0.5  # of a placeholder's value: too loose to constrain anything, and how a guess is recognised
+_FIRST_GUESS = (20.0, 400.0, 1000.0)  # m, and m/s above and below; merely plausible, for the user to replace
 _BY_LAYER = ("depth", "velocity", "dip", "depth_sd", "velocity_sd", "dip_sd")
 
 
@@ -43,6 +43,7 @@ def with_reference(references: LayeredModel | None, new: LayeredModel) -> Layere
 
 
 def without_reference(references: LayeredModel, index: int) -> LayeredModel | None:
+    """The others, or None once the last is removed."""
     kept = np.delete(np.arange(len(references.x)), index)
     return _columns(references, kept) if kept.size else None
 
@@ -50,7 +51,7 @@ def without_reference(references: LayeredModel, index: int) -> LayeredModel | No
 def with_value(
     references: LayeredModel, index: int, quantity: Quantity, row: int, value: float
 ) -> LayeredModel:
-    """A value that was only a guess gets the deviation of a known one, and guessed bases below it give way."""
+    """A value that was a guess gets the deviation of a known one, and guessed bases below it give way."""
     tables = _tables(references)
     values, sd = tables[quantity], tables[f"{quantity}_sd"]
     guess = UNKNOWN_DIP_SD if quantity == "dip" else _GUESSED_SD * values[row, index]
@@ -68,6 +69,7 @@ def with_value(
 def with_deviation(
     references: LayeredModel, index: int, quantity: Quantity, row: int, sd: float
 ) -> LayeredModel:
+    """With one standard deviation set, in the unit of its quantity: metres, m/s or degrees."""
     tables = _tables(references)
     tables[f"{quantity}_sd"][row, index] = sd
     return LayeredModel(**tables)
@@ -82,7 +84,7 @@ def with_top_layer(references: LayeredModel, index: int, layer: LayeredModel) ->
 
 
 def with_layer_added(references: LayeredModel) -> LayeredModel:
-    """A guess, between the deepest layer and the half-space."""
+    """With a guessed layer at every reference, between the deepest one and the half-space."""
     velocity = np.vstack([references.velocity[-2:].mean(0), references.velocity[-1]])
     layer = _tables(_as_guess(references.x, references.surface_z, 2 * references.depth[-1:], velocity))
     tables = _tables(references)
@@ -92,7 +94,7 @@ def with_layer_added(references: LayeredModel) -> LayeredModel:
 
 
 def with_layer_removed(references: LayeredModel) -> LayeredModel:
-    """Without the deepest."""
+    """Without the deepest layer, at every reference."""
     tables = _tables(references)
     for name in _BY_LAYER:
         tables[name] = np.delete(tables[name], references.layers - 1, 0)
@@ -100,7 +102,7 @@ def with_layer_removed(references: LayeredModel) -> LayeredModel:
 
 
 def from_p_waves(column: LayeredModel, own: LayeredModel) -> LayeredModel:
-    """The interfaces of a P-wave model, with the S velocities of `own`, or else half the P ones as a guess."""
+    """The interfaces of a P-wave model, with the S velocities of `own`, or half the P ones as a guess."""
     if own.layers != column.layers:
         own = _as_guess(column.x, column.surface_z, column.depth, column.velocity / 2)
     return replace(column, velocity=own.velocity, velocity_sd=own.velocity_sd)

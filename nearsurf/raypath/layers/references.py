@@ -13,11 +13,13 @@ from nearsurf.models.layered import LayeredModel
 from nearsurf.raypath.layers.plane_waves import LayerColumns
 from nearsurf.survey.stations import Stations
 
-_REACH = 2.0  # receiver spacings
-RELATIVE_SD = 0.003  # of depths and velocities that state none
-DIP_SD = 1.0  # degrees, for a dip that is stated without one
-UNKNOWN_DIP_SD = 30.0
-_LEAST_SD = 1e-4  # relative, or radians; an exact value would make the equations singular
+# Receiver spacings; a reference farther from any receiver is likelier a mistyped position.
+_MAX_DISTANCE = 2.0
+# Defaults where a reference states no standard deviation: conventions, not measured accuracies.
+RELATIVE_SD = 0.003  # of depths and velocities; nearly exact, since the references alone fix the level
+DIP_SD = 1.0  # degrees, for a stated dip
+UNKNOWN_DIP_SD = 30.0  # degrees; leaves a dip that is not stated free
+_MIN_SD = 1e-4  # relative, or radians; an exact value would make the equations singular
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +34,8 @@ class KnownColumns:
 
     @classmethod
     def at(cls, receivers: Stations, references: LayeredModel | None, monitor: Monitor) -> Self:
-        references = required(references)
+        """Check the references, and give them one half-space and the elevations of their receivers."""
+        references = require_references(references)
         station = reference_stations(references, receivers)
         slowness = 1 / references.velocity
         slowness[-1] = half_space_slowness(references)
@@ -51,14 +54,15 @@ class KnownColumns:
         columns = LayerColumns(receivers.z[station], references.depth, slowness, dip)
         return cls(station, receivers.x[station], columns, _standard_deviations(references))
 
-    def spread_to(self, receivers: Stations) -> LayerColumns:
+    def interpolated_to(self, receivers: Stations) -> LayerColumns:
         """Level layers under every receiver, changing evenly from one reference to the next."""
         known = LayeredModel(self.x, self.columns.surface_z, self.columns.depth, 1 / self.columns.slowness)
         columns = LayerColumns.under(replace(known, dip=np.zeros_like(known.depth)), receivers.x)
         return replace(columns, surface_z=receivers.z)
 
 
-def required(references: LayeredModel | None) -> LayeredModel:
+def require_references(references: LayeredModel | None) -> LayeredModel:
+    """The references as given; an InputError if there are none."""
     if references is None or not len(references.x):
         raise InputError(
             "There is no reference location, and Δτ gives only differences from one.",
@@ -73,7 +77,7 @@ def reference_stations(references: LayeredModel, receivers: Stations) -> Ints:
     thickness = np.diff(references.depth, axis=0, prepend=0)
     columns = np.vstack([thickness, references.velocity]).T
     for x, receiver_x, sizes in zip(references.x, receivers.x[station], columns, strict=True):
-        if not abs(x - receiver_x) <= _REACH * receivers.spacing:
+        if not abs(x - receiver_x) <= _MAX_DISTANCE * receivers.spacing:
             raise InputError(
                 f"The reference at {x:g} m is off the line: the nearest receiver is at {receiver_x:g} m.",
                 f"Give its distance along the line, at a receiver from {receivers.x[0]:g} to "
@@ -93,17 +97,19 @@ def reference_stations(references: LayeredModel, receivers: Stations) -> Ints:
 
 
 def stations_at(x: Floats, receivers: Stations) -> Ints:
+    """The index of the receiver at each x; an InputError where none is within half a spacing."""
     station = nearest_index(receivers.x, x)
-    astray = np.abs(receivers.x[station] - x) > receivers.spacing / 2 + 1e-3
-    if astray.any():
+    off_station = np.abs(receivers.x[station] - x) > receivers.spacing / 2 + 1e-3
+    if off_station.any():
         raise InputError(
-            f"The line has no receiver at x = {x[astray][0]:g} m.",
+            f"The line has no receiver at x = {x[off_station][0]:g} m.",
             f"Give a receiver's distance along the line, from {receivers.x[0]:g} to {receivers.x[-1]:g} m.",
         )
     return station
 
 
 def half_space_slowness(references: LayeredModel) -> float:
+    """In s/m: the mean over the references, since the method needs one value for the line."""
     return float(np.mean(1 / references.velocity[-1]))
 
 
@@ -133,4 +139,4 @@ def _standard_deviations(references: LayeredModel) -> Floats:
         (stated["velocity_sd"] / velocity)[:-1],
         np.radians(stated["dip_sd"]),
     ]
-    return np.vstack(relative).clip(_LEAST_SD) * np.vstack([depth, 1 / velocity[:-1], np.ones_like(depth)])
+    return np.vstack(relative).clip(_MIN_SD) * np.vstack([depth, 1 / velocity[:-1], np.ones_like(depth)])

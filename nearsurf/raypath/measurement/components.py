@@ -43,6 +43,7 @@ class RadialGathers:
             )
 
     def traces(self, receiver: int) -> Ints:
+        """The survey's indices of one receiver's traces of the chosen component."""
         traces = self._survey.receiver_gathers[receiver]
         return traces[self.chosen[traces]]
 

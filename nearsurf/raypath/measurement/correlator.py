@@ -8,9 +8,14 @@ from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
-from nearsurf.raypath.layers.references import half_space_slowness, reference_stations, required, stations_at
+from nearsurf.raypath.layers.references import (
+    half_space_slowness,
+    reference_stations,
+    require_references,
+    stations_at,
+)
 from nearsurf.raypath.measurement.components import RadialGathers
-from nearsurf.raypath.measurement.gather import MIN_OFFSETS, Spread
+from nearsurf.raypath.measurement.gather import MIN_OFFSETS, ReceiverGather
 from nearsurf.raypath.measurement.polarity import Reversal, find_reversal
 from nearsurf.raypath.measurement.settings import CorrelationSettings, derive_parameters
 from nearsurf.raypath.measurement.source_statics import SourceStatics
@@ -19,13 +24,15 @@ from nearsurf.signal.taup import antialias, cosine_ramp, trace_spacing
 from nearsurf.survey.gather import Gather, ReadGather
 from nearsurf.survey.survey import Survey
 
-_SAMPLED_RECEIVERS = 7
-_PLAINLY_NEGATIVE = 1.25  # trough over peak of the summed correlation
+# Both by trial.
+_SAMPLED_RECEIVERS = 7  # enough that no one gather sets the defaults, and few enough to be quick
+# Trough over peak of the summed correlation; above 1, since a side lobe can rival the peak.
+_FLIP_RATIO = 1.25
 
 
 @dataclass(frozen=True, eq=False)
 class ConvertedLine:
-    """What Δτ is measured from."""
+    """The input of a Δτ measurement: geometry, records, reference locations and source statics."""
 
     survey: Survey
     read: ReadGather
@@ -48,20 +55,26 @@ class ReceiverPanels:
     reference_taup: Samples
     """Both over the offsets that the two receivers share, so that their edge effects are alike."""
     lags: Floats
+    """Seconds; positive where the receiver records later than the reference."""
     correlation: Samples
-    strength: Floats
+    """Coefficients, by p and lag."""
+    energy: Floats
     """At each p, the weaker panel's energy in the window, as a share of that panel's greatest."""
     reversal: Reversal
-    backward: bool
-    """The receiver's polarity was the opposite of the reference's, and has been turned."""
+    flipped: bool
+    """The receiver's polarity was the opposite of the reference's, and has been corrected."""
 
 
 class Correlator:
-    """Holds what all receivers share: the plan and the reference gather. Any thread may ask for panels."""
+    """Makes each receiver's tau-p panel, and its crosscorrelation with the reference gather's.
+
+    It holds what all receivers share: the derived `parameters` and the reference gather, whose receiver has
+    the index `reference`. Any thread may ask for panels.
+    """
 
     def __init__(self, line: ConvertedLine, settings: CorrelationSettings, monitor: Monitor) -> None:
         self.survey = survey = line.survey
-        references = required(line.references)
+        references = require_references(line.references)
         candidates = reference_stations(references, survey.receivers)
         if settings.reference_x is not None:
             candidates = stations_at(np.array([settings.reference_x]), survey.receivers)
@@ -76,45 +89,50 @@ class Correlator:
         self.parameters = parameters = derive_parameters(
             settings, [reference, *self._sampled()], self.critical_p
         )
-        self._slant = self._sources.beyond_vertical(parameters.p)
+        self._slant = self._sources.slant_correction(parameters.p)
         inside = np.minimum(reference.times - parameters.tau_start, parameters.tau_end - reference.times)
         self._window = cosine_ramp(inside / parameters.period).astype(np.float32)
-        self._reference = self._cleaned(reference)
-        self._whole_panel = self._stack(self._reference, reference.bounds)
+        self._reference = self._preprocessed(reference)
+        self._whole_panel = self._taup(self._reference, reference.bounds)
         self._reference_signs = self._signs(
             parameters.p, self._reversal(self._whole_panel, reference.bounds).p
         )
 
     def panels(self, receiver: int) -> ReceiverPanels | None:
-        """None where the receiver has too few live traces within the reference's range of offsets."""
-        spread, theirs, p = self._load(receiver, self._count), self._reference, self.parameters.p
-        if spread is None:
+        """Preprocess, slant-stack and crosscorrelate the gather of one of `survey.receivers`.
+
+        The slant stack is U(τ, p) = Σ u(τ + p h, h) over the signed offsets h. None where the receiver has
+        too few live traces within the reference's range of offsets.
+        """
+        gather, reference_gather, p = self._load(receiver, self._count), self._reference, self.parameters.p
+        if gather is None:
             return None
-        shared = max(spread.bounds[0], theirs.bounds[0]), min(spread.bounds[1], theirs.bounds[1])
-        if min(spread.offsets_within(shared), theirs.offsets_within(shared)) < MIN_OFFSETS:
+        own, other = gather.bounds, reference_gather.bounds
+        shared = max(own[0], other[0]), min(own[1], other[1])
+        if min(gather.offsets_within(shared), reference_gather.offsets_within(shared)) < MIN_OFFSETS:
             return None
-        spread = self._cleaned(spread)
-        reference = self._whole_panel if shared == theirs.bounds else self._stack(theirs, shared)
-        panel, reference = self._stack(spread, shared), reference * self._reference_signs
+        gather = self._preprocessed(gather)
+        reference = self._whole_panel if shared == other else self._taup(reference_gather, shared)
+        panel, reference = self._taup(gather, shared), reference * self._reference_signs
         reversal = self._reversal(panel, shared)
         panel *= self._signs(p, reversal.p)
-        reach = max(round(self.parameters.max_lag / spread.interval), 2)
-        correlation = correlation_coefficients(panel, reference, self._window, reach)
+        max_lag = max(round(self.parameters.max_lag / gather.interval), 2)
+        correlation = correlation_coefficients(panel, reference, self._window, max_lag)
         energies = np.square([panel, reference]) @ self._window
-        strength = (energies / energies.max(1, keepdims=True).clip(np.finfo(np.float32).tiny)).min(0)
-        sign = -1 if self._is_backward(correlation, strength) else 1
-        samples = sign * self._signs(spread.offset, reversal.offset) * spread.samples
+        energy = (energies / energies.max(1, keepdims=True).clip(np.finfo(np.float32).tiny)).min(0)
+        sign = -1 if self._is_flipped(correlation, energy) else 1
+        samples = sign * self._signs(gather.offset, reversal.offset) * gather.samples
         return ReceiverPanels(
-            gather=Gather(spread.traces, samples, spread.interval, np.zeros(len(samples))),
-            offset=spread.offset,
+            gather=Gather(gather.traces, samples, gather.interval, np.zeros(len(samples))),
+            offset=gather.offset,
             p=p,
             taup=sign * panel,
             reference_taup=reference,
-            lags=spread.interval * np.arange(-reach, reach + 1),
+            lags=gather.interval * np.arange(-max_lag, max_lag + 1),
             correlation=sign * correlation,
-            strength=strength,
+            energy=energy,
             reversal=reversal,
-            backward=sign < 0,
+            flipped=sign < 0,
         )
 
     def polarity_corrected(self, traces: Ints) -> Gather:
@@ -123,20 +141,20 @@ class Correlator:
         signs = self._radial.chosen[traces].astype(np.float32)
         for receiver in np.unique(self.survey.receiver[traces[signs != 0]]).tolist():
             rows = self.survey.receiver[traces] == receiver
-            turning_point, sign = self._polarity(receiver)
-            signs[rows] *= sign * self._signs(self.survey.offset[traces[rows]], turning_point)[:, 0]
+            reversal_at, sign = self._polarity(receiver)
+            signs[rows] *= sign * self._signs(self.survey.offset[traces[rows]], reversal_at)[:, 0]
         return replace(gather, samples=gather.samples * signs[:, None])
 
     def _polarity(self, receiver: int) -> tuple[float, int]:
         """The offset of the reversal, and -1 for a receiver that was wired backward."""
         if receiver not in self._polarities:
             panels = self.panels(receiver)
-            found = (panels.reversal.offset, -1 if panels.backward else 1) if panels else (0.0, 1)
+            found = (panels.reversal.offset, -1 if panels.flipped else 1) if panels else (0.0, 1)
             self._polarities[receiver] = found
         return self._polarities[receiver]
 
-    def _widest(self, receivers: Ints) -> tuple[int, Spread]:
-        usable = [(int(j), spread) for j in receivers if (spread := self._load(j, None))]
+    def _widest(self, receivers: Ints) -> tuple[int, ReceiverGather]:
+        usable = [(int(j), gather) for j in receivers if (gather := self._load(j, None))]
         if not usable:
             raise InputError(
                 f"No reference has a gather with {MIN_OFFSETS} live radial traces at distinct offsets, "
@@ -145,29 +163,29 @@ class Correlator:
             )
         return max(usable, key=lambda each: np.ptp(each[1].offset))
 
-    def _sampled(self) -> list[Spread]:
+    def _sampled(self) -> list[ReceiverGather]:
         """A few gathers along the line, clear of its ends."""
         last = len(self.survey.receivers) - 1
         receivers = np.unique(np.linspace(0, last, _SAMPLED_RECEIVERS + 2).astype(int))[1:-1]
-        return [spread for j in receivers if (spread := self._load(j, self._count))]
+        return [gather for j in receivers if (gather := self._load(j, self._count))]
 
-    def _load(self, receiver: int, count: int | None) -> Spread | None:
+    def _load(self, receiver: int, count: int | None) -> ReceiverGather | None:
         traces = self._radial.traces(receiver)
         if len(traces) < MIN_OFFSETS:
             return None
         statics = self._sources.vertical[traces]
-        return Spread.of(self._radial(traces), self.survey.offset[traces], statics, count)
+        return ReceiverGather.of(self._radial(traces), self.survey.offset[traces], statics, count)
 
-    def _cleaned(self, spread: Spread) -> Spread:
+    def _preprocessed(self, gather: ReceiverGather) -> ReceiverGather:
         parameters = self.parameters
-        spread = spread.faster_than(parameters.reject_velocity) if parameters.reject_velocity else spread
-        opening = parameters.mute_delay + np.abs(spread.offset) / parameters.mute_velocity
-        return spread.muted(opening, parameters.period).balanced()
+        gather = gather.fk_filtered(parameters.reject_velocity) if parameters.reject_velocity else gather
+        mute_time = parameters.mute_delay + np.abs(gather.offset) / parameters.mute_velocity
+        return gather.muted(mute_time, parameters.period).balanced()
 
-    def _stack(self, spread: Spread, bounds: tuple[float, float]) -> Samples:
-        statics = 0.0 if self._slant is None else self._slant[self.survey.source[spread.traces]].T
-        panel = spread.stacked(self.parameters.p, bounds, statics)
-        return antialias(panel, spread.interval, self.parameters.p, trace_spacing(spread.offset))
+    def _taup(self, gather: ReceiverGather, bounds: tuple[float, float]) -> Samples:
+        statics = 0.0 if self._slant is None else self._slant[self.survey.source[gather.traces]].T
+        panel = gather.slant_stacked(self.parameters.p, bounds, statics)
+        return antialias(panel, gather.interval, self.parameters.p, trace_spacing(gather.offset))
 
     def _reversal(self, panel: Samples, bounds: tuple[float, float]) -> Reversal:
         if not (self.parameters.reversed_polarity and bounds[0] < 0 < bounds[1]):
@@ -177,10 +195,10 @@ class Correlator:
             panel * self._window, self._reference.interval, self.parameters.p, longest_offset
         )
 
-    def _signs(self, values: Floats, turning_point: float) -> Samples:
-        turned = (values < turning_point) & self.parameters.reversed_polarity
+    def _signs(self, values: Floats, reversal_at: float) -> Samples:
+        turned = (values < reversal_at) & self.parameters.reversed_polarity
         return np.where(turned, -1, 1).astype(np.float32)[:, None]
 
-    def _is_backward(self, correlation: Samples, strength: Floats) -> bool:
-        summed, noise = strength @ correlation, self.parameters.min_quality / 2 * strength.sum()
-        return bool(-summed.min() > _PLAINLY_NEGATIVE * max(summed.max(), noise))
+    def _is_flipped(self, correlation: Samples, energy: Floats) -> bool:
+        summed, noise = energy @ correlation, self.parameters.min_quality / 2 * energy.sum()
+        return bool(-summed.min() > _FLIP_RATIO * max(summed.max(), noise))

@@ -12,13 +12,16 @@ from nearsurf.signal.taup import aperture_weights, cosine_ramp, slant_stack
 from nearsurf.signal.velocity_filter import reject_slow_events
 from nearsurf.survey.gather import Gather
 
-MIN_OFFSETS = 8
-_BURST = 5.0  # times the neighbouring traces; louder ones are left out
-_LOUDEST = 2.0  # times the median trace; louder ones are turned down
+# All by trial.
+MIN_OFFSETS = 8  # with fewer, a slant stack hardly separates one slope from another
+# Times the neighbours' RMS amplitude, more than signal varies; stronger traces are left out.
+_BURST_RATIO = 5.0
+# Times the median trace's; stronger ones are scaled down, so that none dominates a stack.
+_MAX_RMS_RATIO = 2.0
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class ReceiverGather:
     """Live traces from the time of the shot on, with their vertical source statics applied."""
 
     traces: Ints
@@ -28,8 +31,8 @@ class Spread:
 
     @classmethod
     def of(cls, gather: Gather, offset: Floats, statics: Floats, count: int | None) -> Self | None:
-        """With `count` samples, or as many as the gather reaches. None where too few traces are sound."""
-        live = _sound(gather.samples)
+        """With `count` samples, or as many as the gather reaches. None where too few traces are usable."""
+        live = _good_traces(gather.samples)
         if len(np.unique(offset[live])) < MIN_OFFSETS:
             return None
         count = count or max(round(gather.end_time / gather.interval) + 1, 2)
@@ -41,39 +44,46 @@ class Spread:
 
     @property
     def times(self) -> Floats:
+        """Of the samples, in seconds after the shot."""
         return self.interval * np.arange(self.samples.shape[1])
 
     @property
     def bounds(self) -> tuple[float, float]:
+        """The least and the greatest signed offset, in metres."""
         return float(self.offset.min()), float(self.offset.max())
 
     def offsets_within(self, bounds: tuple[float, float]) -> int:
+        """How many distinct offsets lie within the bounds, ends included."""
         return len(np.unique(self.offset[(self.offset >= bounds[0]) & (self.offset <= bounds[1])]))
 
-    def muted(self, opening: Floats | float, ramp: float) -> Self:
-        """Silent up to a time on each trace, and whole from `ramp` seconds later."""
-        after = (self.times - np.reshape(opening, (-1, 1))).astype(np.float32)
+    def muted(self, mute_time: Floats | float, ramp: float) -> Self:
+        """With a top mute: zero until `mute_time` on each trace, and whole from `ramp` seconds later."""
+        after = (self.times - np.reshape(mute_time, (-1, 1))).astype(np.float32)
         return replace(self, samples=self.samples * cosine_ramp(after / ramp).astype(np.float32, copy=False))
 
-    def faster_than(self, velocity: float) -> Self:
+    def fk_filtered(self, velocity: float) -> Self:
+        """Without events of an apparent velocity below this, in m/s, such as ground roll."""
         return replace(self, samples=reject_slow_events(self.samples, self.interval, self.offset, velocity))
 
     def balanced(self) -> Self:
-        """Quiet traces are not raised, since the fading of the amplitude shows where the polarity turns."""
+        """With strong traces scaled down.
+
+        Weak ones are not raised, since they show where the polarity reverses.
+        """
         level = self.samples.std(1, keepdims=True)
-        divisor = np.maximum(np.median(level), level / _LOUDEST)
+        divisor = np.maximum(np.median(level), level / _MAX_RMS_RATIO)
         return replace(self, samples=self.samples / divisor.clip(np.finfo(np.float32).tiny))
 
-    def stacked(self, p: Floats, bounds: tuple[float, float], statics: Floats | float = 0.0) -> Samples:
-        """The mean along each slope, over the offsets within `bounds`."""
+    def slant_stacked(self, p: Floats, bounds: tuple[float, float], statics: Floats | float = 0.0) -> Samples:
+        """The tau-p panel, by p and τ: the weighted mean along each slope, over offsets within `bounds`."""
         weights = aperture_weights(self.offset, *bounds)
         weighted = self.samples * (weights / weights.sum())[:, None].astype(np.float32)
         return slant_stack(weighted, self.interval, self.offset, p, statics)
 
 
-def _sound(samples: Samples) -> Bools:
+def _good_traces(samples: Samples) -> Bools:
     """The traces that are neither dead, nor corrupt, nor a burst of noise."""
     level = np.where(np.isfinite(samples).all(1, keepdims=True), samples, 0).std(1, dtype=float)
-    sound = level > 0
-    sound[sound] = level[sound] <= _BURST * median_filter(level[sound], 5, mode="mirror")
-    return sound
+    good = level > 0
+    good[good] = level[good] <= _BURST_RATIO * median_filter(level[good], 5, mode="mirror")
+    return good

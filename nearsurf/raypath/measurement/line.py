@@ -9,14 +9,19 @@ from nearsurf.core.parallel import parallel_map
 from nearsurf.core.profiles import nearest_index
 from nearsurf.raypath.measurement.correlator import Correlator
 from nearsurf.raypath.measurement.gather import MIN_OFFSETS
-from nearsurf.raypath.measurement.ridges import Curve, continuous_choice, rival_curves, track_ridge
+from nearsurf.raypath.measurement.ridges import Ridge, candidate_ridges, choose_continuous, track_ridge
 from nearsurf.raypath.picks import DelayPicks
 
-_LISTED = 5
+_MAX_LISTED = 5  # positions in a warning, to keep it to a line
 
 
 def measure_dtau(correlator: Correlator, monitor: Monitor, earlier: DelayPicks | None = None) -> DelayPicks:
-    """Picks with a row for each of the survey's receivers; one that cannot be measured is a gap.
+    """Pick Δτ(p) = τ at the receiver - τ at the reference, in seconds (Cova, Henley and Innanen).
+
+    Each receiver's tau-p panel is crosscorrelated, p by p, with the reference's, and Δτ is the lag of a
+    continuous ridge: positive where the receiver records later. To avoid cycle skips, the ridges are chosen
+    together along the line. The picks have a row for each of the survey's receivers and a column for each p,
+    with NaN where nothing could be measured.
 
     The manual picks of `earlier` are kept, and the automatic ones of their receiver follow the same ridge.
     """
@@ -24,24 +29,24 @@ def measure_dtau(correlator: Correlator, monitor: Monitor, earlier: DelayPicks |
     picks = DelayPicks.none(x, correlator.reference_x, parameters.p)
     if earlier is not None:
         _copy_manual(earlier, picks, monitor)
-    backward = np.zeros(len(x), bool)
+    flipped = np.zeros(len(x), bool)
 
-    def candidates(receiver: int) -> list[Curve]:
+    def candidates(receiver: int) -> list[Ridge]:
         panels = correlator.panels(receiver)
         if panels is None:
             return []
-        backward[receiver] = panels.backward
+        flipped[receiver] = panels.flipped
         seeds = picks.dtau[receiver]
         return (
             [track_ridge(panels, parameters, seeds)]
             if np.isfinite(seeds).any()
-            else rival_curves(panels, parameters)
+            else candidate_ridges(panels, parameters)
         )
 
-    rivals = parallel_map(candidates, range(len(x)), monitor, "Measuring Δτ")
-    measured = np.array([bool(curves) for curves in rivals])
-    chosen = continuous_choice([curves for curves in rivals if curves], parameters.period)
-    dtau, quality = np.array([curve.dtau for curve in chosen]), np.array([curve.quality for curve in chosen])
+    by_receiver = parallel_map(candidates, range(len(x)), monitor, "Measuring Δτ")
+    measured = np.array([bool(ridges) for ridges in by_receiver])
+    chosen = choose_continuous([ridges for ridges in by_receiver if ridges], parameters.period)
+    dtau, quality = np.array([ridge.dtau for ridge in chosen]), np.array([ridge.quality for ridge in chosen])
     picks = picks.with_automatic(np.flatnonzero(measured), dtau, quality)
     if not np.delete(picks.picked, correlator.reference, axis=0).any():
         raise InputError(
@@ -51,7 +56,7 @@ def measure_dtau(correlator: Correlator, monitor: Monitor, earlier: DelayPicks |
         )
     _warn(monitor, x[~measured], f"fewer than {MIN_OFFSETS} live offsets in common with the reference")
     _warn(monitor, x[measured & ~picks.picked.any(1)], "too weak a correlation with the reference to pick")
-    _warn(monitor, x[backward], "the opposite polarity to the reference, which was turned for picking")
+    _warn(monitor, x[flipped], "the opposite polarity to the reference, which was turned for picking")
     return picks
 
 
@@ -71,7 +76,8 @@ def _copy_manual(earlier: DelayPicks, picks: DelayPicks, monitor: Monitor) -> No
         )
 
 
-def _warn(monitor: Monitor, x: Floats, fault: str) -> None:
+def _warn(monitor: Monitor, x: Floats, problem: str) -> None:
     if x.size:
-        places = ", ".join(f"{each:g}" for each in x[:_LISTED]) + (", ..." if len(x) > _LISTED else "")
-        monitor.warn(f"Receivers with {fault}: {len(x)} (x = {places} m).")
+        more = ", ..." if len(x) > _MAX_LISTED else ""
+        places = ", ".join(f"{each:g}" for each in x[:_MAX_LISTED]) + more
+        monitor.warn(f"Receivers with {problem}: {len(x)} (x = {places} m).")

@@ -12,12 +12,15 @@ from scipy.ndimage import gaussian_filter1d
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.signal.correlation import crosscorrelate
 
-_PLAIN_VALLEY = 0.85  # of the energy at its rim
-_FARTHEST = 0.7  # of the greatest p
+# Both by trial.
+_VALLEY_RATIO = 0.85  # of the energy at its rim; a shallower valley may be a ripple, and p = 0 is safer
+_SEARCHED_P = 0.7  # of the greatest p; beyond it the energy fades anyway
 
 
 @dataclass(frozen=True)
 class Reversal:
+    """Where the radial component changes sign, in s/m and metres. Traces below these values are flipped."""
+
     p: float = 0.0
     offset: float = 0.0
     """Where the strongest events have that slope."""
@@ -29,30 +32,31 @@ def find_reversal(panel: Samples, interval: float, p: Floats, longest_offset: fl
     rim = np.minimum(np.maximum.accumulate(energy), np.maximum.accumulate(energy[::-1])[::-1])
     # A reversal far out leaves one side all but silent, and so without a rim of its own.
     rim = np.maximum(rim, energy[len(p) // 2])
-    within = np.flatnonzero(np.abs(p) < _FARTHEST * p[-1])
+    within = np.flatnonzero(np.abs(p) < _SEARCHED_P * p[-1])
     valley = int(within[np.argmax((rim - energy)[within])])
-    if energy[valley] >= _PLAIN_VALLEY * rim[valley]:
+    if energy[valley] >= _VALLEY_RATIO * rim[valley]:
         return Reversal()
     # An event's offset is -dτ/dp, and near its apex that grows in step with p.
     apart = max(len(p) // 10, 1)
     first = within[:-apart][(within[:-apart] > valley) | (within[apart:] < valley)][:: max(apart // 4, 1)]
     rates = np.linspace(0, 3, 301) * longest_offset / p[-1]
     lags = -np.outer(p[first + apart] ** 2 - p[first] ** 2, rates) / 2 / interval
-    rate = rates[_likeness(panel, first, first + apart, lags).argmax()]
+    rate = rates[_pair_correlation(panel, first, first + apart, lags).argmax()]
     return Reversal(float(p[valley]), float(rate * p[valley]))
 
 
-def side_likeness(panel: Samples, interval: float, p: Floats, longest_offset: float) -> float:
+def side_correlation(panel: Samples, interval: float, p: Floats, longest_offset: float) -> float:
     """The correlation coefficient of positive with negative p: below zero where their polarities differ."""
-    negative = np.flatnonzero((p < 0) & (p > -_FARTHEST * p[-1]))
+    negative = np.flatnonzero((p < 0) & (p > -_SEARCHED_P * p[-1]))
     apex_offsets = np.linspace(-0.4, 0.4, 201) * longest_offset
-    likeness = _likeness(panel, negative, -1 - negative, 2 * np.outer(p[negative], apex_offsets) / interval)
-    return float(likeness[np.abs(likeness).argmax()])
+    lags = 2 * np.outer(p[negative], apex_offsets) / interval
+    correlation = _pair_correlation(panel, negative, -1 - negative, lags)
+    return float(correlation[np.abs(correlation).argmax()])
 
 
-def _likeness(panel: Samples, first: Ints, second: Ints, lags: Floats) -> Floats:
+def _pair_correlation(panel: Samples, first: Ints, second: Ints, lags: Floats) -> Floats:
     """The correlation coefficient over all pairs of rows. `lags`, in samples, has a column for each trial."""
-    reach = int(np.abs(lags).max()) + 1
-    products, axis = crosscorrelate(panel[second], panel[first], reach), np.arange(-reach, reach + 1)
+    max_lag = int(np.abs(lags).max()) + 1
+    products, axis = crosscorrelate(panel[second], panel[first], max_lag), np.arange(-max_lag, max_lag + 1)
     total = np.sum([np.interp(lag, axis, product) for lag, product in zip(lags, products, strict=True)], 0)
     return total / (float(np.linalg.norm(panel[first])) * float(np.linalg.norm(panel[second])) or 1)

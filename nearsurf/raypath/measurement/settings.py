@@ -10,15 +10,16 @@ from scipy import fft
 from nearsurf.core.arrays import Floats, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.raypath.layers.plane_waves import MAX_CRITICAL_FRACTION, format_slowness
-from nearsurf.raypath.measurement.gather import Spread
-from nearsurf.raypath.measurement.polarity import side_likeness
+from nearsurf.raypath.measurement.gather import ReceiverGather
+from nearsurf.raypath.measurement.polarity import side_correlation
 
 _Value = TypeVar("_Value")
 
-_SCANNED_SLOWNESSES = 161
-_SLOWNESS_COUNTS = (61, 201)
-_FEWEST_SLOWNESSES = 9
-_FADED = 0.2  # of the way from the floor of the stack's energy to its peak
+# All by trial.
+_SCANNED_SLOWNESSES = 161  # places the greatest p to about 1% of its limit
+_SLOWNESS_COUNTS = (61, 201)  # bounds on the default: enough to follow a ridge, few enough to be quick
+_MIN_SLOWNESSES = 9  # room for p = 0, and on each side the shortest run of picks that is kept
+_ENERGY_THRESHOLD = 0.2  # of the way from the stack's least energy to its greatest; lower lets in noisy p
 
 
 @dataclass(frozen=True)
@@ -64,23 +65,27 @@ class CorrelationParameters:
 
     @property
     def p(self) -> Floats:
+        """The ray parameters in s/m: evenly spaced, symmetric, and odd in number so as to include zero."""
         return np.linspace(-self.p_max, self.p_max, self.p_count)
 
 
 def derive_parameters(
-    settings: CorrelationSettings, spreads: Sequence[Spread], critical_p: float
+    settings: CorrelationSettings, gathers: Sequence[ReceiverGather], critical_p: float
 ) -> CorrelationParameters:
-    """Defaults from a few receivers' gathers."""
-    end = float(spreads[0].times[-1])
+    """Fill in the settings from a few receiver gathers, of which the first is the reference's.
+
+    `critical_p`, in s/m, is where rays cease to exist. docs/converted-waves-method.md tabulates the defaults.
+    """
+    end = float(gathers[0].times[-1])
     # The ground roll and the first arrivals must not set the defaults.
-    spreads = [spread.faster_than(1 / (1.5 * critical_p)).muted(end / 10, end / 10) for spread in spreads]
-    signal_p_max = _signal_p_max(spreads, MAX_CRITICAL_FRACTION * critical_p)
+    gathers = [gather.fk_filtered(1 / (1.5 * critical_p)).muted(end / 10, end / 10) for gather in gathers]
+    signal_p_max = _signal_p_max(gathers, MAX_CRITICAL_FRACTION * critical_p)
     p_max = settings.p_max or signal_p_max
     _check(settings, p_max, critical_p)
     scan = np.linspace(-p_max, p_max, _SCANNED_SLOWNESSES // 2 + 1)
-    panels = [spread.stacked(scan, spread.bounds) for spread in spreads]
-    period = _dominant_period(panels, spreads[0].interval)
-    aperture = max(np.ptp(spread.offset) for spread in spreads)
+    panels = [gather.slant_stacked(scan, gather.bounds) for gather in gathers]
+    period = _dominant_period(panels, gathers[0].interval)
+    aperture = max(np.ptp(gather.offset) for gather in gathers)
     count = settings.p_count or int(np.clip(3 * p_max * aperture / period, *_SLOWNESS_COUNTS))
     tau_start, tau_end = _given(settings.tau_start, min(4 * period, end / 4)), _given(settings.tau_end, end)
     window = min(tau_end, end) - max(tau_start, 0)
@@ -101,7 +106,7 @@ def derive_parameters(
         mute_velocity=settings.mute_velocity or 1 / p_max,
         mute_delay=_given(settings.mute_delay, 2 * period),
         reject_velocity=_given(settings.reject_velocity, 0.5 / p_max),
-        reversed_polarity=_given(settings.reversed_polarity, _sides_differ(spreads, panels, scan)),
+        reversed_polarity=_given(settings.reversed_polarity, _sides_differ(gathers, panels, scan)),
         period=period,
     )
 
@@ -118,37 +123,37 @@ def _check(settings: CorrelationSettings, p_max: float, critical_p: float) -> No
             "beyond which there is no ray.",
             "Change the range of p, or leave it to be derived.",
         )
-    if settings.p_count is not None and settings.p_count < _FEWEST_SLOWNESSES:
+    if settings.p_count is not None and settings.p_count < _MIN_SLOWNESSES:
         raise InputError(
             f"{settings.p_count} values of p are too few to follow a pick.",
-            f"Use at least {_FEWEST_SLOWNESSES}.",
+            f"Use at least {_MIN_SLOWNESSES}.",
         )
 
 
-def _signal_p_max(spreads: Sequence[Spread], limit: float) -> float:
+def _signal_p_max(gathers: Sequence[ReceiverGather], limit: float) -> float:
     """The slope at which the stack's energy has fallen most of the way from its peak to its floor."""
     # No reflection is steeper than the line from the shot to the end of the farthest trace.
-    steepest = spreads[0].times[-1] / max(np.abs(spread.offset).max() for spread in spreads)
+    steepest = gathers[0].times[-1] / max(np.abs(gather.offset).max() for gather in gathers)
     p = min(limit, steepest) * np.linspace(-1, 1, _SCANNED_SLOWNESSES)
-    energies = [np.square(spread.stacked(p, spread.bounds), dtype=float).sum(1) for spread in spreads]
+    energies = [np.square(gather.slant_stacked(p, gather.bounds), dtype=float).sum(1) for gather in gathers]
     if not energies[0].any():
         raise InputError(
             "The reference gather is silent after its first arrivals.",
             "Check that the source statics are in seconds, or choose another reference.",
         )
     energy = np.sum([each / each.max() for each in energies if each.any()], axis=0)
-    strong = energy >= energy.min() + _FADED * np.ptp(energy)
+    strong = energy >= energy.min() + _ENERGY_THRESHOLD * np.ptp(energy)
     return float(max(np.abs(p[strong]).max(), p[-1] / 10))
 
 
-def _sides_differ(spreads: Sequence[Spread], panels: Sequence[Samples], p: Floats) -> bool:
-    """One-sided spreads have nothing to compare, and need no turning."""
-    likeness = [
-        side_likeness(panel, spread.interval, p, float(np.abs(spread.offset).max()))
-        for panel, spread in zip(panels, spreads, strict=True)
-        if spread.offset.min() < 0 < spread.offset.max()
+def _sides_differ(gathers: Sequence[ReceiverGather], panels: Sequence[Samples], p: Floats) -> bool:
+    """One-sided spreads have nothing to compare, and need no polarity correction."""
+    correlation = [
+        side_correlation(panel, gather.interval, p, float(np.abs(gather.offset).max()))
+        for panel, gather in zip(panels, gathers, strict=True)
+        if gather.offset.min() < 0 < gather.offset.max()
     ]
-    return sum(likeness) < 0
+    return sum(correlation) < 0
 
 
 def _dominant_period(panels: Sequence[Samples], interval: float) -> float:

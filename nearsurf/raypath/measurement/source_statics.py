@@ -12,12 +12,15 @@ from nearsurf.models.layered import LayeredModel
 from nearsurf.raypath.layers.plane_waves import LayerColumns, PlaneWaves
 from nearsurf.survey.survey import Survey
 
-_ELEVATION_ONLY = 0.99  # correlation of statics with elevation above which they hold nothing else
-_P_VELOCITIES = (300.0, 7000.0)
+_ELEVATION_ONLY = 0.99  # correlation of statics with elevation; elevation then explains 98% of their variance
+# M/s, from loose soil to hard rock; outside, the correlation is a coincidence.
+_P_VELOCITIES = 300.0, 7000.0
 
 
 @dataclass(frozen=True, eq=False)
 class SourceStatics:
+    """Statics to add to the times: those of vertical rays, and the layers that give their change with p."""
+
     vertical: Floats
     """Seconds, by trace."""
     columns: LayerColumns | None
@@ -51,8 +54,8 @@ class SourceStatics:
         """No P wave that leaves a source has a greater horizontal slowness."""
         return np.inf if self.columns is None else float(self.columns.slowness[-1, 0])
 
-    def beyond_vertical(self, p: Floats) -> Floats | None:
-        """What the slant of the ray adds, with a row for each source and a column for each p."""
+    def slant_correction(self, p: Floats) -> Floats | None:
+        """C(p) - C(0) in seconds, by source and p; None where no layers are known."""
         if self.columns is None:
             return None
         return _statics(self.columns, p) - _statics(self.columns, np.zeros(1))

@@ -14,32 +14,36 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
 from nearsurf.raypath.one_station.fitting import (
-    LOOSE,
+    MAX_RELATIVE_SD,
     MisfitMap,
-    Residuals,
+    ResidualFunction,
     check_table,
     cosine,
-    descend,
-    deviations,
     jacobian,
+    levenberg_marquardt,
     misfit,
     misfit_maps,
-    natural,
+    standard_errors,
+    to_physical,
 )
 
 _NAMES = ("velocity_0", "velocity_1", "dip")
-_LEAST_SINE = 0.02  # of the flattest ray, which bounds the layer's velocity from below
-_GREATEST_CONTRAST = 15.0
-_STEEPEST_DIP = np.radians(45)
-_LONGEST_STEP = 0.5
-_LEAST_SHARE = 0.03  # each step draws its share of the full length, so that none has to be tuned
-_RESHAPED_EVERY = 10
-_POLISH_ITERATIONS = 300
-_AS_GOOD = 1.2  # times the best misfit
+# Bounds of the search, wide enough for any plausible weathering layer.
+_MIN_SINE = 0.02  # of the flattest ray, which bounds the layer's velocity from below
+_MAX_CONTRAST = 15.0  # the half-space's velocity over the layer's
+_MAX_DIP = np.radians(45)
+# The rest by trial.
+_MAX_STEP = 0.5  # in log velocity and radians; bounds a step along a direction that the data do not constrain
+_MIN_STEP_SHARE = 0.03  # each step draws its share of the full length, so that none has to be tuned
+_RESHAPED_EVERY = 10  # iterations between new step axes, which cost a Jacobian
+_POLISH_ITERATIONS = 300  # many, since descent along a curved valley is slow
+_MISFIT_TOLERANCE = 1.2  # times the best misfit; a run above it is taken to be in a local minimum
 
 
 @dataclass(frozen=True)
 class AnnealingSettings:
+    """How many independent runs there are, how long each is, and its cooling schedule."""
+
     runs: int = 100
     iterations: int = 3000
     heat: float = 1e-5
@@ -73,7 +77,13 @@ class AnnealingResult:
 
 
 def time_differences(models: Floats, p: Floats, spacing: float) -> Floats:
-    """For models of the two velocities and the dip in degrees; NaN where there is no ray."""
+    """Seconds by model and p, between two receivers `spacing` metres apart; NaN where there is no ray.
+
+        dt = spacing sin f / (V0 cos(A - f)) × (1 - V0 cos A / (V1 cos B))
+        sin A = p V0,   B = f + asin(V1 / V0 × sin(A - f))
+
+    The last axis of `models` holds V0 and V1 in m/s, and the dip f in degrees.
+    """
     slow, fast, dip = np.moveaxis(models[..., None], -2, 0)
     cos, sin = np.cos(np.radians(dip)), np.sin(np.radians(dip))
     upward = cosine(p * slow)
@@ -86,7 +96,13 @@ def time_differences(models: Floats, p: Floats, spacing: float) -> Floats:
 def anneal(
     p: Floats, time: Floats, spacing: float, settings: AnnealingSettings, monitor: Monitor
 ) -> AnnealingResult:
-    """The median of many seeded runs, each from its own random start."""
+    """Two velocities and a dip from time differences, by simulated annealing (Cova and Innanen).
+
+    `p` is in s/m and `time` in seconds, one value for each ray; `spacing` is in metres. The forward model is
+    `time_differences`, and its misfit has local minima. So each of many seeded runs starts at random and
+    accepts a worse step with the probability exp(-increase / T). The result is their median. It gives only
+    the change of depth between the receivers: see `tie_depths`.
+    """
     check_table(p, time, "p")
     if not spacing > 0 or min(settings.runs, settings.iterations) < 1 or not settings.heat > 0:
         raise InputError(
@@ -95,25 +111,27 @@ def anneal(
         )
     fastest = 1 / float(np.abs(p).max())
 
-    def misses(models: Floats) -> Floats:
+    def physical_residuals(models: Floats) -> Floats:
         return time_differences(models, p, spacing) - time
 
     def residuals(models: Floats) -> Floats:
-        allowed = (models[..., 0] > np.log(_LEAST_SINE * fastest)) & (np.abs(models[..., 2]) < _STEEPEST_DIP)
+        allowed = (models[..., 0] > np.log(_MIN_SINE * fastest)) & (np.abs(models[..., 2]) < _MAX_DIP)
         contrast = models[..., 1] - models[..., 0]
-        allowed &= (contrast > 0) & (contrast < np.log(_GREATEST_CONTRAST))
-        return np.where(allowed[..., None], misses(natural(models)), np.nan)
+        allowed &= (contrast > 0) & (contrast < np.log(_MAX_CONTRAST))
+        return np.where(allowed[..., None], physical_residuals(to_physical(models)), np.nan)
 
     random = np.random.default_rng(settings.seed)
     starts = _starts(residuals, fastest, settings.runs, random)
-    annealed, temperature, path = _cool(residuals, starts, settings, random, monitor)
-    finished = descend(residuals, annealed, _POLISH_ITERATIONS)[-1] if settings.polish else annealed
+    annealed, temperature, path = _metropolis(residuals, starts, settings, random, monitor)
+    finished = (
+        levenberg_marquardt(residuals, annealed, _POLISH_ITERATIONS)[-1] if settings.polish else annealed
+    )
     model = _median(residuals, finished, settings.polish)
-    slow, fast, dip = solution = natural(model).tolist()
+    slow, fast, dip = solution = to_physical(model).tolist()
     if not time.any():  # a level base, which any velocities fit
         dip, model[2] = 0.0, 0.0
-    sd = deviations(residuals, model) * [slow, fast, np.degrees(1)]
-    if not time.any() or sd[0] > LOOSE * slow or sd[1] > LOOSE * fast:
+    sd = standard_errors(residuals, model) * [slow, fast, np.degrees(1)]
+    if not time.any() or sd[0] > MAX_RELATIVE_SD * slow or sd[1] > MAX_RELATIVE_SD * fast:
         monitor.warn("These differences hardly fix the velocities. They need a dip, and a wide range of p.")
     return AnnealingResult(
         velocity_0=slow,
@@ -122,28 +140,28 @@ def anneal(
         depth_change=spacing * float(np.tan(model[2])),
         sd=sd,
         modelled=residuals(model) + time,
-        annealed=natural(annealed),
-        finished=natural(finished),
+        annealed=to_physical(annealed),
+        finished=to_physical(finished),
         temperature=temperature,
-        history=natural(path),
+        history=to_physical(path),
         misfit_history=np.sqrt(misfit(residuals(path))),
-        maps=misfit_maps(misses, dict(zip(_NAMES, solution, strict=True))),
+        maps=misfit_maps(physical_residuals, dict(zip(_NAMES, solution, strict=True))),
     )
 
 
-def _starts(residuals: Residuals, fastest: float, runs: int, random: np.random.Generator) -> Floats:
+def _starts(residuals: ResidualFunction, fastest: float, runs: int, random: np.random.Generator) -> Floats:
     """Random models that have a ray for every p."""
     starts = np.empty((0, 3))
     while len(starts) < runs:
-        slow = np.log(fastest * random.uniform(_LEAST_SINE, 1, runs))
-        fast = slow + random.uniform(0, np.log(_GREATEST_CONTRAST), runs)
-        drawn = np.column_stack([slow, fast, random.normal(0, _STEEPEST_DIP / 5, runs)])
+        slow = np.log(fastest * random.uniform(_MIN_SINE, 1, runs))
+        fast = slow + random.uniform(0, np.log(_MAX_CONTRAST), runs)
+        drawn = np.column_stack([slow, fast, random.normal(0, _MAX_DIP / 5, runs)])
         starts = np.vstack([starts, drawn[np.isfinite(misfit(residuals(drawn)))]])
     return starts[:runs]
 
 
-def _cool(
-    residuals: Residuals,
+def _metropolis(
+    residuals: ResidualFunction,
     models: Floats,
     settings: AnnealingSettings,
     random: np.random.Generator,
@@ -151,7 +169,7 @@ def _cool(
 ) -> tuple[Floats, Floats, Floats]:
     """Each run's best model; and by iteration, the first run's temperature and model."""
     energy = misfit(residuals(models))
-    best, least = models, energy
+    best, best_energy = models, energy
     schedule = np.linspace(1, 0, settings.iterations, endpoint=False) ** 2
     temperatures = settings.heat * np.outer(schedule, energy)
     path = np.empty((settings.iterations, 3))
@@ -159,27 +177,28 @@ def _cool(
         if i % _RESHAPED_EVERY == 0:
             monitor.progress("Annealing", i, settings.iterations)
             axes = _step_axes(residuals, models, energy + temperature)
-        share = np.exp(random.uniform(np.log(_LEAST_SHARE), 0, (len(models), 1)))
+        share = np.exp(random.uniform(np.log(_MIN_STEP_SHARE), 0, (len(models), 1)))
         trial = models + share * (axes @ random.standard_normal((*models.shape, 1)))[..., 0]
         trial_energy = misfit(residuals(trial))
         # An exponential variate exceeds increase / T with the probability exp(-increase / T).
         accepted = trial_energy - energy <= temperature * random.standard_exponential(len(models))
         models, energy = np.where(accepted[:, None], trial, models), np.where(accepted, trial_energy, energy)
-        best, least = np.where((energy < least)[:, None], models, best), np.minimum(energy, least)
+        best = np.where((energy < best_energy)[:, None], models, best)
+        best_energy = np.minimum(energy, best_energy)
         path[i] = models[0]
     return best, temperatures[:, 0].copy(), path
 
 
-def _step_axes(residuals: Residuals, models: Floats, energy: Floats) -> Floats:
+def _step_axes(residuals: ResidualFunction, models: Floats, energy: Floats) -> Floats:
     """Stretches the Gaussian steps along the misfit's narrow valley, which round ones hardly ever hit."""
-    slopes = jacobian(residuals, models)
-    curvature, directions = np.linalg.eigh(slopes @ slopes.swapaxes(1, 2) / slopes.shape[2])
-    return directions / np.sqrt(np.abs(curvature) / energy[:, None] + _LONGEST_STEP**-2)[:, None]
+    derivatives = jacobian(residuals, models)
+    curvature, directions = np.linalg.eigh(derivatives @ derivatives.swapaxes(1, 2) / derivatives.shape[2])
+    return directions / np.sqrt(np.abs(curvature) / energy[:, None] + _MAX_STEP**-2)[:, None]
 
 
-def _median(residuals: Residuals, models: Floats, best_only: bool) -> Floats:
+def _median(residuals: ResidualFunction, models: Floats, best_only: bool) -> Floats:
     misfits = misfit(residuals(models))
-    median = np.median(models[misfits <= _AS_GOOD * misfits.min()] if best_only else models, axis=0)
+    median = np.median(models[misfits <= _MISFIT_TOLERANCE * misfits.min()] if best_only else models, axis=0)
     # A median of each parameter by itself can fall where there is no ray.
     return median if np.isfinite(misfit(residuals(median))) else models[misfits.argmin()].copy()
 

@@ -12,20 +12,20 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
 from nearsurf.raypath.one_station.fitting import (
-    LOOSE,
+    MAX_RELATIVE_SD,
     MisfitMap,
-    Residuals,
+    ResidualFunction,
     check_table,
     cosine,
-    descend,
-    deviations,
+    levenberg_marquardt,
     misfit,
     misfit_maps,
-    natural,
+    standard_errors,
+    to_physical,
 )
 
 _NAMES = ("depth", "velocity", "dip")
-_ITERATIONS = 200
+_ITERATIONS = 200  # a generous cap; the descent stops once no step helps
 _STAND_IN_VELOCITY = 500.0  # any serves where only depth over velocity is known
 
 
@@ -49,6 +49,7 @@ class UpholeResult:
     maps: tuple[MisfitMap, ...]
 
     def as_reference(self, x: float, surface_z: float, half_space_velocity: float) -> LayeredModel:
+        """A one-layer model at `x`. The uphole does not see the half-space, so its velocity must be given."""
         if self.depth is None:
             raise InputError(
                 "An uphole by angle gives only depth over velocity, which is too little for a reference.",
@@ -67,17 +68,27 @@ class UpholeResult:
 
 
 def uphole_times(models: Floats, ray: Floats, by_angle: bool = False) -> Floats:
-    """For models of depth, velocity and dip, and rays given as p or in degrees; NaN where there is no ray."""
+    """Seconds by model and ray; NaN where there is no ray.
+
+        t = (z / V0) cos f / cos(A - f),   sin A = p V0
+
+    The last axis of `models` holds the depth z in metres, V0 in m/s and the dip f in degrees. `ray` holds
+    p in s/m, or with `by_angle` the angle A from the vertical in degrees.
+    """
     depth, velocity, dip = np.moveaxis(models[..., None], -2, 0)
     sine = np.sin(np.radians(ray)) if by_angle else ray * velocity
-    closing = cosine(sine) + sine * np.tan(np.radians(dip))
-    return depth / velocity / np.where(closing > 0, closing, np.nan)
+    denominator = cosine(sine) + sine * np.tan(np.radians(dip))
+    return depth / velocity / np.where(denominator > 0, denominator, np.nan)
 
 
 def invert_uphole(
     ray: Floats, time: Floats, monitor: Monitor, by_angle: bool = False, start: Floats | None = None
 ) -> UpholeResult:
-    """`ray` holds p, or angles in degrees. `start` is a depth, a velocity and a dip; by default derived."""
+    """Depth, velocity and dip of one layer from uphole times, by damped Gauss-Newton (Cova and Innanen).
+
+    `time` is in seconds, one for each `ray`; see `uphole_times` for the units and the forward model. Angles
+    give only the dip and depth over velocity. `start` is a depth, a velocity and a dip; by default derived.
+    """
     _check(ray, time, by_angle)
     start = _derived_start(ray, time, by_angle) if start is None else start
     if start[:2].min() <= 0 or not np.isfinite(uphole_times(start, ray, by_angle)).all():
@@ -86,23 +97,24 @@ def invert_uphole(
             "Start from a positive depth, a lower velocity or a gentler dip, or leave the start to be derived.",
         )
 
-    def misses(models: Floats) -> Floats:
+    def physical_residuals(models: Floats) -> Floats:
         return uphole_times(models, ray, by_angle) - time
 
     def residuals(models: Floats) -> Floats:
-        return misses(natural(models))
+        return physical_residuals(to_physical(models))
 
-    path = descend(residuals, np.array([[*np.log(start[:2]), np.radians(start[2])]]), _ITERATIONS)[:, 0]
-    depth, velocity, dip = solution = natural(path[-1]).tolist()
+    starts = np.array([[*np.log(start[:2]), np.radians(start[2])]])
+    path = levenberg_marquardt(residuals, starts, _ITERATIONS)[:, 0]
+    depth, velocity, dip = solution = to_physical(path[-1]).tolist()
     depth_sd, velocity_sd, dip_sd = (
-        deviations(residuals, path[-1]) * [depth, velocity, np.degrees(1)]
+        standard_errors(residuals, path[-1]) * [depth, velocity, np.degrees(1)]
     ).tolist()
     if by_angle:
         monitor.warn(
             "Angles fix only the dip and depth over velocity. Ray parameters would separate the two."
         )
         dip_sd = _dip_sd_at_one_velocity(residuals, path[-1])
-    elif velocity_sd > LOOSE * velocity:
+    elif velocity_sd > MAX_RELATIVE_SD * velocity:
         monitor.warn("These rays hardly separate depth from velocity. A wider range of p would.")
     return UpholeResult(
         depth=None if by_angle else depth,
@@ -113,9 +125,9 @@ def invert_uphole(
         velocity_sd=None if by_angle else velocity_sd,
         dip_sd=dip_sd,
         modelled=residuals(path[-1]) + time,
-        history=natural(path),
+        history=to_physical(path),
         misfit_history=np.sqrt(misfit(residuals(path))),
-        maps=misfit_maps(misses, dict(zip(_NAMES, solution, strict=True))),
+        maps=misfit_maps(physical_residuals, dict(zip(_NAMES, solution, strict=True))),
     )
 
 
@@ -128,13 +140,13 @@ def _check(ray: Floats, time: Floats, by_angle: bool) -> None:
         )
 
 
-def _dip_sd_at_one_velocity(residuals: Residuals, model: Floats) -> float:
+def _dip_sd_at_one_velocity(residuals: ResidualFunction, model: Floats) -> float:
     """In degrees. By angle, depth and velocity together would make the equations singular."""
 
     def held(depth_and_dip: Floats) -> Floats:
         return residuals(np.insert(depth_and_dip, 1, model[1], axis=-1))
 
-    return float(np.degrees(deviations(held, model[[0, 2]])[1]))
+    return float(np.degrees(standard_errors(held, model[[0, 2]])[1]))
 
 
 def _derived_start(ray: Floats, time: Floats, by_angle: bool) -> Floats:

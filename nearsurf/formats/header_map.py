@@ -13,7 +13,10 @@ from nearsurf.formats.tables.reader import read_table
 from nearsurf.formats.tables.writer import write_table
 from nearsurf.survey.traces import POSITION_COLUMNS
 
-FIELDS = ("record", "channel", "kind", *POSITION_COLUMNS, "source_depth", "offset", "first_sample_time")
+LABEL_FIELDS = ("source_line", "source_station", "receiver_line", "receiver_station")
+FIELDS = (
+    "record", "channel", "kind", *POSITION_COLUMNS, "source_depth", "offset", "first_sample_time", *LABEL_FIELDS,
+)  # fmt: skip
 WORD_BYTES = {"int16": 2, "uint16": 2, "int32": 4, "float32": 4, "ibm": 4, "float64": 8}
 NOWHERE = "0"
 _KEYWORD = re.compile(r"[A-Z]\w*(\.[1-9])?", re.ASCII)

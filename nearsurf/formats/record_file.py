@@ -1,7 +1,7 @@
 """What every kind of file of seismic records offers."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import ClassVar, Literal, Self, TypeAlias
 
@@ -10,9 +10,10 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats import geographic
-from nearsurf.formats.header_map import HeaderWord
+from nearsurf.formats.header_map import LABEL_FIELDS, HeaderWord
 from nearsurf.formats.units import FOOT
-from nearsurf.survey.traces import MAP_COLUMNS, TraceTable
+from nearsurf.survey.labels import StationLabels
+from nearsurf.survey.traces import LABEL_COLUMNS, MAP_COLUMNS, TraceTable
 
 HeaderUnit: TypeAlias = Literal["metres", "feet", "degrees", "arc-seconds"]
 SampleFormat: TypeAlias = Literal["ibm", "ieee"]
@@ -30,6 +31,10 @@ class Reading:
     @property
     def maps_time_zero(self) -> bool:
         return any(word.field == "first_sample_time" for word in self.words)
+
+    def maps_labels(self, column: str) -> bool:
+        """Whether the user has said where the station numbers for that column of a TraceTable are."""
+        return any(word.field == column.replace("labels", "station") for word in self.words)
 
 
 @dataclass(frozen=True)
@@ -86,7 +91,9 @@ class RecordFile(ABC):
         for role in ("source", "receiver"):
             columns[f"{role}_x"][~np.isfinite(columns[f"{role}_x"] + columns[f"{role}_y"])] = np.nan
             columns[f"{role}_y"] = np.nan_to_num(columns[f"{role}_y"])
-        return TraceTable.of(self.trace_count, **columns)
+        labels = {name: each for name in LABEL_COLUMNS if (each := _labels(columns, name.partition("_")[0]))}
+        numbers = {name: column for name, column in columns.items() if name not in LABEL_FIELDS}
+        return TraceTable.of(self.trace_count, **numbers).updated(np.arange(self.trace_count), labels)
 
     @abstractmethod
     def _columns(self, reading: Reading, monitor: Monitor) -> tuple[dict[str, Floats], Units]:
@@ -127,3 +134,14 @@ class RecordFile(ABC):
             if self.zone
             else "The headers claim longitude and latitude, but hold none. State their unit (--header-unit)."
         )
+
+
+def _labels(columns: dict[str, Floats], role: str) -> StationLabels | None:
+    """A header that nobody has filled in holds zeros."""
+    point = columns.get(f"{role}_station", np.zeros(0))
+    point = np.where(np.abs(point) < _FARTHEST, point, np.nan)
+    if not np.nan_to_num(point).any():
+        return None
+    lines, line = np.unique(np.nan_to_num(columns.get(f"{role}_line", 0 * point)), return_inverse=True)
+    names = np.array([f"{number:.10g}" if number else "" for number in lines])
+    return replace(StationLabels.of_points(point), line=names[line])

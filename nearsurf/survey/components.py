@@ -1,5 +1,6 @@
 """The direction of ground motion that a trace records, and the components on which each wave is sought."""
 
+import re
 from collections.abc import Collection
 from enum import IntEnum
 from typing import Literal, Self, TypeAlias
@@ -38,6 +39,10 @@ class Component(IntEnum):
         return self not in (Component.VERTICAL, Component.UNLABELLED)
 
 
+NAMED_COMPONENTS = tuple(each for each in Component if each is not Component.UNLABELLED)
+
+_AXES = dict(zip("ZXYRT", NAMED_COMPONENTS, strict=True))
+
 # Best first. Refracted S waves are shot as SH, across the line; converted waves arrive as SV, along it.
 _RECORDS = {
     Wave.P: (Component.VERTICAL, Component.UNLABELLED),
@@ -46,6 +51,17 @@ _RECORDS = {
     ),
     Wave.PS: (Component.RADIAL, Component.IN_LINE, Component.UNLABELLED),
 }  # fmt: skip
+
+
+def component_called(name: str) -> Component | None:
+    """In any letter case, with or without its hyphen; None for any other word."""
+    bare = re.sub(r"[-_ ]", "", name.lower())
+    return next((each for each in NAMED_COMPONENTS if each.word.replace("-", "") == bare), None)
+
+
+def component_on_axis(name: str) -> Component | None:
+    """The same for the letters that recorders and SPS files use, of which X lies along the line."""
+    return _AXES.get(name.upper()) or component_called(name)
 
 
 def components_of_codes(codes: Ints) -> Ints:

@@ -174,10 +174,10 @@ def test_crooked_lines_are_not_3d():
         assert Swath.of(table_at(receivers, receivers[::30])) is None
 
 
-def test_components_are_announced_and_one_can_be_kept(project, tmp_path):
+def test_components_are_all_taken_or_one_can_be_kept(project, tmp_path):
     files = [write_raw_segy(tmp_path / "a.sgy", SIX, {29: [12, 13, 14] * 2, 13: np.arange(6) + 1})]
     spread = {"files": files, "spread_spacing": 5, "shot_positions": "-5"}
-    assert "several components" in imported(tmp_path / "all.nearsurf", **spread)[2]
+    assert len(imported(tmp_path / "all.nearsurf", **spread)[0].components) == 3
     survey = imported(project, keep_component="in-line", **spread)[0]
     assert (survey.traces.number.tolist(), survey.receiver_x.tolist()) == ([2, 5], [0, 5])
 

@@ -8,14 +8,19 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.header_map import NOWHERE, HeaderWord, wrong_format
+from nearsurf.formats.header_map import LABEL_FIELDS, NOWHERE, HeaderWord, wrong_format
 from nearsurf.formats.record_file import STATED_UNITS, Reading, RecordFile, Units
 from nearsurf.formats.seg2.blocks import Blocks, Trace
 from nearsurf.formats.units import FOOT
+from nearsurf.survey.components import Component, component_on_axis
 
 _METRES_PER_UNIT = {"MET": 1.0, "FEE": FOOT, "FOO": FOOT, "INC": 0.0254, "CEN": 0.01}
 _KINDS = {"DEAD": 2, "TEST_DATA": 3, "UPHOLE": 5}
-_COMPONENTS = {"Z": 12, "Y": 13, "X": 14}
+_GEOPHONES = {
+    "VERTICAL_GEOPHONE": Component.VERTICAL,
+    "SV_HORIZONTAL_GEOPHONE": Component.IN_LINE,
+    "SH_HORIZONTAL_GEOPHONE": Component.CROSS_LINE,
+}
 
 
 class Seg2File(RecordFile):
@@ -73,6 +78,7 @@ class Seg2File(RecordFile):
             "source_depth": np.zeros(self.trace_count),
             **{f"source_{axis}": source[:, i] for i, axis in enumerate("xyz")},
             **{f"receiver_{axis}": receiver[:, i] for i, axis in enumerate("xyz")},
+            **{field: self._numbers(f"{field.upper()}_NUMBER") for field in LABEL_FIELDS},
         } | {word.field: self._mapped(word) for word in reading.words}
         if reading.unit:
             return columns, STATED_UNITS[reading.unit]
@@ -83,6 +89,9 @@ class Seg2File(RecordFile):
             columns["source_x"][far] = np.nan
             return columns, Units(1, angle=1)
         return columns, Units(self._metres_per_unit(monitor) if np.isfinite(x).all() else 1)
+
+    def _numbers(self, keyword: str) -> Floats:
+        return np.array([trace.number(keyword, math.nan) for trace in self._traces])
 
     def _mapped(self, word: HeaderWord) -> Floats:
         if word.place == NOWHERE:
@@ -136,5 +145,9 @@ def _look_geographic(x: Floats, y: Floats) -> bool:
 
 def _kind(trace: Trace) -> int:
     """SEG-Y's trace identification code."""
-    component = _COMPONENTS.get(trace.keywords.get("REGISTRATION_DIRECTION", "").upper(), 1)
-    return _KINDS.get(trace.keywords.get("TRACE_TYPE", "").upper(), component)
+    direction, geophone, kind = (
+        trace.keywords.get(keyword, "").upper()
+        for keyword in ("REGISTRATION_DIRECTION", "RECEIVER", "TRACE_TYPE")
+    )
+    component = component_on_axis(direction) or _GEOPHONES.get(geophone.partition(" ")[0])
+    return _KINDS.get(kind, component or Component.UNLABELLED)

@@ -22,7 +22,7 @@ from nearsurf.survey.traces import MAP_COLUMNS
 
 STANDARD_BYTES = {
     "record": 9, "channel": 13, "kind": 29, "source_x": 73, "source_y": 77, "source_z": 45, "source_depth": 49,
-    "receiver_x": 81, "receiver_y": 85, "receiver_z": 41, "first_sample_time": 109,
+    "receiver_x": 81, "receiver_y": 85, "receiver_z": 41, "first_sample_time": 109, "source_station": 17,
 }  # fmt: skip
 _LONG_WORDS = {
     *range(1, 29, 4), *range(37, 69, 4), *range(73, 89, 4), *range(181, 201, 4), 205, 219, 225, 233, 237,
@@ -89,6 +89,11 @@ class SegyFile(RecordFile):
                 columns[field][rows] = self._mapped(raw, word)
             code = code or int(np.median(self._word(raw, Field.CoordinateUnits)))
         columns["first_sample_time"] /= 1e3
+        # Converters fill the energy source point with the record's number.
+        if not reading.maps_labels("source_labels") and np.array_equal(
+            columns["source_station"], columns["record"]
+        ):
+            del columns["source_station"]
         for doubt in self._doubts:
             monitor.warn(doubt)
         if not any(columns[field].any() for field in MAP_COLUMNS):

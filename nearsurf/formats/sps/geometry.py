@@ -7,17 +7,23 @@ from pathlib import Path
 
 import numpy as np
 
-from nearsurf.core.arrays import Floats
+from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats import limits
 from nearsurf.formats.sps.records import Record, Revision, length_unit, numbered_lines
 from nearsurf.formats.tables.geometry import Channels, GeometryRows
+from nearsurf.formats.tables.station_labels import line_name
 from nearsurf.formats.tables.text import is_text, read_lines
+from nearsurf.survey.components import Component, component_on_axis
+from nearsurf.survey.groups import occurrence
+from nearsurf.survey.labels import StationLabels
 
 _KINDS = {"S": "source", "R": "receiver", "X": "relation"}
 _RECORD = re.compile(r"[SR].{45}[-. \d]{8}\d[-. \d]{9}\d|X.{37}[ \d]{8}.{17}[-. \d]{14,}")
 _SUFFIX = re.compile(r"\.([srx](ps|\d*)|sp[rx])", re.IGNORECASE)
+_MULTICOMPONENT = re.compile(r"H[45]\d9 ?multi", re.IGNORECASE)
+_MOST_CHANNELS = 1_000_000
 _Key = tuple[str, float, float]
 
 
@@ -44,33 +50,73 @@ def with_companions(paths: Sequence[Path]) -> list[Path]:
 
 def read_sps_geometry(paths: Sequence[Path], monitor: Monitor) -> GeometryRows:
     """A row for each channel of each relation."""
-    records, unit = _records(paths, monitor)
+    lines = [line for path in paths for line in numbered_lines(path)]
+    records, unit = _records(lines, paths[0], monitor)
     (source_of, sources), (receiver_of, receivers) = _points(records["S"]), _points(records["R"])
-    rows: list[tuple[int, int, int, int]] = []
-    path = records["X"][0].path
-    limits.TRACES.check(sum(len(_channels(relation)) for relation in records["X"]), path)
-    for relation in records["X"]:
+    path, relations = records["X"][0].path, records["X"]
+    limits.TRACES.check(sum(len(each) * each.step for each in map(_channels, relations)), path)
+    expanded = []
+    for relation in relations:
         monitor.check()
-        rows += _expand(relation, source_of, receiver_of)
-    record, channel, source, receiver = np.array(rows).T
+        expanded.append(np.array(_expand(relation, source_of, receiver_of)))
+    rows, widths = _with_components(expanded, [_channels(relation).step for relation in relations])
+    record, channel, source, receiver, turn = rows.T
     columns = {
         f"{role}_{axis}": unit * points[at, column]
         for role, points, at in (("source", sources, source), ("receiver", receivers, receiver))
         for column, axis in enumerate("xyz")
     }
     columns["source_depth"] = unit * np.abs(sources[source, 3])
-    return GeometryRows(path, columns, channels=Channels(record, channel))
+    labels = {
+        "source_labels": _labels(records["S"]).take(source),
+        "receiver_labels": _labels(records["R"]).take(receiver),
+    }
+    components = None
+    if order := _component_order(lines):
+        components = np.where(widths == len(order), np.array(order)[turn % len(order)], Component.UNLABELLED)
+    return GeometryRows(
+        path, columns, channels=Channels(record, channel), labels=labels, components=components
+    )
 
 
-def _records(paths: Sequence[Path], monitor: Monitor) -> tuple[dict[str, list[Record]], float]:
-    lines = [line for path in paths for line in numbered_lines(path)]
+def _with_components(relations: list[Ints], steps: list[int]) -> tuple[Ints, Ints]:
+    """A channel step of 3 gives each receiver three channels in a row, unless other relations claim them.
+
+    Each row gains its turn among its receiver's channels; and with the rows comes the number of those.
+    """
+    listed = np.concatenate(relations)
+    relation = np.repeat(np.arange(len(steps)), [len(rows) for rows in relations])
+    width, key = np.array(steps), listed[:, 0] * _MOST_CHANNELS + listed[:, 1]
+    for turn in range(1, max(steps)):
+        width[relation[(turn < width[relation]) & np.isin(key + turn, key)]] = 1
+    row = np.repeat(np.arange(len(listed)), width[relation])
+    rows = np.column_stack([listed[row], occurrence(row)])
+    rows[:, 1] += rows[:, -1]
+    return rows, width[relation[row]]
+
+
+def _component_order(lines: Sequence[Record]) -> tuple[Component, ...]:
+    """As the headers for multicomponent recording give it, such as "1,Z,X,Y;" for instrument 1."""
+    stated = [line.text[32:] for line in lines if _MULTICOMPONENT.match(line.text)]
+    orders = {tuple(map(component_on_axis, re.findall(r"[A-Za-z][-\w/]*", text))) for text in stated}
+    known = [tuple(filter(None, order)) for order in orders if len(order) > 1 and all(order)]
+    return known[0] if len(known) == 1 else ()
+
+
+def _labels(records: list[Record]) -> StationLabels:
+    line, point, index = zip(*(_key(r, "line", r.value("point"), "index") for r in records), strict=True)
+    code = [record.word("code") for record in records]
+    return StationLabels(np.array(line), np.array(point), np.array(index, np.int16), np.array(code))
+
+
+def _records(lines: list[Record], path: Path, monitor: Monitor) -> tuple[dict[str, list[Record]], float]:
     found = {kind: [line for line in lines if line.text.startswith(kind)] for kind in _KINDS}
     for kind, noun in _KINDS.items():
         if not found[kind]:
             raise InputError(
                 f"The SPS files hold no {noun} ({kind}) records.",
                 "Name the source, receiver and relation files together (--sps, once for each).",
-                paths[0],
+                path,
             )
     # The first channel ends in column 43 or 42.
     relation = found["X"][0].text
@@ -91,7 +137,7 @@ def _points(records: list[Record]) -> tuple[dict[_Key, int], Floats]:
 
 
 def _key(record: Record, line: str, point: float, index: str) -> _Key:
-    return re.sub(r"\.0*$", "", record.word(line)), round(point, 2), record.value(index, 1) or 1
+    return line_name(record.word(line)), round(point, 2), record.value(index, 1) or 1
 
 
 def _channels(relation: Record) -> range:

@@ -15,14 +15,16 @@ Revision: TypeAlias = Literal["0", "2.1"]
 _PLACE = {"easting": (47, 55), "northing": (56, 65), "elevation": (66, 71)}
 COLUMNS: dict[Revision, dict[str, tuple[int, int]]] = {
     "2.1": {
-        "line": (2, 11), "point": (12, 21), "index": (24, 24), "static": (27, 30), "depth": (31, 34),
+        "line": (2, 11), "point": (12, 21), "index": (24, 24), "code": (25, 26),
+        "static": (27, 30), "depth": (31, 34),
         "datum": (35, 38), "uphole": (39, 40), **_PLACE,
         "record": (8, 15), "source line": (18, 27), "source point": (28, 37), "source index": (38, 38),
         "first channel": (39, 43), "last channel": (44, 48), "channel step": (49, 49), "receiver line": (50, 59),
         "first receiver": (60, 69), "last receiver": (70, 79), "receiver index": (80, 80),
     },
     "0": {
-        "line": (2, 17), "point": (18, 25), "index": (26, 26), "static": (29, 32), "depth": (33, 36),
+        "line": (2, 17), "point": (18, 25), "index": (26, 26), "code": (27, 28),
+        "static": (29, 32), "depth": (33, 36),
         "datum": (37, 40), "uphole": (41, 42), **_PLACE,
         "record": (8, 11), "source line": (14, 29), "source point": (30, 37), "source index": (38, 38),
         "first channel": (39, 42), "last channel": (43, 46), "channel step": (47, 47), "receiver line": (48, 63),

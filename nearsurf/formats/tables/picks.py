@@ -31,7 +31,7 @@ class PickRows:
 
 def pick_rows(table: Table, monitor: Monitor, unit: float | None = None) -> PickRows:
     """Of a table that gives positions."""
-    rows = geometry.geometry_rows(table)
+    rows = geometry.geometry_rows(table, monitor)
     return PickRows(rows, picks_of(table, rows.as_traces(), monitor, unit))
 
 

@@ -8,6 +8,8 @@ import numpy as np
 from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables.reader import read_table_or_columns
+from nearsurf.formats.tables.station_labels import labels_of
+from nearsurf.survey.labels import StationLabels
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +21,7 @@ class StationTable:
     """x, and y and z where the table gives them."""
     taped: bool
     """Whether the heading calls x a slope distance."""
+    labels: StationLabels
 
 
 def read_stations(path: Path, monitor: Monitor) -> StationTable:
@@ -28,4 +31,5 @@ def read_stations(path: Path, monitor: Monitor) -> StationTable:
     table.refuse_repeats(number, "station {:.10g} stands twice.", "Keep one row for each station.")
     order = np.argsort(number)
     axes = {axis: table.numbers(axis)[order] for axis in "xyz" if axis in table}
-    return StationTable(path, number[order], axes, table.is_slope_distance("x"))
+    labels = labels_of(table, "", monitor) or StationLabels.of_points(number)
+    return StationTable(path, number[order], axes, table.is_slope_distance("x"), labels.take(order))

@@ -12,10 +12,11 @@ from nearsurf.project.entries import Kind
 from nearsurf.project.input_files import InputFiles, relative_path
 from nearsurf.project.project import Project
 from nearsurf.steps.step import Result
+from nearsurf.survey.labels import StationLabels
 from nearsurf.survey.line import Line
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey, line_of
-from nearsurf.survey.traces import MAP_COLUMNS, TraceTable
+from nearsurf.survey.traces import MAP_COLUMNS, NO_FILE, TraceTable
 
 
 @dataclass
@@ -29,6 +30,8 @@ class Draft:
     """The project's survey, without corrections, before this import."""
     time_zero_doubts: dict[int, str] = field(default_factory=dict)
     """Warnings by file, held back until it is known whether the user states time zero."""
+    header_labels: dict[int, dict[str, StationLabels]] = field(default_factory=dict)
+    """Station numbers by file and column, held back until it is known whether they fit the positions."""
 
     @classmethod
     def of(cls, project: Project) -> Self:
@@ -55,6 +58,11 @@ class Draft:
     def placed(self) -> Bools:
         return np.isfinite(self.traces.source_x) & np.isfinite(self.traces.receiver_x)
 
+    def path_of(self, row: int) -> str | None:
+        """The file of records that holds a trace, if any does."""
+        file = self.traces.file[row]
+        return None if file == NO_FILE else self.files.records[file].path
+
     def survey(self) -> Survey:
         """The line stays as it was unless positions have changed, since models are tied to distance along it."""
         before = self.before
@@ -69,6 +77,10 @@ class Draft:
         self.traces = self.traces.take(rows)
         if picks := self.picks:
             self.picks = picks.take(rows)
+
+    def drop(self, rows: Ints) -> None:
+        if rows.size:
+            self.keep(~np.isin(np.arange(len(self.traces)), rows))
 
     def settle_time_zero(self, stated: Ints) -> None:
         """Drop the doubts about files whose seismic traces are all among those with a `stated` time zero."""

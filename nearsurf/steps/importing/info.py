@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from nearsurf.core.arrays import Samples
+from nearsurf.core.arrays import Ints, Samples
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.record_file import RecordFile
 from nearsurf.formats.records import open_records
@@ -17,6 +17,7 @@ from nearsurf.project.project import Project, is_project
 from nearsurf.steps.importing.settings import StatedInterval, StatedSampleFormat
 from nearsurf.steps.settings import Flags, Settings
 from nearsurf.steps.step import Calculation
+from nearsurf.survey.components import Component
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.swath import Swath
 
@@ -49,6 +50,7 @@ def info(settings: InfoSettings, monitor: Monitor) -> Summary:
         summary: Summary = {
             "format": records.format,
             "traces": records.trace_count,
+            "components": component_counts(traces.component[~traces.auxiliary]),
             "samples": records.sample_count,
             "interval_s": records.interval,
             "first_sample_time_s": float(traces.first_sample_time[0]),
@@ -65,10 +67,16 @@ def survey_summary(survey: Survey) -> Summary:
         "shots": len(survey.shots),
         "sources": len(survey.sources),
         "receivers": len(survey.receivers),
+        "components": component_counts(survey.component),
         "length_m": round(float(np.ptp(survey.surface[0])), 2),
         "receiver_spacing_m": round(survey.spacing, 3),
         "longest_offset_m": round(float(np.abs(survey.offset).max()), 2),
     }
+
+
+def component_counts(component: Ints) -> dict[str, int]:
+    """The number of traces of each component that has any."""
+    return {each.word: count for each in Component if (count := int(np.sum(component == each)))}
 
 
 def _project_info(project: Project, amplitudes: bool, monitor: Monitor) -> Summary:

@@ -10,6 +10,7 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables.geometry import Channels, GeometryRows
+from nearsurf.steps.importing.layout import shots_in_order
 from nearsurf.survey.groups import label_rows, occurrence
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable
@@ -54,17 +55,6 @@ def match_by_channel(rows: Channels, traces: TraceTable, among: Ints, path: Path
         place = rows.record - 1 if counted else np.argsort(np.argsort(first))[order]
         found = _pair_up((place, rows.channel), (shot, channel))
     return np.where(found == UNMATCHED, UNMATCHED, among[found])
-
-
-def shots_in_order(traces: TraceTable, rows: Ints) -> Ints:
-    """Each row's shot, from 0. Where all record numbers are alike, one begins when the channels start again."""
-    file, record, channel, kind = (
-        getattr(traces, name)[rows] for name in ("file", "record", "channel", "kind")
-    )
-    opens = (np.diff(file) != 0) | (np.diff(record) != 0)
-    if not np.ptp(record) and np.median(np.diff(channel, prepend=0)) > 0:
-        opens |= (np.diff(channel) < 0) & (np.diff(kind) == 0)
-    return np.append(0, opens.cumsum())
 
 
 def match_by_position(rows: TraceTable, survey: Survey, among: Ints, on_map: bool) -> Ints:

@@ -69,7 +69,7 @@ def _meaning(draft: Draft, tables: dict[str, Table]) -> str:
         return "positions"
     if len(draft.traces):
         require_positions(draft)
-        rows, every = geometry_rows(tables["positions"]).as_traces(), np.arange(len(draft.traces))
+        rows, every = geometry_rows(tables["positions"], Monitor()).as_traces(), np.arange(len(draft.traces))
         found = {
             "positions": match_by_position(rows, draft.survey(), every, on_map=False),
             "channels": _by_channel(draft, tables["channels"], Monitor()),

@@ -10,8 +10,10 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables.geometry import GeometryRows
 from nearsurf.formats.tables.picks import PickRows
 from nearsurf.steps.importing.draft import Draft
+from nearsurf.steps.importing.geometry_tables import place_traces
 from nearsurf.steps.importing.matching import UNMATCHED, match_by_name, match_by_position, names_traces
-from nearsurf.steps.importing.positions import place_traces, require_positions
+from nearsurf.steps.importing.positions import require_positions
+from nearsurf.steps.importing.station_labels import name_stations, name_unnamed_stations
 from nearsurf.survey.groups import label_rows
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.traces import TraceTable
@@ -28,6 +30,7 @@ def place_picks(draft: Draft, table: PickRows, may_move: bool, monitor: Monitor)
             _take_positions(draft, rows, found, monitor)
     else:
         found = _find_or_add(draft, rows, monitor)
+    name_unnamed_stations(draft, rows, found)
     return on_traces(draft, table.picks, found, rows.path, monitor)
 
 
@@ -92,3 +95,5 @@ def _take_positions(draft: Draft, rows: GeometryRows, found: Ints, monitor: Moni
         columns = [f"{role}_{axis}" for axis in "xyz"] + ["source_depth"] * (role == "source")
         values = {name: getattr(draft.traces, name)[donor[labels[followers]]] for name in columns}
         draft.traces = draft.traces.updated(followers, values)
+        if (name := f"{role}_labels") in rows.labels and (names := getattr(draft.traces, name)):
+            name_stations(draft, name, followers, names.take(donor[labels[followers]]))

@@ -1,17 +1,13 @@
-"""Positions and elevations from tables, and the checks that a geometry must pass."""
+"""Elevations from a topography table, and the checks that a geometry must pass."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
-from nearsurf.core.arrays import Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.tables.geometry import GeometryRows
 from nearsurf.formats.tables.topography import Topography
 from nearsurf.steps.importing.draft import Draft
-from nearsurf.steps.importing.matching import UNMATCHED, match_by_channel, match_by_name, names_traces
 from nearsurf.steps.importing.stations import horizontal
 from nearsurf.survey.survey import Survey
 
@@ -19,56 +15,6 @@ _GIVE_GEOMETRY = (
     "Lay out the spread (--spread-spacing, --shot-positions), map the headers (--header), or give SPS files or a "
     "geometry table with file, trace, source_x, source_z, receiver_x and receiver_z."
 )
-
-
-def apply_geometry(draft: Draft, rows: GeometryRows, named: Ints, monitor: Monitor) -> None:
-    """A table that names no traces stands for the `named` ones, in order; with no records it makes its own."""
-    if not len(draft.traces):
-        draft.traces = rows.as_traces()
-        return
-    if names_traces(rows, len(draft.files.records)):
-        found = match_by_name(rows, draft.traces, draft.record_paths)
-    elif rows.channels:
-        among = named if named.size else np.arange(len(draft.traces))
-        found = match_by_channel(rows.channels, draft.traces, among, rows.path, monitor)
-    else:
-        found = named if draft.files.records else np.arange(len(draft.traces))
-        if len(found) != len(rows):
-            raise InputError(
-                f"The table has {len(rows)} rows for {len(found)} traces, and does not say which is which.",
-                "Add the columns file and trace, or give one row for each trace.",
-                rows.path,
-            )
-    place_traces(draft, rows, found, monitor)
-    left_out = np.setdiff1d(named[~draft.traces.auxiliary[named]], found)
-    # SPS relations pass over auxiliary channels and void records, whatever their headers say.
-    if rows.channels and (new := left_out[left_out >= draft.held_before]).size:
-        monitor.warn(f"{rows.path.name} does not list {new.size} traces, which were left out.")
-        draft.keep(~np.isin(np.arange(len(draft.traces)), new))
-    elif left := left_out.size:
-        monitor.warn(f"{rows.path.name} leaves out {left} traces, which keep the positions that they had.")
-
-
-def place_traces(draft: Draft, rows: GeometryRows, found: Ints, monitor: Monitor) -> None:
-    matched = found != UNMATCHED
-    if not matched.any():
-        raise InputError(
-            "No row names a trace of the imported records.",
-            "Check that its record and channel numbers are those of the headers."
-            if rows.channels
-            else f"Name files as on disk, such as {Path(draft.record_paths[0]).name}, and count traces from 1.",
-            rows.path,
-        )
-    if not matched.all():
-        monitor.warn(
-            f"{np.sum(~matched)} rows of {rows.path.name} name no imported trace, or one named before."
-        )
-    if "source_z" not in rows.columns:
-        monitor.warn(f"{rows.path.name} has no elevations; those of the headers were kept.")
-    columns = {name: column[matched] for name, column in rows.columns.items()}
-    draft.traces = draft.traces.updated(found[matched], {"source_y": 0.0, "receiver_y": 0.0} | columns)
-    if "first_sample_time" in columns:
-        draft.settle_time_zero(found[matched])
 
 
 def apply_topography(draft: Draft, topography: Topography, taped: bool, monitor: Monitor) -> None:

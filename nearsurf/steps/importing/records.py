@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import fields, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from nearsurf.core.arrays import Ints
-from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats import limits
 from nearsurf.formats.header_map import HeaderWord, read_header_map
@@ -17,16 +17,19 @@ from nearsurf.project.input_files import LinkedRecords, relative_path
 from nearsurf.steps.importing.draft import Draft
 from nearsurf.steps.importing.matching import UNMATCHED, match_by_position
 from nearsurf.steps.importing.settings import ImportSettings
+from nearsurf.steps.importing.station_labels import name_stations
+from nearsurf.survey.labels import StationLabels
 from nearsurf.survey.traces import LABEL_COLUMNS, NO_FILE, POSITION_COLUMNS, TraceTable
 
-COMPONENTS = {"vertical": 12, "cross-line": 13, "in-line": 14, "transverse": 16, "radial": 17}
-_ROTATED_VERTICAL = 15
 _FAR = 50_000  # m
 _PLACING = ("record", "channel", *POSITION_COLUMNS, "source_depth")
 
 
 def add_records(draft: Draft, settings: ImportSettings, monitor: Monitor) -> None:
-    """Files that the project has already are read again where the headers are to be taken in another way."""
+    """Files that the project has already are read again where the headers are to be taken in another way.
+
+    They are also read again where channels are chosen, for the traces that an earlier import left out.
+    """
     reading, paths = _reading(settings), settings.files
     remapped = reading != Reading()
     if remapped and not paths:
@@ -41,16 +44,36 @@ def add_records(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Non
             records.zone = zone
             if not held:
                 limits.TRACES.check(count := count + records.trace_count, path)
-                table = records.headers(monitor, reading)
-                tables.append(replace(table, file=np.full(len(table), index, np.int32)))
-                if records.time_zero_doubt and not reading.maps_time_zero:
-                    draft.time_zero_doubts[index] = records.time_zero_doubt
-            elif remapped or settings.stations:
-                _place_again(draft, index, records.headers(monitor, reading), reading)
+            if not held or remapped or settings.stations or settings.channels:
+                table = _headers(draft, index, records, reading, monitor)
+                if held and (remapped or settings.stations):
+                    _place_again(draft, index, table, reading)
+                if not held or (settings.channels and settings.files):
+                    tables.append(_not_yet_held(draft, index, table) if held else table)
+                    if len(tables[-1]) and records.time_zero_doubt and not reading.maps_time_zero:
+                        draft.time_zero_doubts[index] = records.time_zero_doubt
             zone = records.zone
         monitor.progress("Reading headers", done, len(paths))
     draft.traces = TraceTable.join([draft.traces, *tables])
     draft.files = replace(draft.files, records=tuple(linked), utm_zone=zone)
+
+
+def _headers(draft: Draft, file: int, records: RecordFile, reading: Reading, monitor: Monitor) -> TraceTable:
+    """With only those station numbers that the user has mapped."""
+    table = records.headers(monitor, reading)
+    unmapped = [name for name in LABEL_COLUMNS if not reading.maps_labels(name)]
+    draft.header_labels[file] = {name: labels for name in unmapped if (labels := getattr(table, name))}
+    blank: dict[str, Any] = dict.fromkeys(unmapped)
+    return replace(table, file=np.full(len(table), file, np.int32), **blank)
+
+
+def _not_yet_held(draft: Draft, file: int, table: TraceTable) -> TraceTable:
+    """They share the time zero of the file's other traces, where that was stated."""
+    own = draft.traces.take(draft.traces.file == file)
+    restated = np.unique(own.first_sample_time - table.first_sample_time[own.number])
+    if len(restated) == 1:
+        table = replace(table, first_sample_time=table.first_sample_time + restated[0])
+    return table.take(~np.isin(table.number, own.number))
 
 
 def _open(path: Path, held: LinkedRecords | None, folder: Path, settings: ImportSettings) -> RecordFile:
@@ -71,9 +94,11 @@ def _reading(settings: ImportSettings) -> Reading:
 def _place_again(draft: Draft, file: int, table: TraceTable, reading: Reading) -> None:
     rows = np.flatnonzero(draft.traces.file == file)
     names = (*_PLACING, "first_sample_time") if reading.maps_time_zero else _PLACING
-    draft.traces = draft.traces.updated(
-        rows, {name: getattr(table, name)[draft.traces.number[rows]] for name in names}
-    )
+    again = table.take(draft.traces.number[rows])
+    values = {name: getattr(again, name) for name in names}
+    for name in filter(reading.maps_labels, LABEL_COLUMNS):
+        values[name] = getattr(again, name) or StationLabels.none(len(rows))
+    draft.traces = draft.traces.updated(rows, values)
 
 
 def traces_of(draft: Draft, paths: Sequence[Path]) -> Ints:
@@ -84,7 +109,13 @@ def traces_of(draft: Draft, paths: Sequence[Path]) -> Ints:
     rank = np.full(len(known) + 1, -1)  # NO_FILE indexes the last
     rank[order] = np.arange(len(order))
     rows = np.flatnonzero(rank[draft.traces.file] >= 0)
-    return rows[np.argsort(rank[draft.traces.file[rows]], kind="stable")]
+    return rows[np.lexsort((draft.traces.number[rows], rank[draft.traces.file[rows]]))]
+
+
+def seismic_traces(draft: Draft) -> Ints:
+    """The rows of all the project's files, without auxiliary traces."""
+    rows = traces_of(draft, ())
+    return rows[~draft.traces.auxiliary[rows]]
 
 
 def drop_auxiliary_traces(draft: Draft, monitor: Monitor) -> None:
@@ -110,27 +141,6 @@ def drop_placeless_traces(draft: Draft, monitor: Monitor) -> None:
         draft.keep(~placeless)
 
 
-def choose_component(draft: Draft, wanted: str | None, monitor: Monitor) -> None:
-    """Of the new traces."""
-    held = draft.held
-    kind = np.where(draft.traces.kind == _ROTATED_VERTICAL, COMPONENTS["vertical"], draft.traces.kind)
-    present = [name for name, code in COMPONENTS.items() if (kind[~held] == code).any()]
-    if wanted is None and len(present) > 1:
-        monitor.warn(
-            f"The records hold several components ({', '.join(present)}), and all were kept. "
-            "For first breaks, take the vertical one alone (--keep-component)."
-        )
-    elif wanted and wanted in present:
-        draft.keep(held | (kind == COMPONENTS[wanted]))
-    elif wanted and not held.all():
-        raise InputError(
-            f"No trace is marked as the {wanted} component.",
-            f"Choose {' or '.join(present)}."
-            if present
-            else "Keep all traces, or map the header that gives their kind.",
-        )
-
-
 def join_records_to_picks(draft: Draft) -> None:
     """Records that arrive after their picks fill the picks' rows, and take the positions given with them."""
     if draft.before is None:
@@ -144,5 +154,8 @@ def join_records_to_picks(draft: Draft) -> None:
     names = [
         field.name for field in fields(TraceTable) if field.name not in (*POSITION_COLUMNS, *LABEL_COLUMNS)
     ]
-    filled = draft.traces.updated(found, {name: getattr(draft.traces, name)[new] for name in names})
-    draft.traces = filled.take(np.delete(np.arange(len(filled)), new))
+    draft.traces = draft.traces.updated(found, {name: getattr(draft.traces, name)[new] for name in names})
+    for name in LABEL_COLUMNS:
+        if labels := getattr(draft.traces, name):
+            name_stations(draft, name, found, labels.take(new))
+    draft.drop(new)

@@ -3,11 +3,13 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from nearsurf.formats.header_map import HeaderWord
 from nearsurf.formats.record_file import HeaderUnit, SampleFormat
+from nearsurf.steps.importing.notation import parse_channels, parse_components
 from nearsurf.steps.settings import Flags, Metres, NewName, Seconds, Settings
+from nearsurf.survey.components import ComponentName
 
 StatedInterval = Annotated[
     Seconds,
@@ -88,10 +90,22 @@ class ImportSettings(Settings):
         description="For headers that name none, or a wrong one; by default theirs, or else metres.",
     )
     sample_format: StatedSampleFormat = None
-    keep_component: Literal["vertical", "in-line", "cross-line", "radial", "transverse"] | None = Field(
+    channels: str | None = Field(
         default=None,
-        title="Component",
-        description="The one to take from multicomponent records; by default all.",
+        title="Channels",
+        description="Those to take from each record, such as 1-24 or 1-24,49-72; 1-72:3 is every third. "
+        "By default all.",
+    )
+    components: str | None = Field(
+        default=None,
+        title="Components",
+        description="What the chosen channels hold, in a list that repeats: vertical,in-line,cross-line; or in "
+        "blocks, vertical:24,in-line:24. Also radial and transverse. By default as the headers say.",
+    )
+    keep_component: ComponentName | None = Field(
+        default=None,
+        title="Keep only",
+        description="The one component to take from multicomponent records; by default all.",
     )
     receiver_line: int | None = Field(
         default=None,
@@ -152,6 +166,21 @@ class ImportSettings(Settings):
     def has_spread(self) -> bool:
         return bool(self.spread_spacing or self.shot_positions)
 
+    @field_validator("channels", "components", mode="before")
+    @classmethod
+    def _as_text(cls, value: object) -> object:
+        """Scripts may give a list, or one channel."""
+        if isinstance(value, list | tuple | range):
+            return ",".join(map(str, value))
+        return str(value) if isinstance(value, int) else value
+
+    @field_validator("channels", "components")
+    @classmethod
+    def _can_be_read(cls, text: str | None, info: ValidationInfo) -> str | None:
+        if text is not None:
+            (parse_channels if info.field_name == "channels" else parse_components)(text)
+        return text
+
     @model_validator(mode="after")
     def _agree(self) -> Self:
         if not self.spread_spacing and (
@@ -161,6 +190,6 @@ class ImportSettings(Settings):
         if self.geometry and self.sps:
             raise ValueError("both a geometry table and SPS files are named")
         mends = self.header or self.header_unit or self.has_spread or self.distances == "slope"
-        if not (self.files or self.tables or mends) and self.first_sample_time is None:
+        if not (self.files or self.tables or mends or self.components) and self.first_sample_time is None:
             raise ValueError("no file is named for import")
         return self

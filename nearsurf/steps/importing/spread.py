@@ -11,21 +11,22 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables.numbers import NumberStyle
 from nearsurf.steps.importing.draft import Draft
-from nearsurf.steps.importing.matching import shots_in_order
-from nearsurf.steps.importing.records import COMPONENTS
+from nearsurf.steps.importing.layout import RecordLayout, channel_steps
 from nearsurf.steps.importing.settings import ImportSettings
-from nearsurf.survey.groups import label_rows, occurrence
 
 
 def apply_spread(draft: Draft, settings: ImportSettings, named: Ints, monitor: Monitor) -> None:
     """Receivers and shots are laid out apart, since headers often have the one and not the other."""
     if not named.size:
         raise InputError("There are no records to lay the spread out for.", "Import records with it.")
-    shot = shots_in_order(draft.traces, named)
-    rolled = (settings.spread_roll or 0) * np.arange(shot[-1] + 1)
+    layout = RecordLayout(draft.traces, named)
+    # Components in records of their own share their shots, unless each record is given a position.
+    one_each = settings.shot_positions and len(_numbers(settings.shot_positions)) == layout.record[-1] + 1
+    shot = layout.record if one_each else layout.firing
+    rolled = (settings.spread_roll or 0) * np.arange(shot.max() + 1)
     values: dict[str, Floats | float] = {}
     if settings.spread_spacing:
-        along = settings.spread_spacing * _place_in_spread(draft, named, shot)
+        along = settings.spread_spacing * _place_in_spread(layout, settings, monitor)
         values |= {"receiver_x": (settings.spread_first or 0) + rolled[shot] + along, "receiver_y": 0.0}
     if settings.shot_positions:
         values |= {"source_x": _shot_positions(settings, rolled)[shot], "source_y": 0.0}
@@ -77,12 +78,11 @@ def _numbers(text: str) -> Floats:
     return np.array(values)
 
 
-def _place_in_spread(draft: Draft, named: Ints, shot: Ints) -> Ints:
-    """By channel number where that can be trusted, so that a missing trace leaves a gap; else by order."""
-    kind, channel = draft.traces.kind[named], draft.traces.channel[named].astype(np.int64)
-    component = np.where(np.isin(kind, list(COMPONENTS.values())), kind, 0)
-    if len(np.unique(component[component > 0])) > 1:
-        return occurrence(label_rows(shot, component)[0])
-    distinct = len(label_rows(shot, channel)[1]) == len(named)
-    by_order = occurrence(shot)
-    return channel - channel.min() if distinct and np.ptp(channel) < 1.5 * (by_order.max() + 1) else by_order
+def _place_in_spread(layout: RecordLayout, settings: ImportSettings, monitor: Monitor) -> Ints:
+    """Channels that the user has skipped leave a gap, unless they were skipped in a regular step."""
+    place = layout.receiver.copy()
+    for own in layout.each_component() if settings.channels else ():
+        place[own] = channel_steps(layout.channel[own])
+        if skipped := place[own].max() + 1 - len(np.unique(place[own])):
+            monitor.warn(f"The channels that were left out leave a gap of {skipped} receivers in the spread.")
+    return place

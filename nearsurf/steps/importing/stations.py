@@ -9,8 +9,11 @@ from scipy.interpolate import make_interp_spline
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.profiles import nearest_index
 from nearsurf.formats.tables.stations import StationTable
 from nearsurf.steps.importing.draft import Draft
+from nearsurf.steps.importing.station_labels import name_stations
+from nearsurf.survey.labels import StationLabels
 from nearsurf.survey.survey import Survey
 
 _DECIMALS = 6
@@ -38,10 +41,19 @@ def apply_stations(draft: Draft, table: StationTable, named: Ints, monitor: Moni
             monitor.warn(
                 f"{count} {role}s lie beyond {table.path.name}; the line was continued straight and level."
             )
+        name_stations(draft, f"{role}_labels", named, _labels_at(table, number, role))
         for axis, column in table.axes.items():
             at = number.clip(first, last) if axis == "z" else number
             values[f"{role}_{axis}"] = make_interp_spline(table.number, column, 1)(at).round(_DECIMALS)
     draft.traces = draft.traces.updated(named, values)
+
+
+def _labels_at(table: StationTable, number: Floats, role: str) -> StationLabels:
+    """The table lists receivers' pegs: a shot, or a half station, takes only the line of the nearest."""
+    nearest = table.labels.take(nearest_index(table.number, number))
+    listed = (nearest.point == number) & (role == "receiver")
+    index, code = np.where(listed, nearest.index, 1).astype(np.int16), np.where(listed, nearest.code, "")
+    return StationLabels(nearest.line, number.round(_DECIMALS), index, code)
 
 
 def horizontal(taped: Floats, z: Floats, path: Path | None = None) -> Floats:

@@ -6,26 +6,33 @@ from pathlib import Path
 
 import numpy as np
 
+from nearsurf.core.arrays import Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
 from nearsurf.formats.recognition import holds_s_waves, read_any_model
 from nearsurf.formats.sps.geometry import is_sps, read_sps_geometry, with_companions
-from nearsurf.formats.tables.geometry import read_geometry
+from nearsurf.formats.tables.geometry import GeometryRows, read_geometry
 from nearsurf.formats.tables.stations import read_stations
 from nearsurf.formats.tables.topography import read_topography
 from nearsurf.project.edit import Edit
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.steps.importing import positions, records, stations
+from nearsurf.steps.importing.channels import choose_channels
+from nearsurf.steps.importing.components import keep_component
 from nearsurf.steps.importing.converted import converted_results
 from nearsurf.steps.importing.draft import Draft
+from nearsurf.steps.importing.geometry_tables import apply_geometry
 from nearsurf.steps.importing.info import survey_summary
 from nearsurf.steps.importing.one_line import take_one_line
 from nearsurf.steps.importing.pick_tables import import_picks
 from nearsurf.steps.importing.settings import ImportSettings
+from nearsurf.steps.importing.sharing import place_other_components
 from nearsurf.steps.importing.spread import apply_spread
+from nearsurf.steps.importing.station_labels import settle_labels
 from nearsurf.steps.step import Result, Step
+from nearsurf.survey.components import Component
 from nearsurf.survey.corrections import Corrections
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.survey import Survey
@@ -38,9 +45,15 @@ def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey 
         stations.restore_taped(draft)
     records.add_records(draft, settings, monitor)
     _place_traces(draft, settings, monitor)
+    # Picks that come alone bring the traces whose station numbers the table turns into places.
+    picks_first = settings.picks and not len(draft.traces)
+    if settings.stations and not picks_first:
+        _place_stations(draft, settings.stations, settings, monitor)
     records.join_records_to_picks(draft)
     if settings.picks:
         draft.picks = import_picks(draft, settings.picks, settings, monitor)
+    if settings.stations and picks_first:
+        _place_stations(draft, settings.stations, settings, monitor)
     for doubt in draft.time_zero_doubts.values():
         monitor.warn(doubt)
     if settings.model:
@@ -52,6 +65,7 @@ def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey 
     positions.require_positions(draft)
     take_one_line(draft, settings.receiver_line, monitor)
     _raise_to_surface(draft, settings, monitor)
+    settle_labels(draft, monitor)
     if settings.picks and (picks := draft.picks):
         summary = {"picks": int(picks.picked.sum())}
         draft.results.insert(0, Result(Kind.PICKS, settings.picks.stem, [picks], [], summary))
@@ -68,23 +82,29 @@ def _model(path: Path, monitor: Monitor) -> Result:
 
 def _place_traces(draft: Draft, settings: ImportSettings, monitor: Monitor) -> None:
     named = partial(records.traces_of, draft, settings.files)
-    sps_as_geometry = [settings.geometry] if settings.geometry and is_sps(settings.geometry) else []
-    if sps := with_companions(settings.sps or sps_as_geometry):
-        positions.apply_geometry(draft, read_sps_geometry(sps, monitor), named(), monitor)
-        for path in sps:
-            draft.remember_table(path)
-    elif settings.geometry:
-        positions.apply_geometry(draft, read_geometry(settings.geometry), named(), monitor)
+    unwanted = choose_channels(draft, settings, named(), monitor)
+    if rows := _geometry(draft, settings, monitor):
+        unwanted = np.append(unwanted, apply_geometry(draft, rows, named(), unwanted, settings, monitor))
+    draft.drop(unwanted)
     if settings.first_sample_time is not None:
         draft.traces = draft.traces.updated(named(), {"first_sample_time": settings.first_sample_time})
         draft.settle_time_zero(named())
     records.drop_auxiliary_traces(draft, monitor)
     if settings.has_spread:
         apply_spread(draft, settings, named(), monitor)
-    records.choose_component(draft, settings.keep_component, monitor)
+    place_other_components(draft, records.seismic_traces(draft), monitor)
+    if settings.keep_component:
+        keep_component(draft, Component.named(settings.keep_component), _named_or_all(draft, settings))
     records.drop_placeless_traces(draft, monitor)
-    if settings.stations:
-        _place_stations(draft, settings.stations, settings, monitor)
+
+
+def _geometry(draft: Draft, settings: ImportSettings, monitor: Monitor) -> GeometryRows | None:
+    sps_as_geometry = [settings.geometry] if settings.geometry and is_sps(settings.geometry) else []
+    if sps := with_companions(settings.sps or sps_as_geometry):
+        for path in sps:
+            draft.remember_table(path)
+        return read_sps_geometry(sps, monitor)
+    return read_geometry(settings.geometry, monitor) if settings.geometry else None
 
 
 def _place_stations(draft: Draft, path: Path, settings: ImportSettings, monitor: Monitor) -> None:
@@ -94,8 +114,11 @@ def _place_stations(draft: Draft, path: Path, settings: ImportSettings, monitor:
             "The table gives slope distances.", "Set the distances to slope (--distances).", path
         )
     positions.require_positions(draft)
-    named = records.traces_of(draft, settings.files) if draft.files.records else np.arange(len(draft.traces))
-    stations.apply_stations(draft, table, named, monitor)
+    stations.apply_stations(draft, table, _named_or_all(draft, settings), monitor)
+
+
+def _named_or_all(draft: Draft, settings: ImportSettings) -> Ints:
+    return records.traces_of(draft, settings.files) if draft.files.records else np.arange(len(draft.traces))
 
 
 def _raise_to_surface(draft: Draft, settings: ImportSettings, monitor: Monitor) -> None:

@@ -17,6 +17,8 @@ _RECORDS = (
     "first_sample_time",
     "header_unit",
     "sample_format",
+    "channels",
+    "components",
     "keep_component",
     "receiver_line",
 )

@@ -5,9 +5,10 @@ import numpy as np
 from nearsurf.core.arrays import Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.steps.importing.draft import Draft
 from nearsurf.steps.importing.layout import RecordLayout
-from nearsurf.survey.components import NAMED_COMPONENTS, Component, components_of_codes
+from nearsurf.survey.components import NAMED_COMPONENTS, Component, components_of_codes, records
 from nearsurf.survey.traces import TraceTable
 
 
@@ -30,6 +31,16 @@ def contradictions(traces: TraceTable, rows: Ints, component: Ints) -> str:
         f"{count} {Component(old).word} traces as {Component(new).word}"
         for (old, new), count in zip(*np.unique(pairs, axis=0, return_counts=True), strict=True)
     )
+
+
+def warn_of_unsuited(component: Ints, wave: Wave, monitor: Monitor) -> None:
+    """`component` is that of each trace that has a pick of this wave."""
+    for each in NAMED_COMPONENTS:
+        if not records(each, wave) and (count := np.sum(component == each)):
+            monitor.warn(
+                f"{count} {wave.adjective} picks lie on {each.word} traces. Check the wave of the picks (--wave) "
+                "and the components (--components)."
+            )
 
 
 def keep_component(draft: Draft, wanted: Component, named: Ints) -> None:

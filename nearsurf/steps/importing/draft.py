@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from nearsurf.core.arrays import Bools, Ints
+from nearsurf.core.waves import Wave
 from nearsurf.project.contents import load_input_files
 from nearsurf.project.entries import Kind
 from nearsurf.project.input_files import InputFiles, relative_path
@@ -25,6 +26,8 @@ class Draft:
     files: InputFiles = field(default_factory=InputFiles)
     traces: TraceTable = field(default_factory=lambda: TraceTable.of(0))
     picks: Picks | None = None
+    picked_wave: Wave | None = None
+    """Of the project's newest picks."""
     results: list[Result] = field(default_factory=list)
     before: Survey | None = None
     """The project's survey, without corrections, before this import."""
@@ -39,6 +42,8 @@ class Draft:
         if geometry := project.newest(Kind.GEOMETRY):
             draft.traces = project.load(geometry, TraceTable)
             draft.before = Survey(draft.traces, project.load(geometry, Line))
+        if picks := project.newest(Kind.PICKS):
+            draft.picked_wave = picks.wave
         return draft
 
     @property

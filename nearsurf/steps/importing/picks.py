@@ -7,6 +7,7 @@ import numpy as np
 from nearsurf.core.arrays import Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.formats.tables.geometry import GeometryRows
 from nearsurf.formats.tables.picks import PickRows
 from nearsurf.steps.importing.draft import Draft
@@ -14,14 +15,16 @@ from nearsurf.steps.importing.geometry_tables import place_traces
 from nearsurf.steps.importing.matching import UNMATCHED, match_by_name, match_by_position, names_traces
 from nearsurf.steps.importing.positions import require_positions
 from nearsurf.steps.importing.station_labels import name_stations, name_unnamed_stations
+from nearsurf.survey.components import by_preference, records
 from nearsurf.survey.groups import label_rows
 from nearsurf.survey.picks import Picks
-from nearsurf.survey.traces import TraceTable
+from nearsurf.survey.survey import Survey
+from nearsurf.survey.traces import MAP_COLUMNS, TraceTable
 
 _ROUNDING = 0.06  # m: positions written to a decimetre still count as the same
 
 
-def place_picks(draft: Draft, table: PickRows, may_move: bool, monitor: Monitor) -> Picks:
+def place_picks(draft: Draft, table: PickRows, wave: Wave, may_move: bool, monitor: Monitor) -> Picks:
     """The table's picks by trace. With `may_move` its positions override those of the traces that it names."""
     rows = table.geometry
     if names_traces(rows, len(draft.files.records)):
@@ -29,7 +32,7 @@ def place_picks(draft: Draft, table: PickRows, may_move: bool, monitor: Monitor)
         if may_move and _disagree(draft.traces, rows, found):
             _take_positions(draft, rows, found, monitor)
     else:
-        found = _find_or_add(draft, rows, monitor)
+        found = _find_or_add(draft, rows, wave, monitor)
     name_unnamed_stations(draft, rows, found)
     return on_traces(draft, table.picks, found, rows.path, monitor)
 
@@ -52,19 +55,31 @@ def on_traces(draft: Draft, picks: Picks, found: Ints, path: Path, monitor: Moni
     )
 
 
-def _find_or_add(draft: Draft, rows: GeometryRows, monitor: Monitor) -> Ints:
+def _find_or_add(draft: Draft, rows: GeometryRows, wave: Wave, monitor: Monitor) -> Ints:
     """In a project without records, a pick that has no row yet brings its own."""
     traces, found = rows.as_traces(), np.full(len(rows), UNMATCHED)
     if len(draft.traces):
         require_positions(draft)
         on_map = "source_y" in rows.columns
-        found = match_by_position(traces, draft.survey(), np.arange(len(draft.traces)), on_map)
+        found = _on_best_component(traces, draft.survey(), wave, on_map)
     new = found == UNMATCHED
     if not draft.files.records and new.any():
         if "source_z" not in rows.columns:
             monitor.warn(f"{rows.path.name} has no elevations; without a topography table they are zero.")
         found[new] = len(draft.traces) + np.arange(new.sum())
         draft.traces = TraceTable.join([draft.traces, traces.take(new)])
+    return found
+
+
+def _on_best_component(picks: TraceTable, survey: Survey, wave: Wave, on_map: bool) -> Ints:
+    """Where a shot and receiver lack the best component for the wave, the next that suits it serves."""
+    found, best = np.full(len(picks), UNMATCHED), survey.component_for(wave)
+    pair = label_rows(*(getattr(picks, name) for name in MAP_COLUMNS))[0]
+    for component in by_preference(wave, survey.components):
+        open_rows = np.flatnonzero(np.bincount(pair, found != UNMATCHED)[pair] == 0)
+        if open_rows.size and (component is best or records(component, wave)):
+            among = np.flatnonzero(survey.component == component)
+            found[open_rows] = match_by_position(picks.take(open_rows), survey, among, on_map)
     return found
 
 

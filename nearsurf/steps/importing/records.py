@@ -9,15 +9,18 @@ import numpy as np
 
 from nearsurf.core.arrays import Ints
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.formats import limits
 from nearsurf.formats.header_map import HeaderWord, read_header_map
 from nearsurf.formats.record_file import Reading, RecordFile
 from nearsurf.formats.records import open_records
 from nearsurf.project.input_files import LinkedRecords, relative_path
+from nearsurf.steps.importing.components import warn_of_unsuited
 from nearsurf.steps.importing.draft import Draft
 from nearsurf.steps.importing.matching import UNMATCHED, match_by_position
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.station_labels import name_stations
+from nearsurf.survey.components import Component, by_preference
 from nearsurf.survey.labels import StationLabels
 from nearsurf.survey.traces import LABEL_COLUMNS, NO_FILE, POSITION_COLUMNS, TraceTable
 
@@ -141,7 +144,7 @@ def drop_placeless_traces(draft: Draft, monitor: Monitor) -> None:
         draft.keep(~placeless)
 
 
-def join_records_to_picks(draft: Draft) -> None:
+def join_records_to_picks(draft: Draft, monitor: Monitor) -> None:
     """Records that arrive after their picks fill the picks' rows, and take the positions given with them."""
     if draft.before is None:
         return
@@ -149,12 +152,25 @@ def join_records_to_picks(draft: Draft) -> None:
     new = np.flatnonzero(draft.placed & ~draft.held)
     if not waiting.size or not new.size:
         return
+    # Traces at one place pair up in order, so the component that suits the picks goes first.
+    component = draft.traces.component
+    if np.ptp(component[new]):
+        rank = np.zeros(max(Component) + 1, int)
+        rank[by_preference(draft.picked_wave or Wave.P, list(Component))] = np.arange(len(Component))
+        new, waiting = (rows[np.argsort(rank[component[rows]], kind="stable")] for rows in (new, waiting))
     found = match_by_position(draft.traces.take(new), draft.before, waiting, on_map=True)
     new, found = new[found != UNMATCHED], found[found != UNMATCHED]
     names = [
         field.name for field in fields(TraceTable) if field.name not in (*POSITION_COLUMNS, *LABEL_COLUMNS)
     ]
-    draft.traces = draft.traces.updated(found, {name: getattr(draft.traces, name)[new] for name in names})
+    values = {name: getattr(draft.traces, name)[new] for name in names}
+    labelled = component[found] != Component.UNLABELLED
+    values["kind"] = np.where(
+        labelled & (values["kind"] == Component.UNLABELLED), component[found], values["kind"]
+    )
+    if draft.picked_wave:
+        warn_of_unsuited(component[new[~labelled]], draft.picked_wave, monitor)
+    draft.traces = draft.traces.updated(found, values)
     for name in LABEL_COLUMNS:
         if labels := getattr(draft.traces, name):
             name_stations(draft, name, found, labels.take(new))

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
+from nearsurf.core.waves import WaveName
 from nearsurf.formats.header_map import HeaderWord
 from nearsurf.formats.record_file import HeaderUnit, SampleFormat
 from nearsurf.steps.importing.notation import parse_channels, parse_components
@@ -59,6 +60,11 @@ class ImportSettings(Settings):
         default=None,
         title="Model",
         description="A velocity model: a table, Surfer grid, VTK, depth SEG-Y or v.in.",
+    )
+    wave: WaveName | None = Field(
+        default=None,
+        title="Wave",
+        description="Of the picks and the model. By default what their comments state, or else p.",
     )
     references: Path | None = Field(
         default=None,

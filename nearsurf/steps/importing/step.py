@@ -10,16 +10,17 @@ from nearsurf.core.arrays import Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
-from nearsurf.formats.recognition import holds_s_waves, read_any_model
+from nearsurf.formats.recognition import read_any_model
 from nearsurf.formats.sps.geometry import is_sps, read_sps_geometry, with_companions
 from nearsurf.formats.tables.geometry import GeometryRows, read_geometry
 from nearsurf.formats.tables.stations import read_stations
 from nearsurf.formats.tables.topography import read_topography
 from nearsurf.project.edit import Edit
-from nearsurf.project.entries import Kind, Summary
+from nearsurf.project.entries import Kind, Provenance, Summary
 from nearsurf.project.project import Project
 from nearsurf.steps.importing import positions, records, stations
 from nearsurf.steps.importing.channels import choose_channels
+from nearsurf.steps.importing.checks import check_geometry
 from nearsurf.steps.importing.components import keep_component
 from nearsurf.steps.importing.converted import converted_results
 from nearsurf.steps.importing.draft import Draft
@@ -31,7 +32,9 @@ from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.sharing import place_other_components
 from nearsurf.steps.importing.spread import apply_spread
 from nearsurf.steps.importing.station_labels import settle_labels
+from nearsurf.steps.importing.waves import wave_of_model, wave_of_picks
 from nearsurf.steps.step import Result, Step
+from nearsurf.steps.verdicts import judged, wave_summary
 from nearsurf.survey.components import Component
 from nearsurf.survey.corrections import Corrections
 from nearsurf.survey.picks import Origin, Picks
@@ -49,15 +52,16 @@ def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey 
     picks_first = settings.picks and not len(draft.traces)
     if settings.stations and not picks_first:
         _place_stations(draft, settings.stations, settings, monitor)
-    records.join_records_to_picks(draft)
+    records.join_records_to_picks(draft, monitor)
     if settings.picks:
-        draft.picks = import_picks(draft, settings.picks, settings, monitor)
+        wave = wave_of_picks(settings.picks, settings)
+        draft.picks = import_picks(draft, settings.picks, wave, settings, monitor)
     if settings.stations and picks_first:
         _place_stations(draft, settings.stations, settings, monitor)
     for doubt in draft.time_zero_doubts.values():
         monitor.warn(doubt)
     if settings.model:
-        draft.results.append(_model(settings.model, monitor))
+        draft.results.append(_model(settings.model, settings, monitor))
     for table in settings.tables:
         draft.remember_table(table)
     if draft.results and not len(draft.traces) and not settings.topography:
@@ -68,16 +72,22 @@ def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey 
     settle_labels(draft, monitor)
     if settings.picks and (picks := draft.picks):
         summary = {"picks": int(picks.picked.sum())}
-        draft.results.insert(0, Result(Kind.PICKS, settings.picks.stem, [picks], [], summary))
+        draft.results.insert(0, Result(Kind.PICKS, settings.picks.stem, [picks], [], summary, wave))
     survey = draft.survey()
     positions.warn_of_odd_geometry(survey, monitor)
+    check_geometry(draft, survey, monitor)
     draft.results += converted_results(settings, survey, monitor)
     return survey
 
 
-def _model(path: Path, monitor: Monitor) -> Result:
-    model, wave = read_any_model(path, monitor), Wave.S if holds_s_waves(path) else Wave.P
-    return Result(Kind.MODEL, path.stem, [model], [], {"wave": wave.value}, wave)
+def _model(path: Path, settings: ImportSettings, monitor: Monitor) -> Result:
+    model, wave = read_any_model(path, monitor), wave_of_model(path, settings, monitor)
+    if settings.picks and (picked := wave_of_picks(settings.picks, settings)) is not wave:
+        monitor.warn(
+            f"{path.name} is {wave.with_article} model and {settings.picks.name} holds {picked.adjective} picks, "
+            "so neither will be fitted to the other."
+        )
+    return Result(Kind.MODEL, path.stem, [model], [], {}, wave)
 
 
 def _place_traces(draft: Draft, settings: ImportSettings, monitor: Monitor) -> None:
@@ -140,18 +150,25 @@ def import_files(project: Project, settings: ImportSettings, monitor: Monitor) -
     survey = prepare(draft, settings, monitor)
     summary = {"files": len(draft.files.records)} | (survey_summary(survey) if survey else {})
     monitor.check()
-    provenance = STEP.provenance(project, settings)
+    provenance, verdict = STEP.provenance(project, settings), judged(monitor.take_checks())
     with project.edit(STEP.title, provenance) as edit:
         edit.put(Kind.FILES, [draft.files])
         if survey:
             corrections = project.part(project.newest(Kind.GEOMETRY), Corrections) or Corrections()
-            edit.put(Kind.GEOMETRY, [survey.traces, survey.line, corrections])
+            edit.put(Kind.GEOMETRY, [survey.traces, survey.line, corrections], Provenance(summary=verdict))
             _follow_time_zero(project, edit, draft)
         for result in draft.results:
-            made_by = replace(provenance, summary=result.summary)
+            # They inherit no checks: never being outdated, they would keep them after the geometry is mended.
+            made_by = replace(provenance, summary=wave_summary(result.wave or Wave.P) | result.summary)
             entry = edit.add(result.kind, settings.name or result.name, result.parts, made_by, result.wave)
             summary |= result.summary | {f"{result.kind}_name": entry.name}
-    return summary | {"warnings": monitor.take_new_warnings()}
+    return summary | _waves(draft) | verdict | {"warnings": monitor.take_new_warnings()}
+
+
+def _waves(draft: Draft) -> Summary:
+    """That of the picks, or else of the model; and the model's beside it where they differ."""
+    waves = [each.wave.value for each in draft.results if each.wave and each.kind in (Kind.PICKS, Kind.MODEL)]
+    return dict(zip(("wave", "model_wave"), dict.fromkeys(waves), strict=False))
 
 
 def _follow_time_zero(project: Project, edit: Edit, draft: Draft) -> None:

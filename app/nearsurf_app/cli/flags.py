@@ -9,6 +9,7 @@ from nearsurf.steps.settings import SettingInfo, Settings, describe, validated
 
 _Settings = TypeVar("_Settings", bound=Settings)
 _PLACEHOLDERS = {"Path": "FILE", "int": "N", "str": "NAME"}
+_NOTATIONS = {"channels": "RANGES", "components": "LIST"}
 
 
 def new_parser(command: str, description: str | None) -> argparse.ArgumentParser:
@@ -51,7 +52,6 @@ def _options(info: SettingInfo) -> dict[str, Any]:
             "default": None,
         }
     if not info.choices:
-        options["metavar"] = info.unit.upper().replace("%", "PERCENT") or _PLACEHOLDERS.get(
-            info.type.__name__, "VALUE"
-        )
+        by_type = _PLACEHOLDERS.get(info.type.__name__, "VALUE")
+        options["metavar"] = info.unit.upper().replace("%", "PERCENT") or _NOTATIONS.get(info.name, by_type)
     return options | ({"action": "append"} if info.many else {})

@@ -35,6 +35,16 @@ def in_ranges(channel: Ints, ranges: Sequence[range]) -> Bools:
     return inside
 
 
+def channels_in_words(channel: Ints) -> str:
+    """As `parse_channels` reads them."""
+    numbers = np.unique(channel)
+    steps = np.diff(numbers)
+    if len(numbers) > 2 and steps[0] > 1 and not np.ptp(steps):
+        return f"{numbers[0]}-{numbers[-1]}:{steps[0]}"
+    runs = np.split(numbers, np.flatnonzero(steps > 1) + 1)
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
 def parse_components(text: str) -> list[Component]:
     """One for each channel until the list repeats: vertical,in-line alternates, vertical:24,in-line:24 are blocks."""
     pattern = []

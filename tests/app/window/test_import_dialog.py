@@ -9,6 +9,7 @@ from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
 from nearsurf.survey.picks import Picks
 from nearsurf_app.state.jobs import Job
+from tests.steps.test_import_components import two_shots
 from tests.support.grounds import write_csv
 from tests.support.records import write_raw_segy, write_shot_seg2
 from tests.support.sps import write_sps_files
@@ -133,3 +134,30 @@ def test_closing_during_a_job_keeps_finished_edits_and_nothing_of_the_job(user, 
     assert user.window.close()
     with Project(processed) as reopened:
         assert [entry.name for entry in reopened.entries(Kind.PICKS)] == ["kept"]
+
+
+def test_channels_and_components_are_typed_and_the_preview_follows(user, tmp_path):
+    user.drop(two_shots(tmp_path / "a.sgy", 13, {81: np.arange(13) // 3 * 10 + 10}))
+    dialog = wait_for(user, "nothing says which component")
+    fields = dialog.pages.channels.fields
+    turn_to(dialog.pages, "Channels")
+    user.type_into(fields["components"], "vertical,inline,up")
+    wait_for(user, '"up" is none of')
+    user.type_into(fields["components"], "vertical,inline,cross-line")
+    wait_for(user, "does not divide the 13")
+    assert not dialog.import_button.isEnabled()
+    user.type_into(fields["channels"], "1-12")
+    wait_for(user, "In-line: 8 traces on channels 2-11:3")
+    assert dialog.message.text() == "2 of 26 traces are not on channels 1-12, and were left out."
+    user.choose(fields["keep_component"].editor, "Cross line")
+    wait_for(user, "Traces: 8")
+    assert finish(user).traces.channel.tolist() == [3, 6, 9, 12] * 2
+
+
+def test_the_wave_of_picks_is_chosen(user, tmp_path):
+    user.drop(write_csv(tmp_path / "p.csv", source_x=[0, 0], receiver_x=[10, 20], time_s=[0.05, 0.1]))
+    dialog = wait_for(user, "P-wave picks: 2")
+    user.choose(dialog.pages.tables.fields["wave"].editor, "S")
+    wait_for(user, "S-wave picks: 2")
+    finish(user)
+    assert user.document.project.newest(Kind.PICKS).wave == "s"

@@ -147,7 +147,7 @@ class ImportDialog(QDialog):
                 self.pages.turn_to(self.pages.records)
         else:
             self._say(first_few(trial.warnings), "warning")
-            self.facts.setText(_facts(trial.survey))
+            self.facts.setText("\n".join([_facts(trial.survey), *trial.contents]))
             self.import_button.setEnabled(True)
 
     def _refuse(self, message: str) -> None:

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 from nearsurf.core.errors import InputError
 from nearsurf.formats.header_map import (
     FIELDS,
+    LABEL_FIELDS,
     NOWHERE,
     WORD_BYTES,
     HeaderWord,
@@ -80,7 +81,8 @@ class WordRow:
         self.editor.setText(typed)
         self.place.blockSignals(False)
         usual = str(STANDARD_BYTES.get(self.field, "Not used"))
-        self.editor.setPlaceholderText(usual if is_segy or self.field not in STANDARD_BYTES else "Standard")
+        has_keyword = not is_segy and self.field in (*STANDARD_BYTES, *LABEL_FIELDS)
+        self.editor.setPlaceholderText("Standard" if has_keyword else usual)
         self.type.setEnabled(is_segy)
 
 

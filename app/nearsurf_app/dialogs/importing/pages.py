@@ -3,8 +3,16 @@
 from collections.abc import Collection
 from typing import Any
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFrame, QPlainTextEdit, QScrollArea, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QFormLayout,
+    QFrame,
+    QPlainTextEdit,
+    QScrollArea,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf_app.dialogs.importing.header_mapping import HeaderMapping
@@ -12,19 +20,19 @@ from nearsurf_app.widgets.fields import ChoiceField
 from nearsurf_app.widgets.form import SettingsForm
 from nearsurf_app.widgets.text import plain_label
 
-_RECORDS = (
-    "interval",
-    "first_sample_time",
-    "header_unit",
-    "sample_format",
-    "channels",
-    "components",
-    "keep_component",
-    "receiver_line",
+_RECORDS = ("interval", "first_sample_time", "header_unit", "sample_format", "receiver_line")
+_CHANNELS = ("channels", "components", "keep_component")
+_CHANNEL_EXAMPLES = (
+    ("1-24,49-72", "two ranges of channels"),
+    ("1-72:3", "every third: 1, 4, 7…"),
+    ("cross-line", "one component on all"),
+    ("vertical,in-line,cross-line", "three in turn"),
+    ("vertical:24,in-line:24", "two blocks of 24"),
 )
 _SPREAD = ("spread_first", "spread_spacing", "spread_roll")
 _WITHOUT_A_FORM = ("files", "sps", "name", "header", "header_map", "shot_positions")
 _SPELLED_OUT = {
+    "wave": (("P", "p"), ("S", "s")),
     "time_unit": (("Seconds", "s"), ("Milliseconds", "ms")),
     "sample_format": (("IBM floats", "ibm"), ("IEEE floats", "ieee")),
     "pick_columns": (("Source x, receiver x, time", "positions"), ("Shot, channel, time", "channels")),
@@ -41,8 +49,11 @@ class ImportPages(QTabWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.tables = SettingsForm(ImportSettings, without=(*_RECORDS, *_SPREAD, *_WITHOUT_A_FORM))
+        self.tables = SettingsForm(
+            ImportSettings, without=(*_RECORDS, *_CHANNELS, *_SPREAD, *_WITHOUT_A_FORM)
+        )
         self.records, self.spread, self.mapping = _form_of(_RECORDS), _form_of(_SPREAD), HeaderMapping()
+        self.channels = _form_of(_CHANNELS)
         self.shot_positions = QPlainTextEdit()
         self.shot_positions.setAccessibleName("Shot positions")
         self.shot_positions.setToolTip("Distances along the line in metres, or station numbers.")
@@ -51,14 +62,22 @@ class ImportPages(QTabWidget):
             "Paste a column from a spreadsheet: one position for each shot, in the order of the list above. "
             "A single position rolls with the spread."
         )
-        for name, shown in zip(_SPREAD, ("0", "As in the headers", "0"), strict=True):
-            self.spread.fields[name].editor.setPlaceholderText(shown)  # type: ignore[attr-defined]
+        blanks = ("0", "As in the headers", "0", "All", "As in the headers")
+        for name, shown in zip((*_SPREAD, *_CHANNELS), blanks, strict=False):
+            (self.spread.fields | self.channels.fields)[name].editor.setPlaceholderText(shown)  # type: ignore[attr-defined]
+        self.channels.fields["keep_component"].editor.setItemText(0, "All components")  # type: ignore[attr-defined]
         for name, choices in _SPELLED_OUT.items():
             field = (self.tables.fields | self.records.fields)[name]
             assert isinstance(field, ChoiceField)
             field.set_choices([("Auto", None), *choices])
         self._add_page("Tables", "These override the headers.", self.tables)
         self._add_page("Records", "For headers that are silent, wrong or ambiguous.", self.records)
+        self._add_page(
+            "Channels",
+            "Which channels of each record to take, and what they hold.",
+            self.channels,
+            _examples(),
+        )
         self._add_page("Headers", "", self.mapping)
         self._add_page(
             "Spread",
@@ -67,13 +86,13 @@ class ImportPages(QTabWidget):
             plain_label("Shot positions"),
             self.shot_positions,
         )
-        for part in (self.tables, self.records, self.spread, self.mapping):
+        for part in (self.tables, self.records, self.channels, self.spread, self.mapping):
             part.edited.connect(self.edited)
         self.shot_positions.textChanged.connect(self.edited)
 
     def values(self) -> dict[str, Any]:
         shots = self.shot_positions.toPlainText().strip() or None
-        forms = self.tables.values() | self.records.values() | self.spread.values()
+        forms = self.tables.values() | self.records.values() | self.channels.values() | self.spread.values()
         return forms | {"header": self.mapping.words(), "shot_positions": shots}
 
     def turn_to(self, part: QWidget) -> None:
@@ -92,6 +111,19 @@ class ImportPages(QTabWidget):
         page.setWidgetResizable(True)
         page.setFrameShape(QFrame.Shape.NoFrame)
         self.addTab(page, title)
+
+
+def _examples() -> QWidget:
+    examples = QWidget()
+    rows = QFormLayout(examples)
+    rows.setContentsMargins(0, 12, 0, 0)
+    rows.addRow(plain_label("Examples", "heading"))
+    for written, meaning in _CHANNEL_EXAMPLES:
+        label = plain_label(written)
+        label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        rows.addRow(label, plain_label(meaning, "muted"))
+    rows.addRow(plain_label("Rotated components are radial and transverse.", "muted", wrap=True))
+    return examples
 
 
 def _form_of(names: Collection[str]) -> SettingsForm:

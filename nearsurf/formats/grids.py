@@ -10,16 +10,19 @@ import numpy as np
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.formats.files import about
-from nearsurf.formats.number_lines import one_line, write_lines
+from nearsurf.formats.notes import Notes, in_ascii
+from nearsurf.formats.number_lines import write_lines
 from nearsurf.formats.tables.reader import read_table
 from nearsurf.formats.tables.text import read_lines
-from nearsurf.formats.tables.writer import fixed, write_table
+from nearsurf.formats.tables.writer import write_columns
 from nearsurf.formats.units import SLOWEST
 from nearsurf.models.convert import to_grid
 from nearsurf.models.grid import GridModel
+from nearsurf.tabular.models import grid_columns
 
 _BLANK = 1.70141e38  # Surfer's mark for a node with no value
 _MOST_NODES = 2000  # along one side of a grid that had to be made even
+_DECIMALS = {"x": 4, "z": 4, "velocity": 2, "surface_z": 4, "coverage": 5}
 _NOTES = (
     "Metres and m/s. x is distance along the line; z and surface_z are elevations (positive up).",
     "A node above surface_z is there only to interpolate with. Coverage is metres of ray for each square metre.",
@@ -35,18 +38,8 @@ def checked_grid(
     return model if surface_z is None else _under(model, x, surface_z)
 
 
-def write_grid_table(path: Path, model: GridModel, origin: str) -> None:
-    below = np.append(model.z[1:], -np.inf)
-    column, row = np.nonzero(((below[:, None] < model.surface_z) | model.in_ground).T)
-    columns = {
-        "x": fixed(model.x[column], 4),
-        "z": fixed(model.z[row], 4),
-        "velocity": fixed(model.velocity[row, column], 2),
-        "surface_z": fixed(model.surface_z[column], 4),
-    }
-    if model.coverage is not None:
-        columns["coverage"] = fixed(model.coverage[row, column], 5)
-    write_table(path, [origin, *_NOTES], columns)
+def write_grid_table(path: Path, model: GridModel, notes: Notes | str) -> None:
+    write_columns(path, Notes.of(notes).before(*_NOTES), grid_columns(model), _DECIMALS)
 
 
 def read_grid_table(path: Path) -> GridModel:
@@ -81,9 +74,11 @@ def read_surfer(path: Path) -> GridModel:
     return checked_grid(path, x, z, np.where(velocity < _BLANK / 2, velocity, np.nan))
 
 
-def write_vtk(path: Path, model: GridModel, origin: str) -> None:
+def write_vtk(path: Path, model: GridModel, notes: Notes | str) -> None:
     """In the x-z plane. The scalar `depth` is negative in the air, so a clip at zero shows the topography."""
-    title = f"Metres and m/s; x along the line, z is elevation. {one_line(origin)}"[:255]
+    title = f"Metres and m/s; x along the line, z is elevation. {in_ascii(Notes.of(notes).in_one_line())}"[
+        :255
+    ]
     lines = ["# vtk DataFile Version 3.0", title, "ASCII", "DATASET RECTILINEAR_GRID"]
     lines.append(f"DIMENSIONS {len(model.x)} 1 {len(model.z)}")
     for axis, values in zip("XYZ", (model.x, np.zeros(1), model.z[::-1]), strict=True):

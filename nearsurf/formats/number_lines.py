@@ -9,6 +9,7 @@ import numpy as np
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.formats.files import write_whole
+from nearsurf.formats.notes import in_ascii
 from nearsurf.formats.tables.text import read_lines
 
 
@@ -85,4 +86,4 @@ def write_lines(path: Path, lines: Iterable[str]) -> None:
         write_whole(path) as scratch,
         scratch.open("w", encoding="ascii", errors="replace", newline="\n") as stream,
     ):
-        stream.writelines(line + "\n" for line in lines)
+        stream.writelines((line if line.isascii() else in_ascii(line)) + "\n" for line in lines)

@@ -8,7 +8,8 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.number_lines import NumberLines, columns_of, fitted, one_line, write_lines
+from nearsurf.formats.notes import Notes
+from nearsurf.formats.number_lines import NumberLines, columns_of, fitted, write_lines
 from nearsurf.formats.tables.geometry import GeometryRows
 from nearsurf.formats.tables.picks import PickRows
 from nearsurf.formats.units import implausible, is_plausible
@@ -21,7 +22,7 @@ _VS_MARK = 1996
 _ASSUMED_ERROR = 0.02  # of the median time, where a format needs an uncertainty and no pick has one
 
 
-def write_sgt(path: Path, survey: Survey, picks: Picks, origin: str) -> None:
+def write_sgt(path: Path, survey: Survey, picks: Picks, notes: Notes | str) -> None:
     """A buried source is written at its depth. Errors are written where any pick has one."""
     traces = np.concatenate(_by_source(survey, picks))
     sources, receivers = survey.sources, survey.receivers
@@ -33,7 +34,7 @@ def write_sgt(path: Path, survey: Survey, picks: Picks, origin: str) -> None:
         columns.append(_uncertainties(picks))
     # pyGIMLi takes a comment on a line of its own for headings.
     lines = [
-        f"{len(first)} # points in metres: distance along the line, elevation. {one_line(origin)}",
+        f"{len(first)} # points in metres: distance along the line, elevation. {Notes.of(notes).in_one_line()}",
         "#x y",
     ]
     lines += [f"{x[at]:.3f} {z[at]:.3f}" for at in first]

@@ -5,7 +5,8 @@ import pytest
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.sps.statics import read_sps, sps_paths, write_sps
+from nearsurf.formats.sps.statics import read_sps
+from nearsurf.formats.sps.writer import sps_paths, write_sps
 from nearsurf.formats.tables.statics import read_statics, write_statics, write_station_columns
 from nearsurf.statics.by_trace import trace_statics
 from nearsurf.statics.datum import DatumOptions, datum_statics

@@ -12,11 +12,13 @@ from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.files import write_whole
+from nearsurf.formats.notes import Notes
 from nearsurf.formats.segy import writer
 from nearsurf.formats.segy.headers import COORDINATES, ELEVATIONS, TIMES, Headers
 from nearsurf.formats.segy.origins import Origin, warn_if_corrected
 from nearsurf.statics.by_trace import apply_statics, on_survey, trace_statics
 from nearsurf.statics.solution import Statics
+from nearsurf.survey.components import Component, components_of_codes
 from nearsurf.survey.gather import ReadGather
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import NO_FILE
@@ -37,7 +39,7 @@ class TraceExport:
     """Seconds by trace that `read` has applied, as for raypath statics. It is then asked for whole receivers."""
 
 
-def export_traces(path: Path, export: TraceExport, origin: str, monitor: Monitor) -> int:
+def export_traces(path: Path, export: TraceExport, notes: Notes | str, monitor: Monitor) -> int:
     """In the order of the survey, a gather at a time. Returns how many traces were written."""
     survey = export.survey
     recorded = survey.traces.file != NO_FILE
@@ -47,7 +49,9 @@ def export_traces(path: Path, export: TraceExport, origin: str, monitor: Monitor
     groups = survey.shots if export.included is None else survey.receiver_gathers
     gathers = [kept for traces in groups if (kept := traces[recorded[traces]]).size]
     place, applied_before = np.cumsum(recorded) - 1, np.zeros(len(survey))
-    start = writer.text_header(job.text(origin)) + writer.binary_header(job.count, job.interval, job.binary)
+    start = writer.text_header(job.text(Notes.of(notes))) + writer.binary_header(
+        job.count, job.interval, job.binary
+    )
     with write_whole(path) as scratch, scratch.open("wb") as stream:
         stream.write(start)
         for done, traces in enumerate(gathers, 1):
@@ -87,8 +91,8 @@ class _Job:
                 f"to {1e6 * self.interval:g}."
             )
 
-    def text(self, origin: str) -> list[str]:
-        lines = [origin]
+    def text(self, notes: Notes) -> list[str]:
+        lines: list[str] = []
         if statics := self._statics:
             state = "APPLIED, and added to byte 103" if self._export.apply else "NOT APPLIED"
             lines += [
@@ -100,7 +104,11 @@ class _Job:
             lines.append(
                 "Raypath-dependent receiver statics are APPLIED; byte 103 holds their vertical part."
             )
-        return [*lines, *self._leading.text]
+        theirs = self._leading.text
+        if notes.wave:
+            # Records that were exported before state the wave and verdict of the statics that they had then.
+            theirs = tuple(line for line in theirs if not line.startswith(("Wave: ", "Verdict: ")))
+        return [*notes.around(*lines), *theirs]
 
     def samples(self, traces: Ints) -> Samples:
         gather = self._export.read(traces)
@@ -140,6 +148,10 @@ class _Job:
             headers[Field.TRACE_SEQUENCE_LINE] = place + 1
             headers.set_identity(table)
             headers[Field.FieldRecord] = np.where(table.record > 0, table.record, table.file + 1)
+        # The user may have named components that the headers do not.
+        code, component = headers[Field.TraceIdentificationCode], components_of_codes(table.kind)
+        renamed = (component != Component.UNLABELLED) & (component != components_of_codes(code))
+        headers[Field.TraceIdentificationCode] = np.where(renamed, component, code)
         placed = Headers(headers.raw.copy())
         placed.set_positions(table, self._survey.offset[traces], unit)
         moved = origin.layout is None or not _same_positions(headers, placed)

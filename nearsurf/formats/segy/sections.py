@@ -12,6 +12,7 @@ from nearsurf.core.arrays import Floats, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.grids import checked_grid
+from nearsurf.formats.notes import Notes
 from nearsurf.formats.records import open_records
 from nearsurf.formats.segy.headers import COORDINATES, Headers
 from nearsurf.formats.segy.origins import Origin
@@ -36,29 +37,32 @@ class Section:
     samples: Samples
 
 
-def write_stack(path: Path, stack: Stack, line: Line, notes: Sequence[str]) -> None:
-    """`notes` should name the statics and their datum."""
+def write_stack(
+    path: Path, stack: Stack, line: Line, statics: Sequence[str], notes: Notes | str = ""
+) -> None:
+    """`statics` are sentences that name those which were applied, and their datum."""
     section = Section(stack.x, np.zeros(len(stack.x)), stack.first_sample_time, stack.interval, stack.samples)
     headers, fold = _headers(section, line), stack.fold.max(1)
     headers[Field.NStackedTraces], headers[Field.TraceIdentificationCode] = fold, np.where(fold, _LIVE, _DEAD)
-    text = [*notes, f"Common-{stack.kind} stack. Times count from the datum. Fold in byte 33.", _PLACES_NOTE]
+    text = Notes.of(notes).around(
+        *statics, f"Common-{stack.kind} stack. Times count from the datum. Fold in byte 33.", _PLACES_NOTE
+    )
     write_headed(path, headers, stack.samples, stack.interval, text)
 
 
-def write_depth_segy(path: Path, model: GridModel, line: Line | None, origin: str) -> None:
+def write_depth_segy(path: Path, model: GridModel, line: Line | None, notes: Notes | str) -> None:
     """From the whole metre above the model, at its finest step rounded down to a millimetre."""
     step = float(np.clip(math.floor(1e3 * -np.diff(model.z).max() + 1e-6) / 1e3, 1e-3, _LONGEST_STEP))
     top = math.ceil(max(model.z[0], model.surface_z.max()))
     z = top - step * np.arange(math.ceil((top - model.z[-1]) / step - 1e-6) + 1)
     velocity = model.velocity_below(model.surface_z - z[:, None]).T.astype(np.float32)
     section = Section(model.x, model.surface_z, -top * METRES_AS_SECONDS, step * METRES_AS_SECONDS, velocity)
-    text = [
-        origin,
+    text = Notes.of(notes).around(
         f"Velocity in m/s, in depth. The first sample is at elevation {top} m; samples are {step:g} m apart.",
         "The interval is in millimetres; byte 109 is the first sample's depth below sea level in metres.",
         "Byte 41 is the surface elevation. Samples above it carry the ground's velocity on.",
         _PLACES_NOTE,
-    ]
+    )
     write_headed(path, _headers(section, line), velocity, section.interval, text)
 
 

@@ -12,6 +12,7 @@ from segyio import TraceField as Field
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.formats.files import write_whole
+from nearsurf.formats.notes import in_ascii
 from nearsurf.formats.segy.headers import Headers
 from nearsurf.formats.segy.layout import FILE_HEADER_BYTES, IEEE, TEXT_BYTES
 from nearsurf.survey.traces import TraceTable
@@ -77,7 +78,7 @@ def resampled(samples: Samples, interval: float, wanted: float) -> Samples:
 
 
 def text_header(text: Sequence[str]) -> bytes:
-    lines = [line for sentence in text for line in textwrap.wrap(sentence, 76)][:38]
+    lines = [line for sentence in text for line in textwrap.wrap(in_ascii(sentence), 76)][:38]
     lines += [""] * (38 - len(lines)) + ["SEG Y REV1", "END TEXTUAL HEADER"]
     return "".join(f"C{row:2d} {line:76}" for row, line in enumerate(lines, 1)).encode(_EBCDIC, "replace")
 

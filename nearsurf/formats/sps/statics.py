@@ -1,7 +1,7 @@
-"""Statics and uphole times in SPS source and receiver files, of revision 0 or 2.1."""
+"""Reading statics and uphole times in SPS source and receiver files, of revision 0 or 2.1."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,17 +10,13 @@ import numpy as np
 from nearsurf.core.arrays import Bools, Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.files import write_whole
-from nearsurf.formats.number_lines import one_line, write_lines
-from nearsurf.formats.sps.records import COLUMNS, Record, Revision, length_unit, numbered_lines
+from nearsurf.formats.sps.records import Record, Revision, length_unit, numbered_lines
 from nearsurf.statics.by_trace import ImportedStatics, values_at
-from nearsurf.statics.solution import Statics, StationStatics
+from nearsurf.statics.solution import Statics
 from nearsurf.survey.survey import Survey
 
 _LENGTHS = ("easting", "northing", "elevation", "depth", "datum")
 _READ = (*_LENGTHS, "static", "uphole")
-_IN_TENTHS = {"easting": 1, "northing": 1, "elevation": 1, "depth": 1}
-_DECIMALS = {"0": _IN_TENTHS, "2.1": {"line": 2, "point": 2, **_IN_TENTHS}}
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,30 +52,6 @@ class SpsPoints:
         )
 
 
-def sps_paths(path: Path) -> tuple[Path, Path]:
-    """The source and the receiver file that go by this name."""
-    suffixes = (".SPS", ".RPS") if path.suffix.isupper() else (".sps", ".rps")
-    return path.with_suffix(suffixes[0]), path.with_suffix(suffixes[1])
-
-
-def write_sps(path: Path, statics: Statics, origin: str, revision: Revision = "2.1") -> None:
-    """Both of `sps_paths(path)`. The format holds whole milliseconds only."""
-    notes = [
-        "Metres and whole milliseconds.",
-        "Corrected time = recorded time + static.",
-        statics.datum_note,
-        origin,
-    ]
-    head = [f"H00 {'SPS format version number':28}{'SPS 2.1' if revision == '2.1' else 'SPS001'}"]
-    head += [f"H26 {one_line(note)}"[:80] for note in notes]
-    sources = [*head, *_records("S", statics, statics.sources, revision)]
-    receivers = [*head, *_records("R", statics, statics.receivers, revision)]
-    source_path, receiver_path = sps_paths(path)
-    with write_whole(source_path) as scratch:
-        write_lines(scratch, (line.ljust(80) for line in sources))
-        write_lines(receiver_path, (line.ljust(80) for line in receivers))
-
-
 def read_sps(paths: Sequence[Path]) -> SpsPoints:
     files = {path: numbered_lines(path) for path in paths}
     is_source, rows = [], []
@@ -105,25 +77,3 @@ def _revision(record: str) -> Revision:
 
 def _values(record: Record) -> list[float]:
     return [record.value(name, None if name in ("easting", "northing") else math.nan) for name in _READ]
-
-
-def _records(kind: str, statics: Statics, side: StationStatics, revision: Revision) -> Iterator[str]:
-    stations, ones = side.stations, np.ones(len(side.stations))
-    columns = {
-        "line": ones, "point": ones.cumsum(), "index": ones, "static": 1e3 * side.total, "depth": stations.depth,
-        "datum": statics.datum_at(side), "easting": stations.easting, "northing": stations.northing,
-        "elevation": stations.z,
-    }  # fmt: skip
-    for row in range(len(stations)):
-        line = kind
-        for name, column in columns.items():
-            (first, last), decimals = COLUMNS[revision][name], _DECIMALS[revision].get(name, 0)
-            text = f"{round(column[row], decimals) + 0.0:.{decimals}f}".replace("nan", "")
-            if len(text) > last - first + 1:
-                raise InputError(
-                    f"The {name} of {text} at x = {stations.x[row]:g} m does not fit SPS columns {first} to {last}.",
-                    "Check that value; if it is right, export a table instead.",
-                )
-            is_name = revision == "0" and name == "line"  # and so stands at the left of its field
-            line = line.ljust(first - 1) + (text if is_name else text.rjust(last - first + 1))
-        yield line

@@ -7,15 +7,17 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
+from nearsurf.formats.notes import Notes
 from nearsurf.formats.tables.reader import read_table
 from nearsurf.formats.tables.table import Table
-from nearsurf.formats.tables.writer import fixed, write_table
+from nearsurf.formats.tables.writer import write_columns
 from nearsurf.formats.units import SLOWEST
 from nearsurf.raypath.picks import DelayPicks, DelayRows
 from nearsurf.raypath.results import RaypathStatics
+from nearsurf.tabular.converted import dtau_columns, raypath_statics_columns
 
 _LONGEST_DTAU = 5.0  # s
-_P_DECIMALS = 12
+_DECIMALS = {"p": 12, "dtau_s": 6}
 _P_NOTE = "p is in s/m and is positive for a wave that travels toward rising x."
 
 
@@ -44,34 +46,19 @@ def read_dtau(path: Path) -> DelayPicks:
     return DelayPicks.from_rows(DelayRows(*places, _slownesses(table), dtau, quality))
 
 
-def write_dtau(path: Path, picks: DelayPicks, origin: str) -> None:
-    rows = picks.rows()
-    columns = {
-        "receiver_x": fixed(rows.receiver_x, 3),
-        "reference_x": fixed(rows.reference_x, 3),
-        "p": fixed(rows.p, _P_DECIMALS),
-        "dtau_s": fixed(rows.dtau, 6),
-        "quality": fixed(rows.quality, 3),
-    }
-    write_table(path, [origin, "dtau_s is tau at the receiver less tau at the reference.", _P_NOTE], columns)
+def write_dtau(path: Path, picks: DelayPicks, notes: Notes | str) -> None:
+    comments = Notes.of(notes).before("dtau_s is tau at the receiver less tau at the reference.", _P_NOTE)
+    write_columns(path, comments, dtau_columns(picks), _DECIMALS)
 
 
-def write_raypath_statics(path: Path, statics: RaypathStatics, origin: str) -> None:
-    columns = {
-        "x": fixed(np.repeat(statics.x, len(statics.p)), 3),
-        "p": fixed(np.tile(statics.p, len(statics.x)), _P_DECIMALS),
-        "static_ms": fixed(1e3 * statics.total.ravel(), 3),
-        "elevation_ms": fixed(1e3 * statics.elevation.ravel(), 3),
-        "weathering_ms": fixed(1e3 * statics.weathering.ravel(), 3),
-        "filled": fixed(1.0 * statics.filled.ravel(), 0),
-    }
-    notes = [
+def write_raypath_statics(path: Path, statics: RaypathStatics, notes: Notes | str) -> None:
+    comments = Notes.of(notes).before(
         "Receiver statics. Corrected tau = recorded tau + static_ms.",
         f"Datum {statics.datum:g} m. Replacement velocity {statics.replacement_velocity:g} m/s.",
         _P_NOTE,
         "filled is 1 where there is no ray or no pick and the value is taken from its neighbours.",
-    ]
-    write_table(path, [origin, *notes], columns)
+    )
+    write_columns(path, comments, raypath_statics_columns(statics), _DECIMALS)
 
 
 def read_ray_times(path: Path) -> RayTimes:

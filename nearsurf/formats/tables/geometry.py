@@ -1,6 +1,5 @@
 """The geometry table: where each trace's source and receiver stood."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -12,10 +11,9 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables.reader import read_table
 from nearsurf.formats.tables.station_labels import labels_of
 from nearsurf.formats.tables.table import Table
-from nearsurf.formats.tables.writer import Column, as_text, fixed, write_table
 from nearsurf.survey.components import Component, component_on_axis
 from nearsurf.survey.labels import StationLabels
-from nearsurf.survey.traces import LABEL_COLUMNS, NO_FILE, POSITION_COLUMNS, TraceTable
+from nearsurf.survey.traces import LABEL_COLUMNS, POSITION_COLUMNS, TraceTable
 
 REQUIRED = ("source_x", "receiver_x")
 UNITS_NOTE = "Metres and seconds. z is elevation (positive up). Traces count from 1 in their file."
@@ -115,17 +113,3 @@ def _trace_numbers(table: Table) -> Ints:
     wrong = (numbers < 1) | (numbers > 2**31) | (numbers % 1 > 0)
     table.refuse(wrong, "trace is {:g}.", "Count the traces of each file from 1.", numbers)
     return np.nan_to_num(numbers).astype(np.int64) - 1
-
-
-def geometry_columns(traces: TraceTable, file_names: Sequence[str]) -> dict[str, Column]:
-    names = [*as_text(file_names), ""]  # NO_FILE indexes the last
-    return {
-        "file": [names[index] for index in traces.file.tolist()],
-        "trace": fixed(np.where(traces.file == NO_FILE, np.nan, traces.number + 1), 0),
-        **{name: fixed(getattr(traces, name), 3) for name in (*POSITION_COLUMNS, "source_depth")},
-        "first_sample_time_s": fixed(traces.first_sample_time, 7),
-    }
-
-
-def write_geometry(path: Path, traces: TraceTable, file_names: Sequence[str], origin: str) -> None:
-    write_table(path, [origin, UNITS_NOTE], geometry_columns(traces, file_names))

@@ -7,22 +7,15 @@ from typing import Any
 import numpy as np
 
 from nearsurf.core.arrays import Floats
+from nearsurf.formats.notes import Notes
 from nearsurf.formats.tables.reader import read_table
 from nearsurf.formats.tables.table import Table
-from nearsurf.formats.tables.writer import fixed, write_table
+from nearsurf.formats.tables.writer import write_columns
 from nearsurf.formats.units import SLOWEST
 from nearsurf.models.layered import LayeredModel
+from nearsurf.tabular.models import LAYER_HEADINGS, layer_columns
 
-# Field of the model, heading, number of its first row, decimals.
-_COLUMNS = (
-    ("depth", "depth_{}", 1, 3),
-    ("dip", "dip_{}", 1, 3),
-    ("velocity", "velocity_{}", 0, 2),
-    ("depth_sd", "depth_{}_sd", 1, 3),
-    ("dip_sd", "dip_{}_sd", 1, 3),
-    ("velocity_sd", "velocity_{}_sd", 0, 2),
-    ("gradient", "gradient_{}", 0, 5),
-)
+_DECIMALS = {"velocity": 2, "gradient": 5}
 _NOTES = (
     "Metres, m/s and degrees. x is distance along the line; surface_z is elevation (positive up).",
     "depth_i is from the surface down to the base of layer i-1. The last velocity is the half-space's.",
@@ -35,7 +28,7 @@ def read_layered_model(path: Path) -> LayeredModel:
     layers = next(count for count in itertools.count(1) if f"depth_{count + 1}" not in table)
     fields = {
         name: np.array([table.numbers(heading.format(number)) for number in range(first, layers + 1)])
-        for name, heading, first, _ in _COLUMNS
+        for name, heading, first in LAYER_HEADINGS
         if heading.format(first) in table
     }
     x = table.numbers("x")
@@ -58,12 +51,8 @@ def _check(table: Table, x: Floats, fields: dict[str, Floats]) -> None:
         table.refuse(at_base.min(0) <= 0, "a gradient brings a velocity to zero.", "Give m/s for each metre.")
 
 
-def write_layered_model(path: Path, model: LayeredModel, origin: str) -> None:
-    columns = {"x": fixed(model.x, 3), "surface_z": fixed(model.surface_z, 3)}
-    for name, heading, first, decimals in _COLUMNS:
-        if (rows := getattr(model, name)) is not None:
-            columns |= {
-                heading.format(number): fixed(row, decimals) for number, row in enumerate(rows, first)
-            }
-    notes = _NOTES if model.gradient is None else (*_NOTES, _GRADIENT_NOTE)
-    write_table(path, [origin, *notes], columns)
+def write_layered_model(path: Path, model: LayeredModel, notes: Notes | str) -> None:
+    columns = layer_columns(model)
+    decimals = {name: _DECIMALS.get(name.partition("_")[0], 3) for name in columns}
+    own = _NOTES if model.gradient is None else (*_NOTES, _GRADIENT_NOTE)
+    write_columns(path, Notes.of(notes).before(*own), columns, decimals)

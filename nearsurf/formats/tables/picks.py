@@ -1,8 +1,6 @@
 """The pick table: the geometry table with a first-arrival time in each row."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -11,7 +9,6 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables import geometry
 from nearsurf.formats.tables.table import Table
-from nearsurf.formats.tables.writer import fixed, write_table
 from nearsurf.formats.units import implausible, is_plausible
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.traces import TraceTable
@@ -80,14 +77,3 @@ def _time_scale(table: Table, offset: Floats, time: Floats, unit: float | None, 
         return stated
     mend = "Give positions in metres, and head the times time_s or time_ms as they are."
     raise implausible(velocity, mend, table.path)
-
-
-def write_picks(path: Path, traces: TraceTable, file_names: Sequence[str], picks: Picks, origin: str) -> None:
-    """A row for each pick, and one with no time for each that the user has erased."""
-    rows = picks.picked | (picks.origin == Origin.MANUAL)
-    columns = geometry.geometry_columns(traces.take(rows), file_names) | {
-        "time_s": fixed(picks.time[rows], 7),
-        "uncertainty_s": fixed(picks.uncertainty[rows], 7),
-        "origin": [Origin(code).name.lower() for code in picks.origin[rows].tolist()],
-    }
-    write_table(path, [origin, geometry.UNITS_NOTE, "Times count from the shot."], columns)

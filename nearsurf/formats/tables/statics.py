@@ -10,18 +10,21 @@ import numpy as np
 from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.formats.notes import FAILED_CHECK, Notes
 from nearsurf.formats.number_lines import one_line, write_lines
 from nearsurf.formats.tables.reader import read_table
 from nearsurf.formats.tables.table import Table
 from nearsurf.formats.tables.text import read_lines
-from nearsurf.formats.tables.writer import Column, fixed, write_table
+from nearsurf.formats.tables.writer import exactly, fixed, write_columns
 from nearsurf.statics.by_trace import ImportedStatics
 from nearsurf.statics.solution import Statics, StationStatics
 from nearsurf.survey.survey import Survey
+from nearsurf.tabular.stations import STATIC_PARTS, statics_columns
+from nearsurf.tabular.table import Columns
 
 _KINDS = dict.fromkeys(("s", "source", "shot", "src", "sp"), True)
 _KINDS |= dict.fromkeys(("r", "g", "receiver", "rec", "rcv", "geophone", "group"), False)
-_PARTS = ("elevation", "weathering", "residual")
+_NOT_IN_A_CELL = r'[\s"#,;|]'
 _SIGNS = {1: "+", -1: "-"}
 
 
@@ -45,21 +48,25 @@ class _ExactTable(Table):
         return [heading.strip().lower() for heading in self.headings]
 
 
-def write_statics(path: Path, statics: Statics, origin: str) -> None:
-    sources, receivers = _columns("source", statics.sources), _columns("receiver", statics.receivers)
-    parts = " + ".join(f"{part}_ms" for part in (*_PARTS, "imported") if f"{part}_ms" in sources)
-    comments = [origin, _sign_note(1), statics.datum_note, f"static_ms = {parts} = long_ms + short_ms."]
-    write_table(path, comments, {name: [*sources[name], *receivers[name]] for name in sources})
+def write_statics(path: Path, statics: Statics, notes: Notes | str, survey: Survey | None = None) -> None:
+    """`survey` gives the crew's labels."""
+    columns = statics_columns(statics, survey)
+    parts = " + ".join(f"{part}_ms" for part in (*STATIC_PARTS, "imported") if f"{part}_ms" in columns)
+    own = _sign_note(1), statics.datum_note, f"static_ms = {parts} = long_ms + short_ms."
+    write_columns(path, Notes.of(notes).before(*own), columns, {})
 
 
-def write_station_columns(path: Path, statics: Statics, origin: str, sign: int = 1) -> None:
-    """With a `sign` of -1 the statics are to be subtracted, as Seismic Unix's sustatic does."""
-    lines = [f"# {one_line(note)}" for note in (origin, _sign_note(sign), statics.datum_note)]
-    lines.append("# kind station x static_ms")
-    for kind, side in (("S", statics.sources), ("R", statics.receivers)):
-        rows = enumerate(zip(fixed(side.stations.x, 3), fixed(1e3 * sign * side.total, 2), strict=True), 1)
-        lines += [f"{kind} {station:7d} {x:>12} {static:>10}" for station, (x, static) in rows]
-    write_lines(path, lines)
+def write_station_columns(
+    path: Path, statics: Statics, notes: Notes | str, sign: int = 1, survey: Survey | None = None
+) -> None:
+    """With a `sign` of -1 the statics are to be subtracted, as Seismic Unix's sustatic does.
+
+    A station that the crew has labelled goes by its point; its line and index follow the static.
+    """
+    cells = _station_cells(statics_columns(statics, survey), sign)
+    comments = Notes.of(notes).before(_sign_note(sign), statics.datum_note, " ".join(cells))
+    rows = (" ".join(row) for row in zip(*cells.values(), strict=True))
+    write_lines(path, [*(f"# {one_line(comment)}" for comment in comments), *rows])
 
 
 def read_statics(path: Path, survey: Survey, monitor: Monitor, sign: int | None = None) -> Statics:
@@ -67,14 +74,16 @@ def read_statics(path: Path, survey: Survey, monitor: Monitor, sign: int | None 
     table = _ExactTable.of(read_table(path, ("kind", "x", "static")))
     if table.unit("static") is None:
         raise InputError("The statics have no unit.", "Head their column static_ms or static_s.", path)
-    notes = " ".join(line for line in read_lines(path) if line.startswith("#"))
+    comments = (line for line in read_lines(path) if line.startswith("#"))
+    # A check may speak of a datum that is not theirs.
+    notes = " ".join(line for line in comments if not line.startswith(f"# {FAILED_CHECK}"))
     sign = sign or _stated_sign(path, notes, monitor)
     is_source = _kinds(table)
     z, depth = (table.exactly(name, np.zeros(len(table))) for name in ("z", "depth"))
     total = sign * table.numbers("static", gaps=True)
     rows = ImportedStatics(is_source, *_places(table, survey, is_source), z, depth * is_source, total)
     statics = rows.as_statics(survey, _stated("[Dd]atum", notes), _stated("Replacement velocity", notes))
-    if not all(table.has(f"{part}_ms") for part in (*_PARTS, "long")):
+    if not all(table.has(f"{part}_ms") for part in (*STATIC_PARTS, "long")):
         return statics
     sources = _with_parts(statics.sources, table, rows.order(survey, True), sign)
     receivers = _with_parts(statics.receivers, table, rows.order(survey, False), sign)
@@ -84,7 +93,7 @@ def read_statics(path: Path, survey: Survey, monitor: Monitor, sign: int | None 
 def _with_parts(side: StationStatics, table: _ExactTable, order: Ints, sign: int) -> StationStatics:
     """`order` holds each station's row in the table."""
     elevation, weathering, residual, long = (
-        sign * table.numbers(f"{part}_ms")[order] for part in (*_PARTS, "long")
+        sign * table.numbers(f"{part}_ms")[order] for part in (*STATIC_PARTS, "long")
     )
     # What the parts leave of the total is rounding, someone else's static, or a user's edit.
     rest = sign * table.numbers("static", gaps=True)[order] - elevation - weathering - residual
@@ -92,21 +101,22 @@ def _with_parts(side: StationStatics, table: _ExactTable, order: Ints, sign: int
     return StationStatics(side.stations, elevation, weathering, residual, long, rest, floating)
 
 
-def _columns(kind: str, statics: StationStatics) -> dict[str, Column]:
-    stations = statics.stations
-    columns = {
-        "kind": [kind] * len(stations),
-        "station": fixed(np.arange(len(stations)) + 1, 0),
-        **{name: fixed(getattr(stations, name), 3) for name in ("x", "easting", "northing", "z")},
-        "static_ms": fixed(1e3 * statics.total, 3),
-        **{f"{part}_ms": fixed(1e3 * getattr(statics, part), 3) for part in (*_PARTS, "long", "short")},
-        "depth": fixed(stations.depth, 3),
+def _station_cells(columns: Columns, sign: int) -> dict[str, list[str]]:
+    """A cell is never empty, since spaces are all that separates them."""
+    station = columns["station"].astype(float)
+    point = columns.get("point", np.full(len(station), np.nan))
+    cells = {
+        "kind": [kind[0].upper() for kind in columns["kind"].tolist()],
+        "station": [f"{name:>7}" for name in exactly(np.where(np.isfinite(point), point, station))],
+        "x": [f"{x or 'nan':>12}" for x in fixed(columns["x"], 3)],
+        "static_ms": [f"{static:>10}" for static in fixed(sign * columns["static_ms"], 2)],
     }
-    if statics.imported is not None:
-        columns["imported_ms"] = fixed(1e3 * statics.imported, 3)
-    if statics.floating_datum is not None:
-        columns["floating_datum"] = fixed(statics.floating_datum, 3)
-    return columns
+    if "line" in columns:
+        cells["line"] = [
+            f"{re.sub(_NOT_IN_A_CELL, '_', line) or '-':>10}" for line in columns["line"].tolist()
+        ]
+        cells["index"] = [f"{index:2d}" for index in columns["index"].tolist()]
+    return cells
 
 
 def _sign_note(sign: int) -> str:

@@ -9,15 +9,15 @@ from nearsurf.steps.exporting.request import Request, csv_format
 
 
 def _dtau_csv(request: Request) -> None:
-    write_dtau(request.out, request.project.load(request.entry, DelayPicks), request.origin)
+    write_dtau(request.out, request.project.load(request.entry, DelayPicks), request.notes)
 
 
 def _references_csv(request: Request) -> None:
-    write_layered_model(request.out, request.project.load(request.entry, LayeredModel), request.origin)
+    write_layered_model(request.out, request.project.load(request.entry, LayeredModel), request.notes)
 
 
 def _statics_csv(request: Request) -> None:
-    write_raypath_statics(request.out, request.project.load(request.entry, RaypathStatics), request.origin)
+    write_raypath_statics(request.out, request.project.load(request.entry, RaypathStatics), request.notes)
 
 
 FORMATS = {

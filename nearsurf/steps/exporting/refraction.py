@@ -5,20 +5,19 @@ from functools import partial
 from nearsurf.formats import grids, pick_files
 from nearsurf.formats.rayinvr_model import write_rayinvr_model
 from nearsurf.formats.segy.sections import write_depth_segy
-from nearsurf.formats.sps import statics as sps
+from nearsurf.formats.sps import writer as sps
 from nearsurf.formats.sps.records import Revision
-from nearsurf.formats.tables.geometry import write_geometry
 from nearsurf.formats.tables.layered_model import write_layered_model
-from nearsurf.formats.tables.picks import write_picks
 from nearsurf.formats.tables.statics import write_statics, write_station_columns
+from nearsurf.formats.tables.trace_rows import write_geometry, write_picks
 from nearsurf.models.convert import to_grid, to_layers
 from nearsurf.models.grid import GridModel
+from nearsurf.project.choosing import load_model
 from nearsurf.project.contents import load_input_files, load_picks, load_survey
 from nearsurf.project.entries import Kind
 from nearsurf.statics.grid_base import default_contour
 from nearsurf.statics.solution import Statics
 from nearsurf.steps.exporting.request import SEGY, Format, Request, csv_format
-from nearsurf.steps.modelling.p_models import load_model
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey
 
@@ -27,7 +26,7 @@ _SPS = (".sps", ".rps")
 
 def _geometry_csv(request: Request) -> None:
     names = load_input_files(request.project).record_names
-    write_geometry(request.out, load_survey(request.project).traces, names, request.origin)
+    write_geometry(request.out, load_survey(request.project).traces, names, request.notes)
 
 
 def _picks(request: Request) -> tuple[Survey, Picks]:
@@ -36,11 +35,11 @@ def _picks(request: Request) -> tuple[Survey, Picks]:
 
 def _picks_csv(request: Request) -> None:
     names, (survey, picks) = load_input_files(request.project).record_names, _picks(request)
-    write_picks(request.out, survey.traces, names, picks, request.origin)
+    write_picks(request.out, survey.traces, names, picks, request.notes)
 
 
 def _picks_sgt(request: Request) -> None:
-    pick_files.write_sgt(request.out, *_picks(request), request.origin)
+    pick_files.write_sgt(request.out, *_picks(request), request.notes)
 
 
 def _picks_vs(request: Request) -> None:
@@ -59,27 +58,26 @@ def _grid(request: Request) -> GridModel:
 def _model_csv(request: Request) -> None:
     model = load_model(request.project, request.entry)
     if isinstance(model, GridModel):
-        grids.write_grid_table(request.out, model, request.origin)
+        grids.write_grid_table(request.out, model, request.notes)
     else:
-        write_layered_model(request.out, model, request.origin)
+        write_layered_model(request.out, model, request.notes)
 
 
 def _model_grid_csv(request: Request) -> None:
-    grids.write_grid_table(request.out, _grid(request), request.origin)
+    grids.write_grid_table(request.out, _grid(request), request.notes)
 
 
 def _model_surfer(request: Request) -> None:
     grids.write_surfer(request.out, _grid(request))
-    _warn_if_unmarked(request)
 
 
 def _model_vtk(request: Request) -> None:
-    grids.write_vtk(request.out, _grid(request), request.origin)
+    grids.write_vtk(request.out, _grid(request), request.notes)
 
 
 def _model_segy(request: Request) -> None:
     line = load_survey(request.project).line if request.project.newest(Kind.GEOMETRY) else None
-    write_depth_segy(request.out, _grid(request), line, request.origin)
+    write_depth_segy(request.out, _grid(request), line, request.notes)
 
 
 def _model_rayinvr(request: Request) -> None:
@@ -91,27 +89,29 @@ def _model_rayinvr(request: Request) -> None:
             f"Rayinvr takes layers, so the grid became one layer, down to its {contour:g} m/s contour."
         )
     write_rayinvr_model(request.out, model)
-    _warn_if_unmarked(request)
 
 
-def _warn_if_unmarked(request: Request) -> None:
-    if request.holds_s_waves:
-        request.monitor.warn(
-            "This format has no room to say that the velocities are S-wave ones. Imported again, they count as P."
-        )
+def _statics(request: Request) -> tuple[Statics, Survey | None]:
+    """With the survey as it is now, whose labels may be newer than the statics."""
+    project = request.project
+    return project.load(request.entry, Statics), load_survey(project) if project.newest(
+        Kind.GEOMETRY
+    ) else None
 
 
 def _statics_csv(request: Request) -> None:
-    write_statics(request.out, request.project.load(request.entry, Statics), request.origin)
+    statics, survey = _statics(request)
+    write_statics(request.out, statics, request.notes, survey)
 
 
 def _statics_columns(request: Request) -> None:
-    statics = request.project.load(request.entry, Statics)
-    write_station_columns(request.out, statics, request.origin, request.sign)
+    statics, survey = _statics(request)
+    write_station_columns(request.out, statics, request.notes, request.sign, survey)
 
 
 def _statics_sps(request: Request, revision: Revision) -> None:
-    sps.write_sps(request.out, request.project.load(request.entry, Statics), request.origin, revision)
+    statics, survey = _statics(request)
+    sps.write_sps(request.out, statics, request.notes, revision, survey, request.monitor)
 
 
 FORMATS = {
@@ -119,16 +119,16 @@ FORMATS = {
     "picks": [
         csv_format(_picks_csv),
         Format("sgt", "pyGIMLi", (".sgt",), _picks_sgt),
-        Format("vs", "SeisImager", (".vs",), _picks_vs),
-        Format("rayinvr", "Rayinvr tx.in", (".in",), _picks_rayinvr),
+        Format("vs", "SeisImager", (".vs",), _picks_vs, has_notes=False),
+        Format("rayinvr", "Rayinvr tx.in", (".in",), _picks_rayinvr, has_notes=False),
     ],
     "model": [
         csv_format(_model_csv),
         Format("grid-csv", "CSV table of grid nodes", (".csv",), _model_grid_csv),
-        Format("surfer", "Surfer grid", (".grd",), _model_surfer),
+        Format("surfer", "Surfer grid", (".grd",), _model_surfer, has_notes=False),
         Format("segy", "SEG-Y in depth", SEGY, _model_segy),
         Format("vtk", "VTK", (".vtk",), _model_vtk),
-        Format("rayinvr", "Rayinvr v.in", (".in",), _model_rayinvr),
+        Format("rayinvr", "Rayinvr v.in", (".in",), _model_rayinvr, has_notes=False),
     ],
     "statics": [
         csv_format(_statics_csv),

@@ -6,10 +6,9 @@ from importlib.metadata import version
 from pathlib import Path
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.recognition import S_WAVE_NOTE
+from nearsurf.formats.notes import Judgement, Notes
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.project.project import Project
-from nearsurf.steps.modelling.p_models import is_p_model
 
 SEGY = (".sgy", ".segy")
 
@@ -25,17 +24,16 @@ class Request:
     apply: bool = False
 
     @property
-    def origin(self) -> str:
-        """The first note of every file that has room for notes."""
-        origin = (
-            f"{self.entry.name} from {self.project.path.name}. Written by NearSurf {version('nearsurf')}."
+    def notes(self) -> Notes:
+        """What every file with room for comments says first."""
+        entry = self.entry
+        return Notes(
+            f"{entry.name} from {self.project.path.name}. Written by NearSurf {version('nearsurf')}.",
+            entry.wave,
+            Judgement(entry.verdict, entry.checks),
+            is_model=entry.kind in (Kind.MODEL, Kind.REFERENCES),
+            is_statics=entry.kind in (Kind.STATICS, Kind.RAYPATH_STATICS),
         )
-        return f"{S_WAVE_NOTE} {origin}" if self.holds_s_waves else origin
-
-    @property
-    def holds_s_waves(self) -> bool:
-        kind = self.entry.kind
-        return kind == Kind.REFERENCES or (kind == Kind.MODEL and not is_p_model(self.entry))
 
 
 @dataclass(frozen=True)
@@ -48,6 +46,8 @@ class Format:
     """The setting that this format alone takes."""
     files: Callable[[Path], tuple[Path, ...]] = lambda path: (path,)
     """Those that are written under a name."""
+    has_notes: bool = True
+    """Whether it has room to state the wave and the verdict."""
 
 
 def csv_format(write: Callable[[Request], None]) -> Format:

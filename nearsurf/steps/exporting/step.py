@@ -5,8 +5,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from nearsurf.core.checks import Verdict
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave, WaveName
+from nearsurf.project.choosing import choose_result, is_of_wave
 from nearsurf.project.contents import (
     geometry_entry,
     refuse_to_overwrite_input,
@@ -18,7 +21,9 @@ from nearsurf.steps.exporting import converted, refraction, stacking, waveform
 from nearsurf.steps.exporting.request import Format, Request
 from nearsurf.steps.settings import Flags, Settings
 from nearsurf.steps.statics.foreign import SIGNS
+from nearsurf.steps.statics.solutions import solution_entries
 from nearsurf.steps.step import Step
+from nearsurf.steps.verdicts import wave_summary
 
 
 class ExportSettings(Settings):
@@ -41,6 +46,12 @@ class ExportSettings(Settings):
         default=None,
         title="Result",
         description="The result to write, or for traces their statics (or none); by default the newest.",
+    )
+    wave: WaveName | None = Field(
+        default=None,
+        title="Wave",
+        description="The wave of the result; converted waves count as s. By default any, but P for statics "
+        "where the project has P statics.",
     )
     sign: Literal["add", "subtract"] = Field(
         default="add",
@@ -71,14 +82,56 @@ def export(project: Project, settings: ExportSettings, monitor: Monitor) -> Summ
         refuse_to_overwrite_input(project, path)
     warn_if_outdated(project, entry, monitor)
     chosen.write(Request(project, entry, settings.out, monitor, SIGNS[settings.sign], settings.apply))
-    return {"name": entry.name, "format": chosen.name, "file": str(files[0]), "files": list(map(str, files))}
+    _warn_of_wave(project, settings, entry, chosen, monitor)
+    _warn_of_verdict(entry, chosen, monitor)
+    return {
+        "name": entry.name,
+        "format": chosen.name,
+        "file": str(files[0]),
+        "files": list(map(str, files)),
+        **(wave_summary(entry.wave) if entry.wave else {}),
+        "verdict": entry.verdict and entry.verdict.value,
+        "checks": [check.as_json() for check in entry.checks],
+    }
 
 
 def _find_entry(project: Project, settings: ExportSettings) -> Entry:
+    wave = Wave.named(settings.wave)
     if settings.what == "traces":
-        return stacking.statics_for_traces(project, settings.name, settings.apply)
-    kind = Kind(settings.what)
-    return geometry_entry(project) if kind == Kind.GEOMETRY else project.find(kind, settings.name)
+        return stacking.statics_for_traces(project, settings.name, wave, settings.apply)
+    if settings.what != "geometry":
+        return choose_result(project, Kind(settings.what), settings.name, wave)
+    if wave:
+        raise InputError("The geometry is the same for both waves.", "Leave --wave out.", settings.out)
+    return geometry_entry(project)
+
+
+def _warn_of_wave(
+    project: Project, settings: ExportSettings, entry: Entry, chosen: Format, monitor: Monitor
+) -> None:
+    if is_of_wave(entry, Wave.S) and not chosen.has_notes:
+        monitor.warn(
+            f'{chosen.title} has no room to say that "{entry.name}" is an S-wave result. '
+            "Imported again, it counts as P unless you give its wave."
+        )
+    if entry.kind == Kind.STATICS and not (settings.name or settings.wave):
+        rivals = solution_entries(project) if settings.apply else project.entries(Kind.STATICS)
+        if rivals[-1].id != entry.id:
+            monitor.warn(
+                f'The P-wave statics "{entry.name}" were taken, and not the newer "{rivals[-1].name}". '
+                "For those, give --wave s."
+            )
+
+
+def _warn_of_verdict(entry: Entry, chosen: Format, monitor: Monitor) -> None:
+    if entry.verdict in (None, Verdict.GOOD):
+        return
+    failed = "; ".join(f"{check.name} ({check.failure.where})" for check in entry.checks if check.failure)
+    advice = "Do not use it." if entry.verdict is Verdict.BAD else "Look there before it is used."
+    unstated = "" if chosen.has_notes else f" {chosen.title} has no room to say so."
+    monitor.warn(
+        f'"{entry.name}" was exported with the verdict {entry.verdict}. It failed: {failed}. {advice}{unstated}'
+    )
 
 
 def _choose_format(settings: ExportSettings) -> Format:

@@ -9,9 +9,10 @@ from nearsurf.formats.segy.sections import METRES_AS_SECONDS
 from nearsurf.formats.segy.writer import write_segy
 from nearsurf.formats.tables.rrsd import write_rrsd
 from nearsurf.formats.tables.writer import fixed, write_table
+from nearsurf.project.choosing import load_model
 from nearsurf.project.contents import load_survey
+from nearsurf.project.entries import Kind
 from nearsurf.steps.exporting.request import SEGY, Format, Request, csv_format
-from nearsurf.steps.modelling.p_models import load_model, newest_p_model
 from nearsurf.survey.traces import TraceTable
 from nearsurf.waveform.rrsd.measurement import Rrsd
 from nearsurf.waveform.rrsd.objective import model_rrsd
@@ -19,9 +20,9 @@ from nearsurf.waveform.rtm.migration import Migration
 
 
 def _rrsd(request: Request) -> None:
-    project, notes, modelled = request.project, [request.origin], None
+    project, notes, modelled = request.project, request.notes.before(), None
     survey, rrsd = load_survey(project), project.load(request.entry, Rrsd)
-    if model := newest_p_model(project):
+    if model := project.newest(Kind.MODEL, wave=request.entry.wave):
         modelled = model_rrsd(load_model(project, model), survey, rrsd)
         notes.append(f"modelled_ms is from the model {model.name}.")
     write_rrsd(request.out, rrsd, survey, modelled, notes)
@@ -44,12 +45,11 @@ def _write_in_depth(request: Request, x: Floats, shot: Ints, samples: Samples, a
     z = request.project.load(request.entry, Migration).z
     start, step = -z[0] * METRES_AS_SECONDS, float(z[0] - z[1])
     traces = TraceTable.of(len(x), record=shot, source_x=x, receiver_x=x, first_sample_time=start)
-    text = [
-        request.origin,
+    text = request.notes.around(
         about,
         f"The first sample is at elevation {z[0]:g} m; samples are {step:g} m apart.",
         "The interval is in millimetres. Distance along the line is in bytes 73 and 81.",
-    ]
+    )
     places = {Field.CDP: np.unique(x, return_inverse=True)[1] + 1}
     write_segy(request.out, traces, samples, step * METRES_AS_SECONDS, text, places)
 
@@ -62,7 +62,7 @@ def _deviations(request: Request) -> None:
         "shot": fixed(gathers.shot + 1, 0),
         "deviation_m": fixed(gathers.deviation, 3),
     }
-    write_table(request.out, [request.origin, note], columns)
+    write_table(request.out, request.notes.before(note), columns)
 
 
 FORMATS = {

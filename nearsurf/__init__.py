@@ -12,9 +12,13 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from nearsurf.api.project_view import ProjectView as ProjectView
+    from nearsurf.api.project_view import open_project as open_project
     from nearsurf.api.running import calculate as calculate
     from nearsurf.api.running import repeat_edits as repeat_edits
     from nearsurf.api.running import run_step as run_step
+    from nearsurf.api.views import GatherView as GatherView
+    from nearsurf.api.views import ResultView as ResultView
     from nearsurf.api.whole_jobs import run_demo as run_demo
     from nearsurf.api.whole_jobs import run_line as run_line
     from nearsurf.core.errors import InputError as InputError
@@ -55,6 +59,7 @@ _HOMES = {
     "DtauSettings": "steps.converted.dtau",
     "ExportSettings": "steps.exporting.step",
     "FaultsSettings": "steps.first_breaks.faults",
+    "GatherView": "api.views",
     "ImportSettings": "steps.importing.settings",
     "ImportStaticsSettings": "steps.statics.foreign",
     "InfoSettings": "steps.importing.info",
@@ -64,9 +69,11 @@ _HOMES = {
     "MigrateSettings": "steps.waveform.migrate",
     "PickSettings": "steps.first_breaks.pick",
     "PredictSettings": "steps.modelling.predict",
+    "ProjectView": "api.project_view",
     "RelinkSettings": "steps.importing.relink",
     "ReportSettings": "steps.reporting.step",
     "ResidualStaticsSettings": "steps.statics.residual",
+    "ResultView": "api.views",
     "RrsdSettings": "steps.waveform.rrsd",
     "ScriptSettings": "steps.scripting",
     "Settings": "steps.settings",
@@ -77,6 +84,7 @@ _HOMES = {
     "UpholeSettings": "steps.converted.uphole",
     "WaveformSettings": "steps.waveform.invert_settings",
     "calculate": "api.running",
+    "open_project": "api.project_view",
     "repeat_edits": "api.running",
     "run_demo": "api.whole_jobs",
     "run_line": "api.whole_jobs",

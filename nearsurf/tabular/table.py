@@ -12,14 +12,18 @@ Columns: TypeAlias = dict[str, NDArray[Any]]
 """By heading, in order, and all of one length. A missing number is NaN, and missing text is empty."""
 StructuredArray: TypeAlias = NDArray[np.void]
 
+_ROWS_AT_ONCE = 2048  # so that a block stays in the cache while its columns are filled in turn
+
 
 def structured(columns: Mapping[str, NDArray[Any]]) -> StructuredArray:
     """A read-only copy of the columns. Numbers are widened, so that a type does not depend on the storage."""
     widened = {"f": np.float64, "i": np.int64, "u": np.int64}
     types = [(name, widened.get(column.dtype.kind, column.dtype)) for name, column in columns.items()]
     table = np.empty(len(next(iter(columns.values()))), types)
-    for name, column in columns.items():
-        table[name] = column
+    for first in range(0, len(table), _ROWS_AT_ONCE):
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        for name, column in columns.items():
+            table[name][rows] = column[rows]
     table.flags.writeable = False
     return table
 

@@ -3,7 +3,7 @@
 import nearsurf
 from tests.benchmarks.figures import Figure, shared
 from tests.benchmarks.grids import grid_of, velocity_error, vertical_time_error
-from tests.benchmarks.lines import exported, process, rows_of
+from tests.benchmarks.lines import newest_model, process, rows_of
 from tests.benchmarks.timing import command_cost
 from tests.support.grounds import read_csv, write_csv
 
@@ -31,9 +31,9 @@ def _synthetic(line, project):
     invert += ("--band", "6:10", "--band", "9:14")
     start, truth = (grid_of(read_csv(line / name)) for name in ("start.csv", "truth.csv"))
     command_cost(*invert, "--no-rrsd")  # which also warms the kernels
-    without = grid_of(exported(project, "model"))
+    without = grid_of(newest_model(project))
     cost = command_cost(*invert, "--rrsd")
-    models = start, without, grid_of(exported(project, "model"))
+    models = start, without, grid_of(newest_model(project))
     first, second, last = (velocity_error(model, truth) for model in models)
     yield Figure("Synthetic, the start: velocity error", first, "m/s")
     yield Figure("Synthetic, without RRSD: velocity error", second, "m/s")

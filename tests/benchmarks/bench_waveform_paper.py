@@ -7,7 +7,7 @@ from nearsurf.steps.demo.early_arrival import RECORDS, START, WAVELET, write_lin
 from nearsurf.synthetic.early_arrival import early_arrival_line
 from tests.benchmarks.figures import Figure
 from tests.benchmarks.grids import grid_of, velocity_error, vertical_time_error
-from tests.benchmarks.lines import exported, process
+from tests.benchmarks.lines import newest_model, process
 
 SPACINGS = 40.0, 10.0
 USES = {"without RRSD": {"rrsd": False}, "with RRSD": {}, "RRSD first": {"rrsd_use": "first"}}
@@ -42,7 +42,7 @@ def _imported(line, folder):
 
 def _scores(title, project, truth, migrating):
     """Of the newest model."""
-    model = grid_of(exported(project, "model"))
+    model = grid_of(newest_model(project))
     yield Figure(f"{title}: velocity error", velocity_error(model, truth), "m/s", 3)
     yield Figure(f"{title}: vertical-time error", vertical_time_error(model, truth), "ms")
     yield Figure(f"{title}: depth spread", process(project, migrating)["depth_spread_m"], "m")

@@ -1,4 +1,4 @@
-"""Results as a user gets them, through the public API and its exports, and their errors."""
+"""Results as a user gets them, through the public API, and their errors."""
 
 import numpy as np
 
@@ -6,7 +6,6 @@ import nearsurf
 from nearsurf.core.robust import rms
 from nearsurf.formats.segy.writer import write_segy
 from tests.statics.reflection_lines import Design, ReflectionLine
-from tests.support.grounds import read_csv
 
 DATUM, REPLACEMENT_VELOCITY = 200.0, 2500.0
 """Of the refraction lines' true statics."""
@@ -21,11 +20,9 @@ def process(project, *steps):
     return [nearsurf.run_step(project, settings) for settings in steps][-1]
 
 
-def exported(project, what):
-    """The newest result of a kind, by column."""
-    out = project.with_name("exported.csv")
-    process(project, nearsurf.ExportSettings(what=what, out=out))
-    return read_csv(out)
+def newest_model(project):
+    with nearsurf.open_project(project) as opened:
+        return opened.model()
 
 
 def rows_of(table, chosen):
@@ -33,13 +30,14 @@ def rows_of(table, chosen):
 
 
 def receiver_statics(project):
-    statics = exported(project, "statics")
-    return rows_of(statics, statics["kind"] == "receiver")
+    with nearsurf.open_project(project) as opened:
+        statics = opened.statics()
+    return statics[statics["kind"] == "receiver"]
 
 
 def layer_errors(project, truth):
     """Gonçalves and Garabito's E for the newest model and statics: RMS error in percent of the mean true value."""
-    model, errors = exported(project, "model"), {}
+    model, errors = newest_model(project), {}
     for column in LAYER_COLUMNS:
         table = receiver_statics(project) if column == "static_ms" else model
         found, true = (np.interp(SHOT_OVER, each["x"], each[column]) for each in (table, truth))

@@ -94,9 +94,8 @@ def _model_rayinvr(request: Request) -> None:
 def _statics(request: Request) -> tuple[Statics, Survey | None]:
     """With the survey as it is now, whose labels may be newer than the statics."""
     project = request.project
-    return project.load(request.entry, Statics), load_survey(project) if project.newest(
-        Kind.GEOMETRY
-    ) else None
+    survey = load_survey(project) if project.newest(Kind.GEOMETRY) else None
+    return project.load(request.entry, Statics), survey
 
 
 def _statics_csv(request: Request) -> None:

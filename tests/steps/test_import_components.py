@@ -276,3 +276,8 @@ def test_summaries_count_the_traces_of_each_component(project, tmp_path):
     assert [info(InfoSettings(path=each), Monitor())["components"] for each in (path, project)] == [
         counts
     ] * 2
+
+
+def test_a_list_that_was_meant_for_the_files_is_warned_of(project, tmp_path):
+    files = [two_shots(tmp_path / f"{name}.sgy", 4, {81: PLACES}) for name in "zh"]
+    assert "No receiver has more than one" in imported(project, files=files, components="vertical,in-line")[2]

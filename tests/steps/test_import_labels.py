@@ -165,3 +165,11 @@ def test_station_numbers_can_be_mapped_and_unmapped(project, tmp_path):
     survey = imported(project, header=["receiver_station=21", "receiver_line=25"])[0]
     assert names(survey.receivers) == [("9", point, 1, "") for point in PLACES + 500]
     assert names(imported(project, header=["receiver_station=0"])[0].receivers) == []
+
+
+@pytest.mark.parametrize(
+    ("written", "line"), [('"1,001"', "1001"), ("1001.50", "1001.5"), ("007", "007"), ("L 1.10", "L 1.10")]
+)
+def test_how_lines_are_written(project, tmp_path, written, line):
+    table = text_file(tmp_path / "t.csv", PICKS.replace("L2", written))
+    assert names(imported(project, geometry=table)[0].receivers)[0][0] == line

@@ -32,14 +32,24 @@ def labels_of(table: Table, prefix: str, monitor: Monitor) -> StationLabels | No
     except InputError as error:
         monitor.warn(f"The station numbers in {table.path.name} were not kept. {error.cause}")
         return None
-    line, code = (_text(table, prefix + name) for name in ("line", "code"))
     labels = StationLabels(
-        np.array([line_name(each) for each in line]),
+        np.array(_lines(table, f"{prefix}line")),
         point,
         _indices(table, f"{prefix}index").astype(np.int16),
-        np.array([each[:_LONGEST_CODE] for each in code]),
+        np.array([each[:_LONGEST_CODE] for each in _text(table, f"{prefix}code")]),
     )
     return labels if labels.known.any() else None
+
+
+def _lines(table: Table, name: str) -> list[str]:
+    """A spreadsheet marks the thousands in line numbers too. Leading zeros are part of a name."""
+    cells = _text(table, name)
+    with suppress(InputError):
+        cells = [
+            f"{number:.10g}" if re.fullmatch(r"[1-9]\d{0,2}([.,'\s]\d{3})+([.,]\d+)?", cell) else cell
+            for cell, number in zip(cells, table.numbers(name, gaps=True), strict=True)
+        ]
+    return [line_name(cell) for cell in cells]
 
 
 def _text(table: Table, name: str) -> list[str]:

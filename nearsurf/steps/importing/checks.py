@@ -12,6 +12,7 @@ from nearsurf.survey.components import Component
 from nearsurf.survey.groups import label_rows
 from nearsurf.survey.survey import Survey
 
+SHARED_RECEIVERS = "Traces of a record at one receiver"
 _USUAL_LISTS = {2: "vertical,in-line", 3: "vertical,in-line,cross-line"}
 _GIVE_POSITIONS = "give the positions (--geometry, --spread-spacing)"
 
@@ -32,7 +33,7 @@ def check_geometry(draft: Draft, survey: Survey, monitor: Monitor) -> None:
     sharing = np.bincount(group)[group]
     fullest = rows[group == group[sharing.argmax()]]
     failure = _failure(draft, survey, fullest, rows[sharing > 1])
-    monitor.judge(Check.at_most("Traces of a record at one receiver", len(fullest), 1, failure))
+    monitor.judge(Check.at_most(SHARED_RECEIVERS, len(fullest), 1, failure))
 
 
 def _failure(draft: Draft, survey: Survey, fullest: Ints, crowded: Ints) -> Failure:

@@ -1,5 +1,7 @@
 """Labelling the components of traces, and keeping one of them."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from nearsurf.core.arrays import Ints
@@ -9,6 +11,8 @@ from nearsurf.core.waves import Wave
 from nearsurf.steps.importing.draft import Draft
 from nearsurf.steps.importing.layout import RecordLayout
 from nearsurf.survey.components import NAMED_COMPONENTS, Component, components_of_codes, records
+from nearsurf.survey.groups import label_rows
+from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import TraceTable
 
 
@@ -41,6 +45,16 @@ def warn_of_unsuited(component: Ints, wave: Wave, monitor: Monitor) -> None:
                 f"{count} {wave.adjective} picks lie on {each.word} traces. Check the wave of the picks (--wave) "
                 "and the components (--components)."
             )
+
+
+def warn_of_lone_components(survey: Survey, listed: Collection[Component], monitor: Monitor) -> None:
+    """A list that was meant for the files, one name each, labels their channels in turn instead."""
+    pairs = label_rows(survey.receiver, survey.component)[1]
+    if len(set(listed) & set(survey.components)) > 1 and len(pairs) == len(survey.receivers):
+        monitor.warn(
+            "No receiver has more than one component. The list of components runs over the channels of each "
+            "record: if each file holds one, import the files in turn, each with its own (--components)."
+        )
 
 
 def keep_component(draft: Draft, wanted: Component, named: Ints) -> None:

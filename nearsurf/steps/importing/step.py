@@ -21,11 +21,12 @@ from nearsurf.project.project import Project
 from nearsurf.steps.importing import positions, records, stations
 from nearsurf.steps.importing.channels import choose_channels
 from nearsurf.steps.importing.checks import check_geometry
-from nearsurf.steps.importing.components import keep_component
+from nearsurf.steps.importing.components import keep_component, warn_of_lone_components
 from nearsurf.steps.importing.converted import converted_results
 from nearsurf.steps.importing.draft import Draft
 from nearsurf.steps.importing.geometry_tables import apply_geometry
 from nearsurf.steps.importing.info import survey_summary
+from nearsurf.steps.importing.notation import parse_components
 from nearsurf.steps.importing.one_line import take_one_line
 from nearsurf.steps.importing.pick_tables import import_picks
 from nearsurf.steps.importing.settings import ImportSettings
@@ -75,6 +76,8 @@ def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey 
         draft.results.insert(0, Result(Kind.PICKS, settings.picks.stem, [picks], [], summary, wave))
     survey = draft.survey()
     positions.warn_of_odd_geometry(survey, monitor)
+    if settings.components:
+        warn_of_lone_components(survey, parse_components(settings.components), monitor)
     check_geometry(draft, survey, monitor)
     draft.results += converted_results(settings, survey, monitor)
     return survey

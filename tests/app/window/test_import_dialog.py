@@ -140,7 +140,7 @@ def test_channels_and_components_are_typed_and_the_preview_follows(user, tmp_pat
     user.drop(two_shots(tmp_path / "a.sgy", 13, {81: np.arange(13) // 3 * 10 + 10}))
     dialog = wait_for(user, "nothing says which component")
     fields = dialog.pages.channels.fields
-    turn_to(dialog.pages, "Channels")
+    assert fields["components"].isVisible()
     user.type_into(fields["components"], "vertical,inline,up")
     wait_for(user, '"up" is none of')
     user.type_into(fields["components"], "vertical,inline,cross-line")
@@ -149,7 +149,7 @@ def test_channels_and_components_are_typed_and_the_preview_follows(user, tmp_pat
     user.type_into(fields["channels"], "1-12")
     wait_for(user, "In-line: 8 traces on channels 2-11:3")
     assert dialog.message.text() == "2 of 26 traces are not on channels 1-12, and were left out."
-    user.choose(fields["keep_component"].editor, "Cross line")
+    user.choose(fields["keep_component"].editor, "Cross-line")
     wait_for(user, "Traces: 8")
     assert finish(user).traces.channel.tolist() == [3, 6, 9, 12] * 2
 

@@ -143,12 +143,18 @@ class ImportDialog(QDialog):
         self.preview.show_survey(trial.survey)
         if trial.refusal:
             self._say(trial.refusal, "error")
-            if not self.pages.isAncestorOf(self.focusWidget() or self):
-                self.pages.turn_to(self.pages.records)
+            self._offer(self.pages.records)
         else:
             self._say(first_few(trial.warnings), "warning")
             self.facts.setText("\n".join([_facts(trial.survey), *trial.contents]))
             self.import_button.setEnabled(True)
+            if trial.shares_receivers:
+                self._offer(self.pages.channels)
+
+    def _offer(self, form: QWidget) -> None:
+        """Turn to the page that mends the trouble, unless the user is at work on another."""
+        if not self.pages.isAncestorOf(self.focusWidget() or self):
+            self.pages.turn_to(form)
 
     def _refuse(self, message: str) -> None:
         self._say(message, "error")

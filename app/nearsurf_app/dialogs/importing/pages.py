@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from nearsurf.steps.importing.settings import ImportSettings
+from nearsurf.survey.components import NAMED_COMPONENTS
 from nearsurf_app.dialogs.importing.header_mapping import HeaderMapping
 from nearsurf_app.widgets.fields import ChoiceField
 from nearsurf_app.widgets.form import SettingsForm
@@ -65,7 +66,11 @@ class ImportPages(QTabWidget):
         blanks = ("0", "As in the headers", "0", "All", "As in the headers")
         for name, shown in zip((*_SPREAD, *_CHANNELS), blanks, strict=False):
             (self.spread.fields | self.channels.fields)[name].editor.setPlaceholderText(shown)  # type: ignore[attr-defined]
-        self.channels.fields["keep_component"].editor.setItemText(0, "All components")  # type: ignore[attr-defined]
+        kept = self.channels.fields["keep_component"]
+        assert isinstance(kept, ChoiceField)
+        kept.set_choices(
+            [("All components", None), *((c.word.capitalize(), c.word) for c in NAMED_COMPONENTS)]
+        )
         for name, choices in _SPELLED_OUT.items():
             field = (self.tables.fields | self.records.fields)[name]
             assert isinstance(field, ChoiceField)

@@ -12,6 +12,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats.records import open_records
 from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
+from nearsurf.steps.importing.checks import SHARED_RECEIVERS
 from nearsurf.steps.importing.draft import Draft
 from nearsurf.steps.importing.layout import RecordLayout
 from nearsurf.steps.importing.notation import channels_in_words
@@ -36,6 +37,8 @@ class TrialImport:
     refusal: str
     contents: Sequence[str] = ()
     """A line for each component, and for the picks and the model."""
+    shares_receivers: bool = False
+    """Whether traces of one record stand at one receiver, with nothing to tell them apart."""
 
 
 def try_import(
@@ -52,9 +55,11 @@ def try_import(
     if survey is None:
         return TrialImport(None, header, monitor.warnings, _NO_STATIONS)
     # The dialog has room for only the first few warnings.
-    findings = tuple(check.failure.finding for check in monitor.take_checks() if check.failure)
-    warnings = sorted(monitor.warnings, key=lambda warning: not warning.startswith(findings))
-    return TrialImport(survey, header, warnings, "", [*_components(draft), *_results(draft)])
+    failed = {check.name: check.failure.finding for check in monitor.take_checks() if check.failure}
+    warnings = sorted(monitor.warnings, key=lambda warning: not warning.startswith(tuple(failed.values())))
+    return TrialImport(
+        survey, header, warnings, "", [*_components(draft), *_results(draft)], SHARED_RECEIVERS in failed
+    )
 
 
 def _components(draft: Draft) -> Iterator[str]:

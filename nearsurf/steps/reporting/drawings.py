@@ -53,7 +53,8 @@ def draw_geometry(figure: Figure, survey: Survey) -> None:
     axes["e"].set(ylabel="Elevation (m)")
     bins = bins_of(survey, "midpoint")
     axes["f"].sharex(axes["e"])
-    axes["f"].fill_between(bins.x, np.bincount(bins.of_trace), step="mid", color=BLUE, alpha=0.6, linewidth=0)
+    fold = np.bincount(bins.of_trace[survey.included], minlength=len(bins.x))
+    axes["f"].fill_between(bins.x, fold, step="mid", color=BLUE, alpha=0.6, linewidth=0)
     axes["f"].set(xlabel=DISTANCE, ylabel="Traces in a bin", ylim=(0, None))
     for key, title in (("m", "Map"), ("e", "Elevations"), ("f", "Midpoint fold")):
         axes[key].set_title(title, loc="left")
@@ -62,7 +63,7 @@ def draw_geometry(figure: Figure, survey: Survey) -> None:
 
 def draw_picks(figure: Figure, survey: Survey, picks: Picks, shot: Gather | None) -> None:
     axes = figure.subplot_mosaic("gg;tr", height_ratios=[6, 5], width_ratios=[2, 1])
-    every = np.flatnonzero(picks.picked)
+    every = np.flatnonzero(picks.picked & survey.included)
     some = thinned(every)
     if shot:
         _draw_shot(axes["g"], survey, picks, shot)
@@ -75,7 +76,7 @@ def draw_picks(figure: Figure, survey: Survey, picks: Picks, shot: Gather | None
     )  # fmt: skip
     figure.colorbar(dots, label="Time (ms)", pad=0.01)
     axes["t"].set(xlabel="Receiver position (m)", ylabel="Source position (m)")
-    axes["t"].set_title(f"{len(every):,} picks on {len(picks):,} traces", loc="left")
+    axes["t"].set_title(f"{len(every):,} picks on {survey.included.sum():,} traces", loc="left")
     _draw_reciprocity(axes["r"], 1e3 * reciprocal_errors(survey, picks)[survey.offset > 0])
 
 

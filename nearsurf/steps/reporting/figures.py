@@ -12,16 +12,17 @@ from matplotlib.figure import Figure
 from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
+from nearsurf.core.waves import Wave
 from nearsurf.formats.files import write_whole
 from nearsurf.models.convert import Model
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
 from nearsurf.models.section import section_elevations
-from nearsurf.project.contents import load_picks, load_survey
+from nearsurf.project.choosing import load_model
+from nearsurf.project.contents import load_picks
 from nearsurf.project.project import Project
 from nearsurf.refraction.fit import ModelledTimes
 from nearsurf.statics.solution import Statics
-from nearsurf.steps.modelling.p_models import load_model
 from nearsurf.steps.reporting.style import (
     BLUE,
     DISTANCE,
@@ -59,12 +60,16 @@ def write_figures(path: Path, monitor: Monitor) -> list[Path]:
 
 def main_drawings(subject: Subject) -> dict[str, Callable[[Figure], None]]:
     """Those that the subject has the results for."""
-    project, survey = subject.project, load_survey(subject.project)
+    project, survey = subject.project, subject.survey_of(subject.picked_component)
     drawings: dict[str, Callable[[Figure], None]] = {}
     if subject.model:
-        drawings["model"] = partial(draw_model, model=load_model(project, subject.model))
-    if times := project.part(subject.model, ModelledTimes):
-        picked, modelled = load_picks(project, subject.picks).time, times.padded(len(survey))
+        drawings["model"] = partial(
+            draw_model, model=load_model(project, subject.model), wave=subject.model.wave
+        )
+    of_one_wave = subject.model and subject.picks and subject.model.wave is subject.picks.wave
+    if of_one_wave and (times := project.part(subject.model, ModelledTimes)):
+        picked = np.where(survey.included, load_picks(project, subject.picks).time, np.nan)
+        modelled = times.padded(len(survey))
         if np.isfinite(picked - modelled).any():
             drawings["fit"] = partial(draw_fit, survey=survey, picked=picked, modelled=modelled)
     if statics := project.part(subject.solution.entry, Statics):
@@ -103,7 +108,7 @@ def _draw_residuals(axes: Axes, histogram: Axes, offset: Floats, residual: Float
     histogram.set(xlabel="Picks", ylim=limits)
 
 
-def draw_model(figure: Figure, model: Model) -> None:
+def draw_model(figure: Figure, model: Model, wave: Wave | None = None) -> None:
     section, beneath = figure.subplots(2, sharex=True, height_ratios=[3, 2])
     x = np.linspace(model.x[0], model.x[-1], _SECTION_PIXELS[0])
     if isinstance(model, GridModel):
@@ -120,7 +125,7 @@ def draw_model(figure: Figure, model: Model) -> None:
     figure.colorbar(image, label="Velocity (m/s)", pad=0.01)
     section.plot(model.x, model.surface_z, "k", linewidth=0.9)
     section.set(ylabel="Elevation (m)")
-    section.set_title("Near-surface model", loc="left")
+    section.set_title(f"Near-surface {wave.adjective} model" if wave else "Near-surface model", loc="left")
     beneath.set(xlabel=DISTANCE)
 
 

@@ -24,6 +24,8 @@ class Page:
 
     title: str
     draw: Callable[[Figure], None]
+    about: str = ""
+    """The result that it shows, with its wave."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class _Line:
     left: str
     right: str = ""
     is_heading: bool = False
+    colour: str = "black"
 
 
 SPACIOUS, COMPACT = Columns(2, 31, 66, 10), Columns(3, 44, 54, 7.8)
@@ -53,6 +56,8 @@ def render(page: Page, footer: str, number: str) -> Figure:
     figure = Figure(_A4, layout=ConstrainedLayoutEngine(rect=area))
     title = as_text(textwrap.shorten(page.title, 80, placeholder="…"))
     figure.text(_LEFT, 0.925, title, size=17, weight="bold", color=BLUE)
+    about = as_text(textwrap.shorten(page.about, 85, placeholder="…"))
+    figure.text(_RIGHT, 0.925, about, size=10, color="0.3", ha="right")
     figure.add_artist(Line2D([_LEFT, _RIGHT], [0.908, 0.908], color=BLUE, linewidth=1))
     figure.text(_LEFT, 0.035, as_text(footer), size=8, color="0.4")
     figure.text(_RIGHT, 0.035, number, size=8, color="0.4", ha="right")
@@ -89,7 +94,9 @@ def _columns(paragraphs: list[list[_Line]], height: int) -> list[list[_Line]]:
 
 
 def _lines(block: Block, letters: int) -> Iterator[_Line]:
-    yield from (_Line(text, is_heading=True) for text in textwrap.wrap(block.heading, letters * 5 // 6))
+    yield from (
+        _Line(text, "", True, block.colour) for text in textwrap.wrap(block.heading, letters * 5 // 6)
+    )
     for label, value in block.rows:
         if not label:
             yield from map(_Line, textwrap.wrap(value, letters))
@@ -104,7 +111,7 @@ def _draw(figure: Figure, columns: list[list[_Line]], style: Columns) -> None:
     for index, lines in enumerate(columns):
         for row, line in enumerate(lines):
             x, y = _LEFT + index * pitch, _TOP - (row + 0.7) * step
-            weight, colour = "bold" if line.is_heading else "normal", "0.35" if line.right else "black"
+            weight, colour = "bold" if line.is_heading else "normal", "0.35" if line.right else line.colour
             write(x, y, as_text(line.left), weight=weight, color=colour)
             if line.right:
                 write(x + 0.45 * pitch, y, as_text(line.right))

@@ -14,23 +14,29 @@ from pydantic import Field
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave, WaveName
 from nearsurf.formats.files import write_whole
-from nearsurf.project.contents import load_picks, load_survey, refuse_to_overwrite_input
-from nearsurf.project.entries import Kind, Summary
+from nearsurf.project.contents import load_picks, refuse_to_overwrite_input
+from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.results import RaypathStatics
 from nearsurf.steps.reporting import drawings
+from nearsurf.steps.reporting.choosing import choose_baseline, choose_subject
 from nearsurf.steps.reporting.figures import main_drawings
 from nearsurf.steps.reporting.layout import COMPACT, SPACIOUS, Page, render, text_pages
-from nearsurf.steps.reporting.subject import StackQc, Subject, run_stack_qc
+from nearsurf.steps.reporting.subject import StackQc, Subject, described, run_stack_qc
+from nearsurf.steps.reporting.verdict import verdict_blocks
 from nearsurf.steps.reporting.words import settings_blocks, summary_blocks
 from nearsurf.steps.settings import Flags, Settings
-from nearsurf.steps.statics.solutions import find_solution, result_behind
+from nearsurf.steps.statics.solutions import result_behind
 from nearsurf.steps.step import Step
+from nearsurf.steps.verdicts import wave_summary
+from nearsurf.survey.components import Component
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.picks import Picks
+from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import NO_FILE
 
 _DOTS_PER_INCH = 150
@@ -50,6 +56,11 @@ class ReportSettings(Settings):
     statics: str | None = Field(
         default=None, title="Statics", description="The solution to report on; by default the newest."
     )
+    wave: WaveName | None = Field(
+        default=None,
+        title="Wave",
+        description="The wave to report on; converted waves count as s. By default that of the solution.",
+    )
     against: str = Field(
         default="none",
         title="Against",
@@ -62,14 +73,18 @@ def write_report(project: Project, settings: ReportSettings, monitor: Monitor) -
     if settings.out.suffix.lower() != ".pdf":
         raise InputError("A report is a PDF file.", "End its name in .pdf.", settings.out)
     refuse_to_overwrite_input(project, settings.out)
-    subject = Subject.of(project, find_solution(project, settings.statics))
-    against = find_solution(project, settings.against, subject.solution.entry)
-    for entry in filter(project.is_outdated, subject.results):
-        monitor.warn(f'"{entry.name}" is out of date, and the report says so.')
+    subject = choose_subject(project, settings.statics, Wave.named(settings.wave))
+    against = choose_baseline(subject, settings.against)
+    for outdated in filter(project.is_outdated, subject.results):
+        monitor.warn(f'"{outdated.name}" is out of date, and the report says so.')
     qc = run_stack_qc(subject, against, monitor) if settings.stacks else "They were not asked for."
     title = settings.title or project.path.stem
     pages = [
-        *text_pages(f"Near-surface statics: {title}", summary_blocks(subject, qc), SPACIOUS),
+        *text_pages(
+            f"Near-surface statics: {title}",
+            [*verdict_blocks(subject), *summary_blocks(subject, qc)],
+            SPACIOUS,
+        ),
         *_drawn_pages(subject, qc),
         *text_pages("Settings", settings_blocks(subject, qc), COMPACT),
     ]
@@ -82,29 +97,50 @@ def write_report(project: Project, settings: ReportSettings, monitor: Monitor) -
             figure = render(page, f"{title[:90]}  ·  {maker}  ·  {date.today()}", f"{number} / {len(pages)}")
             pdf.savefig(figure, dpi=_DOTS_PER_INCH)
             monitor.progress("Writing the report", number, len(pages))
-    summary = {"file": str(settings.out), "pages": [page.title for page in pages]}
+    summary: Summary = {"file": str(settings.out), "pages": [page.title for page in pages]}
+    if entry := subject.leading:
+        summary |= {"name": entry.name, **(wave_summary(entry.wave) if entry.wave else {})}
+        summary |= {
+            "verdict": entry.verdict and entry.verdict.value,
+            "checks": [check.as_json() for check in subject.checks],
+        }
     return summary | ({} if isinstance(qc, StackQc) else {"no_stacks": qc})
 
 
 def _drawn_pages(subject: Subject, qc: StackQc | str) -> Iterator[Page]:
-    project, survey = subject.project, load_survey(subject.project)
-    yield Page("Geometry", partial(drawings.draw_geometry, survey=survey))
+    project, solution = subject.project, subject.solution.entry
+    survey = subject.survey_of(subject.component)
+    yield Page("Geometry", partial(drawings.draw_geometry, survey=survey), _about(None, subject.component))
+    survey = subject.survey_of(subject.picked_component)
     if subject.picks and (picks := load_picks(project, subject.picks)).picked.any():
-        shot = _middle_shot(project, picks)
-        yield Page("First-break picks", partial(drawings.draw_picks, survey=survey, picks=picks, shot=shot))
-    if delays := project.part(result_behind(project, subject.solution.entry, Kind.DTAU), DelayPicks):
-        yield Page("Δτ picks", partial(drawings.draw_delays, picks=delays))
-    yield from (Page(_TITLES[name], draw) for name, draw in main_drawings(subject).items())
-    if panels := project.part(subject.solution.entry, RaypathStatics):
-        yield Page("Raypath-dependent statics", partial(drawings.draw_raypath_statics, statics=panels))
+        draw = partial(
+            drawings.draw_picks, survey=survey, picks=picks, shot=_middle_shot(project, survey, picks)
+        )
+        yield Page("First-break picks", draw, _about(subject.picks, subject.picked_component))
+    measured = result_behind(project, solution, Kind.DTAU)
+    if delays := project.part(measured, DelayPicks):
+        yield Page("Δτ picks", partial(drawings.draw_delays, picks=delays), _about(measured))
+    for name, drawing in main_drawings(subject).items():
+        yield Page(_TITLES[name], drawing, _about(solution if name == "statics" else subject.model))
+    if panels := project.part(solution, RaypathStatics):
+        yield Page(
+            "Raypath-dependent statics",
+            partial(drawings.draw_raypath_statics, statics=panels),
+            _about(solution),
+        )
     if isinstance(qc, StackQc):
-        yield Page("Stacks before and after", partial(drawings.draw_stacks, qc=qc))
+        yield Page("Stacks before and after", partial(drawings.draw_stacks, qc=qc), _about(solution))
 
 
-def _middle_shot(project: Project, picks: Picks) -> Gather | None:
+def _about(entry: Entry | None, component: Component = Component.UNLABELLED) -> str:
+    parts = [described(entry)] if entry else []
+    text = ", ".join(parts if component is Component.UNLABELLED else [*parts, f"{component.word} component"])
+    return text[:1].upper() + text[1:]
+
+
+def _middle_shot(project: Project, survey: Survey, picks: Picks) -> Gather | None:
     """None where the records are missing."""
-    survey = load_survey(project)
-    picked = np.unique(survey.shot[picks.picked & (survey.traces.file != NO_FILE)])
+    picked = np.unique(survey.shot[picks.picked & survey.included & (survey.traces.file != NO_FILE)])
     with suppress(InputError), TraceReader(project) as read:
         return read(survey.shots[picked[len(picked) // 2]]) if picked.size else None
     return None

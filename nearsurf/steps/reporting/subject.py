@@ -1,11 +1,15 @@
 """What a report is about: one statics solution, and the results on which it rests."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
+from nearsurf.core.checks import Check
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.project.contents import load_input_files
+from nearsurf.core.waves import Wave
+from nearsurf.project.choosing import is_of_wave
+from nearsurf.project.contents import load_input_files, load_picks, load_survey
 from nearsurf.project.entries import RESULT_NOUNS, Entry, Kind
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
@@ -17,11 +21,12 @@ from nearsurf.steps.statics.solutions import (
     Solution,
     default_kind,
     default_vp_vs,
-    result_behind,
     velocities_for,
 )
 from nearsurf.steps.statics.stack import StackSettings
 from nearsurf.steps.statics.stacker import Stacker
+from nearsurf.survey.components import Component
+from nearsurf.survey.survey import Survey
 
 _WINDOW = ("first_x", "last_x", "first_time", "last_time")
 _PROCESSING = ("stretch", "gain_window", "low_cut", "high_cut")
@@ -37,12 +42,56 @@ class Subject:
     picks: Entry | None
 
     @classmethod
-    def of(cls, project: Project, solution: Solution) -> Self:
-        """With no solution, the newest model; with no model, the newest picks."""
+    def of(cls, project: Project, solution: Solution, wave: Wave | None = None) -> Self:
+        """With no solution, the newest model of `wave`; with no picks behind them, the newest of their wave."""
         entry = solution.entry
-        model = result_behind(project, entry, Kind.MODEL) if entry else project.newest(Kind.MODEL)
-        picks = result_behind(project, model, Kind.PICKS) or project.newest(Kind.PICKS)
+        if entry:
+            model = _behind(project, entry, Kind.MODEL, _at_receivers(entry))
+        else:
+            model = project.newest(Kind.MODEL, wave=wave)
+        leading = entry or model
+        picks = (
+            _behind(project, model, Kind.PICKS, _at_receivers(model))
+            or _behind(project, entry, Kind.PICKS)
+            or project.newest(Kind.PICKS, wave=leading.wave if leading else wave)
+        )
         return cls(project, solution, model, picks)
+
+    @property
+    def leading(self) -> Entry | None:
+        """The result whose wave and verdict are the report's."""
+        return self.solution.entry or self.model or self.picks
+
+    @property
+    def checks(self) -> list[Check]:
+        """Those of the leading result, which hold what it inherited; or else of the nearest that has any."""
+        for entry in filter(None, (self.solution.entry, self.model, self.picks)):
+            if entry.verdict and entry is self.leading:
+                return entry.checks
+            if entry.verdict:
+                return [
+                    replace(each, inherited_from=each.inherited_from or entry.name) for each in entry.checks
+                ]
+        return []
+
+    @cached_property
+    def picked_component(self) -> Component:
+        """That of the picks, which for converted waves are those of the sources' P waves."""
+        if not (self.picks and self.picks.wave):
+            return self.component
+        picked = load_picks(self.project, self.picks).picked
+        return load_survey(self.project).component_for(self.picks.wave, picked)
+
+    @cached_property
+    def component(self) -> Component:
+        """The one on which the leading result's wave is recorded."""
+        wave = (self.leading and self.leading.wave) or Wave.P
+        if self.picks and self.picks.wave is wave:
+            return self.picked_component
+        return load_survey(self.project).component_for(wave)
+
+    def survey_of(self, component: Component) -> Survey:
+        return load_survey(self.project).of_component(component)
 
     @property
     def results(self) -> list[Entry]:
@@ -54,6 +103,25 @@ class Subject:
                 found[entry.id] = entry
                 waiting += map(self.project.entry, entry.provenance.inputs)
         return sorted(found.values(), key=lambda entry: entry.serial)
+
+
+def described(entry: Entry) -> str:
+    """As in: S-wave model “tomogram”."""
+    return f"{entry.wave.adjective if entry.wave else ''} {RESULT_NOUNS[entry.kind]} “{entry.name}”".strip()
+
+
+def _at_receivers(entry: Entry | None) -> Wave | None:
+    return entry.wave.at_receiver if entry and entry.wave else None
+
+
+def _behind(project: Project, entry: Entry | None, kind: Kind, wave: Wave | None = None) -> Entry | None:
+    """The nearest result of a kind and wave on which an entry rests. Converted waves rest on both waves."""
+    level = [entry] if entry else []
+    while level:
+        level = [found for each in level for key in each.provenance.inputs if (found := project.entry(key))]
+        if fitting := [each for each in level if each.kind == kind and is_of_wave(each, wave)]:
+            return fitting[0]
+    return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +158,11 @@ def run_stack_qc(subject: Subject, against: Solution, monitor: Monitor) -> Stack
 
 
 def _stack_both(project: Project, solution: Solution, against: Solution, monitor: Monitor) -> StackQc:
-    vp_vs, settings, known = default_vp_vs(project, solution), _kept_settings(project), len(monitor.warnings)
+    vp_vs, settings, known = (
+        default_vp_vs(project, solution),
+        _kept_settings(project, solution),
+        len(monitor.warnings),
+    )
     velocities, kind = velocities_for(project, vp_vs), default_kind(vp_vs)
     with TraceReader(project) as read:
         stacker = Stacker(project, read, settings.conditioning, vp_vs)
@@ -107,7 +179,9 @@ def _stack_both(project: Project, solution: Solution, against: Solution, monitor
     return StackQc(before, after, settings.model_copy(update=used), field, monitor.warnings[known:])
 
 
-def _kept_settings(project: Project) -> StackSettings:
-    kept = project.newest(Kind.STACK)
+def _kept_settings(project: Project, solution: Solution) -> StackSettings:
+    """A window that suits one wave misses the reflections of the other."""
+    wave = _at_receivers(solution.entry)
+    kept = next((each for each in reversed(project.entries(Kind.STACK)) if is_of_wave(each, wave)), None)
     given = kept.provenance.settings if kept else {}
     return validated(StackSettings, {name: given[name] for name in (*_WINDOW, *_PROCESSING) if name in given})

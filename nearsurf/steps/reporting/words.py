@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from nearsurf.core.waves import Wave
 from nearsurf.project.contents import load_input_files, load_picks, load_survey
 from nearsurf.project.entries import RESULT_NOUNS, Entry
 from nearsurf.statics.velocity_field import VelocityFunction
@@ -11,6 +12,7 @@ from nearsurf.steps.first_breaks.pick import summarize_picks
 from nearsurf.steps.importing.info import survey_summary
 from nearsurf.steps.reporting.subject import StackQc, Subject
 from nearsurf.steps.wording import names_in_words, settings_in_words, value_in_words
+from nearsurf.survey.components import Component
 
 Rows: TypeAlias = list[tuple[str, str]]
 """Labels and values. A row with no label is a sentence across the column."""
@@ -46,16 +48,23 @@ class Block:
 
     heading: str
     rows: Rows
+    colour: str = "black"
+    """Of the heading."""
 
 
 def summary_blocks(subject: Subject, qc: StackQc | str) -> list[Block]:
     line = _figures(survey_summary(load_survey(subject.project)), _SURVEY)
+    if subject.component is not Component.UNLABELLED:
+        line.append(("Component shown", subject.component.word))
     if names := load_input_files(subject.project).record_names:
         line.append(("Records", names_in_words(names)))
     blocks = [
         Block("Line", line),
-        *(Block(_heading(entry), _findings(subject, entry)) for entry in subject.results),
-        Block("Stacks", _sentences(_verdict(qc))),
+        *(
+            Block(_heading(entry), _standing(entry) + _without_failures(_findings(subject, entry), subject))
+            for entry in subject.results
+        ),
+        Block("Stacks", _sentences(_stack_findings(qc))),
         Block("Conventions", _sentences(_CONVENTIONS)),
     ]
     return [block for block in blocks if block.rows]
@@ -85,7 +94,7 @@ def settings_blocks(subject: Subject, qc: StackQc | str) -> list[Block]:
     return blocks
 
 
-def _verdict(qc: StackQc | str) -> list[str]:
+def _stack_findings(qc: StackQc | str) -> list[str]:
     if isinstance(qc, str):
         return [f"There are none. {qc}"]
     before, after = qc.before, qc.after
@@ -94,6 +103,17 @@ def _verdict(qc: StackQc | str) -> list[str]:
         *before.quality.changes_to(after.quality),
         *qc.warnings,
     ]
+
+
+def _standing(entry: Entry) -> Rows:
+    wave = "P at sources, S at receivers" if entry.wave is Wave.PS else entry.wave.name if entry.wave else ""
+    return [("Wave", wave), ("Verdict", entry.verdict or "not checked")]
+
+
+def _without_failures(rows: Rows, subject: Subject) -> Rows:
+    """A failed check is a warning too, and the verdict has told of it."""
+    told = {f"{check.failure.finding} {check.failure.mend}" for check in subject.checks if check.failure}
+    return [(label, text) for label, text in rows if text not in told]
 
 
 def _picks_of(function: VelocityFunction) -> str:

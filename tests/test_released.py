@@ -14,6 +14,15 @@ from nearsurf_app.cli.dispatch import COMMANDS
 RELEASED = Path(__file__).with_name("released.json")
 
 
+def members_of(name):
+    kind = getattr(nearsurf, name)
+    members = [each for each in (*vars(kind), *kind.__annotations__) if not each.startswith("_")]
+    methods = {each: method for each in members if inspect.isfunction(method := vars(kind).get(each))}
+    return {name: members} | {
+        f"{name}.{each}()": inspect.signature(m).parameters for each, m in methods.items()
+    }
+
+
 def offered():
     lists = {"public names": nearsurf.__all__, "kinds of entry": [kind.value for kind in Kind]}
     for name in nearsurf.__all__:
@@ -21,6 +30,8 @@ def offered():
             lists[name] = getattr(nearsurf, name).model_fields
         elif inspect.isfunction(function := getattr(nearsurf, name)):
             lists[f"{name}()"] = inspect.signature(function).parameters
+        elif name.endswith("View"):
+            lists |= members_of(name)
     for command in COMMANDS:
         lists[f"nearsurf {command}"] = build_command(command)[0]._option_string_actions
     for tag, kind in STORED_TYPES.items():

@@ -9,7 +9,10 @@ _MEANINGS = {
     Verdict.GOOD: ("The checks of the {} found nothing that would change the answer.", GREEN),
     Verdict.DOUBTFUL: ("Part of the {} is probably wrong.", ORANGE),
     Verdict.BAD: ("Do not use the {}.", "#b00020"),
-    None: ("No checks were made of the {}: it was made by hand, or by an earlier release.", "black"),
+    None: (
+        "No checks were made of the {}: it was imported, or made by hand or by an earlier release.",
+        "black",
+    ),
 }
 
 

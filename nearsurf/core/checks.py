@@ -6,6 +6,8 @@ from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
 from typing import Any, Self
 
+from nearsurf.core.arrays import Floats
+
 
 class Verdict(StrEnum):
     """From best to worst."""
@@ -41,10 +43,21 @@ class Failure:
     where: str = "the whole line"
     location: Location | None = None
 
+    @property
+    def warning(self) -> str:
+        return f"{self.finding} {self.mend}"
+
     @classmethod
     def at(cls, x: float, finding: str, mend: str) -> Self:
         """At a distance along the line."""
         return cls(finding, mend, f"x = {x:.6g} m", Location(float(x)))
+
+    @classmethod
+    def along(cls, x: Floats, finding: str, mend: str) -> Self:
+        """At these distances along the line, which rise; it leads to the middle one."""
+        if len(x) < 2:
+            return cls.at(x[0], finding, mend) if len(x) else cls(finding, mend)
+        return cls(finding, mend, f"x = {x[0]:.6g} to {x[-1]:.6g} m", Location(float(x[len(x) // 2])))
 
 
 @dataclass(frozen=True)

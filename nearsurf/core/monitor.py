@@ -46,12 +46,16 @@ class Monitor:
         if self._judging:
             self._checks[check.name] = check
             if check.failure:
-                self.warn(f"{check.failure.finding} {check.failure.mend}")
+                self.warn(check.failure.warning)
+
+    @property
+    def checks(self) -> list[Check]:
+        """Those that have not been taken."""
+        return list(self._checks.values())
 
     def take_checks(self) -> list[Check]:
-        """Those since the last call."""
-        checks, self._checks = self._checks, {}
-        return list(checks.values())
+        checks, self._checks = self.checks, {}
+        return checks
 
     @contextmanager
     def without_checks(self) -> Iterator[None]:

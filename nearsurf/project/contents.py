@@ -5,9 +5,11 @@ from pathlib import Path
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.project.input_files import InputFiles
 from nearsurf.project.project import Project
+from nearsurf.survey.arrivals import Arrivals
 from nearsurf.survey.corrections import Corrections
 from nearsurf.survey.line import Line
 from nearsurf.survey.picks import Picks
@@ -41,6 +43,17 @@ def load_picks(project: Project, entry: Entry | None, count: int | None = None) 
     return project.snapshot(entry, Picks).padded(count) if entry else Picks.none(count)
 
 
+def load_picked_survey(project: Project, entry: Entry, geometry: Entry | None = None) -> tuple[Survey, Picks]:
+    """A pick set, and the survey narrowed to the component on which it was picked."""
+    survey = load_survey(project, geometry)
+    picks = load_picks(project, entry, len(survey))
+    return survey.for_wave(entry.wave or Wave.P, picks.picked), picks
+
+
+def load_arrivals(project: Project, entry: Entry, geometry: Entry | None = None) -> Arrivals:
+    return Arrivals.of(*load_picked_survey(project, entry, geometry))
+
+
 def load_trace_edits(project: Project, count: int | None = None) -> TraceEdits:
     entry = project.newest(Kind.TRACE_EDITS)
     edits = project.snapshot(entry, TraceEdits) if entry else TraceEdits.none(0)
@@ -58,16 +71,3 @@ def record_paths(project: Project) -> list[Path]:
 def warn_if_outdated(project: Project, entry: Entry, monitor: Monitor) -> None:
     if project.is_outdated(entry):
         monitor.warn(f'"{entry.name}" is out of date: what it was made from has changed since.')
-
-
-def refuse_to_overwrite_input(project: Project, path: Path) -> None:
-    if not path.exists():
-        return
-    files = load_input_files(project)
-    names = [*files.tables, *(linked.path for linked in files.records)]
-    # Steps name further inputs, such as a wavelet, among their settings.
-    for item in project.history():
-        names += [v for key, v in item.settings.items() if isinstance(v, str) and key not in ("out", "name")]
-    inputs = [project.path.parent / name for name in set(names)]
-    if any(other.exists() and path.samefile(other) for other in (project.path, *inputs)):
-        raise InputError("This file is an input of the project.", "Write to another name.", path)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter
 
 from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.checks import Check, Failure
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import parallel_map
@@ -48,7 +49,14 @@ def find_velocities(data: ReflectionData, monitor: Monitor, vp_vs: float = 1.0) 
     picked = [function for panel in panels if (function := _pick_panel(panel, period)).time.size]
     filtered = (_median_filtered(function, picked, _PERIODS_APART * period) for function in picked)
     functions = [function for function in filtered if function.time.size]
-    if faint := 2 * len(functions) < len(locations):
+    clear = Check.at_least(
+        "Places with clear semblance peaks",
+        100 * len(functions) / len(locations),
+        50,
+        Failure("The semblance peaks are faint and may be ground roll.", "Check the stacking velocities."),
+        "%",
+    )
+    if clear.failure:
         # Statics that are still far out leave peaks that only stand clear of chance along the whole line.
         usual = replace(
             panels[len(panels) // 2], power_ratio=np.median([panel.power_ratio for panel in panels], axis=0)
@@ -59,8 +67,7 @@ def find_velocities(data: ReflectionData, monitor: Monitor, vp_vs: float = 1.0) 
             "The records show no reflections that line up, so no stacking velocities were found.",
             "Apply statics first, filter out ground roll, or give a velocity. Refraction records often hold none.",
         )
-    if faint:
-        monitor.warn("The semblance peaks are faint and may be ground roll; check the stacking velocities.")
+    monitor.judge(clear)
     return VelocityField(tuple(functions), vp_vs)
 
 

@@ -1,46 +1,106 @@
 """The list of steps. Each is imported only when it is wanted, so that the list itself costs nothing."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from nearsurf.steps.step import Calculation, Step
 
-# Command, module under nearsurf.steps, and what it does.
+
+class Listing(NamedTuple):
+    """What is known of a command before its module is imported."""
+
+    module: str
+    """Under nearsurf.steps. It defines STEP or CALCULATION, and has the settings class."""
+    settings: str
+    """The name under which the public API offers its settings."""
+    purpose: str
+
+
 STEPS = {
-    "import": ("importing.step", "create a project, or add records and tables to one"),
-    "pick": ("first_breaks.pick", "pick first breaks automatically"),
-    "merge-picks": ("first_breaks.merge", "compare two pick sets and merge them"),
-    "faults": (
-        "first_breaks.faults",
+    "import": Listing(
+        "importing.step", "ImportSettings", "create a project, or add records and tables to one"
+    ),
+    "pick": Listing("first_breaks.pick", "PickSettings", "pick first breaks automatically"),
+    "merge-picks": Listing(
+        "first_breaks.merge", "MergePicksSettings", "compare two pick sets and merge them"
+    ),
+    "field-errors": Listing(
+        "first_breaks.field_errors",
+        "FieldErrorsSettings",
         "find and correct mis-triggered shots, misplaced sources and reversed channels",
     ),
-    "delay-time": ("modelling.delay_time", "build a layered model by the delay-time method"),
-    "tomography": ("modelling.tomography", "refine a model by layered or grid refraction tomography"),
-    "checkerboard": ("modelling.checkerboard", "test which anomalies a grid tomography could have revealed"),
-    "convert-model": ("modelling.convert", "turn layers into a grid, or a grid's contours into layers"),
-    "predict": ("modelling.predict", "write the times that a model predicts for a table of positions"),
-    "statics": ("statics.datum", "compute statics to a datum from a model"),
-    "import-statics": ("statics.foreign", "import statics from headers, SPS or a table, and compare them"),
-    "residual-statics": ("statics.residual", "add surface-consistent residuals to a statics solution"),
-    "stack": ("statics.stack", "stack the records, with statics and moveout"),
-    "dtau": ("converted.dtau", "measure Δτ of converted waves against a reference receiver"),
-    "invert-dtau": ("converted.invert", "invert Δτ for an S-wave model"),
-    "simulate": ("waveform.simulate", "shoot a model by finite differences, into SEG-Y"),
-    "rrsd": ("waveform.rrsd", "measure receiver residual-statics differences on a reflection"),
-    "waveform": ("waveform.invert", "invert early arrivals for a velocity grid"),
-    "migrate": ("waveform.migrate", "check a model by shot-by-shot depth migration"),
-    "relink": ("importing.relink", "find records that have moved or changed"),
-    "export": ("exporting.step", "write a result to a file"),
-    "report": ("reporting.step", "write a PDF of a line's statics and all that they rest on"),
-    "script": ("scripting", "write a project's history as a Python script that repeats it"),
+    "delay-time": Listing(
+        "modelling.delay_time", "DelayTimeSettings", "build a layered model by the delay-time method"
+    ),
+    "tomography": Listing(
+        "modelling.tomography",
+        "TomographySettings",
+        "refine a model by layered or grid refraction tomography",
+    ),
+    "checkerboard": Listing(
+        "modelling.checkerboard",
+        "CheckerboardSettings",
+        "test which anomalies a grid tomography could have revealed",
+    ),
+    "convert-model": Listing(
+        "modelling.convert",
+        "ConvertModelSettings",
+        "turn layers into a grid, or a grid's contours into layers",
+    ),
+    "predict": Listing(
+        "modelling.predict",
+        "PredictSettings",
+        "write the times that a model predicts for a table of positions",
+    ),
+    "statics": Listing("statics.datum", "StaticsSettings", "compute statics to a datum from a model"),
+    "import-statics": Listing(
+        "statics.foreign",
+        "ImportStaticsSettings",
+        "import statics from headers, SPS or a table, and compare them",
+    ),
+    "residual-statics": Listing(
+        "statics.residual",
+        "ResidualStaticsSettings",
+        "add surface-consistent residuals to a statics solution",
+    ),
+    "stack": Listing("statics.stack", "StackSettings", "stack the records, with statics and moveout"),
+    "dtau": Listing(
+        "converted.dtau", "DtauSettings", "measure Δτ of converted waves against a reference receiver"
+    ),
+    "invert-dtau": Listing("converted.invert", "InvertDtauSettings", "invert Δτ for an S-wave model"),
+    "simulate": Listing(
+        "waveform.simulate", "SimulateSettings", "shoot a model by finite differences, into SEG-Y"
+    ),
+    "rrsd": Listing(
+        "waveform.rrsd", "RrsdSettings", "measure receiver residual-statics differences on a reflection"
+    ),
+    "waveform": Listing("waveform.invert", "WaveformSettings", "invert early arrivals for a velocity grid"),
+    "migrate": Listing(
+        "waveform.migrate", "MigrateSettings", "check a model by shot-by-shot depth migration"
+    ),
+    "relink": Listing("importing.relink", "RelinkSettings", "find records that have moved or changed"),
+    "export": Listing("exporting.step", "ExportSettings", "write a result to a file"),
+    "report": Listing(
+        "reporting.step", "ReportSettings", "write a PDF of a line's statics and all that they rest on"
+    ),
+    "script": Listing(
+        "scripting", "ScriptSettings", "write a project's history as a Python script that repeats it"
+    ),
 }
-# The same for calculations, which need no project.
+# These need no project.
 CALCULATIONS = {
-    "info": ("importing.info", "describe a project or a file of records"),
-    "uphole": ("converted.uphole", "invert multi-offset uphole times at one station"),
-    "anneal": ("converted.anneal", "invert time differences between two receivers by annealing"),
+    "info": Listing("importing.info", "InfoSettings", "describe a project or a file of records"),
+    "uphole": Listing(
+        "converted.uphole", "UpholeSettings", "invert multi-offset uphole times at one station"
+    ),
+    "anneal": Listing(
+        "converted.anneal", "AnnealSettings", "invert time differences between two receivers by annealing"
+    ),
 }
+
+# Names that were released, and that commands, scripts and histories may still use.
+FORMER_COMMANDS = {"faults": "field-errors"}
 
 # Case, title, and what it shows.
 DEMONSTRATIONS = {
@@ -50,9 +110,13 @@ DEMONSTRATIONS = {
 }
 
 
+def is_step(command: str | None) -> bool:
+    return command in STEPS or command in FORMER_COMMANDS
+
+
 def load_step(command: str) -> "Step[Any]":
-    return import_module(f"nearsurf.steps.{STEPS[command][0]}").STEP
+    return import_module(f"nearsurf.steps.{STEPS[FORMER_COMMANDS.get(command, command)].module}").STEP
 
 
 def load_calculation(command: str) -> "Calculation[Any]":
-    return import_module(f"nearsurf.steps.{CALCULATIONS[command][0]}").CALCULATION
+    return import_module(f"nearsurf.steps.{CALCULATIONS[command].module}").CALCULATION

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.project.contents import load_input_files
 from nearsurf.project.entries import Summary
 from nearsurf.project.project import Project
@@ -17,6 +18,7 @@ from nearsurf.steps.importing.step import import_files
 from nearsurf.steps.modelling.delay_time import DelayTimeSettings, delay_time
 from nearsurf.steps.statics.datum import compute_statics
 from nearsurf.steps.statics.datum_settings import StaticsSettings
+from nearsurf.steps.verdicts import judged_as_one
 
 PROJECT_NAME = "line.nearsurf"
 _TABLES = ("picks", "model", "statics")
@@ -40,8 +42,15 @@ def process_line(recipe: Recipe, folder: Path, monitor: Monitor) -> Summary:
         if not importing.picks:
             summary["pick"] = pick(project, recipe.picking, monitor)
         if not importing.model:
-            summary["delay-time"] = delay_time(project, recipe.modelling, monitor)
-        summary["statics"] = compute_statics(project, recipe.statics, monitor)
+            wave = recipe.modelling.wave or summary["import" if importing.picks else "pick"].get("wave")
+            summary["delay-time"] = delay_time(
+                project, recipe.modelling.model_copy(update={"wave": wave}), monitor
+            )
+        # The folder may hold an earlier run for the other wave.
+        wave = recipe.statics.wave or summary["import" if importing.model else "delay-time"].get("wave")
+        summary["statics"] = compute_statics(
+            project, recipe.statics.model_copy(update={"wave": wave}), monitor
+        )
     return summary
 
 
@@ -58,10 +67,16 @@ def line_in(
             )
     with Project.opened_or_created(folder / PROJECT_NAME) as project:
         _refuse_another_line(project, importing)
-        summary = {"project": str(folder / PROJECT_NAME), "import": import_files(project, importing, monitor)}
+        summary: Summary = {
+            "project": str(folder / PROJECT_NAME),
+            "import": import_files(project, importing, monitor),
+        }
         yield project, summary
+        steps = [each for each in summary.values() if isinstance(each, dict)]
+        summary |= {"wave": steps[-1]["wave"]} | judged_as_one(steps)
+        wave = Wave(summary["wave"]).at_receiver.value
         for what, path in tables.items():
-            export(project, ExportSettings.model_validate({"what": what, "out": path}), monitor)
+            export(project, ExportSettings.model_validate({"what": what, "out": path, "wave": wave}), monitor)
         summary["tables"] = [str(path) for path in tables.values()]
 
 

@@ -16,13 +16,13 @@ from nearsurf.formats.files import write_whole
 from nearsurf.project import edits_file
 from nearsurf.project.contents import (
     record_paths,
-    refuse_to_overwrite_input,
 )
 from nearsurf.project.entries import HistoryItem, Summary
 from nearsurf.project.hand_edits import HandEdits
 from nearsurf.project.input_files import relative_path
 from nearsurf.project.project import SUFFIX, Project
-from nearsurf.steps.catalog import STEPS, load_step
+from nearsurf.steps.catalog import is_step, load_step
+from nearsurf.steps.overwriting import refuse_to_overwrite_input
 from nearsurf.steps.settings import Flags, Settings, describe
 from nearsurf.steps.step import Step
 
@@ -65,8 +65,8 @@ def write_script(project: Project, settings: ScriptSettings, monitor: Monitor) -
     for path in script_files(settings.out):
         refuse_to_overwrite_input(project, path)
     history = project.history()
-    for is_step, items in groupby(history, lambda item: item.step is not None):
-        (script.add_steps if is_step else script.add_edits)(list(items))
+    for by_steps, items in groupby(history, lambda item: item.step is not None):
+        (script.add_steps if by_steps else script.add_edits)(list(items))
     monitor.check()
     return {"file": str(settings.out), "files": list(map(str, script.write())), "steps": script.steps}
 
@@ -121,7 +121,7 @@ class _Script:
         return [script, beside] if self.edits else [script]
 
     def _call(self, item: HistoryItem) -> list[str]:
-        if item.step not in STEPS:
+        if not item.step or not is_step(item.step):
             raise InputError(f'The history has an unknown step, "{item.step}".', "Update NearSurf.")
         kind = load_step(item.step).settings
         arguments = list(self._arguments(kind(**item.settings)))

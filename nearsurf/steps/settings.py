@@ -9,7 +9,9 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstr
 from pydantic.fields import FieldInfo
 
 from nearsurf.core.errors import InputError
+from nearsurf.core.waves import Wave, WaveName
 from nearsurf.project.entries import Kind
+from nearsurf.project.wanted import Wanted
 
 _Mark = TypeVar("_Mark")
 
@@ -21,10 +23,17 @@ class Unit:
 
 @dataclass(frozen=True)
 class ResultName:
-    """Marks a setting that names one of the project's results."""
+    """Marks a setting that names one of the project's results, and says which of them fit."""
 
     kind: Kind
     newest_by_default: bool = True
+    holding: type | tuple[type, ...] = object
+    wave: Wave | None = None
+    """None where the step takes either wave, so long as all its inputs are of the same."""
+
+    def wanted(self, wave: Wave | None) -> Wanted:
+        """For a run of the step on this wave."""
+        return Wanted(self.kind, self.holding, self.wave or wave)
 
 
 @dataclass(frozen=True)
@@ -52,7 +61,23 @@ PicksName = Annotated[
 ModelName = Annotated[
     str | None,
     ResultName(Kind.MODEL),
-    Field(title="Model", description="The model to use; by default the newest."),
+    Field(title="Model", description="The model to use; by default the newest that fits."),
+]
+PModelName = Annotated[
+    str | None,
+    ResultName(Kind.MODEL, wave=Wave.P),
+    Field(title="Model", description="The P-wave model to use; by default the newest."),
+]
+WaveChoice = Annotated[
+    WaveName | None,
+    Place.IN_A_VIEW,
+    Field(title="Wave", description="Take only inputs of this wave; by default that of the newest."),
+]
+ModelWave = Annotated[
+    WaveChoice,
+    Field(
+        description="Take the newest model of this wave; by default P, or S where the project has no P model."
+    ),
 ]
 NewName = Annotated[
     Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)] | None,

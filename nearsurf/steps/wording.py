@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from nearsurf.steps.catalog import STEPS, load_step
+from nearsurf.steps.catalog import is_step, load_step
 from nearsurf.steps.settings import SettingInfo, describe
 
 _MOST_NAMES = 6
@@ -28,7 +28,7 @@ def settings_in_words(
     by hand or an unknown step has no rows. A setting that was left open takes its value from `derived`, the
     step's summary, and failing that has empty text. `brief` cuts long lists short.
     """
-    if command not in STEPS:
+    if not is_step(command):
         return []
     return [
         (info.title, _given(info, values[info.name], brief) or _automatic(info, derived or {}))

@@ -27,7 +27,7 @@ class Arrivals:
 
     @classmethod
     def of(cls, survey: Survey, picks: Picks) -> Self:
-        trace = np.flatnonzero(picks.picked)
+        trace = np.flatnonzero(picks.picked & survey.included)
         at_source = survey.distance[trace] < _ZERO_OFFSET * survey.spacing
         not_positive = ~at_source & (picks.time[trace] <= 0)
         trace = trace[~at_source & ~not_positive]
@@ -37,6 +37,8 @@ class Arrivals:
             "not_positive": int(not_positive.sum()),
             "duplicate": len(trace) - len(kept),
         }
+        if elsewhere := np.count_nonzero(picks.picked & ~survey.included):
+            set_aside["other_component"] = int(elsewhere)
         return cls(survey, kept, picks.time[kept], picks.uncertainty[kept], set_aside)
 
     def __len__(self) -> int:

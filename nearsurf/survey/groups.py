@@ -17,6 +17,11 @@ class Groups:
         self._rows = rows if among is None else rows[among[rows]]
         self._starts = np.searchsorted(labels[self._rows], np.arange(count + 1))
 
+    @property
+    def first_rows(self) -> Ints:
+        """Of each group. None may be empty."""
+        return self._rows[self._starts[:-1]]
+
     def __len__(self) -> int:
         return len(self._starts) - 1
 

@@ -26,7 +26,7 @@ class MapSurvey:
 
     # Cached values that depend on which traces are included.
     _NARROWED: tuple[str, ...] = (
-        "dead", "shots", "shot_source", "receiver_gathers", "reciprocal", "_pair_index", "first_blows",
+        "dead", "shots", "shot_source", "receiver_gathers", "reciprocal", "_pair_index", "blows", "first_blows",
     )  # fmt: skip
 
     def __init__(self, traces: TraceTable) -> None:
@@ -74,9 +74,16 @@ class MapSurvey:
         return narrow
 
     def of_component(self, component: Component) -> Self:
-        """The whole survey, narrowed to one component."""
+        """The whole survey, narrowed to one component.
+
+        Unlabelled traces count as vertical where their source and receiver have no trace that says it is.
+        """
         if component not in self._by_component:
-            self._by_component[component] = self.whole.narrowed(self.component == component)
+            included = self.component == component
+            if component is Component.VERTICAL and Component.UNLABELLED in self.components:
+                pair = label_rows(self.source, self.receiver)[0]
+                included |= (self.component == Component.UNLABELLED) & ~np.isin(pair, pair[included])
+            self._by_component[component] = self.whole.narrowed(included)
         return self._by_component[component]
 
     def component_for(self, wave: Wave, picked: Bools | None = None) -> Component:
@@ -84,15 +91,23 @@ class MapSurvey:
         preferred = by_preference(wave, self.components)
         if picked is None or len(preferred) == 1:
             return preferred[0]
-        counts = np.bincount(self.component[picked], minlength=max(Component) + 1)
-        return next(each for each in preferred if 2 * counts[each] >= counts.max())
+        counts = [np.count_nonzero(picked & self.of_component(each).included) for each in preferred]
+        return next(each for each, count in zip(preferred, counts, strict=True) if 2 * count >= max(counts))
+
+    def for_wave(self, wave: Wave, picked: Bools | None = None) -> Self:
+        """Narrowed to the component that `component_for` gives."""
+        return self.of_component(self.component_for(wave, picked))
+
+    @cached_property
+    def blows(self) -> Groups:
+        """The traces that repeat each other: those of one source, receiver and component, in order of shot."""
+        return self._gathers(label_rows(self.source, self.receiver, self.component)[0], self.shot)
 
     @cached_property
     def first_blows(self) -> Self:
-        """Narrowed to the first live trace of each source and receiver, where a source was fired again."""
-        rows = self._included_rows[np.argsort(self.dead[self._included_rows], kind="stable")]
+        """Narrowed to the first trace of each group of `blows`."""
         first = np.zeros(len(self), bool)
-        first[rows[label_rows(self.source[rows], self.receiver[rows], self.component[rows])[1]]] = True
+        first[self.blows.first_rows] = True
         return self.narrowed(first)
 
     @cached_property
@@ -128,7 +143,7 @@ class MapSurvey:
     @cached_property
     def shot_source(self) -> Ints:
         """The source station of each shot."""
-        return self.source[[traces[0] for traces in self.shots]]
+        return self.source[self.shots.first_rows]
 
     @cached_property
     def receiver_gathers(self) -> Groups:

@@ -8,7 +8,7 @@ from scipy.interpolate import CubicSpline
 from nearsurf.core.arrays import Floats, Samples
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
-from nearsurf.raypath.measurement.components import IN_LINE
+from nearsurf.survey.components import Component
 from nearsurf.survey.traces import TraceTable
 from nearsurf.synthetic.converted_rays import ConvertedEvent, Earth, trace_reflection
 
@@ -98,7 +98,7 @@ def _traces(earth: Earth, design: ConvertedDesign) -> TraceTable:
         len(source),
         record=source - source.min() + 1,
         channel=receiver + 1,
-        kind=IN_LINE,
+        kind=Component.IN_LINE,
         source_x=_SPACING * source,
         receiver_x=_SPACING * receiver,
     )

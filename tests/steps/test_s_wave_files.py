@@ -5,7 +5,7 @@ from nearsurf import ExportSettings, ImportSettings
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.project import Project
 from nearsurf.steps.exporting.step import export
-from nearsurf.steps.modelling.p_models import newest_p_model
+from nearsurf.steps.modelling.stored_models import newest_p_model
 from tests.support.converted import converted_folder
 
 

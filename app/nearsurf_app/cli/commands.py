@@ -2,12 +2,14 @@
 
 import argparse
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 from nearsurf.api.running import run_on_file
+from nearsurf.core.checks import Verdict
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Summary
-from nearsurf.steps.catalog import CALCULATIONS, STEPS, load_calculation, load_step
+from nearsurf.steps.catalog import CALCULATIONS, is_step, load_calculation, load_step
 from nearsurf_app.cli.flags import add_flags, new_parser, read_settings
 from nearsurf_app.cli.output import ConsoleMonitor, print_summary
 
@@ -15,18 +17,29 @@ Action = Callable[[argparse.Namespace, Monitor], Summary]
 Command = tuple[argparse.ArgumentParser, Action]
 
 
-def run_command(name: str, arguments: list[str]) -> Path | None:
-    """Run a command and print its summary. Returns the project that the window should now open, if any."""
+@dataclass(frozen=True)
+class Outcome:
+    """What is left to do once a command has printed its summary."""
+
+    falls_short: bool
+    """With --strict, whether the verdict is anything but good."""
+    project_to_open: Path | None
+
+
+def run_command(name: str, arguments: list[str]) -> Outcome:
+    """Run a command and print its summary."""
     parser, action = build_command(name)
     parsed = parser.parse_intermixed_args(arguments)
     with ConsoleMonitor() as monitor:
         summary = action(parsed, monitor)
     print_summary(summary | {"warnings": monitor.warnings}, parsed.json)
-    return Path(summary["project"]) if getattr(parsed, "window", False) and not parsed.json else None
+    falls_short = parsed.strict and summary.get("verdict", Verdict.GOOD) != Verdict.GOOD
+    opens = getattr(parsed, "window", False) and not parsed.json and not falls_short
+    return Outcome(falls_short, Path(summary["project"]) if opens else None)
 
 
 def build_command(name: str) -> Command:
-    if name in STEPS:
+    if is_step(name):
         return _step(name)
     return _calculation(name) if name in CALCULATIONS else {"demo": _demo, "run": _run}[name]()
 
@@ -67,12 +80,12 @@ def _run() -> Command:
         help="The folder for the project, tables, figures and report.",
     )
     parser.add_argument("--no-report", dest="report", action="store_false", help="Do not write report.pdf.")
-    add_flags(parser, ImportSettings)
+    add_flags(parser, ImportSettings, without=["wave"])
     # Each later step takes what the one before it has made.
     later = (PickSettings, DelayTimeSettings, StaticsSettings)
     chained = ("picks_name", "model", "corridor_model", *RAYPATH_SETTINGS)
     for kind in later:
-        add_flags(parser, kind, without=(*chained, "name"))
+        add_flags(parser, kind, without=(*chained, "name", *(["wave"] if kind is not PickSettings else [])))
 
     def action(parsed: argparse.Namespace, monitor: Monitor) -> Summary:
         recipe = Recipe(

@@ -8,29 +8,31 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from nearsurf.core.errors import InputError
-from nearsurf.steps.catalog import CALCULATIONS, STEPS
+from nearsurf.steps.catalog import CALCULATIONS, FORMER_COMMANDS, STEPS
 
 OpenWindow = Callable[[Sequence[Path]], int]
 
 COMMANDS = {
     "demo": "build a demonstration line, process it and open it",
     "run": "go from records to statics, with tables, figures and a report",
-    **{command: purpose for command, (_, purpose) in STEPS.items()},
-    **{command: purpose for command, (_, purpose) in CALCULATIONS.items()},
+    **{command: listing.purpose for command, listing in (STEPS | CALCULATIONS).items()},
 }
 
 _BAD_INPUT = 1
+_NOT_GOOD = 3
 _INTERRUPTED = 130
 
 
 def dispatch(arguments: list[str], open_window: OpenWindow) -> int:
     try:
-        if arguments and arguments[0] in COMMANDS:
+        if arguments and (arguments[0] in COMMANDS or arguments[0] in FORMER_COMMANDS):
             # Imported here, so that --help need not wait for the engine to load.
             from nearsurf_app.cli.commands import run_command
 
-            project = run_command(arguments[0], arguments[1:])
-            return open_window([project]) if project and has_display() else 0
+            outcome = run_command(arguments[0], arguments[1:])
+            if outcome.project_to_open and has_display():
+                return open_window([outcome.project_to_open])
+            return _NOT_GOOD if outcome.falls_short else 0
         return open_window(_paths_for_window(arguments))
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)

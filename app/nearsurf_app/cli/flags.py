@@ -18,6 +18,9 @@ def new_parser(command: str, description: str | None) -> argparse.ArgumentParser
     # Let values such as -2e-3 and -40:1:12 follow their flag, as argparse does for plain negative numbers.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
     parser.add_argument("--json", action="store_true", help="Print the summary as one JSON object.")
+    parser.add_argument(
+        "--strict", action="store_true", help="Exit with status 3 unless the verdict is good."
+    )
     return parser
 
 

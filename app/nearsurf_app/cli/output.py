@@ -8,8 +8,11 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
+from nearsurf.core.checks import Check
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Summary
+
+_NOT_PRINTED = ("warnings", "faults")  # the first went to standard error, and the second repeats field_errors
 
 
 class ConsoleMonitor(Monitor):
@@ -50,11 +53,16 @@ def print_summary(summary: Summary, as_json: bool) -> None:
 
 def _lines(summary: Summary, indent: str) -> Iterator[str]:
     shown = {
-        key: value for key, value in summary.items() if key != "warnings" and value not in (None, [], {})
+        key: value
+        for key, value in summary.items()
+        if key not in _NOT_PRINTED and value not in (None, [], {})
     }
     width = max(map(len, shown), default=0) + 2
     for key, value in shown.items():
-        if isinstance(value, dict):
+        if key == "checks":
+            # A job of several steps lists them once, at its end.
+            yield from () if indent else (key, *(f"  {Check.from_json(check)}" for check in value))
+        elif isinstance(value, dict):
             yield f"{indent}{key}"
             yield from _lines(value, indent + "  ")
         elif isinstance(value, list) and isinstance(value[0], str | dict):

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QComboBox, QLabel, QWidget
 
 from nearsurf.core.errors import InputError
 from nearsurf.formats.files import write_whole
-from nearsurf.project.contents import refuse_to_overwrite_input
+from nearsurf.steps.overwriting import refuse_to_overwrite_input
 from nearsurf_app.dialogs.saving import SaveDialog
 from nearsurf_app.views.base import View
 from nearsurf_app.widgets.canvas import Canvas

@@ -1,26 +1,42 @@
 """The project's results, by kind."""
 
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent
+import qtawesome
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QColor, QHelpEvent, QIcon, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QToolTip, QTreeWidget, QTreeWidgetItem
 
-from nearsurf.project.entries import RESULT_NOUNS, Entry
+from nearsurf.core.checks import Failure, Verdict
+from nearsurf.core.waves import Wave
+from nearsurf.project.entries import RESULT_NOUNS, USUAL_WAVES, Entry, Kind
 from nearsurf.steps.wording import settings_in_words
 from nearsurf_app.state.document import Document
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.text import plain_tip
-from nearsurf_app.widgets.theme import ORANGE, PINK
+from nearsurf_app.widgets.theme import AMBER, GREEN, ORANGE, PINK
+from nearsurf_app.workspaces.verdict_box import go_to_failure
 
 _IDENTITY = Qt.ItemDataRole.UserRole
+_ICON_SIZE = 14
+# The shapes differ too, for the colour-blind.
+_VERDICT_MARKS = {
+    Verdict.GOOD: ("check", GREEN),
+    Verdict.DOUBTFUL: ("alert", AMBER),
+    Verdict.BAD: ("close-octagon", ORANGE),
+    None: ("minus", "#7c8894"),
+}
 
 
 class ProjectTree(QTreeWidget):
-    """A click makes a result the active one, shown in bold. Its commands are in the right-click menu."""
+    """A click makes a result the active one, shown in bold; a click on its verdict's mark goes to the failure.
+
+    Its commands are in the right-click menu.
+    """
 
     def __init__(self, document: Document) -> None:
         super().__init__(columnCount=2)
         self.setHeaderHidden(True)
-        self.setIndentation(12)
+        self.setIndentation(6)
+        self.setIconSize(QSize(_ICON_SIZE, _ICON_SIZE))
         self.setRootIsDecorated(False)
         self._document = document
         self._listed: object = None
@@ -30,9 +46,11 @@ class ProjectTree(QTreeWidget):
         self.header().setMinimumSectionSize(0)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.compare = make_action(self, "Compare with the active result", self._compare, checked=False)
+        self.visit = make_action(self, "Go to the failed check", self._visit_failure)
         self.addActions(
             [
                 self.compare,
+                self.visit,
                 make_action(self, "Copy result", self._copy),
                 make_action(
                     self,
@@ -68,6 +86,9 @@ class ProjectTree(QTreeWidget):
         # A right click opens the menu for a result, and must not make it the active one.
         if event.button() == Qt.MouseButton.LeftButton:
             super().mouseReleaseEvent(event)
+            at = event.position().toPoint()
+            if 0 <= at.x() - self.visualRect(self.indexAt(at).siblingAtColumn(0)).left() <= _ICON_SIZE + 4:
+                self._visit_failure()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Delete:
@@ -102,12 +123,12 @@ class ProjectTree(QTreeWidget):
         self.clear()
         if not entries:
             QTreeWidgetItem(self, ["No results yet"]).setFlags(Qt.ItemFlag.NoItemFlags)
-        for kind in dict.fromkeys(entry.kind for entry in entries):
-            group = QTreeWidgetItem(self, [f"{RESULT_NOUNS[kind][0].upper()}{RESULT_NOUNS[kind][1:]}s"])
+        for kind, wave in dict.fromkeys((entry.kind, entry.wave) for entry in entries):
+            group = QTreeWidgetItem(self, [_group_title(kind, wave, entries)])
             group.setFlags(Qt.ItemFlag.ItemIsEnabled)
             group.setFirstColumnSpanned(True)
             group.setForeground(0, QColor("#7c8894"))
-            for entry in (entry for entry in entries if entry.kind == kind):
+            for entry in (entry for entry in entries if (entry.kind, entry.wave) == (kind, wave)):
                 item = QTreeWidgetItem(group)
                 item.setData(0, _IDENTITY, entry.id)
                 item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
@@ -117,9 +138,10 @@ class ProjectTree(QTreeWidget):
         document = self._document
         outdated, compared = document.project.is_outdated(entry), entry == document.compared(entry.kind)
         font = item.font(0)
-        font.setBold(entry == document.active(entry.kind))
+        font.setBold(entry == document.active(entry.kind, entry.wave))
         item.setFont(0, font)
         item.setText(0, entry.name)
+        item.setIcon(0, _verdict_icon(entry.verdict))
         item.setText(1, "outdated" if outdated else "compared" if compared else "")
         item.setFirstColumnSpanned(not item.text(1))
         item.setForeground(1, QColor(ORANGE if outdated else PINK))
@@ -131,11 +153,22 @@ class ProjectTree(QTreeWidget):
             action.setEnabled(entry is not None)
         if entry:
             self.compare.setEnabled(entry != self._document.active(entry.kind))
+            self.visit.setEnabled(self._failure_to_visit() is not None)
             self.compare.setChecked(entry == self._document.compared(entry.kind))
 
     def _activate(self) -> None:
         if entry := self._current:
             self._document.activate(entry)
+
+    def _failure_to_visit(self) -> Failure | None:
+        entry = self._current
+        failures = (check.failure for check in entry.checks) if entry else ()
+        return next((failure for failure in failures if failure and failure.location), None)
+
+    def _visit_failure(self) -> None:
+        if failure := self._failure_to_visit():
+            self._activate()
+            go_to_failure(self._document, failure)
 
     def _compare(self) -> None:
         if entry := self._current:
@@ -150,7 +183,7 @@ class ProjectTree(QTreeWidget):
         project = self._document.project
         if entry := self._current:
             with self._document.attempt(), project.edit(f"Copy {entry.name}") as edit:
-                edit.add(entry.kind, f"{entry.name} copy", project.parts(entry), entry.provenance)
+                edit.add(entry.kind, f"{entry.name} copy", project.parts(entry), entry.provenance, entry.wave)
 
     def _rename(self) -> None:
         entry = self._current
@@ -165,14 +198,30 @@ class ProjectTree(QTreeWidget):
                 edit.remove(entry)
 
 
+def _group_title(kind: Kind, wave: Wave | None, entries: list[Entry]) -> str:
+    """The wave is named wherever a kind has results of any but its usual one."""
+    is_plain = all(entry.wave is USUAL_WAVES[kind] for entry in entries if entry.kind == kind)
+    title = f"{RESULT_NOUNS[kind]}s" if is_plain or wave is None else f"{wave.name} {RESULT_NOUNS[kind]}s"
+    return title[0].upper() + title[1:]
+
+
+def _verdict_icon(verdict: Verdict | None) -> QIcon:
+    name, colour = _VERDICT_MARKS[verdict]
+    return qtawesome.icon(f"mdi6.{name}", color=colour)
+
+
 def _provenance_in_words(entry: Entry) -> str:
     made = entry.provenance
     settings = settings_in_words(made.step, made.settings, made.summary, brief=True)
+    failed = [check for check in entry.checks if check.failure]
+    said = [check.failure.warning for check in entry.checks if check.failure]
     return "\n".join(
         [
             entry.name,
             f"Made by {made.step or 'hand'} on {entry.created[:10]}",
+            f"Verdict: {entry.verdict or 'not checked'}",
+            *(str(check) for check in failed),
             *(f"{title}: {text}" for title, text in settings if text),
-            *made.summary.get("warnings", ()),
+            *(warning for warning in made.summary.get("warnings", ()) if warning not in said),
         ]
     )

@@ -6,9 +6,11 @@ from PySide6.QtCore import QObject
 from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
+from nearsurf.project import codec
 from nearsurf.project.entries import Kind
+from nearsurf.raypath.results import DelayInversion
 from nearsurf.refraction.traveltime.forward import predict
-from nearsurf.steps.modelling.p_models import file_edited_model, is_p_model
+from nearsurf.steps.modelling.stored_models import file_edited_model
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.jobs import Job
 from nearsurf_app.state.latest import Latest
@@ -35,8 +37,10 @@ class ModelEditor(QObject):
             self._document.status.emit("Only a layered model has nodes. A grid can be converted to layers.")
         elif self._document.jobs.busy:
             self._document.status.emit("Nodes can be edited once the running job has finished.")
-        elif entry is None or not is_p_model(entry):
-            self._document.status.emit("Only the nodes of a P-wave model in the project can be edited.")
+        elif entry is None or codec.holds(entry.layout, DelayInversion):
+            self._document.status.emit(
+                "Only a model of first breaks has nodes. Change the references instead."
+            )
         else:
             return True
         return False

@@ -1,11 +1,11 @@
 """Editing the active pick set and the traces by hand. Each call is one step of undo."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.project.entries import Kind
+from nearsurf.project.row_edits import set_picks, set_trace_edits
+from nearsurf.steps.modelling.stored_models import named_for
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf_app.state.document import Document
 
@@ -24,43 +24,42 @@ class PickEditor:
 
     def set_times(self, traces: Ints, times: Floats, action: str) -> None:
         """NaN erases. Killed traces take no pick."""
-        picks, killed = self._document.picks, self._document.trace_edits.killed
-        changes = np.where(np.isnan(times), picks.picked[traces], ~killed[traces])
+        had_pick, killed = np.isfinite(self._document.picks.time[traces]), self._document.trace_edits.killed
+        changes = np.where(np.isnan(times), had_pick, ~killed[traces])
         if changes.any():
-            self._save(picks.updated(traces[changes], times[changes], np.nan, Origin.MANUAL), action)
+            self._save(traces[changes], times[changes], Origin.MANUAL, action)
 
     def erase(self) -> None:
         self.set_times(self.chosen, np.full(len(self.chosen), np.nan), "Erase picks")
 
     def hand_back(self) -> None:
         """Let the automatic picker have these traces again."""
-        picks = self._document.picks
-        traces = self.chosen[picks.origin[self.chosen] == Origin.MANUAL]
+        traces = self.chosen[self._document.picks.origin[self.chosen] == Origin.MANUAL]
         if traces.size:
-            self._save(picks.updated(traces, np.nan, np.nan, Origin.NONE), "Forget manual picks")
+            self._save(traces, np.nan, Origin.NONE, "Forget manual picks")
 
     def toggle_killed(self) -> None:
         """Kills all, unless all are killed already. A killed trace loses its pick."""
         document, traces = self._document, self.chosen
-        edits, entry, picks = document.trace_edits, document.active(Kind.PICKS), document.picks
-        killed = edits.killed.copy()
-        killed[traces] = kill = not killed[traces].all()
-        with document.attempt(), document.project.edit("Kill traces" if kill else "Revive traces") as edit:
-            edit.put(Kind.TRACE_EDITS, [replace(edits, killed=killed)])
+        project, count, entry = document.project, len(document.survey), document.active(Kind.PICKS)
+        kill = not document.trace_edits.killed[traces].all()
+        with document.attempt(), project.edit("Kill traces" if kill else "Revive traces") as edit:
+            set_trace_edits(project, edit, count, traces, killed=kill)
             if entry and kill:
-                edit.revise(entry, [picks.updated(traces, np.nan, np.nan, Origin.NONE)])
+                set_picks(project, edit, entry, count, traces, Picks.none(len(traces)))
 
     def flip(self) -> None:
-        document = self._document
-        flipped = document.trace_edits.flipped.copy()
-        flipped[self.chosen] ^= True
+        document, traces = self._document, self.chosen
+        flipped = ~document.trace_edits.flipped[traces]
         with document.attempt(), document.project.edit("Flip polarity") as edit:
-            edit.put(Kind.TRACE_EDITS, [replace(document.trace_edits, flipped=flipped)])
+            set_trace_edits(document.project, edit, len(document.survey), traces, flipped=flipped)
 
-    def _save(self, picks: Picks, action: str) -> None:
-        document, before = self._document, self._document.active(Kind.PICKS)
+    def _save(self, traces: Ints, times: Floats | float, origin: Origin, action: str) -> None:
+        document, entry = self._document, self._document.active(Kind.PICKS)
         with document.attempt(), document.project.edit(action) as edit:
-            if before:
-                edit.revise(before, [picks])
+            if entry:
+                new = Picks.none(len(traces)).updated(np.arange(len(traces)), times, np.nan, origin)
+                set_picks(document.project, edit, entry, len(document.survey), traces, new)
             else:
-                edit.add(Kind.PICKS, "by hand", [picks])
+                picks = document.picks.updated(traces, times, np.nan, origin)
+                edit.add(Kind.PICKS, named_for("by hand", document.wave), [picks], wave=document.wave)

@@ -24,11 +24,13 @@ class Selection(QObject):
         """The stretch of the line that linked views show; None for all of it."""
 
     def follow(self, survey: Survey) -> None:
-        """Keep the selection valid after the geometry has changed."""
-        self._survey = survey
-        self.trace = min(self.trace, len(survey) - 1)
-        self.marked = self.marked[self.marked < len(survey)]
-        self.set_span(None)
+        """Keep the selection valid after the geometry has changed, or other traces have come on show."""
+        is_same_line, self._survey = survey.whole is self._survey.whole, survey
+        self.trace = self._on_show(min(self.trace, len(survey) - 1))
+        marked = self.marked[self.marked < len(survey)]
+        self.marked = marked[survey.included[marked]]
+        if not is_same_line:
+            self.set_span(None)
 
     @property
     def shot(self) -> int:
@@ -43,8 +45,8 @@ class Selection(QObject):
         return int(self._survey.receiver[self.trace])
 
     def select_trace(self, trace: int) -> None:
-        if trace != self.trace:
-            self.trace = int(trace)
+        if (trace := self._on_show(int(trace))) != self.trace:
+            self.trace = trace
             self.changed.emit()
 
     def select_shot(self, shot: int) -> None:
@@ -54,16 +56,28 @@ class Selection(QObject):
         self.select_trace(traces[np.abs(survey.receiver_x[traces] - survey.receiver_x[self.trace]).argmin()])
 
     def select_source(self, source: int) -> None:
-        self.select_shot(int(np.searchsorted(self._survey.shot_source, source)))
+        sources = self._survey.shot_source
+        self.select_shot(min(int(np.searchsorted(sources, source)), len(sources) - 1))
 
     def select_receiver(self, receiver: int) -> None:
         """The shot stays, or moves to the nearest that the receiver recorded."""
         traces = self._survey.receiver_gathers[receiver]
-        self.select_trace(traces[np.abs(self._survey.shot[traces] - self.shot).argmin()])
+        if traces.size:
+            self.select_trace(traces[np.abs(self._survey.shot[traces] - self.shot).argmin()])
+
+    def select_place(self, x: float) -> None:
+        """The shot and the receiver that are nearest to a distance along the line."""
+        self.select_source(self._survey.sources.nearest(x))
+        self.select_receiver(self._survey.receivers.nearest(x))
+
+    def bring_into_span(self, x: float) -> None:
+        if self.span and not self.span[0] <= x <= self.span[1]:
+            half = (self.span[1] - self.span[0]) / 2
+            self.set_span((x - half, x + half))
 
     def mark(self, traces: Ints) -> None:
         """The first marked trace becomes the current one, so that a gather shows what was marked."""
-        traces = np.unique(traces)
+        traces = np.unique(traces[self._survey.included[traces]])
         if not np.array_equal(traces, self.marked):
             self.marked = traces
             if traces.size and self.trace not in traces:
@@ -74,6 +88,17 @@ class Selection(QObject):
         if span != self.span:
             self.span = span
             self.span_changed.emit()
+
+    def _on_show(self, trace: int) -> int:
+        """For a trace of another component or blow, the one on show that is nearest to it."""
+        survey = self._survey
+        if survey.included[trace]:
+            return trace
+        shot = int(survey.shot[trace])
+        if survey.shot_source[shot] != survey.source[trace]:
+            shot = int(np.abs(survey.sources.x[survey.shot_source] - survey.source_x[trace]).argmin())
+        traces = survey.shots[shot]
+        return int(traces[np.abs(survey.receiver_x[traces] - survey.receiver_x[trace]).argmin()])
 
     def _beside_source(self, shot: int) -> int:
         traces = self._survey.shots[shot]

@@ -1,6 +1,7 @@
 """A smooth fit of the picks, which stands in for a model in the QC views."""
 
 import threading
+from copy import deepcopy
 
 import numpy as np
 
@@ -25,6 +26,7 @@ class SmoothFit:
             return picks.time
         with self._lock:
             if self._last is None or self._last[0] is not survey or _differ(self._last[1], picks):
+                picks = deepcopy(picks)  # the window edits its own in place
                 self._last = survey, picks, fit_surface_consistent(survey, picks.time, monitor).time
             return self._last[2]
 

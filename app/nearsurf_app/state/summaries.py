@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from nearsurf.project.contents import load_picks
 from nearsurf.project.entries import Entry, Kind
+from nearsurf.project.row_edits import current_picks
 from nearsurf.steps.first_breaks.merge import compare_picks
 from nearsurf.steps.first_breaks.pick import summarize_picks
 from nearsurf.steps.importing.info import survey_summary
@@ -40,12 +40,12 @@ def describe_result(document: Document, entry: Entry) -> str:
 
 def _describe_picks(document: Document, entry: Entry) -> dict[str, Any]:
     """Counted afresh, since picks are edited."""
-    picks = load_picks(document.project, entry, len(document.survey))
-    counts = summarize_picks(picks)
+    picks = current_picks(document.project, entry, len(document.survey))
+    counts = summarize_picks(document.survey, picks)
     summary = counts | {"picks": f"{counts['picks']:,} of {counts['traces']:,} traces"}
     other = document.compared(Kind.PICKS)
     if other and other != entry:
-        found = compare_picks(picks, load_picks(document.project, other, len(picks)))
+        found = compare_picks(picks, current_picks(document.project, other, len(picks)))
         line = f"Shared with “{other.name}”: {found['in_both']:,}"
         differences = (
             ", later by a median {median_difference_ms:.2f} ms; RMS difference {rms_difference_ms:.2f} ms"

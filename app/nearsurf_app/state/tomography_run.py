@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.refraction.tomography.gauss_newton import TomographyIteration
-from nearsurf.steps.modelling.tomography import STEP, Request, keep_iteration
+from nearsurf.steps.modelling.tomography import STEP, TomographyInputs, keep_iteration
 from nearsurf.steps.modelling.tomography_settings import TomographySettings
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.jobs import Job
@@ -28,7 +28,7 @@ class TomographyRun(QObject):
         self.chosen = 0
         self._document = document
         self._trial = trial
-        self._request: Request | None = None
+        self._inputs: TomographyInputs | None = None
         self._kept: int | None = None
         self._active = document.active(Kind.MODEL)
         self._running = False
@@ -43,9 +43,9 @@ class TomographyRun(QObject):
         return on_show and self.chosen != self._kept and not self._document.jobs.busy
 
     def start(self, settings: TomographySettings) -> None:
-        request = Request.of(self._document.project, settings)
+        inputs = TomographyInputs.of(self._document.project, settings)
         self._forget()
-        self._request, self._active = request, self._document.active(Kind.MODEL)
+        self._inputs, self._active = inputs, self._document.active(Kind.MODEL)
         self._document.run(STEP, settings, self._note_filed)
 
     def choose(self, number: int) -> None:
@@ -57,9 +57,9 @@ class TomographyRun(QObject):
         self.changed.emit()
 
     def keep(self) -> None:
-        assert self._request
+        assert self._inputs
         work = partial(
-            keep_iteration, self._document.project, self._request, self.iterations[: self.chosen + 1]
+            keep_iteration, self._document.project, self._inputs, self.iterations[: self.chosen + 1]
         )
         self._document.jobs.start(Job("Keep iteration", work, self._note_filed))
 
@@ -88,10 +88,10 @@ class TomographyRun(QObject):
         self.filed.emit(summary)
 
     def _review(self) -> None:
-        document, request = self._document, self._request
-        if request is None or document.jobs.busy:
+        document, inputs = self._document, self._inputs
+        if inputs is None or document.jobs.busy:
             return
-        if document.active(Kind.MODEL) == self._active and request.is_current(document.project):
+        if document.active(Kind.MODEL) == self._active and inputs.is_current(document.project):
             self.changed.emit()
         else:
             self._forget()
@@ -99,5 +99,5 @@ class TomographyRun(QObject):
     def _forget(self) -> None:
         if self.iterations:
             self._trial.withdraw()
-        self._request, self.iterations, self.chosen, self._kept = None, [], 0, None
+        self._inputs, self.iterations, self.chosen, self._kept = None, [], 0, None
         self.changed.emit()

@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject, Signal
 
 from nearsurf.models.convert import Model
 from nearsurf.project.entries import Kind
-from nearsurf.steps.modelling.p_models import model_of
+from nearsurf.steps.modelling.stored_models import model_of
 from nearsurf_app.state.document import Document
 
 

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from nearsurf.core.checks import Location
 from nearsurf.project.contents import load_input_files
+from nearsurf.survey.components import Component
 from nearsurf_app.state.document import Document
 from nearsurf_app.views.base import View
 from nearsurf_app.views.line import LineView
@@ -73,11 +75,12 @@ class HeaderView(View):
     def __init__(self, document: Document) -> None:
         self.table = ArrayTable()
         super().__init__(document, self.table)
-        self.table.row_chosen.connect(self.selection.select_trace)
+        self.table.row_chosen.connect(lambda trace: document.go_to(Location(trace=trace)))
 
     def draw(self) -> None:
         survey, names = self.document.survey, [*load_input_files(self.document.project).record_names, ""]
         traces, numbers = survey.traces, TableColumn.of_numbers
+        is_labelled = survey.components != (Component.UNLABELLED,)
         self.table.set_columns(
             len(survey),
             [
@@ -85,6 +88,10 @@ class HeaderView(View):
                 numbers("Trace", traces.number + 1),
                 numbers("Record", traces.record),
                 numbers("Channel", traces.channel),
+                *(
+                    [TableColumn("Component", lambda row: Component(survey.component[row]).word)]
+                    * is_labelled
+                ),
                 numbers("Offset (m)", survey.offset, 2),
                 *(
                     numbers(f"{role.capitalize()} {axis} (m)", getattr(traces, f"{role}_{axis}"), 2)

@@ -7,6 +7,7 @@ from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabWidget, QToolBox, QWidget
 
+from nearsurf.core.waves import Wave
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.views.base import View
@@ -38,6 +39,12 @@ class Workspace(QMainWindow):
         self._floating: list[QDockWidget] = []
         self._shares: list[tuple[Qt.Orientation, dict[View, float]]] = []
         self._arranged = False
+        self.is_current = False
+
+    @property
+    def recorded_wave(self) -> Wave | None:
+        """The wave whose component it works on; None where the user chooses."""
+        return None
 
     def arrange(self) -> None:
         raise NotImplementedError
@@ -104,10 +111,16 @@ class Workspace(QMainWindow):
 
     def set_current(self, current: bool) -> None:
         """Views that float in windows of their own come and go with their workspace."""
+        self.is_current = current
+        self.hold_document()
         if not current:
             self._floating = [dock for dock in self.docks.values() if dock.isFloating() and dock.isVisible()]
         for dock in self._floating:
             dock.setVisible(current)
+
+    def hold_document(self) -> None:
+        if self.is_current:
+            self.document.hold_to(self.recorded_wave)
 
     def stop(self) -> None:
         for view in self.docks:

@@ -6,8 +6,11 @@ from typing import Any
 
 from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
+from nearsurf.core.waves import Wave
 from nearsurf.project.entries import RESULT_NOUNS, Entry, Kind, Summary
+from nearsurf.steps.settings import ResultName
 from nearsurf.steps.step import Step
+from nearsurf_app.state.active_results import BY_WAVE
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.summaries import describe_result
 from nearsurf_app.widgets.actions import make_button
@@ -15,6 +18,7 @@ from nearsurf_app.widgets.combo import ACTIVE
 from nearsurf_app.widgets.fields import ChoiceField
 from nearsurf_app.widgets.form import SettingsForm
 from nearsurf_app.widgets.text import plain_label, show_text
+from nearsurf_app.workspaces.verdict_box import VerdictBox
 
 _OUTDATED = "What this {} was made from has changed since. Run the step again to bring it up to date."
 
@@ -30,15 +34,18 @@ class StepPanel(QWidget):
         self.step = step
         self.title = step.title
         self._makes = makes
+        self.holds_to_wave = makes in BY_WAVE and "wave" in step.settings.model_fields
+        """Whether the step is told the wave, so that it refuses rather than take an input of the other."""
         self._shown: Entry | None = None
         self.form = SettingsForm(step.settings, without)
         about = " ".join((step.settings.__doc__ or "").split())
         self.run_button = make_button(step.title, self.run, f"{about} (F5)", primary=True)
         self.outcome = plain_label(role="muted", wrap=True)
         self.outdated = plain_label(role="warning", wrap=True)
+        self.verdict = VerdictBox(document)
         self.column = QVBoxLayout(self)
         self.column.setSpacing(10)
-        for widget in (self.form, self.run_button, self.outdated, self.outcome):
+        for widget in (self.form, self.run_button, self.outdated, self.verdict, self.outcome):
             self.column.addWidget(widget)
         self.column.addStretch()
         document.changed.connect(self.refresh)
@@ -46,19 +53,38 @@ class StepPanel(QWidget):
         document.jobs.idle.connect(self._enable)
         self.refresh()
 
+    @property
+    def wave(self) -> Wave:
+        """That of the picks and models that the step takes and makes."""
+        return self.document.wave
+
+    def offered(self, result: ResultName) -> list[Entry]:
+        """The results that fit an input."""
+        wanted = result.wanted(self.wave if result.kind in BY_WAVE else None)
+        return wanted.among(self.document.project.entries(result.kind))
+
+    def default_input(self, result: ResultName) -> Entry | None:
+        """The active result, which is the one that the user sees; where that does not fit, the newest that does."""
+        active, offered = self.document.active(result.kind, result.wave or self.wave), self.offered(result)
+        if not result.newest_by_default:
+            return None
+        return active if active in offered else next(reversed(offered), None)
+
     def values_from_views(self) -> dict[str, Any]:
         """The settings that are drawn rather than typed."""
         return {}
 
     def settings(self) -> Any:
-        """An input that is left open is the active result, which is the one that the user sees."""
-        active = {
+        values: dict[str, Any] = {
             name: entry.name
             for name, field in self.form.fields.items()
-            if field.info.result and field.info.result.newest_by_default and field.value() is None
-            if (entry := self.document.active(field.info.result.kind))
+            if field.info.result
+            and field.value() is None
+            and (entry := self.default_input(field.info.result))
         }
-        return self.form.settings(**active | self.values_from_views())
+        if self.holds_to_wave:
+            values["wave"] = self.wave.value
+        return self.form.settings(**values | self.values_from_views())
 
     def run(self) -> None:
         if not self.document.jobs.busy:
@@ -70,7 +96,7 @@ class StepPanel(QWidget):
 
     def refresh(self) -> None:
         self._offer_results()
-        entry = self.document.active(self._makes) if self._makes else None
+        entry = self.document.active(self._makes, self.wave) if self._makes else None
         shown, self._shown = self._shown, entry
         is_new = entry and (not shown or (entry.id, entry.provenance) != (shown.id, shown.provenance))
         if entry and is_new and entry.provenance.step == self.step.command:
@@ -81,9 +107,9 @@ class StepPanel(QWidget):
     def _offer_results(self) -> None:
         for field in self.form.fields.values():
             if isinstance(field, ChoiceField) and (result := field.info.result):
-                active = self.document.active(result.kind)
-                unnamed = ACTIVE + active.name if active and result.newest_by_default else "None"
-                names = [(entry.name, entry.name) for entry in self.document.project.entries(result.kind)]
+                default = self.default_input(result)
+                unnamed = ACTIVE + default.name if default else "None"
+                names = [(entry.name, entry.name) for entry in self.offered(result)]
                 field.set_choices([(unnamed, None), *names] if field.info.optional else names)
 
     def _show_outcome(self, entry: Entry | None) -> None:
@@ -91,6 +117,7 @@ class StepPanel(QWidget):
         if entry and entry.kind != Kind.PICKS and entry.provenance.step not in (None, self.step.command):
             entry = None
         show_text(self.outcome, describe_result(self.document, entry) if entry else "")
+        self.verdict.show_verdict_of(entry)
         outdated = entry and self.document.project.is_outdated(entry)
         show_text(self.outdated, _OUTDATED.format(RESULT_NOUNS[entry.kind]) if entry and outdated else "")
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from nearsurf.project.contents import load_input_files
-from nearsurf.project.entries import Summary
+from nearsurf.project.entries import Kind, Summary
 from nearsurf.project.input_files import InputFiles
 from nearsurf.steps.importing import relink
 from nearsurf_app.dialogs.relinking import RelinkDialog
@@ -20,6 +20,7 @@ from nearsurf_app.widgets.actions import make_action, make_button
 from nearsurf_app.widgets.text import plain_label, show_text
 from nearsurf_app.workspaces.base import ACROSS, DOWN, Workspace
 from nearsurf_app.workspaces.trace_commands import TraceCommands
+from nearsurf_app.workspaces.verdict_box import VerdictBox
 
 _RELINK_TIP = "Find files of records that have moved or changed."
 
@@ -67,9 +68,10 @@ class _SurveyPanel(QWidget):
         more = make_button(
             "Import more…", document.import_wanted.emit, "Add records, or fix the geometry with a table."
         )
+        self.verdict = VerdictBox(document)
         column = QVBoxLayout(self)
         column.setSpacing(10)
-        for widget in (self._facts, more, self.trouble, self.relink_button):
+        for widget in (self._facts, self.verdict, more, self.trouble, self.relink_button):
             column.addWidget(widget)
         column.addStretch()
         document.changed.connect(self._refresh)
@@ -109,7 +111,8 @@ class _SurveyPanel(QWidget):
         self.relink_button.setVisible(bool(records))
         if files != self._checked:
             self._check(files)
-        text = describe_survey(self._document.survey)
+        self.verdict.show_verdict_of(self._document.project.newest(Kind.GEOMETRY))
+        text = describe_survey(self._document.survey.whole)
         intervals = ", ".join(
             f"{1e3 * interval:g}" for interval in sorted({file.interval for file in records})
         )

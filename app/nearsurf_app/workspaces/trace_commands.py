@@ -75,7 +75,10 @@ class TraceCommands(QMenu):
     def _settings_of_active_set(self) -> PickSettings:
         entry = self._document.active(Kind.PICKS)
         made_here = entry and entry.provenance.step == STEP.command
-        return PickSettings(**entry.provenance.settings) if entry and made_here else PickSettings()
+        settings, shown = entry.provenance.settings if entry and made_here else {}, self._document.shown
+        return PickSettings.model_validate(
+            settings | {"component": shown.component.word, "blows": shown.blows.picked_as}
+        )
 
     def _repick(self) -> None:
         document, traces, entry = self._document, self._editor.chosen, self._document.active(Kind.PICKS)

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.checks import Check, Failure
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import parallel_map
 from nearsurf.picking.automatic.shot import ArrivalWavelet, PickConstraints, find_arrival, pick_shot
@@ -110,13 +111,17 @@ def _with_polarity(
     centre = searched[np.abs(windows[:, searched]).argmax(1), None]
     ahead, behind = (np.take_along_axis(windows, centre + way * np.arange(25), axis=1) for way in (-1, 1))
     symmetry = 2 * (ahead * behind).sum(1) / ((ahead**2 + behind**2).sum(1) + 1e-300)
-    if np.median(symmetry) > _SYMMETRIC:
-        if wavelet.phase is not Phase.ONSET:
-            polarity = 1.0 if np.sign(ahead[:, 0]).sum() >= 0 else -1.0
-            return replace(wavelet, polarity=polarity, zero_phase=True)
-        monitor.warn(
-            "The first arrivals look zero-phase, as on correlated vibroseis records, so their onsets lie "
-            "ahead of the true times. Pick the peak instead, or the trough if the central lobe is negative."
+    if wavelet.phase is Phase.ONSET:
+        failure = Failure(
+            "The first arrivals look zero-phase, as on correlated vibroseis records, so their onsets lie ahead "
+            "of the true times.",
+            "Pick the peak instead, or the trough if the central lobe is negative.",
         )
+        monitor.judge(
+            Check.at_most("Symmetry of the wavelet", float(np.median(symmetry)), _SYMMETRIC, failure)
+        )
+    elif np.median(symmetry) > _SYMMETRIC:
+        polarity = 1.0 if np.sign(ahead[:, 0]).sum() >= 0 else -1.0
+        return replace(wavelet, polarity=polarity, zero_phase=True)
     motion = sum(pick_shot(*shot, wavelet).first_motion.sum() for shot in shots)
     return replace(wavelet, polarity=1.0 if motion >= 0 else -1.0)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from nearsurf.core.arrays import Ints
+from nearsurf.core.checks import Check, Failure
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
@@ -44,7 +45,7 @@ def invert_dtau(
     estimate = METHODS[settings.method](observed, settings, monitor)
     picked = observed.weight > 0
     count = observed.by_receiver(picked.sum(1)).astype(np.int64)
-    _warn_of_poor_fit(count, estimate.history[-1], observed.layer_time, monitor)
+    _check_fit(count, estimate.history[-1], observed.layer_time, monitor)
     misfit = observed.by_receiver(np.abs(observed.residuals(estimate.columns)).sum(1))
     size = np.maximum(observed.by_receiver(np.abs(observed.dtau).sum(1)), count.clip(1) * estimate.pick_error)
     p_max = (np.abs(observed.p) * (observed.by_receiver(observed.weight) > 0)).max(1)
@@ -80,14 +81,17 @@ def prepare_observations(
     return _reconciled(observed, monitor)
 
 
-def _warn_of_poor_fit(count: Ints, residual: float, layer_time: float, monitor: Monitor) -> None:
+def _check_fit(count: Ints, residual: float, layer_time: float, monitor: Monitor) -> None:
     if not count.all():
         monitor.warn(f"{np.sum(count == 0)} receivers have no picks; their layers follow their neighbours'.")
-    if residual > layer_time / 4:
-        monitor.warn(
-            f"The model misses the picks by {1e3 * residual:.0f} ms RMS. Check that Δτ is in seconds and is "
-            "positive where a receiver records later than its reference."
-        )
+    failure = Failure(
+        f"The model misses the picks by {1e3 * residual:.0f} ms RMS.",
+        "Check that Δτ is in seconds and is positive where a receiver records later than its reference.",
+    )
+    # A misfit as long as the time through the layers leaves nothing of them.
+    monitor.judge(
+        Check.at_most("Δτ residual", 1e3 * residual, 250 * layer_time, failure, "ms", 1e3 * layer_time)
+    )
 
 
 def _reconciled(observed: Observations, monitor: Monitor) -> Observations:
@@ -97,13 +101,19 @@ def _reconciled(observed: Observations, monitor: Monitor) -> Observations:
     claimed = np.sqrt(2) * rms(np.linalg.norm(derivatives * known.sd, axis=0))
     expected = np.hypot(claimed, np.sqrt(2 / np.median(initial_noise(observed).precision.sum(1))))
     worst = int(np.nanargmax(np.abs(mistie)))
-    if abs(mistie[worst]) <= _MISTIE_LIMIT * expected:
-        return observed
-    monitor.warn(
+    failure = Failure.at(
+        known.x[worst],
         f"The reference at {known.x[worst]:g} m mis-ties by {1e3 * mistie[worst]:.1f} ms, where "
-        f"{1e3 * expected:.1f} ms could be expected, so the references are trusted less. Check its layers, "
-        "and the picks for a cycle skip; dipping reflectors have the same effect."
+        f"{1e3 * expected:.1f} ms could be expected, so the references are trusted less.",
+        "Check its layers, and the picks for a cycle skip; dipping reflectors have the same effect.",
     )
+    check = Check.at_most(
+        "Mis-tie of the references", 1e3 * abs(mistie[worst]), 1e3 * _MISTIE_LIMIT * expected, failure, "ms"
+    )
+    if np.isfinite(mistie).sum() > 1:  # one reference always ties
+        monitor.judge(check)
+    if not check.failure:
+        return observed
     # The dips hardly move the static, so they are not to blame.
     factor = np.repeat([abs(mistie[worst]) / claimed] * 2 + [1], len(known.columns.depth))
     return replace(observed, known=replace(known, sd=known.sd * factor[:, None]))

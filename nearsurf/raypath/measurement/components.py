@@ -5,13 +5,12 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
+from nearsurf.survey.components import Component, best_component
 from nearsurf.survey.gather import Gather, ReadGather
 from nearsurf.survey.groups import label_rows
 from nearsurf.survey.survey import Survey
 
-# SEG-Y's trace identification codes.
-_UNLABELLED = (0, 1)
-CROSS_LINE, IN_LINE, RADIAL = 13, 14, 17
 _SLIGHT_TURN = np.radians(5)
 
 
@@ -24,23 +23,20 @@ class RadialGathers:
 
     def __init__(self, survey: Survey, read: ReadGather, monitor: Monitor) -> None:
         self._survey, self._read = survey, read
-        kind = survey.traces.kind
+        component = best_component(Wave.PS, survey.components)
+        if component is None:
+            raise InputError(
+                "The records hold no radial or in-line component.",
+                "Import the horizontal components, and label them (--components) if their headers do not.",
+            )
+        self.chosen = survey.component == component
         self._partner = np.full(len(survey), -1)
-        if (kind == RADIAL).any():
-            self.chosen = kind == RADIAL
-        elif (kind == IN_LINE).any():
-            self.chosen = kind == IN_LINE
+        if component is Component.IN_LINE:
             self._partner = _cross_line_partners(survey)
             if (np.abs(self._turn_from_line(np.flatnonzero(self._partner >= 0))) > _SLIGHT_TURN).any():
                 monitor.warn("The cross-line component is taken to point 90° clockwise from the in-line one.")
-        elif np.isin(kind, _UNLABELLED).any():
-            self.chosen = np.isin(kind, _UNLABELLED)
+        elif component is Component.UNLABELLED:
             monitor.warn("The traces do not say which component they hold; they are taken to be radial.")
-        else:
-            raise InputError(
-                "The records hold no radial or in-line component.",
-                "Import the horizontal components, with trace identification code 17, or 14 and 13.",
-            )
 
     def traces(self, receiver: int) -> Ints:
         """The survey's indices of one receiver's traces of the chosen component."""
@@ -72,7 +68,9 @@ class RadialGathers:
 def _cross_line_partners(survey: Survey) -> Ints:
     """For each in-line trace the cross-line one of its source and receiver, repeats in order; else -1."""
     pair = label_rows(survey.source, survey.receiver)[0]
-    in_line, cross_line = (np.flatnonzero(survey.traces.kind == kind) for kind in (IN_LINE, CROSS_LINE))
+    in_line, cross_line = (
+        np.flatnonzero(survey.component == each) for each in (Component.IN_LINE, Component.CROSS_LINE)
+    )
     in_line, cross_line = (rows[np.argsort(pair[rows], kind="stable")] for rows in (in_line, cross_line))
     repeat = np.arange(len(in_line)) - np.searchsorted(pair[in_line], pair[in_line])
     place = np.searchsorted(pair[cross_line], pair[in_line]) + repeat

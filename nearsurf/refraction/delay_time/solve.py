@@ -9,7 +9,7 @@ import numpy as np
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.profiles import round_to_digits
-from nearsurf.refraction.delay_time.cautions import warn_of_weaknesses
+from nearsurf.refraction.delay_time.checks import check_layering
 from nearsurf.refraction.delay_time.crossovers import (
     Crossovers,
     CrossoverSets,
@@ -82,7 +82,7 @@ def solve_delay_times(
     )
     crossovers = automatic.pinned(options.pins, options.interpolate_pins)
     layering = fit_layers(arrivals, crossovers, smoothing, options.top_velocity, monitor)
-    warn_of_weaknesses(arrivals, layering, options.top_velocity is None, monitor)
+    check_layering(arrivals, layering, options.top_velocity is None, monitor)
     return DelayTimeSolution(layering, CrossoverSets(automatic, crossovers), smoothing)
 
 

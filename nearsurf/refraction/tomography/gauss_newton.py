@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from nearsurf.core.arrays import Floats
+from nearsurf.core.checks import Check, Failure
 from nearsurf.core.line_search import AcceptedStep, line_search
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
@@ -23,7 +24,7 @@ _STEP_LENGTHS = (1.0, 0.4, 0.15)
 # Levenberg-Marquardt factors on the damping, after a whole step and after a shortened one. Empirical: it
 # falls slowly and rises fast, since an overshoot wastes a ray tracing.
 _DAMPING_DECREASE, _DAMPING_INCREASE = 0.8, 2.0
-_POOR_FIT = 2.0  # chi-squared
+POOR_CHI_SQUARED = 2.0  # chi-squared
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,21 +119,11 @@ def gauss_newton(
         before = _objective(state, state, proposal)
         step = _step_along(problem, state, proposal, before)
         if step is None:
-            _warn_if_stuck(history[-1], monitor)
+            _check_progress(history[-1], monitor)
             break
         damping_factor *= _DAMPING_DECREASE if step.length == 1 else _DAMPING_INCREASE / step.length
         state, finished = step.state, proposal.settled and 1 - step.objective / before < problem.tolerance
     return Tomography(tuple(history))
-
-
-def warn_if_poor(last: TomographyIteration[_Model], mend: str, monitor: Monitor) -> None:
-    """Warn where chi-squared shows that the picks are not fitted to their error, with the method's own advice."""
-    if last.chi_squared > _POOR_FIT:
-        error = last.derived["pick_error"]
-        monitor.warn(
-            f"The model cannot fit the picks to {1e3 * error:.2g} ms: chi-squared is {last.chi_squared:.1f}. "
-            f"Look for wrong picks and shot times, raise the pick error, or {mend}."
-        )
 
 
 def _iteration(
@@ -161,9 +152,11 @@ def _step_along(
     return line_search(evaluate, objective, _STEP_LENGTHS)
 
 
-def _warn_if_stuck(last: TomographyIteration[_Model], monitor: Monitor) -> None:
-    if last.number < 2 and last.chi_squared > _POOR_FIT:
-        monitor.warn(
-            f"The inversion diverged after iteration {last.number}, whose model was kept. "
-            "Try a start that is closer to the picks."
+def _check_progress(last: TomographyIteration[_Model], monitor: Monitor) -> None:
+    """No step lowers the objective. That is convergence, unless it comes at once and with a poor fit."""
+    if last.chi_squared > POOR_CHI_SQUARED:
+        failure = Failure(
+            f"The inversion diverged after iteration {last.number}, whose model was kept.",
+            "Try a start that is closer to the picks.",
         )
+        monitor.judge(Check.at_least("Iterations before it stuck", last.number, 2, failure))

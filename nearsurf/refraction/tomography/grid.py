@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from nearsurf.core.checks import Check, Failure
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.convert import Model
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
-from nearsurf.refraction.tomography.gauss_newton import Tomography, gauss_newton, warn_if_poor
+from nearsurf.refraction.tomography.gauss_newton import Tomography, gauss_newton
 from nearsurf.refraction.tomography.grid_problem import GridProblem
 from nearsurf.refraction.tomography.inversion_grid import InversionGrid
 from nearsurf.refraction.tomography.observations import ObservedTimes
@@ -75,21 +76,24 @@ def invert_grid(
     stated = options.horizontal_smoothing, options.vertical_smoothing
     problem = GridProblem(observations, grid, initial, stated, monitor)
     run = gauss_newton(problem, np.zeros(len(initial)), options.iterations, monitor)
-    _warn_of_outcrops(run.model, grid, monitor)
-    warn_if_poor(run.last, "loosen the smoothing and the velocity bounds", monitor)
+    _check_outcrops(run.model, grid, monitor)
     return run
 
 
-def _warn_of_outcrops(model: GridModel, grid: InversionGrid, monitor: Monitor) -> None:
+def _check_outcrops(model: GridModel, grid: InversionGrid, monitor: Monitor) -> None:
     """A shot whose times are all early is fitted by a pillar of the fastest ground that is allowed."""
     shallow = model.velocity_below(np.full(len(model.x), grid.depth[1]))
     share = shallow / np.broadcast_to(grid.ceiling, grid.shape)[:, 1]
-    if share.max() > _AT_CEILING:
-        monitor.warn(
-            f"The model reaches {shallow[share.argmax()]:.0f} m/s just under the surface at "
-            f"{model.x[share.argmax()]:.0f} m, and was held there. Check the timing of the shots nearby. "
-            "If rock does crop out, give a greatest velocity, which lifts this limit."
-        )
+    worst = int(share.argmax())
+    failure = Failure.at(
+        model.x[worst],
+        f"The model reaches {shallow[worst]:.0f} m/s just under the surface at {model.x[worst]:.0f} m, and was "
+        "held there.",
+        "Check the timing of the shots nearby. If rock does crop out, give a greatest velocity, which lifts this "
+        "limit.",
+    )
+    limit = _AT_CEILING * shallow[worst] / share[worst]
+    monitor.judge(Check.at_most("Velocity just under the surface", shallow[worst], limit, failure, "m/s"))
 
 
 def _with_turning_rays(start: LayeredModel, max_offset: float) -> LayeredModel:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import diags_array
 
 from nearsurf.core.arrays import Floats
+from nearsurf.core.checks import Check, Failure
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
 from nearsurf.models.nodes import ModelRow
@@ -14,7 +15,6 @@ from nearsurf.refraction.tomography.gauss_newton import (
     ModelUpdate,
     Tomography,
     gauss_newton,
-    warn_if_poor,
 )
 from nearsurf.refraction.tomography.known_depths import DepthTies, KnownDepth
 from nearsurf.refraction.tomography.node_layout import usual_spacing, with_inversion_nodes
@@ -25,7 +25,7 @@ from nearsurf.refraction.tomography.regularisation import (
     first_differences,
     second_differences,
 )
-from nearsurf.refraction.tomography.unknowns import Unknowns
+from nearsurf.refraction.tomography.unknowns import RUNAWAY_FACTOR, Unknowns
 from nearsurf.refraction.traveltime.meshing import layered_mesh
 from nearsurf.refraction.traveltime.ray_tracing import trace_derivatives
 from nearsurf.survey.arrivals import Arrivals
@@ -79,12 +79,15 @@ def invert_layers(
         start = _with_some_gradient(start, observations.paths.max_offset)
     problem = _LayeredProblem(observations, start, options, monitor)
     run = gauss_newton(problem, problem.unknowns.initial, options.iterations, monitor)
-    for layer in problem.unknowns.runaway_layers(run.model):
-        monitor.warn(
-            f"The velocity V{layer} ran far from its start and was held, so the depths beside it are unsure. "
-            "Pick more near offsets, give a known depth, lock its nodes, or start nearer the truth."
+    for layer, factor in enumerate(problem.unknowns.velocity_factors(run.model)):
+        failure = Failure.at(
+            run.model.x[factor.argmax()],
+            f"The velocity V{layer} ran far from its start and was held, so the depths beside it are unsure.",
+            "Pick more near offsets, give a known depth, lock its nodes, or start nearer the truth.",
         )
-    warn_if_poor(run.last, "try another layer, gradients or the grid", monitor)
+        monitor.judge(
+            Check.at_most(f"Factor between V{layer} and its start", factor.max(), RUNAWAY_FACTOR, failure)
+        )
     return run
 
 

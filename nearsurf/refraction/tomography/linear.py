@@ -15,7 +15,6 @@ from nearsurf.refraction.tomography.gauss_newton import (
     ModelUpdate,
     Tomography,
     gauss_newton,
-    warn_if_poor,
 )
 from nearsurf.refraction.tomography.node_layout import MOST_NODES
 from nearsurf.refraction.tomography.observations import ObservedTimes
@@ -62,9 +61,7 @@ def invert_linear(
     width = options.prism_width or max(float(np.median(start.depth[0])), 2 * arrivals.survey.spacing)
     walls = np.linspace(first, last, int(np.clip(round((last - first) / width), 1, MOST_NODES / 2)) + 1)
     problem = _LinearProblem(observations, start, walls, monitor)
-    run = gauss_newton(problem, problem.initial, options.iterations, monitor)
-    warn_if_poor(run.last, "use the layered method, which moves the refractor too", monitor)
-    return run
+    return gauss_newton(problem, problem.initial, options.iterations, monitor)
 
 
 class _LinearProblem:

@@ -13,6 +13,7 @@ from nearsurf.refraction.traveltime.meshing import LayeredMesh
 
 # The factor by which a velocity may leave its start. Empirical: stops one that no pick constrains.
 _FURTHEST = 4.0
+RUNAWAY_FACTOR = _FURTHEST**0.99  # a velocity that has come this near its bound is held by it
 _GRADIENT_GROWTH = 4.0  # the most that one step adds, as a multiple. Empirical; `limited_step` says why
 _GRADIENT_LEFT = 0.01  # of the start's: at zero no ray would dive, and it could never return
 
@@ -49,10 +50,9 @@ class Unknowns:
                 )
         return values
 
-    def runaway_layers(self, model: LayeredModel) -> list[int]:
-        """Those in which a velocity has gone as far from its start as it may."""
-        factor = np.abs(np.log(model.velocity / self._start.velocity)).max(1)
-        return [layer for layer, size in enumerate(factor) if size > 0.99 * np.log(_FURTHEST)]
+    def velocity_factors(self, model: LayeredModel) -> Floats:
+        """By layer and column, how many times faster or slower than its start each velocity has become."""
+        return np.exp(np.abs(np.log(model.velocity / self._start.velocity)))
 
     def limited_step(self, values: Floats, step: Floats) -> Floats:
         """Times go as the square of a weak gradient, so its derivative asks for far too long a step."""

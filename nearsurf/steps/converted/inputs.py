@@ -1,4 +1,4 @@
-"""Finding in a project what the converted-wave steps work on, and telling S-wave models from P-wave ones."""
+"""Finding in a project what the converted-wave steps work on."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -9,19 +9,18 @@ from pydantic import Field
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.formats.segy.origins import warn_if_corrected
 from nearsurf.models.layered import LayeredModel
-from nearsurf.project import codec
 from nearsurf.project.contents import load_survey
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.project.project import Project
-from nearsurf.raypath.results import DelayInversion
-from nearsurf.refraction.fit import ModelledTimes
+from nearsurf.project.wanted import Wanted
 from nearsurf.statics.by_trace import trace_statics
 from nearsurf.statics.solution import Statics
-from nearsurf.steps.modelling.p_models import is_p_model, is_s_wave_model
+from nearsurf.steps.modelling.stored_models import find_model
 from nearsurf.steps.settings import ResultName, Unit
-from nearsurf.steps.statics.solutions import header_times
+from nearsurf.steps.statics.solutions import header_times, newest_p_source_statics
 
 HEADER, NONE = "header", "none"
 
@@ -49,27 +48,26 @@ class SourceChoice:
 
 
 def s_wave_model(project: Project, name: str | None) -> Entry:
-    """The newest inverted from Δτ. By name it may also be an imported one, but none made from first breaks."""
-    if name is None and not any(map(is_s_wave_model, project.entries(Kind.MODEL))):
+    """A layered one. An imported model whose wave nobody stated is taken for one where it is named."""
+    if found := [entry for entry in s_wave_models(project) if entry.name == name]:
+        return found[0]
+    if name is None and not project.newest(Kind.MODEL, wave=Wave.S):
         raise InputError(
             "The project has no S-wave model.",
-            "Invert Δτ first (invert-dtau), or name an imported S-wave model (--model).",
+            "Invert Δτ first (invert-dtau), or import an S-wave model (--wave s).",
             project.path,
         )
-    entry = project.find(Kind.MODEL, name, LayeredModel if name else DelayInversion)
-    if codec.holds(entry.layout, ModelledTimes):
-        raise InputError(
-            f'The model "{entry.name}" was built from first breaks, so it holds P-wave velocities.',
-            "Name an S-wave model.",
-            project.path,
-        )
-    return entry
+    return find_model(project, name, Wave.S, LayeredModel)
 
 
-def s_wave_model_names(project: Project) -> list[str]:
-    """The inverted and the imported layered models."""
-    layered = (entry for entry in project.entries(Kind.MODEL) if codec.holds(entry.layout, LayeredModel))
-    return [entry.name for entry in layered if not codec.holds(entry.layout, ModelledTimes)]
+def s_wave_models(project: Project) -> list[Entry]:
+    """Those that can be named for raypath statics."""
+    layered = Wanted(Kind.MODEL, LayeredModel).among(project.entries(Kind.MODEL))
+    return [entry for entry in layered if entry.wave is Wave.S or _wave_was_assumed(entry)]
+
+
+def _wave_was_assumed(model: Entry) -> bool:
+    return model.provenance.step == "import" and not model.provenance.summary.get("wave_stated")
 
 
 def find_picks(project: Project, name: str | None, monitor: Monitor) -> Entry:
@@ -100,7 +98,7 @@ def choose_source_statics(project: Project, name: str | None, monitor: Monitor) 
             "Name a statics solution or a P-wave model for the source statics, or none.",
             project.path,
         )
-    if solution := project.newest(Kind.STATICS):
+    if solution := newest_p_source_statics(project):
         return source_statics_of(project, solution)
     monitor.warn("There are no source statics, in the headers or in the project. Δτ is measured without.")
     return SourceChoice(NONE)
@@ -112,7 +110,7 @@ def source_statics_of(project: Project, entry: Entry) -> SourceChoice:
         return SourceChoice(entry.name, project.load(entry, LayeredModel), entry=entry)
     statics = trace_statics(project.load(entry, Statics).on_flat_datum(), load_survey(project)).source
     behind = made_from(project, entry, Kind.MODEL)
-    model = project.load(behind, LayeredModel) if behind and is_p_model(behind, LayeredModel) else None
+    model = project.part(behind, LayeredModel) if behind and behind.wave is Wave.P else None
     return SourceChoice(entry.name, statics, model, entry)
 
 
@@ -121,8 +119,8 @@ def source_statics_names(project: Project) -> list[str]:
 
 
 def _source_statics_entries(project: Project) -> list[Entry]:
-    models = [entry for entry in project.entries(Kind.MODEL) if is_p_model(entry, LayeredModel)]
-    return [*project.entries(Kind.STATICS), *models]
+    solutions = [entry for entry in project.entries(Kind.STATICS) if entry.wave is not Wave.S]
+    return [*solutions, *Wanted(Kind.MODEL, LayeredModel, Wave.P).among(project.entries(Kind.MODEL))]
 
 
 def _in_headers(project: Project, monitor: Monitor) -> Floats:
@@ -136,7 +134,8 @@ def _named(project: Project, name: str) -> Entry:
         if entry.name == name:
             return entry
     raise InputError(
-        f'The project has no statics solution or layered P-wave model named "{name}".',
+        f"The sources of converted waves need P statics, and the project has no P-wave statics solution or layered "
+        f'model named "{name}".',
         f"For the source statics, give one of: {', '.join(source_statics_names(project))}.",
         project.path,
     )

@@ -107,9 +107,15 @@ def invert(project: Project, settings: InvertDtauSettings, monitor: Monitor) -> 
     )
     inversion = invert_dtau(*problem, monitor)
     parts: list[object] = [inversion.model, inversion]
-    summary = {"dtau_name": picks.name, "references_name": references.name} | _summary(inversion)
+    summary: Summary = {
+        "dtau_name": picks.name,
+        "references_name": references.name,
+        "source_wave": Wave.P.value,
+    }
+    summary |= _summary(inversion)
     if settings.sensitivity:
-        trials = sensitivity_tests(*problem, monitor)
+        with monitor.without_checks():
+            trials = sensitivity_tests(*problem, monitor)
         parts.append(Sensitivity(trials))
         summary["sensitivity_tests"] = [_trial_summary(trial) for trial in trials]
     inputs = [geometry_entry(project), picks, references]

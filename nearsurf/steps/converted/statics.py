@@ -6,6 +6,7 @@ import numpy as np
 
 from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project.contents import geometry_entry, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
@@ -64,6 +65,8 @@ def raypath_statics(project: Project, options: RaypathOptions, monitor: Monitor)
         name, inputs, summary = "model-free", [picks, basis], {"dtau_name": picks.name}
     else:
         basis = s_wave_model(project, options.model)
+        if basis.wave is not Wave.S:
+            monitor.warn(f'"{basis.name}" was imported with no wave, and is taken for an S-wave model here.')
         if project.is_outdated(basis):
             monitor.warn(f'The Δτ picks or the references have changed since "{basis.name}" was inverted.')
         model = project.load(basis, LayeredModel)

@@ -12,13 +12,13 @@ from nearsurf.core.waves import Wave, WaveName
 from nearsurf.project.choosing import choose_result, is_of_wave
 from nearsurf.project.contents import (
     geometry_entry,
-    refuse_to_overwrite_input,
     warn_if_outdated,
 )
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.steps.exporting import converted, refraction, stacking, waveform
 from nearsurf.steps.exporting.request import Format, Request
+from nearsurf.steps.overwriting import refuse_to_overwrite_input
 from nearsurf.steps.settings import Flags, Settings
 from nearsurf.steps.statics.foreign import SIGNS
 from nearsurf.steps.statics.solutions import solution_entries

@@ -8,8 +8,9 @@ from pydantic import Field
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
-from nearsurf.project.contents import load_picks
-from nearsurf.project.entries import Kind, Summary
+from nearsurf.picking.qc.reciprocity import check_reciprocal_times
+from nearsurf.project.contents import load_picked_survey, load_picks
+from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.steps.first_breaks.pick import summarize_picks
 from nearsurf.steps.settings import NewName, PicksName, ResultName, Settings
@@ -28,16 +29,21 @@ class MergePicksSettings(Settings):
 
 
 def merge_picks(project: Project, settings: MergePicksSettings, monitor: Monitor) -> Summary:
-    entries = project.find(Kind.PICKS, settings.picks_name), project.find(Kind.PICKS, settings.other)
+    entries = _entries(project, settings)
     if entries[0] == entries[1]:
         raise InputError(f'Both pick sets are "{settings.other}".', "Name two different ones.", project.path)
-    first, other = (load_picks(project, entry) for entry in entries)
+    (survey, first), other = load_picked_survey(project, entries[0]), load_picks(project, entries[1])
     taken = (first.origin != Origin.MANUAL) & (~first.picked | (other.origin == Origin.MANUAL))
     merged = first.overlaid(other, taken)
-    summary = summarize_picks(merged) | compare_picks(first, other)
-    return STEP.file(
-        project, settings, Result(Kind.PICKS, settings.name or "merged", [merged], [], summary), monitor
-    )
+    check_reciprocal_times(survey, merged, monitor)
+    summary = summarize_picks(survey, merged) | compare_picks(first, other)
+    result = Result(Kind.PICKS, settings.name or "merged", [merged], [], summary, entries[0].wave, entries)
+    return STEP.file(project, settings, result, monitor)
+
+
+def _entries(project: Project, settings: MergePicksSettings) -> tuple[Entry, Entry]:
+    other = project.find(Kind.PICKS, settings.other)
+    return project.find(Kind.PICKS, settings.picks_name, wave=other.wave), other
 
 
 def compare_picks(first: Picks, other: Picks) -> Summary:

@@ -1,7 +1,7 @@
 """The step that picks first breaks."""
 
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -10,13 +10,18 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.profiles import round_to_digits
+from nearsurf.core.waves import Wave, WaveName
 from nearsurf.picking.automatic.line import pick_first_breaks
 from nearsurf.picking.options import Corridor, Phase, PickOptions
+from nearsurf.picking.preprocessing.blows import Blows
+from nearsurf.picking.qc.reciprocity import check_reciprocal_times
 from nearsurf.project.contents import geometry_entry, load_picks, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
+from nearsurf.project.row_edits import set_picks
 from nearsurf.project.traces import TraceReader
 from nearsurf.refraction.fit import ModelledTimes
+from nearsurf.steps.first_breaks.records import PickedRecords
 from nearsurf.steps.settings import (
     Flags,
     Metres,
@@ -28,6 +33,7 @@ from nearsurf.steps.settings import (
     spelled_with_colons,
 )
 from nearsurf.steps.step import Result, Step
+from nearsurf.survey.components import ComponentName
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.survey import Survey
 
@@ -43,6 +49,20 @@ class CorridorPoint:
 class PickSettings(Settings):
     """Pick first breaks automatically, into a new pick set that keeps the manual picks of an earlier one."""
 
+    wave: WaveName = Field(
+        default="p", title="Wave", description="P waves, or the S waves of a source that strikes sideways."
+    )
+    component: Literal[ComponentName, "unlabelled"] | None = Field(
+        default=None,
+        title="Component",
+        description="The traces to pick; by default the vertical ones for P, and the best horizontal ones for S.",
+    )
+    blows: Blows | None = Field(
+        default=None,
+        title="Repeated blows",
+        description="Pick each record of a source, or their stack, or the difference of its opposite blows. By "
+        "default S waves take the difference where the blows are opposite; otherwise each record is picked.",
+    )
     phase: Phase = Field(
         default=Phase.ONSET,
         title="Phase",
@@ -68,7 +88,7 @@ class PickSettings(Settings):
         description="OFFSET:TIME is a point on the middle of a corridor that the picks must lie in. Points on one "
         "side of the source serve both sides.",
     )
-    corridor_model: Annotated[str | None, ResultName(Kind.MODEL, newest_by_default=False)] = Field(
+    corridor_model: Annotated[str | None, ResultName(Kind.MODEL, False, ModelledTimes)] = Field(
         default=None,
         title="Corridor model",
         description="Pick in a corridor around the times that this model predicts.",
@@ -82,7 +102,7 @@ class PickSettings(Settings):
     picks_name: Annotated[str | None, ResultName(Kind.PICKS)] = Field(
         default=None,
         title="Manual picks from",
-        description="The set whose manual picks are kept; by default the newest.",
+        description="The set whose manual picks are kept; by default the newest of this wave.",
     )
     name: NewName = None
 
@@ -94,12 +114,11 @@ class PickSettings(Settings):
 
 
 def pick(project: Project, settings: PickSettings, monitor: Monitor) -> Summary:
-    earlier = (
-        project.find(Kind.PICKS, settings.picks_name) if settings.picks_name else project.newest(Kind.PICKS)
-    )
+    wave, name = Wave(settings.wave), settings.picks_name
+    earlier = project.find(Kind.PICKS, name, wave=wave) if name else project.newest(Kind.PICKS, wave=wave)
     geometry, picks = geometry_entry(project), load_picks(project, earlier)
     picks = picks.updated(picks.origin != Origin.MANUAL, np.nan, np.nan, Origin.NONE)
-    picks = _picked(project, settings, picks, None, monitor)
+    picks, records = _picked(project, settings, picks, None, monitor)
     if not picks.picked.any():
         raise InputError(
             "No first break was found on any trace.",
@@ -110,21 +129,27 @@ def pick(project: Project, settings: PickSettings, monitor: Monitor) -> Summary:
     if earlier and (latest := project.entry(earlier.id)):
         by_hand = load_picks(project, latest)
         picks = picks.overlaid(by_hand, by_hand.origin == Origin.MANUAL)
-    result = Result(Kind.PICKS, settings.name or "first breaks", [picks], [geometry], summarize_picks(picks))
-    return STEP.file(project, settings, result, monitor)
+    check_reciprocal_times(records.survey, picks, monitor)
+    summary = summarize_picks(records.survey, picks)
+    summary |= {"component": records.component.word, "blows": records.blows.value}
+    name = settings.name or ("first breaks" if wave is Wave.P else "S first breaks")
+    return STEP.file(project, settings, Result(Kind.PICKS, name, [picks], [geometry], summary, wave), monitor)
 
 
 def repick(project: Project, entry: Entry, settings: PickSettings, traces: Ints, monitor: Monitor) -> None:
-    """Pick some traces of a set again, in place. Manual picks stay."""
-    picks = _picked(project, settings, load_picks(project, entry), traces, monitor)
+    """Pick some traces of a set again, in place, for the set's own wave. Manual picks stay."""
+    settings = settings.model_copy(update={"wave": entry.wave})
+    picks = _picked(project, settings, load_picks(project, entry), traces, monitor)[0]
     monitor.check()
     with project.edit(f"Repick {len(traces)} traces") as edit:
-        edit.revise(entry, [picks])
+        set_picks(project, edit, entry, len(picks), traces, picks.take(traces))
 
 
-def summarize_picks(picks: Picks) -> Summary:
-    manual = picks.picked & (picks.origin == Origin.MANUAL)
-    return {"traces": len(picks), "picks": int(picks.picked.sum()), "manual": int(manual.sum())}
+def summarize_picks(survey: Survey, picks: Picks) -> Summary:
+    """`survey` is narrowed to the traces that could have a pick."""
+    picked = picks.picked
+    counted = {"traces": survey.included, "picks": picked, "manual": picked & (picks.origin == Origin.MANUAL)}
+    return {name: int(np.count_nonzero(rows)) for name, rows in counted.items()}
 
 
 def corridor_of(project: Project, survey: Survey, settings: PickSettings) -> Corridor | None:
@@ -133,7 +158,7 @@ def corridor_of(project: Project, survey: Survey, settings: PickSettings) -> Cor
         return None
     middle = _drawn_times(settings.corridor, survey.offset)
     if settings.corridor_model:
-        model = project.find(Kind.MODEL, settings.corridor_model, ModelledTimes)
+        model = project.find(Kind.MODEL, settings.corridor_model, ModelledTimes, Wave(settings.wave))
         modelled = _across_gaps(survey, project.load(model, ModelledTimes).padded(len(survey)))
         middle = np.where(np.isnan(middle), modelled, middle)
     if np.isnan(middle).all():
@@ -144,12 +169,14 @@ def corridor_of(project: Project, survey: Survey, settings: PickSettings) -> Cor
 
 def _picked(
     project: Project, settings: PickSettings, existing: Picks, traces: Ints | None, monitor: Monitor
-) -> Picks:
-    survey = load_survey(project)
-    corridor = corridor_of(project, survey, settings)
-    options = PickOptions(settings.phase, settings.min_offset, settings.max_offset, corridor)
+) -> tuple[Picks, PickedRecords]:
     with TraceReader(project) as read:
-        return pick_first_breaks(survey, read, options, monitor, existing, traces)
+        records = PickedRecords.choose(
+            load_survey(project), read, Wave(settings.wave), settings.component, settings.blows, monitor
+        )
+        corridor = corridor_of(project, records.survey, settings)
+        options = PickOptions(settings.phase, settings.min_offset, settings.max_offset, corridor)
+        return pick_first_breaks(records.survey, records.read, options, monitor, existing, traces), records
 
 
 def _drawn_times(points: tuple[CorridorPoint, ...], offset: Floats) -> Floats:

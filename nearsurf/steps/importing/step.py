@@ -33,7 +33,7 @@ from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.sharing import place_other_components
 from nearsurf.steps.importing.spread import apply_spread
 from nearsurf.steps.importing.station_labels import settle_labels
-from nearsurf.steps.importing.waves import wave_of_model, wave_of_picks
+from nearsurf.steps.importing.waves import wave_stated_for
 from nearsurf.steps.step import Result, Step
 from nearsurf.steps.verdicts import judged, wave_summary
 from nearsurf.survey.components import Component
@@ -55,7 +55,7 @@ def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey 
         _place_stations(draft, settings.stations, settings, monitor)
     records.join_records_to_picks(draft, monitor)
     if settings.picks:
-        wave = wave_of_picks(settings.picks, settings)
+        wave = wave_stated_for(settings.picks, settings) or Wave.P
         draft.picks = import_picks(draft, settings.picks, wave, settings, monitor)
     if settings.stations and picks_first:
         _place_stations(draft, settings.stations, settings, monitor)
@@ -84,13 +84,14 @@ def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey 
 
 
 def _model(path: Path, settings: ImportSettings, monitor: Monitor) -> Result:
-    model, wave = read_any_model(path, monitor), wave_of_model(path, settings, monitor)
-    if settings.picks and (picked := wave_of_picks(settings.picks, settings)) is not wave:
+    model, stated = read_any_model(path, monitor), wave_stated_for(path, settings)
+    wave = stated or Wave.P
+    if settings.picks and (picked := wave_stated_for(settings.picks, settings) or Wave.P) is not wave:
         monitor.warn(
             f"{path.name} is {wave.with_article} model and {settings.picks.name} holds {picked.adjective} picks, "
             "so neither will be fitted to the other."
         )
-    return Result(Kind.MODEL, path.stem, [model], [], {}, wave)
+    return Result(Kind.MODEL, path.stem, [model], [], {"wave_stated": stated is not None}, wave)
 
 
 def _place_traces(draft: Draft, settings: ImportSettings, monitor: Monitor) -> None:

@@ -3,30 +3,13 @@
 from pathlib import Path
 
 from nearsurf.core.errors import InputError
-from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
 from nearsurf.formats.recognition import stated_wave
 from nearsurf.steps.importing.settings import ImportSettings
 
 
-def wave_of_picks(path: Path, settings: ImportSettings) -> Wave:
-    return _stated(path, settings) or Wave.P
-
-
-def wave_of_model(path: Path, settings: ImportSettings, monitor: Monitor) -> Wave:
-    """One that comes with references or Δτ picks is meant for the converted waves' way up."""
-    if wave := _stated(path, settings):
-        return wave
-    if not (settings.references or settings.dtau):
-        return Wave.P
-    monitor.warn(
-        f"{path.name} was taken for an S-wave model, since it came with references or Δτ picks. "
-        "If it is of P waves, import it again and say so (--wave p)."
-    )
-    return Wave.S
-
-
-def _stated(path: Path, settings: ImportSettings) -> Wave | None:
+def wave_stated_for(path: Path, settings: ImportSettings) -> Wave | None:
+    """None where neither says; such a file is taken for P waves."""
     in_file, given = stated_wave(path), Wave(settings.wave) if settings.wave else None
     if in_file and given and in_file.at_receiver is not given:
         raise InputError(

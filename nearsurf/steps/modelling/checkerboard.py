@@ -1,21 +1,22 @@
 """The step that tests a grid model's resolution."""
 
+from typing import Annotated
+
 import numpy as np
 from pydantic import Field
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.grid import GridModel
-from nearsurf.project.contents import geometry_entry, load_picks, load_survey
+from nearsurf.project.contents import geometry_entry, load_arrivals
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.refraction.tomography.checkerboard import CheckerOptions, checkerboard
 from nearsurf.refraction.tomography.grid import GridOptions
 from nearsurf.steps.modelling import tomography
-from nearsurf.steps.modelling.p_models import find_p_model
+from nearsurf.steps.modelling.stored_models import find_model, model_and_picks_wave
 from nearsurf.steps.modelling.tomography_settings import options_from
-from nearsurf.steps.settings import Metres, ModelName, NewName, PicksName, Settings
+from nearsurf.steps.settings import Metres, NewName, PicksName, ResultName, Settings, WaveChoice
 from nearsurf.steps.step import Result, Step
-from nearsurf.survey.arrivals import Arrivals
 
 _RECOVERED = 0.7  # the semblance from which checkers count as having come back
 
@@ -23,8 +24,11 @@ _RECOVERED = 0.7  # the semblance from which checkers count as having come back
 class CheckerboardSettings(Settings):
     """Lay checkers on a grid model, and see where inverting their times brings them back."""
 
-    model: ModelName = None
+    model: Annotated[str | None, ResultName(Kind.MODEL, holding=GridModel)] = Field(
+        default=None, title="Model", description="The grid model to test; by default the newest."
+    )
     picks_name: PicksName = None
+    wave: WaveChoice = None
     width: Metres = Field(
         default=None,
         gt=0,
@@ -45,15 +49,17 @@ class CheckerboardSettings(Settings):
 
 
 def check_resolution(project: Project, settings: CheckerboardSettings, monitor: Monitor) -> Summary:
-    geometry, picks = geometry_entry(project), project.find(Kind.PICKS, settings.picks_name)
-    entry = find_p_model(project, settings.model, GridModel)
+    wave = model_and_picks_wave(project, settings.model, settings.wave)
+    geometry, picks = geometry_entry(project), project.find(Kind.PICKS, settings.picks_name, wave=wave)
+    entry = find_model(project, settings.model, picks.wave, GridModel)
     model = project.load(entry, GridModel)
-    arrivals = Arrivals.of(load_survey(project, geometry), load_picks(project, picks))
+    arrivals = load_arrivals(project, picks, geometry)
     # The test must smooth as the inversion did, or it would judge another one.
     used = entry.provenance.summary if entry.provenance.step == tomography.STEP.command else {}
     options = options_from(used | {"iterations": None}, GridOptions)
     checkers = CheckerOptions(settings.width, settings.height, settings.amplitude)
-    board = checkerboard(arrivals, model, checkers, options, monitor)
+    with monitor.without_checks():
+        board = checkerboard(arrivals, model, checkers, options, monitor)
     seen = model.in_ground if model.coverage is None else model.in_ground & (model.coverage > 0)
     share = float(np.mean(board.semblance[seen] >= _RECOVERED))
     summary = {
@@ -64,7 +70,12 @@ def check_resolution(project: Project, settings: CheckerboardSettings, monitor: 
         "findings": [f"Checkers came back in {share:.0%} of the ground that rays reach."],
     }
     result = Result(
-        Kind.CHECKERBOARD, settings.name or entry.name, [board, model], [geometry, picks, entry], summary
+        Kind.CHECKERBOARD,
+        settings.name or entry.name,
+        [board, model],
+        [geometry, picks, entry],
+        summary,
+        entry.wave,
     )
     return STEP.file(project, settings, result, monitor)
 

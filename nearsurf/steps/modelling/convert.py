@@ -8,11 +8,12 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.convert import Model, to_grid, to_layers
 from nearsurf.models.grid import GridModel
+from nearsurf.project.choosing import load_model
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.statics.grid_base import default_contour
-from nearsurf.steps.modelling.p_models import find_p_model, load_model, with_fit
-from nearsurf.steps.settings import Flags, ModelName, NewName, Settings, Unit
+from nearsurf.steps.modelling.stored_models import default_model, source_wave_of, with_fit
+from nearsurf.steps.settings import Flags, ModelName, ModelWave, NewName, Settings, Unit
 from nearsurf.steps.step import Result, Step
 
 
@@ -20,6 +21,7 @@ class ConvertModelSettings(Settings):
     """Sample a layered model on a grid, or make layers from a grid with an interface on each given contour."""
 
     model: ModelName = None
+    wave: ModelWave = None
     contours: Annotated[tuple[PositiveFloat, ...], Unit("m/s"), Flags(("--contour",))] = Field(
         default=(),
         title="Contours",
@@ -29,8 +31,8 @@ class ConvertModelSettings(Settings):
 
 
 def convert_model(project: Project, settings: ConvertModelSettings, monitor: Monitor) -> Summary:
-    entry = find_p_model(project, settings.model)
-    model, summary = load_model(project, entry), Summary(model=entry.name)
+    entry = default_model(project, settings.model, settings.wave)
+    model, summary = load_model(project, entry), Summary(model=entry.name, source_wave=source_wave_of(entry))
     converted: Model
     if isinstance(model, GridModel):
         summary["contours"] = sorted(settings.contours) or [default_contour(model)]
@@ -42,11 +44,14 @@ def convert_model(project: Project, settings: ConvertModelSettings, monitor: Mon
     else:
         converted, name = to_grid(model), f"{entry.name} as grid"
     parts: list[object] = [converted]
-    if picks := project.newest(Kind.PICKS):
+    if picks := project.newest(Kind.PICKS, wave=entry.wave):
         parts, fit = with_fit(project, converted, picks, monitor)
         summary |= fit
     return STEP.file(
-        project, settings, Result(Kind.MODEL, settings.name or name, parts, [entry], summary), monitor
+        project,
+        settings,
+        Result(Kind.MODEL, settings.name or name, parts, [entry], summary, entry.wave),
+        monitor,
     )
 
 

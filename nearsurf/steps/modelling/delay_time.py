@@ -7,13 +7,15 @@ import numpy as np
 from pydantic import Field
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.project.contents import geometry_entry, load_picks, load_survey
+from nearsurf.core.waves import Wave
+from nearsurf.project.contents import geometry_entry, load_arrivals
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.refraction.delay_time.crossovers import Crossovers, CrossoverSets, ManualCrossover
 from nearsurf.refraction.delay_time.solve import MOST_LAYERS, DelayTimeOptions, solve_delay_times
 from nearsurf.refraction.fit import ModelledTimes
 from nearsurf.steps.modelling.figures import fit_figures, layer_figures
+from nearsurf.steps.modelling.stored_models import named_for
 from nearsurf.steps.settings import (
     Flags,
     Metres,
@@ -22,16 +24,17 @@ from nearsurf.steps.settings import (
     Place,
     Settings,
     Velocity,
+    WaveChoice,
     spelled_with_colons,
 )
 from nearsurf.steps.step import ByHand, Result, Step
-from nearsurf.survey.arrivals import Arrivals
 
 
 class DelayTimeSettings(Settings):
     """Build a layered model from first breaks by the delay-time method."""
 
     picks_name: PicksName = None
+    wave: WaveChoice = None
     layers: int | None = Field(
         default=None,
         ge=1,
@@ -76,7 +79,8 @@ class DelayTimeSettings(Settings):
 
 
 def delay_time(project: Project, settings: DelayTimeSettings, monitor: Monitor) -> Summary:
-    result = _solve(project, settings, project.find(Kind.PICKS, settings.picks_name), None, monitor)
+    picks = project.find(Kind.PICKS, settings.picks_name, wave=Wave.named(settings.wave))
+    result = _solve(project, settings, picks, None, monitor)
     return STEP.file(project, settings, result, monitor)
 
 
@@ -93,7 +97,9 @@ def repin(
     changes = {"crossovers": pins, "interpolate_crossovers": interpolate}
     settings = DelayTimeSettings.model_validate(model.provenance.settings | changes)
     inputs = (project.entry(identity) for identity in model.provenance.inputs)
-    picks = next((e for e in inputs if e and e.kind == Kind.PICKS), None) or project.find(Kind.PICKS)
+    picks = next((e for e in inputs if e and e.kind == Kind.PICKS), None) or project.find(
+        Kind.PICKS, wave=model.wave
+    )
     automatic = project.load(model, CrossoverSets).automatic
     if project.is_outdated(model):
         # The crossovers are sought again, but for the refractors that the pins refer to.
@@ -112,7 +118,7 @@ def _solve(
     monitor: Monitor,
 ) -> Result:
     geometry = geometry_entry(project)
-    arrivals = Arrivals.of(load_survey(project, geometry), load_picks(project, picks))
+    arrivals = load_arrivals(project, picks, geometry)
     options = DelayTimeOptions(
         settings.layers,
         settings.top_velocity,
@@ -125,6 +131,7 @@ def _solve(
     model, modelled = solution.layering.model, solution.layering.modelled
     summary = {
         "picks_name": picks.name,
+        "source_wave": picks.wave,
         "layers": model.layers,
         **layer_figures(model),
         **fit_figures(arrivals, modelled),
@@ -132,8 +139,9 @@ def _solve(
         "velocity_smoothing": solution.smoothing.velocity,
         "delay_smoothing": solution.smoothing.delay,
     }
+    name = settings.name or named_for("delay time", picks.wave)
     parts = [model, solution.crossovers, ModelledTimes.of(arrivals, modelled)]
-    return Result(Kind.MODEL, settings.name or "delay time", parts, [geometry, picks], summary)
+    return Result(Kind.MODEL, name, parts, [geometry, picks], summary, picks.wave)
 
 
 STEP = Step("delay-time", "Build delay-time model", DelayTimeSettings, delay_time)

@@ -11,12 +11,14 @@ from nearsurf.formats.files import refuse_to_overwrite
 from nearsurf.formats.tables.geometry import UNITS_NOTE, GeometryRows, read_geometry
 from nearsurf.formats.tables.writer import as_text, fixed, write_table
 from nearsurf.models.convert import Model
-from nearsurf.project.contents import load_survey, refuse_to_overwrite_input
+from nearsurf.project.choosing import load_model
+from nearsurf.project.contents import load_survey
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.refraction.traveltime.forward import predict
-from nearsurf.steps.modelling.p_models import find_p_model, load_model
-from nearsurf.steps.settings import ModelName, Settings
+from nearsurf.steps.modelling.stored_models import default_model
+from nearsurf.steps.overwriting import refuse_to_overwrite_input
+from nearsurf.steps.settings import ModelName, ModelWave, Settings
 from nearsurf.steps.step import Step
 from nearsurf.survey.line import Line
 from nearsurf.survey.survey import Survey
@@ -29,10 +31,11 @@ class PredictSettings(Settings):
     picks: Path = Field(title="Picks", description="A table of source and receiver positions.")
     out: Path = Field(title="File", description="The CSV file to write.")
     model: ModelName = None
+    wave: ModelWave = None
 
 
 def predict_table(project: Project, settings: PredictSettings, monitor: Monitor) -> Summary:
-    entry, rows = find_p_model(project, settings.model), read_geometry(settings.picks)
+    entry, rows = default_model(project, settings.model, settings.wave), read_geometry(settings.picks)
     refuse_to_overwrite_input(project, settings.out)
     refuse_to_overwrite(settings.picks, settings.out)
     model = load_model(project, entry)
@@ -47,7 +50,7 @@ def predict_table(project: Project, settings: PredictSettings, monitor: Monitor)
     ]
     columns |= {name: fixed(getattr(survey.traces, name), 3) for name in names} | {"time_s": fixed(times, 7)}
     write_table(settings.out, [f"First arrivals that the model {entry.name} predicts.", UNITS_NOTE], columns)
-    return {"model": entry.name, "rows": len(times), "file": str(settings.out)}
+    return {"model": entry.name, "wave": entry.wave, "rows": len(times), "file": str(settings.out)}
 
 
 def _survey_of(rows: GeometryRows, line: Line | None, model: Model, monitor: Monitor) -> Survey:

@@ -4,27 +4,43 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from nearsurf.core.checks import Check
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.profiles import round_to_digits
+from nearsurf.core.waves import Wave
 from nearsurf.models.convert import Model
 from nearsurf.models.layered import LayeredModel
-from nearsurf.project.contents import geometry_entry, load_picks, load_survey
+from nearsurf.project.choosing import load_model
+from nearsurf.project.contents import geometry_entry, load_arrivals
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.refraction.delay_time.solve import DelayTimeOptions, solve_delay_times
-from nearsurf.refraction.tomography.gauss_newton import Tomography, TomographyIteration
+from nearsurf.refraction.fit import ModelledTimes, at_worst_shot
+from nearsurf.refraction.tomography.gauss_newton import POOR_CHI_SQUARED, Tomography, TomographyIteration
 from nearsurf.refraction.tomography.grid import GridOptions, invert_grid
 from nearsurf.refraction.tomography.layered import LayeredOptions, invert_layers
 from nearsurf.refraction.tomography.linear import LinearOptions, invert_linear
 from nearsurf.refraction.tomography.results import Convergence
-from nearsurf.steps.modelling.p_models import ANY_MODEL, find_p_model, load_model, newest_p_model, with_fit
+from nearsurf.steps.modelling.stored_models import (
+    ANY_MODEL,
+    find_model,
+    model_and_picks_wave,
+    named_for,
+    with_fit,
+)
 from nearsurf.steps.modelling.tomography_settings import TomographySettings, options_from, unused_settings
 from nearsurf.steps.step import Result, Step
 from nearsurf.survey.arrivals import Arrivals
 
+_FOR_A_BETTER_FIT = {
+    "layered": "try another layer, gradients or the grid",
+    "grid": "loosen the smoothing and the velocity bounds",
+    "linear": "use the layered method, which moves the refractor too",
+}
+
 
 @dataclass(frozen=True)
-class Request:
+class TomographyInputs:
     """Settings, with the project's entries that they stood for when the run began."""
 
     settings: TomographySettings
@@ -33,9 +49,11 @@ class Request:
     start: Entry | None
 
     @classmethod
-    def of(cls, project: Project, settings: TomographySettings) -> "Request":
-        geometry, picks = geometry_entry(project), project.find(Kind.PICKS, settings.picks_name)
-        return cls(settings, geometry, picks, _find_start(project, settings))
+    def of(cls, project: Project, settings: TomographySettings) -> "TomographyInputs":
+        start = None if settings.fresh_start or settings.picks_name else settings.start
+        wave = model_and_picks_wave(project, start, settings.wave)
+        geometry, picks = geometry_entry(project), project.find(Kind.PICKS, settings.picks_name, wave=wave)
+        return cls(settings, geometry, picks, _find_start(project, settings, picks.wave))
 
     def is_current(self, project: Project) -> bool:
         return all(project.entry(each.id) == each for each in (self.geometry, self.picks, self.start) if each)
@@ -47,37 +65,44 @@ def start_kinds(kind: str) -> tuple[type, ...]:
 
 
 def tomography(project: Project, settings: TomographySettings, monitor: Monitor) -> Summary:
-    request = Request.of(project, settings)
+    inputs = TomographyInputs.of(project, settings)
     given = settings.model_dump(exclude_defaults=True)
     for name in sorted(unused_settings(settings.kind, settings.fresh_start) & given.keys()):
         monitor.warn(
             f"The setting {name} does not apply to this {settings.kind} tomography, and was ignored."
         )
-    arrivals = Arrivals.of(load_survey(project, request.geometry), load_picks(project, request.picks))
-    start = load_model(project, request.start) if request.start else None
-    return _file(project, request, _invert(arrivals, start, settings, monitor).iterations, monitor)
+    arrivals = load_arrivals(project, inputs.picks, inputs.geometry)
+    start = load_model(project, inputs.start) if inputs.start else None
+    return _file(project, inputs, _invert(arrivals, start, settings, monitor).iterations, monitor)
 
 
 def keep_iteration(
-    project: Project, request: Request, iterations: Sequence[TomographyIteration[Any]], monitor: Monitor
+    project: Project,
+    inputs: TomographyInputs,
+    iterations: Sequence[TomographyIteration[Any]],
+    monitor: Monitor,
 ) -> Summary:
     """File the last of a run's first `iterations`, under settings with which the step stops at that model."""
     # The start is spelled out, since by now the newest model may be the run's own.
     spelled_out = {
         "iterations": iterations[-1].number,
-        "picks_name": request.picks.name,
-        "start": request.start.name if request.start else None,
-        "fresh_start": request.start is None,
+        "picks_name": inputs.picks.name,
+        "start": inputs.start.name if inputs.start else None,
+        "fresh_start": inputs.start is None,
     }
-    request = replace(request, settings=request.settings.model_copy(update=spelled_out))
-    return _file(project, request, iterations, monitor)
+    inputs = replace(inputs, settings=inputs.settings.model_copy(update=spelled_out))
+    return _file(project, inputs, iterations, monitor)
 
 
-def _find_start(project: Project, settings: TomographySettings) -> Entry | None:
+def _find_start(project: Project, settings: TomographySettings, wave: Wave | None) -> Entry | None:
     if settings.fresh_start:
         return None
     kinds = start_kinds(settings.kind)
-    return find_p_model(project, settings.start, kinds) if settings.start else newest_p_model(project, kinds)
+    return (
+        find_model(project, settings.start, wave, kinds)
+        if settings.start
+        else project.newest(Kind.MODEL, kinds, wave)
+    )
 
 
 def _invert(
@@ -87,33 +112,60 @@ def _invert(
     if settings.kind == "grid":
         return invert_grid(arrivals, start, options_from(values, GridOptions), monitor)
     if not isinstance(start, LayeredModel):
-        start = solve_delay_times(arrivals, DelayTimeOptions(), monitor).layering.model
+        with monitor.without_checks():
+            start = solve_delay_times(arrivals, DelayTimeOptions(), monitor).layering.model
     if settings.kind == "linear":
         return invert_linear(arrivals, start, options_from(values, LinearOptions), monitor)
     return invert_layers(arrivals, start, options_from(values, LayeredOptions), monitor)
 
 
 def _file(
-    project: Project, request: Request, iterations: Sequence[TomographyIteration[Any]], monitor: Monitor
+    project: Project,
+    inputs: TomographyInputs,
+    iterations: Sequence[TomographyIteration[Any]],
+    monitor: Monitor,
 ) -> Summary:
-    settings, last = request.settings, iterations[-1]
-    parts, summary = with_fit(project, last.model, request.picks, monitor)
+    settings, last = inputs.settings, iterations[-1]
+    parts, summary = with_fit(project, last.model, inputs.picks, monitor)
+    _check_chi_squared(project, inputs, last, parts, monitor)
     # The filed model is traced afresh, for all picks and on a finer mesh. That RMS is the one to quote.
     course = Convergence.of([*iterations[:-1], replace(last, rms=summary["rms_ms"] / 1e3)])
     summary |= {name: round_to_digits(float(value), 3) for name, value in last.derived.items()}
     summary |= {
         "kind": settings.kind,
-        "picks_name": request.picks.name,
-        "start": request.start.name if request.start else None,
+        "picks_name": inputs.picks.name,
+        "source_wave": inputs.picks.wave,
+        "start": inputs.start.name if inputs.start else None,
         "iterations": last.number,
         "chi_squared": round(last.chi_squared, 3),
         "outliers": last.outliers,
         "rms_ms_by_iteration": (1e3 * course.rms).round(3).tolist(),
         "chi_squared_by_iteration": course.chi_squared.round(3).tolist(),
     }
-    name = settings.name or f"{settings.kind} tomography"
-    result = Result(Kind.MODEL, name, [*parts, course], [request.geometry, request.picks], summary)
+    name = settings.name or named_for(f"{settings.kind} tomography", inputs.picks.wave)
+    result = Result(
+        Kind.MODEL, name, [*parts, course], [inputs.geometry, inputs.picks], summary, inputs.picks.wave
+    )
     return STEP.file(project, settings, result, monitor)
+
+
+def _check_chi_squared(
+    project: Project,
+    inputs: TomographyInputs,
+    last: TomographyIteration[Any],
+    parts: Sequence[object],
+    monitor: Monitor,
+) -> None:
+    arrivals = load_arrivals(project, inputs.picks)
+    modelled = next(part for part in parts if isinstance(part, ModelledTimes)).time[arrivals.trace]
+    failure = at_worst_shot(
+        arrivals,
+        arrivals.time - modelled,
+        f"The model cannot fit the picks to {1e3 * last.derived['pick_error']:.2g} ms: chi-squared is "
+        f"{last.chi_squared:.1f}.",
+        f"Look for wrong picks and shot times, raise the pick error, or {_FOR_A_BETTER_FIT[inputs.settings.kind]}.",
+    )
+    monitor.judge(Check.at_most("Chi-squared", last.chi_squared, POOR_CHI_SQUARED, failure))
 
 
 STEP = Step("tomography", "Run tomography", TomographySettings, tomography)

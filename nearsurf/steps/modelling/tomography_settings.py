@@ -20,6 +20,7 @@ from nearsurf.steps.settings import (
     Seconds,
     Settings,
     Velocity,
+    WaveChoice,
     spelled_with_colons,
 )
 
@@ -37,6 +38,7 @@ class TomographySettings(Settings):
         description="Layers for distinct refractors, a grid for gradual ground. Linear moves only the top velocity.",
     )
     picks_name: PicksName = None
+    wave: WaveChoice = None
     start: Annotated[str | None, ResultName(Kind.MODEL)] = Field(
         default=None, title="Start", description="The model to start from; by default the newest that fits."
     )

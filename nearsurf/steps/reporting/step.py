@@ -16,12 +16,13 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave, WaveName
 from nearsurf.formats.files import write_whole
-from nearsurf.project.contents import load_picks, refuse_to_overwrite_input
+from nearsurf.project.contents import load_picks
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.results import RaypathStatics
+from nearsurf.steps.overwriting import refuse_to_overwrite_input
 from nearsurf.steps.reporting import drawings
 from nearsurf.steps.reporting.choosing import choose_baseline, choose_subject
 from nearsurf.steps.reporting.figures import main_drawings

@@ -17,14 +17,10 @@ from nearsurf.statics.quality import Quality, measure
 from nearsurf.statics.stack import Stack
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.settings import validated
-from nearsurf.steps.statics.solutions import (
-    Solution,
-    default_kind,
-    default_vp_vs,
-    velocities_for,
-)
+from nearsurf.steps.statics.solutions import Solution
 from nearsurf.steps.statics.stack import StackSettings
 from nearsurf.steps.statics.stacker import Stacker
+from nearsurf.steps.statics.wave_mode import WaveMode
 from nearsurf.survey.components import Component
 from nearsurf.survey.survey import Survey
 
@@ -158,20 +154,16 @@ def run_stack_qc(subject: Subject, against: Solution, monitor: Monitor) -> Stack
 
 
 def _stack_both(project: Project, solution: Solution, against: Solution, monitor: Monitor) -> StackQc:
-    vp_vs, settings, known = (
-        default_vp_vs(project, solution),
-        _kept_settings(project, solution),
-        len(monitor.warnings),
-    )
-    velocities, kind = velocities_for(project, vp_vs), default_kind(vp_vs)
+    mode, settings = WaveMode.of(project, solution), _kept_settings(project, solution)
+    velocities, kind, known = mode.newest_velocities(project), mode.stack_kind, len(monitor.warnings)
     with TraceReader(project) as read:
-        stacker = Stacker(project, read, settings.conditioning, vp_vs)
+        stacker = Stacker(project, read, settings.conditioning, mode)
         field = project.part(velocities, VelocityField) or stacker.find_velocities(solution, monitor)
         baseline, stacked = (stacker.stack(each, field, kind, monitor) for each in (against, solution))
         # Settings are printed in full, as if typed.
         used = {name: value and round(value, 4) for name, value in stacker.derived(solution, monitor).items()}
     before, after = (
-        MeasuredStack(each.title(vp_vs), section, measure(section, settings.window))
+        MeasuredStack(each.title(mode.vp_vs), section, measure(section, settings.window))
         for each, section in ((against, baseline.lined_up_with(stacked)), (solution, stacked.section))
     )
     used |= {"kind": kind, "statics": after.title, "against": before.title}

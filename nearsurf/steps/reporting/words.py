@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from nearsurf.core.waves import Wave
-from nearsurf.project.contents import load_input_files, load_picks, load_survey
+from nearsurf.project.contents import load_input_files, load_picked_survey, load_survey
 from nearsurf.project.entries import RESULT_NOUNS, Entry
 from nearsurf.statics.velocity_field import VelocityFunction
 from nearsurf.steps.first_breaks.pick import summarize_picks
@@ -134,7 +134,9 @@ def _findings(subject: Subject, entry: Entry) -> Rows:
     # An import's summary and warnings are about all of its files, not about this result.
     imported = entry.provenance.step == "import"
     summary = {} if imported else entry.provenance.summary
-    figures = summarize_picks(load_picks(subject.project, entry)) if entry == subject.picks else summary
+    figures = (
+        summarize_picks(*load_picked_survey(subject.project, entry)) if entry == subject.picks else summary
+    )
     remarks = ["Imported."] if imported else [*summary.get("findings", ()), *summary.get("warnings", ())]
     if subject.project.is_outdated(entry):
         remarks.append("OUT OF DATE: what this was made from has changed since.")

@@ -7,18 +7,21 @@ import numpy as np
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.formats.sps.statics import read_sps
 from nearsurf.models.convert import Model
 from nearsurf.models.grid import GridModel
+from nearsurf.project.choosing import load_model
 from nearsurf.project.contents import geometry_entry, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.statics import grid_base
 from nearsurf.statics.datum import DatumOptions, Weathering, datum_statics
 from nearsurf.steps.converted.statics import RaypathOptions, raypath_statics
-from nearsurf.steps.modelling.p_models import ANY_MODEL, load_model, newest_p_model
+from nearsurf.steps.modelling.stored_models import default_model, named_for
 from nearsurf.steps.statics.datum_settings import GRID_BASES, ONLY_RAYPATH, StaticsSettings
 from nearsurf.steps.statics.solutions import header_times, statics_summary
+from nearsurf.steps.statics.two_ends import SourceStatics, wave_of_statics
 from nearsurf.steps.step import Result, Step
 from nearsurf.survey.survey import Survey
 
@@ -55,28 +58,30 @@ def _vertical(project: Project, settings: StaticsSettings, monitor: Monitor) -> 
     survey, velocity = load_survey(project, geometry), settings.replacement_velocity
     entry, slow, derived = None, None, dict[str, object]()
     if not (settings.elevation_only and velocity):
-        entry = _model_entry(project, settings.model)
+        entry = default_model(project, settings.model, settings.wave)
         slow, derived = weathering_of(load_model(project, entry), settings)
         _check_model(project, entry, slow.model, survey, monitor)
         velocity, derived = velocity or slow.velocity_beneath, {"model": entry.name} | derived
-    options = _options(survey, velocity, settings)
+    wave = wave_of_statics(project, entry, settings, monitor)
+    sources = SourceStatics.of(project, survey, monitor) if wave is Wave.PS else None
+    options = _options(survey, velocity, settings, sources.datum if sources else None)
     upholes = _upholes(project, survey, settings, monitor)
     statics = datum_statics(survey, None if settings.elevation_only else slow, options, upholes)
+    if sources:
+        statics, derived["source_statics"] = sources.put_into(statics, monitor), sources.name
     used = {name: value for name, value in asdict(options).items() if value is not None}
     del used["replaced_layers"]
-    name = "elevation statics" if settings.elevation_only else "datum statics"
-    return Result(Kind.STATICS, name, [statics], [geometry, entry], derived | used | statics_summary(statics))
+    name = named_for("elevation statics" if settings.elevation_only else "datum statics", wave)
+    inputs = [geometry, entry, sources.entry if sources else None]
+    return Result(
+        Kind.STATICS, name, [statics], inputs, derived | used | statics_summary(statics, wave), wave
+    )
 
 
-def _model_entry(project: Project, name: str | None) -> Entry:
-    """An S-wave model serves only where it is named, or is all that there is."""
-    if not name and (newest := newest_p_model(project)):
-        return newest
-    return project.find(Kind.MODEL, name, ANY_MODEL)
-
-
-def _options(survey: Survey, velocity: float, settings: StaticsSettings) -> DatumOptions:
-    given = settings.model_dump(include=_OPTIONS, exclude_none=True)
+def _options(survey: Survey, velocity: float, settings: StaticsSettings, datum: float | None) -> DatumOptions:
+    given: Summary = ({} if datum is None else {"datum": datum}) | settings.model_dump(
+        include=_OPTIONS, exclude_none=True
+    )
     options = replace(DatumOptions.with_velocity(survey, velocity), **given)
     if settings.floating or settings.floating_width:
         return replace(options, floating_width=settings.floating_width or options.long_wavelength)

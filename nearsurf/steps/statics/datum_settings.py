@@ -6,11 +6,13 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from nearsurf.core.waves import WaveName
 from nearsurf.project.entries import Kind
 from nearsurf.steps.settings import (
     Flags,
     Metres,
     ModelName,
+    ModelWave,
     NewName,
     Place,
     ResultName,
@@ -22,7 +24,7 @@ from nearsurf.steps.settings import (
 GRID_BASES = ("base_velocity", "base_depth", "base_elevation", "base")
 ONLY_RAYPATH = ("model_free", "dtau", "references")
 RAYPATH_SETTINGS = ("raypath", *ONLY_RAYPATH)
-_WITH_RAYPATH = (*RAYPATH_SETTINGS, "model", "datum", "replacement_velocity", "name")
+_WITH_RAYPATH = (*RAYPATH_SETTINGS, "model", "wave", "datum", "replacement_velocity", "name")
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,13 @@ class StaticsSettings(Settings):
     """Compute source and receiver statics to a flat or floating datum, through a model."""
 
     model: ModelName = None
+    wave: ModelWave = None
+    source_wave: Annotated[WaveName | None, Place.ADVANCED] = Field(
+        default=None,
+        title="Wave at the sources",
+        description="With an S model: p for converted waves, whose sources keep their P statics, or s for an "
+        "S source. By default as in the records that the model came from.",
+    )
     elevation_only: bool = Field(
         default=False,
         title="Elevation only",
@@ -142,6 +151,8 @@ class StaticsSettings(Settings):
             raise ValueError("the base is either a velocity, a depth, an elevation or picked points")
         if self.raypath and (unused := sorted(given.difference(_WITH_RAYPATH))):
             raise ValueError(f"raypath statics take no {unused[0].replace('_', ' ')} setting")
+        if self.raypath and self.wave == "p":
+            raise ValueError("raypath statics are for S waves")
         if not self.raypath and given.intersection(ONLY_RAYPATH):
             raise ValueError("--model-free, --dtau and --references go with --raypath")
         return self

@@ -6,10 +6,12 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from nearsurf.core.checks import Check, Failure
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
-from nearsurf.project.contents import geometry_entry, load_picks, load_survey
+from nearsurf.core.waves import Wave
+from nearsurf.project.contents import geometry_entry, load_picked_survey, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
@@ -20,21 +22,20 @@ from nearsurf.statics.quality import Quality, Window, measure
 from nearsurf.statics.reflections import ReflectionData
 from nearsurf.statics.residual import ResidualOptions, ResidualResult, Residuals, residual_statics
 from nearsurf.statics.solution import Statics
-from nearsurf.statics.stack import stack
+from nearsurf.statics.stack import StackKind, stack
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.settings import Metres, NewName, Place, ResultName, Seconds, Settings
 from nearsurf.steps.statics.solutions import (
     Part,
     Solution,
     check_solution,
-    default_kind,
-    default_vp_vs,
-    named_velocities,
     result_behind,
+    solution_entries,
     statics_summary,
 )
 from nearsurf.steps.statics.stack_settings import ReflectionSettings
 from nearsurf.steps.statics.stacker import Stacker
+from nearsurf.steps.statics.wave_mode import WaveMode, named_velocities
 from nearsurf.steps.step import Result, Step
 
 _NAME = "residual statics"
@@ -92,10 +93,11 @@ def add_residual_statics(project: Project, settings: ResidualStaticsSettings, mo
 
 
 def _from_reflections(project: Project, settings: ResidualStaticsSettings, monitor: Monitor) -> Result:
-    start, survey = _start(project, settings.statics), load_survey(project)
-    vp_vs, kept = settings.vp_vs or default_vp_vs(project, start), None
+    start, survey = _start(project, settings), load_survey(project)
+    mode, kept = WaveMode.of(project, start, settings.vp_vs, Wave.named(settings.wave)), None
     if settings.velocities:
-        vp_vs, kept = named_velocities(project, settings.velocities, settings.vp_vs)
+        mode, kept = named_velocities(project, settings.velocities, settings.vp_vs)
+    vp_vs = mode.vp_vs
     if start.entry is None and vp_vs == 1 and settings.statics is None:
         raise InputError(
             "The project has no statics solution to add residuals to.",
@@ -109,42 +111,48 @@ def _from_reflections(project: Project, settings: ResidualStaticsSettings, monit
     )
     with TraceReader(project) as read:
         check_solution(project, start, monitor)
-        stacker = Stacker(project, read, settings.conditioning, vp_vs)
+        stacker = Stacker(project, read, settings.conditioning, mode)
         data = stacker.reflections(start, monitor)
         found = residual_statics(data, field or project.part(kept, VelocityField), options, monitor)
-        before, after = _qualities(data, found, window, monitor)
+        before, after = _qualities(data, found, mode.stack_kind, window, monitor)
         derived, inputs = stacker.derived(start, monitor), stacker.inputs(start, monitor)
     statics = project.part(start.entry, Statics) or station_statics(
         TraceStatics(data.statics, np.zeros(len(survey))), survey, monitor
     )
     solved = found.residuals.added_to(statics, survey)
-    summary = _summary(start.title(vp_vs), solved, found.residuals, before.changes_to(after)) | derived
+    summary = (
+        _summary(start.title(vp_vs), solved, mode.wave, found.residuals, before.changes_to(after)) | derived
+    )
     summary |= {
         "largest_shift": round(found.largest_shift, 5),
         "before": before.rounded(),
         "after": after.rounded(),
     }
-    return Result(Kind.STATICS, settings.name or _NAME, [solved], [*inputs, kept], summary)
+    return Result(Kind.STATICS, settings.name or _NAME, [solved], [*inputs, kept], summary, mode.wave)
 
 
 def _qualities(
-    data: ReflectionData, found: ResidualResult, window: Window, monitor: Monitor
+    data: ReflectionData, found: ResidualResult, kind: StackKind, window: Window, monitor: Monitor
 ) -> list[Quality]:
     """Of the stack without the residuals, and with them."""
     corrected = replace(data, statics=data.statics + found.residuals.by_trace(data.survey))
-    kind = default_kind(found.velocities.vp_vs)
     before, after = (
         measure(stack(each, found.velocities, kind, monitor), window) for each in (data, corrected)
     )
-    if after.power < before.power and after.continuity < before.continuity:
-        monitor.warn("The residuals make the stack worse. Check the velocities and the window.")
+    # The stack is worse only where both measures say so.
+    pairs = (before.power, after.power), (before.continuity, after.continuity)
+    gain = max(100 * (new - old) / (abs(old) or np.inf) for old, new in pairs)
+    failure = Failure("The residuals make the stack worse.", "Check the velocities and the window.")
+    monitor.judge(Check.at_least("Gain in stack power or continuity", gain, 0, failure, "%"))
     return [before, after]
 
 
 def _from_first_breaks(project: Project, settings: ResidualStaticsSettings, monitor: Monitor) -> Result:
-    start, survey = project.find(Kind.STATICS, settings.statics), load_survey(project)
+    start = project.find(Kind.STATICS, settings.statics, wave=Wave.named(settings.wave))
     model, picks = _model_and_picks(project, start)
-    misfit = load_picks(project, picks).time - project.load(model, ModelledTimes).padded(len(survey))
+    survey, picked = load_picked_survey(project, picks)
+    misfit = picked.time - project.load(model, ModelledTimes).padded(len(survey))
+    misfit[~survey.included] = np.nan
     residuals = first_break_residuals(survey, misfit, monitor, settings.nearest_offset)
     statics = project.load(start, Statics)
     sides = statics.sources, statics.receivers
@@ -153,31 +161,34 @@ def _from_first_breaks(project: Project, settings: ResidualStaticsSettings, moni
     sources, receivers = (replace(side, residual=0 * side.residual) for side in sides)
     solved = residuals.added_to(replace(statics, sources=sources, receivers=receivers), survey)
     inputs = [geometry_entry(project), start, model, picks]
-    summary = _summary(start.name, solved, residuals, [])
-    return Result(Kind.STATICS, settings.name or _NAME, [solved], inputs, summary)
+    summary = _summary(start.name, solved, model.wave or Wave.P, residuals, [])
+    return Result(Kind.STATICS, settings.name or _NAME, [solved], inputs, summary, start.wave)
 
 
-def _start(project: Project, name: str | None) -> Solution:
-    names = [entry.name for entry in project.entries(Kind.STATICS)]
-    if (name == Part.NONE and name not in names) or not (name or names):
+def _start(project: Project, settings: ResidualStaticsSettings) -> Solution:
+    name, wave = settings.statics, Wave.named(settings.wave)
+    fitting = [entry for entry in solution_entries(project, wave) if entry.kind == Kind.STATICS]
+    if found := [entry for entry in fitting if name in (None, entry.name)]:
+        return Solution(found[-1])
+    if name in (None, Part.NONE):
         return Solution(None, Part.NONE)
-    return Solution(project.find(Kind.STATICS, name))
+    return Solution(project.find(Kind.STATICS, name, wave=wave))
 
 
 def _model_and_picks(project: Project, statics: Entry) -> tuple[Entry, Entry]:
     model = result_behind(project, statics, Kind.MODEL)
-    if model is None or project.part(model, ModelledTimes) is None:
+    if model is None or model.wave is not statics.wave or project.part(model, ModelledTimes) is None:
         raise InputError(
             f'"{statics.name}" does not rest on a model that was fitted to first breaks.',
             "Compute statics from a delay-time or tomographic model, or take the residuals from reflections.",
             project.path,
         )
-    return model, result_behind(project, model, Kind.PICKS) or project.find(Kind.PICKS)
+    return model, result_behind(project, model, Kind.PICKS) or project.find(Kind.PICKS, wave=model.wave)
 
 
-def _summary(start: str, solved: Statics, residuals: Residuals, findings: list[str]) -> Summary:
+def _summary(start: str, solved: Statics, wave: Wave, residuals: Residuals, findings: list[str]) -> Summary:
     sources, receivers = (round(1e3 * rms(side), 3) for side in (residuals.sources, residuals.receivers))
-    return statics_summary(solved) | {
+    return statics_summary(solved, wave) | {
         "statics": start,
         "source_rms_ms": sources,
         "receiver_rms_ms": receivers,

@@ -1,4 +1,4 @@
-"""The statics solutions that a project offers for stacking, and the kind of wave that each is for."""
+"""The statics solutions that a project offers for stacking."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -7,16 +7,12 @@ import numpy as np
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.formats.segy.origins import HeaderTimes, read_header_times, warn_if_corrected
 from nearsurf.project.contents import load_survey, record_paths, warn_if_outdated
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
-from nearsurf.raypath.measurement.components import CROSS_LINE, IN_LINE, RADIAL
 from nearsurf.statics.solution import Statics
-from nearsurf.statics.stack import StackKind
-from nearsurf.statics.velocity_field import VelocityField
-
-USUAL_VP_VS = 2.0
 
 
 class Part(StrEnum):
@@ -51,9 +47,10 @@ class Solution:
         return self.entry.fingerprint if self.entry and self.part != Part.NONE else "", self.part
 
 
-def solution_entries(project: Project) -> list[Entry]:
-    """Oldest first."""
+def solution_entries(project: Project, wave: Wave | None = None) -> list[Entry]:
+    """Oldest first. With `wave`, those whose receivers record it."""
     entries = [*project.entries(Kind.STATICS), *project.entries(Kind.RAYPATH_STATICS)]
+    entries = [entry for entry in entries if entry.wave and wave in (None, entry.wave.at_receiver)]
     return sorted(entries, key=lambda entry: entry.serial)
 
 
@@ -67,17 +64,28 @@ def offered_parts(project: Project, vp_vs: float = 1.0) -> dict[Part, str]:
     return parts
 
 
-def find_solution(project: Project, name: str | None, basis: Entry | None = None) -> Solution:
-    """A result by name, or a part of `basis` by its word. By default, and as the basis, the newest."""
-    entries = solution_entries(project)
+def find_solution(
+    project: Project, name: str | None, basis: Entry | None = None, wave: Wave | None = None
+) -> Solution:
+    """A result by name, or a part of `basis` by its word. By default, and as the basis, the newest.
+
+    With `wave`, only a solution whose receivers record that wave will do.
+    """
+    entries = solution_entries(project, wave)
     for entry in reversed(entries):
         if name in (None, entry.name):
             return Solution(entry)
+    if wave and any(entry.name == name for entry in solution_entries(project)):
+        raise InputError(
+            f'The receiver statics of "{name}" are not for {wave.name} waves.',
+            "Name another solution, or leave the wave out.",
+            project.path,
+        )
     basis = basis or next(reversed(entries), None)
     if name in (None, Part.NONE):
         return Solution(basis, Part.NONE)
     if name == Part.ELEVATION:
-        return Solution(basis or project.find(Kind.STATICS), Part.ELEVATION)
+        return Solution(basis or project.find(Kind.STATICS, wave=wave), Part.ELEVATION)
     if name == Part.VERTICAL:
         is_raypath = Solution(basis).is_raypath
         return Solution(basis if is_raypath else project.find(Kind.RAYPATH_STATICS), Part.VERTICAL)
@@ -87,35 +95,17 @@ def find_solution(project: Project, name: str | None, basis: Entry | None = None
     )
 
 
+def newest_p_source_statics(project: Project) -> Entry | None:
+    """The solution from which converted waves can take the statics of their sources."""
+    entries = reversed(project.entries(Kind.STATICS))
+    return next((entry for entry in entries if entry.wave and entry.wave.at_source is Wave.P), None)
+
+
 def result_behind(project: Project, entry: Entry | None, kind: Kind) -> Entry | None:
     """The nearest result of a kind on which an entry rests, however indirectly."""
     inputs = [each for key in (entry.provenance.inputs if entry else ()) if (each := project.entry(key))]
     direct = next((each for each in inputs if each.kind == kind), None)
     return direct or next(filter(None, (result_behind(project, each, kind) for each in inputs)), None)
-
-
-def default_vp_vs(project: Project, solution: Solution) -> float:
-    """1 for P waves. Converted waves keep the ratio with which they were last stacked."""
-    made = solution.entry.provenance.summary if solution.entry else {}
-    if "vp_vs" in made:
-        return float(made["vp_vs"])
-    survey = load_survey(project)
-    horizontal = np.isin(survey.traces.kind[~survey.dead], (CROSS_LINE, IN_LINE, RADIAL)).all()
-    if not (solution.is_raypath or horizontal or (not solution.entry and project.entries(Kind.DTAU))):
-        return 1.0
-    ratios = [entry.provenance.summary.get("vp_vs", 1) for entry in project.entries(Kind.STATICS)]
-    ratios += [project.load(entry, VelocityField).vp_vs for entry in project.entries(Kind.VELOCITIES)]
-    return next((ratio for ratio in reversed(ratios) if ratio > 1), USUAL_VP_VS)
-
-
-def velocities_for(project: Project, vp_vs: float) -> Entry | None:
-    """The newest field for this kind of wave."""
-    entries = reversed(project.entries(Kind.VELOCITIES))
-    return next((entry for entry in entries if project.load(entry, VelocityField).vp_vs == vp_vs), None)
-
-
-def default_kind(vp_vs: float) -> StackKind:
-    return "receiver" if vp_vs > 1 else "midpoint"
 
 
 def check_solution(project: Project, solution: Solution, monitor: Monitor) -> None:
@@ -124,21 +114,11 @@ def check_solution(project: Project, solution: Solution, monitor: Monitor) -> No
         warn_if_outdated(project, solution.entry, monitor)
 
 
-def named_velocities(project: Project, name: str, vp_vs: float | None) -> tuple[float, Entry]:
-    entry = project.find(Kind.VELOCITIES, name)
-    ratio = project.load(entry, VelocityField).vp_vs
-    if vp_vs not in (None, ratio):
-        raise InputError(
-            f'The velocities "{name}" are for a Vp/Vs of {ratio:g}, not {vp_vs:g}.',
-            "Leave the ratio out, or find new velocities.",
-            project.path,
-        )
-    return ratio, entry
-
-
-def statics_summary(statics: Statics) -> Summary:
+def statics_summary(statics: Statics, wave: Wave) -> Summary:
     total = 1e3 * np.concatenate([statics.sources.total, statics.receivers.total])
     return {
+        "source_wave": wave.at_source.value,
+        "receiver_wave": wave.at_receiver.value,
         "sources": len(statics.sources.stations),
         "receivers": len(statics.receivers.stations),
         "smallest_ms": round(float(total.min()), 2),

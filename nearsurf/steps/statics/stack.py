@@ -1,12 +1,14 @@
 """The step that stacks the records, and measures what the statics have done for the stack."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.project.contents import geometry_entry
+from nearsurf.project.edit import Edit
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
@@ -16,15 +18,13 @@ from nearsurf.steps.settings import Flags, Metres, NewName, Place, ResultName, s
 from nearsurf.steps.statics.solutions import (
     Solution,
     check_solution,
-    default_kind,
-    default_vp_vs,
     find_solution,
-    named_velocities,
-    velocities_for,
 )
 from nearsurf.steps.statics.stack_settings import ReflectionSettings
 from nearsurf.steps.statics.stacker import Corrected, Stacker
-from nearsurf.steps.step import Step
+from nearsurf.steps.statics.wave_mode import WaveMode, named_velocities
+from nearsurf.steps.step import Result, Step
+from nearsurf.steps.verdicts import judged
 
 
 @dataclass(frozen=True)
@@ -87,37 +87,43 @@ class StackSettings(ReflectionSettings):
 
 
 def stack_records(project: Project, settings: StackSettings, monitor: Monitor) -> Summary:
-    solution = find_solution(project, settings.statics)
+    solution = find_solution(project, settings.statics, wave=Wave.named(settings.wave))
     other = find_solution(project, settings.against, solution.entry)
-    vp_vs, kept = _wave(project, settings, solution)
-    kind = settings.kind or default_kind(vp_vs)
+    mode, kept = _mode_and_velocities(project, settings, solution)
+    kind = settings.kind or mode.stack_kind
     with TraceReader(project) as read:
         check_solution(project, solution, monitor)
-        stacker = Stacker(project, read, settings.conditioning, vp_vs)
+        stacker = Stacker(project, read, settings.conditioning, mode)
         field = project.part(kept, VelocityField) or _new_field(stacker, settings, solution, monitor)
+        of_velocities = judged(monitor.checks)
         stacked = stacker.stack(solution, field, kind, monitor)
         used, inputs = stacker.derived(solution, monitor), stacker.inputs(solution, monitor)
         baseline = None if other.key == solution.key else stacker.stack(other, field, kind, monitor)
-    summary = {"statics": solution.title(vp_vs), "traces": len(stacked.section.x)} | used
-    summary |= stacker.recipe(solution, kind) | _measured(stacked, baseline, other.title(vp_vs), settings)
-    monitor.check()
-    summary["warnings"] = monitor.take_new_warnings()
-    with project.edit(STEP.title, STEP.provenance(project, settings)) as edit:
-        found = STEP.provenance(project, settings, [geometry_entry(project)], used)
-        kept = kept or edit.add(Kind.VELOCITIES, "stacking velocities", [field], found)
-        summary["velocity_field"] = kept.name
-        made = STEP.provenance(project, settings, [*inputs, kept], summary)
-        entry = edit.add(Kind.STACK, settings.name or f"{kind} stack", [stacked.section], made)
-    return {"name": entry.name} | summary
+    summary = {"statics": solution.title(mode.vp_vs), "traces": len(stacked.section.x)} | used
+    summary |= stacker.recipe(solution, kind) | _measured(
+        stacked, baseline, other.title(mode.vp_vs), settings
+    )
+    result = Result(
+        Kind.STACK, settings.name or f"{kind} stack", [stacked.section], inputs, summary, mode.wave
+    )
+
+    def with_velocities(edit: Edit) -> Result:
+        found = STEP.provenance(project, settings, [geometry_entry(project)], used | of_velocities)
+        entry = kept or edit.add(Kind.VELOCITIES, "stacking velocities", [field], found, mode.wave)
+        return replace(result, inputs=[*inputs, entry], summary=summary | {"velocity_field": entry.name})
+
+    return STEP.file(project, settings, result, monitor, with_it=with_velocities)
 
 
-def _wave(project: Project, settings: StackSettings, solution: Solution) -> tuple[float, Entry | None]:
-    """Vp/Vs, and the velocities to use unless new ones are wanted."""
+def _mode_and_velocities(
+    project: Project, settings: StackSettings, solution: Solution
+) -> tuple[WaveMode, Entry | None]:
+    """No velocities where new ones are wanted."""
     if settings.velocities:
         return named_velocities(project, settings.velocities, settings.vp_vs)
-    vp_vs = settings.vp_vs or default_vp_vs(project, solution)
+    mode = WaveMode.of(project, solution, settings.vp_vs, Wave.named(settings.wave))
     anew = settings.velocity or settings.find_velocities or settings.velocity_picks
-    return vp_vs, None if anew else velocities_for(project, vp_vs)
+    return mode, None if anew else mode.newest_velocities(project)
 
 
 def _new_field(

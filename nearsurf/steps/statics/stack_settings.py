@@ -6,12 +6,16 @@ from pydantic import Field, model_validator
 
 from nearsurf.statics.quality import Window
 from nearsurf.statics.reflections import Conditioning
-from nearsurf.steps.settings import Place, Seconds, Settings, Unit, Velocity
+from nearsurf.steps.settings import Place, Seconds, Settings, Unit, Velocity, WaveChoice
 
 Hertz = Annotated[float | None, Unit("Hz")]
 
 
 class ReflectionSettings(Settings):
+    wave: WaveChoice = Field(
+        default=None,
+        description="The wave at the receivers: take the newest statics for it. By default the newest of any.",
+    )
     velocity: Velocity = Field(
         default=None,
         ge=20,
@@ -23,7 +27,7 @@ class ReflectionSettings(Settings):
         ge=1,
         le=20,
         title="Vp/Vs",
-        description="1 for P waves, and above 1 for converted ones. By default 1; on a converted-wave line, "
+        description="1 for P or S waves, and above 1 for converted ones. By default 1; for converted waves, "
         "the ratio last used, or 2.",
     )
     first_time: Seconds = Field(

@@ -8,9 +8,11 @@ from typing import Self
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.checks import Check, Failure
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import parallel_map
+from nearsurf.core.waves import Wave
 from nearsurf.project.contents import geometry_entry, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
@@ -25,12 +27,12 @@ from nearsurf.statics.stack import Stack, StackKind, stack
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.statics.velocity_picking import find_velocities
 from nearsurf.steps.converted.statics import corrected_reader
-from nearsurf.steps.statics.solutions import Part, Solution, header_times
+from nearsurf.steps.statics.solutions import Part, Solution, header_times, newest_p_source_statics
+from nearsurf.steps.statics.wave_mode import WaveMode
 from nearsurf.survey.gather import ReadGather
 
 _NO_MOVEOUT = 1e12  # m/s
 _GROUND_ROLL_SHARE = 0.25  # of the replacement velocity
-_NOT_P_WAVES = (13, 14, 16, 17)  # SEG-Y's codes of horizontal components
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +51,10 @@ class Corrected:
 class Stacker:
     """For the project's traces as they are now, and one kind of wave. It remembers the costly readers."""
 
-    def __init__(self, project: Project, read: ReadGather, conditioning: Conditioning, vp_vs: float) -> None:
-        self.project, self.survey, self.vp_vs = project, load_survey(project), vp_vs
+    def __init__(
+        self, project: Project, read: ReadGather, conditioning: Conditioning, mode: WaveMode
+    ) -> None:
+        self.project, self.survey, self.mode, self.vp_vs = project, load_survey(project), mode, mode.vp_vs
         self._read, self._conditioning = read, conditioning
         self._data: dict[Hashable, ReflectionData] = {}
         self._in_headers: Floats | None = None
@@ -84,11 +88,14 @@ class Stacker:
         field = find_velocities(self.for_velocities(solution, monitor), monitor, self.vp_vs)
         usual = np.median(np.concatenate([function.velocity for function in field.functions]))
         statics = self.project.part(solution.entry, Statics)
-        if statics and self.vp_vs == 1 and usual < _GROUND_ROLL_SHARE * statics.replacement_velocity:
-            monitor.warn(
+        if statics and self.mode.wave is Wave.P and np.isfinite(statics.replacement_velocity):
+            failure = Failure(
                 f"The stacking velocities found, near {usual:.0f} m/s, are so low that the stacks may show "
-                "ground roll and not reflections."
+                "ground roll and not reflections.",
+                "Raise the low cut, or pick or give the velocities.",
             )
+            least = _GROUND_ROLL_SHARE * statics.replacement_velocity
+            monitor.judge(Check.at_least("Median stacking velocity", float(usual), least, failure, "m/s"))
         return field
 
     def stack(self, solution: Solution, field: VelocityField, kind: StackKind, monitor: Monitor) -> Corrected:
@@ -147,12 +154,15 @@ class Stacker:
         sources, top = survey.sources, survey.surface[1].max()
         datum = statics.datum if np.isfinite(statics.datum) else top
         heights = (sources.z - sources.depth)[survey.source], survey.receivers.z[survey.receiver]
-        return TraceStatics(*((datum - z) / statics.replacement_velocity for z in heights))
+        source, receiver = ((datum - z) / statics.replacement_velocity for z in heights)
+        if solution.entry.wave is Wave.PS:  # its replacement velocity is that of the S wave
+            source = trace_statics(statics, survey).source
+        return TraceStatics(source, receiver)
 
     def _source_statics(self, monitor: Monitor) -> Floats:
         """Converted waves start out with their P-wave source statics: the headers', else the newest solution's."""
         in_headers = self._header_statics(monitor)
-        statics = self.project.part(self.project.newest(Kind.STATICS), Statics)
+        statics = self.project.part(newest_p_source_statics(self.project), Statics)
         if in_headers.any() or statics is None:
             return in_headers
         return trace_statics(statics.on_flat_datum(), self.survey).source
@@ -166,11 +176,10 @@ class Stacker:
         """The solution that gives its source statics to one that has none."""
         has_none = solution.part == Part.NONE or (solution.is_raypath and solution.part == Part.ELEVATION)
         borrows = self.vp_vs > 1 and has_none and not self._header_statics(monitor).any()
-        return self.project.newest(Kind.STATICS) if borrows else None
+        return newest_p_source_statics(self.project) if borrows else None
 
     def _corrected(self, solution: Solution, monitor: Monitor) -> ReflectionData:
-        if solution.is_raypath and self.vp_vs == 1:
-            raise InputError("Raypath statics are for converted waves.", "Give a Vp/Vs ratio above 1.")
+        self.mode.check(solution, self.survey, monitor)
         if solution.is_raypath and solution.part in (Part.WHOLE, Part.VERTICAL):
             vertical = solution.part == Part.VERTICAL
             read = corrected_reader(self.project, solution.entry, self._read, vertical, monitor)
@@ -184,8 +193,7 @@ class Stacker:
         if self.vp_vs > 1:
             radial = RadialGathers(self.survey, self._read, monitor)
             return ReflectionData(self.survey, radial, statics, self._conditioning, chosen=radial.chosen)
-        vertical = ~np.isin(self.survey.traces.kind, _NOT_P_WAVES)
-        chosen = vertical if (vertical & ~self.survey.dead).any() else None
+        chosen = self.survey.for_wave(self.mode.wave).included
         return ReflectionData(self.survey, self._read, statics, self._conditioning, chosen=chosen)
 
     def _kept(

@@ -6,10 +6,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from nearsurf.project.contents import geometry_entry
+from nearsurf.core.waves import Wave
+from nearsurf.project.contents import geometry_entry, load_survey
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.project.project import Project
 from nearsurf.steps.settings import Place, Unit
+from nearsurf.survey.survey import Survey
 from nearsurf.waveform.modelling.executors import Resources, cluster
 
 Top = Annotated[
@@ -61,6 +63,11 @@ MEMORY = Resources().memory / 1e9
 def resources(scheduler: str | None, gigabytes: float) -> Iterator[Resources]:
     with cluster(scheduler) if scheduler else nullcontext() as executor:
         yield Resources(executor, 1e9 * gigabytes)
+
+
+def p_wave_survey(project: Project) -> Survey:
+    """The acoustic wave equation gives P waves alone, so it is compared with their component."""
+    return load_survey(project).for_wave(Wave.P)
 
 
 def record_entries(project: Project) -> list[Entry | None]:

@@ -6,14 +6,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Self
 
+from nearsurf.core.checks import Check, Failure
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.models.grid import GridModel
+from nearsurf.project.contents import geometry_entry
 from nearsurf.project.entries import Kind, Provenance, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
-from nearsurf.steps.modelling.p_models import with_fit
-from nearsurf.steps.step import Step
+from nearsurf.steps.modelling.stored_models import with_fit
+from nearsurf.steps.step import ByHand, Result, Step
+from nearsurf.steps.verdicts import judged
 from nearsurf.steps.waveform.common import record_entries, resources
 from nearsurf.steps.waveform.invert_settings import WaveformSettings
 from nearsurf.steps.waveform.invert_summary import summarize
@@ -63,6 +67,8 @@ def _go_on(project: Project, asked: WaveformSettings, monitor: Monitor) -> Summa
     with _Work.opened(project, WaveformSettings.model_validate(stored | changes), inputs, monitor) as work:
         for warning in provenance.summary.get("warnings", ()):
             monitor.warn(warning)
+        for check in provenance.summary.get("checks", ()):
+            monitor.judge(Check.from_json(check))
         if asked.unfinished == "keep":
             return work.file(replace(saved, provenance=provenance))
         return work.file(work.follow(saved.inversion, provenance))
@@ -110,7 +116,10 @@ class _Work:
         latest, saved, due = None, None, 0.0
         try:
             for state in iterate(self.evidence, beginning, self.monitor, self.machine):
-                warned = replace(provenance, summary={"warnings": list(self.monitor.warnings)})
+                warned = replace(
+                    provenance,
+                    summary={"warnings": list(self.monitor.warnings)} | judged(self.monitor.checks),
+                )
                 latest = Run(state, self.inputs.wavelet, warned)
                 if time.monotonic() >= due:
                     save_checkpoint(self.project, saved := latest)
@@ -128,36 +137,39 @@ class _Work:
         parts, fit = self._fit_to_picks(run.inversion.model)
         summary = fit | self.inputs.names
         summary |= summarize(self.settings, run.inversion, self.evidence, self.machine, monitor)
-        monitor.check()
-        summary["warnings"] = monitor.take_new_warnings()
-        # The inputs as they were when the run began, so that one which was edited meanwhile shows.
-        provenance = replace(run.provenance, summary=summary)
-        cut_short = self.settings.unfinished == "keep"  # which no settings would repeat
-        with (
-            project.edit("Keep the last iteration")
-            if cut_short
-            else project.edit(STEP.title, provenance) as edit
-        ):
-            entry = edit.add(Kind.MODEL, self.settings.name or "waveform", [*parts, *run.parts], provenance)
+        result = Result(
+            Kind.MODEL, self.settings.name or "waveform", [*parts, *run.parts], [], summary, Wave.P,
+            [geometry_entry(project), *self.inputs.entries.values()],
+        )  # fmt: skip
+        # No settings would repeat a run that was cut short.
+        by_hand = ByHand("Keep the last iteration") if self.settings.unfinished == "keep" else None
+        # The inputs count as they were when the run began, so that one which was edited meanwhile shows.
+        summary = STEP.file(project, self.settings, result, monitor, by_hand, begun_as=run.provenance)
         discard_checkpoint(project)
-        return {"name": entry.name} | summary
+        return summary
 
     def _fit_to_picks(self, model: GridModel) -> tuple[list[object], Summary]:
         picks = self.inputs.entries.get(Kind.PICKS)
         parts, fit = with_fit(self.project, model, picks, self.monitor)
         if "rms_ms" in fit:
-            fit["start_rms_ms"] = with_fit(self.project, self.inputs.start, picks, self.monitor)[1]["rms_ms"]
-            _warn_of_drift(fit["start_rms_ms"], fit["rms_ms"], self.monitor)
+            with self.monitor.without_checks():
+                fit["start_rms_ms"] = with_fit(self.project, self.inputs.start, picks, self.monitor)[1][
+                    "rms_ms"
+                ]
+            _check_drift(fit["start_rms_ms"], fit["rms_ms"], self.monitor)
         return parts, fit
 
 
-def _warn_of_drift(before: float, after: float, monitor: Monitor) -> None:
+def _check_drift(before: float, after: float, monitor: Monitor) -> None:
     """An estimated source takes up any delay that a shot's traces share, so waveforms do not hold the model to it."""
-    if after > _WORSE_FIT * before + _NEGLIGIBLE_MS:
-        monitor.warn(
-            f"The result fits the picks worse than its start: {after:.3g} ms RMS against {before:.3g} ms, and its "
-            "statics may be off by as much. Give the source's wavelet, or take fewer iterations."
-        )
+    failure = Failure(
+        f"The result fits the picks worse than its start: {after:.3g} ms RMS against {before:.3g} ms, and its "
+        "statics may be off by as much.",
+        "Give the source's wavelet, or take fewer iterations.",
+    )
+    monitor.judge(
+        Check.at_most("Drift from the picks", after, _WORSE_FIT * before + _NEGLIGIBLE_MS, failure, "ms")
+    )
 
 
 STEP = Step("waveform", "Invert waveforms", WaveformSettings, invert)

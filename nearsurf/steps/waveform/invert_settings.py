@@ -6,12 +6,12 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from nearsurf.core.errors import InputError
+from nearsurf.core.waves import Wave
 from nearsurf.project.entries import Kind
 from nearsurf.steps.settings import (
     Flags,
     Metres,
     NewName,
-    PicksName,
     Place,
     ResultName,
     Settings,
@@ -34,7 +34,7 @@ _NAMED_AS_OPTIONS = (
 class WaveformSettings(Settings):
     """Invert the early arrivals of the records, and RRSD where they were measured, for a velocity grid."""
 
-    start: Annotated[str | None, ResultName(Kind.MODEL)] = Field(
+    start: Annotated[str | None, ResultName(Kind.MODEL, wave=Wave.P)] = Field(
         default=None, title="Start", description="The model to start from; by default the newest."
     )
     wavelet: Path | None = Field(
@@ -71,7 +71,9 @@ class WaveformSettings(Settings):
         title="Window on",
         description="Hang the window on the picks or on the start's first arrivals; by default on picks, if any.",
     )
-    picks_name: Annotated[PicksName, Place.ADVANCED] = None
+    picks_name: Annotated[str | None, ResultName(Kind.PICKS, wave=Wave.P), Place.ADVANCED] = Field(
+        default=None, title="Picks", description="The P-wave pick set to use; by default the newest."
+    )
     window_periods: Annotated[float | None, Unit("periods"), Place.ADVANCED] = Field(
         default=None,
         ge=0.25,

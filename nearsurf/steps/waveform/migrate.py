@@ -7,13 +7,14 @@ from pydantic import Field
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.formats.tables.wavelet import read_wavelet
-from nearsurf.project.contents import load_survey
+from nearsurf.project.choosing import load_model
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
-from nearsurf.steps.modelling.p_models import find_p_model, load_model, model_of, newest_p_model
-from nearsurf.steps.settings import ModelName, NewName, ResultName, Seconds, Settings, Velocity
+from nearsurf.steps.modelling.stored_models import find_model, model_of
+from nearsurf.steps.settings import NewName, PModelName, ResultName, Seconds, Settings, Velocity
 from nearsurf.steps.step import Result, Step
 from nearsurf.steps.waveform.common import (
     MEMORY,
@@ -22,6 +23,7 @@ from nearsurf.steps.waveform.common import (
     Records,
     Scheduler,
     TimeStep,
+    p_wave_survey,
     record_entries,
     resources,
 )
@@ -35,8 +37,8 @@ from nearsurf.waveform.rtm import migration
 class MigrateSettings(Settings):
     """Migrate a deep reflection shot by shot, and measure how far its depth varies between the shots."""
 
-    model: ModelName = None
-    deep: Annotated[str | None, ResultName(Kind.MODEL, newest_by_default=False)] = Field(
+    model: PModelName = None
+    deep: Annotated[str | None, ResultName(Kind.MODEL, newest_by_default=False, wave=Wave.P)] = Field(
         default=None,
         title="Deep model",
         description="The background below the model; by default a gradient that fits the reflection.",
@@ -73,12 +75,12 @@ class MigrateSettings(Settings):
 
 
 def migrate(project: Project, settings: MigrateSettings, monitor: Monitor) -> Summary:
-    entry = find_p_model(project, settings.model)
-    deep = find_p_model(project, settings.deep) if settings.deep else None
+    entry = find_model(project, settings.model, Wave.P)
+    deep = find_model(project, settings.deep, Wave.P) if settings.deep else None
     inputs, options = [*record_entries(project), entry, deep], _options(project, settings, deep)
     with TraceReader(project) as read, resources(settings.scheduler, settings.memory) as machine:
         image = migration.migrate(
-            load_model(project, entry), load_survey(project), read, options, monitor, machine
+            load_model(project, entry), p_wave_survey(project), read, options, monitor, machine
         )
     summary = {"model": entry.name} | _summary(options, image)
     result = Result(Kind.IMAGE, settings.name or f"through {entry.name}", [image], inputs, summary)
@@ -87,7 +89,7 @@ def migrate(project: Project, settings: MigrateSettings, monitor: Monitor) -> Su
 
 def _options(project: Project, settings: MigrateSettings, deep: Entry | None) -> migration.MigrationOptions:
     # The newest inversion and not the model's own, so that a start and its result are migrated alike.
-    run = Run.of(project, newest_p_model(project, Inversion))
+    run = Run.of(project, project.newest(Kind.MODEL, Inversion))
     usual = run.inversion.options.physics if run and not settings.top else Physics(settings.top or "free")
     wavelet = run.wavelet if run else None
     return migration.MigrationOptions(

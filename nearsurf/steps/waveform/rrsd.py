@@ -9,13 +9,12 @@ from pydantic import Field
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.formats.tables.rrsd import read_rrsd
-from nearsurf.project.contents import load_survey
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
 from nearsurf.steps.settings import NewName, Place, Seconds, Settings, Unit
 from nearsurf.steps.step import Result, Step
-from nearsurf.steps.waveform.common import record_entries
+from nearsurf.steps.waveform.common import p_wave_survey, record_entries
 from nearsurf.waveform.rrsd.measurement import Reflection, measure_rrsd
 
 
@@ -44,7 +43,7 @@ class RrsdSettings(Settings):
 
 
 def rrsd(project: Project, settings: RrsdSettings, monitor: Monitor) -> Summary:
-    inputs, survey = record_entries(project), load_survey(project)
+    inputs, survey = record_entries(project), p_wave_survey(project)
     with TraceReader(project) as read:
         found = measure_rrsd(
             survey, read, Reflection(settings.time, settings.velocity, settings.window), monitor

@@ -8,14 +8,16 @@ from pathlib import Path
 from typing import Any, Self
 
 from nearsurf.core.errors import InputError
+from nearsurf.core.waves import Wave
 from nearsurf.formats.files import write_whole
 from nearsurf.formats.tables.wavelet import read_wavelet
 from nearsurf.models.convert import Model
-from nearsurf.project.contents import load_picks, load_survey
+from nearsurf.project.choosing import load_model
+from nearsurf.project.contents import load_picks
 from nearsurf.project.entries import Entry, Kind, Provenance
 from nearsurf.project.project import Project
-from nearsurf.steps.modelling.p_models import find_p_model, load_model, model_of
-from nearsurf.steps.waveform.common import record_entries
+from nearsurf.steps.modelling.stored_models import find_model, model_of
+from nearsurf.steps.waveform.common import p_wave_survey, record_entries
 from nearsurf.steps.waveform.invert_settings import RRSD_SETTINGS, WaveformSettings
 from nearsurf.survey.gather import ReadGather
 from nearsurf.waveform.fwi.inversion import Inversion
@@ -34,11 +36,11 @@ class Inputs:
 
     @classmethod
     def named_by(cls, project: Project, settings: WaveformSettings) -> Self:
-        entries = {Kind.MODEL: find_p_model(project, settings.start)}
+        entries = {Kind.MODEL: find_model(project, settings.start, Wave.P)}
         if settings.window_on != "model" and (
-            settings.window_on or settings.picks_name or project.newest(Kind.PICKS)
+            settings.window_on or settings.picks_name or project.newest(Kind.PICKS, wave=Wave.P)
         ):
-            entries[Kind.PICKS] = project.find(Kind.PICKS, settings.picks_name)
+            entries[Kind.PICKS] = project.find(Kind.PICKS, settings.picks_name, wave=Wave.P)
         about_rrsd = settings.model_dump(include=set(RRSD_SETTINGS), exclude_defaults=True)
         if settings.rrsd is False and about_rrsd:
             raise InputError("RRSD are switched off, yet have settings.", "Leave out one or the other.")
@@ -55,7 +57,7 @@ class Inputs:
     def as_settings(self, project: Project) -> dict[str, Any]:
         """Those that choose these inputs and no others, whichever results are the newest by now."""
         settings: dict[str, Any] = self.names
-        if Kind.PICKS not in self.entries and project.newest(Kind.PICKS):
+        if Kind.PICKS not in self.entries and project.newest(Kind.PICKS, wave=Wave.P):
             settings["window_on"] = "model"
         if Kind.RRSD not in self.entries and project.newest(Kind.RRSD):
             settings["rrsd"] = False
@@ -64,7 +66,7 @@ class Inputs:
     def evidence(self, project: Project, read: ReadGather) -> FwiData:
         picks, rrsd = self.entries.get(Kind.PICKS), project.part(self.entries.get(Kind.RRSD), Rrsd)
         time = load_picks(project, picks).time if picks else None
-        return FwiData(load_survey(project), read, self.start, time, self.wavelet, rrsd)
+        return FwiData(p_wave_survey(project), read, self.start, time, self.wavelet, rrsd)
 
 
 @dataclass(frozen=True)
@@ -115,7 +117,7 @@ def load_checkpoint(project: Project) -> Run | None:
     if not path.exists():
         return None
     try:
-        with Project(path) as store:
+        with Project(path, read_only=True) as store:
             return Run.of(store, store.find(Kind.CHECKPOINT))
     except InputError as error:
         raise InputError("The checkpoint cannot be read.", "Discard it, or start a new run.", path) from error

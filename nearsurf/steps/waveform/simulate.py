@@ -15,11 +15,12 @@ from nearsurf.formats.files import refuse_to_overwrite, write_whole
 from nearsurf.formats.segy import writer as segy_writer
 from nearsurf.formats.tables.wavelet import read_wavelet
 from nearsurf.models.convert import Model, to_grid
-from nearsurf.project.contents import load_survey, refuse_to_overwrite_input
-from nearsurf.project.entries import Kind, Summary
+from nearsurf.project.choosing import load_model
+from nearsurf.project.entries import Summary
 from nearsurf.project.project import Project
 from nearsurf.refraction.traveltime.forward import predict
-from nearsurf.steps.modelling.p_models import load_model, newest_p_model
+from nearsurf.steps.modelling.stored_models import default_model
+from nearsurf.steps.overwriting import refuse_to_overwrite_input
 from nearsurf.steps.settings import ModelName, Seconds, Settings, Unit
 from nearsurf.steps.step import Step
 from nearsurf.steps.waveform.common import (
@@ -30,6 +31,7 @@ from nearsurf.steps.waveform.common import (
     Scheduler,
     TimeStep,
     Top,
+    p_wave_survey,
     resources,
 )
 from nearsurf.survey.gather import Gather
@@ -93,8 +95,8 @@ class SimulateSettings(ShootingSettings):
 def simulate(project: Project, settings: SimulateSettings, monitor: Monitor) -> Summary:
     out = settings.out
     refuse_to_overwrite_input(project, out)
-    entry = (None if settings.model else newest_p_model(project)) or project.find(Kind.MODEL, settings.model)
-    survey, model = load_survey(project), load_model(project, entry)
+    entry = default_model(project, settings.model, None)
+    survey, model = p_wave_survey(project), load_model(project, entry)
     shooting = shooting_for(model, survey, settings, monitor)
     if settings.wavelet:
         refuse_to_overwrite(settings.wavelet, out, "wavelet")
@@ -113,7 +115,7 @@ def simulate(project: Project, settings: SimulateSettings, monitor: Monitor) -> 
         "file": str(out),
         "model": entry.name,
         "shots": len(survey.shots),
-        "traces": len(survey),
+        "traces": int(survey.included.sum()),
         "samples": count,
         "interval": interval,
         "duration": shooting.duration,

@@ -170,7 +170,7 @@ class _Stage:
             return 1.0
         matches = self._waveforms.matches(slowness)
         if not any(iteration.band for iteration in state.history):
-            self._waveforms.warn_of_cycle_skips(matches)
+            self._waveforms.check_cycle_skips(matches)
         if self._rrsd is None or options.rrsd_use != "joint":
             return 0.0
         if options.rrsd_weight is not None:

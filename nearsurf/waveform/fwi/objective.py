@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from nearsurf.core.arrays import Floats
+from nearsurf.core.checks import Check, Failure
 from nearsurf.core.errors import InputError
 from nearsurf.waveform.fwi.misfit import MatchedTraces
 from nearsurf.waveform.fwi.options import modelled_depth
@@ -61,18 +62,20 @@ class WaveformObjective:
         """The normalised misfit: 0 for a perfect fit, and 1 where nothing is explained."""
         return sum(match.misfit for match in matches) / self._live_traces
 
-    def warn_of_cycle_skips(self, matches: list[MatchedTraces]) -> None:
+    def check_cycle_skips(self, matches: list[MatchedTraces]) -> None:
         """Where the best match of a trace needs a shift of over half a period, a local search goes astray."""
         period, shots = self._band.period, zip(self.fits, matches, strict=True)
         skipped = sum(
             int((fit.time_lags(match, _SKIP_SEARCH * period) > period / 2).sum()) for fit, match in shots
         )
-        if skipped > _SKIPPED_SHARE * self._live_traces:
-            self._problem.monitor.warn(
-                f"The start is cycle-skipped: {skipped / self._live_traces:.0%} of the traces are modelled more than "
-                f"half a period ({500 * period:.3g} ms) early or late at {self._band.low:g} to {self._band.high:g} "
-                "Hz. Begin with a lower band or shorter offsets, or improve the start by tomography."
-            )
+        share = 100 * skipped / self._live_traces
+        failure = Failure(
+            f"The start is cycle-skipped: {share:.0f}% of the traces are modelled more than half a period "
+            f"({500 * period:.3g} ms) early or late at {self._band.low:g} to {self._band.high:g} Hz.",
+            "Begin with a lower band or shorter offsets, or improve the start by tomography.",
+        )
+        name = f"Traces cycle-skipped at {self._band.low:g} to {self._band.high:g} Hz"
+        self._problem.monitor.judge(Check.at_most(name, share, 100 * _SKIPPED_SHARE, failure, "%"))
 
 
 def preconditioner(problem: FwiProblem) -> Callable[[Floats], Floats]:

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints, Samples
+from nearsurf.core.checks import Check, Failure
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import parallel_map
@@ -110,11 +111,12 @@ def measure_rrsd(survey: Survey, read: ReadGather, reflection: Reflection, monit
             f"No two neighbouring traces resemble each other around {reflection.time:g} s.",
             "Choose a reflection that shows on the shot gathers.",
         )
-    if np.median(found.quality) < _POOR_QUALITY:
-        monitor.warn(
-            f"Neighbouring traces correlate by only {np.median(found.quality):.2f} around {reflection.time:g} s. "
-            "Choose a stronger reflection, or fit the RRSD in the L1 norm."
-        )
+    quality = float(np.median(found.quality))
+    failure = Failure(
+        f"Neighbouring traces correlate by only {quality:.2f} around {reflection.time:g} s.",
+        "Choose a stronger reflection, or fit the RRSD in the L1 norm.",
+    )
+    monitor.judge(Check.at_least("Correlation of neighbouring traces", quality, _POOR_QUALITY, failure))
     return found
 
 

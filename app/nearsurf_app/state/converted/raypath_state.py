@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.raypath.measurement.correlator import Correlator, ReceiverPanels
@@ -16,7 +17,6 @@ from nearsurf.raypath.measurement.gather import MIN_OFFSETS
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.steps.converted.dtau import DtauSettings, converted_line, delay_settings
 from nearsurf.steps.converted.inputs import choose_source_statics
-from nearsurf.steps.modelling.p_models import is_s_wave_model
 from nearsurf.survey.gather import ReadGather
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
@@ -80,9 +80,11 @@ class RaypathState(QObject):
 
     @property
     def model_entry(self) -> Entry | None:
-        """The active model if it is one of S waves, else the newest that is."""
-        entries = (self.document.active(Kind.MODEL), *reversed(self.document.project.entries(Kind.MODEL)))
-        return next((entry for entry in entries if entry and is_s_wave_model(entry)), None)
+        """The active S model if it has layers, else the newest that has."""
+        active, project = self.document.active(Kind.MODEL, Wave.S), self.document.project
+        return (
+            active if project.part(active, LayeredModel) else project.newest(Kind.MODEL, LayeredModel, Wave.S)
+        )
 
     @property
     def model(self) -> LayeredModel | None:

@@ -12,7 +12,7 @@ from nearsurf.project.entries import Entry, Kind
 from nearsurf.raypath.layers import reference_edits as edits
 from nearsurf.raypath.layers.references import reference_stations
 from nearsurf.raypath.one_station.uphole import UpholeResult
-from nearsurf.refraction.fit import ModelledTimes
+from nearsurf.steps.converted.inputs import s_wave_models
 from nearsurf_app.state.document import Document
 
 
@@ -65,7 +65,7 @@ class ReferenceEditor(QObject):
             return
         own = references.at(references.x[[self.index]])
         column = replace(project.load(entry, LayeredModel).at(own.x), surface_z=own.surface_z)
-        if project.part(entry, ModelledTimes):
+        if not any(entry == each for each in s_wave_models(project)):
             column = edits.from_p_waves(column, own)
             self._document.status.emit("That is a P-wave model: its depths were taken, not its velocities.")
         with self._document.attempt():

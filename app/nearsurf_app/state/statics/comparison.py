@@ -13,15 +13,13 @@ from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.statics.solutions import (
     Part,
     Solution,
-    default_kind,
-    default_vp_vs,
     find_solution,
     offered_parts,
     solution_entries,
-    velocities_for,
 )
 from nearsurf.steps.statics.stack import StackSettings
 from nearsurf.steps.statics.stacker import Stacker
+from nearsurf.steps.statics.wave_mode import WaveMode
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.statics.stack_cache import ComparisonSnapshot, StackCache
 
@@ -39,7 +37,7 @@ class Side(IntEnum):
 @dataclass(frozen=True)
 class _Basis:
     read: TraceReader
-    vp_vs: float
+    mode: WaveMode
     conditioning: Conditioning
 
 
@@ -63,15 +61,18 @@ class Comparison(QObject):
         self._chosen[Side.AFTER] = max(active, key=lambda entry: entry.serial).id if active else ""
         document.changed.connect(self._follow_project)
 
-    def choices(self) -> list[tuple[str, str]]:
-        """Titles, and what `choose` takes."""
+    def choices(self, side: Side) -> list[tuple[str, str]]:
+        """Titles, and what `choose` takes. The solution after decides the wave, and the one before must suit it."""
         parts = [(title, part.value) for part, title in offered_parts(self._project, self.vp_vs).items()]
-        return parts + [(entry.name, entry.id) for entry in solution_entries(self._project)]
+        return parts + [
+            (entry.name, entry.id) for entry in solution_entries(self._project) if self._suits(entry, side)
+        ]
 
     def chosen(self, side: Side) -> str:
-        """One that has gone gives way to none before, and to the newest after."""
+        """One that has gone, or is for another wave, gives way to none before, and to the newest after."""
         entries, choice = solution_entries(self._project), self._chosen[side]
-        if choice in offered_parts(self._project) or self._project.entry(choice):
+        entry = self._project.entry(choice)
+        if choice in offered_parts(self._project) or (entry and self._suits(entry, side)):
             return choice
         return entries[-1].id if entries and side == Side.AFTER else Part.NONE.value
 
@@ -93,12 +94,16 @@ class Comparison(QObject):
         return find_solution(self._project, self.chosen(side), basis)
 
     @property
+    def mode(self) -> WaveMode:
+        return WaveMode.of(self._project, self.solution(Side.AFTER), self.settings.vp_vs)
+
+    @property
     def vp_vs(self) -> float:
-        return self.settings.vp_vs or default_vp_vs(self._project, self.solution(Side.AFTER))
+        return self.mode.vp_vs
 
     @property
     def kind(self) -> StackKind:
-        return self._kind or default_kind(self.vp_vs)
+        return self._kind or self.mode.stack_kind
 
     def set_kind(self, kind: StackKind) -> None:
         self._kind = kind
@@ -112,15 +117,16 @@ class Comparison(QObject):
     @property
     def velocities_entry(self) -> Entry | None:
         """The active field, if it is for this kind of wave."""
-        field, vp_vs = self._document.active_part(Kind.VELOCITIES, VelocityField), self.vp_vs
-        fits = field is not None and field.vp_vs == vp_vs
-        return self._document.active(Kind.VELOCITIES) if fits else velocities_for(self._project, vp_vs)
+        active, mode = self._document.active(Kind.VELOCITIES), self.mode
+        return (
+            active if active and mode.fits(self._project, active) else mode.newest_velocities(self._project)
+        )
 
     def snapshot(self) -> ComparisonSnapshot | None:
         """None without records."""
         if (read := self._document.reader) is None:
             return None
-        cache = self._cache_for(_Basis(read, self.vp_vs, self.settings.conditioning))
+        cache = self._cache_for(_Basis(read, self.mode, self.settings.conditioning))
         return ComparisonSnapshot(
             cache, self.solution(Side.BEFORE), self.solution(Side.AFTER), self._field(self.vp_vs)
         )
@@ -131,16 +137,19 @@ class Comparison(QObject):
             if entry:
                 edit.revise(entry, [field])
             else:
-                edit.add(Kind.VELOCITIES, "picked velocities", [field])
+                edit.add(Kind.VELOCITIES, "picked velocities", [field], wave=self.mode.wave)
         self.velocities_picked.emit()
 
     def _cache_for(self, basis: _Basis) -> StackCache:
         earlier, self._bench_made_for = self._bench_made_for, basis
         if not (self._cache and earlier and replace(earlier, conditioning=basis.conditioning) == basis):
-            self._cache = StackCache(Stacker(self._project, basis.read, basis.conditioning, basis.vp_vs))
+            self._cache = StackCache(Stacker(self._project, basis.read, basis.conditioning, basis.mode))
         elif earlier != basis:
             self._cache = StackCache(self._cache.stacker.with_conditioning(basis.conditioning))
         return self._cache
+
+    def _suits(self, entry: Entry, side: Side) -> bool:
+        return side == Side.AFTER or self.mode.takes(Solution(entry))
 
     def _field(self, vp_vs: float) -> VelocityField | None:
         if not (velocity := self.settings.velocity):

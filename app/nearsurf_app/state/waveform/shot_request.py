@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.convert import Model
-from nearsurf.project.contents import load_survey
 from nearsurf.project.entries import Entry
 from nearsurf.project.project import Project
+from nearsurf.steps.waveform.common import p_wave_survey
 from nearsurf.steps.waveform.invert_settings import WaveformSettings
 from nearsurf.steps.waveform.runs import Inputs, Run
 from nearsurf.survey.gather import ReadGather
@@ -33,6 +33,6 @@ class ShotComparisonRequest:
             options = replace(inversion.options, bands=(band,)) if band else inversion.options
         else:
             inputs = Inputs.named_by(project, self.about)
-            model, options = inputs.start, self.about.options(len(load_survey(project).shots))
+            model, options = inputs.start, self.about.options(len(p_wave_survey(project).shots))
         evidence = inputs.evidence(project, self.read)
         return compare_shot(evidence, replace(options, rrsd_use="joint"), model, self.shot, monitor)

@@ -2,9 +2,10 @@
 
 from PySide6.QtCore import QObject, Signal
 
+from nearsurf.core.waves import Wave
 from nearsurf.models.convert import Model
 from nearsurf.project.entries import Kind
-from nearsurf.steps.modelling.p_models import is_p_model, model_of
+from nearsurf.steps.modelling.stored_models import model_of
 from nearsurf.steps.waveform.runs import Run, load_checkpoint
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
@@ -23,7 +24,7 @@ class ShownRun(QObject):
         self.unfinished: Run | None = None
         self.trouble = ""
         """Why the checkpoint cannot be read."""
-        self._in_place_of = document.active(Kind.MODEL)
+        self._in_place_of = document.active(Kind.MODEL, Wave.P)
         self._loader = Latest(self)
         self._loader.ready.connect(self._hold)
         self._loader.failed.connect(lambda message: self._hold(None, message))
@@ -33,13 +34,15 @@ class ShownRun(QObject):
 
     @property
     def is_unfinished(self) -> bool:
-        return self.unfinished is not None and self._document.active(Kind.MODEL) == self._in_place_of
+        return self.unfinished is not None and self._document.active(Kind.MODEL, Wave.P) == self._in_place_of
 
     @property
     def run(self) -> Run | None:
         document = self._document
         return (
-            self.unfinished if self.is_unfinished else Run.of(document.project, document.active(Kind.MODEL))
+            self.unfinished
+            if self.is_unfinished
+            else Run.of(document.project, document.active(Kind.MODEL, Wave.P))
         )
 
     @property
@@ -47,21 +50,21 @@ class ShownRun(QObject):
         """A P-wave one."""
         if run := self.run:
             return run.inversion.model
-        entry = self._document.active(Kind.MODEL)
-        return model_of(self._document.project, entry) if entry and is_p_model(entry) else None
+        entry = self._document.active(Kind.MODEL, Wave.P)
+        return model_of(self._document.project, entry)
 
     @property
     def caption(self) -> str:
         if self.unfinished and self.is_unfinished:
             latest = self.unfinished.inversion.history[-1]
             return f"Stage {latest.stage + 1}, iteration {latest.number}, not kept"
-        entry = self._document.active(Kind.MODEL)
+        entry = self._document.active(Kind.MODEL, Wave.P)
         return entry.name if entry else ""
 
     def _take_iteration(self, preview: object) -> None:
         if isinstance(preview, Run):
             self._loader.drop()
-            self._in_place_of = self._document.active(Kind.MODEL)
+            self._in_place_of = self._document.active(Kind.MODEL, Wave.P)
             self._hold(preview)
 
     def _read_checkpoint(self) -> None:

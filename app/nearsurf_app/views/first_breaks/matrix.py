@@ -96,9 +96,10 @@ def paint_matrix(survey: Survey, source: TraceValues) -> _Picture:
     centres = edges[0] + (np.arange(count) + 0.5) * (edges[1] - edges[0]) / count
     receiver = nearest_index(x, centres)
     by_station = np.full((len(survey.shots), len(x)), np.nan, np.float32)
-    by_station[survey.shot, survey.receiver] = source.values
+    shown = survey.included
+    by_station[survey.shot[shown], survey.receiver[shown]] = source.values[shown]
     image = np.where(np.abs(x[receiver] - centres) <= 0.8 * survey.spacing, by_station[:, receiver], np.nan)
-    finite = source.values[np.isfinite(source.values)]
+    finite = source.values[np.isfinite(source.values) & shown]
     low, high = np.quantile(finite, [0.02, 0.98]) if finite.size else (0, 0)
     reach = max(abs(low), abs(high))
     return _Picture(source, image, edges, (-reach, reach) if source.diverging else (low, high))

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
 from nearsurf.picking.qc import quality
-from nearsurf.project.contents import load_picks
 from nearsurf.project.entries import Kind
+from nearsurf.project.row_edits import current_picks
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey
 from nearsurf_app.state.document import Document
@@ -29,7 +29,7 @@ class PickState:
 
     @classmethod
     def of(cls, document: Document) -> "PickState":
-        compared = load_picks(document.project, document.compared(Kind.PICKS), len(document.survey))
+        compared = current_picks(document.project, document.compared(Kind.PICKS), len(document.survey))
         return cls(document.survey, document.picks, document.modelled, compared, document.smooth_fit)
 
     def residuals(self, monitor: Monitor) -> TraceValues:

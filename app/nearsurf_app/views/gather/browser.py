@@ -101,14 +101,16 @@ class GatherBrowser(QObject):
         self.number.blockSignals(False)
 
     def step(self, by: int) -> None:
-        self.go_to(min(max(self.index + by, 0), len(self.gathers) - 1))
+        """Past any receiver that lacks the component on show."""
+        onward = range(self.index + by, len(self.gathers) if by > 0 else -1, 1 if by > 0 else -1)
+        self.go_to(next((index for index in onward if len(self.gathers[index])), self.index))
 
     def go_to(self, index: int) -> None:
         """Keeps the offset, or in an offset gather the source, as nearly as it can."""
         survey, selection = self._document.survey, self._document.selection
         kept = survey.source_x if self.sort is Sort.OFFSET else survey.offset
         traces = self.gathers[index]
-        if index != self.index:
+        if index != self.index and traces.size:
             selection.select_trace(traces[np.abs(kept[traces] - kept[selection.trace]).argmin()])
 
     def _next_sort(self) -> None:

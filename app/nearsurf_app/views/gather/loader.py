@@ -1,6 +1,7 @@
 """Reading and processing gathers off the GUI thread, with the neighbours made ready in advance."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -8,6 +9,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.survey.gather import Gather, ReadGather
 from nearsurf.survey.groups import Groups
 from nearsurf_app.state.latest import Latest
+from nearsurf_app.state.shown_traces import OverlaidGather
 from nearsurf_app.views.gather import raster
 from nearsurf_app.views.gather.display import Processing
 
@@ -26,14 +28,19 @@ class GatherRequest:
     @property
     def neighbours(self) -> list["GatherRequest"]:
         return [
-            replace(self, index=i) for i in (self.index + 1, self.index - 1) if 0 <= i < len(self.gathers)
+            replace(self, index=i)
+            for i in (self.index + 1, self.index - 1)
+            if 0 <= i < len(self.gathers) and len(self.gathers[i])
         ]
 
     def load(self, monitor: Monitor) -> tuple["GatherRequest", Gather]:
         raster.warm_up()
         gather = self.read(self.gathers[self.index])
         monitor.check()
-        return self, replace(gather, samples=self.processing.applied_to(gather.samples, gather.interval))
+        processed = partial(self.processing.applied_to, interval=gather.interval)
+        if isinstance(gather, OverlaidGather):
+            gather = replace(gather, others=tuple(map(processed, gather.others)))
+        return self, replace(gather, samples=processed(gather.samples))
 
 
 class GatherLoader(QObject):

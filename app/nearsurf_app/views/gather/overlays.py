@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
-from nearsurf.project.contents import load_picks
 from nearsurf.project.entries import Kind
+from nearsurf.project.row_edits import current_picks
 from nearsurf_app.state.document import Document
 from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.actions import make_action
@@ -55,7 +55,7 @@ def _neighbours(document: Document, traces: Ints) -> list[Floats]:
 
 def _compared(document: Document, traces: Ints) -> list[Floats]:
     entry = document.compared(Kind.PICKS)
-    return [load_picks(document.project, entry, len(document.survey)).time[traces]] if entry else []
+    return [current_picks(document.project, entry, len(document.survey)).time[traces]] if entry else []
 
 
 OVERLAYS = (

@@ -14,7 +14,7 @@ from nearsurf_app.views.gather import raster
 from nearsurf_app.views.gather.display import Mode, Style
 from nearsurf_app.widgets.canvas import Canvas
 from nearsurf_app.widgets.plot_items import ColourBar, WholeViewItem, colour_map
-from nearsurf_app.widgets.theme import plot_colours
+from nearsurf_app.widgets.theme import PINK, plot_colours
 
 _CLIP = 2.0  # mean amplitudes at which the display saturates, at a gain of 0 dB
 _NARROWEST_WIGGLE = 3.0  # pixels; where traces lie closer, some are left out
@@ -28,6 +28,8 @@ class TracePanel:
     x: Floats
     start: Floats
     step: float
+    overlaid: tuple[Samples, ...] = ()
+    """Other samples of the same traces, drawn over these as wiggles in a second colour."""
 
     @cached_property
     def spacing(self) -> float:
@@ -63,12 +65,14 @@ class TraceImage(WholeViewItem):
         self.set_style(self.style)
 
     def set_panel(self, panel: TracePanel | None) -> None:
-        self.panel = panel
+        before, self.panel = self.panel, panel
+        if bool(before and before.overlaid) != bool(panel and panel.overlaid):
+            self.set_style(self.style)  # overlaid traces have no colour bar
         self.update()
 
     def set_style(self, style: Style) -> None:
         self.style = style
-        if self._bar and style.mode == Mode.DENSITY:
+        if self._bar and style.mode == Mode.DENSITY and not (self.panel and self.panel.overlaid):
             clip = _CLIP / 10 ** (style.gain_db / 20)
             self._bar.show("Amplitude / mean", style.colours, (-clip, clip))
         elif self._bar:
@@ -100,17 +104,24 @@ class TraceImage(WholeViewItem):
         samples = np.ascontiguousarray(panel.samples, np.float32)
         gain = self._gains(raster.mean_amplitudes(samples, top, step, height))
         pixels = np.zeros((height, width), np.uint8)
-        if self.style.mode == Mode.DENSITY:
+        if self.style.mode == Mode.DENSITY and not panel.overlaid:
             raster.draw_density(pixels, samples, top, step, gain, *_traces_of_columns(centre, spacing, width))
             table = _density_colours(self.style.colours)
         else:
             every = int(np.ceil(_NARROWEST_WIGGLE / spacing))
             centre[np.arange(len(centre)) % every > 0] = np.nan
-            fill = self.style.mode == Mode.AREA
-            raster.draw_wiggles(
-                pixels, samples, top, step, gain, centre, (0.62 if fill else 0.9) * every * spacing, fill
-            )
-            table = _ink_colours()
+            fill = self.style.mode != Mode.WIGGLE
+            swing = (0.62 if fill else 0.9) * every * spacing
+            raster.draw_wiggles(pixels, samples, top, step, gain, centre, swing, fill)
+            table = _ink_colours(plot_colours().ink)
+            if panel.overlaid:
+                over = np.zeros_like(pixels)
+                for other in panel.overlaid:
+                    gain = self._gains(raster.mean_amplitudes(other, top, step, height))
+                    raster.draw_wiggles(over, other, top, step, gain, centre, swing, fill)
+                # Each colour takes half of the table.
+                pixels = np.where(over > pixels, 128 + over // 2, pixels // 2).astype(np.uint8)
+                table = table[::2] + _ink_colours(PINK)[::2]
         image = QImage(pixels.data, width, height, width, QImage.Format.Format_Indexed8)
         image.setColorTable(table)
         return image.convertToFormat(QImage.Format.Format_RGB32)
@@ -142,8 +153,7 @@ def _density_colours(name: str) -> list[int]:
     ]
 
 
-def _ink_colours() -> list[int]:
+def _ink_colours(colour: str) -> list[int]:
     """Wiggles stop short of full ink, so that picks stand out on them."""
-    colours = plot_colours()
-    paper, ink = (np.array(QColor(colour).getRgb())[:3] for colour in (colours.background, colours.ink))
+    paper, ink = (np.array(QColor(each).getRgb())[:3] for each in (plot_colours().background, colour))
     return _packed(paper + np.linspace(0, 0.72, 256)[:, None] * (ink - paper))

@@ -9,10 +9,12 @@ from PySide6.QtCore import Signal
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.survey.gather import Gather
 from nearsurf_app.state.document import Document
+from nearsurf_app.state.shown_traces import OverlaidGather
 from nearsurf_app.views.gather.browser import GatherBrowser, Sort
 from nearsurf_app.views.gather.controls import DisplayControls
 from nearsurf_app.views.gather.display import Style
 from nearsurf_app.views.gather.loader import GatherLoader, GatherRequest
+from nearsurf_app.views.gather.trace_choice import TraceChoice
 from nearsurf_app.views.gather.trace_image import TraceImage, TracePanel
 from nearsurf_app.views.line import Crosshair
 from nearsurf_app.views.plot import PlotView
@@ -38,6 +40,7 @@ class GatherView(PlotView):
         self._current = self.canvas.add(pg.InfiniteLine(angle=90, pen=pg.mkPen(ORANGE + "90", width=1)))
         self.crosshair = Crosshair(self.canvas, document)
         self.browser = GatherBrowser(self)
+        self.choice = TraceChoice(self)
         self.display = DisplayControls(self, style)
         self.add_actions(
             [
@@ -75,7 +78,8 @@ class GatherView(PlotView):
             self._show_failure("Reading the traces…")
 
     def draw_selection(self) -> None:
-        read = self.document.reader
+        read = self.document.gather_reader
+        self.choice.refresh()
         self.browser.show_number()
         if read is None:
             self._show_failure(
@@ -94,11 +98,16 @@ class GatherView(PlotView):
             return
         survey, gather, sort = self.document.survey, self.gather, self.browser.sort
         start = gather.first_sample_time - self.flattening(gather.traces)
+        overlaid = gather.others if isinstance(gather, OverlaidGather) else ()
         panel = TracePanel(
-            gather.samples, sort.positions(survey, gather.traces), 1e3 * start, 1e3 * gather.interval
+            gather.samples,
+            sort.positions(survey, gather.traces),
+            1e3 * start,
+            1e3 * gather.interval,
+            overlaid,
         )
         self.image.set_panel(panel)
-        self.canvas.set_labels(sort.caption(survey, gather.traces[0]), "Time (ms)")
+        self.canvas.set_labels(sort.caption(survey, gather.traces[0]) + self.choice.caption, "Time (ms)")
         anchor = {Sort.SHOT: survey.source_x, Sort.RECEIVER: survey.receiver_x}.get(sort)
         shown, self._shown = self._shown, (sort, 0.0 if anchor is None else float(anchor[gather.traces[0]]))
         self.zoomed = self.zoomed and shown is not None and shown[0] == sort

@@ -6,7 +6,7 @@ from nearsurf.core.arrays import Floats
 from nearsurf.models.convert import Model
 from nearsurf.models.section import section_elevations
 from nearsurf.project.entries import Kind
-from nearsurf.steps.modelling.p_models import model_of
+from nearsurf.steps.modelling.stored_models import model_of
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.trial import TrialModel
 from nearsurf_app.views.plot import PlotView

@@ -11,7 +11,7 @@ from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
 from nearsurf.models.section import section_elevations
 from nearsurf.project.entries import Kind
-from nearsurf.steps.modelling.p_models import model_of
+from nearsurf.steps.modelling.stored_models import model_of
 from nearsurf_app.state.document import Document
 from nearsurf_app.views.line import LineView
 from nearsurf_app.views.stations import StationMarks, StationPlot

@@ -40,7 +40,7 @@ class Heading(QWidget):
         grid.addWidget(self.figures, 1, 0, 1, 2)
 
     def refresh(self) -> None:
-        choices, combo = self._comparison.choices(), self.choice
+        choices, combo = self._comparison.choices(self._side), self.choice
         with QSignalBlocker(combo):
             if choices != [(combo.itemText(i), combo.itemData(i)) for i in range(combo.count())]:
                 combo.clear()

@@ -82,7 +82,8 @@ def compute_pair(request: PairRequest, monitor: Monitor) -> Pair:
 
 
 def _gather_of(request: PairRequest, choice: GatherChoice) -> tuple[Ints, Floats]:
-    survey = request.snapshot.cache.stacker.survey
+    stacker = request.snapshot.cache.stacker
+    survey = stacker.survey.for_wave(stacker.mode.wave)
     traces = choice.sort.gathers(survey)[choice.index]
     return traces, choice.sort.positions(survey, traces)
 

@@ -5,7 +5,7 @@ import numpy as np
 from nearsurf.core.errors import InputError
 from nearsurf.models.convert import Model
 from nearsurf.project.entries import Kind
-from nearsurf.steps.modelling.p_models import model_of
+from nearsurf.steps.modelling.stored_models import model_of
 from nearsurf.steps.statics.datum import weathering_of
 from nearsurf.steps.statics.datum_settings import StaticsSettings
 from nearsurf_app.state.document import Document

@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from nearsurf.core.errors import InputError
+from nearsurf.core.waves import Wave
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.steps.converted import dtau, invert
-from nearsurf.steps.converted.inputs import s_wave_model_names, source_statics_names
+from nearsurf.steps.converted.inputs import s_wave_models, source_statics_names
 from nearsurf.steps.settings import SettingInfo, Settings, describe
 from nearsurf.steps.statics import datum as statics
 from nearsurf.steps.statics.datum_settings import StaticsSettings
@@ -18,7 +19,7 @@ from nearsurf_app.widgets.text import show_text
 from nearsurf_app.workspaces.step_panel import StepPanel, export_button
 
 _JOINT_ONLY = ("smoothing_length", "local_change")
-_MODEL_HELP = "The S-wave model: one inverted from Δτ, or an imported one, which must hold S velocities."
+_MODEL_HELP = "A layered S-wave model, or an imported one whose wave was not stated."
 
 
 class DtauPanel(StepPanel):
@@ -73,6 +74,10 @@ class InvertPanel(StepPanel):
         self.form.edited.connect(self._hide_other_method)
         self._hide_other_method()
 
+    @property
+    def wave(self) -> Wave:
+        return Wave.S
+
     def _hide_other_method(self) -> None:
         self.form.hide_settings(
             ("damping",) if self.form.fields["method"].value() == "joint" else _JOINT_ONLY
@@ -106,7 +111,10 @@ class RaypathStaticsPanel(StepPanel):
 
     def refresh(self) -> None:
         super().refresh()
-        active, names = self._raypath.model_entry, s_wave_model_names(self.document.project)
+        active, names = (
+            self._raypath.model_entry,
+            [entry.name for entry in s_wave_models(self.document.project)],
+        )
         unnamed = ACTIVE + active.name if active else "None"
         self.model.set_choices([(unnamed, None), *((name, name) for name in names)])
         self.export_button.setEnabled(self.document.active(Kind.RAYPATH_STATICS) is not None)

@@ -4,6 +4,7 @@ from functools import cached_property
 
 from PySide6.QtWidgets import QDialog, QMenu
 
+from nearsurf.core.waves import Wave
 from nearsurf_app.dialogs.converted.annealing import AnnealDialog
 from nearsurf_app.dialogs.converted.uphole import UpholeDialog
 from nearsurf_app.state.converted.raypath_state import RaypathState
@@ -62,6 +63,10 @@ class ConvertedWorkspace(Workspace):
     @cached_property
     def annealing(self) -> AnnealDialog:
         return AnnealDialog(self, self.document)
+
+    @property
+    def recorded_wave(self) -> Wave:
+        return Wave.PS
 
     def arrange(self) -> None:
         self.place(self.gather)

@@ -6,7 +6,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QVBoxLayout, QWidget
 
 from nearsurf.project.entries import Kind
-from nearsurf.steps.first_breaks.faults import Finding, corrections_of, look_for_faults, set_corrections
+from nearsurf.steps.first_breaks.field_errors import (
+    Finding,
+    corrections_of,
+    look_for_field_errors,
+    set_corrections,
+)
 from nearsurf.survey.corrections import Correction
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.jobs import Job
@@ -23,10 +28,10 @@ class FieldErrorsPanel(QWidget):
         super().__init__()
         self._document = document
         self._found: list[Correction] = []
-        self._found_in = document.survey
+        self._found_in = document.survey.whole
         self._applied: Sequence[Correction] = ()
         self.find_button = make_button("Find field errors", self.run, f"{_ABOUT} (F5)", primary=True)
-        self.verdict = plain_label(_ABOUT, "muted", wrap=True)
+        self.outcome = plain_label(_ABOUT, "muted", wrap=True)
         self.found_list = self._list(lambda: self._found)
         tip = "The records stay as they are; Ctrl+Z takes it back."
         self.correct_button = OccasionalButton(
@@ -42,7 +47,7 @@ class FieldErrorsPanel(QWidget):
         self.menu.addActions([self.correct_button.action, self.take_back_button.action])
         column = QVBoxLayout(self)
         for widget in (
-            *(self.find_button, self.verdict, self.found_list, self.correct_button),
+            *(self.find_button, self.outcome, self.found_list, self.correct_button),
             *(self._applied_heading, self.applied_list, self.take_back_button),
         ):
             column.addWidget(widget, 1 if isinstance(widget, QListWidget) else 0)
@@ -53,17 +58,20 @@ class FieldErrorsPanel(QWidget):
     def run(self) -> None:
         document = self._document
         with document.attempt():
-            entry = document.active(Kind.PICKS) or document.project.find(Kind.PICKS)
+            entry = document.active(Kind.PICKS) or document.project.find(Kind.PICKS, wave=document.wave)
             job = Job(
                 "Find field errors",
-                lambda monitor: look_for_faults(document.project, entry, monitor),
+                lambda monitor: look_for_field_errors(document.project, entry, monitor),
                 self._show,
             )
             document.jobs.start(job)
 
     def _show(self, findings: list[Finding]) -> None:
-        self._found, self._found_in = [finding.correction for finding in findings], self._document.survey
-        show_text(self.verdict, "Click one to see its traces." if findings else "No field error was found.")
+        self._found, self._found_in = (
+            [finding.correction for finding in findings],
+            self._document.survey.whole,
+        )
+        show_text(self.outcome, "Click one to see its traces." if findings else "No field error was found.")
         _fill(self.found_list, self._found, Qt.CheckState.Checked)
         self._refresh()
 
@@ -71,7 +79,7 @@ class FieldErrorsPanel(QWidget):
         if ticked := [self._found[row] for row in _ticked(self.found_list)]:
             with self._document.attempt():
                 set_corrections(self._document.project, [*self._applied, *ticked], "Correct field errors")
-                show_text(self.verdict, "Corrected. Look again: one error can hide another.")
+                show_text(self.outcome, "Corrected. Look again: one error can hide another.")
 
     def _take_back(self) -> None:
         if ticked := _ticked(self.applied_list):
@@ -81,7 +89,7 @@ class FieldErrorsPanel(QWidget):
 
     def _refresh(self) -> None:
         # Findings describe the survey in which they were made.
-        if self._found_in is not self._document.survey:
+        if self._found_in is not self._document.survey.whole:
             self._found = []
         if (applied := corrections_of(self._document.project)) is not self._applied:
             self._applied = applied

@@ -4,10 +4,12 @@ from contextlib import suppress
 from typing import Any
 
 from nearsurf.core.errors import InputError
+from nearsurf.core.waves import Wave
 from nearsurf.picking.options import Phase
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.steps.first_breaks import merge, pick
 from nearsurf_app.state.document import Document
+from nearsurf_app.state.shown_traces import BlowDisplay
 from nearsurf_app.tools.first_breaks.corridor import CorridorTool
 from nearsurf_app.tools.first_breaks.marking import MarkTool
 from nearsurf_app.tools.first_breaks.ruler import Ruler
@@ -64,11 +66,18 @@ class PickPanel(StepPanel):
     def __init__(self, document: Document, gather: PickingGatherView) -> None:
         self._gather = gather
         self._points: tuple[pick.CorridorPoint, ...] = ()
-        super().__init__(document, pick.STEP, Kind.PICKS)
+        super().__init__(document, pick.STEP, Kind.PICKS, without=["component"])
+        self.form.fields["wave"].edited.connect(self._show_wave)
         self.form.edited.connect(self._update_gather)
 
     def values_from_views(self) -> dict[str, Any]:
-        return {"corridor": self._points}
+        """The picker works on the traces that the gather shows."""
+        shown, values = self.document.shown, dict[str, Any](corridor=self._points)
+        if len(self.document.survey.components) > 1 and not self.document.is_held:
+            values["component"] = shown.component.word
+        if shown.blows is not BlowDisplay.SEPARATE and self.form.fields["blows"].value() is None:
+            values["blows"] = shown.blows.picked_as
+        return values
 
     def set_corridor(self, points: tuple[pick.CorridorPoint, ...]) -> None:
         self._points = points
@@ -76,7 +85,14 @@ class PickPanel(StepPanel):
 
     def refresh(self) -> None:
         super().refresh()
+        self.form.set_values({"wave": self.wave.value})
+        self.form.hide_settings(
+            [] if self.document.shown.has_repeats(self.document.survey.whole) else ["blows"]
+        )
         self._update_gather()
+
+    def _show_wave(self) -> None:
+        self.document.show_wave(Wave(self.form.fields["wave"].value()))
 
     def _show_settings_of(self, entry: Entry) -> None:
         super()._show_settings_of(entry)

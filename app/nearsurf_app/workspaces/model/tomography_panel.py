@@ -1,13 +1,14 @@
 """The tomography step, with the commands that keep or discard an iteration."""
 
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtWidgets import QHBoxLayout
 
-from nearsurf.project.entries import Kind
-from nearsurf.steps.modelling.p_models import is_p_model
+from nearsurf.project.entries import Entry, Kind
 from nearsurf.steps.modelling.tomography import STEP, start_kinds
 from nearsurf.steps.modelling.tomography_settings import unused_settings
+from nearsurf.steps.settings import ResultName
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.tomography_run import TomographyRun
 from nearsurf_app.widgets.actions import OccasionalButton, make_action
@@ -39,11 +40,13 @@ class TomographyPanel(StepPanel):
         self._offer_settings()
         self._offer_to_keep()
 
+    def offered(self, result: ResultName) -> list[Entry]:
+        if result.kind == Kind.MODEL:
+            result = replace(result, holding=start_kinds(self.form.fields["kind"].value()))
+        return super().offered(result)
+
     def values_from_views(self) -> dict[str, Any]:
-        """An active model that cannot serve as the start leaves the choice to the step."""
-        active, values = self.document.active(Kind.MODEL), self.form.values()
-        fits = active and is_p_model(active, start_kinds(values["kind"]))
-        return {} if values.get("start") or (fits and not values["fresh_start"]) else {"start": None}
+        return {"start": None} if self.form.values()["fresh_start"] else {}
 
     def run(self) -> None:
         if not self.document.jobs.busy:
@@ -53,6 +56,7 @@ class TomographyPanel(StepPanel):
     def _offer_settings(self) -> None:
         fields = self.form.fields
         self.form.hide_settings(unused_settings(fields["kind"].value(), fields["fresh_start"].value()))
+        self._offer_results()
 
     def _offer_to_keep(self) -> None:
         can_keep = self._run.can_keep

@@ -8,10 +8,12 @@ from typing import Any
 from PySide6.QtCore import QTimer, Signal
 
 from nearsurf.core.errors import InputError
+from nearsurf.core.waves import Wave
 from nearsurf.models.grid import GridModel
 from nearsurf.project import codec
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.statics.quality import Window
+from nearsurf.steps.settings import ResultName
 from nearsurf.steps.statics import datum as statics
 from nearsurf.steps.statics import residual, stack
 from nearsurf.steps.statics.datum_settings import GRID_BASES, BasePoint
@@ -40,6 +42,15 @@ class DatumPanel(StepPanel):
         self.column.insertWidget(2, self.export_button)
         self.form.edited.connect(self.preview)
 
+    @property
+    def wave(self) -> Wave:
+        """P wherever there is a P model: an S model serves only by the user's choice."""
+        has_only_s = self.document.active(Kind.MODEL, Wave.S) and not self.document.active(Kind.MODEL, Wave.P)
+        return Wave.S if has_only_s else Wave.P
+
+    def offered(self, result: ResultName) -> list[Entry]:
+        return self.document.project.entries(result.kind)
+
     def set_points(self, points: tuple[BasePoint, ...]) -> None:
         if self._is_grid:
             self._points = points
@@ -59,14 +70,24 @@ class DatumPanel(StepPanel):
         hidden = ["replaced_layers"] if self._is_grid else []
         if self._points or not self._is_grid:
             hidden += [*GRID_BASES, "base_smoothing"]
+        if not (self._model and self._model.wave is Wave.S):
+            hidden.append("source_wave")
         self.form.hide_settings(hidden)
         with suppress(InputError):  # while a number is half typed; the Run button reports it
             self.previewed.emit(self.settings())
 
     @property
+    def _model(self) -> Entry | None:
+        name = self.form.fields["model"].value()
+        return (
+            self.document.named_or_active(Kind.MODEL, name)
+            if name
+            else self.document.active(Kind.MODEL, self.wave)
+        )
+
+    @property
     def _is_grid(self) -> bool:
-        entry = self.document.named_or_active(Kind.MODEL, self.form.fields["model"].value())
-        return entry is not None and codec.holds(entry.layout, GridModel)
+        return self._model is not None and codec.holds(self._model.layout, GridModel)
 
     def _show_settings_of(self, entry: Entry) -> None:
         self._points = tuple(BasePoint(**at) for at in entry.provenance.settings.get("base", ()))

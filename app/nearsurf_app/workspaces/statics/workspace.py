@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from nearsurf.core.waves import Wave
 from nearsurf.project.entries import Kind
 from nearsurf.steps.statics import foreign as import_statics
 from nearsurf_app.state.document import Document
@@ -31,7 +32,8 @@ class StaticsWorkspace(Workspace):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        comparison = Comparison(document)
+        self.comparison = comparison = Comparison(document)
+        comparison.changed.connect(self.hold_document)
         self.profiles = self.add_view(StaticsView(document, comparison))
         self.stacks = self.add_view(StaticsComparisonView(document, comparison))
         self.velocities = self.add_view(SemblanceView(document, comparison))
@@ -49,6 +51,10 @@ class StaticsWorkspace(Workspace):
         self._equip_stacks()
         self._equip_velocities()
         self._equip_section()
+
+    @property
+    def recorded_wave(self) -> Wave:
+        return self.comparison.mode.wave
 
     def arrange(self) -> None:
         self.place(self.profiles)

@@ -5,6 +5,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 
 from nearsurf.core.errors import InputError
+from nearsurf.core.waves import Wave
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.steps.settings import validated
 from nearsurf.steps.waveform import migrate, rrsd, simulate
@@ -19,6 +20,10 @@ class WavePanel(StepPanel):
     """Says when its step is done, for the result's view to come forward."""
 
     done = Signal()
+
+    @property
+    def wave(self) -> Wave:
+        return Wave.P
 
     def finished(self, summary: Summary) -> None:
         super().finished(summary)
@@ -74,7 +79,7 @@ class MigrationPanel(WavePanel):
         self.set_placeholder("wavelet", "Auto")
 
 
-class SimulatePanel(StepPanel):
+class SimulatePanel(WavePanel):
     """Writes synthetic shots to a file, and lends its source settings to the movie."""
 
     def __init__(self, document: Document) -> None:

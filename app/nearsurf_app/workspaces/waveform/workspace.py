@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMenu
 
+from nearsurf.core.waves import Wave
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.waveform.shown_run import ShownRun
 from nearsurf_app.tools.waveform.reflection import ReflectionTool
@@ -53,6 +54,10 @@ class WaveformWorkspace(Workspace):
         self.menus.append(menu)
         self._follow_panels()
         self._share_keys(self.records, self.comparison)
+
+    @property
+    def recorded_wave(self) -> Wave:
+        return Wave.P
 
     def arrange(self) -> None:
         self.place(self.comparison)

@@ -12,22 +12,21 @@ from nearsurf.picking.qc.polarity import PolarityPattern
 from nearsurf.project.contents import (
     geometry_entry,
     load_input_files,
-    load_picks,
+    load_picked_survey,
     load_survey,
-    load_trace_edits,
 )
 from nearsurf.project.entries import Entry, Kind, Provenance, Summary
 from nearsurf.project.project import Project
+from nearsurf.project.row_edits import current_trace_edits, set_trace_edits
 from nearsurf.project.traces import TraceReader
 from nearsurf.steps.settings import PicksName, Settings
 from nearsurf.steps.step import Step
 from nearsurf.survey.corrections import Correction, Corrections
-from nearsurf.survey.line import Line
+from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey
-from nearsurf.survey.traces import TraceTable
 
 
-class FaultsSettings(Settings):
+class FieldErrorsSettings(Settings):
     """Find mis-triggered shots, misplaced sources and reversed channels from the picks."""
 
     picks_name: PicksName = None
@@ -37,32 +36,38 @@ class FaultsSettings(Settings):
     )
 
 
+FaultsSettings = FieldErrorsSettings
+"""The name under which it was released."""
+
+
 @dataclass(frozen=True)
 class Finding:
     correction: Correction
     figures: Summary
 
 
-def faults(project: Project, settings: FaultsSettings, monitor: Monitor) -> Summary:
+def field_errors(project: Project, settings: FieldErrorsSettings, monitor: Monitor) -> Summary:
     name = project.find(Kind.PICKS, settings.picks_name).name
     # Each of the two changes is a line of history, with the settings that repeat it alone.
     if settings.take_back:
-        provenance = STEP.provenance(project, FaultsSettings(picks_name=name, take_back=True))
+        provenance = STEP.provenance(project, FieldErrorsSettings(picks_name=name, take_back=True))
         set_corrections(project, (), "Take back all corrections", provenance)
-    findings = look_for_faults(project, project.find(Kind.PICKS, name), monitor)
+    findings = look_for_field_errors(project, project.find(Kind.PICKS, name), monitor)
     if settings.correct and findings:
         corrections = [*corrections_of(project), *(finding.correction for finding in findings)]
-        provenance = STEP.provenance(project, FaultsSettings(picks_name=name, correct=True))
+        provenance = STEP.provenance(project, FieldErrorsSettings(picks_name=name, correct=True))
         set_corrections(project, corrections, "Correct field errors", provenance)
+    listed = [finding.figures | {"description": finding.correction.description} for finding in findings]
     return {
-        "faults": [finding.figures | {"description": finding.correction.description} for finding in findings],
+        "field_errors": listed,
+        "faults": listed,  # the released name
         "found": len(findings),
         "corrections": len(corrections_of(project)),
     }
 
 
-def look_for_faults(project: Project, entry: Entry, monitor: Monitor) -> list[Finding]:
-    survey, picks = load_survey(project), load_picks(project, entry)
+def look_for_field_errors(project: Project, entry: Entry, monitor: Monitor) -> list[Finding]:
+    survey, picks = load_picked_survey(project, entry)
     if load_input_files(project).records:
         with TraceReader(project) as read:
             found = find_field_errors(survey, picks, read, monitor)
@@ -79,24 +84,31 @@ def set_corrections(
     project: Project, corrections: Sequence[Correction], action: str, provenance: Provenance | None = None
 ) -> None:
     """Every pick set moves with a corrected time zero, so that picks stay on their arrivals."""
-    before, edits = geometry_entry(project), load_trace_edits(project)
-    shift, flipped = np.zeros(len(edits.flipped)), edits.flipped.copy()
+    before, count = geometry_entry(project), len(load_survey(project))
+    shift, flip = np.zeros(count), np.zeros(count, bool)
     for sign, items in ((-1, corrections_of(project)), (1, corrections)):
         for correction in items:
             shift[correction.traces] += sign * correction.time_shift
-            flipped[correction.traces] ^= correction.flip_polarity
-    pick_sets = [(entry, load_picks(project, entry)) for entry in project.entries(Kind.PICKS)]
+            flip[correction.traces] ^= correction.flip_polarity
+    moved, flipped = np.flatnonzero(shift), np.flatnonzero(flip)
     with project.edit(action, provenance) as edit:
-        imported = project.load(before, TraceTable), project.load(before, Line)
-        after = edit.revise(before, [*imported, Corrections(tuple(corrections))])
-        edit.put(Kind.TRACE_EDITS, [replace(edits, flipped=flipped)])
-        for entry, picks in pick_sets:
+        after = edit.replace_part(before, Corrections(tuple(corrections)))
+        set_trace_edits(
+            project, edit, count, flipped, flipped=~current_trace_edits(project, count).flipped[flipped]
+        )
+        for entry in project.entries(Kind.PICKS):
             # Picks that were up to date with the geometry stay so.
             inputs = entry.provenance.inputs
             if inputs.get(before.id) == before.fingerprint:
                 inputs = inputs | {after.id: after.fingerprint}
-            edit.revise(
-                entry, [replace(picks, time=picks.time + shift)], replace(entry.provenance, inputs=inputs)
+            time = project.load(entry, Picks).time
+            rows = moved[moved < len(time)]
+            edit.update_rows(
+                entry,
+                Picks,
+                rows,
+                {"time": time[rows] + shift[rows]},
+                replace(entry.provenance, inputs=inputs),
             )
 
 
@@ -123,7 +135,8 @@ def _shot_findings(survey: Survey, found: FieldErrors) -> Iterator[Finding]:
 def _about_shot(survey: Survey, shot: int, kind: str, words: str) -> tuple[Correction, Summary]:
     """A correction that changes nothing yet, and the figures that every finding about a shot has."""
     x = float(survey.sources.x[survey.shot_source[shot]])
-    correction = Correction(f"Shot {shot + 1} at {x:.6g} m {words}", survey.shots[shot])
+    all_components = survey.whole.shots[survey.whole.shot[survey.shots[shot][0]]]
+    correction = Correction(f"Shot {shot + 1} at {x:.6g} m {words}", all_components)
     return correction, {"kind": kind, "shot": shot + 1, "source_x": x}
 
 
@@ -133,17 +146,17 @@ def _on_surface(survey: Survey, x: float) -> tuple[float, float, float]:
 
 
 def _polarity_findings(survey: Survey, found: FieldErrors) -> Iterator[Finding]:
-    for fault in found.reversed_polarity:
-        if fault.pattern == PolarityPattern.RECEIVER:
-            words = f"The receiver at {survey.receiver_x[fault.traces[0]]:.6g} m has reversed polarity"
-        elif fault.pattern == PolarityPattern.CHANNEL:
-            words = f"Channel {fault.label} has reversed polarity"
+    for error in found.reversed_polarity:
+        if error.pattern == PolarityPattern.RECEIVER:
+            words = f"The receiver at {survey.receiver_x[error.traces[0]]:.6g} m has reversed polarity"
+        elif error.pattern == PolarityPattern.CHANNEL:
+            words = f"Channel {error.label} has reversed polarity"
         else:
-            words = f"Scattered traces have reversed polarity ({len(fault.traces)})"
+            words = f"Scattered traces have reversed polarity ({len(error.traces)})"
         yield Finding(
-            Correction(words, fault.traces, flip_polarity=True),
-            {"kind": "polarity", "traces": len(fault.traces)},
+            Correction(words, error.traces, flip_polarity=True),
+            {"kind": "polarity", "traces": len(error.traces)},
         )
 
 
-STEP = Step("faults", "Find field errors", FaultsSettings, faults)
+STEP = Step("field-errors", "Find field errors", FieldErrorsSettings, field_errors)

@@ -6,6 +6,7 @@ import json
 from pathlib import Path
 
 import nearsurf
+from nearsurf.core.storage import stored_name
 from nearsurf.project.entries import Kind
 from nearsurf.project.stored import STORED_TYPES
 from nearsurf_app.cli.commands import build_command
@@ -36,7 +37,7 @@ def offered():
     for command in COMMANDS:
         lists[f"nearsurf {command}"] = build_command(command)[0]._option_string_actions
     for tag, kind in STORED_TYPES.items():
-        lists[f"stored {tag}"] = [field.name for field in dataclasses.fields(kind)]
+        lists[f"stored {tag}"] = [stored_name(field) for field in dataclasses.fields(kind)]
     return {title: sorted(names) for title, names in lists.items()}
 
 
@@ -69,7 +70,9 @@ def test_fields_added_to_stored_types_have_defaults():
     before = released()
     for tag, kind in STORED_TYPES.items():
         needed = {
-            f.name for f in dataclasses.fields(kind) if f.default is f.default_factory is dataclasses.MISSING
+            stored_name(f)
+            for f in dataclasses.fields(kind)
+            if f.default is f.default_factory is dataclasses.MISSING
         }
         assert needed <= set(before.get(f"stored {tag}", needed)), tag
 

@@ -74,8 +74,8 @@ def write_vs(path: Path, survey: Survey, picks: Picks) -> None:
     shots = _by_source(survey, picks)
     lines = [f"{_VS_MARK} 0 3.0", f"0 {len(shots)} {survey.spacing:.6f}"]
     for traces in shots:
-        lines.append(f"{survey.source_x[traces[0]]:.6f} {len(traces)} 0.0")
-        lines += [f"{survey.receiver_x[at]:.6f} {1e3 * picks.time[at]:.6f} 1" for at in traces]
+        lines.append(f"{survey.source_chainage[traces[0]]:.6f} {len(traces)} 0.0")
+        lines += [f"{survey.receiver_chainage[at]:.6f} {1e3 * picks.time[at]:.6f} 1" for at in traces]
     write_lines(path, [*lines, "0 0", "0", "0 0"])
 
 
@@ -104,8 +104,10 @@ def write_rayinvr_picks(path: Path, survey: Survey, picks: Picks, monitor: Monit
     for traces in shots:
         for side in (-1, 1):
             if (some := traces[(survey.offset[traces] < 0) == (side < 0)]).size:
-                rows.append((survey.source_x[some[0]] / _KM, side, 0, 0))
-                rows += [(survey.receiver_x[at] / _KM, picks.time[at], uncertainty[at], 1) for at in some]
+                rows.append((survey.source_chainage[some[0]] / _KM, side, 0, 0))
+                rows += [
+                    (survey.receiver_chainage[at] / _KM, picks.time[at], uncertainty[at], 1) for at in some
+                ]
     rows.append((0, 0, 0, -1))
     write_lines(
         path, ["".join(" " + fitted(value, 9) for value in row[:3]) + f"{row[3]:10d}" for row in rows]
@@ -139,7 +141,7 @@ def read_rayinvr_picks(path: Path, monitor: Monitor) -> PickRows:
 def _by_source(survey: Survey, picks: Picks) -> list[Ints]:
     if not picks.picked.any():
         raise InputError("There are no picks to write.", "Pick the first breaks, or import them.")
-    sources = Groups(survey.source, len(survey.sources), survey.receiver_x)
+    sources = Groups(survey.source, len(survey.sources), survey.receiver_chainage)
     return [picked for traces in sources if (picked := traces[picks.picked[traces]]).size]
 
 

@@ -34,9 +34,9 @@ class Moveout:
     times: Floats
     """By offset and midpoint."""
 
-    def at(self, offset: Floats, receiver_x: Floats) -> Floats:
+    def at(self, offset: Floats, receiver_chainage: Floats) -> Floats:
         """Seconds, for signed offsets and receiver positions in metres. The arrays broadcast."""
-        nodes, weights = _bilinear_weights(self.offsets, self.midpoints, offset, receiver_x)
+        nodes, weights = _bilinear_weights(self.offsets, self.midpoints, offset, receiver_chainage)
         return (self.times.ravel()[nodes] * weights).sum(-1)
 
 
@@ -70,8 +70,8 @@ def fit_surface_consistent(
     """
     offset = survey.offset if offset is None else offset
     used = np.flatnonzero(np.isfinite(time))
-    offsets, midpoints = _nodes(offset[used], survey.receiver_x[used], survey.spacing)
-    nodes, weights = _bilinear_weights(offsets, midpoints, offset[used], survey.receiver_x[used])
+    offsets, midpoints = _nodes(offset[used], survey.receiver_chainage[used], survey.spacing)
+    nodes, weights = _bilinear_weights(offsets, midpoints, offset[used], survey.receiver_chainage[used])
     blocks = [
         _design_block(survey.shot[used, None], 1.0, len(survey.shots)),
         _design_block(survey.receiver[used, None], 1.0, len(survey.receivers)),
@@ -87,51 +87,54 @@ def fit_surface_consistent(
     )
     shot, receiver, local, common = np.split(solution, np.cumsum(sizes)[:-1])
     moveout = Moveout(offsets, midpoints, local.reshape(len(offsets), -1) + common[:, None])
-    fitted = shot[survey.shot] + receiver[survey.receiver] + moveout.at(offset, survey.receiver_x)
+    fitted = shot[survey.shot] + receiver[survey.receiver] + moveout.at(offset, survey.receiver_chainage)
     return SurfaceConsistentFit(fitted, shot, receiver, moveout)
 
 
 def apparent_source_x(survey: Survey, time: Floats) -> Floats:
     """For each shot its stated position along the line, unless the apex of its picks is clearly elsewhere."""
-    source_x = survey.sources.x[survey.shot_source]
+    source_chainage = survey.sources.x[survey.shot_source]
     for shot, traces in enumerate(survey.shots):
         picked = traces[np.isfinite(time[traces])]
         if len(picked) < MIN_SHOT_PICKS:
             continue
-        x, smooth = survey.receiver_x[picked], median_filter(time[picked], 3, mode="nearest")
+        x, smooth = survey.receiver_chainage[picked], median_filter(time[picked], 3, mode="nearest")
         apex = x[np.where(smooth == smooth.min(), time[picked], np.inf).argmin()]
-        if abs(apex - source_x[shot]) > np.abs(x - source_x[shot]).min() + _APEX_TOLERANCE * survey.spacing:
-            source_x[shot] = apex
-    return source_x
+        if (
+            abs(apex - source_chainage[shot])
+            > np.abs(x - source_chainage[shot]).min() + _APEX_TOLERANCE * survey.spacing
+        ):
+            source_chainage[shot] = apex
+    return source_chainage
 
 
-def offsets_from(survey: Survey, source_x: Floats) -> Floats:
+def offsets_from(survey: Survey, source_chainage: Floats) -> Floats:
     """The traces' offsets, were each shot fired at the given distance along the line."""
-    x = source_x[survey.shot]
-    return np.where(x == survey.source_x, survey.offset, survey.receiver_x - x)
+    x = source_chainage[survey.shot]
+    return np.where(x == survey.source_chainage, survey.offset, survey.receiver_chainage - x)
 
 
-def _nodes(offset: Floats, receiver_x: Floats, spacing: float) -> tuple[Floats, Floats]:
+def _nodes(offset: Floats, receiver_chainage: Floats, spacing: float) -> tuple[Floats, Floats]:
     """Offset nodes are a station apart near the source, where the curve bends, and then ever wider."""
     max_offset = max(float(np.abs(offset).max()), 2 * spacing)
     offsets = [0.0]
     while offsets[-1] < max_offset:
         offsets.append(max(offsets[-1] + spacing, offsets[-1] * _OFFSET_GROWTH))
-    midpoint = receiver_x - offset / 2
+    midpoint = receiver_chainage - offset / 2
     length = np.ptp(midpoint) + spacing
     count = int(np.clip(length / max(max_offset / _NODES_PER_SPREAD, 4 * spacing), 1, _MAX_MIDPOINT_CELLS))
     return np.array(offsets), midpoint.min() + np.linspace(0, length, count + 1)
 
 
 def _bilinear_weights(
-    offsets: Floats, midpoints: Floats, offset: Floats, receiver_x: Floats
+    offsets: Floats, midpoints: Floats, offset: Floats, receiver_chainage: Floats
 ) -> tuple[Ints, Floats]:
     """The four nodes round each trace and their weights.
 
     Beyond the last offset the curve runs straight on.
     """
     row, down = _cell(offsets, np.abs(offset))
-    column, along = _cell(midpoints, (receiver_x - offset / 2).clip(midpoints[0], midpoints[-1]))
+    column, along = _cell(midpoints, (receiver_chainage - offset / 2).clip(midpoints[0], midpoints[-1]))
     nodes = (row * len(midpoints) + column)[..., None] + [0, 1, len(midpoints), len(midpoints) + 1]
     return nodes, np.stack([a * b for a in (1 - down, down) for b in (1 - along, along)], axis=-1)
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from nearsurf.core.storage import is_stored
+from nearsurf.core.storage import is_stored, stored_name
 from nearsurf.project.stored import STORED_TYPES
 
 _TAGS = {kind: tag for tag, kind in STORED_TYPES.items()}
@@ -45,7 +45,7 @@ def encode(parts: Sequence[object]) -> tuple[str, dict[str, bytes]]:
             return {"array": path, "dtype": little.dtype.str, "shape": value.shape}
         if dataclasses.is_dataclass(value):
             fields = {
-                f.name: layout(getattr(value, f.name), f"{path}.{f.name}")
+                stored_name(f): layout(getattr(value, f.name), f"{path}.{stored_name(f)}")
                 for f in dataclasses.fields(value)
                 if is_stored(f, getattr(value, f.name))
             }
@@ -107,9 +107,9 @@ def _value(node: Any, array: Callable[[StoredArray], Any]) -> Any:
         return node
     if "array" in node:
         return array(StoredArray.of(node))
-    return STORED_TYPES[node["type"]](
-        **{name: _value(field, array) for name, field in node["fields"].items()}
-    )
+    kind = STORED_TYPES[node["type"]]
+    names = {stored_name(each): each.name for each in dataclasses.fields(kind)}
+    return kind(**{names[name]: _value(field, array) for name, field in node["fields"].items()})
 
 
 def holds(layout: str, kind: type | tuple[type, ...]) -> bool:

@@ -4,6 +4,7 @@ import json
 from dataclasses import fields
 from typing import Any
 
+from nearsurf.core.storage import stored_name
 from nearsurf.project.entries import Kind
 from nearsurf.project.stored import STORED_TYPES
 
@@ -18,5 +19,5 @@ def _is_known(node: Any) -> bool:
     if not isinstance(node, dict) or "array" in node:
         return True
     stored = STORED_TYPES.get(node["type"])
-    names = {field.name for field in fields(stored)} if stored else set()
+    names = {stored_name(field) for field in fields(stored)} if stored else set()
     return bool(stored) and node["fields"].keys() <= names and all(map(_is_known, node["fields"].values()))

@@ -52,5 +52,5 @@ def at_worst_shot(arrivals: Arrivals, residual: Floats, finding: str, mend: str)
     size, shot = np.nan_to_num(np.abs(residual)), arrivals.survey.shot[arrivals.trace]
     worst = int((np.bincount(shot, size) / np.bincount(shot).clip(1)).argmax())
     trace = int(arrivals.trace[np.where(shot == worst, size, -1).argmax()])
-    x = float(arrivals.survey.source_x[trace])
+    x = float(arrivals.survey.source_chainage[trace])
     return Failure(finding, mend, f"most in shot {worst + 1}, at x = {x:.6g} m", Location(x, trace))

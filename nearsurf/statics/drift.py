@@ -27,7 +27,7 @@ def find_drift(survey: Survey, weight: Floats, sources: Floats, receivers: Float
     rms_offset = max(
         float(np.sqrt(np.average(offset**2, weights=weight))), _LEAST_RMS_OFFSET * survey.spacing
     )
-    midpoint = (survey.source_x + survey.receiver_x) / 2
+    midpoint = (survey.source_chainage + survey.receiver_chainage) / 2
     statics_step, structure_step, moveout_step = (rms_offset / count for count in _NODES_PER_OFFSET)
     curves = sparse.block_diag(
         [_linear_basis(at.x, statics_step) for at in (survey.sources, survey.receivers)], "csr"

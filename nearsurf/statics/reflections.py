@@ -71,7 +71,7 @@ class ReflectionData:
     @cached_property
     def midpoint(self) -> Floats:
         """Of each trace, in metres along the line, before CMP binning."""
-        return (self.survey.source_x + self.survey.receiver_x) / 2
+        return (self.survey.source_chainage + self.survey.receiver_chainage) / 2
 
     @cached_property
     def datum_shift(self) -> Floats:

@@ -58,7 +58,7 @@ def bins_of(survey: Survey, kind: StackKind, vp_vs: float = 1.0) -> Bins:
     if kind == "receiver":
         return Bins(survey.receivers.x, survey.receiver)
     width = survey.spacing if vp_vs > 1 else survey.spacing / 2
-    place = (survey.source_x + vp_vs * survey.receiver_x) / (1 + vp_vs) / width
+    place = (survey.source_chainage + vp_vs * survey.receiver_chainage) / (1 + vp_vs) / width
     # Centring the bins where the points cluster keeps a cluster from straddling two.
     phase = float(np.angle(np.exp(2j * np.pi * place).sum())) / (2 * np.pi)
     index = np.round(place - phase).astype(np.int64)

@@ -1,7 +1,7 @@
 """The list of steps. Each is imported only when it is wanted, so that the list itself costs nothing."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeGuard
 
 if TYPE_CHECKING:
     from nearsurf.steps.step import Calculation, Step
@@ -110,7 +110,7 @@ DEMONSTRATIONS = {
 }
 
 
-def is_step(command: str | None) -> bool:
+def is_step(command: str | None) -> TypeGuard[str]:
     return command in STEPS or command in FORMER_COMMANDS
 
 

@@ -25,20 +25,20 @@ class Survey(MapSurvey):
         self.receivers, self.receiver = along_line(self.receivers, self.receiver, self.line)
 
     @cached_property
-    def source_x(self) -> Floats:
-        """Distance along the line."""
+    def source_chainage(self) -> Floats:
+        """Metres along the line, for each trace; the trace table has the map coordinates."""
         return self.sources.x[self.source]
 
     @cached_property
-    def receiver_x(self) -> Floats:
-        """Distance along the line."""
+    def receiver_chainage(self) -> Floats:
+        """Metres along the line, for each trace; the trace table has the map coordinates."""
         return self.receivers.x[self.receiver]
 
     @cached_property
     def offset(self) -> Floats:
         """Horizontal distance on the map, negative where the receiver lies before the source."""
         distance = self.traces.map_distance
-        return np.where(self.receiver_x < self.source_x, -distance, distance)
+        return np.where(self.receiver_chainage < self.source_chainage, -distance, distance)
 
     @cached_property
     def offset_gathers(self) -> Groups:
@@ -46,7 +46,9 @@ class Survey(MapSurvey):
         stations = self.offset / self.spacing
         # Sources between receivers put every offset on the edge of a bin, unless the bins move with them.
         shift = np.angle(np.exp(2j * np.pi * stations[:: 1 + len(self) // 10_000]).sum()) / (2 * np.pi)
-        return self._gathers(label_rows(np.round(stations - shift))[0], self.source_x + self.receiver_x)
+        return self._gathers(
+            label_rows(np.round(stations - shift))[0], self.source_chainage + self.receiver_chainage
+        )
 
     def sort_into_gathers(self) -> tuple[Groups, ...]:
         """Do now what would otherwise be done on first use."""
@@ -61,11 +63,11 @@ class Survey(MapSurvey):
 
     @property
     def _order_of_receivers(self) -> Floats:
-        return self.receiver_x
+        return self.receiver_chainage
 
     @property
     def _order_of_sources(self) -> Floats:
-        return self.source_x
+        return self.source_chainage
 
     def _spacing_of(self, stations: Stations) -> float:
         return stations.spacing

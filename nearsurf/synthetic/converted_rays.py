@@ -39,28 +39,32 @@ class ConvertedEvent:
     """Of the in-line motion, which vanishes where the ray arrives vertically; about 1 at far offsets."""
 
 
-def trace_reflection(earth: Earth, receiver_x: float, source_x: Floats, reflector_z: float) -> ConvertedEvent:
+def trace_reflection(
+    earth: Earth, receiver_chainage: float, source_chainage: Floats, reflector_z: float
+) -> ConvertedEvent:
     """Shoots a fan of rays back from the receiver, and reads off those that lead to the sources."""
     far_sine = earth.s_velocity[0] / earth.p_velocity
     sines = far_sine * np.linspace(-3, 3, _RAYS)
-    x, z, time, p = _through_layers(earth, receiver_x, sines)
+    x, z, time, p = _through_layers(earth, receiver_chainage, sines)
     kept = np.abs(p) * earth.p_velocity < _STEEPEST_SINE
     x, z, time, p, sines = (values[kept] for values in (x, z, time, p, sines))
     q_s, q_p = (np.sqrt(velocity**-2 - p**2) for velocity in (earth.s_velocity[-1], earth.p_velocity))
     conversion_x = x + (z - reflector_z) * p / q_s
     conversion_time = time + (z - reflector_z) / (q_s * earth.s_velocity[-1] ** 2)
-    rise = earth.levels(source_x)[0][:, None] - reflector_z
+    rise = earth.levels(source_chainage)[0][:, None] - reflector_z
     # The ray is the one whose P leg, carried up to a source's elevation, meets the source.
-    miss = conversion_x + rise * p / q_p - source_x[:, None]
+    miss = conversion_x + rise * p / q_p - source_chainage[:, None]
     ray = np.abs(miss).argmin(1)
     # By Fermat's principle, turning that leg onto the source changes the time only in the second order.
-    last_leg = np.hypot(source_x - conversion_x[ray], rise[:, 0]) / earth.p_velocity
+    last_leg = np.hypot(source_chainage - conversion_x[ray], rise[:, 0]) / earth.p_velocity
     return ConvertedEvent(conversion_time[ray] + last_leg, -sines[ray] / far_sine)
 
 
-def _through_layers(earth: Earth, receiver_x: float, sines: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+def _through_layers(
+    earth: Earth, receiver_chainage: float, sines: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
     """Position, time and horizontal slowness of rays going down, just inside the half-space."""
-    x, time = np.full(len(sines), receiver_x), np.zeros(len(sines))
+    x, time = np.full(len(sines), receiver_chainage), np.zeros(len(sines))
     z = earth.levels(x)[0]
     p, q = np.array([sines, np.sqrt(1 - sines**2)]) / earth.s_velocity[0]
     for layer, (velocity, below) in enumerate(zip(earth.s_velocity, earth.s_velocity[1:], strict=False), 1):

@@ -50,7 +50,10 @@ def _project(folder):
     records, project = folder / "shots.sgy", folder / "line.nearsurf"
     write_segy(records, survey.traces, np.sin(200 * age) * np.exp(-8 * age) + noise, INTERVAL)
     picks = write_csv(
-        folder / "picks.csv", source_x=survey.source_x, receiver_x=survey.receiver_x, time_s=onset
+        folder / "picks.csv",
+        source_x=survey.source_chainage,
+        receiver_x=survey.receiver_chainage,
+        time_s=onset,
     )
     process(project, nearsurf.ImportSettings(files=[records], picks=picks))
     return project

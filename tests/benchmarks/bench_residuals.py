@@ -43,7 +43,10 @@ def _finite_differences(folder, project):
     line, records = load_line(folder.parents[1], "synthetic"), project.with_suffix(".sgy")
     shifts = np.random.default_rng(1).integers(-LARGEST_SHIFT, LARGEST_SHIFT + 1, (2, STATIONS))
     at_source, at_receiver = line.interval * shifts
-    delay = at_source[_station(line.survey.source_x)] + at_receiver[_station(line.survey.receiver_x)]
+    delay = (
+        at_source[_station(line.survey.source_chainage)]
+        + at_receiver[_station(line.survey.receiver_chainage)]
+    )
     delayed = apply_statics(line.read(np.arange(len(delay))), delay)
     write_segy(records, line.survey.traces, delayed.samples, line.interval)
     process(project, nearsurf.ImportSettings(files=[records], model=folder / "truth.csv"), TO_DATUM)

@@ -80,7 +80,11 @@ def shoot(**changes):
     survey = _survey(design)
     distance, period = np.abs(survey.offset), 1 / design.frequency
     direct = distance / design.slow
-    head = distance / design.fast + _delay(design, survey.source_x) + _delay(design, survey.receiver_x)
+    head = (
+        distance / design.fast
+        + _delay(design, survey.source_chainage)
+        + _delay(design, survey.receiver_chainage)
+    )
     onset = np.minimum(direct, head)
     time = np.arange(-design.pre_trigger, onset.max() + 12 * period, design.interval)
     spreading = (distance.max() / (distance + design.spacing))[:, None]

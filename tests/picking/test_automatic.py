@@ -74,7 +74,7 @@ def test_a_footstep_ahead_of_the_shot_is_passed_over():
 
 
 def test_a_misplaced_source_is_still_picked_on_its_arrivals():
-    moved = LINE.with_headers(source_x=LINE.survey.source_x + 25.0 * (LINE.survey.shot == 3))
+    moved = LINE.with_headers(source_x=LINE.survey.source_chainage + 25.0 * (LINE.survey.shot == 3))
     assert np.mean(errors(LINE, pick(moved))[LINE.survey.shots[3]] < 0.12) > 0.9
 
 

@@ -42,14 +42,16 @@ def test_mistriggers_are_positive_when_arrivals_appear_late(records):
 @pytest.mark.parametrize("stations", [-1.5, 3])
 def test_a_misplaced_source_is_put_back(records, stations):
     survey = records.survey
-    found = field_errors(records.with_headers(source_x=survey.source_x + 5.0 * stations * (survey.shot == 5)))
+    found = field_errors(
+        records.with_headers(source_x=survey.source_chainage + 5.0 * stations * (survey.shot == 5))
+    )
     (error,) = found.misplaced_sources
     assert (error.shot, count(found)) == (5, 1)
     assert error.x == pytest.approx(survey.sources.x[5], abs=1.5)
 
 
 def test_a_spread_laid_out_back_to_front():
-    x, traces = FIXED.survey.receiver_x.copy(), FIXED.survey.shots[2]
+    x, traces = FIXED.survey.receiver_chainage.copy(), FIXED.survey.shots[2]
     x[traces] = x[traces[::-1]]
     found = field_errors(FIXED.with_headers(receiver_x=x))
     assert ([error.shot for error in found.reversed_spreads], count(found)) == ([2], 1)

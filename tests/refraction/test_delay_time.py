@@ -32,7 +32,7 @@ def test_flat_layers_are_counted_and_recovered_at_any_scale(velocities, thicknes
 
 def test_a_dipping_refractor_has_the_harmonic_mean_velocity_and_a_crossover_for_each_side():
     survey, dip, critical = fixed_spread(SOURCES, RECEIVERS), np.radians(4), np.arcsin(600 / 2000)
-    normal = 5 + survey.source_x * np.sin(dip)
+    normal = 5 + survey.source_chainage * np.sin(dip)
     head = (
         np.abs(survey.offset) * np.sin(critical + np.sign(survey.offset) * dip)
         + 2 * normal * np.cos(critical)
@@ -54,7 +54,8 @@ def test_a_change_of_refractor_velocity_is_followed():
         return np.minimum(x, 120) / 1800 + np.maximum(x - 120, 0) / 2600
 
     time = np.minimum(
-        np.abs(survey.offset) / 500, 0.02 + np.abs(along(survey.receiver_x) - along(survey.source_x))
+        np.abs(survey.offset) / 500,
+        0.02 + np.abs(along(survey.receiver_chainage) - along(survey.source_chainage)),
     )
     model = solve(survey, time, layers=1, velocity_smoothing=20).model
     assert model.at(np.array([50.0, 190.0])).velocity[1] == pytest.approx([1800, 2600], rel=0.01)
@@ -76,7 +77,7 @@ def test_buried_sources():
 
 def test_a_crooked_line_uses_true_offsets():
     straight = fixed_spread(SOURCES, RECEIVERS)
-    ends = {"source": straight.source_x / 120, "receiver": straight.receiver_x / 120}
+    ends = {"source": straight.source_chainage / 120, "receiver": straight.receiver_chainage / 120}
     columns = {f"{role}_x": 4e5 + 120 * np.cos(angle) for role, angle in ends.items()}
     columns |= {f"{role}_y": 5e6 + 120 * np.sin(angle) for role, angle in ends.items()}
     chord = 240 * np.sin(np.abs(ends["source"] - ends["receiver"]) / 2)

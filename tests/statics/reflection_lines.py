@@ -69,7 +69,9 @@ class ReflectionLine:
         self.source_delay = random.uniform(-1, 1, len(survey.sources)) * design.delay
         self.receiver_delay = random.uniform(-1, 1, len(survey.receivers)) * design.delay
         self.delay = self.source_delay[survey.source] + self.receiver_delay[survey.receiver]
-        structure = design.relief * np.sin((survey.source_x + survey.receiver_x) / design.spacing / 40)
+        structure = design.relief * np.sin(
+            (survey.source_chainage + survey.receiver_chainage) / design.spacing / 40
+        )
         time = design.interval * np.arange(design.samples) - self.delay[:, None]
         self.samples = design.noise * random.standard_normal(time.shape)
         for index, (at, velocity) in enumerate(design.reflectors):

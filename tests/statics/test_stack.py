@@ -56,9 +56,9 @@ def test_converted_wave_nmo_follows_fermats_principle(offset):
 def test_bins_are_cmps_or_asymptotic_conversion_points():
     survey = ReflectionLine(ONE).survey
     bins = bins_of(survey, "midpoint")
-    assert bins.x[bins.of_trace] == pytest.approx(survey.source_x + survey.offset / 2, abs=1e-6)
+    assert bins.x[bins.of_trace] == pytest.approx(survey.source_chainage + survey.offset / 2, abs=1e-6)
     bins = bins_of(survey, "midpoint", 2.0)
-    assert bins.x[bins.of_trace] == pytest.approx(survey.source_x + survey.offset * 2 / 3, abs=10)
+    assert bins.x[bins.of_trace] == pytest.approx(survey.source_chainage + survey.offset * 2 / 3, abs=10)
 
 
 def test_quality_tells_good_statics_from_none_and_from_noise():

@@ -74,8 +74,8 @@ def test_the_components_of_a_receiver_share_its_place(project, tmp_path, way, la
     files = [two_shots(tmp_path / "a.sgy", fields={81: x} if way == "headers" else {})]
     survey = imported(project, files=files, components=layout, **geometry_flags(way, tmp_path, layout))[0]
     assert survey.component.tolist() == [*component] * 2
-    assert survey.receiver_x.tolist() == [*x] * 2
-    assert survey.source_x.tolist() == [5] * 12 + [45] * 12
+    assert survey.receiver_chainage.tolist() == [*x] * 2
+    assert survey.source_chainage.tolist() == [5] * 12 + [45] * 12
 
 
 @pytest.mark.parametrize(("layout", "channels"), [(IN_TURN, "1-12:3"), (IN_BLOCKS, "1-4")])
@@ -85,7 +85,7 @@ def test_chosen_channels_take_any_geometry(project, tmp_path, way, layout, chann
     survey, _, warnings = imported(
         project, files=files, channels=channels, **geometry_flags(way, tmp_path, layout)
     )
-    assert survey.receiver_x.tolist() == [*PLACES] * 2
+    assert survey.receiver_chainage.tolist() == [*PLACES] * 2
     assert "16 of 24 traces" in warnings
     assert "rows of" not in warnings
 
@@ -142,14 +142,14 @@ def test_missing_and_dead_traces_shift_nothing(project, tmp_path, layout, in_hea
     files = [two_shots(tmp_path / "a.sgy", fields={29: kind}, without=[1, 9, 21])]
     survey = imported(project, files=files, components=None if in_headers else layout, **SPREAD)[0]
     channel = survey.traces.channel - 1
-    assert survey.receiver_x.tolist() == x[channel].tolist()
+    assert survey.receiver_chainage.tolist() == x[channel].tolist()
     assert survey.traces.kind.tolist() == np.where(channel == 4, 2, component[channel]).tolist()
 
 
 def test_shots_without_record_numbers_are_still_told_apart(project, tmp_path):
     files = [two_shots(tmp_path / "a.sgy", fields={9: 0})]
     survey = imported(project, files=files, components=IN_TURN, **SPREAD)[0]
-    assert survey.source_x.tolist() == [5] * 12 + [45] * 12
+    assert survey.source_chainage.tolist() == [5] * 12 + [45] * 12
 
 
 def test_skipped_channels_leave_a_gap_in_a_spread(project, tmp_path):
@@ -185,13 +185,13 @@ def test_a_second_file_brings_another_component(project, tmp_path, geometry):
         0
     ]
     assert survey.component.tolist() == [Z] * 8 + [Component.TRANSVERSE] * 8
-    assert (survey.receiver_x.tolist(), len(survey.shots)) == ([*PLACES] * 4, 2)
+    assert (survey.receiver_chainage.tolist(), len(survey.shots)) == ([*PLACES] * 4, 2)
 
 
 def test_files_of_one_component_each_share_a_rolling_spread(project, tmp_path):
     files = [two_shots(tmp_path / f"{code}.sgy", 4, {29: code}) for code in (12, 14)]
     survey = imported(project, files=files, spread_spacing=10, spread_roll=20, shot_positions="-5")[0]
-    assert survey.source_x.tolist() == ([-5] * 4 + [15] * 4) * 2
+    assert survey.source_chainage.tolist() == ([-5] * 4 + [15] * 4) * 2
 
 
 def test_a_second_import_takes_more_channels_of_a_file(project, tmp_path):
@@ -200,7 +200,7 @@ def test_a_second_import_takes_more_channels_of_a_file(project, tmp_path):
     for _ in range(2):
         survey = imported(project, files=files, channels="5-8", components="in-line")[0]
         assert survey.component.tolist() == [Z] * 8 + [X] * 8
-        assert survey.receiver_x.tolist() == [*PLACES] * 4
+        assert survey.receiver_chainage.tolist() == [*PLACES] * 4
         assert set(survey.traces.first_sample_time) == {-0.01}
 
 
@@ -256,7 +256,7 @@ def test_an_sps_channel_step_may_also_interleave_relations(project, tmp_path):
     ]
     sps = write_sps_files(tmp_path / "l", SOURCES, RECEIVERS, relations, step=2)
     survey = imported(project, files=[two_shots(tmp_path / "a.sgy", 5)], geometry=sps)[0]
-    assert survey.receiver_x.tolist() == [10, 30, 20, 40] * 2
+    assert survey.receiver_chainage.tolist() == [10, 30, 20, 40] * 2
 
 
 def test_summaries_count_the_traces_of_each_component(project, tmp_path):

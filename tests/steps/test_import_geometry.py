@@ -44,8 +44,8 @@ def test_a_rolling_spread(project, bare, shots):
     survey = imported(
         project, files=bare, spread_first=1, spread_spacing=2, spread_roll=15, shot_positions=shots
     )[0]
-    assert survey.receiver_x.tolist() == [1, 3, 5, 16, 18, 20]
-    assert survey.source_x.tolist() == [-2.5] * 3 + [12.5] * 3
+    assert survey.receiver_chainage.tolist() == [1, 3, 5, 16, 18, 20]
+    assert survey.source_chainage.tolist() == [-2.5] * 3 + [12.5] * 3
 
 
 @pytest.mark.parametrize(
@@ -117,7 +117,7 @@ def test_sps_places_records_by_record_and_channel(project, bare, tmp_path, revis
         tmp_path / "l", [(2, 9, 5035, 70, 9), (2, 7, 4995, 70, 8)], receivers, relations, revision
     )
     survey, _, warnings = imported(project, files=bare, geometry=path)
-    assert survey.receiver_x.tolist() == [5000, 5010, 5020, 5030, 5020, 5010]
+    assert survey.receiver_chainage.tolist() == [5000, 5010, 5020, 5030, 5020, 5010]
     assert (survey.sources.z.tolist(), survey.sources.depth.tolist()) == ([8, 9], [2.5, 2.5])
     assert ("paired in order" in warnings) == (records[0] == 7)
 
@@ -179,7 +179,7 @@ def test_components_are_all_taken_or_one_can_be_kept(project, tmp_path):
     spread = {"files": files, "spread_spacing": 5, "shot_positions": "-5"}
     assert len(imported(tmp_path / "all.nearsurf", **spread)[0].components) == 3
     survey = imported(project, keep_component="in-line", **spread)[0]
-    assert (survey.traces.number.tolist(), survey.receiver_x.tolist()) == ([2, 5], [0, 5])
+    assert (survey.traces.number.tolist(), survey.receiver_chainage.tolist()) == ([2, 5], [0, 5])
 
 
 def test_a_dead_trace_with_blank_coordinates_does_not_stretch_the_line(project, tmp_path):

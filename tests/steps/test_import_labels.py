@@ -72,7 +72,9 @@ def test_names_last_while_a_project_grows_and_is_surveyed_again(project, tmp_pat
     imported(project, files=[two_shots(tmp_path / "a.sgy", 4)], geometry=sps)
     survey = imported(project, files=[two_shots(tmp_path / "b.sgy", 4, {81: PLACES + 20})])[0]
     assert (len(survey.receivers), points(survey.receivers)) == (6, [201, 202, 203, 204])
-    moved = write_csv(tmp_path / "g.csv", source_x=survey.source_x + 1, receiver_x=survey.receiver_x + 1)
+    moved = write_csv(
+        tmp_path / "g.csv", source_x=survey.source_chainage + 1, receiver_x=survey.receiver_chainage + 1
+    )
     assert points(imported(project, geometry=moved)[0].receivers) == [201, 202, 203, 204]
 
 
@@ -90,7 +92,7 @@ def test_picks_in_station_numbers_come_with_their_list(project, tmp_path):
     )
     stations = write_csv(tmp_path / "s.csv", station=[1, 2, 3], x=[100, 103, 106])
     survey, picked, _ = imported(project, picks=picks, stations=stations)
-    assert (survey.receiver_x.tolist(), points(survey.receivers)) == ([100, 103, 106], [1, 2, 3])
+    assert (survey.receiver_chainage.tolist(), points(survey.receivers)) == ([100, 103, 106], [1, 2, 3])
     assert picked.picked.all()
 
 

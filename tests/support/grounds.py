@@ -41,9 +41,9 @@ def write_flat_layer_picks(path, velocities=(500, 2000), thicknesses=(8,)):
     time, zero = flat_layer_times(survey.offset, velocities, thicknesses), np.zeros(len(survey))
     return write_csv(
         path,
-        source_x=survey.source_x,
+        source_x=survey.source_chainage,
         source_z=zero,
-        receiver_x=survey.receiver_x,
+        receiver_x=survey.receiver_chainage,
         receiver_z=zero,
         time_s=time,
     )

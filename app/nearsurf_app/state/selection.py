@@ -53,7 +53,9 @@ class Selection(QObject):
         """The receiver stays, or moves to the nearest that recorded the shot."""
         survey = self._survey
         traces = survey.shots[shot]
-        self.select_trace(traces[np.abs(survey.receiver_x[traces] - survey.receiver_x[self.trace]).argmin()])
+        self.select_trace(
+            traces[np.abs(survey.receiver_chainage[traces] - survey.receiver_chainage[self.trace]).argmin()]
+        )
 
     def select_source(self, source: int) -> None:
         sources = self._survey.shot_source
@@ -96,9 +98,11 @@ class Selection(QObject):
             return trace
         shot = int(survey.shot[trace])
         if survey.shot_source[shot] != survey.source[trace]:
-            shot = int(np.abs(survey.sources.x[survey.shot_source] - survey.source_x[trace]).argmin())
+            shot = int(np.abs(survey.sources.x[survey.shot_source] - survey.source_chainage[trace]).argmin())
         traces = survey.shots[shot]
-        return int(traces[np.abs(survey.receiver_x[traces] - survey.receiver_x[trace]).argmin()])
+        return int(
+            traces[np.abs(survey.receiver_chainage[traces] - survey.receiver_chainage[trace]).argmin()]
+        )
 
     def _beside_source(self, shot: int) -> int:
         traces = self._survey.shots[shot]

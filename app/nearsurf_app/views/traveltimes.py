@@ -43,7 +43,7 @@ class TraveltimeView(LineView):
         return [("●", BLUE, "Picks of this shot"), *modelled]
 
     def trace_points(self) -> tuple[Floats, Floats]:
-        return self.document.survey.receiver_x, 1e3 * self.document.picks.time
+        return self.document.survey.receiver_chainage, 1e3 * self.document.picks.time
 
     def draw(self) -> None:
         survey, (x, time) = self.document.survey, self.trace_points()
@@ -68,7 +68,7 @@ class TraveltimeView(LineView):
         marked = self.selection.marked[:: 1 + len(self.selection.marked) // _MOST_POINTS]
         self.picked.set_points(x[traces], time[traces])
         self._marked.set_points(x[marked], time[marked])
-        self._source.setData(survey.source_x[current], [0])
+        self._source.setData(survey.source_chainage[current], [0])
         self._current.setData(
             *((x[current], time[current]) if np.isfinite(time[current[0]]) else (NOTHING, NOTHING))
         )
@@ -91,7 +91,7 @@ class TraveltimeView(LineView):
         return np.flatnonzero(box.holds(*self.trace_points()))
 
     def describe(self, pointer: Pointer) -> str:
-        offset = pointer.x - self.document.survey.source_x[self.selection.trace]
+        offset = pointer.x - self.document.survey.source_chainage[self.selection.trace]
         return f"{pointer.x:.1f} m   {pointer.y:.1f} ms   {offset:+.1f} m from shot {self.selection.shot + 1}"
 
     def _sides(self, traces: Ints) -> Floats:

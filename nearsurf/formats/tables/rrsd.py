@@ -20,9 +20,9 @@ def write_rrsd(
 ) -> None:
     columns = {
         "shot": fixed(survey.shot[rrsd.trace] + 1, 0),
-        "source_x": fixed(survey.source_x[rrsd.trace], 3),
-        "receiver_x": fixed(survey.receiver_x[rrsd.trace], 3),
-        "next_receiver_x": fixed(survey.receiver_x[rrsd.next_trace], 3),
+        "source_x": fixed(survey.source_chainage[rrsd.trace], 3),
+        "receiver_x": fixed(survey.receiver_chainage[rrsd.trace], 3),
+        "next_receiver_x": fixed(survey.receiver_chainage[rrsd.next_trace], 3),
         "rrsd_ms": fixed(1e3 * rrsd.shift, 4),
         "quality": fixed(rrsd.quality, 3),
     }
@@ -50,7 +50,7 @@ def read_rrsd(path: Path, survey: Survey, like: Rrsd) -> Rrsd:
     too_long = np.abs(shift) > like.reflection.time / 10
     table.refuse(too_long, "the shift is {:g} s.", "Head a column of milliseconds rrsd_ms.", shift)
     trace, next_trace = (_traces(table, survey, shot, name) for name in ("receiver_x", "next_receiver_x"))
-    backward = survey.receiver_x[next_trace] <= survey.receiver_x[trace]
+    backward = survey.receiver_chainage[next_trace] <= survey.receiver_chainage[trace]
     table.refuse(backward, "the next receiver does not lie further along the line.", "Exchange the two.")
     return replace(like, trace=trace, next_trace=next_trace, shift=shift, quality=quality)
 
@@ -59,8 +59,8 @@ def _traces(table: Table, survey: Survey, shot: Floats, column: str) -> Ints:
     x, found = table.numbers(column), np.zeros(len(table), np.int64)
     for number in np.unique(shot):
         rows, traces = shot == number, survey.shots[int(number) - 1]
-        places = survey.receiver_x[traces]
+        places = survey.receiver_chainage[traces]
         found[rows] = traces[nearest_index(places, x[rows])]
-    astray = np.abs(survey.receiver_x[found] - x) > survey.spacing / 4
+    astray = np.abs(survey.receiver_chainage[found] - x) > survey.spacing / 4
     table.refuse(astray, "shot {:g} has no receiver at {:g} m.", "Give distances along the line.", shot, x)
     return found

@@ -55,7 +55,9 @@ class PickConstraints:
     @classmethod
     def unconstrained(cls, survey: Survey, traces: Ints) -> Self:
         """The geometry of the given traces, with nothing known of their times."""
-        return cls(survey.receiver_x[traces], survey.offset[traces], *np.full((5, len(traces)), np.nan))
+        return cls(
+            survey.receiver_chainage[traces], survey.offset[traces], *np.full((5, len(traces)), np.nan)
+        )
 
     def take(self, rows: Ints) -> Self:
         """For only these rows, in their order."""

@@ -68,17 +68,19 @@ def _check_shot(
     if known.sum() < MIN_SHOT_PICKS:
         return None
     traces, mirrored = survey.shots[shot][known], survey.shots[shot][::-1][known]
-    stated, x = float(survey.source_x[traces[0]]), survey.receiver_x[traces]
+    stated, x = float(survey.source_chainage[traces[0]]), survey.receiver_chainage[traces]
 
     def misfit(picks: Ints, at: Ints, offset: Floats) -> Floats:
         """By row of offsets: the mean absolute residual, had the picks been made `at` those receivers."""
-        modelled = fit.receiver_term[survey.receiver[at]] + fit.moveout.at(offset, survey.receiver_x[at])
+        modelled = fit.receiver_term[survey.receiver[at]] + fit.moveout.at(
+            offset, survey.receiver_chainage[at]
+        )
         residual = time[picks] - modelled
         return np.abs(residual - np.median(residual, axis=-1, keepdims=True)).mean(-1)
 
     near = traces[np.argsort(np.minimum(np.abs(x - apparent), np.abs(x - stated)))[:_NEAR_TRACES]]
     trials = apparent + survey.spacing * np.arange(-_SEARCHED, _SEARCHED + _STEP / 2, _STEP)
-    misfits = misfit(near, near, survey.receiver_x[near] - trials[:, None])
+    misfits = misfit(near, near, survey.receiver_chainage[near] - trials[:, None])
     best, before = float(trials[misfits.argmin()]), float(misfit(near, near, survey.offset[near]))
     if misfits.min() * _IMPROVEMENT >= before or abs(best - stated) < _MIN_MOVE * survey.spacing:
         return None

@@ -26,7 +26,7 @@ def check_reciprocal_times(survey: Survey, picks: Picks, monitor: Monitor) -> No
     shot = int(np.bincount(survey.shot[wrong], minlength=1).argmax())
     traces = survey.shots[shot]
     trace = int(traces[np.nan_to_num(error[traces]).argmax()])
-    x, share = float(survey.source_x[trace]), 100 * len(wrong) / len(paired)
+    x, share = float(survey.source_chainage[trace]), 100 * len(wrong) / len(paired)
     failure = Failure(
         f"{share:.0f}% of the picks differ from their reciprocals by more than {_MISMATCH:.0%} of the time.",
         "Correct the picks there by hand and pick again, or look for field errors (field-errors).",

@@ -57,7 +57,9 @@ class RadialGathers:
     def _turn_from_line(self, traces: Ints) -> Floats:
         """Clockwise from the line to the plane of source and receiver, within ±90°."""
         survey, table = self._survey, self._survey.traces
-        ahead, behind = (survey.line.locate(survey.receiver_x[traces] + s * survey.spacing) for s in (1, -1))
+        ahead, behind = (
+            survey.line.locate(survey.receiver_chainage[traces] + s * survey.spacing) for s in (1, -1)
+        )
         heading = np.arctan2(ahead[0] - behind[0], ahead[1] - behind[1])
         east = table.receiver_x[traces] - table.source_x[traces]
         north = table.receiver_y[traces] - table.source_y[traces]

@@ -1,7 +1,7 @@
 """Crossover distances: where the first arrival changes from one branch to the next."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -9,15 +9,16 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.profiles import fill_gaps
+from nearsurf.core.storage import stored_as
 from nearsurf.survey.arrivals import Arrivals
 from nearsurf.survey.groups import Groups
 
 
 @dataclass(frozen=True)
 class ManualCrossover:
-    """A crossover that the user has set, for the source nearest to `source_x`."""
+    """A crossover that the user has set, for the source nearest to `source_chainage`."""
 
-    source_x: float
+    source_chainage: float
     refractor: int
     """Counted from 1: the branch that begins here."""
     offset: float
@@ -33,15 +34,15 @@ class ManualCrossover:
 class Crossovers:
     """`offset[k, side, source]` is the distance at which refractor k + 1 takes over. Side 0 is toward -x."""
 
-    source_x: Floats
+    source_chainage: Floats = field(metadata=stored_as("source_x"))
     offset: Floats
 
     @classmethod
-    def filled(cls, source_x: Floats, offset: Floats) -> Self:
+    def filled(cls, source_chainage: Floats, offset: Floats) -> Self:
         """NaNs take their values from neighbouring sources, or else from the other side."""
-        offset = np.array([[fill_gaps(source_x, side) for side in sides] for sides in offset])
+        offset = np.array([[fill_gaps(source_chainage, side) for side in sides] for sides in offset])
         offset = np.where(np.isnan(offset), offset[:, ::-1], offset)
-        return cls(source_x, np.maximum.accumulate(offset))
+        return cls(source_chainage, np.maximum.accumulate(offset))
 
     @property
     def layers(self) -> int:
@@ -55,7 +56,7 @@ class Crossovers:
 
     def source_nearest(self, x: float) -> int:
         """The index of the source nearest to `x` metres along the line."""
-        return int(np.abs(self.source_x - x).argmin())
+        return int(np.abs(self.source_chainage - x).argmin())
 
     def pinned(self, pins: Sequence[ManualCrossover], interpolate: bool) -> Self:
         """With the user's crossovers, and where asked, straight lines between those of one side."""
@@ -67,18 +68,18 @@ class Crossovers:
                     "Ask for more layers, or remove that crossover.",
                 )
         for refractor, side in sorted({(pin.refractor, pin.side) for pin in pins}):
-            row = np.full(len(self.source_x), np.nan)
+            row = np.full(len(self.source_chainage), np.nan)
             for pin in pins:
                 if (pin.refractor, pin.side) == (refractor, side):
-                    row[self.source_nearest(pin.source_x)] = abs(pin.offset)
+                    row[self.source_nearest(pin.source_chainage)] = abs(pin.offset)
             chosen = np.flatnonzero(np.isfinite(row))
             if interpolate:
                 chosen = np.arange(chosen[0], chosen[-1] + 1)
-            row = fill_gaps(self.source_x, row)[chosen]
+            row = fill_gaps(self.source_chainage, row)[chosen]
             offset[refractor - 1, side, chosen] = row
             # A crossover that is dragged past a shallower one pushes it along.
             offset[: refractor - 1, side, chosen] = np.minimum(offset[: refractor - 1, side, chosen], row)
-        return type(self)(self.source_x, np.maximum.accumulate(offset))
+        return type(self)(self.source_chainage, np.maximum.accumulate(offset))
 
 
 @dataclass(frozen=True, eq=False)

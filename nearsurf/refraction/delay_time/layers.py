@@ -36,7 +36,7 @@ class Layering:
 
     def flat_crossovers(self) -> Floats:
         """The crossovers that each source would have if the layers under it went on unchanged."""
-        under = self.model.at(self.crossovers.source_x)
+        under = self.model.at(self.crossovers.source_chainage)
         delays = [_delay_down_to(under.depth[-1], under, k) for k in range(under.layers + 1)]
         return np.maximum(2 * np.diff(delays, axis=0) / -np.diff(1 / under.velocity, axis=0), 0)
 
@@ -71,7 +71,7 @@ def fit_layers(
         by_source = [_delay_down_to(survey.sources.depth, under, k + 1) for k in range(model.layers)]
         burial_delay = np.array(by_source)[:, arrivals.source]
 
-    midpoint = (survey.source_x + survey.receiver_x)[arrivals.trace] / 2
+    midpoint = (survey.source_chainage + survey.receiver_chainage)[arrivals.trace] / 2
     direct = survey.distance[arrivals.trace] / np.interp(midpoint, x, top)
     head_waves = np.array([refractor.times(arrivals) for refractor in refractors]) - burial_delay
     return Layering(model, crossovers, branch, np.vstack([direct, head_waves]))

@@ -105,14 +105,14 @@ def _velocity_nodes(survey: Survey, smoothing: float) -> Floats:
 
 def _design(arrivals: Arrivals, delay_x: Floats, along_x: Floats) -> sparse.csr_array:
     survey = arrivals.survey
-    source_x = survey.source_x[arrivals.trace]
-    along_line = survey.receiver_x[arrivals.trace] - source_x
+    source_chainage = survey.source_chainage[arrivals.trace]
+    along_line = survey.receiver_chainage[arrivals.trace] - source_chainage
     along_line = np.where(along_line == 0, _ABEAM, along_line)
     # On a crooked line the wave cuts the corner: it covers the offset, at the line's mean slowness between.
     stretch = sparse.diags_array(np.abs(arrivals.offset) / along_line)
-    receiver_x = source_x + along_line
-    delays = interpolation_matrix(source_x, delay_x) + interpolation_matrix(receiver_x, delay_x)
-    along = interpolation_matrix(receiver_x, along_x) - interpolation_matrix(source_x, along_x)
+    receiver_chainage = source_chainage + along_line
+    delays = interpolation_matrix(source_chainage, delay_x) + interpolation_matrix(receiver_chainage, delay_x)
+    along = interpolation_matrix(receiver_chainage, along_x) - interpolation_matrix(source_chainage, along_x)
     return sparse.hstack([delays, stretch @ along], format="csr")
 
 

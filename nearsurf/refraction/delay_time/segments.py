@@ -17,17 +17,19 @@ def guess_crossovers(arrivals: Arrivals, layers: int) -> list[Crossovers]:
     which follows a weathering that changes along the line. None where the curves do not bend that often.
     """
     distance = np.abs(arrivals.offset)
-    source_x = arrivals.survey.sources.x
-    by_side = np.full((layers, 2, len(source_x)), np.nan)
+    source_chainage = arrivals.survey.sources.x
+    by_side = np.full((layers, 2, len(source_chainage)), np.nan)
     for side, source, rows in each_side(arrivals):
         by_side[:, side, source] = find_slope_breaks(distance[rows], arrivals.time[rows], layers)
-    for row in by_side.reshape(-1, len(source_x)):
+    for row in by_side.reshape(-1, len(source_chainage)):
         known = np.isfinite(row)
         row[known] = median_filter(row[known], _SOURCES_IN_MEDIAN, mode="mirror")
     together = np.broadcast_to(
         find_slope_breaks(distance, arrivals.time, layers)[:, None, None], by_side.shape
     )
-    return [Crossovers.filled(source_x, guess) for guess in (together, by_side) if np.isfinite(guess).any()]
+    return [
+        Crossovers.filled(source_chainage, guess) for guess in (together, by_side) if np.isfinite(guess).any()
+    ]
 
 
 def find_slope_breaks(distance: Floats, time: Floats, count: int) -> Floats:

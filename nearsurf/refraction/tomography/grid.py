@@ -106,7 +106,7 @@ def _with_turning_rays(start: LayeredModel, max_offset: float) -> LayeredModel:
 def _cell_size(observations: ObservedTimes, spacing: float) -> float:
     """A whole fraction or multiple of the station spacing, so that stations fall on nodes."""
     paths = observations.paths
-    crossed = float(np.abs(paths.receiver_x - paths.source_x).sum())
+    crossed = float(np.abs(paths.receiver_chainage - paths.source_chainage).sum())
     least = max(spacing / _CELLS_IN_SPACING, paths.max_offset / _CELLS_IN_OFFSET, crossed / _MOST_CROSSINGS)
     return spacing / round(spacing / least) if least < spacing else spacing * round(least / spacing)
 

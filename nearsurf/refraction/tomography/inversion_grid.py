@@ -45,7 +45,7 @@ class InversionGrid:
                 f"Cells of {cell_size:g} m down to {depth:g} m make no usable grid for {end - start:g} m of line.",
                 f"Give a positive depth, and cells of more than {(end - start) / _MOST_COLUMNS:.2g} m.",
             )
-        anchor = float(np.sort(paths.receiver_x)[len(paths) // 2])
+        anchor = float(np.sort(paths.receiver_chainage)[len(paths) // 2])
         first, last = np.floor((start - anchor) / cell_size), np.ceil((end - anchor) / cell_size)
         x = anchor + cell_size * np.arange(first, max(last, first + 1) + 1)
         rows = graded_depths(_TOP_ROW * cell_size, _ROW_GROWTH, depth)

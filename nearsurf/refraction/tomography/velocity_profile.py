@@ -83,7 +83,7 @@ def _typical_times(observations: ObservedTimes) -> tuple[Floats, Floats]:
     """The median distance and time in bins that widen with offset, so that the near picks have their say."""
     paths = observations.paths
     distance = np.hypot(
-        paths.stretch * (paths.receiver_x - paths.source_x), paths.receiver_z - paths.source_z
+        paths.stretch * (paths.receiver_chainage - paths.source_chainage), paths.receiver_z - paths.source_z
     )
     edges = np.unique((len(distance) * np.linspace(0, 1, _OFFSET_BINS)[1:-1] ** 2).astype(int).clip(min=3))
     bins = np.split(np.argsort(distance), edges)

@@ -63,7 +63,7 @@ def graded_depths(first: float, growth: float, deepest: float) -> Floats:
 def _grid_mesh(model: GridModel, paths: Paths) -> Mesh:
     x = _columns(model.x, paths, max(float(np.median(np.diff(model.x))), paths.max_offset / _MOST_COLUMNS))
     sampled, first = model.at(x), float(np.abs(np.diff(model.z)).min())
-    buried = float((np.interp(paths.source_x, x, sampled.surface_z) - paths.source_z).max())
+    buried = float((np.interp(paths.source_chainage, x, sampled.surface_z) - paths.source_z).max())
     depth = graded_depths(first, _ROW_GROWTH, max(sampled.surface_z.max() - model.z[-1], buried))[:, None]
     velocity = sampled.velocity_below(np.broadcast_to(depth, (len(depth), len(x))))
     return Mesh(x, (_surface(model, paths, x) - depth).T, 1 / velocity.T)

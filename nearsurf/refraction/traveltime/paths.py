@@ -18,10 +18,10 @@ _MOST_STRETCH = 1.1
 class Paths:
     """The two ends of each wanted ray, as distance along the line and elevation."""
 
-    source_x: Floats
+    source_chainage: Floats
     source_z: Floats
     """Of the charge itself, where it is buried."""
-    receiver_x: Floats
+    receiver_chainage: Floats
     receiver_z: Floats
     stretch: Floats
     """Offset on the map over offset in the section; 1 on a straight line."""
@@ -31,41 +31,46 @@ class Paths:
     @classmethod
     def of(cls, survey: Survey, traces: Ints) -> Self:
         """The traces of a survey, projected from the map into the section with their offsets kept."""
-        source_x, receiver_x, offset = (
-            survey.source_x[traces],
-            survey.receiver_x[traces],
+        source_chainage, receiver_chainage, offset = (
+            survey.source_chainage[traces],
+            survey.receiver_chainage[traces],
             survey.offset[traces],
         )
         # Abeam of a source that stands off the line, the section has too little offset to stretch.
-        abeam = np.abs(offset) > _MOST_STRETCH * np.abs(receiver_x - source_x)
-        receiver_x = np.where(abeam, source_x + offset / _MOST_STRETCH, receiver_x)
+        abeam = np.abs(offset) > _MOST_STRETCH * np.abs(receiver_chainage - source_chainage)
+        receiver_chainage = np.where(abeam, source_chainage + offset / _MOST_STRETCH, receiver_chainage)
         receiver_z = survey.receivers.z[survey.receiver[traces]]
-        inline = receiver_x - source_x
+        inline = receiver_chainage - source_chainage
         return cls(
-            source_x,
+            source_chainage,
             (survey.sources.z - survey.sources.depth)[survey.source[traces]],
-            receiver_x,
-            np.where(abeam, np.interp(receiver_x, *survey.surface), receiver_z),
+            receiver_chainage,
+            np.where(abeam, np.interp(receiver_chainage, *survey.surface), receiver_z),
             np.divide(offset, inline, np.ones(len(inline)), where=inline != 0),
             survey.surface,
         )
 
     def __len__(self) -> int:
-        return len(self.source_x)
+        return len(self.source_chainage)
 
     @cached_property
     def shots(self) -> Groups:
         """The paths that share each source."""
-        labels, first = label_rows(self.source_x, self.source_z)
-        return Groups(labels, len(first), self.receiver_x)
+        labels, first = label_rows(self.source_chainage, self.source_z)
+        return Groups(labels, len(first), self.receiver_chainage)
 
     @cached_property
     def span(self) -> tuple[float, float]:
         """The least and the greatest x of any source or receiver."""
-        ends = np.concatenate([self.source_x, self.receiver_x])
+        ends = np.concatenate([self.source_chainage, self.receiver_chainage])
         return float(ends.min()), float(ends.max())
 
     @cached_property
     def max_offset(self) -> float:
         """The longest distance between a path's ends, or 1 m where there is none."""
-        return float(np.hypot(self.receiver_x - self.source_x, self.receiver_z - self.source_z).max()) or 1.0
+        return (
+            float(
+                np.hypot(self.receiver_chainage - self.source_chainage, self.receiver_z - self.source_z).max()
+            )
+            or 1.0
+        )

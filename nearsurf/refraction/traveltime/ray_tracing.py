@@ -50,7 +50,7 @@ def _path_order(paths: Paths) -> Ints:
 
 
 def _shoot(mesh: Mesh, paths: Paths, rows: Ints) -> RayFan:
-    x = np.append(paths.source_x[rows[0]], paths.receiver_x[rows])
+    x = np.append(paths.source_chainage[rows[0]], paths.receiver_chainage[rows])
     z = np.append(paths.source_z[rows[0]], paths.receiver_z[rows])
     columns = _columns_around(mesh, x)
     part = mesh.part(columns)

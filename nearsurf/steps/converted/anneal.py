@@ -23,7 +23,7 @@ from nearsurf.steps.step import Calculation
 
 
 @dataclass(frozen=True)
-class KnownDepth:
+class DepthAtReceiver:
     x: float
     depth: float
 
@@ -40,7 +40,10 @@ class AnnealSettings(Settings):
         gt=0, title="Spacing", description="The distance between the two receivers."
     )
     known_depths: Annotated[
-        tuple[KnownDepth, ...], Unit("m"), spelled_with_colons(KnownDepth), Flags(("--known-depth",))
+        tuple[DepthAtReceiver, ...],
+        Unit("m"),
+        spelled_with_colons(DepthAtReceiver),
+        Flags(("--known-depth",)),
     ] = Field(
         default=(),
         title="Known depths",

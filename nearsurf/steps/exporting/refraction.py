@@ -17,45 +17,45 @@ from nearsurf.project.contents import load_input_files, load_picks, load_survey
 from nearsurf.project.entries import Kind
 from nearsurf.statics.grid_base import default_contour
 from nearsurf.statics.solution import Statics
-from nearsurf.steps.exporting.request import SEGY, Format, Request, csv_format
+from nearsurf.steps.exporting.request import SEGY, ExportRequest, Format, csv_format
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey
 
 _SPS = (".sps", ".rps")
 
 
-def _geometry_csv(request: Request) -> None:
+def _geometry_csv(request: ExportRequest) -> None:
     names = load_input_files(request.project).record_names
     write_geometry(request.out, load_survey(request.project).traces, names, request.notes)
 
 
-def _picks(request: Request) -> tuple[Survey, Picks]:
+def _picks(request: ExportRequest) -> tuple[Survey, Picks]:
     return load_survey(request.project), load_picks(request.project, request.entry)
 
 
-def _picks_csv(request: Request) -> None:
+def _picks_csv(request: ExportRequest) -> None:
     names, (survey, picks) = load_input_files(request.project).record_names, _picks(request)
     write_picks(request.out, survey.traces, names, picks, request.notes)
 
 
-def _picks_sgt(request: Request) -> None:
+def _picks_sgt(request: ExportRequest) -> None:
     pick_files.write_sgt(request.out, *_picks(request), request.notes)
 
 
-def _picks_vs(request: Request) -> None:
+def _picks_vs(request: ExportRequest) -> None:
     pick_files.write_vs(request.out, *_picks(request))
 
 
-def _picks_rayinvr(request: Request) -> None:
+def _picks_rayinvr(request: ExportRequest) -> None:
     pick_files.write_rayinvr_picks(request.out, *_picks(request), request.monitor)
 
 
-def _grid(request: Request) -> GridModel:
+def _grid(request: ExportRequest) -> GridModel:
     model = load_model(request.project, request.entry)
     return model if isinstance(model, GridModel) else to_grid(model)
 
 
-def _model_csv(request: Request) -> None:
+def _model_csv(request: ExportRequest) -> None:
     model = load_model(request.project, request.entry)
     if isinstance(model, GridModel):
         grids.write_grid_table(request.out, model, request.notes)
@@ -63,24 +63,24 @@ def _model_csv(request: Request) -> None:
         write_layered_model(request.out, model, request.notes)
 
 
-def _model_grid_csv(request: Request) -> None:
+def _model_grid_csv(request: ExportRequest) -> None:
     grids.write_grid_table(request.out, _grid(request), request.notes)
 
 
-def _model_surfer(request: Request) -> None:
+def _model_surfer(request: ExportRequest) -> None:
     grids.write_surfer(request.out, _grid(request))
 
 
-def _model_vtk(request: Request) -> None:
+def _model_vtk(request: ExportRequest) -> None:
     grids.write_vtk(request.out, _grid(request), request.notes)
 
 
-def _model_segy(request: Request) -> None:
+def _model_segy(request: ExportRequest) -> None:
     line = load_survey(request.project).line if request.project.newest(Kind.GEOMETRY) else None
     write_depth_segy(request.out, _grid(request), line, request.notes)
 
 
-def _model_rayinvr(request: Request) -> None:
+def _model_rayinvr(request: ExportRequest) -> None:
     model = load_model(request.project, request.entry)
     if isinstance(model, GridModel):
         contour = default_contour(model)
@@ -91,24 +91,24 @@ def _model_rayinvr(request: Request) -> None:
     write_rayinvr_model(request.out, model)
 
 
-def _statics(request: Request) -> tuple[Statics, Survey | None]:
+def _statics(request: ExportRequest) -> tuple[Statics, Survey | None]:
     """With the survey as it is now, whose labels may be newer than the statics."""
     project = request.project
     survey = load_survey(project) if project.newest(Kind.GEOMETRY) else None
     return project.load(request.entry, Statics), survey
 
 
-def _statics_csv(request: Request) -> None:
+def _statics_csv(request: ExportRequest) -> None:
     statics, survey = _statics(request)
     write_statics(request.out, statics, request.notes, survey)
 
 
-def _statics_columns(request: Request) -> None:
+def _statics_columns(request: ExportRequest) -> None:
     statics, survey = _statics(request)
     write_station_columns(request.out, statics, request.notes, request.sign, survey)
 
 
-def _statics_sps(request: Request, revision: Revision) -> None:
+def _statics_sps(request: ExportRequest, revision: Revision) -> None:
     statics, survey = _statics(request)
     sps.write_sps(request.out, statics, request.notes, revision, survey, request.monitor)
 

@@ -14,7 +14,7 @@ SEGY = (".sgy", ".segy")
 
 
 @dataclass(frozen=True)
-class Request:
+class ExportRequest:
     project: Project
     entry: Entry
     out: Path
@@ -41,7 +41,7 @@ class Format:
     name: str
     title: str
     suffixes: tuple[str, ...]
-    write: Callable[[Request], None]
+    write: Callable[[ExportRequest], None]
     option: str | None = None
     """The setting that this format alone takes."""
     files: Callable[[Path], tuple[Path, ...]] = lambda path: (path,)
@@ -50,5 +50,5 @@ class Format:
     """Whether it has room to state the wave and the verdict."""
 
 
-def csv_format(write: Callable[[Request], None]) -> Format:
+def csv_format(write: Callable[[ExportRequest], None]) -> Format:
     return Format("csv", "CSV table", (".csv",), write)

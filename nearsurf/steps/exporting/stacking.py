@@ -24,7 +24,7 @@ from nearsurf.statics.solution import Statics
 from nearsurf.statics.stack import Stack
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.converted.statics import corrected_reader
-from nearsurf.steps.exporting.request import SEGY, Format, Request, csv_format
+from nearsurf.steps.exporting.request import SEGY, ExportRequest, Format, csv_format
 from nearsurf.steps.statics.solutions import Part, find_solution, result_behind, solution_entries
 from nearsurf.survey.components import records
 
@@ -53,7 +53,7 @@ def statics_for_traces(project: Project, name: str | None, wave: Wave | None, ap
     return geometry_entry(project)
 
 
-def _traces(request: Request) -> None:
+def _traces(request: ExportRequest) -> None:
     project, monitor = request.project, request.monitor
     statics = project.part(request.entry, Statics)
     with TraceReader(project) as read:
@@ -73,7 +73,7 @@ def _traces(request: Request) -> None:
         )
 
 
-def _warn_of_other_components(request: Request, wave: Wave, export: TraceExport) -> None:
+def _warn_of_other_components(request: ExportRequest, wave: Wave, export: TraceExport) -> None:
     if others := [each.word for each in export.survey.components if not records(each, wave)]:
         request.monitor.warn(
             f"These {wave.adjective} statics went to every trace, also to the {' and '.join(others)} ones, "
@@ -81,7 +81,7 @@ def _warn_of_other_components(request: Request, wave: Wave, export: TraceExport)
         )
 
 
-def _with_raypath_statics(request: Request, export: TraceExport) -> TraceExport:
+def _with_raypath_statics(request: ExportRequest, export: TraceExport) -> TraceExport:
     if not request.apply:
         raise InputError(
             "Raypath statics vary within a trace, so no header can hold them.",
@@ -97,7 +97,7 @@ def _with_raypath_statics(request: Request, export: TraceExport) -> TraceExport:
     return replace(export, read=read, apply=False, included=read.included)
 
 
-def _stack(request: Request) -> None:
+def _stack(request: ExportRequest) -> None:
     project, entry = request.project, request.entry
     notes = [f"Statics APPLIED: {entry.provenance.summary['statics']}."]
     if panels := project.part(result_behind(project, entry, Kind.RAYPATH_STATICS), RaypathStatics):
@@ -107,7 +107,7 @@ def _stack(request: Request) -> None:
     write_stack(request.out, project.load(entry, Stack), load_survey(project).line, notes, request.notes)
 
 
-def _velocities(request: Request) -> None:
+def _velocities(request: ExportRequest) -> None:
     field = request.project.load(request.entry, VelocityField)
     picks = [(f.x, *pick) for f in field.functions for pick in zip(f.time, f.velocity, strict=True)]
     x, time, velocity = np.reshape(picks, (-1, 3)).T

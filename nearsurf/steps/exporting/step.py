@@ -17,7 +17,7 @@ from nearsurf.project.contents import (
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.steps.exporting import converted, refraction, stacking, waveform
-from nearsurf.steps.exporting.request import Format, Request
+from nearsurf.steps.exporting.request import ExportRequest, Format
 from nearsurf.steps.overwriting import refuse_to_overwrite_input
 from nearsurf.steps.settings import Flags, Settings
 from nearsurf.steps.statics.foreign import SIGNS
@@ -81,7 +81,7 @@ def export(project: Project, settings: ExportSettings, monitor: Monitor) -> Summ
     for path in files:
         refuse_to_overwrite_input(project, path)
     warn_if_outdated(project, entry, monitor)
-    chosen.write(Request(project, entry, settings.out, monitor, SIGNS[settings.sign], settings.apply))
+    chosen.write(ExportRequest(project, entry, settings.out, monitor, SIGNS[settings.sign], settings.apply))
     _warn_of_wave(project, settings, entry, chosen, monitor)
     _warn_of_verdict(entry, chosen, monitor)
     return {

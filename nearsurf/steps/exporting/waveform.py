@@ -12,14 +12,14 @@ from nearsurf.formats.tables.writer import fixed, write_table
 from nearsurf.project.choosing import load_model
 from nearsurf.project.contents import load_survey
 from nearsurf.project.entries import Kind
-from nearsurf.steps.exporting.request import SEGY, Format, Request, csv_format
+from nearsurf.steps.exporting.request import SEGY, ExportRequest, Format, csv_format
 from nearsurf.survey.traces import TraceTable
 from nearsurf.waveform.rrsd.measurement import Rrsd
 from nearsurf.waveform.rrsd.objective import model_rrsd
 from nearsurf.waveform.rtm.migration import Migration
 
 
-def _rrsd(request: Request) -> None:
+def _rrsd(request: ExportRequest) -> None:
     project, notes, modelled = request.project, request.notes.before(), None
     survey, rrsd = load_survey(project), project.load(request.entry, Rrsd)
     if model := project.newest(Kind.MODEL, wave=request.entry.wave):
@@ -28,12 +28,12 @@ def _rrsd(request: Request) -> None:
     write_rrsd(request.out, rrsd, survey, modelled, notes)
 
 
-def _stack(request: Request) -> None:
+def _stack(request: ExportRequest) -> None:
     image = request.project.load(request.entry, Migration)
     _write_in_depth(request, image.x, np.zeros(len(image.x), int), image.stack.T, "Migrated stack.")
 
 
-def _gathers(request: Request) -> None:
+def _gathers(request: ExportRequest) -> None:
     gathers = request.project.load(request.entry, Migration).gathers
     if not len(gathers.x):
         raise InputError("The image has no gathers: the spreads are too short.", "Export its stack.")
@@ -41,7 +41,7 @@ def _gathers(request: Request) -> None:
     _write_in_depth(request, gathers.x, gathers.shot + 1, gathers.samples, about)
 
 
-def _write_in_depth(request: Request, x: Floats, shot: Ints, samples: Samples, about: str) -> None:
+def _write_in_depth(request: ExportRequest, x: Floats, shot: Ints, samples: Samples, about: str) -> None:
     z = request.project.load(request.entry, Migration).z
     start, step = -z[0] * METRES_AS_SECONDS, float(z[0] - z[1])
     traces = TraceTable.of(len(x), record=shot, source_x=x, receiver_x=x, first_sample_time=start)
@@ -54,7 +54,7 @@ def _write_in_depth(request: Request, x: Floats, shot: Ints, samples: Samples, a
     write_segy(request.out, traces, samples, step * METRES_AS_SECONDS, text, places)
 
 
-def _deviations(request: Request) -> None:
+def _deviations(request: ExportRequest) -> None:
     gathers = request.project.load(request.entry, Migration).gathers
     note = "deviation_m is how much deeper a shot puts the reflector than the mean of the shots at x."
     columns = {

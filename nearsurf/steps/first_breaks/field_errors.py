@@ -148,7 +148,7 @@ def _on_surface(survey: Survey, x: float) -> tuple[float, float, float]:
 def _polarity_findings(survey: Survey, found: FieldErrors) -> Iterator[Finding]:
     for error in found.reversed_polarity:
         if error.pattern == PolarityPattern.RECEIVER:
-            words = f"The receiver at {survey.receiver_x[error.traces[0]]:.6g} m has reversed polarity"
+            words = f"The receiver at {survey.receiver_chainage[error.traces[0]]:.6g} m has reversed polarity"
         elif error.pattern == PolarityPattern.CHANNEL:
             words = f"Channel {error.label} has reversed polarity"
         else:

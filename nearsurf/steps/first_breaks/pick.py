@@ -193,7 +193,7 @@ def _across_gaps(survey: Survey, modelled: Floats) -> Floats:
     for traces in survey.shots:
         known = traces[np.isfinite(modelled[traces])]
         if known.size:
-            x = survey.receiver_x
+            x = survey.receiver_chainage
             modelled[traces] = np.interp(x[traces], x[known], modelled[known], np.nan, np.nan)
     return modelled
 

@@ -39,7 +39,7 @@ def check_geometry(draft: Draft, survey: Survey, monitor: Monitor) -> None:
 def _failure(draft: Draft, survey: Survey, fullest: Ints, crowded: Ints) -> Failure:
     """`fullest` are the traces of the worst receiver in one record, and `crowded` all that share one."""
     first, count = int(fullest[0]), len(fullest)
-    component, x = Component(survey.component[first]), float(survey.receiver_x[first])
+    component, x = Component(survey.component[first]), float(survey.receiver_chainage[first])
     receivers = len(np.unique(survey.receiver[crowded]))
     example = f"x = {x:.6g} m in {draft.files.record_names[survey.traces.file[first]]}"
     where = (

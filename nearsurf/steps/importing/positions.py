@@ -37,7 +37,9 @@ def apply_topography(draft: Draft, topography: Topography, taped: bool, monitor:
             f"{beyond.sum()} stations lie beyond {topography.path.name} and take its end elevations."
         )
     draft.traces = replace(
-        draft.traces, source_z=np.interp(survey.source_x, x, z), receiver_z=np.interp(survey.receiver_x, x, z)
+        draft.traces,
+        source_z=np.interp(survey.source_chainage, x, z),
+        receiver_z=np.interp(survey.receiver_chainage, x, z),
     )
 
 

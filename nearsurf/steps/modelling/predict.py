@@ -64,7 +64,7 @@ def _survey_of(rows: GeometryRows, line: Line | None, model: Model, monitor: Mon
         return survey
     monitor.warn(f"{rows.path.name} has no elevations; its stations were put on the model's surface.")
     source_z, receiver_z = (
-        np.interp(x, model.x, model.surface_z) for x in (survey.source_x, survey.receiver_x)
+        np.interp(x, model.x, model.surface_z) for x in (survey.source_chainage, survey.receiver_chainage)
     )
     return Survey(replace(traces, source_z=source_z, receiver_z=receiver_z), survey.line)
 

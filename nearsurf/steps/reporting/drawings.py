@@ -71,8 +71,8 @@ def draw_picks(figure: Figure, survey: Survey, picks: Picks, shot: Gather | None
         _draw_by_offset(axes["g"], survey, picks, some)
     size = float(np.clip(2e4 / len(some), 1.5, 25))
     dots = axes["t"].scatter(
-        survey.receiver_x[some], survey.source_x[some], size, 1e3 * picks.time[some], marker="s", linewidths=0,
-        rasterized=True,
+        survey.receiver_chainage[some], survey.source_chainage[some], size, 1e3 * picks.time[some],
+        marker="s", linewidths=0, rasterized=True,
     )  # fmt: skip
     figure.colorbar(dots, label="Time (ms)", pad=0.01)
     axes["t"].set(xlabel="Receiver position (m)", ylabel="Source position (m)")
@@ -142,7 +142,7 @@ def _outline(axes: Axes, window: Window, stack: Stack) -> None:
 
 
 def _draw_shot(axes: Axes, survey: Survey, picks: Picks, shot: Gather) -> None:
-    x, time = survey.receiver_x[shot.traces], picks.time[shot.traces]
+    x, time = survey.receiver_chainage[shot.traces], picks.time[shot.traces]
     end, every = min(1.35 * float(np.nanmax(time)), shot.end_time), math.ceil(len(x) / _MOST_WIGGLES)
     for row in range(0, len(x), every):
         times = shot.first_sample_time[row] + shot.interval * np.arange(shot.samples.shape[1])
@@ -153,7 +153,7 @@ def _draw_shot(axes: Axes, survey: Survey, picks: Picks, shot: Gather) -> None:
         axes.plot(swing, 1e3 * times[shown], color="0.25", linewidth=0.4)
     axes.plot(x, 1e3 * time, ".", color=ORANGE, markersize=4)
     axes.set(xlabel="Receiver position (m)", ylabel="Time (ms)", ylim=(1e3 * end, 0))
-    axes.set_title(f"The shot at {survey.source_x[shot.traces[0]]:g} m, with its picks", loc="left")
+    axes.set_title(f"The shot at {survey.source_chainage[shot.traces[0]]:g} m, with its picks", loc="left")
 
 
 def _draw_by_offset(axes: Axes, survey: Survey, picks: Picks, some: Ints) -> None:

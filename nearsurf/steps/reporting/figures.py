@@ -86,8 +86,8 @@ def draw_fit(figure: Figure, survey: Survey, picked: Floats, modelled: Floats) -
 def _draw_arrivals(axes: Axes, survey: Survey, picked: Floats, modelled: Floats) -> None:
     shots = np.unique(np.linspace(0, len(survey.shots) - 1, _MOST_CURVES).round().astype(int))
     for traces in (survey.shots[shot] for shot in shots):
-        axes.plot(survey.receiver_x[traces], picked[traces], ".", color=BLUE, markersize=3)
-        axes.plot(survey.receiver_x[traces], modelled[traces], color=ORANGE, linewidth=0.8)
+        axes.plot(survey.receiver_chainage[traces], picked[traces], ".", color=BLUE, markersize=3)
+        axes.plot(survey.receiver_chainage[traces], modelled[traces], color=ORANGE, linewidth=0.8)
     axes.lines[0].set_label("Picked")
     axes.lines[1].set_label("Modelled")
     legend_above(axes)

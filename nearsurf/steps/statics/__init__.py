@@ -1,1 +1,1 @@
-"""The steps that compute statics and prove them on stacks."""
+"""The steps that compute statics and check them on stacks."""

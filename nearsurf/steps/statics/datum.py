@@ -21,7 +21,7 @@ from nearsurf.steps.converted.statics import RaypathOptions, raypath_statics
 from nearsurf.steps.modelling.stored_models import default_model, named_for
 from nearsurf.steps.statics.datum_settings import GRID_BASES, ONLY_RAYPATH, StaticsSettings
 from nearsurf.steps.statics.solutions import header_times, statics_summary
-from nearsurf.steps.statics.two_ends import SourceStatics, wave_of_statics
+from nearsurf.steps.statics.two_ends import SourceEnd, wave_of_statics
 from nearsurf.steps.step import Result, Step
 from nearsurf.survey.survey import Survey
 
@@ -63,7 +63,7 @@ def _vertical(project: Project, settings: StaticsSettings, monitor: Monitor) -> 
         _check_model(project, entry, slow.model, survey, monitor)
         velocity, derived = velocity or slow.velocity_beneath, {"model": entry.name} | derived
     wave = wave_of_statics(project, entry, settings, monitor)
-    sources = SourceStatics.of(project, survey, monitor) if wave is Wave.PS else None
+    sources = SourceEnd.of(project, survey, monitor) if wave is Wave.PS else None
     options = _options(survey, velocity, settings, sources.datum if sources else None)
     upholes = _upholes(project, survey, settings, monitor)
     statics = datum_statics(survey, None if settings.elevation_only else slow, options, upholes)

@@ -60,7 +60,7 @@ def _source_wave(project: Project, model: Entry, monitor: Monitor) -> Wave:
 
 
 @dataclass(frozen=True, eq=False)
-class SourceStatics:
+class SourceEnd:
     """Those of the P wave, for the sources of a converted-wave solution."""
 
     name: str

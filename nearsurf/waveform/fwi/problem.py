@@ -75,7 +75,7 @@ class FwiProblem:
         offset = np.abs(survey.offset)
         wanted = ~survey.dead & (offset >= (options.min_offset or 0)) & (offset <= (options.max_offset or 0))
         wavelength = np.median(1 / self.start) * min(band.period for band in options.bands)
-        aside = offset - np.abs(survey.receiver_x - survey.source_x) > _OFF_LINE * wavelength
+        aside = offset - np.abs(survey.receiver_chainage - survey.source_chainage) > _OFF_LINE * wavelength
         if (wanted & aside).any():
             self.monitor.warn(
                 f"{(wanted & aside).sum()} traces lie too far off the line to be modelled, and were left out."

@@ -39,7 +39,10 @@ class Simulation:
 
     def subgrid(self, traces: Ints) -> tuple[slice, slice]:
         """The rows and columns of the grid that one shot's traces need."""
-        grid, x = self.grid, np.append(self.survey.receiver_x[traces], self.survey.source_x[traces[0]])
+        grid, x = (
+            self.grid,
+            np.append(self.survey.receiver_chainage[traces], self.survey.source_chainage[traces[0]]),
+        )
         room = _SIDE_ROOM * np.ptp(x) + (CLEARANCE + 1) * grid.cell
         columns = slice(*np.searchsorted(grid.x, [x.min() - room, x.max() + room]).tolist())
         ground, buried = grid.surface_z[columns], self.survey.traces.source_depth[traces[0]]
@@ -64,9 +67,9 @@ class Simulation:
         buried = survey.traces.source_depth[traces[:1]].clip(0) / cell
         # An explosion on a free surface makes no wave: a source there is a downward force.
         vertical_force = domain.free and buried[0] < _ON_SURFACE
-        source = domain.points((survey.source_x[traces[:1]] - origin) / cell, buried, vertical_force)
+        source = domain.points((survey.source_chainage[traces[:1]] - origin) / cell, buried, vertical_force)
         receivers = domain.points(
-            (survey.receiver_x[traces] - origin) / cell, np.zeros(len(traces)), velocity
+            (survey.receiver_chainage[traces] - origin) / cell, np.zeros(len(traces)), velocity
         )
         force = self._force(stepping.samples_until(until.max()) * stepping.stride, vertical_force, velocity)
         return DiscreteShot(

@@ -161,7 +161,7 @@ def _measure(survey: Survey, gather: Gather, reflection: Reflection, period: flo
     correlation = correlation_coefficients(flat[1:], flat[:-1], window, reach)
     correlation += correlation_coefficients(flat[:-1], flat[1:], window, reach)[:, ::-1]
     lag, quality = refine_peaks(correlation, correlation.argmax(1))
-    good = np.isfinite(lag) & (np.diff(survey.receiver_x[traces]) > 0)
+    good = np.isfinite(lag) & (np.diff(survey.receiver_chainage[traces]) > 0)
     return _Pairs(
         traces[:-1][good],
         traces[1:][good],

@@ -163,7 +163,7 @@ class RrsdJacobian:
         def at(traces: Ints) -> csr_array:
             return _bilinear(
                 bracket(ray_parameter[traces], ray_parameters),
-                bracket(survey.receiver_x[traces], grid.x),
+                bracket(survey.receiver_chainage[traces], grid.x),
                 self._length,
             )
 

@@ -57,7 +57,7 @@ class GatherCollector:
     def _illuminated_by(self, traces: Ints) -> Ints:
         """The columns that lie between a shot's midpoints, clear of the tapered ends."""
         survey, x = self._simulation.survey, self._simulation.grid.x[self._columns]
-        midpoint = (survey.source_x[traces] + survey.receiver_x[traces]) / 2
+        midpoint = (survey.source_chainage[traces] + survey.receiver_chainage[traces]) / 2
         edge = TAPERED_EDGE * np.ptp(midpoint)
         return self._columns[(x >= midpoint.min() + edge) & (x <= midpoint.max() - edge)]
 

@@ -130,7 +130,7 @@ def _windowed(simulation: Simulation, gather: Gather, centre: Floats, half: floa
     """The reflection on the simulation's time axis, each trace at unit energy and the spread's ends tapered."""
     stepping, x, spacing = (
         simulation.stepping,
-        simulation.survey.receiver_x[gather.traces],
+        simulation.survey.receiver_chainage[gather.traces],
         simulation.survey.spacing,
     )
     samples, first = on_common_axis(gather, centre.max() + half)

@@ -69,8 +69,8 @@ def test_a_grid_finds_a_gradient_predicts_new_stations_and_becomes_layers(comman
         "--picks",
         write_csv(
             tmp_path / "a.csv",
-            source_x=survey.source_x,
-            receiver_x=survey.receiver_x,
+            source_x=survey.source_chainage,
+            receiver_x=survey.receiver_chainage,
             time_s=times(survey.offset),
         ),
     )

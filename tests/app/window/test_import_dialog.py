@@ -47,7 +47,10 @@ def test_a_spread_is_laid_out_with_pasted_shots(user, tmp_path):
     QApplication.clipboard().setText("-1,5\n13,5\n")
     QTest.keyClick(dialog.pages.shot_positions, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
     survey = finish(user)
-    assert (survey.sources.x.tolist(), survey.receiver_x.tolist()) == ([-1.5, 13.5], [0, 2, 4, 6, 8, 10])
+    assert (survey.sources.x.tolist(), survey.receiver_chainage.tolist()) == (
+        [-1.5, 13.5],
+        [0, 2, 4, 6, 8, 10],
+    )
 
 
 def test_a_mapping_is_chosen_previewed_saved_and_loaded(user, tmp_path, monkeypatch):

@@ -23,7 +23,10 @@ def with_an_outlier(user, tmp_path):
     time[OUTLIER] += 0.009
     time[3 * 25 + 18] += 0.003  # at 72 m, where another shot was fired
     table = write_csv(
-        tmp_path / "picks.csv", source_x=survey.source_x, receiver_x=survey.receiver_x, time_s=time
+        tmp_path / "picks.csv",
+        source_x=survey.source_chainage,
+        receiver_x=survey.receiver_chainage,
+        time_s=time,
     )
     nearsurf.run_step(tmp_path / "p.nearsurf", nearsurf.ImportSettings(picks=table))
     return user.open(tmp_path / "p.nearsurf", "First breaks")
@@ -80,9 +83,9 @@ def test_boxes_mark_traces_in_every_view(user, with_an_outlier):
     stations = user.show(with_an_outlier.stations)
     low, high = stations.canvas.box.viewRange()[1]
     user.drag(stations, [(78, 0.95 * low), (82, 0.95 * high)])
-    assert set(survey.receiver_x[selection.marked]) == {80}
+    assert set(survey.receiver_chainage[selection.marked]) == {80}
     user.drag(user.go_to("Survey").elevation, [(2, -0.5), (10, 0.5)])
-    assert set(survey.receiver_x[selection.marked]) == {4, 8}
+    assert set(survey.receiver_chainage[selection.marked]) == {4, 8}
     user.keys("Ctrl+Shift+A")
     assert not selection.marked.size
 

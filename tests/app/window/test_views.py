@@ -38,7 +38,7 @@ def test_every_view_follows_the_one_selection(user, processed):
     assert survey.elevation.stations.chosen_source.getData()[0] == pytest.approx([85])
     user.click(user.show(survey.map), 100, 0)
     assert user.document.selection.trace == 2 * 64 + 10
-    assert user.go_to("Model").curves.handles[0].pin.source_x == 85
+    assert user.go_to("Model").curves.handles[0].pin.source_chainage == 85
     statics = user.go_to("Statics QC")
     user.click(statics.profiles, 500, statics.profiles.total.yData[50])
     picking = user.go_to("First breaks")

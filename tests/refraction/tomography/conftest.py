@@ -41,7 +41,7 @@ class Lines:
         base = 80 - 7 * np.exp(-(((x - 320) / 90) ** 2))
         along = np.cumsum(np.hypot(0.5, np.gradient(base))) / 2400
         legs = np.hypot(x[:, None] - x, surface(x)[:, None] - base) / 800
-        left, right = np.sort([survey.source_x, survey.receiver_x], axis=0) / scale
+        left, right = np.sort([survey.source_chainage, survey.receiver_chainage], axis=0) / scale
         head = np.interp(left, x, (legs - along).min(1)) + np.interp(right, x, (legs + along).min(1))
         times = np.minimum(scale * head, survey.distance / 800)
         velocity = np.outer([800.0, 2400], np.ones(len(x)))

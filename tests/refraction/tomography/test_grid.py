@@ -71,7 +71,8 @@ def test_fast_ground_at_the_surface_is_held_and_reported_unless_a_bound_is_given
     survey, monitor = lines.survey(), Monitor()
     # The ground is at 1000 m/s, but for 60 m of rock at 6000.
     left, right = (
-        np.interp(x, [0, 270, 330, 600], [0, 0.27, 0.28, 0.55]) for x in (survey.source_x, survey.receiver_x)
+        np.interp(x, [0, 270, 330, 600], [0, 0.27, 0.28, 0.55])
+        for x in (survey.source_chainage, survey.receiver_chainage)
     )
     options = GridOptions(1e-3, cell_size=10.0, greatest_velocity=greatest)
     model = invert_grid(lines.picked(survey, np.abs(right - left)), None, options, monitor).model

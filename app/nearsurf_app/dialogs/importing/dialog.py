@@ -152,7 +152,7 @@ class ImportDialog(QDialog):
                 self._offer(self.pages.channels)
 
     def _offer(self, form: QWidget) -> None:
-        """Turn to the page that mends the trouble, unless the user is at work on another."""
+        """Turn to the page that fixes the trouble, unless the user is at work on another."""
         if not self.pages.isAncestorOf(self.focusWidget() or self):
             self.pages.turn_to(form)
 

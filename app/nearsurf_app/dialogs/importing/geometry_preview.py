@@ -46,7 +46,7 @@ class GeometryPreview(QStackedWidget):
         self._draw(0, (sources.easting, sources.northing), (receivers.easting, receivers.northing))
         self._draw(1, (sources.x, sources.z - sources.depth), (receivers.x, receivers.z))
         shots = sources.x[survey.shot_source], np.arange(len(survey.shots)) + 1.0
-        self._draw(2, shots, (survey.receiver_x[some], survey.shot[some] + 1.0))
+        self._draw(2, shots, (survey.receiver_chainage[some], survey.shot[some] + 1.0))
 
     def _draw(self, index: int, sources: tuple[Floats, Floats], receivers: tuple[Floats, Floats]) -> None:
         self.marks[index].set_points(sources, receivers)

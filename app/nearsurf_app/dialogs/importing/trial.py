@@ -29,7 +29,7 @@ _NO_STATIONS = "A model alone has no stations. Add the records or the picks of i
 
 @dataclass(frozen=True)
 class TrialImport:
-    """One that is refused still has what helps to mend it: the first header, and the stations of a 3D survey."""
+    """One that is refused still has what helps to fix it: the first header, and the stations of a 3D survey."""
 
     survey: Survey | None
     first_header: dict[str, float]

@@ -37,7 +37,7 @@ class CrossoverTool(Tool):
             return
         pin, traces = view.handles[self._held].pin, survey.shots[view.selection.shot]
         sign = np.sign(pin.offset)
-        offset = sign * np.interp(pointer.x, survey.receiver_x[traces], survey.offset[traces])
+        offset = sign * np.interp(pointer.x, survey.receiver_chainage[traces], survey.offset[traces])
         pin = replace(pin, offset=round(float(sign * max(offset, survey.spacing / 4)), 3))
         handles = list(view.handles)
         handles[self._held], self._moved = view.handle(pin, view.selection.shot), True

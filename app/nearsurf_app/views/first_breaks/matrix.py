@@ -49,7 +49,7 @@ class MatrixView(LineView):
 
     def trace_points(self) -> tuple[Floats, Floats]:
         """Where each trace is drawn."""
-        return self.document.survey.receiver_x, self.document.survey.shot + 1.0
+        return self.document.survey.receiver_chainage, self.document.survey.shot + 1.0
 
     def draw_selection(self) -> None:
         (x, y), marked = self.trace_points(), self.selection.marked
@@ -65,8 +65,8 @@ class MatrixView(LineView):
 
     def describe(self, pointer: Pointer) -> str:
         survey, trace = self.document.survey, self._trace_at(pointer)
-        text = f"Shot {survey.shot[trace] + 1} at {survey.source_x[trace]:.1f} m"
-        text += f"   Receiver at {survey.receiver_x[trace]:.1f} m"
+        text = f"Shot {survey.shot[trace] + 1} at {survey.source_chainage[trace]:.1f} m"
+        text += f"   Receiver at {survey.receiver_chainage[trace]:.1f} m"
         if self.shown and trace < len(self.shown.values) and np.isfinite(self.shown.values[trace]):
             text += f"   {self.shown.label}: {self.shown.values[trace]:.5g}"
         return text
@@ -74,7 +74,7 @@ class MatrixView(LineView):
     def _trace_at(self, pointer: Pointer) -> int:
         survey = self.document.survey
         traces = survey.shots[int(np.clip(round(pointer.y) - 1, 0, len(survey.shots) - 1))]
-        return int(traces[np.abs(survey.receiver_x[traces] - pointer.x).argmin()])
+        return int(traces[np.abs(survey.receiver_chainage[traces] - pointer.x).argmin()])
 
     def _show(self, picture: _Picture) -> None:
         survey, self.shown = self.document.survey, picture.source

@@ -127,7 +127,7 @@ class ReciprocalView(_ErrorView):
     nothing = "There are no reciprocal picks: that takes two shots, each fired where the other has a picked receiver."
 
     def positions(self) -> tuple[str, Floats]:
-        return "Source position (m)", self.document.survey.source_x
+        return "Source position (m)", self.document.survey.source_chainage
 
 
 class StationResidualView(StationPlot, LineView):

@@ -29,7 +29,7 @@ class Sort(Enum):
     def positions(self, survey: Survey, traces: Ints) -> Floats:
         """Where along the line each trace is drawn. Traces that share a place stand side by side in it."""
         share = {Sort.SHOT: 1.0, Sort.RECEIVER: 0.0, Sort.OFFSET: 0.5}[self]
-        x = share * survey.receiver_x[traces] + (1 - share) * survey.source_x[traces]
+        x = share * survey.receiver_chainage[traces] + (1 - share) * survey.source_chainage[traces]
         places, first, counts = np.unique(x.round(3), return_index=True, return_counts=True)
         room = np.diff(places).min() if len(places) > 1 else survey.spacing
         repeat, among = np.arange(len(x)) - np.repeat(first, counts), np.repeat(counts, counts)
@@ -39,9 +39,9 @@ class Sort(Enum):
         """The horizontal axis's label, which also says which gather this is."""
         if self is Sort.SHOT:
             record = f", record {survey.traces.record[trace]}" if survey.traces.record[trace] else ""
-            return f"Receiver position (m), for the shot at {survey.source_x[trace]:.6g} m{record}"
+            return f"Receiver position (m), for the shot at {survey.source_chainage[trace]:.6g} m{record}"
         if self is Sort.RECEIVER:
-            return f"Source position (m), for the receiver at {survey.receiver_x[trace]:.6g} m"
+            return f"Source position (m), for the receiver at {survey.receiver_chainage[trace]:.6g} m"
         return f"Midpoint (m), for offsets near {survey.offset[trace]:.5g} m"
 
 
@@ -108,7 +108,7 @@ class GatherBrowser(QObject):
     def go_to(self, index: int) -> None:
         """Keeps the offset, or in an offset gather the source, as nearly as it can."""
         survey, selection = self._document.survey, self._document.selection
-        kept = survey.source_x if self.sort is Sort.OFFSET else survey.offset
+        kept = survey.source_chainage if self.sort is Sort.OFFSET else survey.offset
         traces = self.gathers[index]
         if index != self.index and traces.size:
             selection.select_trace(traces[np.abs(kept[traces] - kept[selection.trace]).argmin()])

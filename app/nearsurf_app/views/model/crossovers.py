@@ -76,24 +76,28 @@ class CrossoverView(TraveltimeView):
         survey, time = self.document.survey, self.document.picks.time
         traces = survey.shots[shot][np.isfinite(time[survey.shots[shot]])]
         if not traces.size:
-            return Handle(pin, pin.source_x + pin.offset, 0.0, False)
+            return Handle(pin, pin.source_chainage + pin.offset, 0.0, False)
         offset = survey.offset[traces]
-        x, at = (float(np.interp(pin.offset, offset, values[traces])) for values in (survey.receiver_x, time))
+        x, at = (
+            float(np.interp(pin.offset, offset, values[traces]))
+            for values in (survey.receiver_chainage, time)
+        )
         return Handle(pin, x, 1e3 * at, in_spread=offset[0] <= pin.offset <= offset[-1])
 
     def _shot_of(self, pin: ManualCrossover) -> int:
         survey = self.document.survey
-        return int(np.searchsorted(survey.shot_source, survey.sources.nearest(pin.source_x)))
+        return int(np.searchsorted(survey.shot_source, survey.sources.nearest(pin.source_chainage)))
 
     def _handles_of(self, shot: int) -> list[Handle]:
         survey, crossovers = self.document.survey, self.crossovers
         if crossovers is None:
             return []
-        source_x = float(survey.sources.x[survey.shot_source[shot]])
-        source, offsets = crossovers.source_nearest(source_x), survey.offset[survey.shots[shot]]
+        source_chainage = float(survey.sources.x[survey.shot_source[shot]])
+        source, offsets = crossovers.source_nearest(source_chainage), survey.offset[survey.shots[shot]]
         return [
             self.handle(
-                ManualCrossover(source_x, k + 1, sign * float(crossovers.offset[k, side, source])), shot
+                ManualCrossover(source_chainage, k + 1, sign * float(crossovers.offset[k, side, source])),
+                shot,
             )
             for k in range(crossovers.layers)
             for side, sign in enumerate((-1, 1))

@@ -54,7 +54,7 @@ class ProfileView(PlotView):
 
     def _show_at(self, cursor: float | None) -> None:
         if self.isVisible():
-            x = self.document.survey.receiver_x[self.selection.trace] if cursor is None else cursor
+            x = self.document.survey.receiver_chainage[self.selection.trace] if cursor is None else cursor
             for item, model in ((self.profile, self._trial.shown), (self.compared, self._other())):
                 item.setData(*((self._velocities(model, x), self._depth) if model else (NOTHING, NOTHING)))
             self.legend.set_entries([("━", BLUE, f"At {x:.1f} m")])

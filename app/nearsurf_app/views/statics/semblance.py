@@ -76,7 +76,10 @@ class SemblanceView(PlotView):
         self.gather.apply_theme()
 
     def draw_selection(self) -> None:
-        snapshot, x = self.comparison.snapshot(), float(self.document.survey.receiver_x[self.selection.trace])
+        snapshot, x = (
+            self.comparison.snapshot(),
+            float(self.document.survey.receiver_chainage[self.selection.trace]),
+        )
         if snapshot is None:
             self._request = None
             self._show_failure(NO_RECORDS)

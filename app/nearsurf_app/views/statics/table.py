@@ -53,7 +53,7 @@ class StaticsTable(View):
 
     def draw_selection(self) -> None:
         if self._receivers and not self.table.hasFocus():
-            x = self.document.survey.receiver_x[[self.selection.trace]]
+            x = self.document.survey.receiver_chainage[[self.selection.trace]]
             self.table.follow(int(nearest_index(self._x[: self._receivers], x)[0]))
 
     def _kind(self, row: int) -> str:

@@ -124,7 +124,7 @@ class RrsdShotView(LineView):
         shot, muted = self.selection.shot, plot_colours().muted
         survey, rrsd = source.survey, source.rrsd
         rows = survey.shot[rrsd.trace] == shot
-        x = (survey.receiver_x[rrsd.trace[rows]] + survey.receiver_x[rrsd.next_trace[rows]]) / 2
+        x = (survey.receiver_chainage[rrsd.trace[rows]] + survey.receiver_chainage[rrsd.next_trace[rows]]) / 2
         self.measured.set_points(x, 1e3 * rrsd.shift[rows])
         self.start.setData(x, 1e3 * start[rows], pen=muted)
         self.modelled.setData(x, 1e3 * modelled[rows])

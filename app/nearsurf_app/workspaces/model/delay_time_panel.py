@@ -35,9 +35,9 @@ class DelayTimePanel(StepPanel):
 
     def set_pin(self, pin: ManualCrossover, fixed: bool) -> None:
         def place(other: ManualCrossover) -> tuple[float, int, int]:
-            return other.source_x, other.refractor, other.side
+            return other.source_chainage, other.refractor, other.side
 
-        title = f"Crossover {pin.refractor} {('left', 'right')[pin.side]} of the shot at {pin.source_x:g} m"
+        title = f"Crossover {pin.refractor} {('left', 'right')[pin.side]} of the shot at {pin.source_chainage:g} m"
         added = [pin] if fixed else []
         self._change_pins(title, lambda pins: [each for each in pins if place(each) != place(pin)] + added)
 

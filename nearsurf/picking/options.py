@@ -1,9 +1,10 @@
 """The options of the automatic picker: phase, offset range and time corridor."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from nearsurf.core.arrays import Floats
+from nearsurf.signal.filters import FrequencyFilter
 
 
 class Phase(StrEnum):
@@ -31,3 +32,5 @@ class PickOptions:
     min_offset: float | None = None
     max_offset: float | None = None
     corridor: Corridor | None = None
+    band: FrequencyFilter = field(default_factory=FrequencyFilter)
+    """The user's filter, which the records pass first."""

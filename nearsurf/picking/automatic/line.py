@@ -47,7 +47,10 @@ def pick_first_breaks(
         part = survey if len(used) == len(survey) else Survey(survey.traces.take(used), survey.line)
 
         def read_part(rows: Ints) -> Gather:
-            return replace(read(used[rows]), traces=rows)
+            gather = replace(read(used[rows]), traces=rows)
+            if not options.band:
+                return gather
+            return replace(gather, samples=options.band.apply(gather.samples, gather.interval))
 
         time[used], uncertainty[used] = pick_line(
             part, read_part, constraints.take(used), options.phase, monitor

@@ -21,6 +21,7 @@ from nearsurf.project.project import Project
 from nearsurf.project.row_edits import set_picks
 from nearsurf.project.traces import TraceReader
 from nearsurf.refraction.fit import ModelledTimes
+from nearsurf.signal.filters import FrequencyFilter
 from nearsurf.steps.first_breaks.records import PickedRecords
 from nearsurf.steps.settings import (
     Flags,
@@ -30,6 +31,7 @@ from nearsurf.steps.settings import (
     ResultName,
     Seconds,
     Settings,
+    Unit,
     spelled_with_colons,
 )
 from nearsurf.steps.step import Result, Step
@@ -38,6 +40,8 @@ from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.survey import Survey
 
 _CORRIDOR_WIDTH = 0.1  # of the median time in it
+
+Hertz = Annotated[float | None, Unit("Hz"), Place.ADVANCED]
 
 
 @dataclass(frozen=True)
@@ -99,6 +103,18 @@ class PickSettings(Settings):
         title="Corridor half-width",
         description="How far a pick may lie from the corridor's middle; by default a tenth of its median time.",
     )
+    low_cut: Hertz = Field(
+        default=None, gt=0, title="Low cut", description="Filter the records first; by default none."
+    )
+    high_cut: Hertz = Field(
+        default=None, gt=0, title="High cut", description="Filter the records first; by default none."
+    )
+    notch: Hertz = Field(
+        default=None,
+        gt=0,
+        title="Notch",
+        description="Remove hum of this frequency first. Hum at 50 or 60 Hz is found without it.",
+    )
     picks_name: Annotated[str | None, ResultName(Kind.PICKS)] = Field(
         default=None,
         title="Manual picks from",
@@ -110,6 +126,8 @@ class PickSettings(Settings):
     def _offsets_in_order(self) -> Self:
         if self.min_offset and self.max_offset and self.min_offset >= self.max_offset:
             raise ValueError("the nearest offset must be less than the farthest")
+        if self.low_cut and self.high_cut and self.low_cut >= self.high_cut:
+            raise ValueError("the low cut must be below the high cut")
         return self
 
 
@@ -175,7 +193,8 @@ def _picked(
             load_survey(project), read, Wave(settings.wave), settings.component, settings.blows, monitor
         )
         corridor = corridor_of(project, records.survey, settings)
-        options = PickOptions(settings.phase, settings.min_offset, settings.max_offset, corridor)
+        band = FrequencyFilter(settings.low_cut, settings.high_cut, settings.notch)
+        options = PickOptions(settings.phase, settings.min_offset, settings.max_offset, corridor, band)
         return pick_first_breaks(records.survey, records.read, options, monitor, existing, traces), records
 
 

@@ -45,13 +45,11 @@ class Edit:
         `wave` may be left out for a kind that is usually of one wave.
         """
         serial = 1 + max((entry.serial for entry in self.entries.values()), default=0)
-        names = (name if number == 1 else f"{name} {number}" for number in itertools.count(1))
-        name = next(candidate for candidate in names if not self._is_taken(kind, candidate))
         entry = Entry(
             uuid.uuid4().hex,
             serial,
             kind,
-            name,
+            self.free_name(kind, name),
             now(),
             provenance or Provenance(),
             "",
@@ -59,6 +57,16 @@ class Edit:
             wave or USUAL_WAVES.get(kind),
         )
         return self._write(entry, parts)
+
+    def free_name(self, kind: Kind, name: str) -> str:
+        names = (name if number == 1 else f"{name} {number}" for number in itertools.count(1))
+        return next(candidate for candidate in names if not self._is_taken(kind, candidate))
+
+    def restate(self, before: Entry | None, entry: Entry, parts: Sequence[object] | None = None) -> Entry:
+        """List an entry exactly as it is given, with its id, name and serial. `before` is None for a new one."""
+        if before and self._unchanged(before) != before:
+            raise changed_meanwhile(before, self._store)
+        return self._list(entry) if parts is None else self._write(entry, parts)
 
     def revise(self, entry: Entry, parts: Sequence[object], provenance: Provenance | None = None) -> Entry:
         """Replace an entry's content."""

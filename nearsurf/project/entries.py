@@ -9,6 +9,7 @@ from nearsurf.core.waves import Wave
 
 Summary: TypeAlias = dict[str, Any]
 """What a step found, as JSON values. Under a setting's own name stands the value that was used for it."""
+SUPERSEDED_BY = "superseded_by"
 
 
 class Kind(StrEnum):
@@ -87,6 +88,11 @@ class Entry:
         """None for what was never checked: made by hand, or in a project of format 1."""
         stored = self.provenance.summary.get("verdict")
         return Verdict(stored) if stored else None
+
+    @property
+    def superseded_by(self) -> str | None:
+        """The id of the result that an update put in its place."""
+        return self.provenance.summary.get(SUPERSEDED_BY)
 
     @property
     def checks(self) -> list[Check]:

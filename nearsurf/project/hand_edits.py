@@ -131,6 +131,27 @@ def notes_of_step(store: Store, serial: int, found: Mapping[str, Entry], left: M
     return _note(_LISTINGS, serial, listing) | (edits.patch(serial) if edits else {})
 
 
+def former_names(store: Store) -> dict[str, set[str]]:
+    """For each name, the ids of the entries that have borne it when a step ended."""
+    bearers: dict[str, set[str]] = {}
+    for listing in _read_notes(store, _LISTINGS):
+        for identity, listed in listing.items():
+            bearers.setdefault(listed["name"], set()).add(identity)
+    return bearers
+
+
+def edited_by_hand(store: Store, entries: Mapping[str, Entry]) -> set[str]:
+    """The ids of the entries that were ever made or changed by hand."""
+    earlier = {row[0] for note in _read_notes(store, _EDITS) for row in note["written"]}
+    latest = edits_since_last_step(store, entries)
+    return earlier | {entry.id for entry in (latest.written if latest else ())}
+
+
+def _read_notes(store: Store, subject: str) -> list[Any]:
+    parts = store.rows("SELECT part FROM chunk WHERE entry = ? AND array = ''", subject)
+    return [_read_note(store, subject, part) for (part,) in parts]
+
+
 def _note(subject: str, key: int, value: object) -> Patch:
     return {("chunk", (subject, "", key)): (subject, "", key, b"", json.dumps(value).encode())}
 

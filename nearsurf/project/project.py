@@ -13,7 +13,7 @@ import numpy as np
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.waves import Wave
-from nearsurf.project import codec
+from nearsurf.project import codec, hand_edits
 from nearsurf.project.codec import CHUNK_BYTES, StoredArray
 from nearsurf.project.edit import Edit, changed_meanwhile, entry_from_row, now
 from nearsurf.project.entries import Entry, HistoryItem, Kind, Provenance
@@ -173,6 +173,16 @@ class Project:
             if self._store.rows("SELECT 1 FROM history WHERE serial > ? AND step IS NOT NULL", last.serial):
                 return kept_edits(self._store, last.serial + 1)
             return edits_since_last_step(self._store, self._entries)
+
+    def former_names(self) -> dict[str, set[str]]:
+        """For each name, the ids of the entries that have borne it when a step ended."""
+        with self._lock:
+            return hand_edits.former_names(self._store)
+
+    def edited_by_hand(self) -> set[str]:
+        """The ids of the entries that were ever made or changed by hand."""
+        with self._lock:
+            return hand_edits.edited_by_hand(self._store, self._entries)
 
     @contextmanager
     def edit(self, action: str, provenance: Provenance | None = None) -> Iterator[Edit]:

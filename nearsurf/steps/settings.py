@@ -3,6 +3,7 @@
 import types
 from dataclasses import dataclass, fields
 from enum import Enum
+from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, ValidationError
@@ -142,6 +143,15 @@ def validated(kind: type[_Settings], values: dict[str, Any]) -> _Settings:
         out_of_range = info.unit and first["type"].startswith(("greater_than", "less_than"))
         given = f"{first['input']} {info.unit}" if out_of_range else repr(first["input"])
         raise InputError(f"{named} cannot be {given}: {problem}.", info.help) from None
+
+
+def restored(kind: type[_Settings], stored: dict[str, Any], folder: Path) -> _Settings:
+    """Settings as a project in this folder keeps them, with paths relative to it."""
+    values = dict(stored)
+    for info in describe(kind):
+        if info.type is Path and (given := stored.get(info.name)):
+            values[info.name] = [folder / path for path in given] if info.many else folder / given
+    return validated(kind, values)
 
 
 def describe(kind: type[Settings]) -> list[SettingInfo]:

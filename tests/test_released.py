@@ -9,6 +9,7 @@ import nearsurf
 from nearsurf.core.storage import stored_name
 from nearsurf.project.entries import Kind
 from nearsurf.project.stored import STORED_TYPES
+from nearsurf.steps.catalog import FORMER_COMMANDS
 from nearsurf_app.cli.commands import build_command
 from nearsurf_app.cli.dispatch import COMMANDS
 
@@ -34,7 +35,7 @@ def offered():
             lists[f"{name}()"] = inspect.signature(function).parameters
         elif name.endswith("View"):
             lists |= members_of(name)
-    for command in COMMANDS:
+    for command in (*COMMANDS, *FORMER_COMMANDS):
         lists[f"nearsurf {command}"] = build_command(command)[0]._option_string_actions
     for tag, kind in STORED_TYPES.items():
         lists[f"stored {tag}"] = [stored_name(field) for field in dataclasses.fields(kind)]

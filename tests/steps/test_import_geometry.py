@@ -60,7 +60,7 @@ def test_a_rolling_spread(project, bare, shots):
 def test_a_spread_over_odd_channel_numbers(project, tmp_path, fields, expected):
     files = [write_raw_segy(tmp_path / "a.sgy", SIX, fields)]
     assert (
-        imported(project, files=files, spread_spacing=2, shot_positions="-1 9")[0].receiver_x.tolist()
+        imported(project, files=files, spread_spacing=2, shot_positions="-1 9")[0].receiver_chainage.tolist()
         == expected
     )
 
@@ -86,7 +86,7 @@ def test_station_numbers_in_other_bytes_become_places(project, tmp_path):
 
 def test_a_mapping_mends_records_that_are_in_the_project(project, placed):
     imported(project, files=placed)
-    assert imported(project, header=["receiver_x=81:0.5"])[0].receiver_x.tolist() == [5, 10, 15] * 2
+    assert imported(project, header=["receiver_x=81:0.5"])[0].receiver_chainage.tolist() == [5, 10, 15] * 2
 
 
 def test_slope_distances_are_reduced_once_however_often_they_are_imported(project, placed, tmp_path):

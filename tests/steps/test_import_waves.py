@@ -65,12 +65,11 @@ def test_picks_and_a_model_of_different_waves_are_announced(project, tmp_path):
     assert "neither will be fitted" in " ".join(summary["warnings"])
 
 
-def test_a_model_that_comes_with_references_is_of_s_waves_unless_stated(project, tmp_path, three):
+def test_a_model_that_comes_with_references_is_of_p_waves_unless_stated(project, tmp_path, three):
     tables = {name: text_file(tmp_path / f"{name}.csv", MODEL) for name in ("model", "references")}
     summary = summary_of(project, files=three, **tables)
-    assert (summary["wave"], newest(project, Kind.REFERENCES).wave) == ("s", Wave.S)
-    assert "--wave p" in " ".join(summary["warnings"])
-    assert summary_of(project, wave="p", **tables)["wave"] == "p"
+    assert (summary["wave"], newest(project, Kind.REFERENCES).wave) == ("p", Wave.S)
+    assert summary_of(project, wave="s", **tables)["wave"] == "s"
     with pytest.raises(InputError, match="references hold S-wave"):
         summary_of(project, references=text_file(tmp_path / "r.csv", "# Wave: P\n" + MODEL))
 

@@ -3,9 +3,10 @@ import pytest
 import nearsurf
 from nearsurf import ExportSettings, ImportSettings
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
+from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
 from nearsurf.steps.exporting.step import export
-from nearsurf.steps.modelling.stored_models import newest_p_model
 from tests.support.converted import converted_folder
 
 
@@ -38,4 +39,4 @@ def test_p_wave_steps_pass_over_an_imported_s_wave_model(tmp_path_factory, tmp_p
     for name in ("once.csv", "twice.csv"):
         assert there_and_back(project, tmp_path / name) == ([], "s")
     with Project(project) as opened:
-        assert newest_p_model(opened) is None
+        assert opened.newest(Kind.MODEL, wave=Wave.P) is None

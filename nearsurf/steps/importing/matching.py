@@ -65,7 +65,7 @@ def match_by_position(rows: TraceTable, survey: Survey, among: Ints, on_map: boo
         if on_map:
             known = getattr(survey.traces, f"{role}_x")[among], getattr(survey.traces, f"{role}_y")[among]
             return _nearest_place((x, y), known, survey.spacing / 4)
-        return _nearest_place((x,), (getattr(survey, f"{role}_x")[among],), survey.spacing / 4)
+        return _nearest_place((x,), (getattr(survey, f"{role}_chainage")[among],), survey.spacing / 4)
 
     wanted, known = zip(places("source"), places("receiver"), strict=True)
     found = _pair_up(wanted, known)

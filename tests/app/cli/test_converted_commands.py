@@ -184,7 +184,7 @@ def test_records_without_a_radial_component_or_header_statics_are_refused(comman
 
 
 def test_a_model_from_first_breaks_is_no_s_wave_model(refusal, processed):
-    assert "P-wave velocities" in refusal("statics", processed, "--raypath", "--model", "delay time")
+    assert "is a P-wave model" in refusal("statics", processed, "--raypath", "--model", "delay time")
 
 
 def test_an_uphole_by_p_becomes_a_reference_and_one_by_angle_cannot(command, refusal, tmp_path):

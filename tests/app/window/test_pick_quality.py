@@ -108,7 +108,7 @@ def test_pick_sets_are_copied_compared_and_merged(user, processed):
     workspace, tree = user.open(processed, "First breaks"), user.window.page.tree
     original = user.document.active(Kind.PICKS)
     user.click_item(tree, tree.item_of(original))
-    tree.actions()[1].trigger()
+    user.command("Copy result")
     user.keys("P")
     user.click(workspace.gather, 100, 200)
     trace, copy = user.document.selection.trace, user.document.active(Kind.PICKS)

@@ -1,3 +1,5 @@
+import copy
+
 import numpy as np
 import pytest
 
@@ -14,7 +16,7 @@ class Picking:
         self.gather = self.workspace.gather
         self.traces = self.gather.gather.traces
         self.onsets = 1e3 * line.first_arrivals[self.traces]
-        self.before = user.document.picks
+        self.before = copy.deepcopy(user.document.picks)
 
     @property
     def times(self):
@@ -25,7 +27,7 @@ class Picking:
         return np.flatnonzero(self.user.document.picks.origin[self.traces] == Origin.MANUAL).tolist()
 
     def check_one_undo_restores(self):
-        edited = self.user.document.picks
+        edited = copy.deepcopy(self.user.document.picks)
         assert not np.array_equal(edited.time, self.before.time, equal_nan=True)
         for keys, expected in (("Ctrl+Z", self.before), ("Ctrl+Shift+Z", edited)):
             self.user.keys(keys)

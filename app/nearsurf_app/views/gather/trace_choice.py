@@ -4,7 +4,6 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMenu
 
 from nearsurf.survey.components import Component
 from nearsurf_app.state.shown_traces import BlowDisplay
@@ -34,8 +33,8 @@ class TraceChoice(QObject):
             self, "Next way to show blows", self._next_blows, keys=["Shift+B"], tip=tip
         )
         view.add_actions([self.next_component, self.next_blows], in_toolbar=False)
-        self._component_button = _text_menu(view, "Component (Z)", list(self.components.values()))
-        self._blows_button = _text_menu(view, "Repeated blows (Shift+B)", list(self.blows.values()))
+        self._component_button = _text_menu(view, "Component", "Z", list(self.components.values()))
+        self._blows_button = _text_menu(view, "Repeated blows", "Shift+B", list(self.blows.values()))
         self.refresh()
 
     @property
@@ -82,7 +81,7 @@ class TraceChoice(QObject):
         self._document.show_blows(ways[(ways.index(self._document.shown.blows) + 1) % len(ways)])
 
 
-def _text_menu(view: View, tip: str, actions: list[QAction]) -> QAction:
-    menu = QMenu(view)
+def _text_menu(view: View, title: str, key: str, actions: list[QAction]) -> QAction:
+    menu = view.menu.addMenu(title)
     menu.addActions(exclusive(menu, actions).actions())
-    return menu_button(view, tip, "", menu).defaultAction()
+    return menu_button(view, f"{title} ({key})", "", menu).defaultAction()

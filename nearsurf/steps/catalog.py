@@ -79,6 +79,7 @@ STEPS = {
     "migrate": Listing(
         "waveform.migrate", "MigrateSettings", "check a model by shot-by-shot depth migration"
     ),
+    "update": Listing("updating", "UpdateSettings", "make every outdated result again, in order"),
     "relink": Listing("importing.relink", "RelinkSettings", "find records that have moved or changed"),
     "export": Listing("exporting.step", "ExportSettings", "write a result to a file"),
     "report": Listing(

@@ -20,8 +20,8 @@ from nearsurf.waveform.preprocessing.sampling import TimeStepping, resample
 from nearsurf.waveform.preprocessing.wavelets import Wavelet
 from nearsurf.waveform.propagation.propagator import DiscreteShot, Propagator, working_bytes
 
-_SAMPLES_PER_PERIOD = 5  # of the highest frequency: 40% of Nyquist, where sinc interpolation is accurate
-_RUN_OUT = 8  # samples past the end, for the interpolation to reach
+SAMPLES_PER_PERIOD = 5  # of the highest frequency: 40% of Nyquist, where sinc interpolation is accurate
+RUN_OUT = 8  # samples past the end, for the interpolation to reach
 _FRAMES, _FRAME_NODES = 120, 250_000  # a few seconds of animation, in at most about 120 MB
 _FOR_EVER = 1e9  # steps: beyond any run, and within the kernels' int32
 
@@ -67,13 +67,9 @@ def simulate(
     that cannot work is refused before the first.
     """
     simulation, slowness = prepare_simulation(model, survey, shooting, monitor, resources)
-    if 2 * interval * shooting.wavelet.highest_frequency > 1:
-        monitor.warn(
-            f"The wavelet reaches {shooting.wavelet.highest_frequency:.0f} Hz, and samples of "
-            f"{1e3 * interval:g} ms hold only {0.5 / interval:.0f} Hz. The rest was filtered out."
-        )
-    stepping, count = simulation.stepping, round(shooting.duration / interval) + 1
-    end = shooting.duration + _RUN_OUT * max(interval, stepping.interval)
+    warn_of_aliasing(shooting.wavelet, interval, monitor)
+    stepping = simulation.stepping
+    end = shooting.duration + RUN_OUT * max(interval, stepping.interval)
     jobs = (
         partial(
             _record,
@@ -86,12 +82,26 @@ def simulate(
     def gathers() -> Iterator[Gather]:
         for shot, samples in enumerate(resources.run(jobs, monitor)):
             monitor.progress("Modelling shots", shot + 1, len(survey.shots))
-            samples = resample(
-                samples, -stepping.begin / stepping.interval, interval / stepping.interval, count
-            )
-            yield Gather(survey.shots[shot], np.ascontiguousarray(samples), interval, np.zeros(len(samples)))
+            yield to_gather(survey.shots[shot], samples, stepping, interval, shooting.duration)
 
     return gathers()
+
+
+def warn_of_aliasing(wavelet: Wavelet, interval: float, monitor: Monitor) -> None:
+    if 2 * interval * wavelet.highest_frequency > 1:
+        monitor.warn(
+            f"The wavelet reaches {wavelet.highest_frequency:.0f} Hz, and samples of "
+            f"{1e3 * interval:g} ms hold only {0.5 / interval:.0f} Hz. The rest was filtered out."
+        )
+
+
+def to_gather(
+    traces: Ints, samples: Samples, stepping: TimeStepping, interval: float, duration: float
+) -> Gather:
+    """A simulation's samples as a record from time zero."""
+    count = round(duration / interval) + 1
+    samples = resample(samples, -stepping.begin / stepping.interval, interval / stepping.interval, count)
+    return Gather(traces, np.ascontiguousarray(samples), interval, np.zeros(len(samples)))
 
 
 def movie(model: Model, survey: Survey, shot: int, shooting: ModellingOptions, monitor: Monitor) -> Movie:
@@ -132,7 +142,7 @@ def prepare_simulation(
     slowness = grid.slowness_of(model)
     fastest = 1 / float(slowness.min())
     step = choose_time_step(physics, cell, fastest, frequency, monitor)
-    stepping = TimeStepping.sampling(wavelet.begin, step, 1 / (_SAMPLES_PER_PERIOD * frequency))
+    stepping = TimeStepping.sampling(wavelet.begin, step, 1 / (SAMPLES_PER_PERIOD * frequency))
     simulation = Simulation(survey, grid, physics, stepping, wavelet.sampled(stepping.begin, step), fastest)
     resources.bytes_for_each_shot(
         max(working_bytes(simulation.domain(traces)) for traces in survey.shots), slowness.nbytes

@@ -44,22 +44,40 @@ class Physics:
 
 
 def choose_cell(physics: Physics, slowest: float, frequency: float, monitor: Monitor) -> float:
-    """The cell for waves up to this frequency: the stated one, with a warning where it is too coarse."""
+    """The cell for acoustic waves up to this frequency."""
+    return checked_cell(physics.cell, slowest, frequency, (_CELLS_PER_WAVELENGTH, _FEWEST_CELLS), monitor)
+
+
+def checked_cell(
+    stated: float | None, slowest: float, frequency: float, cells: tuple[float, float], monitor: Monitor
+) -> float:
+    """The stated cell, with a warning where it is too coarse. `cells` to a wavelength: the default and the fewest."""
     wavelength = slowest / frequency
-    fitting = round_to_digits(wavelength / _CELLS_PER_WAVELENGTH)
-    if physics.cell and wavelength / physics.cell < _FEWEST_CELLS:
+    fitting = round_to_digits(wavelength / cells[0])
+    if stated and wavelength / stated < cells[1]:
         monitor.warn(
-            f"Cells of {physics.cell:g} m give {wavelength / physics.cell:.1f} to a wavelength at "
+            f"Cells of {stated:g} m give {wavelength / stated:.1f} to a wavelength at "
             f"{frequency:.0f} Hz and {slowest:.0f} m/s, so waves will disperse. Use {fitting:g} m or less."
         )
-    return physics.cell or fitting
+    return stated or fitting
 
 
 def choose_time_step(
     physics: Physics, cell: float, fastest: float, frequency: float, monitor: Monitor
 ) -> float:
-    """The stated step, which is refused where it is unstable, or else the longest that is accurate."""
-    stable, stated = COURANT_LIMIT * cell / fastest, physics.time_step
+    """The time step for acoustic waves up to this frequency."""
+    stable = COURANT_LIMIT * cell / fastest
+    return checked_time_step(physics.time_step, stable, (cell, fastest), frequency, monitor)
+
+
+def checked_time_step(
+    stated: float | None, stable: float, cause: tuple[float, float], frequency: float, monitor: Monitor
+) -> float:
+    """The stated step, which is refused where it is unstable, or else the longest that is accurate.
+
+    `cause` is the cell and the fastest velocity, from which the `stable` limit came.
+    """
+    cell, fastest = cause
     fitting = min(_SAFETY * stable, 1 / (_STEPS_PER_PERIOD * frequency))
     if stated and stated >= stable:
         raise InputError(

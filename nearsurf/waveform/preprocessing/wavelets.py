@@ -66,9 +66,18 @@ class Wavelet:
     @property
     def highest_frequency(self) -> float:
         """Hz at which the amplitude spectrum last reaches a tenth of its peak. It sets the cell."""
+        frequency, spectrum = self._spectrum()
+        return float(frequency[spectrum >= _BAND_EDGE * spectrum.max()][-1])
+
+    @property
+    def peak_frequency(self) -> float:
+        """Hz at which the amplitude spectrum peaks, and above zero also for a pulse of one sign."""
+        frequency, spectrum = self._spectrum()
+        return max(float(frequency[spectrum.argmax()]), self.highest_frequency / 4)
+
+    def _spectrum(self) -> tuple[Floats, Floats]:
         count = 16 * len(self.amplitude)
-        spectrum = np.abs(fft.rfft(self.amplitude, count))
-        return float(fft.rfftfreq(count, self.interval)[spectrum >= _BAND_EDGE * spectrum.max()][-1])
+        return fft.rfftfreq(count, self.interval), np.abs(fft.rfft(self.amplitude, count))
 
     def sampled(self, begin: float, step: float) -> Samples:
         """From `begin` to its end."""

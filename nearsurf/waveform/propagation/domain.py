@@ -158,7 +158,7 @@ def place(column: Floats, depth: Floats, surface: Floats, free: bool, dipole: bo
     All is in cells; `surface` is the row of the ground in each column of the grid. Under a free surface each
     column is read at the point's depth below the ground there, as an odd function of depth.
     """
-    columns = _taps_around(column)
+    columns, along = weights_along(column)
     ground = surface[columns] if free else np.interp(column, np.arange(len(surface)), surface)[:, None]
     rows = _taps_around(ground.mean(1) + depth)
     node_depth = rows[:, None, :] - ground[:, :, None]
@@ -171,8 +171,14 @@ def place(column: Floats, depth: Floats, surface: Floats, free: bool, dipole: bo
     else:
         down = _fit(node_depth, target, free)
     weights = np.zeros((len(column), PATCH_ROWS, LANES), np.float32)
-    weights[:, :, :_TAPS] = (_fit(columns, column[:, None], False)[:, :, None] * down).transpose(0, 2, 1)
+    weights[:, :, :_TAPS] = (along[:, :, None] * down).transpose(0, 2, 1)
     return Points(rows[:, 0].copy(), columns[:, 0].copy(), weights)
+
+
+def weights_along(column: Floats) -> tuple[Ints, Floats]:
+    """The columns around each fractional one, and the weights that interpolate between them."""
+    columns = _taps_around(column)
+    return columns, _fit(columns, column[:, None], False)
 
 
 def _taps_around(position: Floats) -> Ints:

@@ -3,10 +3,12 @@
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import Nodes
 from nearsurf.refraction.tomography.results import Checkerboard, Convergence
+from nearsurf.refraction.triggers import TriggerDelays
 
 TYPES: dict[str, type] = {
     "checkerboard": Checkerboard,
     "convergence": Convergence,
     "grid-model": GridModel,
     "nodes": Nodes,
+    "trigger-delays": TriggerDelays,
 }

@@ -11,6 +11,7 @@ from nearsurf.models.grid import GridModel
 from nearsurf.project.choosing import load_model
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.project.project import Project
+from nearsurf.refraction.triggers import TriggerDelays
 from nearsurf.statics.grid_base import default_contour
 from nearsurf.steps.modelling.stored_models import default_model, source_wave_of, with_fit
 from nearsurf.steps.settings import Flags, ModelName, ModelWave, NewName, Settings, Unit
@@ -43,9 +44,10 @@ def convert_model(project: Project, settings: ConvertModelSettings, monitor: Mon
         )
     else:
         converted, name = to_grid(model), f"{entry.name} as grid"
-    parts: list[object] = [converted]
+    delays = project.part(entry, TriggerDelays)
+    parts: list[object] = [converted, delays] if delays else [converted]
     if picks := project.newest(Kind.PICKS, wave=entry.wave):
-        parts, fit = with_fit(project, converted, picks, monitor)
+        parts, fit = with_fit(project, converted, picks, monitor, delays)
         summary |= fit
     return STEP.file(
         project,

@@ -16,6 +16,7 @@ from nearsurf.project.contents import load_survey
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.refraction.traveltime.forward import predict
+from nearsurf.refraction.triggers import TriggerDelays
 from nearsurf.steps.modelling.stored_models import default_model
 from nearsurf.steps.overwriting import refuse_to_overwrite_input
 from nearsurf.steps.settings import ModelName, ModelWave, Settings
@@ -32,6 +33,11 @@ class PredictSettings(Settings):
     out: Path = Field(title="File", description="The CSV file to write.")
     model: ModelName = None
     wave: ModelWave = None
+    trigger_delays: bool = Field(
+        default=True,
+        title="Trigger delays",
+        description="Add the delay that the model found for a shot at the same place, as its picks have it.",
+    )
 
 
 def predict_table(project: Project, settings: PredictSettings, monitor: Monitor) -> Summary:
@@ -42,6 +48,10 @@ def predict_table(project: Project, settings: PredictSettings, monitor: Monitor)
     line = load_survey(project).line if project.newest(Kind.GEOMETRY) else None
     survey = _survey_of(rows, line, model, monitor)
     times = predict(model, survey, np.arange(len(survey)), monitor)
+    notes = [f"First arrivals that the model {entry.name} predicts.", UNITS_NOTE]
+    if settings.trigger_delays and (delays := project.part(entry, TriggerDelays)):
+        times += delays.at(survey.source_chainage)
+        notes.append("A shot that stands where one of the model's did has that one's trigger delay added.")
     columns = {} if rows.files is None else {"file": as_text(rows.files)}
     if rows.numbers is not None:
         columns["trace"] = fixed(np.where(rows.numbers < 0, np.nan, rows.numbers + 1), 0)
@@ -49,7 +59,7 @@ def predict_table(project: Project, settings: PredictSettings, monitor: Monitor)
         name for name in (*POSITION_COLUMNS, "source_depth") if name in rows.columns or name.endswith("_z")
     ]
     columns |= {name: fixed(getattr(survey.traces, name), 3) for name in names} | {"time_s": fixed(times, 7)}
-    write_table(settings.out, [f"First arrivals that the model {entry.name} predicts.", UNITS_NOTE], columns)
+    write_table(settings.out, notes, columns)
     return {"model": entry.name, "wave": entry.wave, "rows": len(times), "file": str(settings.out)}
 
 

@@ -14,7 +14,10 @@ from nearsurf.project.entries import Entry, Kind, Provenance, Summary
 from nearsurf.project.project import Project
 from nearsurf.raypath.results import DelayInversion
 from nearsurf.refraction.fit import ModelledTimes, check_fit
+from nearsurf.refraction.layer_count import check_layer_count
+from nearsurf.refraction.plausibility import check_velocities
 from nearsurf.refraction.traveltime.forward import predict
+from nearsurf.refraction.triggers import TriggerDelays, check_trigger_delays
 from nearsurf.steps.modelling.figures import fit_figures, layer_figures
 from nearsurf.steps.verdicts import judged
 
@@ -67,23 +70,35 @@ def model_of(project: Project, entry: Entry | None) -> Model | None:
 
 
 def with_fit(
-    project: Project, model: Model, picks: Entry | None, monitor: Monitor
+    project: Project,
+    model: Model,
+    picks: Entry | None,
+    monitor: Monitor,
+    delays: TriggerDelays | None = None,
 ) -> tuple[list[object], Summary]:
     """The parts to file for a model, and its figures. Unpicked traces get times too, for the picker's corridor."""
     survey = load_survey(project)
     modelled = predict(model, survey, np.arange(len(survey)), monitor)
+    if delays:
+        modelled += delays.at(survey.source_chainage)
     summary = layer_figures(model) if isinstance(model, LayeredModel) else {}
     if picks and len(arrivals := load_arrivals(project, picks)):
-        summary |= fit_figures(arrivals, modelled[arrivals.trace])
-        check_fit(arrivals, modelled[arrivals.trace], monitor)
-    return [model, ModelledTimes(modelled)], summary
+        times = modelled[arrivals.trace]
+        summary |= fit_figures(arrivals, times)
+        check_fit(arrivals, times, monitor)
+        if isinstance(model, LayeredModel):
+            check_layer_count(arrivals, model, times, monitor)
+        if delays:
+            check_trigger_delays(arrivals, delays, times, monitor)
+    check_velocities(model, monitor)
+    return [model, ModelledTimes(modelled), *([delays] if delays else [])], summary
 
 
 def file_edited_model(
     project: Project, entry: Entry, model: Model, picks: Entry | None, monitor: Monitor
 ) -> None:
     """What a step computed stays as it was: the first edit makes a copy, and later ones revise that."""
-    parts, summary = with_fit(project, model, picks, monitor)
+    parts, summary = with_fit(project, model, picks, monitor, project.part(entry, TriggerDelays))
     if source_wave := source_wave_of(entry):
         summary["source_wave"] = source_wave.value
     summary |= judged(monitor.take_checks(), [picks])

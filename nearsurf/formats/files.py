@@ -1,6 +1,7 @@
 """Opening input with errors that a user can act on, and writing output whole or not at all."""
 
 import os
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -42,15 +43,25 @@ def refuse_to_overwrite(given: Path, out: Path, what: str = "input") -> None:
         raise InputError(f"This file is the {what}.", "Write to another name.", out)
 
 
+class NameTakenError(InputError):
+    """A file that was to be new is there already."""
+
+
 @contextmanager
-def write_whole(path: Path) -> Iterator[Path]:
-    """A scratch path to write to, which takes the place of `path` only when the block has succeeded."""
-    scratch = path.with_name(f".{path.stem}.{os.getpid()}.part{path.suffix}")
+def write_whole(path: Path, *, only_new: bool = False) -> Iterator[Path]:
+    """A scratch path to write to, which takes the place of `path` only when the block has succeeded.
+
+    With `only_new`, a file that has the name by then stays, even if another program made it a moment before.
+    """
     try:
+        if path.name in ("", "..") or (path.exists() and not path.is_file()):
+            raise InputError("This is a folder or a device.", "Give the name of a file to write.", path)
+        # The name is cut so that the scratch name cannot be too long where the real one is not.
+        scratch = path.with_name(f".{path.stem[:20]}.{uuid.uuid4().hex[:8]}.part{path.suffix[:12]}")
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield scratch
-            scratch.replace(path)
+            _move_if_free(scratch, path) if only_new else scratch.replace(path)
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
@@ -59,3 +70,16 @@ def write_whole(path: Path) -> Iterator[Path]:
             "Choose a folder that you may write to and that has room, and close the file in other programs.",
             path,
         ) from error
+
+
+def _move_if_free(scratch: Path, path: Path) -> None:
+    try:
+        try:
+            os.link(scratch, path)
+        except FileExistsError:
+            raise
+        except OSError:  # memory sticks and some network shares have no links
+            path.touch(exist_ok=False)
+            scratch.replace(path)
+    except FileExistsError:
+        raise NameTakenError("A file of this name exists.", "Choose another name.", path) from None

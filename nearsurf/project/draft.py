@@ -29,7 +29,7 @@ class DraftProject(Project):
     @contextmanager
     def edit(self, action: str, provenance: Provenance | None = None) -> Iterator[Edit]:
         with self._lock:
-            edit = Edit(self._store, self._entries)
+            edit = Edit(self._store, self._entries, self._entries)
             yield edit
         written = self._written | edit.contents
         self._entries = edit.entries

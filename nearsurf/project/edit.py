@@ -1,6 +1,5 @@
 """One change to a project, gathered as a patch of rows."""
 
-import hashlib
 import itertools
 import json
 import uuid
@@ -15,17 +14,21 @@ from numpy.typing import ArrayLike
 from nearsurf.core.arrays import Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.waves import Wave
+from nearsurf.formats.names import printable
 from nearsurf.project import codec
 from nearsurf.project.codec import CHUNK_BYTES
 from nearsurf.project.entries import RESULT_NOUNS, USUAL_WAVES, Entry, Kind, Provenance
+from nearsurf.project.integrity import DamagedError, digest_of, fingerprint_of, is_intact
 from nearsurf.project.store import Patch, Row, Store
 
 
 class Edit:
     """Made by `Project.edit`. Nothing is written until that block ends without an error."""
 
-    def __init__(self, store: Store, entries: Mapping[str, Entry]) -> None:
+    def __init__(self, store: Store, entries: Mapping[str, Entry], seen: Mapping[str, Entry]) -> None:
+        """`seen` are the entries as the caller last knew them; another program may have written since."""
         self._store = store
+        self._changed_unseen = {entry.kind for entry in entries.values() if entry != seen.get(entry.id)}
         self.entries = dict(entries)
         """As the edit will leave them."""
         self.patch: Patch = {}
@@ -49,7 +52,7 @@ class Edit:
             uuid.uuid4().hex,
             serial,
             kind,
-            self.free_name(kind, name),
+            self.free_name(kind, printable(name)),
             now(),
             provenance or Provenance(),
             "",
@@ -113,6 +116,12 @@ class Edit:
 
     def put(self, kind: Kind, parts: Sequence[object], provenance: Provenance | None = None) -> Entry:
         """Set the content of a kind of which there is only one."""
+        if kind in self._changed_unseen:
+            raise InputError(
+                f"Another program changed the project's {kind.replace('-', ' ')} meanwhile; nothing was overwritten.",
+                "Try again.",
+                self._store.path,
+            )
         existing = next((entry for entry in self.entries.values() if entry.kind == kind), None)
         return (
             self.revise(existing, parts, provenance)
@@ -147,7 +156,7 @@ class Edit:
 
     def _write_arrays(self, entry: Entry, layout: str, arrays: Mapping[str, bytes]) -> Entry:
         """Arrays of the layout that are not given stay as they are."""
-        fingerprint, digests = hashlib.sha256(layout.encode()), self._digests(entry)
+        kept, digests = {}, self._digests(entry)
         for path, stored in codec.arrays_of(layout).items():
             for part in range(stored.chunk_count):
                 key = entry.id, path, part
@@ -156,16 +165,20 @@ class Edit:
                     row = _chunk_row(key, arrays[path][part * CHUNK_BYTES : (part + 1) * CHUNK_BYTES])
                     if row[3] != digest:
                         self.patch["chunk", key], digest = row, row[3]
-                fingerprint.update(digest)
+                kept[path, part] = digest
         self.patch |= {("chunk", key): None for key in digests}
-        return self._list(replace(entry, layout=layout, fingerprint=fingerprint.hexdigest()))
+        return self._list(replace(entry, layout=layout, fingerprint=fingerprint_of(layout, kept)))
 
     def _chunk(self, key: Row) -> bytes:
         if row := self.patch.get(("chunk", key)):
             return row[4]
-        return self._store.rows("SELECT data FROM chunk WHERE entry = ? AND array = ? AND part = ?", *key)[0][
-            0
-        ]
+        rows = self._store.rows(
+            "SELECT digest, data FROM chunk WHERE entry = ? AND array = ? AND part = ?", *key
+        )
+        # Written back, the damage would get a digest of its own.
+        if not rows or not is_intact(*rows[0]):
+            raise damaged(self.entries[key[0]], self._store)
+        return rows[0][1]
 
     def _list(self, entry: Entry) -> Entry:
         self.entries[entry.id] = entry
@@ -191,7 +204,7 @@ class Edit:
 
 
 def _chunk_row(key: Row, data: bytes) -> Row:
-    return (*key, hashlib.sha256(data).digest(), data)
+    return (*key, digest_of(data), data)
 
 
 def row_of(entry: Entry) -> Row:
@@ -214,6 +227,15 @@ def changed_meanwhile(entry: Entry, store: Store) -> InputError:
     return InputError(
         f'"{entry.name}" was changed or deleted meanwhile; nothing was overwritten.', "Try again.", store.path
     )
+
+
+def damaged(entry: Entry, store: Store) -> DamagedError:
+    return DamagedError.of(store.path, f"What it holds of {described(entry)} is not what was saved.")
+
+
+def described(entry: Entry) -> str:
+    noun = RESULT_NOUNS.get(entry.kind)
+    return f'the {noun} "{entry.name}"' if noun else f"the {entry.kind.replace('-', ' ')}"
 
 
 def now() -> str:

@@ -14,10 +14,11 @@ from nearsurf.core.errors import InputError
 from nearsurf.project import codec
 from nearsurf.project.edit import Edit, entry_from_row, row_of
 from nearsurf.project.entries import Entry
+from nearsurf.project.integrity import DamagedError, digest_of, is_intact, is_whole
 from nearsurf.project.store import Patch, Row, Store
 
 # Notes lie in the table of chunks, under these in place of an entry's id; copies lie under their fingerprints.
-_LISTINGS, _EDITS = "listing", "edits"
+LISTINGS, EDITS = "listing", "edits"
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ class HandEdits:
             "names_after": self.names_after,
             "written": [row_of(entry) for entry in self.written],
         }
-        return _note(_EDITS, key, note) | {
+        return _note(EDITS, key, note) | {
             ("chunk", (fingerprint, *row[:2])): (fingerprint, *row)
             for fingerprint, rows in self.chunks.items()
             for row in rows
@@ -101,17 +102,19 @@ class HandEdits:
 
 
 def kept_edits(store: Store, key: int) -> HandEdits | None:
-    if (note := _read_note(store, _EDITS, key)) is None:
+    if (note := _read_note(store, EDITS, key)) is None:
         return None
     written = [entry_from_row(row) for row in note["written"]]
-    chunks = {entry.fingerprint: _chunks(store, entry.fingerprint) for entry in written}
+    chunks = {entry.fingerprint: store.chunk_rows(entry.fingerprint) for entry in written}
+    if not all(is_whole(entry.layout, entry.fingerprint, chunks[entry.fingerprint]) for entry in written):
+        raise DamagedError.of(store.path, "Its copy of some edits by hand is not what was saved.")
     return HandEdits(_from_json(note["before"]), note["names_after"], written, chunks)
 
 
 def edits_since_last_step(store: Store, entries: Mapping[str, Entry]) -> HandEdits | None:
     """None where there are none, or where that step was run by a release that noted nothing."""
     ((last_step, last),) = store.rows("SELECT max(serial * (step IS NOT NULL)), max(serial) FROM history")
-    listing = _read_note(store, _LISTINGS, last_step) if last_step else {}
+    listing = _read_note(store, LISTINGS, last_step) if last_step else {}
     if last == last_step or listing is None:
         return None
     before = _from_json(listing)
@@ -120,7 +123,7 @@ def edits_since_last_step(store: Store, entries: Mapping[str, Entry]) -> HandEdi
         for entry in entries.values()
         if entry.id not in before or before[entry.id].digest != Listed.of(entry).digest
     ]
-    chunks = {entry.fingerprint: _chunks(store, entry.id) for entry in written}
+    chunks = {entry.fingerprint: store.chunk_rows(entry.id) for entry in written}
     return HandEdits(before, {entry.id: entry.name for entry in entries.values()}, written, chunks)
 
 
@@ -128,13 +131,13 @@ def notes_of_step(store: Store, serial: int, found: Mapping[str, Entry], left: M
     """For a step that is about to become this line of the history: the edits before it, and what it leaves."""
     edits = edits_since_last_step(store, found)
     listing = _as_json({identity: Listed.of(entry) for identity, entry in left.items()})
-    return _note(_LISTINGS, serial, listing) | (edits.patch(serial) if edits else {})
+    return _note(LISTINGS, serial, listing) | (edits.patch(serial) if edits else {})
 
 
 def former_names(store: Store) -> dict[str, set[str]]:
     """For each name, the ids of the entries that have borne it when a step ended."""
     bearers: dict[str, set[str]] = {}
-    for listing in _read_notes(store, _LISTINGS):
+    for listing in _read_notes(store, LISTINGS):
         for identity, listed in listing.items():
             bearers.setdefault(listed["name"], set()).add(identity)
     return bearers
@@ -142,7 +145,7 @@ def former_names(store: Store) -> dict[str, set[str]]:
 
 def edited_by_hand(store: Store, entries: Mapping[str, Entry]) -> set[str]:
     """The ids of the entries that were ever made or changed by hand."""
-    earlier = {row[0] for note in _read_notes(store, _EDITS) for row in note["written"]}
+    earlier = {row[0] for note in _read_notes(store, EDITS) for row in note["written"]}
     latest = edits_since_last_step(store, entries)
     return earlier | {entry.id for entry in (latest.written if latest else ())}
 
@@ -153,18 +156,25 @@ def _read_notes(store: Store, subject: str) -> list[Any]:
 
 
 def _note(subject: str, key: int, value: object) -> Patch:
-    return {("chunk", (subject, "", key)): (subject, "", key, b"", json.dumps(value).encode())}
+    data = json.dumps(value).encode()
+    return {("chunk", (subject, "", key)): (subject, "", key, digest_of(data), data)}
 
 
 def _read_note(store: Store, subject: str, key: int) -> Any:
-    rows = store.rows("SELECT data FROM chunk WHERE entry = ? AND array = '' AND part = ?", subject, key)
-    return json.loads(rows[0][0]) if rows else None
-
-
-def _chunks(store: Store, owner: str) -> list[Row]:
-    return store.rows(
-        "SELECT array, part, digest, data FROM chunk WHERE entry = ? ORDER BY array, part", owner
+    rows = store.rows(
+        "SELECT digest, data FROM chunk WHERE entry = ? AND array = '' AND part = ?", subject, key
     )
+    if rows and not is_sound_note(*rows[0]):
+        raise DamagedError.of(store.path, "Its history cannot be read.")
+    return json.loads(rows[0][1]) if rows else None
+
+
+def is_sound_note(digest: object, data: Any) -> bool:
+    """Those of format 1 have no digest, and can only be tried."""
+    try:
+        return is_intact(digest, data) if digest else isinstance(json.loads(data), dict)
+    except (ValueError, TypeError):
+        return False
 
 
 def _as_json(listing: dict[str, Listed]) -> dict[str, dict[str, str]]:

@@ -8,6 +8,7 @@ from typing import Self
 
 from nearsurf.core.errors import InputError
 from nearsurf.formats.files import open_input
+from nearsurf.formats.names import printable
 from nearsurf.formats.record_file import RecordFile, SampleFormat
 from nearsurf.formats.records import open_records
 
@@ -72,8 +73,9 @@ class InputFiles:
     @property
     def record_names(self) -> list[str]:
         """Bare names where they tell the files apart, else paths."""
-        names = [Path(linked.path).name for linked in self.records]
-        return names if len(set(names)) == len(names) else [linked.path for linked in self.records]
+        paths = [printable(linked.path) for linked in self.records]
+        names = [Path(path).name for path in paths]
+        return names if len(set(names)) == len(names) else paths
 
 
 def _digest(path: Path) -> str:

@@ -1,10 +1,11 @@
 """An open project: named results, their history, and undo."""
 
 import json
+import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from copy import deepcopy
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -13,13 +14,17 @@ import numpy as np
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.waves import Wave
+from nearsurf.formats.files import NameTakenError
+from nearsurf.formats.names import printable
 from nearsurf.project import codec, hand_edits
 from nearsurf.project.codec import CHUNK_BYTES, StoredArray
-from nearsurf.project.edit import Edit, changed_meanwhile, entry_from_row, now
+from nearsurf.project.connecting import is_sqlite
+from nearsurf.project.edit import Edit, changed_meanwhile, damaged, entry_from_row, now
 from nearsurf.project.entries import Entry, HistoryItem, Kind, Provenance
 from nearsurf.project.hand_edits import HandEdits, edits_since_last_step, kept_edits, notes_of_step
+from nearsurf.project.integrity import DamagedError, is_intact, is_whole
 from nearsurf.project.loaded import LoadedParts
-from nearsurf.project.store import Patch, Store, create_store, is_sqlite
+from nearsurf.project.store import Patch, Store, create_store
 from nearsurf.project.wanted import Wanted
 
 SUFFIX = ".nearsurf"
@@ -54,8 +59,12 @@ class Project:
     @contextmanager
     def opened_or_created(cls, path: Path) -> Iterator[Self]:
         """A project that is created here is deleted again if the block fails and leaves it empty."""
-        is_new = not path.exists()
-        with cls.create(path) if is_new else cls(path) as project:
+        is_new = False
+        if not os.path.lexists(path):
+            with suppress(NameTakenError):  # another program was quicker
+                create_store(path)
+                is_new = True
+        with cls(path) as project:
             try:
                 yield project
             except BaseException:
@@ -65,15 +74,21 @@ class Project:
 
     @classmethod
     def create(cls, path: Path) -> Self:
-        if path.exists():
-            raise InputError("A file of this name exists.", "Choose another name for the project.", path)
         create_store(path)
         return cls(path)
 
     def discard_if_empty(self) -> None:
-        if not self._entries:
-            self.close()
-            self.path.unlink()
+        """Under the write lock, so that what another program has just put into it stays."""
+        with self._lock, suppress(InputError, OSError):
+            try:
+                with self._store.transaction():
+                    if self._store.entry_rows():
+                        return
+                    self.path.unlink()
+            except PermissionError:
+                # Windows deletes no open file, which also guards one that another program has open.
+                self.close()
+                self.path.unlink()
 
     def close(self) -> None:
         with self._lock:
@@ -142,8 +157,8 @@ class Project:
             low, high = sorted((wanted[0], wanted[-1]))
             first, skipped = divmod(low * size, CHUNK_BYTES)
             last = ((high + 1) * size - 1) // CHUNK_BYTES
-            buffer = self._buffers(entry, "AND array = ? AND part BETWEEN ? AND ?", stored.path, first, last)
-            return np.frombuffer(buffer[stored.path], stored.dtype, high + 1 - low, skipped)[:: wanted.step]
+            buffer = self._bytes_of(entry, stored.path, first, last)
+            return np.frombuffer(buffer, stored.dtype, high + 1 - low, skipped)[:: wanted.step]
 
         with self._lock:
             return codec.decode_part(entry.layout, kind, column)
@@ -161,10 +176,13 @@ class Project:
             rows = self._store.rows(
                 "SELECT serial, time, action, step, settings FROM history ORDER BY serial"
             )
-        return [
-            HistoryItem(serial, time, action, step, json.loads(settings))
-            for serial, time, action, step, settings in rows
-        ]
+        try:
+            return [
+                HistoryItem(serial, time, action, step, json.loads(settings))
+                for serial, time, action, step, settings in rows
+            ]
+        except (ValueError, TypeError) as error:
+            raise DamagedError.of(self._store.path, "Its history cannot be read.") from error
 
     def edits_up_to(self, last: HistoryItem) -> HandEdits | None:
         """The outcome of a run of edits by hand, given its last. None where an earlier release did not keep it."""
@@ -190,11 +208,12 @@ class Project:
         made_by = provenance or Provenance()
         with self._lock:
             with self._store.transaction():
+                seen = self._entries
                 self.refresh()
-                edit = Edit(self._store, self._entries)
+                edit = Edit(self._store, self._entries, seen)
                 yield edit
                 serial = self._store.rows("SELECT coalesce(max(serial), 0) + 1 FROM history")[0][0]
-                line = (serial, now(), action, made_by.step, json.dumps(made_by.settings))
+                line = (serial, now(), printable(action), made_by.step, json.dumps(made_by.settings))
                 notes = (
                     notes_of_step(self._store, serial, self._entries, edit.entries) if made_by.step else {}
                 )
@@ -245,21 +264,36 @@ class Project:
             self._read_entries(patch)
         self.on_change()
 
-    def _buffers(self, entry: Entry, condition: str = "", *arguments: object) -> dict[str, bytearray]:
-        chunks = self._store.rows(
-            "SELECT array, data FROM entry LEFT JOIN chunk ON entry = id "
-            f"WHERE id = ? AND fingerprint = ? {condition} ORDER BY array, part",
-            entry.id,
-            entry.fingerprint,
-            *arguments,
-        )
-        if not chunks:
-            raise changed_meanwhile(entry, self._store)
-        return codec.join_chunks(chunks)
+    def _buffers(self, entry: Entry) -> dict[str, bytearray]:
+        with self._reading(entry):
+            chunks = self._store.chunk_rows(entry.id)
+        if not is_whole(entry.layout, entry.fingerprint, chunks):
+            raise damaged(entry, self._store)
+        return codec.join_chunks((array, data) for array, _, _, data in chunks)
+
+    def _bytes_of(self, entry: Entry, array: str, first: int, last: int) -> bytearray:
+        """Of a run of an array's chunks."""
+        with self._reading(entry):
+            chunks = self._store.rows(
+                "SELECT digest, data FROM chunk WHERE entry = ? AND array = ? AND part BETWEEN ? AND ? ORDER BY part",
+                *(entry.id, array, first, last),
+            )
+        if len(chunks) != last + 1 - first or not all(is_intact(*chunk) for chunk in chunks):
+            raise damaged(entry, self._store)
+        return bytearray().join(data for _, data in chunks)
+
+    @contextmanager
+    def _reading(self, entry: Entry) -> Iterator[None]:
+        with self._store.transaction(writes=False):
+            if self._store.rows("SELECT fingerprint FROM entry WHERE id = ?", entry.id) != [
+                (entry.fingerprint,)
+            ]:
+                raise changed_meanwhile(entry, self._store)
+            yield
 
     def _read_entries(
         self, patch: Patch | None = None, written: Mapping[str, tuple[object, ...]] | None = None
     ) -> None:
-        rows = self._store.rows("SELECT * FROM entry ORDER BY serial")
+        rows = self._store.entry_rows()
         self._entries = {entry.id: entry for entry in map(entry_from_row, rows)}
         self._loaded.follow(self._entries, patch, written or {})

@@ -35,6 +35,12 @@ CREATE = (
         settings TEXT NOT NULL
     )""",
 )
+COLUMNS = {
+    "entry": ("id", "serial", "kind", "name", "created", "provenance", "layout", "fingerprint", "wave"),
+    "chunk": ("entry", "array", "part", "digest", "data"),
+    "history": ("serial", "time", "action", "step", "settings"),
+}
+"""Format 1 has all but the wave."""
 KEYS = {"entry": ("id",), "chunk": ("entry", "array", "part"), "history": ("serial",)}
 
 MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [add_waves]

@@ -1,53 +1,39 @@
 """The SQLite file under a project: transactions, and patches of rows that can be reversed."""
 
+import filecmp
+import itertools
 import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from nearsurf.core.errors import InputError
-from nearsurf.formats.files import open_input, write_whole
-from nearsurf.project import schema
+from nearsurf.formats.files import NameTakenError, write_whole
+from nearsurf.project import integrity, schema
 from nearsurf.project.compatibility import is_known
+from nearsurf.project.connecting import connect, explained, is_sqlite
+from nearsurf.project.integrity import DamagedError
+from nearsurf.project.integrity import Row as Row
 
-Row: TypeAlias = tuple[Any, ...]
 Patch: TypeAlias = dict[tuple[str, Row], Row | None]
 """By table and key, the row that is to stand there; None deletes it."""
 
-_SQLITE_MARK = b"SQLite format 3\0"
 _BUSY_SECONDS = 10.0
-_NOT_WRITABLE = ("The project cannot be written to.", "Copy it, with its records, to a folder of your own.")
-_DAMAGED = ("The project file is damaged.", "Restore it from a backup, or import the records again.")
-_TROUBLES = {
-    sqlite3.SQLITE_BUSY: ("Another program is writing to the project.", "Try again when it has finished."),
-    sqlite3.SQLITE_FULL: ("The disk is full; the project is as it was.", "Free some space and try again."),
-    sqlite3.SQLITE_IOERR: ("The disk failed to answer.", "Check that it is connected and has room."),
-    sqlite3.SQLITE_READONLY: _NOT_WRITABLE,
-    sqlite3.SQLITE_CANTOPEN: _NOT_WRITABLE,
-    sqlite3.SQLITE_CORRUPT: _DAMAGED,
-    sqlite3.SQLITE_NOTADB: _DAMAGED,
-}
-
-
-def is_sqlite(path: Path) -> bool:
-    with open_input(path) as stream:
-        return stream.read(len(_SQLITE_MARK)) == _SQLITE_MARK
 
 
 def create_store(path: Path) -> None:
-    with write_whole(path) as scratch:
+    """Raises NameTakenError rather than replace a file."""
+    with write_whole(path, only_new=True) as scratch:
         scratch.touch()
-        with _explained(path):
-            connection = sqlite3.connect(scratch, isolation_level=None)
-            try:
-                for statement in schema.CREATE:
-                    connection.execute(statement)
-                connection.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
-                connection.execute(f"PRAGMA user_version = {schema.current_version()}")
-            finally:
-                connection.close()
+        with explained(path), closing(connect(scratch)) as connection:
+            connection.execute("BEGIN")
+            for statement in schema.CREATE:
+                connection.execute(statement)
+            connection.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+            connection.execute(f"PRAGMA user_version = {schema.current_version()}")
+            connection.execute("COMMIT")
 
 
 class Store:
@@ -58,10 +44,8 @@ class Store:
         self.path = path
         if not is_sqlite(path):
             raise self._foreign()
-        with _explained(path):
-            self._connection = sqlite3.connect(
-                path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False
-            )
+        with explained(path):
+            self._connection = connect(path, _BUSY_SECONDS)
         try:
             self._bring_up_to_date(read_only)
         except BaseException:
@@ -72,16 +56,33 @@ class Store:
         self._connection.close()
 
     def rows(self, query: str, *arguments: object) -> list[Row]:
-        with _explained(self.path):
+        with explained(self.path):
             return self._connection.execute(query, arguments).fetchall()
+
+    def entry_rows(self) -> list[Row]:
+        """Oldest first, checked against their seals."""
+        rows = self.rows("SELECT * FROM entry ORDER BY serial")
+        if not all(map(integrity.is_sound, rows)):
+            raise DamagedError.of(self.path, "Its list of results cannot be read.")
+        return [integrity.unsealed(row) for row in rows]
+
+    def chunk_rows(self, owner: str) -> list[Row]:
+        """The array, part, digest and data of each chunk, in order and unchecked."""
+        return self.rows(
+            "SELECT array, part, digest, data FROM chunk WHERE entry = ? ORDER BY array, part", owner
+        )
 
     def outside_edits(self) -> int:
         """A number that changes whenever another connection has written to the file."""
         return self.rows("PRAGMA data_version")[0][0]
 
     @contextmanager
-    def transaction(self) -> Iterator[None]:
-        self.rows("BEGIN IMMEDIATE")
+    def transaction(self, writes: bool = True) -> Iterator[None]:
+        """Inside another, one that only reads is part of it."""
+        if not writes and self._connection.in_transaction:
+            yield
+            return
+        self.rows("BEGIN IMMEDIATE" if writes else "BEGIN")
         try:
             yield
             self.rows("COMMIT")
@@ -98,10 +99,26 @@ class Store:
             if row is None:
                 self.rows(f"DELETE FROM {table} WHERE {where}", *key)
             else:
-                self.rows(f"INSERT OR REPLACE INTO {table} VALUES ({', '.join('?' * len(row))})", *row)
+                values = integrity.sealed(row) if table == "entry" else row
+                self.rows(f"INSERT OR REPLACE INTO {table} VALUES ({', '.join('?' * len(row))})", *values)
         return reverse
 
     def _bring_up_to_date(self, read_only: bool) -> None:
+        with self.transaction(writes=False):
+            is_old = (version := self._checked_version()) < schema.current_version()
+            if is_old and not all(os.access(each, os.W_OK) for each in (self.path, self.path.parent)):
+                read_only = True
+            if is_old and not read_only:
+                self._leave_copy(version)
+        if is_old:
+            if read_only:
+                self._move_to_private_copy()
+            self._migrate()
+        if read_only:
+            self.rows("PRAGMA query_only = ON")
+
+    def _checked_version(self) -> int:
+        """Checks all but the arrays, which are checked as they are read."""
         if self.rows("PRAGMA application_id") != [(schema.APPLICATION_ID,)]:
             raise self._foreign()
         version, current = self.rows("PRAGMA user_version")[0][0], schema.current_version()
@@ -111,53 +128,70 @@ class Store:
                 "Update NearSurf.",
                 self.path,
             )
-        if version < current:
-            read_only = read_only or not all(
-                os.access(each, os.W_OK) for each in (self.path, self.path.parent)
+        if version < 1 or not self._has_sound_tables(version):
+            raise DamagedError.of(self.path)
+        # SQLite would make up the missing end of a page with zeros.
+        if self.path.stat().st_size % self.rows("PRAGMA page_size")[0][0]:
+            raise DamagedError.of(self.path, "Its end is missing, as after a copy that was broken off.")
+        self._refuse_unknown_results(version)
+        return version
+
+    def _has_sound_tables(self, version: int) -> bool:
+        try:
+            for table, columns in schema.COLUMNS.items():
+                found = tuple(row[1] for row in self.rows(f"PRAGMA table_info({table})"))
+                if found != tuple(each for each in columns if version > 1 or each != "wave"):
+                    return False
+            return all(
+                self.rows(f"PRAGMA integrity_check({each})") == [("ok",)] for each in ("entry", "history")
             )
-            if read_only:
-                self._move_to_private_copy()
-            else:
-                self._leave_copy(version)
-            self._migrate()
-        if read_only:
-            self.rows("PRAGMA query_only = ON")
-        if not all(is_known(*row) for row in self.rows("SELECT kind, layout FROM entry")):
-            raise InputError("The project holds results of a newer NearSurf.", "Update NearSurf.", self.path)
+        except sqlite3.DatabaseError:
+            return False
+
+    def _refuse_unknown_results(self, version: int) -> None:
+        """No release after the first writes format 1, so there an unknown result can only be damage."""
+        if all(is_known(row[2], row[6]) for row in self.entry_rows()):
+            return
+        if version == 1:
+            raise DamagedError.of(self.path, "Its list of results cannot be read.")
+        raise InputError("The project holds results of a newer NearSurf.", "Update NearSurf.", self.path)
 
     def _move_to_private_copy(self) -> None:
-        with closing(self._connection) as original, _explained(self.path):
-            # With no name, SQLite makes a temporary file and deletes it on closing.
-            self._connection = sqlite3.connect("", isolation_level=None, check_same_thread=False)
+        with closing(self._connection) as original, explained(self.path):
+            self._connection = connect(None)
             original.backup(self._connection)
 
     def _leave_copy(self, version: int) -> None:
-        """The older NearSurf can still open the copy that is left beside the project."""
-        copy = self.path.with_name(f"{self.path.stem}.format-{version}{self.path.suffix}")
-        with write_whole(copy) as scratch, _explained(copy), closing(sqlite3.connect(scratch)) as backup:
-            self._connection.backup(backup)
+        """The older NearSurf can still open the copy that is left beside the project. An earlier copy stays."""
+        for number in itertools.count(1):
+            mark = f"format-{version}" if number == 1 else f"format-{version}.{number}"
+            copy = self.path.with_name(f"{self.path.stem}.{mark}{self.path.suffix}")
+            is_copy = False
+            try:
+                with write_whole(copy, only_new=True) as scratch, explained(copy):
+                    scratch.touch()
+                    with closing(connect(scratch)) as backup:
+                        self._connection.backup(backup)
+                    is_copy = copy.is_file() and filecmp.cmp(scratch, copy, shallow=False)
+                return
+            except NameTakenError:
+                if is_copy:
+                    return
 
     def _migrate(self) -> None:
-        with self.transaction(), _explained(self.path):
-            # Another program may have done it meanwhile.
-            for migrate in schema.MIGRATIONS[self.rows("PRAGMA user_version")[0][0] - 1 :]:
-                migrate(self._connection)
+        with self.transaction(), explained(self.path):
+            try:
+                # Another program may have done it meanwhile.
+                for migrate in schema.MIGRATIONS[self.rows("PRAGMA user_version")[0][0] - 1 :]:
+                    migrate(self._connection)
+            except (ValueError, LookupError) as error:
+                raise DamagedError.of(self.path) from error
+            self.apply({("entry", row[:1]): row for row in self.rows("SELECT * FROM entry")})
             self.rows(f"PRAGMA user_version = {schema.current_version()}")
 
     def _foreign(self) -> InputError:
         return InputError(
             "This is not a NearSurf project.",
-            "Name a .nearsurf file, or import this one into one.",
+            "Name a .nearsurf file, or import this one into one. If it was one, restore it from a backup.",
             self.path,
         )
-
-
-@contextmanager
-def _explained(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except sqlite3.DatabaseError as error:
-        # The low byte is the family of an extended result code.
-        if trouble := _TROUBLES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF):
-            raise InputError(*trouble, path) from error
-        raise

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pytest
@@ -15,9 +15,12 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project import schema, store
-from nearsurf.project.contents import load_survey
+from nearsurf.project.connecting import uri_of
+from nearsurf.project.contents import load_input_files, load_survey
 from nearsurf.project.entries import Kind
-from nearsurf.project.project import Project
+from nearsurf.project.input_files import InputFiles
+from nearsurf.project.integrity import sealed
+from nearsurf.project.project import Project, is_project
 from nearsurf.statics.solution import Statics
 from nearsurf.steps.statics.datum import compute_statics
 from nearsurf.steps.statics.datum_settings import StaticsSettings
@@ -44,6 +47,8 @@ def befall(mishap, path):
 def alter(path, statement):
     with closing(sqlite3.connect(path, isolation_level=None)) as connection:
         connection.execute(statement)
+        for row in map(sealed, connection.execute("SELECT * FROM entry").fetchall()):
+            connection.execute("UPDATE entry SET provenance = ? WHERE id = ?", (row[5], row[0]))
 
 
 def test_a_project_of_the_first_format_opens_and_can_be_worked_on(project):
@@ -156,3 +161,79 @@ def test_a_migration_leaves_a_backup_and_is_whole_or_undone(project, monkeypatch
     for path in [backup, project][: 1 + fails]:
         with Project(path) as older:
             assert older.entries(Kind.STATICS)
+
+
+def test_an_earlier_backup_is_not_replaced_by_a_migration(project):
+    earlier = project.with_name("line.format-1.nearsurf")
+    earlier.write_text("worked on since")
+    Project(project).close()
+    assert earlier.read_text() == "worked on since"
+    with closing(sqlite3.connect(project.with_name("line.format-1.2.nearsurf"))) as backup:
+        assert backup.execute("PRAGMA user_version").fetchone() == (1,)
+
+
+@posix
+def test_opening_a_project_again_keeps_the_write_lock(project):
+    attempt = "import sqlite3, sys; sqlite3.connect(sys.argv[1], timeout=0).execute('BEGIN IMMEDIATE')"
+    nameless = project.rename(project.with_suffix(".db"))
+    with Project(nameless) as first, first.edit("Slow"):
+        Project(nameless).close()
+        assert is_project(nameless)
+        other = subprocess.run([sys.executable, "-c", attempt, nameless], capture_output=True, check=False)
+    assert b"database is locked" in other.stderr
+
+
+@pytest.mark.parametrize("has_links", [True, False])
+def test_a_project_that_another_program_creates_first_is_used(project, monkeypatch, has_links):
+    path, link = project.with_name("new.nearsurf"), os.link
+
+    def too_late(scratch, target):
+        if target == path:
+            shutil.copyfile(project, path)
+        if not has_links:
+            raise PermissionError
+        link(scratch, target)
+
+    monkeypatch.setattr(os, "link", too_late)
+    with pytest.raises(KeyboardInterrupt), Project.opened_or_created(path):
+        raise KeyboardInterrupt
+    with Project(path) as kept:
+        assert len(load_survey(kept)) == 24
+
+
+def test_of_two_programs_that_fill_a_new_project_the_second_is_refused(tmp_path):
+    path = tmp_path / "new.nearsurf"
+
+    def be_overtaken():
+        with Project.opened_or_created(path) as slow:
+            with Project.opened_or_created(path) as quick, quick.edit("Import") as edit:
+                edit.put(Kind.FILES, [InputFiles(tables=("quick.csv",))])
+            with slow.edit("Import") as edit:
+                edit.put(Kind.FILES, [InputFiles(tables=("slow.csv",))])
+
+    with pytest.raises(InputError, match="Another program changed the project's files"):
+        be_overtaken()
+    with Project(path) as kept:
+        assert load_input_files(kept).tables == ("quick.csv",)
+
+
+@pytest.mark.parametrize("other_has_written", [True, False])
+def test_a_new_project_is_discarded_only_while_it_is_empty(tmp_path, other_has_written):
+    path = tmp_path / "new.nearsurf"
+    with Project.create(path) as first:
+        if other_has_written:
+            with Project(path) as other, other.edit("Add") as edit:
+                edit.add(Kind.PICKS, "kept", [Picks.none(3)])
+        first.discard_if_empty()
+    assert path.exists() == other_has_written
+
+
+@pytest.mark.parametrize(
+    ("path", "uri"),
+    [
+        (PureWindowsPath(r"C:\Lines\100% #1?.nearsurf"), "file:///C:/Lines/100%25%20%231%3F.nearsurf"),
+        (PureWindowsPath(r"\\server\share\é.nearsurf"), "file:////server/share/%C3%A9.nearsurf"),
+    ],
+)
+def test_windows_paths_are_spelled_as_sqlite_takes_them(path, uri):
+    assert uri_of(path) == uri

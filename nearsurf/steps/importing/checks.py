@@ -6,7 +6,10 @@ from nearsurf.core.arrays import Ints
 from nearsurf.core.checks import Check, Failure, Location
 from nearsurf.core.monitor import Monitor
 from nearsurf.steps.importing.draft import Draft
+from nearsurf.steps.importing.elevation_checks import check_elevations
 from nearsurf.steps.importing.layout import shots_in_order
+from nearsurf.steps.importing.position_checks import check_positions
+from nearsurf.steps.importing.record_checks import check_copies
 from nearsurf.steps.importing.records import seismic_traces
 from nearsurf.survey.components import Component
 from nearsurf.survey.groups import label_rows
@@ -18,6 +21,14 @@ _GIVE_POSITIONS = "give the positions (--geometry, --spread-spacing)"
 
 
 def check_geometry(draft: Draft, survey: Survey, monitor: Monitor) -> None:
+    """All that the import judges."""
+    _check_shared_receivers(draft, survey, monitor)
+    check_positions(draft, survey, monitor)
+    check_elevations(draft, survey, monitor)
+    check_copies(draft, monitor)
+
+
+def _check_shared_receivers(draft: Draft, survey: Survey, monitor: Monitor) -> None:
     """Methods take a record's traces at one receiver for one motion. Blows in separate records are that."""
     rows = seismic_traces(draft)
     if not rows.size:

@@ -9,6 +9,11 @@ from nearsurf.core.waves import Wave
 from nearsurf.project import codec
 from nearsurf.project.entries import HOW_TO_MAKE, RESULT_NOUNS, Entry, Kind
 
+_HOW_TO_MAKE_OF_S = {
+    Kind.PICKS: "Pick the first breaks with --wave s, or import picks with it.",
+    Kind.MODEL: "Invert Δτ, build a model from S-wave picks, or import one with --wave s.",
+}
+
 
 @dataclass(frozen=True)
 class Wanted:
@@ -28,11 +33,12 @@ class Wanted:
             return found[-1]
         noun = RESULT_NOUNS[self.kind]
         wanted = f"{self.wave.adjective} {noun}" if self.wave else noun
+        how_to_make = (HOW_TO_MAKE | _HOW_TO_MAKE_OF_S if self.wave is Wave.S else HOW_TO_MAKE)[self.kind]
         if name is None or not entries:
             unfit = " of the kind that this needs" if any(map(self._has_wave, entries)) else ""
-            raise InputError(f"The project has no {wanted}{unfit}.", HOW_TO_MAKE[self.kind], project)
+            raise InputError(f"The project has no {wanted}{unfit}.", how_to_make, project)
         names = ", ".join(f'"{entry.name}"' for entry in fitting)
-        mend = f"Name one of {names}." if fitting else HOW_TO_MAKE[self.kind]
+        mend = f"Name one of {names}." if fitting else how_to_make
         named = next((entry for entry in entries if entry.name == name), None)
         if named is None:
             raise InputError(f'The project has no {noun} named "{name}".', mend, project)

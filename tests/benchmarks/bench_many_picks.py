@@ -22,9 +22,9 @@ CHANNELS, PICK_ERROR = 1000, 0.001
 
 def figures(scratch):
     with opened_window(scratch) as window:
-        list(_work_through(window, _project(scratch / "warming.nearsurf", 10)))
+        list(_work_through(window, picked_line(scratch / "warming.nearsurf", 10)))
     with opened_window(scratch / "fresh") as window:
-        yield from _work_through(window, _project(scratch / "line.nearsurf", 1000))
+        yield from _work_through(window, picked_line(scratch / "line.nearsurf", 1000))
 
 
 def _work_through(window, project):
@@ -55,7 +55,7 @@ def _stall_ms(work, *arguments):
     return 1e3 * np.diff(ticks).max()
 
 
-def _project(path, shots):
+def picked_line(path, shots):
     source_x = np.repeat(25.0 * np.arange(shots) + 2.5, CHANNELS)
     offset = np.tile(5.0 * np.arange(CHANNELS) - 2502.5, shots)
     traces = TraceTable.of(len(offset), source_x=source_x, receiver_x=source_x + offset)

@@ -1,4 +1,4 @@
-"""Stored settings in words, the same in the history, the project tree and the report."""
+"""Stored settings and figures in words, the same in the history, the window and the report."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,6 +12,44 @@ from nearsurf.steps.settings import SettingInfo, describe
 _MOST_NAMES = 6
 _BRIEF_LIST = 3
 _TYPED_DIGITS = 8  # enough for a map coordinate
+
+SURVEY_FIGURES = {
+    "traces": ("Traces", ""),
+    "shots": ("Shots", ""),
+    "receivers": ("Receivers", ""),
+    "length_m": ("Length", "m"),
+    "receiver_spacing_m": ("Receiver spacing", "m"),
+    "longest_offset_m": ("Longest offset", "m"),
+}
+RESULT_FIGURES = {
+    "velocities": ("Median velocities", "m/s"),
+    "depths": ("Median depths", "m"),
+    "picks": ("Picks", ""),
+    "manual": ("Of them manual", ""),
+    "set_aside": ("Set aside", ""),
+    "rms_ms": ("RMS residual", "ms"),
+    "chi_squared": ("Chi-squared", ""),
+    "outliers": ("Outliers", ""),
+    "smallest_ms": ("Smallest static", "ms"),
+    "largest_ms": ("Largest static", "ms"),
+}
+"""The title and unit of each key of a summary that is shown. Most of the others repeat a setting."""
+
+
+def figures_in_words(
+    summary: Mapping[str, Any], titles: Mapping[str, tuple[str, str]]
+) -> list[tuple[str, str]]:
+    """The title and the value of each figure that the summary has. A dictionary holds counts by reason."""
+    rows = []
+    for key, (title, unit) in titles.items():
+        value = summary.get(key)
+        if isinstance(value, dict):
+            value = ", ".join(
+                f"{count} {reason.replace('_', ' ')}" for reason, count in value.items() if count
+            )
+        if value not in (None, "", []):
+            rows.append((title, value_in_words(value, unit)))
+    return rows
 
 
 def settings_in_words(

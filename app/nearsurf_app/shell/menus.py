@@ -142,7 +142,7 @@ class Menus(QObject):
             menu.addSeparator()
             run = make_action(menu, "Run this step", workspace.run_step, icon="play", keys=["F5"])
             run.setEnabled(workspace.has_steps)
-            menu.addActions([run, self._cancel_job])
+            menu.addActions([run, page.update_results, self._cancel_job])
             menu.addSeparator()
             self._of_workspace = [
                 *workspace.menus,

@@ -4,13 +4,14 @@ from functools import partial
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedWidget, QToolBar, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedWidget, QToolBar, QVBoxLayout, QWidget
 
-from nearsurf.project.entries import Kind
+from nearsurf.project.entries import Kind, Summary
+from nearsurf.steps import updating
 from nearsurf_app.shell.project_tree import ProjectTree
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.preferences import Preferences
-from nearsurf_app.widgets.actions import exclusive, make_action
+from nearsurf_app.widgets.actions import OccasionalButton, exclusive, make_action
 from nearsurf_app.workspaces.base import Workspace
 from nearsurf_app.workspaces.catalog import WORKSPACES, WorkspaceInfo
 
@@ -34,10 +35,21 @@ class ProjectPage(QMainWindow):
         self._workspaces, self._panels = QStackedWidget(), QStackedWidget()
         self.setCentralWidget(self._workspaces)
         self.tree = ProjectTree(document)
+        self.update_results = make_action(
+            self,
+            "Update results",
+            lambda: document.run(updating.STEP, updating.UpdateSettings(), self._tell_update),
+            keys=["Shift+F5"],
+            tip="Make every outdated result again, in order, with the settings that it had.",
+        )
+        self.update_button = OccasionalButton(self.update_results)
+        for signal in (document.changed, document.jobs.started, document.jobs.idle):
+            signal.connect(self._offer_update)
         self.side_docks = [
-            self._dock("Project", self.tree, Qt.DockWidgetArea.LeftDockWidgetArea),
+            self._dock("Project", self._tree_over_update(), Qt.DockWidgetArea.LeftDockWidgetArea),
             self._dock("Settings", self._panels, Qt.DockWidgetArea.RightDockWidgetArea),
         ]
+        self._offer_update()
         self._add_rail()
         if not self.restoreState(preferences.layout("page")):
             self._size_side_docks()
@@ -71,6 +83,22 @@ class ProjectPage(QMainWindow):
             self._preferences.remember_layout(self.workspace.objectName(), self.workspace.saveState())
         for workspace in self._built.values():
             workspace.stop()
+
+    def _tree_over_update(self) -> QWidget:
+        holder = QWidget()
+        column = QVBoxLayout(holder)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self.tree)
+        column.addWidget(self.update_button)
+        return holder
+
+    def _offer_update(self) -> None:
+        document = self.document
+        is_idle = not (document.signalsBlocked() or document.jobs.busy)
+        self.update_results.setEnabled(is_idle and bool(updating.outdated_results(document.project)))
+
+    def _tell_update(self, summary: Summary) -> None:
+        self.document.status.emit(f"Results made again: {len(summary['updated'])}. Ctrl+Z takes them back.")
 
     def _add_rail(self) -> None:
         self.rail = QToolBar("Workspaces", movable=False)

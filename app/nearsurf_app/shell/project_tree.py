@@ -142,6 +142,7 @@ class ProjectTree(QTreeWidget):
         item.setFont(0, font)
         item.setText(0, entry.name)
         item.setIcon(0, _verdict_icon(entry.verdict))
+        outdated = outdated and not entry.superseded_by  # its name says that it is old
         item.setText(1, "outdated" if outdated else "compared" if compared else "")
         item.setFirstColumnSpanned(not item.text(1))
         item.setForeground(1, QColor(ORANGE if outdated else PINK))

@@ -24,9 +24,16 @@ class ActiveResults:
         self._chosen[_slot(entry.kind, entry.wave)] = entry.id
 
     def take_in_new(self) -> list[Entry]:
-        """Those that the project has gained since the last call, which become active."""
+        """Those that the project has gained since the last call, which become active.
+
+        One that an update made in place of another becomes active only if that one was.
+        """
         results = self._results()
-        new = [entry for entry in results if entry.id not in self._known]
+        successors = {entry.id: entry.superseded_by for entry in results if entry.superseded_by}
+        new = [entry for entry in results if entry.id not in {*self._known, *successors.values()}]
+        for slot, chosen in self._chosen.items():
+            if chosen in successors and successors[chosen] not in self._known:
+                self._chosen[slot] = successors[chosen]
         self._known = {entry.id for entry in results}
         for entry in new:
             self.choose(entry)

@@ -7,22 +7,9 @@ from nearsurf.project.row_edits import current_picks
 from nearsurf.steps.first_breaks.merge import compare_picks
 from nearsurf.steps.first_breaks.pick import summarize_picks
 from nearsurf.steps.importing.info import survey_summary
+from nearsurf.steps.wording import RESULT_FIGURES, SURVEY_FIGURES, figures_in_words
 from nearsurf.survey.survey import Survey
 from nearsurf_app.state.document import Document
-
-# Other figures of a summary repeat a setting, and the form shows those.
-_FIGURES = {
-    "velocities": ("Median velocities", " m/s"),
-    "depths": ("Median depths", " m"),
-    "picks": ("Picks", ""),
-    "manual": ("Of them manual", ""),
-    "set_aside": ("Set aside", ""),
-    "rms_ms": ("RMS residual", " ms"),
-    "chi_squared": ("Chi-squared", ""),
-    "outliers": ("Outliers", ""),
-    "smallest_ms": ("Smallest static", " ms"),
-    "largest_ms": ("Largest static", " ms"),
-}
 
 
 def describe_result(document: Document, entry: Entry) -> str:
@@ -30,11 +17,7 @@ def describe_result(document: Document, entry: Entry) -> str:
     summary = entry.provenance.summary
     if entry.kind == Kind.PICKS:
         summary = _describe_picks(document, entry)
-    figures = (
-        f"{title}: {text}{unit}"
-        for key, (title, unit) in _FIGURES.items()
-        if (text := _text(summary.get(key)))
-    )
+    figures = (f"{title}: {text}" for title, text in figures_in_words(summary, RESULT_FIGURES))
     return "\n".join([f"“{entry.name}”", *figures, *summary.get("findings", ())])
 
 
@@ -54,18 +37,7 @@ def _describe_picks(document: Document, entry: Entry) -> dict[str, Any]:
     return summary
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, dict):
-        return ", ".join(f"{count} {reason.replace('_', ' ')}" for reason, count in value.items() if count)
-    if isinstance(value, list):
-        return ", ".join(map(_text, value))
-    if isinstance(value, int | float):
-        return f"{value:,}" if isinstance(value, int) else f"{value:.4g}"
-    return value or ""
-
-
 def describe_survey(survey: Survey) -> str:
-    return (
-        "Traces: {traces:,}\nShots: {shots:,}\nReceivers: {receivers:,}\nLength: {length_m:,.6g} m\n"
-        "Receiver spacing: {receiver_spacing_m:.4g} m\nLongest offset: {longest_offset_m:,.6g} m"
-    ).format(**survey_summary(survey))
+    return "\n".join(
+        f"{title}: {text}" for title, text in figures_in_words(survey_summary(survey), SURVEY_FIGURES)
+    )

@@ -20,7 +20,9 @@ from nearsurf_app.widgets.form import SettingsForm
 from nearsurf_app.widgets.text import plain_label, show_text
 from nearsurf_app.workspaces.verdict_box import VerdictBox
 
-_OUTDATED = "What this {} was made from has changed since. Run the step again to bring it up to date."
+_OUTDATED = (
+    "What this {} was made from has changed since. Run the step again, or update all results (Shift+F5)."
+)
 
 
 class StepPanel(QWidget):

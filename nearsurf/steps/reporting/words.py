@@ -11,31 +11,19 @@ from nearsurf.statics.velocity_field import VelocityFunction
 from nearsurf.steps.first_breaks.pick import summarize_picks
 from nearsurf.steps.importing.info import survey_summary
 from nearsurf.steps.reporting.subject import StackQc, Subject
-from nearsurf.steps.wording import names_in_words, settings_in_words, value_in_words
+from nearsurf.steps.wording import (
+    RESULT_FIGURES,
+    SURVEY_FIGURES,
+    figures_in_words,
+    names_in_words,
+    settings_in_words,
+)
 from nearsurf.survey.components import Component
 
 Rows: TypeAlias = list[tuple[str, str]]
 """Labels and values. A row with no label is a sentence across the column."""
 
-_SURVEY = {
-    "traces": ("Traces", ""),
-    "shots": ("Shots", ""),
-    "receivers": ("Receivers", ""),
-    "length_m": ("Length", "m"),
-    "receiver_spacing_m": ("Receiver spacing", "m"),
-    "longest_offset_m": ("Longest offset", "m"),
-}
-_FIGURES = {
-    "picks": ("Picks", ""),
-    "manual": ("Of them manual", ""),
-    "velocities": ("Median velocities", "m/s"),
-    "depths": ("Median depths", "m"),
-    "rms_ms": ("RMS residual", "ms"),
-    "datum": ("Datum", "m"),
-    "replacement_velocity": ("Replacement velocity", "m/s"),
-    "smallest_ms": ("Smallest static", "ms"),
-    "largest_ms": ("Largest static", "ms"),
-}
+_DATUM_FIGURES = {"datum": ("Datum", "m"), "replacement_velocity": ("Replacement velocity", "m/s")}
 _CONVENTIONS = (
     "Corrected time = recorded time + static.",
     "Times count from the shot. Elevations are positive up, and positions are distances along the line.",
@@ -53,7 +41,7 @@ class Block:
 
 
 def summary_blocks(subject: Subject, qc: StackQc | str) -> list[Block]:
-    line = _figures(survey_summary(load_survey(subject.project)), _SURVEY)
+    line = figures_in_words(survey_summary(load_survey(subject.project)), SURVEY_FIGURES)
     if subject.component is not Component.UNLABELLED:
         line.append(("Component shown", subject.component.word))
     if names := load_input_files(subject.project).record_names:
@@ -140,16 +128,7 @@ def _findings(subject: Subject, entry: Entry) -> Rows:
     remarks = ["Imported."] if imported else [*summary.get("findings", ()), *summary.get("warnings", ())]
     if subject.project.is_outdated(entry):
         remarks.append("OUT OF DATE: what this was made from has changed since.")
-    return _figures(figures, _FIGURES) + _sentences(remarks)
-
-
-def _figures(summary: Mapping[str, Any], titles: dict[str, tuple[str, str]]) -> Rows:
-    known = ((title, summary.get(key), unit) for key, (title, unit) in titles.items())
-    return [
-        (title, value_in_words(value, unit))
-        for title, value, unit in known
-        if isinstance(value, int | float | list)
-    ]
+    return figures_in_words(figures, RESULT_FIGURES | _DATUM_FIGURES) + _sentences(remarks)
 
 
 def _settings(command: str | None, values: Mapping[str, Any], derived: Mapping[str, Any]) -> Rows:

@@ -34,10 +34,10 @@ def with_an_outlier(user, tmp_path):
 
 def test_an_outlier_leads_to_its_trace_and_can_be_erased(user, with_an_outlier):
     view = user.show(with_an_outlier.residuals)
-    assert np.nanargmax(view.errors) == OUTLIER
-    user.click(view, 32, view.errors[OUTLIER])
+    assert np.nanargmax(view.values) == OUTLIER
+    user.click(view, 32, view.values[OUTLIER])
     assert user.document.selection.trace == OUTLIER
-    user.drag(view, [(-90, 6), (90, view.errors[OUTLIER] + 0.2)])
+    user.drag(view, [(-90, 6), (90, view.values[OUTLIER] + 0.2)])
     user.keys("Del")
     assert np.flatnonzero(~user.document.picks.picked).tolist() == [OUTLIER]
     user.keys("Ctrl+Z")
@@ -48,7 +48,7 @@ def test_reciprocal_errors(user, with_an_outlier):
     view = user.show(with_an_outlier.reciprocity)
     user.click(view, 36, 3)
     assert user.document.selection.trace == 3 * 25 + 18
-    assert view.errors[6 * 25 + 9] == pytest.approx(-3, abs=0.5)
+    assert view.values[6 * 25 + 9] == pytest.approx(-3, abs=0.5)
 
 
 def test_the_key_for_doubtful_picks_visits_the_outlier_until_it_is_corrected(user, with_an_outlier):

@@ -1,4 +1,4 @@
-"""The toolbar controls for gain, AGC, band-pass and the way in which traces are drawn."""
+"""The toolbar controls for gain, AGC, filters and the way in which traces are drawn."""
 
 from dataclasses import replace
 from functools import partial
@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout, QMenu, QToolButton, QWidget, QWidgetAction
 
+from nearsurf.signal.filters import FrequencyFilter
 from nearsurf_app.views.base import View
 from nearsurf_app.views.gather.display import Mode, Processing, Style
 from nearsurf_app.widgets.actions import exclusive, make_action
@@ -48,10 +49,17 @@ class DisplayControls(QObject):
         """Corners to start from, until the user sets some."""
         if not self.low_cut.value() and not self.high_cut.value() and not self.filter.isChecked():
             high = float(f"{min(0.2 / interval, 250):.1g}")
-            for box, value in ((self.low_cut, high / 10), (self.high_cut, high)):
-                box.blockSignals(True)
-                box.setValue(value)
-                box.blockSignals(False)
+            _set_quietly(self.low_cut, high / 10)
+            _set_quietly(self.high_cut, high)
+
+    def set_band(self, band: FrequencyFilter) -> None:
+        """Corners that are only switched off stay in their boxes."""
+        self.filter.setChecked(bool(band.low_cut or band.high_cut))
+        if self.filter.isChecked():
+            _set_quietly(self.low_cut, band.low_cut)
+            _set_quietly(self.high_cut, band.high_cut)
+        _set_quietly(self.notch, band.notch)
+        self._reprocess()
 
     def _add_gain_and_filter(self) -> None:
         self.agc = make_action(
@@ -96,6 +104,8 @@ class DisplayControls(QObject):
         )
         self.low_cut = self._number(rows, "Low cut", " Hz", "Off", "Half amplitude here; zero phase.")
         self.high_cut = self._number(rows, "High cut", " Hz", "Off", "Half amplitude here; zero phase.")
+        self.notch = self._number(rows, "Notch", " Hz", "Off", "Removes hum, as from mains at 50 or 60 Hz.")
+        self.notch.valueChanged.connect(lambda: self._reprocess())
         for box, switch in (
             (self.agc_window, self.agc),
             (self.low_cut, self.filter),
@@ -130,10 +140,15 @@ class DisplayControls(QObject):
 
     def _reprocess(self) -> None:
         low, high = (self.low_cut.value(), self.high_cut.value()) if self.filter.isChecked() else (0, 0)
-        self.processing = Processing(
-            self.agc.isChecked(), self.agc_window.value() / 1e3 or None, low or None, high or None
-        )
+        band = FrequencyFilter(low or None, high or None, self.notch.value() or None)
+        self.processing = Processing(self.agc.isChecked(), self.agc_window.value() / 1e3 or None, band)
         self.reprocessed.emit()
+
+
+def _set_quietly(box: QDoubleSpinBox, value: float | None) -> None:
+    box.blockSignals(True)
+    box.setValue(value or 0)
+    box.blockSignals(False)
 
 
 def menu_button(view: View, title: str, icon: str, menu: QMenu) -> QToolButton:

@@ -1,10 +1,10 @@
-"""How traces are processed and drawn for the eye. None of it reaches a result."""
+"""How traces are processed and drawn for the eye. None of it reaches a result unasked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 
 from nearsurf.core.arrays import Samples
-from nearsurf.signal.filters import band_pass
+from nearsurf.signal.filters import FrequencyFilter
 from nearsurf.signal.gain import automatic_gain
 
 _AGC_WINDOWS_IN_A_TRACE = 8
@@ -31,16 +31,15 @@ class Style:
 
 @dataclass(frozen=True)
 class Processing:
-    """A band-pass in Hz and then AGC, with its window in seconds, for display only."""
+    """A filter and then AGC, with its window in seconds, for display only."""
 
     agc: bool = False
     agc_window: float | None = None
-    low_cut: float | None = None
-    high_cut: float | None = None
+    band: FrequencyFilter = field(default_factory=FrequencyFilter)
 
     def applied_to(self, samples: Samples, interval: float) -> Samples:
-        if self.low_cut or self.high_cut:
-            samples = band_pass(samples, interval, self.low_cut, self.high_cut)
+        if self.band:
+            samples = self.band.apply(samples, interval)
         if self.agc:
             window = self.agc_window or samples.shape[1] * interval / _AGC_WINDOWS_IN_A_TRACE
             samples = automatic_gain(samples, interval, window)

@@ -9,7 +9,8 @@ from nearsurf_app.state.trial import TrialModel
 from nearsurf_app.tools.first_breaks.marking import MarkTool
 from nearsurf_app.tools.model.crossover import CrossoverTool
 from nearsurf_app.tools.model.nodes import NodeTool
-from nearsurf_app.views.first_breaks.quality import ResidualView, StationResidualView
+from nearsurf_app.views.first_breaks.crossplots import ResidualView
+from nearsurf_app.views.first_breaks.quality import StationResidualView
 from nearsurf_app.views.gather.picking import PickingGatherView
 from nearsurf_app.views.model.checkerboard import CheckerboardView
 from nearsurf_app.views.model.compared_section import ComparedSectionView

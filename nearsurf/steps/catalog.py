@@ -92,6 +92,7 @@ STEPS = {
 # These need no project.
 CALCULATIONS = {
     "info": Listing("importing.info", "InfoSettings", "describe a project or a file of records"),
+    "recover": Listing("recovering", "RecoverSettings", "save what is whole in a damaged project"),
     "uphole": Listing(
         "converted.uphole", "UpholeSettings", "invert multi-offset uphole times at one station"
     ),

@@ -101,7 +101,7 @@ def test_picks_on_an_unsuited_component_are_warned_of(project, tmp_path, three):
 @pytest.mark.parametrize("layout", [IN_TURN, IN_BLOCKS])
 def test_unlabelled_traces_at_one_receiver_are_doubtful_until_labelled(project, tmp_path, layout):
     summary = summary_of(project, files=[two_shots(tmp_path / "a.sgy", fields={81: LAYOUTS[layout][1]})])
-    (check,) = summary["checks"]
+    (check,) = (each for each in summary["checks"] if "mend" in each)
     assert (summary["verdict"], check["value"], check["location"]) == ("doubtful", 3, {"x": 10, "trace": 0})
     assert check["where"] == "4 of 4 receivers, such as x = 10 m in a.sgy"
     assert f"--components, such as {layout})" in check["mend"]
@@ -116,7 +116,8 @@ def test_unlabelled_traces_at_one_receiver_are_doubtful_until_labelled(project, 
 
 def test_a_list_in_the_wrong_order_is_doubtful(project, tmp_path):
     files = [two_shots(tmp_path / "a.sgy", fields={81: LAYOUTS[IN_TURN][1]})]
-    (check,) = summary_of(project, files=files, components=IN_BLOCKS)["checks"]
+    checks = summary_of(project, files=files, components=IN_BLOCKS)["checks"]
+    (check,) = (each for each in checks if "mend" in each)
     assert "all are labelled vertical" in check["finding"]
 
 

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.formats.names import printable
 from nearsurf.formats.tables.geometry import Channels, GeometryRows
 from nearsurf.steps.importing.layout import shots_in_order
 from nearsurf.survey.groups import label_rows, occurrence
@@ -30,6 +31,7 @@ def match_by_name(rows: GeometryRows, traces: TraceTable, paths: Sequence[str]) 
     if rows.files is None:
         file = np.zeros(len(rows), int)
     else:
+        paths = [printable(path) for path in paths]  # as an exported table spells them
         indices = {name: _file_index(name, paths, rows) for name in set(rows.files)}
         file = np.array([indices[name] for name in rows.files])
     found = _pair_up((file, rows.numbers), (traces.file, traces.number))

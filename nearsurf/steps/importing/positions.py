@@ -9,6 +9,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables.topography import Topography
 from nearsurf.steps.importing.draft import Draft
 from nearsurf.steps.importing.stations import horizontal
+from nearsurf.steps.importing.topography_checks import usable_points
 from nearsurf.survey.survey import Survey
 
 _GIVE_GEOMETRY = (
@@ -20,6 +21,7 @@ _GIVE_GEOMETRY = (
 def apply_topography(draft: Draft, topography: Topography, taped: bool, monitor: Monitor) -> None:
     """With `taped` the table has slope distances, and the stations horizontal ones."""
     survey = draft.survey()
+    topography = usable_points(topography, survey, monitor)
     x = topography.x if topography.y is None else survey.line.project(topography.x, topography.y)[0]
     order = np.argsort(x)
     x, z, stations = x[order], topography.z[order], survey.surface[0]

@@ -162,6 +162,11 @@ class ImportSettings(Settings):
         title="Unit of picks",
         description="Where their heading names none; by default told from the velocities.",
     )
+    keep_far_stations: bool = Field(
+        default=False,
+        title="Keep far stations",
+        description="Import stations that lie far from all others, in order to look at them.",
+    )
     name: NewName = None
 
     @property

@@ -18,7 +18,7 @@ from nearsurf.formats.tables.topography import read_topography
 from nearsurf.project.edit import Edit
 from nearsurf.project.entries import Kind, Provenance, Summary
 from nearsurf.project.project import Project
-from nearsurf.steps.importing import positions, records, stations
+from nearsurf.steps.importing import no_data, positions, records, stations
 from nearsurf.steps.importing.channels import choose_channels
 from nearsurf.steps.importing.checks import check_geometry
 from nearsurf.steps.importing.components import keep_component, warn_of_lone_components
@@ -29,6 +29,8 @@ from nearsurf.steps.importing.info import survey_summary
 from nearsurf.steps.importing.notation import parse_components
 from nearsurf.steps.importing.one_line import take_one_line
 from nearsurf.steps.importing.pick_tables import import_picks
+from nearsurf.steps.importing.position_checks import refuse_far_stations
+from nearsurf.steps.importing.record_checks import warn_of_bad_samples
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.sharing import place_other_components
 from nearsurf.steps.importing.spread import apply_spread
@@ -68,8 +70,12 @@ def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey 
     if draft.results and not len(draft.traces) and not settings.topography:
         return None
     positions.require_positions(draft)
+    if not settings.keep_far_stations:
+        refuse_far_stations(draft)
     take_one_line(draft, settings.receiver_line, monitor)
     _raise_to_surface(draft, settings, monitor)
+    no_data.fill_elevations(draft, monitor)
+    no_data.void_marked_times(draft, monitor)
     settle_labels(draft, monitor)
     if settings.picks and (picks := draft.picks):
         summary = {"picks": int(picks.picked.sum())}
@@ -122,7 +128,7 @@ def _geometry(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Geome
 
 
 def _place_stations(draft: Draft, path: Path, settings: ImportSettings, monitor: Monitor) -> None:
-    table = read_stations(path, monitor)
+    table = no_data.fill_station_table(read_stations(path, monitor), monitor)
     if table.taped and settings.distances not in ("slope", "horizontal"):
         raise InputError(
             "The table gives slope distances.", "Set the distances to slope (--distances).", path
@@ -152,6 +158,7 @@ def _raise_to_surface(draft: Draft, settings: ImportSettings, monitor: Monitor) 
 def import_files(project: Project, settings: ImportSettings, monitor: Monitor) -> Summary:
     draft = Draft.of(project)
     survey = prepare(draft, settings, monitor)
+    warn_of_bad_samples(draft, monitor)
     summary = {"files": len(draft.files.records)} | (survey_summary(survey) if survey else {})
     monitor.check()
     provenance, verdict = STEP.provenance(project, settings), judged(monitor.take_checks())

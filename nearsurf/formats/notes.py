@@ -11,6 +11,7 @@ from nearsurf.core.waves import Wave
 S_WAVE_NOTE = "S-wave velocities."
 """Opens the notes of an S-wave model. The first release knows no other mark."""
 FAILED_CHECK = "Failed check"
+OUTDATED = "OUT OF DATE: what it was made from has changed since."
 WAVE_NOTE = re.compile(r"Wave: ([PS])(?: at the sources,? +([PS]) at the receivers)?")
 
 # A whole comment, or a whole sentence in a format that has one line for all notes. Spreadsheets pad and quote.
@@ -44,6 +45,7 @@ class Notes:
     """None for a file that holds no result of a project."""
     is_model: bool = False
     is_statics: bool = False
+    is_outdated: bool = False
 
     @classmethod
     def of(cls, notes: "Self | str") -> Self:
@@ -81,7 +83,7 @@ class Notes:
 
     @property
     def _verdict(self) -> list[str]:
-        return [str(self.judgement)] if self.judgement else []
+        return [*([OUTDATED] if self.is_outdated else []), *([str(self.judgement)] if self.judgement else [])]
 
     @property
     def _failures(self) -> list[str]:

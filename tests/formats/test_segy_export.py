@@ -11,6 +11,7 @@ from nearsurf.formats.records import open_records
 from nearsurf.formats.segy.export import TraceExport, export_traces
 from nearsurf.formats.segy.origins import read_header_times
 from nearsurf.formats.segy.sections import read_section, write_stack
+from nearsurf.formats.segy.time_words import TimeWord
 from nearsurf.formats.segy.writer import write_segy
 from nearsurf.statics.by_trace import station_statics
 from nearsurf.statics.datum import DatumOptions, datum_statics
@@ -87,17 +88,18 @@ def test_statics_go_into_headers_and_every_other_header_keeps_its_meaning(tmp_pa
         assert file.bin[segyio.BinField.JobID] == 77
         assert b"CLIENT OF RECORD" in file.text[0]
         assert b"NOT APPLIED" in file.text[0]
-    assert not warnings
+    assert ["Seismic Unix" in each and "--whole-ms" in each for each in warnings] == [True]
 
 
 def test_applied_statics_are_marked_and_a_second_application_warns(tmp_path):
     once, total = tmp_path / "once.sgy", STATICS - 40 / 1700
     headers, samples, warnings = exported(replace(opened([shot_file(tmp_path / "in.sgy")]), apply=True), once)
     assert samples == pytest.approx(ricker(TIME - 0.2 - total[:, None], 30), abs=3e-3)
-    assert headers[103] / 1e4 == pytest.approx(total, abs=5.1e-5)
+    assert np.array_equal(headers[103], np.round(1e3 * total))
+    assert (set(headers[109]), set(headers[215])) == ({-20}, {0})
     assert not warnings
     headers, _, warnings = exported(replace(opened([once]), apply=True), tmp_path / "twice.sgy")
-    assert headers[103] / 1e4 == pytest.approx(2 * total, abs=1.1e-4)
+    assert np.array_equal(headers[103], 2 * np.round(1e3 * total))
     assert "twice" in warnings[0]
 
 
@@ -109,7 +111,7 @@ def test_a_reader_that_corrects_is_asked_for_whole_receivers_and_marked(tmp_path
         return export.read(traces)
 
     corrected = replace(export, read=read, statics=None, included=np.arange(12) / 1e3)
-    assert exported(corrected, tmp_path / "out.sgy")[0][103].tolist() == list(range(0, 120, 10))
+    assert exported(corrected, tmp_path / "out.sgy")[0][103].tolist() == list(range(12))
     assert asked[-6:] == [[i, i + 6] for i in range(6)]
 
 
@@ -138,7 +140,7 @@ def test_mended_geometry_is_written_in_the_files_own_unit(tmp_path):
 def test_a_value_that_does_not_fit_or_a_cancel_leaves_the_old_file(tmp_path):
     out, cancelled = tmp_path / "out.sgy", Monitor()
     out.write_text("old")
-    with pytest.raises(InputError, match=r"byte 113 .* 4000, but it ends at 3276\.7"):
+    with pytest.raises(InputError, match=r"byte 113 .* 4000, but it ends at 3276\.7.*--whole-ms"):
         exported(opened([shot_file(tmp_path / "in.sgy", MuteTimeEND=4000)]), out)
     cancelled.cancel()
     with pytest.raises(CancelledError):
@@ -184,3 +186,61 @@ def test_a_stack_is_read_back(tmp_path):
     assert np.array_equal(section.samples, stacked.samples)
     assert section.x == pytest.approx(stacked.x, abs=0.01)
     assert (section.first_sample_time, section.interval) == pytest.approx((-0.032, 0.004))
+
+
+@pytest.mark.parametrize("scalar", [0, 1, -10, 10])
+def test_whole_milliseconds_are_right_for_a_program_that_ignores_the_scalar(tmp_path, scalar):
+    file = shot_file(tmp_path / "in.sgy", ScalarTraceHeader=scalar, SourceUpholeTime=10, MuteTimeEND=3000)
+    with segyio.open(file, "r+", ignore_geometry=True) as stated:
+        stated.bin.update(rev=1)
+    headers, _, warnings = exported(replace(opened([file]), whole_ms=True, sign=-1), tmp_path / "out.sgy")
+    step = {-10: 0.1, 10: 10}.get(scalar, 1)
+    assert [headers[byte][0] for byte in (95, 109, 113)] == [10 * step, -20 * step, 3000 * step]
+    assert np.array_equal(headers[101], np.round(-1e3 * STATICS))
+    assert set(headers[215]) == {min(abs(scalar), 1)}
+    assert not warnings
+    times = read_header_times([tmp_path / "out.sgy"], opened([file]).survey.traces, Monitor())
+    assert times.stated_sign == -1
+
+
+def test_statics_that_are_whole_leave_the_scalar_alone(tmp_path):
+    export = opened([shot_file(tmp_path / "in.sgy")])
+    export = replace(export, statics=datum_statics(export.survey, None, DatumOptions(0, 50.0, 1000.0, 100.0)))
+    headers, _, warnings = exported(export, tmp_path / "out.sgy")
+    assert headers[101].tolist() == [-50, -57, -64, -71, -78, -85]
+    assert (set(headers[109]), set(headers[215]), warnings) == ({-20}, {0}, [])
+
+
+def test_a_delay_that_is_not_whole_keeps_its_scalar_and_warns(tmp_path):
+    export = opened([shot_file(tmp_path / "in.sgy")], first_sample_time=np.full(6, -0.0125))
+    headers, _, warnings = exported(replace(export, whole_ms=True), tmp_path / "out.sgy")
+    assert (set(headers[109]), set(headers[215])) == ({-125}, {-10})
+    assert np.array_equal(headers[101], 10 * np.round(1e3 * STATICS))
+    assert "own delay" in warnings[-1]
+
+
+def test_statics_go_to_other_bytes_in_other_units(tmp_path):
+    words = TimeWord.parse("189:us"), TimeWord.parse("233:float")
+    export = replace(opened([shot_file(tmp_path / "in.sgy", GroupStaticCorrection=7)]), static_words=words)
+    headers, _, warnings = exported(export, tmp_path / "out.sgy")
+    assert set(headers[189]) == {round(-40 / 1700 * 1e6)}
+    assert headers[233].view(np.float32) == pytest.approx(1e3 * STATICS)
+    assert (set(headers[101]), set(headers[215])) == ({7}, {0})
+    assert warnings == ["The values that the records had at byte 189 were replaced."]
+    assert read_header_times([tmp_path / "out.sgy"], export.survey.traces, Monitor()).stated_sign is None
+
+
+@pytest.mark.parametrize(("count", "interval"), [(5, 0.001), (40_000, 0.04), (65_535, 0.065535)])
+def test_a_new_file_has_the_bytes_of_the_standard(tmp_path, count, interval):
+    path, samples = tmp_path / "new.sgy", np.arange(2 * count, dtype=np.float32).reshape(2, count)
+    write_segy(path, TraceTable.of(2, receiver_x=np.array([1.0, 2.5])), samples, interval, ["Line 7"])
+    data = path.read_bytes()
+
+    def word(byte, kind=">u2"):
+        return np.frombuffer(data, kind, 1, byte - 1)[0]
+
+    second, microseconds = 3600 + 240 + 4 * count, round(1e6 * interval)
+    assert data[:10].decode("cp037") == "C 1 Line 7"
+    assert [word(byte) for byte in (3215, 3217, 3221, 3225, 3501)] == [0, microseconds, count, 5, 0x0100]
+    assert [word(second + 115), word(second + 117), word(second + 81, ">i4")] == [count, microseconds, 250]
+    assert np.array_equal(np.frombuffer(data, ">f4", offset=second + 240), samples[1])

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import segyio
@@ -7,13 +9,16 @@ from nearsurf.core.checks import Check, Failure
 from nearsurf.core.waves import Wave
 from nearsurf.formats.recognition import stated_wave
 from nearsurf.project.entries import Kind
+from nearsurf.project.project import Project
+from nearsurf.steps.settings import validated
+from nearsurf.survey.picks import Picks
 from tests.support.grounds import read_csv
 from tests.support.two_waves import add_copy, two_wave_project
 
 WITH_NOTES = [
     ("picks", "csv"), ("picks", "sgt"), ("model", "csv"), ("model", "grid-csv"), ("model", "vtk"),
     ("model", "segy"), ("statics", "csv"), ("statics", "columns"), ("statics", "sps"), ("statics", "sps0"),
-    ("traces", "segy"),
+    ("traces", "segy"), ("picks", "segy"), ("model", "dxf"),
 ]  # fmt: skip
 
 
@@ -50,8 +55,9 @@ def test_an_unnamed_result_is_the_newest_that_fits(path, what, wave, name):
     assert any("not the newer" in each for each in summary["warnings"]) == (name == "P statics")
 
 
-def test_applied_statics_are_p_too(path):
-    assert export(path, "traces", "out.sgy", apply=True)["name"] == "P statics"
+def test_the_newest_statics_of_any_wave_are_applied_as_in_the_first_release(path):
+    assert export(path, "traces", "out.sgy", apply=True)["name"] == "S statics"
+    assert export(path, "traces", "out.sgy", apply=True, wave="p")["name"] == "P statics"
 
 
 @pytest.mark.parametrize(
@@ -74,6 +80,7 @@ def test_a_file_states_its_wave_and_verdict(path, what, form):
     file = path.with_name("out.sps" if "sps" in form else "out")
     good = export(path, what, file.name, format=form, wave="p")
     assert (good["verdict"], stated_wave(file)) == ("good", Wave.P)
+    assert "OUT OF DATE" not in words_of(file)
     assert "Wave: P" in words_of(file)
     assert "Verdict: good." in words_of(file)
     assert "S-wave" not in words_of(file)
@@ -139,3 +146,47 @@ def test_components_go_with_picks_geometry_and_traces(path, processed):
     assert "also to the in-line ones" in export(path, "traces", "out.sgy", wave="p")["warnings"][0]
     with segyio.open(path.with_name("out.sgy"), ignore_geometry=True) as file:
         assert np.array_equal(file.attributes(29)[:], 24 * [14, 12])
+
+
+@pytest.mark.parametrize(("what", "form"), [*WITH_NOTES, ("model", "surfer")])
+def test_a_file_says_that_its_result_is_out_of_date(path, what, form):
+    with Project(path) as project, project.edit("Lose an input") as edit:
+        entry = project.newest(Kind.STATICS if what == "traces" else Kind(what), wave=Wave.P)
+        edit.revise(entry, project.parts(entry), replace(entry.provenance, inputs={"gone": ""}))
+    file = path.with_name("out.sps" if "sps" in form else "out")
+    summary = export(path, what, file.name, format=form, wave="p")
+    (warning,) = (each for each in summary["warnings"] if "out of date" in each)
+    assert summary["outdated"]
+    assert ("OUT OF DATE" in words_of(file)) == ("no room" not in warning) == (form != "surfer")
+
+
+@pytest.mark.parametrize(
+    ("place", "byte", "per_second"), [(None, 237, 1e6), ("233", 233, 1e3), ("111", 111, 1e3)]
+)
+def test_picks_go_into_trace_headers(path, place, byte, per_second):
+    export(path, "picks", "out.sgy", wave="p", header_bytes=place)
+    with Project(path) as project:
+        time = project.load(project.find(Kind.PICKS, "P picks"), Picks).time
+    with segyio.open(path.with_name("out.sgy"), ignore_geometry=True) as file:
+        assert file.attributes(byte)[:] == pytest.approx(per_second * np.nan_to_num(time), abs=0.501)
+    assert np.isnan(time).sum() == 24
+    assert f"First breaks in bytes {byte}-" in words_of(path.with_name("out.sgy"))
+
+
+@pytest.mark.parametrize(
+    ("what", "settings", "words"),
+    [
+        ("traces", {"header_bytes": "233"}, "Give two"),
+        ("traces", {"header_bytes": "233,233:us"}, "Give two"),
+        ("picks", {"header_bytes": "233,237"}, "Give one"),
+        ("picks", {"header_bytes": "234"}, "no field .* starts at byte 234"),
+        ("picks", {"header_bytes": "109"}, "what, where or when"),
+        ("picks", {"header_bytes": "111:us"}, "only milliseconds"),
+        ("picks", {"header_bytes": "237:s"}, "should be a byte"),
+        ("model", {"whole_ms": True}, "--whole-ms means nothing"),
+    ],
+)
+def test_bytes_that_cannot_hold_it_are_refused(path, what, settings, words):
+    values = {"what": what, "out": path.with_name("out.sgy")} | settings
+    with pytest.raises(nearsurf.InputError, match=words):
+        nearsurf.run_step(path, validated(nearsurf.ExportSettings, values))

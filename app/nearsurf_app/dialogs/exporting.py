@@ -2,17 +2,22 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QMessageBox, QWidget
 
+from nearsurf.core.checks import Verdict
+from nearsurf.core.errors import InputError
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.steps.exporting.request import Format
-from nearsurf.steps.exporting.step import FORMATS, ExportSettings
+from nearsurf.steps.exporting.step import FORMATS, ExportSettings, entry_to_export
 from nearsurf.steps.settings import validated
 from nearsurf.steps.statics.solutions import Part, solution_entries
 from nearsurf_app.dialogs.saving import SaveDialog, choice_of
 from nearsurf_app.state.document import Document
+from nearsurf_app.widgets.text import plain_label, show_text
 
 _TRACES = "traces"
+_MOST_FINDINGS = 4  # so that the question fits a laptop's screen
 _TITLES = {
     "dtau": "Δτ picks",
     "rrsd": "RRSD",
@@ -35,15 +40,32 @@ class ExportDialog(SaveDialog):
         self.sign.addItem("Corrected time = recorded time − static", "subtract")
         self.apply = QCheckBox("Apply the statics to the traces, and mark them as applied")
         self.apply.setToolTip("Otherwise they only go into the headers, which cannot hold raypath statics.")
+        self.precision = choice_of(
+            "Tenths need the scalar of byte 215, which Seismic Unix and others ignore."
+        )
+        self.precision.addItem("Whole milliseconds, which every program reads", True)
+        self.precision.addItem("Tenths of a millisecond, scaled by byte 215", False)
+        self.header_bytes = QLineEdit()
+        self.header_bytes.setToolTip(ExportSettings.model_fields["header_bytes"].description or "")
+        self.doubts = plain_label(role="warning", wrap=True)
+        self._options: dict[str, QWidget] = {
+            "sign": self.sign,
+            "whole_ms": self.precision,
+            "header_bytes": self.header_bytes,
+            "apply": self.apply,
+        }
         self.add_rows(
             {
                 "What": self.what,
                 "Result": self.result_name,
                 "Format": self.format,
                 "Sign": self.sign,
+                "Precision": self.precision,
+                "Header bytes": self.header_bytes,
                 "": self.apply,
             }
         )
+        self.rows.insertRow(2, "", self.doubts)
         for name in FORMATS:
             if document.reader if name == _TRACES else document.project.entries(Kind(name)):
                 self.what.addItem(_TITLES.get(name, name.replace("-", " ").capitalize()), name)
@@ -60,17 +82,62 @@ class ExportDialog(SaveDialog):
             "format": self._format.name,
             "name": self.result_name.currentData(),
         }
-        options = {"sign": self.sign.currentData(), "apply": self.apply.isChecked()}
-        return validated(
-            ExportSettings, values | {k: v for k, v in options.items() if k == self._format.option}
-        )
+        options = {
+            "sign": self.sign.currentData(),
+            "apply": self.apply.isChecked(),
+            "whole_ms": self.precision.currentData(),
+            "header_bytes": self.header_bytes.text().strip() or None,
+        }
+        return validated(ExportSettings, values | {name: options[name] for name in self._format.options})
+
+    def accept(self) -> None:
+        """A result that is out of date, or whose verdict is not good, is written only after a second yes."""
+        try:
+            entry = entry_to_export(self._document.project, self.settings())
+        except InputError as error:
+            show_text(self.notice, str(error))
+            return
+        if not (doubts := self._doubts_about(entry)):
+            super().accept()
+            return
+        question = QMessageBox(QMessageBox.Icon.Warning, "Export anyway?", "", parent=self)
+        question.setTextFormat(Qt.TextFormat.PlainText)
+        marked = "The file will say so." if self._format.has_notes else "This format has no room to say so."
+        failures = [check.failure for check in entry.checks if check.failure]
+        found = [f"{failure.finding} Where: {failure.where}." for failure in failures[:_MOST_FINDINGS]]
+        question.setText("\n\n".join([doubts, *found, marked]))
+        question.addButton("Export anyway", QMessageBox.ButtonRole.AcceptRole).clicked.connect(self._go_ahead)
+        question.setDefaultButton(question.addButton(QMessageBox.StandardButton.Cancel))
+        question.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        question.open()
+
+    def _go_ahead(self) -> None:
+        super().accept()
+
+    def _doubts_about(self, entry: Entry) -> str:
+        name = "The geometry" if entry.kind == Kind.GEOMETRY else f"“{entry.name}”"
+        doubts = []
+        if self._document.project.is_outdated(entry):
+            doubts.append(f"{name} is out of date: what it was made from has changed since.")
+        if entry.verdict not in (None, Verdict.GOOD):
+            failed = ", ".join(check.name for check in entry.checks if check.failure)
+            doubts.append(f"{name} has the verdict {entry.verdict}. It failed: {failed}.")
+        return " ".join(doubts)
 
     def files(self, path: Path) -> tuple[Path, ...]:
         return self._format.files(path)
 
     @property
     def _format(self) -> Format:
-        return FORMATS[self.what.currentData()][max(self.format.currentIndex(), 0)]
+        return self._formats[max(self.format.currentIndex(), 0)]
+
+    @property
+    def _formats(self) -> list[Format]:
+        return [
+            each
+            for each in FORMATS[self.what.currentData()]
+            if self._document.reader or not each.needs_records
+        ]
 
     def _newest_kind(self) -> str:
         entries = [entry for name in FORMATS if name != _TRACES for entry in self._entries(name)]
@@ -91,7 +158,10 @@ class ExportDialog(SaveDialog):
                 self.result_name.setCurrentIndex(self.result_name.count() - 1)
         self.rows.setRowVisible(self.result_name, what != Kind.GEOMETRY)
         self.format.clear()
-        self.format.addItems([f"{offered.title} ({offered.suffixes[0]})" for offered in FORMATS[what]])
+        self.format.addItems([f"{offered.title} ({offered.suffixes[0]})" for offered in self._formats])
+        self.header_bytes.clear()
+        self.header_bytes.setPlaceholderText("99,101" if what == _TRACES else "237:us")
+        self._follow_result()
 
     def _follow_result(self) -> None:
         """Raypath statics can only be applied, and no statics cannot be."""
@@ -101,11 +171,14 @@ class ExportDialog(SaveDialog):
         if not (is_free and self.apply.isEnabled()):
             self.apply.setChecked(bool(kinds) and not is_free)
         self.apply.setEnabled(is_free)
+        chosen = [entry for entry in self._entries(self.what.currentData()) if entry.name == name]
+        show_text(self.doubts, self._doubts_about(chosen[-1]) if chosen else "")
+        self.rows.setRowVisible(self.doubts, bool(self.doubts.text()))
 
     def _follow_format(self) -> None:
         """A name that the user has typed keeps its stem."""
-        self.rows.setRowVisible(self.sign, self._format.option == "sign")
-        self.rows.setRowVisible(self.apply, self._format.option == "apply")
+        for name, widget in self._options.items():
+            self.rows.setRowVisible(widget, name in self._format.options)
         project, typed = self._document.project.path, Path(self.destination.value() or "")
         if not (self.destination.editor.isModified() and typed.name):
             name = f"{project.stem}-{self.what.currentData()}{self._format.suffixes[0]}"

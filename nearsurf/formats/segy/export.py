@@ -1,4 +1,7 @@
-"""A survey's traces as one SEG-Y file, with statics in their headers or applied."""
+"""A survey's traces as one SEG-Y file, with statics or picks in their headers, or with statics applied.
+
+The headers are copied as blocks of bytes, so that a million of them take seconds; segyio sets one field at a time.
+"""
 
 import math
 from collections.abc import Sequence
@@ -12,10 +15,11 @@ from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.files import write_whole
-from nearsurf.formats.notes import Notes
+from nearsurf.formats.notes import OUTDATED, Notes
 from nearsurf.formats.segy import writer
 from nearsurf.formats.segy.headers import COORDINATES, ELEVATIONS, TIMES, Headers
 from nearsurf.formats.segy.origins import Origin, warn_if_corrected
+from nearsurf.formats.segy.time_words import PICK_WORD, STATIC_WORDS, TimeWord, warn_of_time_scalar
 from nearsurf.statics.by_trace import apply_statics, on_survey, trace_statics
 from nearsurf.statics.solution import Statics
 from nearsurf.survey.components import Component, components_of_codes
@@ -25,6 +29,9 @@ from nearsurf.survey.traces import NO_FILE
 
 _SAME_PLACE = 0.006  # positions are written to a hundredth
 _SAME_TIME = 1e-3  # ms
+_TENTH = 0.1  # ms: as fine as any static is known
+_OF_EARLIER_RESULTS = ("Wave: ", "Verdict: ", OUTDATED)
+_OF_EARLIER_STATICS = ("Statics in bytes 99", "Milliseconds, scaled", "Corrected time = ")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +44,14 @@ class TraceExport:
     apply: bool = False
     included: Floats | None = None
     """Seconds by trace that `read` has applied, as for raypath statics. It is then asked for whole receivers."""
+    sign: int = 1
+    """-1 where the headers' statics are to be subtracted from recorded times."""
+    whole_ms: bool = False
+    static_words: tuple[TimeWord, TimeWord] = STATIC_WORDS
+    """For the source's and the receiver's."""
+    picks: Floats | None = None
+    """Seconds by trace, or NaN."""
+    pick_word: TimeWord = PICK_WORD
 
 
 def export_traces(path: Path, export: TraceExport, notes: Notes | str, monitor: Monitor) -> int:
@@ -57,7 +72,8 @@ def export_traces(path: Path, export: TraceExport, notes: Notes | str, monitor: 
         for done, traces in enumerate(gathers, 1):
             headers = job.headers(traces, place[traces])
             applied_before[traces] = headers[Field.TotalStaticApplied]
-            job.add_statics(headers, traces)
+            job.add_times(headers, traces)
+            job.add_datums(headers, traces)
             rows = writer.trace_bytes(headers, job.samples(traces), job.interval)
             for at, row in zip(place[traces].tolist(), rows, strict=True):
                 stream.seek(len(start) + at * len(row))
@@ -78,6 +94,12 @@ class _Job:
         self._total = (
             self._by_trace.total if self._by_trace and export.apply else np.zeros(len(export.survey))
         )
+        self._words = self._times_by_word()
+        # One choice for the file, since some programs take the first trace's scalar for all.
+        scaled = [times for word, times in self._words.items() if word.is_scaled]
+        self._needs_tenths = not (export.whole_ms or export.apply) and any(
+            np.abs(times - times.round()).max() > _TENTH / 2 for times in scaled
+        )
         files, first = np.unique(export.survey.traces.file, return_index=True)
         self._origins = {int(index): Origin.of(export.files[index]) for index in files[files != NO_FILE]}
         self._leading = next(iter(self._origins.values()))
@@ -91,24 +113,41 @@ class _Job:
                 f"to {1e6 * self.interval:g}."
             )
 
+    def _times_by_word(self) -> dict[TimeWord, Floats]:
+        """Milliseconds by trace."""
+        export, times = self._export, {}
+        if statics := self._by_trace:
+            ends = zip(export.static_words, (statics.source, statics.receiver), strict=True)
+            times = {word: 1e3 * export.sign * seconds for word, seconds in ends}
+        if export.picks is not None:
+            times[export.pick_word] = 1e3 * np.nan_to_num(export.picks)
+        return {word: each.round() if export.whole_ms else each for word, each in times.items()}
+
     def text(self, notes: Notes) -> list[str]:
-        lines: list[str] = []
+        export, lines = self._export, []
+        # Records that were exported before describe the result that they had then.
+        stale: tuple[str, ...] = _OF_EARLIER_RESULTS if notes.wave else ()
         if statics := self._statics:
-            state = "APPLIED, and added to byte 103" if self._export.apply else "NOT APPLIED"
-            lines += [
-                f"Statics in bytes 99 (source) and 101 (group): {state}.",
-                "Milliseconds, scaled by byte 215. Corrected time = recorded time + static.",
-                statics.datum_note,
-            ]
-        if self._export.included is not None:
+            state = "APPLIED, and added to byte 103" if export.apply else "NOT APPLIED"
+            if export.static_words == STATIC_WORDS:
+                stale += _OF_EARLIER_STATICS
+                lines += [
+                    f"Statics in bytes 99 (source) and 101 (group): {state}.",
+                    "Milliseconds, scaled by byte 215.",
+                ]
+            else:
+                source, receiver = export.static_words
+                lines += [f"Source static in {source}.", f"Group static in {receiver}.", f"Statics: {state}."]
+            lines.append(statics.datum_note)
+        if export.included is not None:
             lines.append(
                 "Raypath-dependent receiver statics are APPLIED; byte 103 holds their vertical part."
             )
-        theirs = self._leading.text
-        if notes.wave:
-            # Records that were exported before state the wave and verdict of the statics that they had then.
-            theirs = tuple(line for line in theirs if not line.startswith(("Wave: ", "Verdict: ")))
-        return [*notes.around(*lines), *theirs]
+        if lines:
+            lines.append(f"Corrected time = recorded time {'+' if export.sign > 0 else '-'} static.")
+        if export.picks is not None:
+            lines.append(f"First breaks in {export.pick_word}. They count from the shot; 0 is no pick.")
+        return [*notes.around(*lines), *(line for line in self._leading.text if not line.startswith(stale))]
 
     def samples(self, traces: Ints) -> Samples:
         gather = self._export.read(traces)
@@ -124,15 +163,40 @@ class _Job:
             joined.raw[rows] = self._headers_from(self._origins[index], traces[rows], place[rows]).raw
         return joined
 
-    def add_statics(self, headers: Headers, traces: Ints) -> None:
-        survey, included = self._survey, self._export.included
-        applied = self._total[traces] + (0 if included is None else included[traces])
-        times = {Field.TotalStaticApplied: headers.scaled(TIMES, Field.TotalStaticApplied) + 1e3 * applied}
-        if self._by_trace:
-            times[Field.SourceStaticCorrection] = 1e3 * self._by_trace.source[traces]
-            times[Field.GroupStaticCorrection] = 1e3 * self._by_trace.receiver[traces]
-        if self._by_trace or included is not None:
-            headers.set_scaled(TIMES, times)
+    def add_times(self, headers: Headers, traces: Ints) -> None:
+        export, scaled = self._export, {}
+        step = np.minimum(headers.time_step, _TENTH if self._needs_tenths else 1)
+        step = np.ones(len(traces)) if export.whole_ms else step
+        for word, times in self._words.items():
+            if word not in STATIC_WORDS and headers[word.byte].any():
+                self._monitor.warn(f"The values that the records had at byte {word.byte} were replaced.")
+            if word.is_scaled:
+                scaled[word.byte] = step * np.round(times[traces] / step)
+            else:
+                word.write(headers, times[traces])
+        if export.apply or export.included is not None:
+            applied = 1e3 * (
+                self._total[traces] + (0 if export.included is None else export.included[traces])
+            )
+            before = headers.scaled(TIMES, Field.TotalStaticApplied)
+            scaled[Field.TotalStaticApplied] = before + export.sign * step * np.round(applied / step)
+        if self._needs_tenths and (headers.time_step > _TENTH).any():
+            headers.set_scaled(TIMES, scaled, exact=True)
+        elif not (export.whole_ms and headers.set_whole_times(scaled)):
+            headers.set_times(scaled)
+        if (headers.time_step < 1).any():
+            remedy = (
+                "write whole milliseconds (--whole-ms)" if export.picks is None else "use byte 233 or 237"
+            )
+            advice = f"For those, {remedy}."
+            unavoidable = "The records' own delay, mutes or uphole times are not whole milliseconds."
+            whole = Headers(headers.raw.copy()).set_whole_times(
+                {field: each.round() for field, each in scaled.items()}
+            )
+            warn_of_time_scalar(self._monitor, advice if whole else unavoidable)
+
+    def add_datums(self, headers: Headers, traces: Ints) -> None:
+        survey = self._survey
         if (statics := self._statics) and math.isfinite(statics.datum):
             datums = {
                 Field.SourceDatumElevation: statics.datum_at(statics.sources)[survey.source[traces]],

@@ -14,7 +14,7 @@ from nearsurf.formats.segy.layout import TRACE_HEADER_BYTES
 from nearsurf.survey.traces import TraceTable
 
 _STARTS = sorted({int(field) for field in Field.enums()})
-_WIDTHS = dict(zip(_STARTS, np.diff([*_STARTS, TRACE_HEADER_BYTES + 1]).tolist(), strict=True))
+WIDTHS = dict(zip(_STARTS, np.diff([*_STARTS, TRACE_HEADER_BYTES + 1]).tolist(), strict=True))
 _NAMES = {int(field): str(field) for field in Field.enums()}
 _SU_OWN_BYTES = slice(180, TRACE_HEADER_BYTES)
 
@@ -32,7 +32,7 @@ class Family:
 ELEVATIONS = Family(Field.ElevationScalar, tuple(range(41, 69, 4)), (100, 1000, 10_000, 10, 1))
 COORDINATES = Family(Field.SourceGroupScalar, (73, 77, 81, 85, 181, 185), (100, 1000, 10_000, 10, 1))
 TIMES = Family(Field.ScalarTraceHeader, tuple(range(95, 115, 2)), (10, 100, 1000, 10_000))
-"""Milliseconds. Statics need a tenth of one."""
+"""Milliseconds. Seismic Unix ignores their scalar, so `set_times` uses one only where it must."""
 
 
 class Headers:
@@ -49,18 +49,18 @@ class Headers:
     def stored(cls, raw: NDArray[np.uint8], little_endian: bool, is_su: bool) -> Self:
         """From a file's bytes. SU's own fields are dropped, since SEG-Y would misread them."""
         if little_endian:
-            raw = raw[:, np.concatenate([np.arange(width)[::-1] + at - 1 for at, width in _WIDTHS.items()])]
+            raw = raw[:, np.concatenate([np.arange(width)[::-1] + at - 1 for at, width in WIDTHS.items()])]
         raw = np.array(raw, order="C")
         if is_su:
             raw[:, _SU_OWN_BYTES] = 0
         return cls(raw)
 
     def __getitem__(self, field: int) -> Ints:
-        width = _WIDTHS[field]
+        width = WIDTHS[field]
         return self.raw[:, field - 1 : field - 1 + width].copy().view(f">i{width}")[:, 0].astype(np.int64)
 
     def __setitem__(self, field: int, values: Floats | Ints | float) -> None:
-        width, whole = _WIDTHS[field], np.round(np.broadcast_to(values, len(self.raw)))
+        width, whole = WIDTHS[field], np.round(np.broadcast_to(values, len(self.raw)))
         if not _fits(field, whole):
             raise _too_large(field, whole, 1)
         self.raw[:, field - 1 : field - 1 + width] = whole.astype(f">i{width}")[:, None].view(np.uint8)
@@ -99,12 +99,31 @@ class Headers:
         self[Field.offset], self[Field.CoordinateUnits] = offset / unit, 1
 
     def set_delay(self, seconds: Floats) -> None:
-        """With no scalar where whole milliseconds serve, since many programs ignore it."""
-        delay = 1e3 * seconds
-        if not self[TIMES.scalar].any() and _whole(delay):
-            self[Field.DelayRecordingTime] = delay
-        else:
-            self.set_scaled(TIMES, {Field.DelayRecordingTime: delay}, exact=True)
+        self.set_times({Field.DelayRecordingTime: 1e3 * seconds})
+
+    @property
+    def time_step(self) -> Floats:
+        """The milliseconds that one count of each trace's times stands for."""
+        return under_scalar(np.ones(len(self.raw)), self[TIMES.scalar])
+
+    def set_times(self, values: Mapping[int, Floats]) -> None:
+        """Milliseconds: under the traces' own scalars if those serve, else under none, else under a new one."""
+        counts = {field: value / self.time_step for field, value in values.items()}
+        if all(_whole(count) and _fits(field, count) for field, count in counts.items()):
+            for field, count in counts.items():
+                self[field] = count
+        elif not self.set_whole_times(values):
+            self.set_scaled(TIMES, values, exact=True)
+
+    def set_whole_times(self, values: Mapping[int, Floats]) -> bool:
+        """With no scalar. False, and nothing is changed, unless the other times are whole milliseconds too."""
+        every = {field: self.scaled(TIMES, field) for field in TIMES.fields} | dict(values)
+        if not all(_whole(value) and _fits(field, value) for field, value in every.items()):
+            return False
+        self[TIMES.scalar] = np.where(self.time_step == 1, self[TIMES.scalar], 1)
+        for field, value in every.items():
+            self[field] = value
+        return True
 
 
 def under_scalar(values: Floats | Ints, scalar: Floats | Ints) -> Floats:
@@ -117,13 +136,18 @@ def _whole(values: Floats) -> bool:
 
 
 def _fits(field: int, values: Floats) -> bool:
-    return bool((np.abs(np.round(values)) < 2 ** (8 * _WIDTHS[field] - 1)).all())
+    return bool((np.abs(np.round(values)) < 2 ** (8 * WIDTHS[field] - 1)).all())
 
 
 def _too_large(field: int, values: Floats, divisor: int) -> InputError:
-    most = (2 ** (8 * _WIDTHS[field] - 1) - 1) / divisor
+    most = (2 ** (8 * WIDTHS[field] - 1) - 1) / divisor
     return InputError(
         f"The SEG-Y header field at byte {field} ({_NAMES[field]}) would have to hold "
         f"{values[np.abs(values).argmax()]:.10g}, but it ends at {most:.10g}.",
-        "Check that value and its unit; if it is right, export a table instead.",
+        "Check that value and its unit. If it is right, "
+        + (
+            "write whole milliseconds (--whole-ms)."
+            if field in TIMES.fields and divisor > 1
+            else "export a table instead."
+        ),
     )

@@ -1,5 +1,6 @@
 """The files from which a survey's traces came, as far as their SEG-Y headers go."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,7 @@ from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import NO_FILE, TraceTable
 
 _FEET = b"\0\2"
+_STATED_SIGN = re.compile(r"Statics in bytes 99 .*?recorded time ([-+]) static")
 _HEADERS_AT_ONCE = 50_000
 
 
@@ -69,6 +71,8 @@ class HeaderTimes:
     receiver_static: Floats
     applied: Floats
     uphole: Floats
+    stated_sign: int | None = None
+    """That of the statics, where every file's text header gives the same one in NearSurf's words."""
 
     def statics(self, sign: int = 1) -> TraceStatics:
         """A `sign` of -1 is for statics that are subtracted from recorded times."""
@@ -95,14 +99,19 @@ def read_header_times(files: Sequence[Path], traces: TraceTable, monitor: Monito
         Field.SourceUpholeTime,
     )
     times = np.full((len(fields), len(traces)), np.nan)
+    signs = set()
     for index in np.setdiff1d(traces.file, NO_FILE):
         origin, members = Origin.of(files[index]), np.flatnonzero(traces.file == index)
+        stated = _STATED_SIGN.search(" ".join(origin.text))
+        signs.add(int(f"{stated[1]}1") if stated else None)
         for first in range(0, len(members) if origin.layout else 0, _HEADERS_AT_ONCE):
             monitor.check()
             rows = members[first : first + _HEADERS_AT_ONCE]
             headers = origin.headers(traces.number[rows])
             times[:, rows] = [headers.scaled(TIMES, field) / 1e3 for field in fields]
-    return HeaderTimes(*times)
+    return HeaderTimes(
+        times[0], times[1], times[2], times[3], stated_sign=signs.pop() if len(signs) == 1 else None
+    )
 
 
 def warn_if_corrected(applied: Floats, monitor: Monitor) -> None:

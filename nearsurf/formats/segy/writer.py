@@ -1,20 +1,29 @@
-"""Writing new SEG-Y files: revision 1, big-endian, IEEE samples, positions to a centimetre."""
+"""Writing SEG-Y: revision 1, big-endian, IEEE samples, positions to a centimetre.
 
+segyio writes new files. `text_header`, `binary_header` and `trace_bytes` are for copies of the user's records.
+"""
+
+import errno
+import shutil
 import struct
+import tempfile
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import segyio
 from segyio import BinField
 from segyio import TraceField as Field
 
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.formats.files import write_whole
+from nearsurf.formats.names import printable
 from nearsurf.formats.notes import in_ascii
-from nearsurf.formats.segy.headers import Headers
-from nearsurf.formats.segy.layout import FILE_HEADER_BYTES, IEEE, TEXT_BYTES
+from nearsurf.formats.segy.headers import WIDTHS, Headers
+from nearsurf.formats.segy.layout import FILE_HEADER_BYTES, IEEE, TEXT_BYTES, TRACE_HEADER_BYTES
 from nearsurf.survey.traces import TraceTable
 
 _BINARY_BYTES = FILE_HEADER_BYTES - TEXT_BYTES
@@ -52,10 +61,61 @@ def write_headed(
 ) -> None:
     stated = storable_interval(interval)
     samples = resampled(samples, interval, stated)
-    start = text_header(text) + binary_header(samples.shape[1], stated)
-    with write_whole(path) as scratch, scratch.open("wb") as stream:
-        stream.write(start)
-        stream.write(trace_bytes(headers, samples, stated).data)
+    with new_segy(path, len(samples), samples.shape[1], stated, text) as file:
+        file.append(headers, samples)
+
+
+class NewSegy:
+    """A file that `new_segy` has begun."""
+
+    def __init__(self, file: segyio.SegyFile, microseconds: int) -> None:
+        self._file, self.written = file, 0
+        self._sampling = {
+            Field.TRACE_SAMPLE_COUNT: len(file.samples),
+            Field.TRACE_SAMPLE_INTERVAL: microseconds,
+        }
+
+    def append(self, headers: Headers, samples: Samples) -> None:
+        columns = {field: values.tolist() for field in WIDTHS if (values := headers[field]).any()}
+        for row, trace in enumerate(samples):
+            # The samples go first: segyio reads a header before it writes it, and so needs the file to reach there.
+            self._file.trace[self.written] = np.array(trace, np.float32)
+            self._file.header[self.written] = {
+                field: each[row] for field, each in columns.items()
+            } | self._sampling
+            self.written += 1
+
+
+@contextmanager
+def new_segy(
+    path: Path, trace_count: int, sample_count: int, interval: float, text: Sequence[str]
+) -> Iterator[NewSegy]:
+    """For traces that are appended as they are made. `interval` is in seconds, and must be storable."""
+    microseconds, specification = _microseconds(sample_count, interval), segyio.spec()
+    specification.format, specification.tracecount = IEEE, trace_count
+    specification.samples = np.arange(sample_count)
+    words = {BinField.Interval: microseconds, BinField.IntervalOriginal: microseconds, BinField.Traces: 0}
+    words |= {BinField.AuxTraces: 0, BinField.MeasurementSystem: _METRES, BinField.TraceFlag: _FIXED_LENGTH}
+    with write_whole(path) as scratch, _named_in_unicode(scratch) as named:
+        with segyio.create(named, specification) as file:
+            file.text[0] = _text_cards(text).encode("ascii", "replace")
+            file.bin.update(words | {BinField.SEGYRevision: 1})
+            new = NewSegy(file, microseconds)
+            yield new
+        # segyio is silent where the disk fills up as the file is closed.
+        if named.stat().st_size != FILE_HEADER_BYTES + new.written * (TRACE_HEADER_BYTES + 4 * sample_count):
+            raise OSError(errno.ENOSPC, "its end is missing")
+
+
+@contextmanager
+def _named_in_unicode(path: Path) -> Iterator[Path]:
+    """segyio takes no name that is not UTF-8, so such a file is written elsewhere first."""
+    if printable(str(path)) == str(path):
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder, "new.sgy")
+        shutil.copyfile(Path(folder, "new.sgy"), path)
 
 
 def storable_interval(interval: float) -> float:
@@ -78,9 +138,13 @@ def resampled(samples: Samples, interval: float, wanted: float) -> Samples:
 
 
 def text_header(text: Sequence[str]) -> bytes:
+    return _text_cards(text).encode(_EBCDIC, "replace")
+
+
+def _text_cards(text: Sequence[str]) -> str:
     lines = [line for sentence in text for line in textwrap.wrap(in_ascii(sentence), 76)][:38]
     lines += [""] * (38 - len(lines)) + ["SEG Y REV1", "END TEXTUAL HEADER"]
-    return "".join(f"C{row:2d} {line:76}" for row, line in enumerate(lines, 1)).encode(_EBCDIC, "replace")
+    return "".join(f"C{row:2d} {line:76}" for row, line in enumerate(lines, 1))
 
 
 def text_lines(header: bytes) -> list[str]:
@@ -94,14 +158,19 @@ def text_lines(header: bytes) -> list[str]:
     ]
 
 
-def binary_header(count: int, interval: float, original: bytes | None = None) -> bytes:
-    """`original` is a big-endian one whose account of the recording is to be kept."""
+def _microseconds(count: int, interval: float) -> int:
     microseconds = round(1e6 * interval)
     if max(count, microseconds) > _MOST:
         raise InputError(
             f"SEG-Y cannot hold {count} samples that lie {microseconds} microseconds apart.",
             f"Cut or resample the traces so that neither exceeds {_MOST}.",
         )
+    return microseconds
+
+
+def binary_header(count: int, interval: float, original: bytes | None = None) -> bytes:
+    """`original` is a big-endian one whose account of the recording is to be kept."""
+    microseconds = _microseconds(count, interval)
     header = bytearray((original or b"").ljust(_BINARY_BYTES, b"\0"))
     words = {
         BinField.Interval: microseconds,

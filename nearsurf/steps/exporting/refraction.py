@@ -3,6 +3,7 @@
 from functools import partial
 
 from nearsurf.formats import grids, pick_files
+from nearsurf.formats.dxf import write_dxf
 from nearsurf.formats.rayinvr_model import write_rayinvr_model
 from nearsurf.formats.segy.sections import write_depth_segy
 from nearsurf.formats.sps import writer as sps
@@ -18,6 +19,7 @@ from nearsurf.project.entries import Kind
 from nearsurf.statics.grid_base import default_contour
 from nearsurf.statics.solution import Statics
 from nearsurf.steps.exporting.request import SEGY, ExportRequest, Format, csv_format
+from nearsurf.steps.exporting.traces import write_picked_traces
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey
 
@@ -91,6 +93,15 @@ def _model_rayinvr(request: ExportRequest) -> None:
     write_rayinvr_model(request.out, model)
 
 
+def _model_dxf(request: ExportRequest) -> None:
+    write_dxf(request.out, load_model(request.project, request.entry), request.notes)
+
+
+def _model_dxf_on_map(request: ExportRequest) -> None:
+    line = load_survey(request.project).line
+    write_dxf(request.out, load_model(request.project, request.entry), request.notes, line)
+
+
 def _statics(request: ExportRequest) -> tuple[Statics, Survey | None]:
     """With the survey as it is now, whose labels may be newer than the statics."""
     project = request.project
@@ -120,6 +131,9 @@ FORMATS = {
         Format("sgt", "pyGIMLi", (".sgt",), _picks_sgt),
         Format("vs", "SeisImager", (".vs",), _picks_vs, has_notes=False),
         Format("rayinvr", "Rayinvr tx.in", (".in",), _picks_rayinvr, has_notes=False),
+        Format(
+            "segy", "SEG-Y trace headers", SEGY, write_picked_traces, ("header_bytes",), needs_records=True
+        ),
     ],
     "model": [
         csv_format(_model_csv),
@@ -128,11 +142,13 @@ FORMATS = {
         Format("segy", "SEG-Y in depth", SEGY, _model_segy),
         Format("vtk", "VTK", (".vtk",), _model_vtk),
         Format("rayinvr", "Rayinvr v.in", (".in",), _model_rayinvr, has_notes=False),
+        Format("dxf", "DXF section", (".dxf",), _model_dxf),
+        Format("dxf-map", "DXF in 3D on the map", (".dxf",), _model_dxf_on_map),
     ],
     "statics": [
         csv_format(_statics_csv),
         Format("sps", "SPS 2.1", _SPS, partial(_statics_sps, revision="2.1"), files=sps.sps_paths),
         Format("sps0", "SPS revision 0", _SPS, partial(_statics_sps, revision="0"), files=sps.sps_paths),
-        Format("columns", "Station columns", (".txt", ".dat"), _statics_columns, option="sign"),
+        Format("columns", "Station columns", (".txt", ".dat"), _statics_columns, options=("sign",)),
     ],
 }

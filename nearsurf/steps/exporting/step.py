@@ -3,25 +3,24 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from nearsurf.core.checks import Verdict
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave, WaveName
+from nearsurf.formats.segy.time_words import TimeWord
 from nearsurf.project.choosing import choose_result, is_of_wave
 from nearsurf.project.contents import (
     geometry_entry,
-    warn_if_outdated,
 )
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
-from nearsurf.steps.exporting import converted, refraction, stacking, waveform
+from nearsurf.steps.exporting import converted, refraction, stacking, traces, waveform
 from nearsurf.steps.exporting.request import ExportRequest, Format
 from nearsurf.steps.overwriting import refuse_to_overwrite_input
 from nearsurf.steps.settings import Flags, Settings
 from nearsurf.steps.statics.foreign import SIGNS
-from nearsurf.steps.statics.solutions import solution_entries
 from nearsurf.steps.step import Step
 from nearsurf.steps.verdicts import wave_summary
 
@@ -56,32 +55,67 @@ class ExportSettings(Settings):
     sign: Literal["add", "subtract"] = Field(
         default="add",
         title="Sign",
-        description="For station columns: whether the statics are to be added to recorded times or subtracted.",
+        description="For station columns and traces: whether the statics are added to recorded times or subtracted.",
     )
     apply: bool = Field(
         default=False,
         title="Apply the statics",
         description="For traces: shift them, and mark the statics as applied.",
     )
+    whole_ms: bool = Field(
+        default=False,
+        title="Whole milliseconds",
+        description="For traces: round the statics in the headers, so that they need no scalar in byte 215. "
+        "Seismic Unix ignores that scalar.",
+    )
+    header_bytes: Annotated[str | None, Flags(("--bytes",))] = Field(
+        default=None,
+        title="Header bytes",
+        description="For traces, the first bytes of the source's and the receiver's static; by default 99,101. For "
+        "picks in SEG-Y, that of the pick; by default 237:us. After a byte, :us stands for whole microseconds and "
+        ":float for milliseconds as floats.",
+    )
+
+    @field_validator("header_bytes")
+    @classmethod
+    def _can_be_read(cls, text: str | None) -> str | None:
+        _time_words(text)
+        return text
 
 
-FORMATS = refraction.FORMATS | stacking.FORMATS | converted.FORMATS | waveform.FORMATS
+def _time_words(text: str | None) -> tuple[TimeWord, ...]:
+    return tuple(map(TimeWord.parse, text.split(","))) if text else ()
+
+
+FORMATS = refraction.FORMATS | stacking.FORMATS | traces.FORMATS | converted.FORMATS | waveform.FORMATS
+_OPTIONS = {
+    "sign": ("--sign", "traces, and statics as columns"),
+    "apply": ("--apply", "traces"),
+    "whole_ms": ("--whole-ms", "traces"),
+    "header_bytes": ("--bytes", "traces, and picks as SEG-Y"),
+}
 
 
 def export(project: Project, settings: ExportSettings, monitor: Monitor) -> Summary:
-    chosen, entry = _choose_format(settings), _find_entry(project, settings)
-    for option in settings.model_dump(include={"sign", "apply"}, exclude_defaults=True):
-        if option != chosen.option:
+    chosen, entry = _choose_format(settings), entry_to_export(project, settings)
+    for option in settings.model_dump(include=set(_OPTIONS), exclude_defaults=True):
+        if option not in chosen.options:
+            flag, takers = _OPTIONS[option]
             raise InputError(
-                f"--{option} means nothing for {settings.what} as {chosen.title}.",
-                "Leave it out: --sign is for statics as columns, and --apply for traces.",
+                f"{flag} means nothing for {settings.what} as {chosen.title}.",
+                f"Leave it out: it is for {takers}.",
                 settings.out,
             )
     files = chosen.files(settings.out)
     for path in files:
         refuse_to_overwrite_input(project, path)
-    warn_if_outdated(project, entry, monitor)
-    chosen.write(ExportRequest(project, entry, settings.out, monitor, SIGNS[settings.sign], settings.apply))
+    options = SIGNS[settings.sign], settings.apply, settings.whole_ms, _time_words(settings.header_bytes)
+    chosen.write(ExportRequest(project, entry, settings.out, monitor, *options))
+    if outdated := project.is_outdated(entry):
+        monitor.warn(
+            f'"{entry.name}" is out of date: what it was made from has changed since. '
+            f"Run update, and export it again.{_no_room(chosen)}"
+        )
     _warn_of_wave(project, settings, entry, chosen, monitor)
     _warn_of_verdict(entry, chosen, monitor)
     return {
@@ -90,15 +124,16 @@ def export(project: Project, settings: ExportSettings, monitor: Monitor) -> Summ
         "file": str(files[0]),
         "files": list(map(str, files)),
         **(wave_summary(entry.wave) if entry.wave else {}),
+        "outdated": outdated,
         "verdict": entry.verdict and entry.verdict.value,
         "checks": [check.as_json() for check in entry.checks],
     }
 
 
-def _find_entry(project: Project, settings: ExportSettings) -> Entry:
+def entry_to_export(project: Project, settings: ExportSettings) -> Entry:
     wave = Wave.named(settings.wave)
     if settings.what == "traces":
-        return stacking.statics_for_traces(project, settings.name, wave, settings.apply)
+        return traces.statics_for_traces(project, settings.name, wave, settings.apply)
     if settings.what != "geometry":
         return choose_result(project, Kind(settings.what), settings.name, wave)
     if wave:
@@ -114,8 +149,8 @@ def _warn_of_wave(
             f'{chosen.title} has no room to say that "{entry.name}" is an S-wave result. '
             "Imported again, it counts as P unless you give its wave."
         )
-    if entry.kind == Kind.STATICS and not (settings.name or settings.wave):
-        rivals = solution_entries(project) if settings.apply else project.entries(Kind.STATICS)
+    if entry.kind == Kind.STATICS and not (settings.name or settings.wave or settings.apply):
+        rivals = project.entries(Kind.STATICS)
         if rivals[-1].id != entry.id:
             monitor.warn(
                 f'The P-wave statics "{entry.name}" were taken, and not the newer "{rivals[-1].name}". '
@@ -128,10 +163,14 @@ def _warn_of_verdict(entry: Entry, chosen: Format, monitor: Monitor) -> None:
         return
     failed = "; ".join(f"{check.name} ({check.failure.where})" for check in entry.checks if check.failure)
     advice = "Do not use it." if entry.verdict is Verdict.BAD else "Look there before it is used."
-    unstated = "" if chosen.has_notes else f" {chosen.title} has no room to say so."
     monitor.warn(
-        f'"{entry.name}" was exported with the verdict {entry.verdict}. It failed: {failed}. {advice}{unstated}'
+        f'"{entry.name}" was exported with the verdict {entry.verdict}. It failed: {failed}. {advice}'
+        + _no_room(chosen)
     )
+
+
+def _no_room(chosen: Format) -> str:
+    return "" if chosen.has_notes else f" {chosen.title} has no room to say so."
 
 
 def _choose_format(settings: ExportSettings) -> Format:

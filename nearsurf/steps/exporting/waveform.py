@@ -6,6 +6,7 @@ from segyio import TraceField as Field
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.formats.segy.sections import METRES_AS_SECONDS
+from nearsurf.formats.segy.time_words import warn_of_fractional_delay
 from nearsurf.formats.segy.writer import write_segy
 from nearsurf.formats.tables.rrsd import write_rrsd
 from nearsurf.formats.tables.writer import fixed, write_table
@@ -52,6 +53,7 @@ def _write_in_depth(request: ExportRequest, x: Floats, shot: Ints, samples: Samp
     )
     places = {Field.CDP: np.unique(x, return_inverse=True)[1] + 1}
     write_segy(request.out, traces, samples, step * METRES_AS_SECONDS, text, places)
+    warn_of_fractional_delay(start, request.monitor)
 
 
 def _deviations(request: ExportRequest) -> None:

@@ -2,7 +2,38 @@
 
 import numpy as np
 
+from nearsurf.core.monitor import Monitor
+from nearsurf.models.layered import LayeredModel
+from nearsurf.survey.survey import Survey
+from nearsurf.survey.traces import TraceTable
+from nearsurf.waveform.elastic.earth import Earth
+from nearsurf.waveform.elastic.forward import ElasticOptions, simulate_elastic
+from nearsurf.waveform.preprocessing.wavelets import Wavelet
+
 _SAMPLES = 512
+WAVELET = Wavelet.ricker(30)
+INTERVAL = 0.002
+
+
+def layers(*velocities, depth=(10.0, 10.0)):
+    return LayeredModel(
+        np.array([0, 100.0]), np.zeros(2), np.array([depth]), np.outer(velocities, [1.0, 1.0])
+    )
+
+
+def half_space(vp, vs, q_s=np.inf):
+    return Earth(layers(vp, vp), layers(vs, vs), 2 * q_s, q_s, density=2000)
+
+
+def one_shot(x, z=0.0, buried=0.0):
+    return Survey(
+        TraceTable.of(len(x), source_x=0, source_z=0, source_depth=buried, receiver_x=x, receiver_z=z)
+    )
+
+
+def record(earth, survey, options, monitor=None):
+    (both,) = simulate_elastic(earth, survey, options, INTERVAL, monitor or Monitor())
+    return np.array([both.vertical.samples, both.inline.samples])
 
 
 def half_space_velocity(ground, wavelet, x, interval, force=(0, 0), explosion_depth=None):
@@ -35,3 +66,22 @@ def half_space_velocity(ground, wavelet, x, interval, force=(0, 0), explosion_de
     signal[: len(known)] = known
     spectrum = np.fft.rfft(signal * np.exp(-fading * time))[: len(omega)]
     return np.fft.irfft(response.transpose(0, 2, 1) * spectrum, _SAMPLES) * np.exp(fading * time)
+
+
+def lambs_problem_error(vp=700, q_s=np.inf, source="vertical", degrees=0):
+    """The largest relative error of both components, at three receivers up to six S wavelengths away."""
+    along, buried = np.array([-130, -40.2, 20.3, 75.1, 160]), 4.0 * (source == "explosion")
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    survey, options = one_shot(along * cos, along * sin, buried), ElasticOptions(WAVELET, 0.3, source)
+    found = record(half_space(vp, 400, q_s), survey, options)[:, 1:-1]
+    force = {"vertical": (cos, -sin), "inline": (sin, cos), "explosion": (0, 0)}[source]
+    into, by = half_space_velocity(
+        (vp, 400, 2000, 2 * q_s, q_s),
+        WAVELET,
+        along[1:-1] + buried * sin,
+        INTERVAL,
+        force,
+        buried * cos or None,
+    )[..., :151]
+    wanted = np.array([into * cos - by * sin, into * sin + by * cos])
+    return float((np.linalg.norm(found - wanted, axis=(0, 2)) / np.linalg.norm(wanted, axis=(0, 2))).max())

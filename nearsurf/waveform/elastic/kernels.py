@@ -7,13 +7,11 @@ depth. All the planes of one row lie together in memory, and stress follows velo
 
 from typing import NamedTuple
 
-import numpy as np
-
 from nearsurf.core.arrays import Ints, Samples
 from nearsurf.core.kernel import kernel
 from nearsurf.waveform.elastic import operators
 from nearsurf.waveform.elastic.operators import CLOSURE, TAPS
-from nearsurf.waveform.propagation.simd import LANES, Lanes, flushed, load, store, total
+from nearsurf.waveform.propagation.simd import LANES, Lanes, Pointer, flushed, load, pointer_to, store, total
 
 PLANES = 16
 VX, VZ, SXX, SZZ, SXZ, _MEMORY_XX, _MEMORY_ZZ, _MEMORY_XZ = range(8)
@@ -35,9 +33,10 @@ class Medium(NamedTuple):
     """What the kernels read besides the planes."""
 
     along: Samples
-    """By column: 1 / width, the decay in one step, and the rise of the ground for a metre along x."""
+    """By column: 1 / width, the decay in one step, and the rise of the ground for a metre along x.
+    Two more rows are room to work in."""
     decay_down: Samples
-    """In one step, shaped (2, rows): at whole and at half rows."""
+    """In one step, at every whole and half row in turn."""
     first_tap: Ints
     taps: Samples
     """From `operators.depth_stencils`."""
@@ -65,27 +64,46 @@ class Reach(NamedTuple):
     lead: int
 
 
+class _Rows(NamedTuple):
+    """The grid and the medium, for the kernels of one row."""
+
+    grid: Pointer
+    along: Pointer
+    by_depth: Pointer
+    """Room for two derivatives by depth along a row."""
+    decay_down: Pointer
+    first_tap: Pointer
+    taps: Pointer
+    width: int
+    sloping: bool
+    memory_kept: float
+
+
 @kernel
 def advance(
     grid: Samples, medium: Medium, reach: Reach, source: Patches, signal: Samples, start: int, stop: int
 ) -> None:
     """Take the steps from `start` to just short of `stop`. `grid` is shaped (rows + TAPS, PLANES, columns)."""
-    rows, width = len(medium.first_tap), grid.shape[2]
-    by_depth = np.zeros(2 * width, np.float32)
+    along, decay_down, first_tap, taps, sloping, kept = medium
+    width, highest, lowest = grid.shape[2], source.row.min(), source.row.max() + PATCH_ROWS
+    tables = pointer_to(along[-2:]), pointer_to(decay_down), pointer_to(first_tap), pointer_to(taps)
+    rows = _Rows(pointer_to(grid), pointer_to(along), *tables, width, sloping, kept)
     for step in range(start, stop):
         far = int(reach.columns_a_step * step) + reach.lead
         first = max((reach.column - far) // LANES * LANES, LANES)
         end = min((reach.column + far) // LANES * LANES + LANES, width - LANES)
         active = 0
-        while active < rows and reach.first_step[active] <= step <= reach.last_step[active]:
+        while active < len(first_tap) and reach.first_step[active] <= step <= reach.last_step[active]:
             active += 1
         for row in range(active + _LAG):
             if row < active:
-                _step_velocity(grid, medium, by_depth, row, first, end)
-                _inject(grid, source, signal[step], row, False)
+                _step_velocity(rows, row, first, end)
+                if highest <= row < lowest:
+                    _inject(grid, source, signal[step], row, False)
             if row >= _LAG:
-                _step_stress(grid, medium, by_depth, row - _LAG, first, end)
-                _inject(grid, source, signal[step], row - _LAG, True)
+                _step_stress(rows, row - _LAG, first, end)
+                if highest <= row - _LAG < lowest:
+                    _inject(grid, source, signal[step], row - _LAG, True)
 
 
 @kernel
@@ -110,27 +128,20 @@ def _inject(grid: Samples, source: Patches, amplitude: float, row: int, into_str
 
 
 @kernel
-def _step_velocity(grid: Samples, medium: Medium, by_depth: Samples, row: int, first: int, end: int) -> None:
-    along, decay_down, first_tap, taps, sloping, _ = medium
-    width = grid.shape[2]
+def _step_velocity(rows: _Rows, row: int, first: int, end: int) -> None:
+    grid, along, by_depth, decay_down, _, _, width, sloping, _ = rows
     stride, one_sided = PLANES * width, row < CLOSURE
     if sloping:
         for half, (plane, kind) in enumerate(((SXX, operators.SLOPE_SXX), (SXZ, operators.SLOPE_SXZ))):
-            top, weights = first_tap[row, kind] * stride + plane * width, _weights(taps, row, kind)
+            top, weights = _stencil(rows, row, kind, plane)
             for column in range(first, end, LANES):
                 slope = load(along, (_SLOPE + half) * width + column)
                 store(
                     by_depth, half * width + column, slope * _down(grid, top + column, stride, weights, True)
                 )
-    xz_top, xz_weights = (
-        first_tap[row, operators.SXZ] * stride + SXZ * width,
-        _weights(taps, row, operators.SXZ),
-    )
-    zz_top, zz_weights = (
-        first_tap[row, operators.SZZ] * stride + SZZ * width,
-        _weights(taps, row, operators.SZZ),
-    )
-    whole_decay, half_decay = decay_down[0, row], decay_down[1, row]
+    xz_top, xz_weights = _stencil(rows, row, operators.SXZ, SXZ)
+    zz_top, zz_weights = _stencil(rows, row, operators.SZZ, SZZ)
+    whole_decay, half_decay = decay_down[2 * row], decay_down[2 * row + 1]
     for column in range(first, end, LANES):
         at = row * stride + column
         force = load(along, (_PER_METRE + 1) * width + column) * _along(grid, at + SXX * width)
@@ -152,18 +163,17 @@ def _step_velocity(grid: Samples, medium: Medium, by_depth: Samples, row: int, f
 
 
 @kernel
-def _step_stress(grid: Samples, medium: Medium, by_depth: Samples, row: int, first: int, end: int) -> None:
-    along, decay_down, first_tap, taps, sloping, kept = medium
-    width = grid.shape[2]
+def _step_stress(rows: _Rows, row: int, first: int, end: int) -> None:
+    grid, along, by_depth, decay_down, _, _, width, sloping, kept = rows
     stride, one_sided = PLANES * width, row < CLOSURE
     if sloping:
         for half, (plane, kind) in enumerate(((VX, operators.SLOPE_VX), (VZ, operators.SLOPE_VZ))):
-            top, weights = first_tap[row, kind] * stride + plane * width, _weights(taps, row, kind)
+            top, weights = _stencil(rows, row, kind, plane)
             for column in range(first, end, LANES):
                 store(by_depth, half * width + column, _down(grid, top + column, stride, weights, True))
-    x_top, x_weights = first_tap[row, operators.VX] * stride + VX * width, _weights(taps, row, operators.VX)
-    z_top, z_weights = first_tap[row, operators.VZ] * stride + VZ * width, _weights(taps, row, operators.VZ)
-    whole_decay, half_decay = decay_down[0, row], decay_down[1, row]
+    x_top, x_weights = _stencil(rows, row, operators.VX, VX)
+    z_top, z_weights = _stencil(rows, row, operators.VZ, VZ)
+    whole_decay, half_decay = decay_down[2 * row], decay_down[2 * row + 1]
     for column in range(first, end, LANES):
         at = row * stride + column
         xx = load(along, _PER_METRE * width + column) * _along(grid, at + VX * width - 1)
@@ -197,14 +207,16 @@ Weights = tuple[float, float, float, float, float, float]
 
 
 @kernel
-def _weights(taps: Samples, row: int, kind: int) -> Weights:
-    """As values, which stay in registers: the compiler cannot know that no store reaches the table."""
-    w = taps[row, kind]
-    return w[0], w[1], w[2], w[3], w[4], w[5]
+def _stencil(rows: _Rows, row: int, kind: int, plane: int) -> tuple[int, Weights]:
+    """Where a derivative by depth starts in the grid, and its weights as values, which stay in registers."""
+    index, taps = row * operators.KINDS + kind, rows.taps
+    at = index * TAPS
+    weights = taps[at], taps[at + 1], taps[at + 2], taps[at + 3], taps[at + 4], taps[at + 5]
+    return (rows.first_tap[index] * PLANES + plane) * rows.width, weights
 
 
 @kernel
-def _down(grid: Samples, top: int, stride: int, w: Weights, all_taps: bool) -> Lanes:
+def _down(grid: Pointer, top: int, stride: int, w: Weights, all_taps: bool) -> Lanes:
     value = w[0] * load(grid, top) + w[1] * load(grid, top + stride)
     value = value + w[2] * load(grid, top + 2 * stride) + w[3] * load(grid, top + 3 * stride)
     if all_taps:
@@ -213,7 +225,7 @@ def _down(grid: Samples, top: int, stride: int, w: Weights, all_taps: bool) -> L
 
 
 @kernel
-def _along(values: Samples, at: int) -> Lanes:
+def _along(values: Pointer, at: int) -> Lanes:
     """The derivative along the row, half a cell on."""
     return _INNER * (load(values, at + 1) - load(values, at)) + _OUTER * (
         load(values, at + 2) - load(values, at - 1)
@@ -221,7 +233,7 @@ def _along(values: Samples, at: int) -> Lanes:
 
 
 @kernel
-def _midway(values: Samples, at: int) -> Lanes:
+def _midway(values: Pointer, at: int) -> Lanes:
     """The value half a cell on."""
     return _NEAR * (load(values, at + 1) + load(values, at)) + _FAR * (
         load(values, at + 2) + load(values, at - 1)
@@ -229,7 +241,7 @@ def _midway(values: Samples, at: int) -> Lanes:
 
 
 @kernel
-def _relax(grid: Samples, at: int, kept: float, gain: Lanes) -> Lanes:
+def _relax(grid: Pointer, at: int, kept: float, gain: Lanes) -> Lanes:
     """Step a memory variable, and give what it was."""
     memory = load(grid, at)
     store(grid, at, kept * memory + gain)

@@ -99,12 +99,11 @@ class Mesh:
         profile: Profile,
         cell: float,
         frequency: float,
-        even: bool = False,
     ) -> Self:
-        """Under the ground given as x and elevation. With `even`, all rows above the border are one cell thick."""
+        """Under the ground given as x and elevation."""
         x = cell * np.arange(math.floor(surface[0][0] / cell), math.ceil(surface[0][-1] / cell) + 1)
         ground = gaussian_filter1d(np.interp(x, *surface), _ROUNDING, mode="nearest")
-        rows = np.ones(math.ceil(profile.depth[-1] / cell) + TAPS) if even else _thicknesses(profile, cell)
+        rows = _thicknesses(profile, cell)
         inside = cell * gaussian_filter1d(np.repeat(rows, 2), 4, mode="nearest")
         length = _WAVELENGTHS * float(profile.fastest_p.max()) / frequency
         bottom = Border(_BOTTOM_ROWS, length / inside[-1])

@@ -15,8 +15,9 @@ TAPS = 6
 """Rows that one derivative may read."""
 CLOSURE = 4
 """Rows under the surface whose weights are their own."""
+KINDS = 8
 # What each derivative by depth is taken of. The last four carry the slope of the grid into those along x.
-VX, VZ, SXZ, SZZ, SLOPE_VX, SLOPE_VZ, SLOPE_SXX, SLOPE_SXZ = range(8)
+VX, VZ, SXZ, SZZ, SLOPE_VX, SLOPE_VZ, SLOPE_SXX, SLOPE_SXZ = range(KINDS)
 _ENDS_ON_HALF_ROWS = (True, False, False, True, False, True, False, True)
 
 _SIZE = 16  # of the matrices here: their rows repeat well before the end
@@ -46,7 +47,9 @@ def depth_stencils(spacing: Floats) -> tuple[Ints, Samples]:
     row = np.arange(spacing.shape[1])
     like = np.minimum(row, len(first) - 1)
     scale = spacing[np.array(_ENDS_ON_HALF_ROWS, int)].T
-    return first[like] + (row - like)[:, None], (weights[like] / scale[..., None]).astype(np.float32)
+    return first[like] + (row - like)[:, None], (weights[like] / scale[..., None]).astype(
+        np.float32, order="C"
+    )
 
 
 @cache

@@ -111,12 +111,12 @@ class ElasticShot:
         ground = np.pad(mesh.surface_z, (inside.start, self._width - inside.stop), "edge")
         slope = np.array([np.gradient(ground), np.diff(ground, append=ground[-1])]) / mesh.cell
         decay = np.exp(-step * mesh.side.damping(inward, mesh.frequency))
-        along = aligned_zeros(6, self._width)
-        along[:] = np.vstack([1 / (mesh.cell * mesh.side.widening(inward)), decay, slope])
+        along = aligned_zeros(8, self._width)
+        along[:6] = np.vstack([1 / (mesh.cell * mesh.side.widening(inward)), decay, slope])
         kept = (1 - self._relaxation) / (1 + self._relaxation) if self.materials[:, 5].any() else 0
         return Medium(
             along,
-            np.exp(-step * mesh.damping.reshape(-1, 2).T).astype(np.float32, order="C"),
+            np.exp(-step * mesh.damping).astype(np.float32),
             *depth_stencils(mesh.spacing.reshape(-1, 2).T),
             mesh.steepest > _FLAT,
             np.float32(kept),  # type: ignore[arg-type]

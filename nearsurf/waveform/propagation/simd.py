@@ -18,6 +18,7 @@ from nearsurf.core.arrays import Samples
 
 LANES = 16
 Lanes: TypeAlias = Any
+Pointer: TypeAlias = Any
 _NEGLIGIBLE = 1e-24  # far below any signal, and far enough above float32's denormals (1e-38) for products
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _INDEX = ir.IntType(32)
@@ -42,6 +43,20 @@ def aligned_zeros(rows: int, columns: int) -> Samples:
     spare = np.zeros(rows * columns + LANES, np.float32)
     first = -spare.ctypes.data // spare.itemsize % LANES
     return spare[first : first + rows * columns].reshape(rows, columns)
+
+
+@_instruction
+def pointer_to(_: Any, array: Any) -> Any:
+    """Serves for the array in `load` and `store`, as long as that lives.
+
+    Where a called kernel branches, numba counts references to its arrays at every call, which costs more than
+    the arithmetic. It counts none to a pointer.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return context.make_array(signature.args[0])(context, builder, values[0]).data
+
+    return types.CPointer(array.dtype)(array), emit
 
 
 @_instruction
@@ -100,7 +115,9 @@ def total(_: Any, value: Any) -> Any:
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    kind, data = signature.args[0], values[0]
+    if not isinstance(kind, types.CPointer):
+        data = context.make_array(kind)(context, builder, data).data
     return builder.bitcast(builder.gep(data, [values[1]]), _VECTOR.as_pointer())
 
 

@@ -2,8 +2,8 @@
 
 from contextlib import ExitStack
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QToolButton
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QToolButton, QWidget
 
 from nearsurf.core.compilation import watch_compilation
 from nearsurf_app.state.jobs import JobRunner
@@ -55,7 +55,10 @@ class StatusBar(QStatusBar):
 
     def _show_compilation(self, under_way: bool) -> None:
         self.compiling.setVisible(under_way)
-        self.repaint()  # at once, in case it is the GUI thread that compiles
+        # At once, in case it is the GUI thread that compiles; but Qt crashes if one paint begins inside another.
+        painting = Qt.WidgetAttribute.WA_WState_InPaintEvent
+        if not any(widget.testAttribute(painting) for widget in self.window().findChildren(QWidget)):
+            self.repaint()
 
     def _start(self, title: str) -> None:
         self._advance(title, 0, 0)

@@ -10,6 +10,7 @@ import nearsurf.core.kernel  # noqa: F401  (it is what listens to numba)
 from nearsurf.core.compilation import watch_compilation
 from nearsurf_app.state.jobs import Job
 from nearsurf_app.state.latest import Latest
+from nearsurf_app.widgets.plot_items import WholeViewItem
 
 
 @pytest.mark.parametrize("worker", ["job", "view"])
@@ -60,3 +61,17 @@ window = MainWindow(Preferences(pathlib.Path("window.ini")))
 print(any(name in sys.modules for name in ("numba", "nearsurf.project.project")))
 """
     assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True).strip() == "False"
+
+
+def test_a_compilation_inside_a_paint_starts_no_second_paint(user, processed, qtlog):
+    answers = []
+
+    class Compiling(WholeViewItem):
+        def paint(self, *_):
+            answers.append(answers or numba.njit(lambda x: x + 1)(1))
+
+    user.open(processed, "First breaks").gather.canvas.add(Compiling())
+    user.qtbot.waitUntil(lambda: bool(answers))
+    user.wait()
+    assert answers[0] == 2
+    assert not [record.message for record in qtlog.records if "aint" in record.message]

@@ -116,7 +116,7 @@ class TraceImage(WholeViewItem):
             table = _ink_colours(plot_colours().ink)
             if panel.overlaid:
                 over = np.zeros_like(pixels)
-                for other in panel.overlaid:
+                for other in (np.ascontiguousarray(each, np.float32) for each in panel.overlaid):
                     gain = self._gains(raster.mean_amplitudes(other, top, step, height))
                     raster.draw_wiggles(over, other, top, step, gain, centre, swing, fill)
                 # Each colour takes half of the table.

@@ -25,8 +25,10 @@ def new_parser(command: str, description: str | None) -> argparse.ArgumentParser
 
 
 def add_flags(parser: argparse.ArgumentParser, kind: type[Settings], without: Collection[str] = ()) -> None:
+    """A setting that the parser has already, from another step of one job, keeps its flag and serves both."""
+    taken = {action.dest for action in parser._actions}
     for info in describe(kind):
-        if info.name not in without:
+        if info.name not in without and info.name not in taken:
             parser.add_argument(*(info.flags or [info.name]), **_options(info))
 
 

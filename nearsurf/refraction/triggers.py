@@ -11,6 +11,7 @@ from nearsurf.core.profiles import nearest_index
 from nearsurf.refraction.fit import name_shots, tolerance
 from nearsurf.survey.arrivals import Arrivals
 
+_LARGE = 2.0  # times the tolerance of a pick. Hammer switches jitter by less, which is only worth a note
 _SAME_SOURCE = 0.06  # m: positions written to a decimetre still count as the same
 
 
@@ -49,4 +50,6 @@ def check_trigger_delays(
         f"shot {shot[worst] + 1}, at x = {x:.6g} m",
         Location(x, trace),
     )
-    monitor.judge(Check.at_most("Largest trigger delay", size, limit, failure, "ms"))
+    monitor.judge(Check.at_most("Largest trigger delay", size, _LARGE * limit, failure, "ms"))
+    if limit < size <= _LARGE * limit:
+        monitor.warn(failure.finding)

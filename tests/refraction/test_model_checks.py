@@ -92,10 +92,10 @@ def test_a_grid_is_judged_only_where_rays_go():
     assert list(failed(check_velocities, replace(grid, coverage=np.ones((2, 2))))) == ["Greatest velocity"]
 
 
-@pytest.mark.parametrize(("delay", "said"), [(0.002, None), (-0.009, "shot 3 are 9.0 ms early")])
+@pytest.mark.parametrize(("delay", "said"), [(0.002, None), (-0.019, "shot 3 are 19.0 ms early")])
 def test_a_large_trigger_delay_is_announced(delay, said):
     delays = TriggerDelays(SURVEY.sources.x, delay * (np.arange(len(SURVEY.sources)) == 2))
-    times = TIMES + 0.01 + delays.at(SURVEY.source_chainage)
+    times = TIMES + 0.02 + delays.at(SURVEY.source_chainage)
     found = failed(check_trigger_delays, arrivals_of(SURVEY, times + NOISE), delays, times)
     assert said in found["Largest trigger delay"].failure.finding if said else not found
     assert delays.at(np.array([23.0])) == 0

@@ -1,7 +1,9 @@
 """The Gauss-Newton loop that the inversions share, and what it leaves behind."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
@@ -40,6 +42,10 @@ class TomographyIteration(Generic[_Model]):
     outliers: int
     derived: dict[str, float]
     """The value that each option had come to, by the option's name."""
+    delay: Floats | None
+    """The trigger delay of each source station in seconds, where they were solved for."""
+    judge: Callable[[Monitor], None]
+    """Makes the checks that a run which ended here would have made."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,10 +87,11 @@ class ModelUpdate:
 
 
 class GaussNewtonProblem(Protocol[_Made_co]):
-    """What a parameterisation supplies to `gauss_newton`."""
+    """What a parameterisation supplies to `gauss_newton`. A shallow copy must keep its present regularisation."""
 
     tolerance: float
     """The fraction of the objective that an iteration must gain to be worth another."""
+    monitor: Monitor
 
     def evaluate(self, values: Floats) -> Linearisation:
         """Solve the forward problem: residuals and Jacobian at these parameters."""
@@ -97,6 +104,9 @@ class GaussNewtonProblem(Protocol[_Made_co]):
 
     def derived(self) -> dict[str, float]:
         """The value that each option has come to."""
+
+    def judge(self, state: Linearisation) -> None:
+        """Check a final model."""
 
 
 def gauss_newton(
@@ -123,6 +133,7 @@ def gauss_newton(
             break
         damping_factor *= _DAMPING_DECREASE if step.length == 1 else _DAMPING_INCREASE / step.length
         state, finished = step.state, proposal.settled and 1 - step.objective / before < problem.tolerance
+    problem.judge(state)
     return Tomography(tuple(history))
 
 
@@ -131,10 +142,24 @@ def _iteration(
 ) -> TomographyIteration[_Model]:
     misfit = state.misfit
     derived = {"pick_error": float(np.median(misfit.error))} | problem.derived()
-    outliers = int(misfit.outliers.sum())
+    outliers, delay = int(misfit.outliers.sum()), misfit.delay if misfit.delayed.any() else None
+    judge = partial(_judge_later, copy(problem), state.values)
     return TomographyIteration(
-        number, problem.model(state), rms(misfit.residual), misfit.chi_squared, outliers, derived
+        number,
+        problem.model(state),
+        rms(misfit.residual),
+        misfit.chi_squared,
+        outliers,
+        derived,
+        delay,
+        judge,
     )
+
+
+def _judge_later(problem: GaussNewtonProblem[_Model], values: Floats, monitor: Monitor) -> None:
+    """The rays are traced again, since those of every iteration would fill the memory."""
+    problem.monitor = monitor
+    problem.judge(problem.evaluate(values))
 
 
 def _objective(trial: Linearisation, state: Linearisation, proposal: ModelUpdate) -> float:

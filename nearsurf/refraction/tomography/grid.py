@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nearsurf.core.checks import Check, Failure
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.convert import Model
@@ -26,7 +25,6 @@ _LOSS_WIDTH = 6.0
 # Of a layer's velocity, in a depth of one longest offset. Empirical: just enough for rays to dive.
 _LAYER_GRADIENT = 1.0
 _ABOVE_START = 1.5  # the factor by which any node may speed up, so that a start keeps its outcrops
-_AT_CEILING = 0.9  # of the limit: a velocity this near it counts as held there
 _SLOWEST, _FASTEST = 80.0, 7000.0  # m/s, from loose soil to fresh rock
 
 
@@ -44,6 +42,7 @@ class GridOptions:
     least_velocity: float | None = None
     greatest_velocity: float | None = None
     iterations: int = 16
+    trigger_delays: bool = True
 
 
 def invert_grid(
@@ -57,11 +56,13 @@ def invert_grid(
 
     This is first-order Tikhonov regularisation, stronger with depth. Unless they are stated, the weights a
     and b fall until the picks are fitted to their error, or the evidence says that only noise is left.
+    The modelled times include a damped trigger delay for each shot within the spread.
 
     Each iteration's model has m/s and ray coverage, shaped (elevations, positions). With no `start`, it
     begins from a curve of velocity against depth that is fitted to the picks.
     """
-    observations = replace(ObservedTimes.of(arrivals, options.pick_error, monitor), loss_width=_LOSS_WIDTH)
+    observations = ObservedTimes.of(arrivals, options.pick_error, monitor, options.trigger_delays)
+    observations = replace(observations, loss_width=_LOSS_WIDTH)
     profile, paths = VelocityProfile.fitted(observations), observations.paths
     cell_size = options.cell_size or _cell_size(observations, arrivals.survey.spacing)
     depth = options.depth or _depth(profile, paths.max_offset, float(arrivals.survey.sources.depth.max()))
@@ -75,25 +76,7 @@ def invert_grid(
         grid = replace(grid, ceiling=np.maximum(profile.ceiling(grid.depth, paths.max_offset), allowed))
     stated = options.horizontal_smoothing, options.vertical_smoothing
     problem = GridProblem(observations, grid, initial, stated, monitor)
-    run = gauss_newton(problem, np.zeros(len(initial)), options.iterations, monitor)
-    _check_outcrops(run.model, grid, monitor)
-    return run
-
-
-def _check_outcrops(model: GridModel, grid: InversionGrid, monitor: Monitor) -> None:
-    """A shot whose times are all early is fitted by a pillar of the fastest ground that is allowed."""
-    shallow = model.velocity_below(np.full(len(model.x), grid.depth[1]))
-    share = shallow / np.broadcast_to(grid.ceiling, grid.shape)[:, 1]
-    worst = int(share.argmax())
-    failure = Failure.at(
-        model.x[worst],
-        f"The model reaches {shallow[worst]:.0f} m/s just under the surface at {model.x[worst]:.0f} m, and was "
-        "held there.",
-        "Check the timing of the shots nearby. If rock does crop out, give a greatest velocity, which lifts this "
-        "limit.",
-    )
-    limit = _AT_CEILING * shallow[worst] / share[worst]
-    monitor.judge(Check.at_most("Velocity just under the surface", shallow[worst], limit, failure, "m/s"))
+    return gauss_newton(problem, np.zeros(len(initial)), options.iterations, monitor)
 
 
 def _with_turning_rays(start: LayeredModel, max_offset: float) -> LayeredModel:

@@ -4,11 +4,13 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, lsqr
 
 from nearsurf.core.arrays import Floats
+from nearsurf.core.checks import Check, Failure
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.grid import GridModel
 from nearsurf.refraction.tomography.gauss_newton import Linearisation, ModelUpdate
 from nearsurf.refraction.tomography.grid_regularisation import RoughnessBasis, SmoothingWeights
 from nearsurf.refraction.tomography.inversion_grid import InversionGrid
+from nearsurf.refraction.tomography.left_out import check_linearised
 from nearsurf.refraction.tomography.observations import ObservedTimes
 from nearsurf.refraction.traveltime.ray_tracing import trace_derivatives
 
@@ -21,6 +23,7 @@ _VERTICAL_RANGE = (0.05, 1.0)
 _LEAST_SMOOTHING = 0.6  # below this, neighbouring cells may differ severalfold, as no ground does
 _STEP_DAMPING = 8.0  # steps are smoothed at least this much, however little the model is
 _SETTLED = 0.8  # of the smoothing before: a smaller fall than this lets the inversion end
+_AT_CEILING = 0.9  # of the limit: a velocity this near it counts as held there
 _LSQR_ITERATIONS = 100  # bounds the cost of a step, which need not be exact
 
 
@@ -38,7 +41,7 @@ class GridProblem:
         monitor: Monitor,
     ) -> None:
         """`stated` holds the horizontal and vertical smoothing, where the user gave them."""
-        self._observations, self._grid, self._start, self._monitor = observations, grid, start, monitor
+        self._observations, self._grid, self._start, self.monitor = observations, grid, start, monitor
         self._stated = stated
         self._basis = RoughnessBasis(grid, observations.paths.max_offset)
         self._smoothing = SmoothingWeights(
@@ -48,7 +51,7 @@ class GridProblem:
     def evaluate(self, values: Floats) -> Linearisation:
         """Trace the rays. The Jacobian is by log slowness at the nodes, and not by the coefficients."""
         mesh, chain = self._grid.mesh(self._start + self._basis.expand(values))
-        times, jacobian = trace_derivatives(mesh, self._observations.paths, chain, self._monitor)
+        times, jacobian = trace_derivatives(mesh, self._observations.paths, chain, self.monitor)
         return Linearisation(values, self._observations.misfit(times), jacobian)
 
     def model(self, state: Linearisation) -> GridModel:
@@ -74,12 +77,25 @@ class GridProblem:
         penalty_weights = self._basis.penalty_weights(self._smoothing)
         # Smoothing the model and damping the step add up to one damping, about a point between the two.
         damping = 1 + damping_factor * max(_STEP_DAMPING / self._smoothing.horizontal, 1)
-        scaling, centre = penalty_weights**-0.5, state.values / damping
-        operator = self._operator(state, scaling)
-        right = np.sqrt(state.misfit.weights) * state.misfit.residual + operator @ (centre / scaling)
-        step = scaling * _solve(operator, right, damping, 1e-3) - centre
+        step = self._step(state, damping)
         kept = min(self._smoothing.horizontal / before.horizontal, self._smoothing.vertical / before.vertical)
         return ModelUpdate(step, lambda values: float(penalty_weights @ values**2), settled=kept > _SETTLED)
+
+    def judge(self, state: Linearisation) -> None:
+        """Look for false outcrops, and predict picks that are left out."""
+        if np.isfinite(self._grid.ceiling).all():
+            _check_outcrops(self.model(state), self._grid, self.monitor)
+        check_linearised(self._observations.arrivals, state, self._full_step, self.monitor)
+
+    def _full_step(self, state: Linearisation) -> Floats:
+        """The change in the times that a step with the smoothing alone would make, along these rays."""
+        return state.jacobian @ self._basis.expand(self._step(state, 1.0))
+
+    def _step(self, state: Linearisation, damping: float) -> Floats:
+        scaling, centre = self._basis.penalty_weights(self._smoothing) ** -0.5, state.values / damping
+        operator = self._operator(state, scaling)
+        right = state.misfit.terms.whiten(state.misfit.unexplained) + operator @ (centre / scaling)
+        return scaling * _solve(operator, right, damping, 1e-3) - centre
 
     def _cooled(self, state: Linearisation) -> SmoothingWeights:
         """Less smoothing while the picks are not fitted to their error, but never much less than is most
@@ -114,17 +130,35 @@ class GridProblem:
 
     def _operator(self, state: Linearisation, scaling: Floats) -> LinearOperator:
         """From coefficients over their `scaling` to weighted times."""
-        root, jacobian, transposed = np.sqrt(state.misfit.weights), state.jacobian, state.jacobian.T
+        terms, jacobian, transposed = state.misfit.terms, state.jacobian, state.jacobian.T
 
         def forward(scaled: Floats) -> Floats:
-            self._monitor.check()
-            return root * (jacobian @ self._basis.expand(scaling * scaled))
+            self.monitor.check()
+            return terms.whiten(jacobian @ self._basis.expand(scaling * scaled))
 
         def adjoint(times: Floats) -> Floats:
-            return scaling * self._basis.adjoint(transposed @ (root * times))
+            return scaling * self._basis.adjoint(transposed @ terms.whiten_adjoint(times))
 
-        return LinearOperator((len(root), len(scaling)), forward, adjoint, dtype=float)
+        return LinearOperator(
+            (len(terms.source) + len(terms.free), len(scaling)), forward, adjoint, dtype=float
+        )
 
 
 def _solve(operator: LinearOperator, right: Floats, damping: float, tolerance: float) -> Floats:
     return lsqr(operator, right, np.sqrt(damping), tolerance, tolerance, iter_lim=_LSQR_ITERATIONS)[0]
+
+
+def _check_outcrops(model: GridModel, grid: InversionGrid, monitor: Monitor) -> None:
+    """An early shot with no trigger delay of its own is fitted by a pillar of the fastest ground allowed."""
+    shallow = model.velocity_below(np.full(len(model.x), grid.depth[1]))
+    share = shallow / np.broadcast_to(grid.ceiling, grid.shape)[:, 1]
+    worst = int(share.argmax())
+    failure = Failure.at(
+        model.x[worst],
+        f"The model reaches {shallow[worst]:.0f} m/s just under the surface at {model.x[worst]:.0f} m, and was "
+        "held there.",
+        "Check the timing of the shots nearby. If rock does crop out, give a greatest velocity, which lifts this "
+        "limit.",
+    )
+    limit = _AT_CEILING * shallow[worst] / share[worst]
+    monitor.judge(Check.at_most("Velocity just under the surface", shallow[worst], limit, failure, "m/s"))

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import diags_array
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.checks import Check, Failure
@@ -17,6 +16,7 @@ from nearsurf.refraction.tomography.gauss_newton import (
     gauss_newton,
 )
 from nearsurf.refraction.tomography.known_depths import DepthTies, KnownDepth
+from nearsurf.refraction.tomography.left_out import check_linearised
 from nearsurf.refraction.tomography.node_layout import usual_spacing, with_inversion_nodes
 from nearsurf.refraction.tomography.observations import ObservedTimes
 from nearsurf.refraction.tomography.regularisation import (
@@ -55,6 +55,7 @@ class LayeredOptions:
     """Whether to invert for one vertical gradient in each layer. The start's are honoured either way."""
     known_depths: tuple[KnownDepth, ...] = ()
     iterations: int = 15
+    trigger_delays: bool = True
 
 
 def invert_layers(
@@ -70,25 +71,16 @@ def invert_layers(
     J is the Jacobian of the times by the parameters m. W holds Cauchy weights over squared pick errors, D the
     damping, 1 / uncertainty², and R the regularisation, weighted row by row to maximise the evidence. Known
     depths are further equations. Each iteration's model carries linearised posterior standard deviations.
+    The modelled times include a damped trigger delay for each shot within the spread.
     """
-    observations = ObservedTimes.of(arrivals, options.pick_error, monitor)
+    observations = ObservedTimes.of(arrivals, options.pick_error, monitor, options.trigger_delays)
     start = with_inversion_nodes(
         start, arrivals.survey, options.depth_node_spacing, options.velocity_node_spacing
     )
     if options.gradients:
         start = _with_some_gradient(start, observations.paths.max_offset)
     problem = _LayeredProblem(observations, start, options, monitor)
-    run = gauss_newton(problem, problem.unknowns.initial, options.iterations, monitor)
-    for layer, factor in enumerate(problem.unknowns.velocity_factors(run.model)):
-        failure = Failure.at(
-            run.model.x[factor.argmax()],
-            f"The velocity V{layer} ran far from its start and was held, so the depths beside it are unsure.",
-            "Pick more near offsets, give a known depth, lock its nodes, or start nearer the truth.",
-        )
-        monitor.judge(
-            Check.at_most(f"Factor between V{layer} and its start", factor.max(), RUNAWAY_FACTOR, failure)
-        )
-    return run
+    return gauss_newton(problem, problem.unknowns.initial, options.iterations, monitor)
 
 
 class _LayeredProblem:
@@ -97,7 +89,7 @@ class _LayeredProblem:
     def __init__(
         self, observations: ObservedTimes, start: LayeredModel, options: LayeredOptions, monitor: Monitor
     ) -> None:
-        self._observations, self._start, self._options, self._monitor = observations, start, options, monitor
+        self._observations, self._start, self._options, self.monitor = observations, start, options, monitor
         self.unknowns = Unknowns(start, options.gradients)
         self._penalties = [self._roughness(row) for row in self.unknowns.nodes]
         self._ties = DepthTies.of(options.known_depths, start, self.unknowns)
@@ -107,7 +99,7 @@ class _LayeredProblem:
         values = self.unknowns.bounded(values)
         model, paths = self.unknowns.model(values), self._observations.paths
         mesh = layered_mesh(model, paths)
-        times, jacobian = trace_derivatives(mesh, paths, self.unknowns.chain(model, mesh), self._monitor)
+        times, jacobian = trace_derivatives(mesh, paths, self.unknowns.chain(model, mesh), self.monitor)
         return Linearisation(values, self._observations.misfit(times), jacobian)
 
     def model(self, state: Linearisation) -> LayeredModel:
@@ -125,7 +117,8 @@ class _LayeredProblem:
 
     def propose(self, state: Linearisation, damping_factor: float) -> ModelUpdate:
         equations, before = self._equations(state), self._smoothness(state.values)
-        equations.maximise_evidence(self._penalties, self._monitor)
+        self._penalties = [replace(each) for each in self._penalties]  # earlier iterations keep theirs
+        equations.maximise_evidence(self._penalties, self.monitor)
         damped = replace(equations, damping=self._damping * max(damping_factor, 1) ** 2)
         step = damped.solve(self._penalties, self._options.smoothing)[0]
         change = abs(self._smoothness(state.values) - before)
@@ -133,10 +126,27 @@ class _LayeredProblem:
             self.unknowns.limited_step(state.values, step), self._penalty, settled=change < 0.1 * before + 1
         )
 
+    def judge(self, state: Linearisation) -> None:
+        model = self.unknowns.model(state.values)
+        for layer, factor in enumerate(self.unknowns.velocity_factors(model)):
+            failure = Failure.at(
+                model.x[factor.argmax()],
+                f"The velocity V{layer} ran far from its start and was held, so the depths beside it are unsure.",
+                "Pick more near offsets, give a known depth, lock its nodes, or start nearer the truth.",
+            )
+            self.monitor.judge(
+                Check.at_most(f"Factor between V{layer} and its start", factor.max(), RUNAWAY_FACTOR, failure)
+            )
+        check_linearised(self._observations.arrivals, state, self._full_step, self.monitor)
+
+    def _full_step(self, state: Linearisation) -> Floats:
+        """The change in the times that a step with the present smoothing would make, along these rays."""
+        return state.jacobian @ self._equations(state).solve(self._penalties, self._options.smoothing)[0]
+
     def _equations(self, state: Linearisation) -> NormalEquations:
-        weighted = (diags_array(state.misfit.weights) @ state.jacobian).T.tocsr()
-        matrix = (weighted @ state.jacobian).toarray() + self._ties.matrix.T @ self._ties.matrix
-        right = weighted @ state.misfit.residual + self._ties.matrix.T @ self._ties.residual(state.values)
+        matrix, right = state.misfit.terms.normal_equations(state.jacobian, state.misfit.unexplained)
+        matrix += self._ties.matrix.T @ self._ties.matrix
+        right += self._ties.matrix.T @ self._ties.residual(state.values)
         return NormalEquations(state.values, matrix, right, self._damping, self.unknowns.free)
 
     def _smoothness(self, values: Floats) -> float:

@@ -4,7 +4,7 @@ top layer's velocity, in vertical prisms. It is here for comparison: it puts err
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, kron
+from scipy.sparse import csr_array, kron
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
@@ -16,6 +16,7 @@ from nearsurf.refraction.tomography.gauss_newton import (
     Tomography,
     gauss_newton,
 )
+from nearsurf.refraction.tomography.left_out import check_linearised
 from nearsurf.refraction.tomography.node_layout import MOST_NODES
 from nearsurf.refraction.tomography.observations import ObservedTimes
 from nearsurf.refraction.tomography.regularisation import NormalEquations, Roughness, first_differences
@@ -59,6 +60,12 @@ def invert_linear(
     observations = ObservedTimes.of(arrivals, options.pick_error, monitor)
     first, last = observations.paths.span
     width = options.prism_width or max(float(np.median(start.depth[0])), 2 * arrivals.survey.spacing)
+    least = max(arrivals.survey.spacing / 2, 2 * (last - first) / MOST_NODES)
+    if options.prism_width and width < least:
+        raise InputError(
+            f"Prisms {width:g} m wide are more than the picks on {last - first:g} m of line can tell apart.",
+            f"Give a width of at least {np.ceil(10 * least) / 10:g} m (--prism-width).",
+        )
     walls = np.linspace(first, last, int(np.clip(round((last - first) / width), 1, MOST_NODES / 2)) + 1)
     problem = _LinearProblem(observations, start, walls, monitor)
     return gauss_newton(problem, problem.initial, options.iterations, monitor)
@@ -70,7 +77,7 @@ class _LinearProblem:
     def __init__(
         self, observations: ObservedTimes, start: LayeredModel, walls: Floats, monitor: Monitor
     ) -> None:
-        self._observations, self._walls, self._monitor = observations, walls, monitor
+        self._observations, self._walls, self.monitor = observations, walls, monitor
         sides = np.add.outer(walls, np.array([-_WALL, _WALL]) * (walls[1] - walls[0]))
         self._start = LayeredModel(start.x, start.surface_z, start.depth, start.velocity).at(
             np.union1d(start.x, sides)
@@ -96,17 +103,25 @@ class _LinearProblem:
         return {"prism_width": float(self._walls[1] - self._walls[0])}
 
     def propose(self, state: Linearisation, damping_factor: float) -> ModelUpdate:
-        weighted, penalty = (diags_array(state.misfit.weights) @ self._lengths).T, self._penalty
-        equations = NormalEquations(
+        equations = self._equations(state, damping_factor)
+        self._penalty = penalty = replace(self._penalty)  # earlier iterations keep theirs
+        equations.maximise_evidence([penalty], self.monitor)
+        step = equations.solve([penalty], 1.0)[0]
+        return ModelUpdate(step, lambda values: penalty.weight * penalty.size(values), settled=True)
+
+    def judge(self, state: Linearisation) -> None:
+        check_linearised(self._observations.arrivals, state, self._full_step, self.monitor)
+
+    def _full_step(self, state: Linearisation) -> Floats:
+        return self._lengths @ self._equations(state, 1.0).solve([self._penalty], 1.0)[0]
+
+    def _equations(self, state: Linearisation, damping_factor: float) -> NormalEquations:
+        return NormalEquations(
             state.values,
-            (weighted @ self._lengths).toarray(),
-            weighted @ state.misfit.residual,
+            *state.misfit.terms.normal_equations(self._lengths, state.misfit.unexplained),
             damping_factor / (_UNCERTAINTY * self.initial) ** 2,
             np.ones(len(self.initial), bool),
         )
-        equations.maximise_evidence([penalty], self._monitor)
-        step = equations.solve([penalty], 1.0)[0]
-        return ModelUpdate(step, lambda values: penalty.weight * penalty.size(values), settled=True)
 
     def _prism(self, x: Floats) -> Ints:
         return np.searchsorted(self._walls[1:-1], x)

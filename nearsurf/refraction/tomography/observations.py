@@ -1,20 +1,24 @@
 """The picks that an inversion fits, and how far each is to be trusted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from nearsurf.core.arrays import Bools, Floats
+from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import robust_scale
+from nearsurf.refraction.tomography import trigger_terms
+from nearsurf.refraction.tomography.trigger_terms import TriggerTerms
 from nearsurf.refraction.traveltime.paths import Paths
 from nearsurf.survey.arrivals import Arrivals
 
 _FEWEST_PICKS = 10  # fewer give no usable estimate of their scatter
 _MOST_PICKS = 120_000  # beyond this the derivatives outgrow a laptop's memory, and add little
 _FINEST = 0.002  # of the median time: what a model of any kind can be expected to fit
+_PASSES = 6  # of reweighting for the trigger delays, which start near their answer
 _OUTLIER = 4.0  # standard deviations, which Gaussian noise exceeds once in 16,000 picks
 
 
@@ -22,15 +26,19 @@ _OUTLIER = 4.0  # standard deviations, which Gaussian noise exceeds once in 16,0
 class ObservedTimes:
     """The data of a tomography: first-break times in seconds, their errors and the ends of their rays."""
 
+    arrivals: Arrivals
     paths: Paths
-    time: Floats
     error: Floats
     """One standard deviation, in seconds."""
+    delayed: Bools
+    """The source stations that may have a trigger delay."""
     loss_width: float = 3.0
     """The residual, in standard deviations, at which a pick has half its weight."""
 
     @classmethod
-    def of(cls, arrivals: Arrivals, pick_error: float | None, monitor: Monitor) -> Self:
+    def of(
+        cls, arrivals: Arrivals, pick_error: float | None, monitor: Monitor, trigger_delays: bool = False
+    ) -> Self:
         """With no `pick_error`, the picks' own uncertainties serve, and their scatter where they have none."""
         if len(arrivals) < _FEWEST_PICKS:
             raise InputError(
@@ -42,29 +50,59 @@ class ObservedTimes:
             monitor.warn(f"An even sample of {_MOST_PICKS:,} of the {len(arrivals):,} picks was inverted.")
             kept = np.sort(np.random.default_rng(0).choice(len(arrivals), _MOST_PICKS, replace=False))
             arrivals, error = arrivals.take(kept), error[kept]
-        return cls(Paths.of(arrivals.survey, arrivals.trace), arrivals.time, error)
+        delayed = trigger_terms.may_be_delayed(arrivals) & trigger_delays
+        return cls(arrivals, Paths.of(arrivals.survey, arrivals.trace), error, delayed)
+
+    @property
+    def time(self) -> Floats:
+        """As picked."""
+        return self.arrivals.time
 
     def misfit(self, modelled: Floats) -> "Misfit":
-        """The residuals of these modelled times, with errors scaled up where the residuals scatter more."""
-        residual = self.time - modelled
-        return Misfit(residual, self.error, max(robust_scale(residual / self.error), 1.0), self.loss_width)
+        """The residuals of these times through a model, after the trigger delays that suit them best."""
+        unexplained, source = self.time - modelled, self.arrivals.source
+        delay = trigger_terms.first_guess(source, self.delayed, unexplained)
+        misfit = Misfit(unexplained, self.error, self.loss_width, source, self.delayed, delay)
+        for _ in range(_PASSES if self.delayed.any() else 0):
+            misfit = replace(misfit, delay=misfit.terms.delays(unexplained))
+        return misfit
 
 
 @dataclass(frozen=True, eq=False)
 class Misfit:
     """Picked minus modelled times, judged by Cauchy's loss so that a skipped cycle has little pull."""
 
-    residual: Floats
+    unexplained: Floats
+    """Picked time less the time through the model."""
     error: Floats
-    excess: float
-    """How many times their errors the residuals scatter by; never less than 1."""
     width: float
+    source: Ints
+    delayed: Bools
+    delay: Floats
+    """Both by source station."""
+    kept: Bools | bool = True
+    """The picks that have any weight."""
+
+    @cached_property
+    def residual(self) -> Floats:
+        """What the trigger delays leave unexplained too."""
+        return self.unexplained - self.delay[self.source]
+
+    @cached_property
+    def excess(self) -> float:
+        """How many times their errors the residuals scatter by; never less than 1."""
+        return max(robust_scale(self.residual / self.error), 1.0)
+
+    @cached_property
+    def terms(self) -> TriggerTerms:
+        """The weighted least-squares problem that stands for the loss near these residuals."""
+        weights = self.kept / ((self.excess * self.error) ** 2 + (self.residual / self.width) ** 2)
+        damping = trigger_terms.prior_damping(self.delay, self._usual_delay)
+        return TriggerTerms(self.source, weights, self.delayed, damping)
 
     @property
-    def weights(self) -> Floats:
-        """On the squared residuals, in 1/s²."""
-        scale = self.excess * self.error
-        return 1 / (scale**2 + (self.residual / self.width) ** 2)
+    def _usual_delay(self) -> float:
+        return trigger_terms.PRIOR_SCALE * self.excess * float(np.median(self.error))
 
     @property
     def outliers(self) -> Bools:
@@ -79,7 +117,8 @@ class Misfit:
     def loss(self, other: "Misfit") -> float:
         """Of the other's residuals on this one's scale. It is their chi-squared sum where they are small."""
         size = other.residual / (self.width * self.excess * self.error)
-        return self.width**2 * float(np.log1p(size**2).sum())
+        delays = trigger_terms.prior_loss(other.delay, self._usual_delay)
+        return self.width**2 * float(np.log1p(size**2).sum()) + delays
 
 
 def estimate_pick_error(arrivals: Arrivals) -> float:

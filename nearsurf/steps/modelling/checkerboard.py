@@ -56,7 +56,9 @@ def check_resolution(project: Project, settings: CheckerboardSettings, monitor: 
     arrivals = load_arrivals(project, picks, geometry)
     # The test must smooth as the inversion did, or it would judge another one.
     used = entry.provenance.summary if entry.provenance.step == tomography.STEP.command else {}
-    options = options_from(used | {"iterations": None}, GridOptions)
+    options = options_from(
+        used | {"iterations": None, "trigger_delays": "trigger_delays_ms" in used}, GridOptions
+    )
     checkers = CheckerOptions(settings.width, settings.height, settings.amplitude)
     with monitor.without_checks():
         board = checkerboard(arrivals, model, checkers, options, monitor)

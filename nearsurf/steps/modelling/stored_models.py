@@ -89,6 +89,7 @@ def with_fit(
         if isinstance(model, LayeredModel):
             check_layer_count(arrivals, model, times, monitor)
         if delays:
+            summary["trigger_delays_ms"] = (1e3 * delays.delay).round(2).tolist()
             check_trigger_delays(arrivals, delays, times, monitor)
     check_velocities(model, monitor)
     return [model, ModelledTimes(modelled), *([delays] if delays else [])], summary

@@ -11,7 +11,7 @@ from nearsurf.core.waves import Wave
 from nearsurf.models.convert import Model
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project.choosing import load_model
-from nearsurf.project.contents import geometry_entry, load_arrivals
+from nearsurf.project.contents import geometry_entry, load_arrivals, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.refraction.delay_time.solve import DelayTimeOptions, solve_delay_times
@@ -21,6 +21,7 @@ from nearsurf.refraction.tomography.grid import GridOptions, invert_grid
 from nearsurf.refraction.tomography.layered import LayeredOptions, invert_layers
 from nearsurf.refraction.tomography.linear import LinearOptions, invert_linear
 from nearsurf.refraction.tomography.results import Convergence
+from nearsurf.refraction.triggers import TriggerDelays
 from nearsurf.steps.modelling.stored_models import (
     ANY_MODEL,
     find_model,
@@ -91,6 +92,7 @@ def keep_iteration(
         "fresh_start": inputs.start is None,
     }
     inputs = replace(inputs, settings=inputs.settings.model_copy(update=spelled_out))
+    iterations[-1].judge(monitor)
     return _file(project, inputs, iterations, monitor)
 
 
@@ -126,7 +128,8 @@ def _file(
     monitor: Monitor,
 ) -> Summary:
     settings, last = inputs.settings, iterations[-1]
-    parts, summary = with_fit(project, last.model, inputs.picks, monitor)
+    delays = None if last.delay is None else TriggerDelays(load_survey(project).sources.x, last.delay)
+    parts, summary = with_fit(project, last.model, inputs.picks, monitor, delays)
     _check_chi_squared(project, inputs, last, parts, monitor)
     # The filed model is traced afresh, for all picks and on a finer mesh. That RMS is the one to quote.
     course = Convergence.of([*iterations[:-1], replace(last, rms=summary["rms_ms"] / 1e3)])

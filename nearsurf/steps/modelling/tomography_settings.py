@@ -62,6 +62,11 @@ class TomographySettings(Settings):
         f"{GridOptions.iterations} for a grid and {LinearOptions.iterations} for the linear method. "
         "A run stops sooner once it gains nothing.",
     )
+    trigger_delays: bool = Field(
+        default=True,
+        title="Trigger delays",
+        description="Also find an error of time zero for each shot, so that it does not pass for ground.",
+    )
     gradients: bool = Field(
         default=False, title="Vertical gradients", description="Also find one gradient in each layer."
     )

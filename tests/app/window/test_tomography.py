@@ -84,7 +84,7 @@ def test_the_settings_of_a_kept_iteration_give_it_again(user, tmp_path, kind):
     again = project.newest(Kind.MODEL)
     assert again.id != kept.id
     assert again.fingerprint == kept.fingerprint
-    assert again.provenance.summary | {"warnings": []} == kept.provenance.summary
+    assert again.provenance.summary == kept.provenance.summary
 
 
 def test_iterations_are_forgotten_when_their_picks_change(user, workspace):

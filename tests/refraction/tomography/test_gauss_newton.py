@@ -16,7 +16,8 @@ class OneTime:
         self.steps = iter(steps)
 
     def evaluate(self, values):
-        return Linearisation(values, Misfit(-values, np.ones(1), 10.0, 3.0), csr_array(np.ones((1, 1))))
+        misfit = Misfit(-values, np.ones(1), 30.0, np.zeros(1, int), np.zeros(1, bool), np.zeros(1))
+        return Linearisation(values, misfit, csr_array(np.ones((1, 1))))
 
     def propose(self, state, damping_factor):
         return ModelUpdate(np.array([next(self.steps)]), lambda values: 0.0, settled=True)
@@ -26,6 +27,9 @@ class OneTime:
 
     def derived(self):
         return {}
+
+    def judge(self, state):
+        pass
 
 
 @pytest.mark.parametrize(

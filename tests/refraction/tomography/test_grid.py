@@ -60,10 +60,9 @@ def test_left_out_stations_are_predicted_and_vertical_times_are_right(lines, sca
 
 
 def test_an_understated_pick_error_is_reported_and_not_fitted_by_speckle(lines):
-    monitor = Monitor()
-    model = invert_grid(lines.gradient(noise=2e-3), None, GridOptions(5e-4), monitor).model
-    assert "cannot fit" in monitor.warnings[-1]
-    assert model.at(INSIDE).velocity_below(20 + 0 * INSIDE) == pytest.approx(900, rel=0.1)
+    found = invert_grid(lines.gradient(noise=2e-3), None, GridOptions(5e-4), Monitor())
+    assert found.last.chi_squared > 3
+    assert found.model.at(INSIDE).velocity_below(20 + 0 * INSIDE) == pytest.approx(900, rel=0.1)
 
 
 @pytest.mark.parametrize("greatest", [None, 7000.0])
@@ -155,11 +154,12 @@ def test_one_shot_and_picks_that_are_only_noise(lines):
     monitor, noise = Monitor(), np.random.default_rng(0).uniform(0.01, 0.3, len(arrivals))
     found = invert_grid(replace(arrivals, time=noise), None, GridOptions(1e-3, iterations=3), monitor)
     assert np.isfinite(found.model.velocity).all()
-    assert "cannot fit" in monitor.warnings[-1]
+    assert "the model misses those" in monitor.warnings[-1]
 
 
 def test_left_out_field_picks_are_predicted_as_well_as_by_pygimli(shared, lines):
     arrivals = field_arrivals(shared, "koenigsee", lines)
     given, left_out = arrivals.take(arrivals.trace % 10 != 3), arrivals.take(arrivals.trace % 10 == 3)
-    model = invert_grid(given, None, GridOptions(5e-4), Monitor()).model
-    assert rms(predict(model, arrivals.survey, left_out.trace, Monitor()) - left_out.time) < 6.6e-4
+    found = invert_grid(given, None, GridOptions(5e-4), Monitor()).last
+    times = predict(found.model, arrivals.survey, left_out.trace, Monitor()) + found.delay[left_out.source]
+    assert rms(times - left_out.time) < 6.3e-4

@@ -130,7 +130,7 @@ def test_a_model_that_cannot_fit_says_so_and_keeps_its_best(lines):
     found = invert_layers(
         lines.gradient(), lines.level_start([], [900]), LayeredOptions(1e-3, iterations=3), monitor
     )
-    assert "cannot fit" in monitor.warnings[-1]
+    assert "the model misses those" in monitor.warnings[-1]
     assert found.iterations[-1].rms < found.iterations[0].rms
 
 

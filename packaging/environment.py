@@ -2,6 +2,8 @@
 
 import hashlib
 import os
+import platform
+import re
 import subprocess
 import sys
 import venv
@@ -10,6 +12,11 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 TESTED_VERSIONS = ROOT / "packaging" / "tested-versions.txt"
 _OLDEST_PYTHON = (3, 11)
+_TESTED_PYTHONS = "3.11 to 3.14"
+_NO_VERSION = re.compile(
+    "No matching distribution|ResolutionImpossible|conflicting dependencies|different Python"
+)
+_NO_NETWORK = re.compile("connection broken|ConnectionError|ProxyError|SSLError|timed out")
 
 
 def prepare(for_development: bool = False) -> Path:
@@ -35,11 +42,43 @@ def install(folder: Path, *requirement: str) -> Path:
     if not python.exists() or run(python, "-m", "pip", "--version", quiet=True):
         _create(folder)
     say("Installing NearSurf and its libraries. The first time, this takes a few minutes.")
-    if run(
-        python, "-m", "pip", "install", "--quiet", "--constraint", TESTED_VERSIONS, *requirement, cwd=ROOT
-    ):
-        sys.exit("The installation failed; see pip's message above. Check the network, and run this again.")
+    status, said = _pip_install(python, "--constraint", TESTED_VERSIONS, *requirement)
+    if status and _NO_VERSION.search(said) and not _NO_NETWORK.search(said):
+        say("Not every tested version is made for this system. Trying the others that NearSurf allows.")
+        status, said = _pip_install(python, *requirement)
+    if status:
+        sys.exit(f"{said.strip()}\n\nThe installation failed. {_cause(said)}")
     return python
+
+
+def _pip_install(python: Path, *arguments: str | Path) -> tuple[int, str]:
+    """Its status and all that it said. Nothing is compiled: that would fail late, and hide the cause."""
+    options = ["--quiet", "--disable-pip-version-check", "--only-binary", ":all:", "--no-binary", "nearsurf"]
+    done = subprocess.run(
+        [python, "-m", "pip", "install", *options, *arguments],
+        cwd=ROOT,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
+        check=False,
+    )
+    return done.returncode, done.stdout
+
+
+def _cause(said: str) -> str:
+    if _NO_NETWORK.search(said):
+        return "The package index cannot be reached. Check the network and any proxy, and run this again."
+    if "No space left" in said or "not enough space" in said:
+        return "The disk is full. The libraries need about 1 GB."
+    if _NO_VERSION.search(said):
+        named = re.search(r"No matching distribution found for ([\w.-]+)", said)
+        return (
+            f"{named[1] if named else 'A library'} has no release that fits Python {platform.python_version()} on "
+            f"{platform.system()} {platform.machine()}. Run this with a 64-bit Python from {_TESTED_PYTHONS}, after "
+            "deleting the environment's folder."
+        )
+    return "See pip's message above."
 
 
 def run(*command: str | Path, cwd: Path | None = None, quiet: bool = False) -> int:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from nearsurf_app.cli.dispatch import dispatch
+from nearsurf_app.qt_check import require_qt
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -15,6 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _open_window(paths: Sequence[Path]) -> int:
+    require_qt()
     # Imported here, so that commands run where Qt's system libraries are absent.
     from nearsurf_app.shell.application import run_window
 

@@ -18,6 +18,19 @@ WAVE_NOTE = re.compile(r"Wave: ([PS])(?: at the sources,? +([PS]) at the receive
 _STATED = re.compile(rf'(?:^[#%!"\s]*|^H26 +|\. ){WAVE_NOTE.pattern}(?:\.(?: |$)|[,;"\s]*$)')
 _IN_ASCII = str.maketrans(
     {"Δ": "d", "τ": "tau", "°": " deg", "±": "+/-", "−": "-", "–": "-", "×": "x", "µ": "u"}
+    | {
+        "“": '"',
+        "”": '"',
+        "’": "'",
+        "≥": ">=",
+        "≤": "<=",
+        "→": "->",
+        "σ": "sigma",
+        "μ": "u",
+        "²": "2",
+        "·": "*",
+        "…": "...",
+    }
 )
 
 

@@ -16,11 +16,12 @@ from nearsurf.steps.first_breaks.pick import PickSettings, pick
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.step import import_files
 from nearsurf.steps.modelling.delay_time import DelayTimeSettings, delay_time
+from nearsurf.steps.run_folder import PROJECT_NAME as PROJECT_NAME
+from nearsurf.steps.run_folder import writing_results
 from nearsurf.steps.statics.datum import compute_statics
 from nearsurf.steps.statics.datum_settings import StaticsSettings
 from nearsurf.steps.verdicts import judged_as_one
 
-PROJECT_NAME = "line.nearsurf"
 _TABLES = ("picks", "model", "statics")
 
 
@@ -65,7 +66,10 @@ def line_in(
             raise InputError(
                 "This input would be overwritten by a result.", "Choose another folder (--out).", path
             )
-    with Project.opened_or_created(folder / PROJECT_NAME) as project:
+    with (
+        writing_results(folder, [path.name for path in tables.values()], monitor),
+        Project.opened_or_created(folder / PROJECT_NAME) as project,
+    ):
         _refuse_another_line(project, importing)
         summary: Summary = {
             "project": str(folder / PROJECT_NAME),
@@ -84,7 +88,9 @@ def _refuse_another_line(project: Project, importing: ImportSettings) -> None:
     files = load_input_files(project)
     held = [linked.path for linked in files.records] or files.tables[:1]
     given = {path.resolve() for path in (*importing.files, *importing.tables)}
-    if any((project.path.parent / name).resolve() not in given for name in held):
+    paths = ((project.path.parent / name).resolve() for name in held)
+    # Records may have been named by their folder or their archive.
+    if any(given.isdisjoint((path, *path.parents)) for path in paths):
         raise InputError(
             "This project was made from other files, and two lines must not mix.",
             "Choose another folder (--out), or add to it with the import command.",

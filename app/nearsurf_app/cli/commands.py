@@ -12,6 +12,7 @@ from nearsurf.project.entries import Summary
 from nearsurf.steps.catalog import CALCULATIONS, is_step, load_calculation, load_step
 from nearsurf_app.cli.flags import add_flags, new_parser, read_settings
 from nearsurf_app.cli.output import ConsoleMonitor, print_summary
+from nearsurf_app.cli.wildcards import at_home
 
 Action = Callable[[argparse.Namespace, Monitor], Summary]
 Command = tuple[argparse.ArgumentParser, Action]
@@ -47,7 +48,7 @@ def build_command(name: str) -> Command:
 def _step(name: str) -> Command:
     kind = load_step(name).settings
     parser = new_parser(name, kind.__doc__)
-    parser.add_argument("project", type=Path, metavar="PROJECT", help="The project file.")
+    parser.add_argument("project", type=at_home, metavar="PROJECT", help="The project file.")
     add_flags(parser, kind)
     return parser, lambda parsed, monitor: run_on_file(
         name, parsed.project, read_settings(parsed, kind), monitor
@@ -74,7 +75,7 @@ def _run() -> Command:
     parser = new_parser("run", "Import, pick, build a delay-time model and compute statics.")
     parser.add_argument(
         "--out",
-        type=Path,
+        type=at_home,
         required=True,
         metavar="DIR",
         help="The folder for the project, tables, figures and report.",

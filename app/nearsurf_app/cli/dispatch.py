@@ -2,6 +2,7 @@
 
 import argparse
 import difflib
+import errno
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -9,6 +10,8 @@ from pathlib import Path
 
 from nearsurf.core.errors import InputError
 from nearsurf.steps.catalog import CALCULATIONS, FORMER_COMMANDS, STEPS
+from nearsurf_app.cli.streams import print_in_any_code_page
+from nearsurf_app.cli.wildcards import expanded
 
 OpenWindow = Callable[[Sequence[Path]], int]
 
@@ -21,9 +24,14 @@ COMMANDS = {
 _BAD_INPUT = 1
 _NOT_GOOD = 3
 _INTERRUPTED = 130
+_OUT_OF_MEMORY = (
+    "There is not enough memory for this; the step that was running changed nothing. "
+    "Check the settings and their units, or choose coarser ones."
+)
 
 
 def dispatch(arguments: list[str], open_window: OpenWindow) -> int:
+    print_in_any_code_page()
     try:
         if arguments and (arguments[0] in COMMANDS or arguments[0] in FORMER_COMMANDS):
             # Imported here, so that --help need not wait for the engine to load.
@@ -37,13 +45,31 @@ def dispatch(arguments: list[str], open_window: OpenWindow) -> int:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return _BAD_INPUT
-    except BrokenPipeError:
-        # The reader has left, as `head` does; the flush at exit must not fail too.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+    except MemoryError:
+        print(f"Error: {_OUT_OF_MEMORY}", file=sys.stderr)
+        return _BAD_INPUT
+    except OSError as error:
+        if _is_closed_pipe(error):
+            # The reader has left, as `head` does; the flush at exit must not fail too.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
+        if not error.filename:
+            raise
+        # Such as a name that is too long, or that Windows forbids.
+        cause = f"The system refused this file ({error.strerror})."
+        print(
+            f"Error: {InputError(cause, 'Check its name and permissions.', error.filename)}", file=sys.stderr
+        )
+        return _BAD_INPUT
     except KeyboardInterrupt:
         print("Stopped. The step that was running changed nothing.", file=sys.stderr)
         return _INTERRUPTED
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows calls that an invalid argument."""
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or on_windows
 
 
 def has_display() -> bool:
@@ -63,7 +89,7 @@ def _paths_for_window(arguments: list[str]) -> list[Path]:
     )
     parser.add_argument("paths", nargs="*", type=Path, metavar="FILE", help="what to open in the window")
     parser.add_argument("--version", action="store_true", help="show the version and exit")
-    if arguments and not arguments[0].startswith("-") and not Path(arguments[0]).exists():
+    if arguments and not arguments[0].startswith("-") and not expanded(arguments[:1])[0].exists():
         similar = difflib.get_close_matches(arguments[0], COMMANDS, 1)
         mend = f'Did you mean "{similar[0]}"?' if similar else "Check its name, or see nearsurf --help."
         raise InputError("There is no such file or command.", mend, arguments[0])
@@ -75,4 +101,4 @@ def _paths_for_window(arguments: list[str]) -> list[Path]:
         parser.exit()
     if not has_display():
         raise InputError("There is no display for the window.", "Use the commands: see nearsurf --help.")
-    return parsed.paths
+    return expanded(parsed.paths)

@@ -3,13 +3,16 @@
 import argparse
 import re
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any, TypeVar
 
 from nearsurf.steps.settings import SettingInfo, Settings, describe, validated
+from nearsurf_app.cli.wildcards import at_home, expanded, expanded_to_one
 
 _Settings = TypeVar("_Settings", bound=Settings)
 _PLACEHOLDERS = {"Path": "FILE", "int": "N", "str": "NAME"}
-_NOTATIONS = {"channels": "RANGES", "components": "LIST"}
+_NOTATIONS = {"channels": "RANGES", "components": "LIST", "header_bytes": "BYTES"}
+_WRITTEN = ("out", "folder")
 
 
 def new_parser(command: str, description: str | None) -> argparse.ArgumentParser:
@@ -37,7 +40,17 @@ def read_settings(
 ) -> _Settings:
     """Values stay text until the settings validate them, so every front end reports a bad one alike."""
     given = {name: value for name, value in vars(parsed).items() if value is not None and name not in without}
-    return validated(kind, {name: value for name, value in given.items() if name in kind.model_fields})
+    values = {info.name: _with_files(info, given[info.name]) for info in describe(kind) if info.name in given}
+    return validated(kind, values)
+
+
+def _with_files(info: SettingInfo, value: Any) -> Any:
+    """A pattern never stands for a file that is to be written."""
+    if info.type is not Path:
+        return value
+    if info.name in _WRITTEN:
+        return at_home(value)
+    return expanded(value) if info.many else expanded_to_one(value)
 
 
 def _options(info: SettingInfo) -> dict[str, Any]:

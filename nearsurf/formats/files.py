@@ -8,14 +8,16 @@ from pathlib import Path
 from typing import BinaryIO
 
 from nearsurf.core.errors import InputError
+from nearsurf.formats.containers import content
 
 
 @contextmanager
-def open_input(path: Path) -> Iterator[BinaryIO]:
+def open_input(path: Path, packed: bool = False) -> Iterator[BinaryIO]:
+    """The content of a gzip file, a member of a zip or a sheet of a workbook too, unless it is wanted `packed`."""
     if path.is_dir():
         raise InputError("This is a folder.", "Name the files inside it.", path)
     try:
-        with path.open("rb") as stream:
+        with (path if packed else content(path)).open("rb") as stream:
             if not os.fstat(stream.fileno()).st_size:
                 raise InputError("The file is empty.", "Copy it again from where it was made.", path)
             yield stream
@@ -27,6 +29,11 @@ def open_input(path: Path) -> Iterator[BinaryIO]:
             "Check its permissions and that its disk is connected.",
             path,
         ) from error
+
+
+def content_size(path: Path) -> int:
+    with open_input(path) as stream:
+        return os.fstat(stream.fileno()).st_size
 
 
 @contextmanager

@@ -29,6 +29,11 @@ class NumberLines:
             self._taken += 1
         return found
 
+    @property
+    def number(self) -> int:
+        """The line of the row that was taken last, from 1."""
+        return self._taken
+
     def has_more(self) -> bool:
         self.comments()
         return self._taken < len(self._lines)
@@ -40,7 +45,7 @@ class NumberLines:
         return self._lines[self._taken - 1].partition("#")[0].rstrip()
 
     def row(self, least: int) -> list[float]:
-        return self.numbers(re.split(r"[\s,;]+", self.text().strip()), least)
+        return self.numbers(re.split(r"[\s,;]+", self.text().strip(" \t,;")), least)
 
     def rows(self, count: float, columns: int) -> Floats:
         if count < 0 or count % 1:

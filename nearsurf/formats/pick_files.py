@@ -1,6 +1,5 @@
-"""Picks as pyGIMLi, SeisImager and Rayinvr keep them. All three know only distance along the line."""
+"""Writing picks as pyGIMLi, SeisImager and Rayinvr keep them. All three know only distance along the line."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -9,16 +8,13 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.notes import Notes
-from nearsurf.formats.number_lines import NumberLines, columns_of, fitted, write_lines
-from nearsurf.formats.tables.geometry import GeometryRows
-from nearsurf.formats.tables.picks import PickRows
-from nearsurf.formats.units import implausible, is_plausible
+from nearsurf.formats.number_lines import fitted, write_lines
 from nearsurf.survey.groups import Groups, label_rows
-from nearsurf.survey.picks import Origin, Picks
+from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey
 
 _KM = 1e3
-_VS_MARK = 1996
+VS_MARK = 1996
 _ASSUMED_ERROR = 0.02  # of the median time, where a format needs an uncertainty and no pick has one
 
 
@@ -46,50 +42,13 @@ def write_sgt(path: Path, survey: Survey, picks: Picks, notes: Notes | str) -> N
     write_lines(path, lines)
 
 
-def read_sgt(path: Path, monitor: Monitor) -> PickRows:
-    lines = NumberLines(path, "pyGIMLi")
-    points = _named_block(lines, {"x"}, ["x", "y"])
-    data = _named_block(lines, {"s", "g", "t"}, ["s", "g", "t"])
-    zero = np.zeros(len(points["x"]))
-    y, z = points.get("y", zero), points.get("z", zero)
-    # A section keeps its elevations under y unless it has any under z.
-    place = {"x": points["x"], "y": y, "z": z} if z.any() else {"x": points["x"], "z": y}
-    index = np.array([data["s"], data["g"]])
-    if ((index < 1) | (index > len(zero)) | (index % 1 != 0)).any():
-        raise InputError(
-            f"The picks name points {index.min():g} to {index.max():g}, and the file lists {len(zero)}.",
-            "Count the points from 1.",
-            path,
-        )
-    columns = {
-        f"{kind}_{axis}": values[at]
-        for kind, at in zip(("source", "receiver"), index.astype(np.int64) - 1, strict=True)
-        for axis, values in place.items()
-    }
-    time = np.where(data.get("valid", 1) != 0, data["t"], np.nan)
-    return _pick_rows(GeometryRows(path, columns), time, data.get("err"), monitor)
-
-
 def write_vs(path: Path, survey: Survey, picks: Picks) -> None:
     shots = _by_source(survey, picks)
-    lines = [f"{_VS_MARK} 0 3.0", f"0 {len(shots)} {survey.spacing:.6f}"]
+    lines = [f"{VS_MARK} 0 3.0", f"0 {len(shots)} {survey.spacing:.6f}"]
     for traces in shots:
         lines.append(f"{survey.source_chainage[traces[0]]:.6f} {len(traces)} 0.0")
         lines += [f"{survey.receiver_chainage[at]:.6f} {1e3 * picks.time[at]:.6f} 1" for at in traces]
     write_lines(path, [*lines, "0 0", "0", "0 0"])
-
-
-def read_vs(path: Path, monitor: Monitor) -> PickRows:
-    lines = NumberLines(path, "SeisImager")
-    if lines.row(1)[0] != _VS_MARK:
-        raise lines.error(f"the first number is not {_VS_MARK}")
-    rows = []
-    for _ in range(int(lines.row(2)[1])):
-        source, count = lines.row(2)[:2]
-        rows += [(source, *row) for row in lines.rows(count, 3)]
-    source_x, receiver_x, time, valid = np.reshape(rows, (-1, 4)).T
-    geometry = GeometryRows(path, {"source_x": source_x, "receiver_x": receiver_x})
-    return _pick_rows(geometry, np.where(valid != 0, time / 1e3, np.nan), None, monitor)
 
 
 def write_rayinvr_picks(path: Path, survey: Survey, picks: Picks, monitor: Monitor) -> None:
@@ -114,30 +73,6 @@ def write_rayinvr_picks(path: Path, survey: Survey, picks: Picks, monitor: Monit
     )
 
 
-def read_rayinvr_picks(path: Path, monitor: Monitor) -> PickRows:
-    """Of several phases at one receiver, the earliest."""
-    lines, rows, source = NumberLines(path, "Rayinvr tx.in"), [], None
-    while True:
-        text = lines.text()
-        x, time, error, phase = lines.numbers(
-            text.split() if len(text.split()) == 4 else columns_of(text, 0, 10), 4
-        )[:4]
-        if phase == -1:
-            break
-        if phase == 0:
-            source = x
-        elif source is None:
-            raise lines.error("a pick comes before any shot")
-        else:
-            rows.append((source, x, time, error))
-    source_x, receiver_x, times, errors = np.reshape(sorted(rows), (-1, 4)).T
-    first = label_rows(source_x, receiver_x)[1]
-    if later := len(rows) - len(first):
-        monitor.warn(f"{path.name} holds {later} later arrivals, which were left out.")
-    columns = {"source_x": (_KM * source_x[first]).round(6), "receiver_x": (_KM * receiver_x[first]).round(6)}
-    return _pick_rows(GeometryRows(path, columns), times[first], errors[first], monitor)
-
-
 def _by_source(survey: Survey, picks: Picks) -> list[Ints]:
     if not picks.picked.any():
         raise InputError("There are no picks to write.", "Pick the first breaks, or import them.")
@@ -149,32 +84,3 @@ def _uncertainties(picks: Picks) -> Floats:
     known = picks.picked & np.isfinite(picks.uncertainty)
     usual = np.median(picks.uncertainty[known]) if known.any() else _ASSUMED_ERROR * np.nanmedian(picks.time)
     return np.where(known, picks.uncertainty, usual)
-
-
-def _named_block(lines: NumberLines, needed: set[str], usual: list[str]) -> dict[str, Floats]:
-    """A count, perhaps a comment that names the columns, and the rows."""
-    count = lines.row(1)[0]
-    # Some scripts write a literal \s or \t between the names.
-    headings = (
-        re.findall(r"(?<![/\w])\w+", re.sub(r"\\[st]", " ", comment.lower())) for comment in lines.comments()
-    )
-    names = next((names for names in headings if needed <= set(names)), usual)
-    return dict(zip(names, lines.rows(count, len(names)).T, strict=True))
-
-
-def _pick_rows(geometry: GeometryRows, time: Floats, error: Floats | None, monitor: Monitor) -> PickRows:
-    picked, path = time > 0, geometry.path
-    if not picked.any():
-        raise InputError("The file holds no times.", "Check that the picks were saved.", path)
-    if not picked.all():
-        monitor.warn(
-            f"{np.sum(~picked)} times in {path.name} are zero, negative or marked invalid, and are no picks."
-        )
-    velocity = float(np.median(geometry.as_traces().map_distance[picked] / time[picked]))
-    if not is_plausible(velocity):
-        mend = "Check that they are in the units of this format, and that the times are not reduced."
-        raise implausible(velocity, mend, path)
-    uncertainty = np.nan if error is None else np.where(error > 0, error, np.nan)[picked]
-    return PickRows(
-        geometry, Picks.none(len(time)).updated(picked, time[picked], uncertainty, Origin.IMPORTED)
-    )

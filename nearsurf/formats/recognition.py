@@ -9,7 +9,9 @@ from typing import TypeAlias
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
-from nearsurf.formats import grids, limits, pick_files
+from nearsurf.formats import grids, limits, pick_readers
+from nearsurf.formats.files import content_size
+from nearsurf.formats.meshes import read_mesh
 from nearsurf.formats.notes import S_WAVE_NOTE as S_WAVE_NOTE
 from nearsurf.formats.notes import wave_stated_in
 from nearsurf.formats.rayinvr_model import read_rayinvr_model
@@ -19,17 +21,18 @@ from nearsurf.formats.segy.sections import read_depth_segy
 from nearsurf.formats.tables.layered_model import read_layered_model
 from nearsurf.formats.tables.picks import PickRows
 from nearsurf.formats.tables.reader import has_headings
+from nearsurf.formats.tables.reading import TableReading
 from nearsurf.formats.tables.text import is_text, read_lines
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
 
-PickReader: TypeAlias = Callable[[Path, Monitor], PickRows]
+PickReader: TypeAlias = Callable[[Path, Monitor, TableReading | None], PickRows]
 
 # Each is matched against the first rows that are not comments, joined by line ends.
 _PICK_READERS: dict[str, PickReader] = {
-    r"\s*1996[ \t,;]+0[ \t,;]+\S+\n": pick_files.read_vs,
-    r"\s*\d+[ \t,;]*\n\s*[-+.\d]": pick_files.read_sgt,
-    r"\s*[-.\d]+\s*-?1\.0*\s+0?\.0*\s+0\n": pick_files.read_rayinvr_picks,
+    r"\s*1996[ \t,;]+0[ \t,;]+\S+\n": pick_readers.read_vs,
+    r"\s*\d+[ \t,;]*\n\s*[-+.\d]": pick_readers.read_sgt,
+    r"\s*[-.\d]+\s*-?1\.0*\s+0?\.0*\s+0\n": pick_readers.read_rayinvr_picks,
 }
 _MODEST_NUMBER = r"[-+]?[\d.]+(?:[eE](?:-\d+|\+?0*\d))?"
 _RAYINVR_MODEL = r" 1 [-. \d]+\n [01] [-. \d]+\n[- 01]+\n"
@@ -46,6 +49,7 @@ def model_format(path: Path) -> str | None:
     start = "\n".join(read_lines(path, start_only=True)).lstrip()
     marks = {
         "surfer": start.startswith("DSAA"),
+        "mesh": start.lower().startswith("# vtk") and "unstructured_grid" in start[:600].lower(),
         "vtk": start.lower().startswith("# vtk"),
         "v.in": re.match(_RAYINVR_MODEL, _first_rows(path)),
         "layers": has_headings(path, ("x", "velocity_0")),
@@ -62,6 +66,8 @@ def read_any_model(path: Path, monitor: Monitor) -> LayeredModel | GridModel:
     match model_format(path):
         case "surfer":
             return grids.read_surfer(path)
+        case "mesh":
+            return read_mesh(path, monitor)
         case "vtk":
             return grids.read_vtk(path)
         case "v.in":
@@ -73,7 +79,7 @@ def read_any_model(path: Path, monitor: Monitor) -> LayeredModel | GridModel:
     raise InputError(
         "This is not a velocity model in a known format.",
         "Head a grid's table x, z, velocity, and a layered one x, surface_z, depth_1, velocity_0, velocity_1; "
-        "or give a Surfer text grid, a VTK grid, depth SEG-Y or Rayinvr's v.in.",
+        "or give a Surfer text grid, a VTK grid or mesh, depth SEG-Y or Rayinvr's v.in.",
         path,
     )
 
@@ -92,10 +98,10 @@ def _check_section(path: Path) -> None:
     if (layout := layout_of(path)) is None:
         raise InputError(
             "This binary file is not SEG-Y.",
-            "Save the model as a table, or as a Surfer or VTK grid in text.",
+            "Save the model as a table, or as Surfer or VTK in text; from pyGIMLi, with exportVTK in place of a .bms.",
             path,
         )
-    traces, left_over = layout.whole_traces(path.stat().st_size)
+    traces, left_over = layout.whole_traces(content_size(path))
     if left_over:
         raise InputError("The model is cut off.", "Copy it again in full.", path)
     limits.GRID_CELLS.check(traces * layout.sample_count, path)

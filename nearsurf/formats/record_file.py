@@ -64,6 +64,8 @@ class RecordFile(ABC):
     sample_count: int
     interval: float
     """Seconds; zero where the file does not say."""
+    interval_is_stated = False
+    """By the user, in place of the headers'."""
     sample_format: SampleFormat | None = None
     """Of four-byte floats in SEG-Y, whose label cannot be trusted."""
     zone = 0

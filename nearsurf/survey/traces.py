@@ -17,8 +17,8 @@ POSITION_COLUMNS = ("source_x", "source_y", "source_z", "receiver_x", "receiver_
 MAP_COLUMNS = ("source_x", "source_y", "receiver_x", "receiver_y")
 LABEL_COLUMNS = ("source_labels", "receiver_labels")
 
-_DEAD_KINDS = (2, 3)  # SEG-Y's dead and dummy traces
-_AUXILIARY_KINDS = (4, 5, 6, 7, 8, 9, 10, 18, 19, 20, 21, 22)
+DEAD_KINDS = (2, 3)  # SEG-Y's dead and dummy traces
+AUXILIARY_KINDS = (4, 5, 6, 7, 8, 9, 10, 18, 19, 20, 21, 22)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +98,7 @@ class TraceTable:
     @property
     def dead(self) -> Bools:
         """Marked by the recorder as holding no data."""
-        return np.isin(self.kind, _DEAD_KINDS)
+        return np.isin(self.kind, DEAD_KINDS)
 
     @property
     def component(self) -> Ints:
@@ -120,7 +120,7 @@ class TraceTable:
     @property
     def auxiliary(self) -> Bools:
         """Time breaks, upholes, sweeps and the like."""
-        return np.isin(self.kind, _AUXILIARY_KINDS)
+        return np.isin(self.kind, AUXILIARY_KINDS)
 
     @property
     def map_distance(self) -> Floats:

@@ -131,13 +131,6 @@ def test_a_cut_off_last_trace_leaves_the_whole_ones(tmp_path, write):
     assert "cut off" in warnings[0]
 
 
-def test_traces_of_several_lengths_do_not_pass_for_a_cut_off_file(tmp_path):
-    more = write_raw_segy(tmp_path / "b", NOISE).read_bytes()[3600:]
-    (tmp_path / "a").write_bytes(write_raw_segy(tmp_path / "a", SAMPLES).read_bytes() + more)
-    with pytest.raises(InputError, match="differ in length"):
-        open_records(tmp_path / "a")
-
-
 def test_limits_hold_before_anything_is_read(tmp_path):
     path = write_raw_segy(tmp_path / "a", SAMPLES)
     with path.open("r+b") as stream:

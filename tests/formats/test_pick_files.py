@@ -4,6 +4,7 @@ import pytest
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats import pick_files as files
+from nearsurf.formats import pick_readers as readers
 from nearsurf.formats.tables.picks import pick_rows
 from nearsurf.formats.tables.reader import read_table
 from nearsurf.survey.picks import Origin, Picks
@@ -17,11 +18,11 @@ SURVEY = Survey(
 TIME = np.abs(SOURCE - RECEIVER) / 730
 PICKS = Picks.none(8).updated(np.arange(1, 8), TIME[1:], 0.0005, Origin.MANUAL)
 FORMATS = {
-    "sgt": (lambda path, picks: files.write_sgt(path, SURVEY, picks, "Two\nlines"), files.read_sgt),
-    "vs": (lambda path, picks: files.write_vs(path, SURVEY, picks), files.read_vs),
+    "sgt": (lambda path, picks: files.write_sgt(path, SURVEY, picks, "Two\nlines"), readers.read_sgt),
+    "vs": (lambda path, picks: files.write_vs(path, SURVEY, picks), readers.read_vs),
     "in": (
         lambda path, picks: files.write_rayinvr_picks(path, SURVEY, picks, Monitor()),
-        files.read_rayinvr_picks,
+        readers.read_rayinvr_picks,
     ),
 }
 
@@ -59,7 +60,7 @@ def test_rayinvr_shots_are_split_by_side_and_missing_errors_are_reported(tmp_pat
 def test_rayinvr_fields_may_touch_and_later_phases_are_dropped(tmp_path):
     text = "     0.000     1.000     0.000         0\n  0.1000000.09000000     0.002         2\n"
     text += "     0.100     0.050     0.001         1\n     0.000     0.000     0.000        -1\n"
-    assert read_text(tmp_path, files.read_rayinvr_picks, text).picks.time.tolist() == [0.05]
+    assert read_text(tmp_path, readers.read_rayinvr_picks, text).picks.time.tolist() == [0.05]
 
 
 def test_sgt_columns_follow_their_comment(tmp_path):
@@ -67,7 +68,7 @@ def test_sgt_columns_follow_their_comment(tmp_path):
         "2\n# x y z\n0 7 0\n10 8 0\n2\n# g s err t valid\n2 1 0.001 0.02 1\n1 2 0.001 0.02 0\n0\n",
         Monitor(),
     )
-    rows = read_text(tmp_path, files.read_sgt, text, monitor)
+    rows = read_text(tmp_path, readers.read_sgt, text, monitor)
     assert rows.geometry.columns["receiver_z"].tolist() == [8, 7]
     assert rows.picks.time == pytest.approx([0.02, np.nan], nan_ok=True)
     assert "1 times" in monitor.warnings[0]
@@ -79,7 +80,7 @@ def test_sgt_columns_follow_their_comment(tmp_path):
 )
 def test_a_faulty_sgt_row_is_explained(tmp_path, row, cause):
     with pytest.raises(InputError, match=cause):
-        read_text(tmp_path, files.read_sgt, f"2\n0 0\n10 0\n1\n{row}\n")
+        read_text(tmp_path, readers.read_sgt, f"2\n0 0\n10 0\n1\n{row}\n")
 
 
 @pytest.mark.parametrize(
@@ -93,7 +94,7 @@ def test_a_faulty_sgt_row_is_explained(tmp_path, row, cause):
 )
 def test_published_files_agree_with_their_tables(shared, name):
     path = shared / "field" / name
-    found = files.read_sgt(path, Monitor())
+    found = readers.read_sgt(path, Monitor())
     expected = pick_rows(read_table(path.with_name("picks.csv"), ["time"]), Monitor())
 
     def ordered(rows):
@@ -105,6 +106,6 @@ def test_published_files_agree_with_their_tables(shared, name):
 
 
 def test_a_published_seisimager_file(shared):
-    rows = files.read_vs(shared / "field/refrapy-1/earlier-picks/pick_comp.vs", Monitor())
+    rows = readers.read_vs(shared / "field/refrapy-1/earlier-picks/pick_comp.vs", Monitor())
     assert (len(rows.picks), rows.geometry.columns["source_x"][0]) == (120, -20)
     assert rows.picks.time[0] == pytest.approx(0.054641462)

@@ -117,7 +117,8 @@ def test_samples_of_segyio(shared):
 
 def test_packed_seg2_sample_of_obspy(shared):
     stem = shared / "formats/obspy/seg2/20180307_031245000.0"
+    blows = 8  # the file's STACK; the listing holds their sum
     with gzip.open(f"{stem}.DAT.gz") as file:
         assert read_all(stem.with_name(stem.name + ".seg2"))[2][0] == pytest.approx(
-            np.loadtxt(file), rel=1e-5
+            np.loadtxt(file) / blows, rel=1e-5
         )

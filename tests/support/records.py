@@ -40,12 +40,13 @@ def write_shot_seg2(path, samples, source_x, receiver_x, interval=0.001, extra=(
     return write_seg2(path, samples, keywords, **options)
 
 
-def write_raw_segy(path, samples, fields=None, interval_us=2000, order=">", feet=False, su=False):
+def write_raw_segy(path, samples, fields=None, interval_us=2000, order=">", feet=False, su=False, revision=1):
     """`fields` maps a header's first byte, counted from 1, to one value or one for each trace."""
     samples = np.asarray(samples, order + "f4")
     start = bytearray(b" " * 3200 + b"\0" * 400)
     struct.pack_into(order + "5H", start, 3216, interval_us, 0, samples.shape[1], 0, 5)
     struct.pack_into(order + "H", start, 3254, 2 if feet else 1)
+    start[3500] = revision
     with path.open("wb") as file:
         file.write(b"" if su else start)
         for index, trace in enumerate(samples):

@@ -19,6 +19,7 @@ _FIXED_BYTES = 32
 _PACKED = 3
 _SAMPLE_TYPES = {1: "i2", 2: "i4", 4: "f4", 5: "f8"}
 _MOST_PADDING = 16  # how many times its file a record may grow when short traces are padded to the longest
+_MAY_STAND_ONCE = ("DATUM", "STACK", "POLARITY", "RECEIVER")  # for all traces, in the block of the file
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
 
@@ -101,7 +102,8 @@ class Blocks:
         if code != _PACKED and code not in _SAMPLE_TYPES:
             raise self._damaged(f"trace {number} has the unknown sample code {code}")
         keywords = self._keyword_block(self._bytes(start + _FIXED_BYTES, header_bytes - _FIXED_BYTES))
-        trace = Trace(start + header_bytes, sample_count, code, keywords)
+        for_all = {name: self.keywords[name] for name in _MAY_STAND_ONCE if name in self.keywords}
+        trace = Trace(start + header_bytes, sample_count, code, for_all | keywords)
         self._check_within(trace.start + trace.byte_count)
         return trace
 

@@ -8,13 +8,14 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.formats.containers import content
 from nearsurf.formats.header_map import LABEL_FIELDS, NOWHERE, HeaderWord, wrong_format
 from nearsurf.formats.record_file import STATED_UNITS, Reading, RecordFile, Units
-from nearsurf.formats.seg2.blocks import Blocks, Trace
-from nearsurf.formats.units import FOOT
+from nearsurf.formats.seg2.blocks import BYTE_ORDERS, Blocks, Trace
+from nearsurf.formats.units import metres_in
 from nearsurf.survey.components import Component, component_on_axis
 
-_METRES_PER_UNIT = {"MET": 1.0, "FEE": FOOT, "FOO": FOOT, "INC": 0.0254, "CEN": 0.01}
+_NO_UNIT = ("", "NONE", "UNKNOWN", "0")
 _KINDS = {"DEAD": 2, "TEST_DATA": 3, "UPHOLE": 5}
 _GEOPHONES = {
     "VERTICAL_GEOPHONE": Component.VERTICAL,
@@ -26,10 +27,10 @@ _GEOPHONES = {
 class Seg2File(RecordFile):
     format = "SEG-2"
 
-    def __init__(self, path: Path, order: str, size: int) -> None:
-        self.path, self._stream = path, path.open("rb")
+    def __init__(self, path: Path, size: int) -> None:
+        self.path, self._stream = path, content(path).open("rb")
         try:
-            self._blocks = Blocks(path, self._stream, order, size)
+            self._blocks = Blocks(path, self._stream, BYTE_ORDERS[self._stream.read(2)], size)
             self._traces = self._blocks.traces
             self.interval = self._common_interval()
         except BaseException:
@@ -57,7 +58,7 @@ class Seg2File(RecordFile):
         return samples
 
     def read(self, numbers: Ints) -> Samples:
-        gains = [self._traces[number].number("DESCALING_FACTOR", 1) or 1 for number in numbers]
+        gains = [_gain(self._traces[number]) for number in numbers]
         with np.errstate(over="ignore", invalid="ignore"):
             return self.read_stored(numbers) * np.array(gains, np.float32)[:, None]
 
@@ -69,6 +70,8 @@ class Seg2File(RecordFile):
             monitor.warn(
                 f"{self.path.name} is cut off; {self.trace_count} whole traces of {self._blocks.listed} were kept."
             )
+        if any(trace.number("POLARITY", 1) < 0 for trace in self._traces):
+            monitor.warn("Traces whose SEG-2 POLARITY is -1 were reversed.")
         source, receiver = self._locations("SOURCE_LOCATION"), self._locations("RECEIVER_LOCATION")
         columns = {
             "record": np.array([trace.number("SHOT_SEQUENCE_NUMBER", 0) for trace in self._traces]),
@@ -87,8 +90,9 @@ class Seg2File(RecordFile):
             # A source that was typed in as a distance has no place on that map.
             far = np.hypot(columns["source_x"] - x[0], columns["source_y"] - y[0]) > 1
             columns["source_x"][far] = np.nan
-            return columns, Units(1, angle=1)
-        return columns, Units(self._metres_per_unit(monitor) if np.isfinite(x).all() else 1)
+            return columns, Units(metres_in(self._blocks.keywords.get("UNITS", "")) or 1, angle=1)
+        placed = np.isfinite(x).any() or np.isfinite(columns["source_x"]).any()
+        return columns, Units(self._metres_per_unit(monitor) if placed else 1)
 
     def _numbers(self, keyword: str) -> Floats:
         return np.array([trace.number(keyword, math.nan) for trace in self._traces])
@@ -111,13 +115,21 @@ class Seg2File(RecordFile):
         return next((interval for interval in intervals if 1e-9 < interval <= 1), 0.0)
 
     def _locations(self, keyword: str) -> Floats:
-        """A row of x, y and z for each trace; the standard lets a recorder give the first one or two only."""
+        """A row of x, y and z for each trace. A recorder may give the first one or two only; z counts from DATUM."""
         given = [trace.numbers(keyword) or [math.nan] for trace in self._traces]
-        return np.array([[*numbers, 0.0, 0.0][:3] for numbers in given])
+        places = np.array([[*numbers, 0.0, 0.0][:3] for numbers in given])
+        places[:, 2] += np.nan_to_num(self._numbers("DATUM"))
+        return places
 
     def _metres_per_unit(self, monitor: Monitor) -> float:
         stated = self._blocks.keywords.get("UNITS", "")
-        unit = _METRES_PER_UNIT.get(stated[:3].upper())
+        unit = metres_in(stated)
+        if unit is None and stated.upper() not in _NO_UNIT:
+            raise InputError(
+                f'The SEG-2 headers give positions in "{stated[:40]}", which is no unit of length that NearSurf knows.',
+                "State their unit (--header-unit); with a spread or a geometry table, any will do.",
+                self.path,
+            )
         if unit is None:
             monitor.warn("The SEG-2 headers name no unit of length; positions were taken to be metres.")
         elif unit != 1:
@@ -134,6 +146,12 @@ class Seg2File(RecordFile):
         )
         if pre_trigger:
             self._delays = -np.abs(self._delays)
+
+
+def _gain(trace: Trace) -> float:
+    """The samples are the sum of STACK blows."""
+    sign = -1 if trace.number("POLARITY", 1) < 0 else 1
+    return sign * (trace.number("DESCALING_FACTOR", 1) or 1) / max(trace.number("STACK", 1), 1)
 
 
 def _look_geographic(x: Floats, y: Floats) -> bool:

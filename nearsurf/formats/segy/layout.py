@@ -6,13 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from nearsurf.formats.files import open_input
+import numpy as np
+
+from nearsurf.core.arrays import Floats
+from nearsurf.formats.files import content_size, open_input
 
 FILE_HEADER_BYTES = 3600
 TRACE_HEADER_BYTES = 240
 SAMPLE_BYTES = {1: 4, 2: 4, 3: 2, 4: 4, 5: 4, 6: 8, 7: 3, 8: 1, 9: 8, 10: 4, 11: 2, 12: 8, 15: 3, 16: 1}
 IBM, IEEE = 1, 5
 TEXT_BYTES = 3200
+POWERS_OF_TEN = (1, 10, 100, 1000, 10_000)
 _START_BYTES = 1 << 19  # holds the second header of the longest SU trace
 _ORDERS: dict[Literal["big", "little"], Literal[">", "<"]] = {"big": ">", "little": "<"}
 _END_OF_TEXT = ("EndText".encode("ascii"), "EndText".encode("cp037"))
@@ -29,6 +33,8 @@ class Layout:
     trailer_bytes: int = 0
     interval: float = 0.0
     """The binary header's, in microseconds."""
+    revised: bool = False
+    """Whether it is of revision 1 or later. Before that, and in SU, bytes 181 to 240 may hold anything."""
 
     @property
     def is_su(self) -> bool:
@@ -37,6 +43,10 @@ class Layout:
     @property
     def order(self) -> Literal[">", "<"]:
         return _ORDERS[self.endian]
+
+    def late_scalar(self, stated: Floats) -> Floats:
+        """What a scalar among bytes 181 to 240 means: nothing, unless the revision has it and it is a power of ten."""
+        return np.where(self.revised & np.isin(np.abs(stated), POWERS_OF_TEN), stated, 0)
 
     @property
     def trace_bytes(self) -> int:
@@ -49,7 +59,7 @@ class Layout:
 
 def layout_of(path: Path) -> Layout | None:
     with open_input(path) as stream:
-        return _find_layout(stream.read(_START_BYTES), path.stat().st_size)
+        return _find_layout(stream.read(_START_BYTES), content_size(path))
 
 
 def _find_layout(start: bytes, size: int) -> Layout | None:
@@ -91,6 +101,8 @@ def _segy_layouts(start: bytes, endian: Literal["big", "little"]) -> Iterator[La
     code, count, interval = word("H", 3225), word("H", 3221), float(word("H", 3217))
     if len(start) < FILE_HEADER_BYTES or code not in SAMPLE_BYTES:
         return
+    # Revision 1 has its number in two bytes, which little-endian writers and careless ones turn round.
+    revised = start[3500:3502] in (b"\1\0", b"\0\1", b"\2\0", b"\2\1", b"\0\2", b"\1\2")
     first = FILE_HEADER_BYTES + TEXT_BYTES * _extended_texts(start, word("h", 3505))
     # Before revision 2 these bytes were unassigned, and hold anything.
     if start[3500:3502] in (b"\2\0", b"\2\1", b"\0\2"):
@@ -107,10 +119,11 @@ def _segy_layouts(start: bytes, endian: Literal["big", "little"]) -> Iterator[La
                 TRACE_HEADER_BYTES * (1 + more),
                 trailer,
                 interval,
+                revised,
             )
     for header_bytes in (first, FILE_HEADER_BYTES):
         for samples in filter(None, (count, word("H", header_bytes + 115))):
-            yield Layout(endian, header_bytes, samples, code, interval=interval)
+            yield Layout(endian, header_bytes, samples, code, interval=interval, revised=revised)
 
 
 def _extended_texts(start: bytes, stated: int) -> int:

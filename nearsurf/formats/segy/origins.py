@@ -7,15 +7,17 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from segyio import TraceField as Field
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.files import open_input
-from nearsurf.formats.seg2.blocks import BYTE_ORDERS
+from nearsurf.formats.records import record_format
 from nearsurf.formats.segy.headers import TIMES, Headers
 from nearsurf.formats.segy.layout import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES, Layout, layout_of
+from nearsurf.formats.segy.trace_index import index_of
 from nearsurf.formats.segy.writer import text_lines
 from nearsurf.formats.units import FOOT
 from nearsurf.statics.by_trace import TraceStatics, station_medians
@@ -31,7 +33,7 @@ _HEADERS_AT_ONCE = 50_000
 class Origin:
     path: Path
     layout: Layout | None
-    """None for SEG-2."""
+    """None for SEG-2 and SEG-D."""
     text: tuple[str, ...] = ()
     binary: bytes | None = None
     """The standard fields of a SEG-Y file's binary header, big-endian."""
@@ -40,7 +42,7 @@ class Origin:
     def of(cls, path: Path) -> Self:
         with open_input(path) as stream:
             start = stream.read(FILE_HEADER_BYTES)
-        layout = None if start[:2] in BYTE_ORDERS else layout_of(path)
+        layout = layout_of(path) if record_format(path) == "SEG-Y" else None
         if layout is None or layout.is_su:
             return cls(path, layout)
         binary = b"".join(
@@ -58,9 +60,11 @@ class Origin:
         if (layout := self.layout) is None:
             return Headers.blank(len(numbers))
         with open_input(self.path) as stream:
-            shape = layout.whole_traces(self.path.stat().st_size)[0], layout.trace_bytes
-            raw = np.memmap(stream, np.uint8, "r", layout.header_bytes, shape)[numbers, :TRACE_HEADER_BYTES]
-        return Headers.stored(raw, layout.endian == "little", layout.is_su)
+            windows = sliding_window_view(np.memmap(stream, np.uint8, "r"), TRACE_HEADER_BYTES)
+            raw = windows[index_of(self.path, layout).starts(numbers)]
+        headers = Headers.stored(raw, layout.endian == "little", layout.is_su)
+        headers[TIMES.scalar] = layout.late_scalar(headers[TIMES.scalar].astype(float))
+        return headers
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,18 +7,20 @@ from numpy.typing import NDArray
 from segyio import BinField
 from segyio import TraceField as Field
 
-from nearsurf.core.arrays import Floats, Ints, Samples
+from nearsurf.core.arrays import Bools, Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats import limits
+from nearsurf.formats.containers import content
 from nearsurf.formats.geographic import from_packed_degrees
 from nearsurf.formats.header_map import NOWHERE, WORD_BYTES, HeaderWord, wrong_format
 from nearsurf.formats.record_file import STATED_UNITS, Reading, RecordFile, SampleFormat, Units
 from nearsurf.formats.segy import samples as segy_samples
 from nearsurf.formats.segy.headers import COORDINATES, ELEVATIONS, TIMES, under_scalar
-from nearsurf.formats.segy.layout import IBM, IEEE, TRACE_HEADER_BYTES, Layout
+from nearsurf.formats.segy.layout import IBM, IEEE, POWERS_OF_TEN, SAMPLE_BYTES, TRACE_HEADER_BYTES, Layout
+from nearsurf.formats.segy.trace_index import index_of
 from nearsurf.formats.units import FOOT
-from nearsurf.survey.traces import MAP_COLUMNS
+from nearsurf.survey.traces import AUXILIARY_KINDS, DEAD_KINDS, MAP_COLUMNS
 
 STANDARD_BYTES = {
     "record": 9, "channel": 13, "kind": 29, "source_x": 73, "source_y": 77, "source_z": 45, "source_depth": 49,
@@ -29,7 +31,7 @@ _LONG_WORDS = {
 }  # fmt: skip
 _SCALARS = {byte: family.scalar for family in (ELEVATIONS, COORDINATES, TIMES) for byte in family.fields}
 _SCALARS[Field.ShotPoint] = Field.ShotPointScalar
-_SU_OWN_BYTES = 181
+_LATE_BYTES = 181
 _FEET = 2
 _DEGREES_PER_UNIT = {2: 1 / 3600, 3: 1.0, 4: 1.0}
 _PACKED_DEGREES = 4
@@ -40,11 +42,9 @@ _TRACES_JUDGED, _SAMPLES_JUDGED = 16, 4000
 class SegyFile(RecordFile):
     format = "SEG-Y"
 
-    def __init__(
-        self, path: Path, layout: Layout, size: int, sample_format: SampleFormat | None = None
-    ) -> None:
-        self.path, self._layout, self.sample_count = path, layout, layout.sample_count
-        self.trace_count, self._left_over = layout.whole_traces(size)
+    def __init__(self, path: Path, layout: Layout, sample_format: SampleFormat | None = None) -> None:
+        self.path, self._layout, self._index = path, layout, index_of(path, layout)
+        self.trace_count, self.sample_count = self._index.trace_count, self._index.longest
         if self.trace_count < 1:
             raise InputError(
                 "The file is cut off before its first trace ends.", "Copy it again in full.", path
@@ -52,9 +52,9 @@ class SegyFile(RecordFile):
         limits.SAMPLES.check(self.sample_count, path)
         limits.TRACES.check(self.trace_count, path)
         self._doubts: list[str] = []
-        self._stream = path.open("rb", buffering=0)
+        self._stream = content(path).open("rb", buffering=0)
         try:
-            self._check_end()
+            self._note_lengths()
             self.interval = self._interval()
             if layout.code in (IBM, IEEE):
                 self.sample_format = sample_format or self._float_format()
@@ -70,8 +70,7 @@ class SegyFile(RecordFile):
     def read_stored(self, numbers: Ints) -> Samples:
         layout = self._layout
         code = {"ibm": IBM, "ieee": IEEE, None: layout.code}[self.sample_format]
-        raw = self._rows(numbers, layout.trace_header_bytes, layout.trace_bytes - layout.trace_header_bytes)
-        return segy_samples.decode(raw, code, layout.order)
+        return segy_samples.decode(self._sample_rows(numbers, self.sample_count), code, layout.order)
 
     def close(self) -> None:
         self._stream.close()
@@ -80,7 +79,7 @@ class SegyFile(RecordFile):
         words = {field: HeaderWord(field, str(byte)) for field, byte in STANDARD_BYTES.items()}
         words |= {word.field: word for word in reading.words}
         columns: dict[str, Floats] = {field: np.empty(self.trace_count) for field in words}
-        code = 0
+        code, intervals = 0, set[float]()
         for first in range(0, self.trace_count, _HEADERS_AT_ONCE):
             monitor.check()
             rows = np.arange(first, min(first + _HEADERS_AT_ONCE, self.trace_count))
@@ -88,6 +87,11 @@ class SegyFile(RecordFile):
             for field, word in words.items():
                 columns[field][rows] = self._mapped(raw, word)
             code = code or int(np.median(self._word(raw, Field.CoordinateUnits)))
+            intervals |= set(
+                self._word(raw, Field.TRACE_SAMPLE_INTERVAL, "uint16")[_is_live(columns["kind"][rows])]
+            )
+            self._note_time_scalar(raw)
+        self._check_intervals(intervals - {0})
         columns["first_sample_time"] /= 1e3
         # Converters fill the energy source point with the record's number.
         if not reading.maps_labels("source_labels") and np.array_equal(
@@ -118,10 +122,30 @@ class SegyFile(RecordFile):
         if not word.place.isdecimal():
             raise wrong_format(word, "a byte of the SEG-Y trace header", self.path)
         values, scalar_byte = self._word(raw, int(word.place), word.type), _SCALARS.get(int(word.place))
-        # SU keeps fields of its own where SEG-Y has the later scalars.
-        if word.scale or not scalar_byte or (self._layout.is_su and scalar_byte >= _SU_OWN_BYTES):
+        if word.scale or not scalar_byte:
             return values * (word.scale or 1)
-        return under_scalar(values, self._word(raw, scalar_byte))
+        scalar = self._word(raw, scalar_byte)
+        return under_scalar(values, scalar if scalar_byte < _LATE_BYTES else self._layout.late_scalar(scalar))
+
+    def _note_time_scalar(self, raw: NDArray[np.uint8]) -> None:
+        """Some programs write the scalar and leave the revision at 0."""
+        stated = self._word(raw, TIMES.scalar)
+        ignored = not self._layout.is_su and not self._layout.late_scalar(stated).any()
+        meant = not np.ptp(stated) and abs(stated[0]) in POWERS_OF_TEN[1:]
+        if ignored and meant and any(self._word(raw, byte).any() for byte in TIMES.fields):
+            factor = under_scalar(np.ones(1), stated[:1])[0]
+            self._doubts.append(
+                f"Byte 215 holds {stated[0]:g}, but is no time scalar in SEG-Y of revision 0: delays and statics "
+                f"were read as milliseconds. If it is meant as one, give --header first_sample_time=109:{factor:g}."
+            )
+
+    def _check_intervals(self, intervals: set[float]) -> None:
+        if len(intervals) > 1 and not self.interval_is_stated:
+            raise InputError(
+                f"Its traces have sample intervals from {min(intervals) / 1e3:g} to {max(intervals) / 1e3:g} ms.",
+                "Split the file by interval; or, if the headers are wrong, state the right one (--interval).",
+                self.path,
+            )
 
     def _word(self, raw: NDArray[np.uint8], byte: int, kind: str = "") -> Floats:
         kind = kind or ("int32" if byte in _LONG_WORDS else "int16")
@@ -131,36 +155,35 @@ class SegyFile(RecordFile):
             return segy_samples.from_ibm(values) if kind == "ibm" else values.astype(float)
 
     def _headers(self, numbers: Ints) -> NDArray[np.uint8]:
-        return self._rows(numbers, 0, TRACE_HEADER_BYTES)
+        return self._rows(numbers, 0, TRACE_HEADER_BYTES, np.full(len(numbers), TRACE_HEADER_BYTES))
 
-    def _rows(self, numbers: Ints, skip: int, width: int) -> NDArray[np.uint8]:
-        """Some bytes of each of some traces. Unlike a memory map, this survives a file that shrinks."""
-        raw = np.empty((len(numbers), width), np.uint8)
-        start, step = self._layout.header_bytes, self._layout.trace_bytes
-        for row, number in zip(raw, numbers.tolist(), strict=True):
-            self._stream.seek(start + number * step + skip)
-            if self._stream.readinto(row.data) != width:
+    def _sample_rows(self, numbers: Ints, sample_count: int) -> NDArray[np.uint8]:
+        width = sample_count * SAMPLE_BYTES[self._layout.code]
+        held = self._index.sample_bytes(numbers).clip(max=width)
+        return self._rows(numbers, self._layout.trace_header_bytes, width, held)
+
+    def _rows(self, numbers: Ints, skip: int, width: int, held: Ints) -> NDArray[np.uint8]:
+        """The `held` bytes of each trace, padded to `width`. Unlike a memory map, this survives a file that shrinks."""
+        raw = np.zeros((len(numbers), width), np.uint8)
+        starts = (self._index.starts(numbers) + skip).tolist()
+        for row, number, start, count in zip(raw, numbers.tolist(), starts, held.tolist(), strict=True):
+            self._stream.seek(start)
+            if self._stream.readinto(row.data[:count]) != count:
                 raise InputError(
                     f"The file ends before trace {number + 1}.", "Put the whole file back.", self.path
                 )
         return raw
 
-    def _check_end(self) -> None:
-        """Bytes are left over where a file is cut off, but also where its traces differ in length."""
-        if not self._left_over:
-            return
-        counts = self._word(
-            self._headers(np.array([0, self.trace_count - 1])), Field.TRACE_SAMPLE_COUNT, "uint16"
-        )
-        if counts[0] != counts[1]:
-            raise InputError(
-                "The traces differ in length, or the file is damaged.",
-                "Write it again with traces of one length.",
-                self.path,
+    def _note_lengths(self) -> None:
+        if self._index.cut_off:
+            self._doubts.append(
+                f"{self.path.name} is cut off in trace {self.trace_count + 1}; the whole ones before it were kept."
             )
-        self._doubts.append(
-            f"{self.path.name} is cut off in trace {self.trace_count + 1}; the whole ones before it were kept."
-        )
+        if (lengths := self._index.lengths) is not None and np.ptp(lengths):
+            self._doubts.append(
+                f"The traces of {self.path.name} have {lengths.min()} to {lengths.max()} samples; the shorter "
+                "ones were padded with zeros."
+            )
 
     def _interval(self) -> float:
         in_trace = self._word(self._headers(np.zeros(1, int)), Field.TRACE_SAMPLE_INTERVAL, "uint16")[0]
@@ -177,7 +200,7 @@ class SegyFile(RecordFile):
         if self._layout.code == IEEE:
             return "ieee"
         some = np.unique(np.linspace(0, self.trace_count - 1, _TRACES_JUDGED).astype(int))
-        raw = self._rows(some, self._layout.trace_header_bytes, 4 * min(self.sample_count, _SAMPLES_JUDGED))
+        raw = self._sample_rows(some, min(self.sample_count, _SAMPLES_JUDGED))
         if not segy_samples.looks_like_ieee(raw.view(self._layout.order + "u4")):
             return "ibm"
         self._doubts.append(
@@ -185,3 +208,8 @@ class SegyFile(RecordFile):
             "those. If that is wrong, state the sample format (--sample-format)."
         )
         return "ieee"
+
+
+def _is_live(kind: Floats) -> Bools:
+    """Auxiliary and dead traces may state any interval."""
+    return ~np.isin(kind, (*DEAD_KINDS, *AUXILIARY_KINDS))

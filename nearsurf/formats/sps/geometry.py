@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,47 +10,39 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats import limits
-from nearsurf.formats.sps.records import Record, Revision, length_unit, numbered_lines
+from nearsurf.formats.containers import container_of, members
+from nearsurf.formats.sps.records import Record, data_records, length_unit, numbered_lines
 from nearsurf.formats.tables.geometry import Channels, GeometryRows
 from nearsurf.formats.tables.station_labels import line_name
-from nearsurf.formats.tables.text import is_text, read_lines
 from nearsurf.survey.components import Component, component_on_axis
 from nearsurf.survey.groups import occurrence
 from nearsurf.survey.labels import StationLabels
 
 _KINDS = {"S": "source", "R": "receiver", "X": "relation"}
-_RECORD = re.compile(r"[SR].{45}[-. \d]{8}\d[-. \d]{9}\d|X.{37}[ \d]{8}.{17}[-. \d]{14,}")
 _SUFFIX = re.compile(r"\.([srx](ps|\d*)|sp[rx])", re.IGNORECASE)
 _MULTICOMPONENT = re.compile(r"H[45]\d9 ?multi", re.IGNORECASE)
 _MOST_CHANNELS = 1_000_000
 _Key = tuple[str, float, float]
 
 
-def is_sps(path: Path) -> bool:
-    """By content; a file may start with a few hundred header records."""
-    if not is_text(path):
-        return False
-    lines = [line for line in read_lines(path, start_only=True) if line.strip()]
-    first = next((line for line in lines if not line.startswith(("H", "C"))), "")
-    return bool(_RECORD.match(first))
-
-
 def with_companions(paths: Sequence[Path]) -> list[Path]:
     """One file stands for all that are named like it, such as line.sps, line.rps and line.xps."""
-    if len(paths) != 1 or not paths[0].is_file():
+    if len(paths) != 1:
         return list(paths)
-    alike = (
-        path
-        for path in paths[0].parent.iterdir()
-        if path.stem == paths[0].stem and path.name != paths[0].name
-    )
+    (named,) = paths
+    if archive := container_of(named):
+        beside = [path for path in members(archive) if path.parent == named.parent]
+    else:
+        beside = list(named.parent.iterdir()) if named.is_file() else []
+    alike = (path for path in beside if path.stem == named.stem and path.name != named.name)
     return [*paths, *sorted(path for path in alike if _SUFFIX.fullmatch(path.suffix))]
 
 
 def read_sps_geometry(paths: Sequence[Path], monitor: Monitor) -> GeometryRows:
     """A row for each channel of each relation."""
-    lines = [line for path in paths for line in numbered_lines(path)]
-    records, unit = _records(lines, paths[0], monitor)
+    files = [numbered_lines(path) for path in paths]
+    lines = [line for file in files for line in file]
+    records, unit = _records(files, paths[0]), length_unit(lines, monitor)
     (source_of, sources), (receiver_of, receivers) = _points(records["S"]), _points(records["R"])
     path, relations = records["X"][0].path, records["X"]
     limits.TRACES.check(sum(len(each) * each.step for each in map(_channels, relations)), path)
@@ -109,8 +100,8 @@ def _labels(records: list[Record]) -> StationLabels:
     return StationLabels(np.array(line), np.array(point), np.array(index, np.int16), np.array(code))
 
 
-def _records(lines: list[Record], path: Path, monitor: Monitor) -> tuple[dict[str, list[Record]], float]:
-    found = {kind: [line for line in lines if line.text.startswith(kind)] for kind in _KINDS}
+def _records(files: list[list[Record]], path: Path) -> dict[str, list[Record]]:
+    found = {kind: [record for lines in files for record in data_records(lines, kind)] for kind in _KINDS}
     for kind, noun in _KINDS.items():
         if not found[kind]:
             raise InputError(
@@ -118,12 +109,7 @@ def _records(lines: list[Record], path: Path, monitor: Monitor) -> tuple[dict[st
                 "Name the source, receiver and relation files together (--sps, once for each).",
                 path,
             )
-    # The first channel ends in column 43 or 42.
-    relation = found["X"][0].text
-    revision: Revision = "2.1" if relation[42:43].isdigit() and not relation[43:44].isdigit() else "0"
-    if (unit := length_unit(lines)) != 1:
-        monitor.warn("The SPS files are in feet; positions were converted to metres.")
-    return {kind: [replace(line, revision=revision) for line in some] for kind, some in found.items()}, unit
+    return found
 
 
 def _points(records: list[Record]) -> tuple[dict[_Key, int], Floats]:

@@ -1,14 +1,15 @@
 """The lines of an SPS file, whose fields stand in fixed columns."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, TypeAlias
 
 from nearsurf.core.errors import InputError
-from nearsurf.formats.tables.text import read_lines
-from nearsurf.formats.units import FOOT
+from nearsurf.core.monitor import Monitor
+from nearsurf.formats.tables.text import is_text, read_lines
+from nearsurf.formats.units import FOOT, metres_in
 
 Revision: TypeAlias = Literal["0", "2.1"]
 
@@ -32,6 +33,10 @@ COLUMNS: dict[Revision, dict[str, tuple[int, int]]] = {
     },
 }  # fmt: skip
 """The first and last column of each field, counted from 1."""
+_RELATION_NUMBERS = ("record", "first channel", "last channel", "first receiver", "last receiver")
+_JUDGED = 20
+_RECORD = re.compile(r"[SR].{45}[-. \d]{8}\d[-. \d]{9}\d|X.{37}[ \d]{8}.{17}[-. \d]{14,}")
+_SAME_UNIT = 1e-3  # the several feet differ by less
 
 
 @dataclass(frozen=True)
@@ -59,11 +64,84 @@ class Record:
         return InputError(f"Line {self.number}: {cause}.", mend, self.path)
 
 
+def is_sps(path: Path) -> bool:
+    """By content; a file may start with a few hundred header records."""
+    if not is_text(path):
+        return False
+    lines = [line for line in read_lines(path, start_only=True) if line.strip()]
+    first = next((line for line in lines if not line.startswith(("H", "C"))), "")
+    return bool(_RECORD.match(first))
+
+
 def numbered_lines(path: Path) -> list[Record]:
-    """Files often carry the wrong header, or none, so the caller must tell their revision from their columns."""
     return [Record(path, number, text) for number, text in enumerate(read_lines(path), 1)]
 
 
-def length_unit(lines: Iterable[Record]) -> float:
-    """In metres, as the header record for grid units states it."""
-    return FOOT if any(re.match(r"H20 .*(feet|foot)", line.text, re.IGNORECASE) for line in lines) else 1.0
+def data_records(lines: Sequence[Record], kinds: str) -> list[Record]:
+    """The lines of one file that start with one of these letters, in the revision whose columns they fill.
+
+    Files often carry the wrong H00 record, or none, so it decides only where both revisions can be read.
+    """
+    records = [line for line in lines if line.text.startswith(tuple(kinds)) and not _is_title(line.text)]
+    stated = next((line.text[32:] for line in lines if line.text.startswith("H00")), "")
+    order: list[Revision] = ["0", "2.1"] if re.search(r"SPS\s*0", stated) else ["2.1", "0"]
+    revision = min(order, key=lambda each: sum(_faults(replace(r, revision=each)) for r in records[:_JUDGED]))
+    return [replace(record, revision=revision) for record in records]
+
+
+def length_unit(lines: Iterable[Record], monitor: Monitor) -> float:
+    """In metres, as the header records state it: H201 gives the factor, and H20 the name."""
+    headers = [line for line in lines if line.text.startswith("H20")]
+    stated = [(line, _unit_in(line, headers)) for line in headers if line.text[3:4] in " 01"]
+    known = [(line, unit) for line, unit in stated if unit]
+    if not known:
+        return 1.0
+    line, unit = max(known, key=lambda each: each[0].text[3] == "1")
+    for other, differing in known:
+        if abs(differing / unit - 1) > _SAME_UNIT:
+            raise InputError(
+                f"Line {other.number} makes the unit of length {differing:.6g} m, and line {line.number} of "
+                f"{line.path.name} makes it {unit:.6g} m.",
+                "Mend the H20 or H201 record that is wrong.",
+                other.path,
+            )
+    if unit != 1:
+        name = "feet" if abs(unit / FOOT - 1) < _SAME_UNIT else f"units of {unit:.6g} m"
+        monitor.warn(f"The SPS files are in {name}; positions were converted to metres.")
+    return unit
+
+
+def _unit_in(header: Record, headers: Sequence[Record]) -> float | None:
+    """None where the record says nothing, or names a unit that another record explains."""
+    if header.text[3] == "1":
+        factor = re.search(r"\d*[.,]?\d+", header.text[4:])
+        return (float(factor[0].replace(",", ".")) or None) if factor else None
+    name = re.sub(r"(?i)^(description of )?grid units?", "", header.text[4:].strip()).strip(" ;:,.")
+    words = re.findall(r"[^\W\d]+", name)
+    unit = next(filter(None, (metres_in("".join(words[at:])) for at in range(len(words)))), None)
+    unit = unit or next(filter(None, map(metres_in, words)), None)
+    explained = any(other.text[3:4] == "1" and _unit_in(other, ()) for other in headers)
+    if not (unit or explained or name.upper() in ("", "N/A", "NA", "NONE", "UNKNOWN")):
+        raise InputError(
+            f'Line {header.number} gives positions in "{name[:40]}", which is no unit of length that NearSurf knows.',
+            "Add an H201 record with the factor to metres.",
+            header.path,
+        )
+    return unit
+
+
+def _is_title(text: str) -> bool:
+    return not re.search(r"\d", text[20:])
+
+
+def _faults(record: Record) -> int:
+    """How many of the fields that differ between the revisions hold no number, or one out of its place."""
+    is_relation = record.text.startswith("X")
+    needed = _RELATION_NUMBERS if is_relation else ("point",)
+    faults = sum(not record.text[COLUMNS[record.revision][name][1] - 1 :][:1].strip() for name in needed)
+    for name in (*needed, *(() if is_relation else ("index", "static", "depth", "datum", "uphole"))):
+        try:
+            record.value(name, None if name in needed else 0)
+        except InputError:
+            faults += 2
+    return faults

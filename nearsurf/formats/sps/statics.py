@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from nearsurf.core.arrays import Bools, Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.sps.records import Record, Revision, length_unit, numbered_lines
+from nearsurf.formats.sps.records import Record, data_records, length_unit, numbered_lines
 from nearsurf.statics.by_trace import ImportedStatics, values_at
 from nearsurf.statics.solution import Statics
 from nearsurf.survey.survey import Survey
@@ -52,27 +52,21 @@ class SpsPoints:
         )
 
 
-def read_sps(paths: Sequence[Path]) -> SpsPoints:
+def read_sps(paths: Sequence[Path], monitor: Monitor | None = None) -> SpsPoints:
     files = {path: numbered_lines(path) for path in paths}
     is_source, rows = [], []
     for path, lines in files.items():
-        records = [line for line in lines if line.text.startswith(("S", "R"))]
+        records = data_records(lines, "SR")
         if not records:
             raise InputError(
                 "The file has no S or R records.", "Choose the SPS source and receiver files.", path
             )
-        revision = _revision(records[0].text)
         is_source += [record.text.startswith("S") for record in records]
-        rows += [_values(replace(record, revision=revision)) for record in records]
-    unit = length_unit(line for lines in files.values() for line in lines)
+        rows += [_values(record) for record in records]
+    unit = length_unit((line for lines in files.values() for line in lines), monitor or Monitor())
     columns = zip(_READ, np.array(rows).T, strict=True)
     fields = {name: unit * column if name in _LENGTHS else column for name, column in columns}
     return SpsPoints(paths[0], np.array(is_source), fields)
-
-
-def _revision(record: str) -> Revision:
-    """By the point number, which ends in column 25 or 21."""
-    return "0" if record[24:25].isdigit() and record[25:26].strip() and record[18:19] != "." else "2.1"
 
 
 def _values(record: Record) -> list[float]:

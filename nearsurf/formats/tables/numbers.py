@@ -40,6 +40,11 @@ class NumberStyle:
         return next(iter(self._marks))
 
 
+def is_number(cell: str) -> bool:
+    """In some locale."""
+    return bool(_NUMERIC.fullmatch(cell.strip().translate(_TIDY).removesuffix(".")))
+
+
 def _certain_decimal_mark(text: str) -> str | None:
     marks = [character for character in text if character in ".,"]
     if not marks or not _NUMERIC.fullmatch(text):

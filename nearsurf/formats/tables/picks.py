@@ -8,12 +8,15 @@ from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables import geometry
+from nearsurf.formats.tables.reading import ColumnsError, TableReading
 from nearsurf.formats.tables.table import Table
 from nearsurf.formats.units import implausible, is_plausible
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.traces import TraceTable
 
-HEADINGS = ((*geometry.REQUIRED, "time"), ("shot", "channel", "time"), ("record", "channel", "time"))
+HEADINGS = tuple(
+    (*names, "time") for names in (*geometry.HEADINGS, ("shot", "channel"), ("record", "channel"))
+)
 """Any of these makes a table one of picks."""
 _EARLIEST = -0.5  # s
 _BESIDE_SHOT = 1.0  # m
@@ -26,28 +29,36 @@ class PickRows:
     picks: Picks
 
 
-def pick_rows(table: Table, monitor: Monitor, unit: float | None = None) -> PickRows:
+def pick_rows(table: Table, monitor: Monitor, reading: TableReading | None = None) -> PickRows:
     """Of a table that gives positions."""
-    rows = geometry.geometry_rows(table, monitor)
-    return PickRows(rows, picks_of(table, rows.as_traces(), monitor, unit))
+    rows = geometry.geometry_rows(table, monitor, reading)
+    return PickRows(rows, picks_of(table, rows.as_traces(), monitor))
 
 
-def picks_of(table: Table, traces: TraceTable, monitor: Monitor, unit: float | None = None) -> Picks:
-    """`traces` holds each row's positions. `unit`, in seconds, is for times whose heading names none."""
+def picks_of(table: Table, traces: TraceTable, monitor: Monitor) -> Picks:
+    """`traces` holds each row's positions."""
     time = table.numbers("time_s", gaps=True)
     if np.isnan(time).all():
         raise InputError("The table holds no times.", "Check that the picks were saved.", table.path)
     offset = traces.map_distance
-    scale = _time_scale(table, offset, time, unit, monitor)
+    scale = _time_scale(table, offset, time, monitor)
     # Picking programs write -1, -999 or 0 for "no pick". Ours names each pick's origin, and means its times.
     void = time * scale <= _EARLIEST
     if "origin" not in table:
         void |= (time <= 0) & (offset > _BESIDE_SHOT)
+    if "valid" in table:
+        void |= np.isin(np.char.lower(table.text("valid")), ("0", "0.0", "no", "false"))
     if void.any():
-        monitor.warn(f"{void.sum()} times in {table.path.name} are zero or negative, and are no picks.")
+        monitor.warn(
+            f"{void.sum()} times in {table.path.name} are zero or negative, or marked invalid, and are no picks."
+        )
         time[void] = np.nan
     uncertainty = np.full(len(table), np.nan)
     if "uncertainty" in table:
+        if (unit := table.heading("uncertainty").unit) and unit.quantity != "time":
+            raise ColumnsError(
+                f'"{table.title("uncertainty")}" is no time.', "Give it in s or ms.", table.path
+            )
         factor = 1.0 if table.unit("uncertainty") else (table.unit("time") or scale)
         uncertainty = factor * table.numbers("uncertainty", gaps=True)
         uncertainty[uncertainty <= 0] = np.nan
@@ -58,9 +69,13 @@ def picks_of(table: Table, traces: TraceTable, monitor: Monitor, unit: float | N
     return Picks(scale * time, uncertainty, origin)
 
 
-def _time_scale(table: Table, offset: Floats, time: Floats, unit: float | None, monitor: Monitor) -> float:
+def _time_scale(table: Table, offset: Floats, time: Floats, monitor: Monitor) -> float:
     """Checks a stated unit against the velocities that it implies, and finds one that is not stated."""
-    stated = 1.0 if table.unit("time") else unit
+    stated = 1.0 if table.unit("time") else None
+    if (own := table.heading("time").unit) and (other := table.units.get("time", own)) != own:
+        monitor.warn(
+            f'The heading "{table.title("time")}" of {table.path.name} was followed, and not {other.symbol}.'
+        )
     usable = (offset > 0) & (time > 0)
     if not usable.any():
         return stated or 1.0
@@ -75,5 +90,5 @@ def _time_scale(table: Table, offset: Floats, time: Floats, unit: float | None, 
                 return scale
     elif is_plausible(velocity := velocity / stated):
         return stated
-    mend = "Give positions in metres, and head the times time_s or time_ms as they are."
+    mend = "Head the times time_s or time_ms as they are, and state a unit of length other than metres (--length-unit)."
     raise implausible(velocity, mend, table.path)

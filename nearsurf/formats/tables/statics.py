@@ -33,7 +33,7 @@ class _ExactTable(Table):
 
     @classmethod
     def of(cls, table: Table) -> "_ExactTable":
-        return cls(table.path, table.headings, table.rows, table.lines)
+        return cls(table.path, table.headings, table.rows, table.lines, table.units, table.unknown_unit)
 
     def has(self, name: str) -> bool:
         return name in self._plain_headings()
@@ -74,7 +74,7 @@ def read_statics(path: Path, survey: Survey, monitor: Monitor, sign: int | None 
     table = _ExactTable.of(read_table(path, ("kind", "x", "static")))
     if table.unit("static") is None:
         raise InputError("The statics have no unit.", "Head their column static_ms or static_s.", path)
-    comments = (line for line in read_lines(path) if line.startswith("#"))
+    comments = (line for line in read_lines(table.path) if line.startswith("#"))
     # A check may speak of a datum that is not theirs.
     notes = " ".join(line for line in comments if not line.startswith(f"# {FAILED_CHECK}"))
     sign = sign or _stated_sign(path, notes, monitor)

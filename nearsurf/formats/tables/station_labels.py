@@ -5,12 +5,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from nearsurf.core.arrays import Floats
+from nearsurf.core.arrays import Floats, Texts
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.formats.tables.numbers import is_number
 from nearsurf.formats.tables.table import Table
 from nearsurf.survey.labels import StationLabels
 
+_NAME = re.compile(r"(.*?)(\d+(?:\+\d{2,3})?(?:[.,]\d+)?)")
 _LONGEST_LINE, _LONGEST_CODE, _HIGHEST_INDEX = 32, 16, 9999
 
 
@@ -18,6 +20,33 @@ def line_name(text: str) -> str:
     """One spelling for a line that is written as 1001, 1001.0 and 1001.00."""
     number = re.fullmatch(r"(\d+)[.,](\d*?)0*", text)
     return f"{number[1]}.{number[2]}".rstrip(".") if number else text[:_LONGEST_LINE]
+
+
+def station_numbers(table: Table, name: str) -> tuple[Floats, Texts]:
+    """The number in each name, such as G990, L2-14 or the chainage 9+90, and the capitals before it.
+
+    NaN for a name that ends in no number.
+    """
+    cells = table.text(name)
+    plain = np.array([not cell or is_number(cell) for cell in cells])
+    numbers, prefixes = np.full(len(cells), np.nan), [""] * len(cells)
+    numbers[plain] = table.take(plain).numbers(name, gaps=True)
+    for row in np.flatnonzero(~plain).tolist():
+        if found := _NAME.fullmatch(cells[row][:_LONGEST_LINE]):
+            prefixes[row] = found[1].upper().strip(" _-.")
+            numbers[row] = float(found[2].replace("+", "").replace(",", "."))
+    return numbers, np.array(prefixes)
+
+
+def numbers_of_one_series(table: Table, name: str) -> Floats:
+    """NaN for an empty cell. G1 and H1 would both be 1, so all names must have the same letters."""
+    numbers, prefixes = station_numbers(table, name)
+    filled = np.array(table.text(name)) != ""
+    odd = filled & (np.isnan(numbers) | (prefixes != prefixes[filled.argmax()]))
+    for row in np.flatnonzero(odd)[:1].tolist():
+        cause = f'{name} is "{table.text(name)[row][:40]}", which is no number, or not named like the others.'
+        raise table.error(row, cause, "Give numbers, or names such as G12 that differ only in their number.")
+    return numbers
 
 
 def labels_of(table: Table, prefix: str, monitor: Monitor) -> StationLabels | None:
@@ -28,7 +57,7 @@ def labels_of(table: Table, prefix: str, monitor: Monitor) -> StationLabels | No
     if f"{prefix}point" not in table:
         return None
     try:
-        point = table.numbers(f"{prefix}point", gaps=True)
+        point = numbers_of_one_series(table, f"{prefix}point")
     except InputError as error:
         monitor.warn(f"The station numbers in {table.path.name} were not kept. {error.cause}")
         return None

@@ -1,9 +1,9 @@
 """A table that has been read: its columns by name, as text or as numbers in metres and seconds."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Self
@@ -12,10 +12,19 @@ import numpy as np
 
 from nearsurf.core.arrays import Bools, Floats
 from nearsurf.core.errors import InputError
-from nearsurf.formats.tables.columns import read_heading
-from nearsurf.formats.tables.numbers import NumberStyle
+from nearsurf.core.monitor import Monitor
+from nearsurf.formats.tables.columns import Heading, Measure, keys_of, measure_of, quantity_of, read_heading
+from nearsurf.formats.tables.numbers import NumberStyle, is_number
+from nearsurf.formats.tables.reading import SAY_THE_ROLES, ColumnsError
+from nearsurf.formats.units import UNITS, Unit
 
 _LARGEST = 1e12
+_FEET = UNITS["ft"], UNITS["us-ft"]
+# Columns whose loss changes no number, and so needs no warning.
+_HARMLESS = re.compile(
+    r"|(source|receiver)?(station|line|index|code|latitude|longitude)|source|record|channel|file|trace|component"
+    r"|origin|distance|xalong|name|id|date|remarks?|comments?|notes?|desc(ription)?|unnamed\d*"
+)
 _ESCAPED = re.compile(r"^'(?=[=+\-@#%!/'])")  # as the writer guards text from spreadsheets
 
 
@@ -28,6 +37,17 @@ class Table:
     rows: list[list[str]]
     lines: list[int]
     """Each row's line in the file, from 1."""
+    units: Mapping[Measure, Unit] = field(default_factory=dict)
+    """For columns whose headings name none, as the user or the file's comments state them."""
+    unknown_unit: str = ""
+    """One that the comments state, and that we do not know."""
+    is_bare: bool = False
+    """Whether the file has no headings, so that these are "column 1" and so on."""
+    roles_are_stated: bool = False
+    row_noun: str = "Line"
+    notes: list[str] = field(default_factory=list)
+    """What was assumed, for `report`. It and `read` are shared with the tables that are made from this one."""
+    read: set[int] = field(default_factory=set)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -41,7 +61,63 @@ class Table:
 
     def headed(self, names: Sequence[str]) -> Self:
         """The same rows under other headings."""
-        return replace(self, headings=list(names))
+        return replace(self, headings=list(names), is_bare=False, read=set())
+
+    def renamed(self, name: str, new: str) -> Self:
+        """The column keeps its unit."""
+        at, unit = self._index(name), self.heading(name).unit
+        title = f"{new} ({unit.symbol})" if unit else new
+        return replace(self, headings=[*self.headings[:at], title, *self.headings[at + 1 :]])
+
+    def with_column(self, heading: str, values: Floats) -> Self:
+        rows = [
+            [*row[: self.width], f"{value:.4f}"]
+            for row, value in zip(self.rows, values.tolist(), strict=True)
+        ]
+        return replace(self, headings=[*self.headings, heading], rows=rows)
+
+    def with_units(self, units: Mapping[Measure, Unit]) -> Self:
+        """The user's, which hold over the file's comments."""
+        for measure, unit in units.items():
+            if self.units.get(measure, unit) != unit:
+                self.notes.append(
+                    f"{self.path.name} states {self.units[measure].symbol}; {unit.symbol} was taken, as you gave it."
+                )
+        return replace(self, units={**self.units, **units}, unknown_unit="" if units else self.unknown_unit)
+
+    def take(self, rows: Bools) -> Self:
+        kept = np.flatnonzero(rows).tolist()
+        return replace(self, rows=[self.rows[at] for at in kept], lines=[self.lines[at] for at in kept])
+
+    def title(self, name: str) -> str:
+        """The heading as the file spells it."""
+        return self.headings[self._index(name)].strip()[:60]
+
+    def heading(self, name: str) -> Heading:
+        return read_heading(self.headings[self._index(name)])
+
+    def is_numeric(self, column: int) -> bool:
+        """Whether most of its cells that are not empty are numbers."""
+        cells = [cell for row in self.rows if (cell := row[column].strip())]
+        return 2 * sum(map(is_number, cells)) > len(cells)
+
+    @property
+    def unread(self) -> list[int]:
+        """The columns that hold something which may matter, and that nobody has asked for."""
+        return [
+            at
+            for at, key in enumerate(self._keys)
+            if at not in self.read
+            and not _HARMLESS.fullmatch(key)
+            and any(row[at].strip() for row in self.rows)
+        ]
+
+    def report(self, monitor: Monitor, mend: str = SAY_THE_ROLES) -> None:
+        """Once all is read: what was assumed, and which columns were not used."""
+        for note in self.notes:
+            monitor.warn(note)
+        if names := ", ".join(f'"{self.headings[at].strip()[:40]}"' for at in self.unread[:8]):
+            monitor.warn(f"These columns of {self.path.name} were not used: {names}. If one matters, {mend}.")
 
     def is_slope_distance(self, name: str) -> bool:
         return any(word in self.headings[self._index(name)].lower() for word in ("slope", "tape"))
@@ -51,7 +127,23 @@ class Table:
         return [_ESCAPED.sub("", row[index].strip()) for row in self.rows]
 
     def unit(self, name: str) -> float | None:
-        return read_heading(self.headings[self._index(name)]).unit
+        """What turns the column into metres and seconds; None where nothing states its unit."""
+        heading, measure, asked = self.heading(name), measure_of(name), read_heading(name).unit
+        needed = asked.quantity if asked else measure and quantity_of(measure)
+        if heading.unit and needed and heading.unit.quantity != needed:
+            raise self._wrong_unit(
+                f'"{self.title(name)}" is in {heading.unit.symbol}, which is no unit of {needed}.'
+            )
+        if heading.unit:
+            return heading.unit.factor
+        if unknown := (measure and self.unknown_unit) or (
+            (needed or heading.key == "uncertainty") and heading.unknown_unit
+        ):
+            raise self._wrong_unit(
+                f'"{self.title(name)}" is in "{unknown[:40]}", which is no unit that NearSurf knows.'
+            )
+        unit = self._unit_elsewhere(name, measure) if measure and quantity_of(measure) == needed else None
+        return unit.factor if unit else None
 
     def numbers(self, name: str, *, gaps: bool = False) -> Floats:
         """The column in metres and seconds. With `gaps` an empty cell is NaN; without, it is an error."""
@@ -80,11 +172,11 @@ class Table:
         self.refuse(repeated, cause, mend, values)
 
     def error(self, row: int, cause: str, mend: str) -> InputError:
-        return InputError(f"Line {self.lines[row]}: {cause}", mend, self.path)
+        return InputError(f"{self.row_noun} {self.lines[row]}: {cause}", mend, self.path)
 
     @cached_property
     def _keys(self) -> list[str]:
-        return [read_heading(heading).key for heading in self.headings]
+        return keys_of(self.headings)
 
     @cached_property
     def _has_commas(self) -> bool:
@@ -93,6 +185,25 @@ class Table:
     @cached_property
     def _style(self) -> NumberStyle:
         return NumberStyle(cell for row in self.rows for cell in row)
+
+    def _unit_elsewhere(self, name: str, measure: Measure) -> Unit | None:
+        """Nobody who measures the map in feet levels in metres, but many a map in metres has heights in feet."""
+        if unit := self.units.get(measure):
+            if unit.factor != 1 and quantity_of(measure) == "length":
+                self.notes.append(f"Lengths in {self.path.name} were converted from {unit.symbol} to metres.")
+            return unit
+        in_feet = {measure_of(h): own for h in self.headings if (own := read_heading(h).unit) in _FEET}
+        if in_feet and quantity_of(measure) == "length":
+            unit = in_feet.get(measure) or in_feet.get("horizontal")
+            self.notes.append(
+                f'"{self.title(name)}" in {self.path.name} has no unit, and other columns are in feet; '
+                f"{'feet' if unit else 'metres'} were taken. If that is wrong, state it (--length-unit)."
+            )
+        return unit
+
+    def _wrong_unit(self, cause: str) -> ColumnsError:
+        mend = "Head the column with its unit, such as (m), (ft), (s) or (ms); at an import, --columns does the same."
+        return ColumnsError(cause, mend, self.path)
 
     def _number(self, cell: str, row: int, name: str) -> float:
         try:
@@ -106,7 +217,8 @@ class Table:
         found = [index for index, other in enumerate(self._keys) if other == key]
         if len(found) > 1:
             rivals = " and ".join(f'"{self.headings[index]}"' for index in found)
-            raise InputError(f"Both {rivals} could be {name}.", "Rename or delete one of them.", self.path)
+            raise ColumnsError(f"Both {rivals} could be {name}.", "Rename or delete one of them.", self.path)
         if not found:
-            raise InputError(f"The table has no column {name}.", "Add it, with that heading.", self.path)
+            raise ColumnsError(f"The table has no column {name}.", "Add it, with that heading.", self.path)
+        self.read.add(found[0])
         return found[0]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from nearsurf.core.errors import InputError
 from nearsurf.formats import limits
-from nearsurf.formats.files import open_input
+from nearsurf.formats.files import content_size, open_input
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,7 +30,7 @@ def read_lines(path: Path, start_only: bool = False) -> list[str]:
         if not wide and b"\0" in start:
             raise InputError("This is not a text table.", "Save it as CSV; records go under records.", path)
         if not start_only:
-            limits.TEXT_BYTES.check(path.stat().st_size, path)
+            limits.TEXT_BYTES.check(content_size(path), path)
         data = start + stream.read(_START_BYTES if start_only else -1)
     if not start_only:
         limits.TABLE_ROWS.check(max(data.count(b"\n"), data.count(b"\r")), path)

@@ -8,6 +8,10 @@ import numpy as np
 
 from nearsurf.core.arrays import Bools, Ints
 from nearsurf.core.waves import Wave
+from nearsurf.formats.containers import container_of
+from nearsurf.formats.tables.reading import TableReading
+from nearsurf.models.grid import GridModel
+from nearsurf.models.layered import LayeredModel
 from nearsurf.project.contents import load_input_files
 from nearsurf.project.entries import Kind
 from nearsurf.project.input_files import InputFiles, relative_path
@@ -35,6 +39,12 @@ class Draft:
     """Warnings by file, held back until it is known whether the user states time zero."""
     header_labels: dict[int, dict[str, StationLabels]] = field(default_factory=dict)
     """Station numbers by file and column, held back until it is known whether they fit the positions."""
+    readings: dict[str, TableReading] = field(default_factory=dict)
+    """Of the tables that were opened, by the setting that names each."""
+    model: LayeredModel | GridModel | None = None
+    """The one that this import brings, or that has waited for the project's first stations."""
+    lacking_elevations: Path | None = None
+    """Picks that brought stations without any."""
 
     @classmethod
     def of(cls, project: Project) -> Self:
@@ -42,6 +52,8 @@ class Draft:
         if geometry := project.newest(Kind.GEOMETRY):
             draft.traces = project.load(geometry, TraceTable)
             draft.before = Survey(draft.traces, project.load(geometry, Line))
+        elif model := project.newest(Kind.MODEL):
+            draft.model = project.part(model, LayeredModel) or project.part(model, GridModel)
         if picks := project.newest(Kind.PICKS):
             draft.picked_wave = picks.wave
         return draft
@@ -54,6 +66,11 @@ class Draft:
     def held(self) -> Bools:
         """The traces that the project has already."""
         return np.arange(len(self.traces)) < self.held_before
+
+    @property
+    def utm_zone(self) -> int:
+        """One serves all of a project's longitudes and latitudes."""
+        return self.files.utm_zone or next((each.zone for each in self.readings.values() if each.zone), 0)
 
     @property
     def record_paths(self) -> list[str]:
@@ -97,6 +114,6 @@ class Draft:
         }
 
     def remember_table(self, path: Path) -> None:
-        name = relative_path(path, self.folder)
-        if name not in self.files.tables:
-            self.files = replace(self.files, tables=(*self.files.tables, name))
+        """With the workbook or archive that holds it."""
+        names = [relative_path(each, self.folder) for each in (path, container_of(path)) if each]
+        self.files = replace(self.files, tables=tuple(dict.fromkeys((*self.files.tables, *names))))

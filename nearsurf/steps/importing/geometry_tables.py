@@ -1,5 +1,6 @@
 """Giving traces what a geometry table, or SPS files, say of them."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from nearsurf.steps.importing.records import seismic_traces
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.sharing import find_siblings, share_places
 from nearsurf.steps.importing.station_labels import name_stations
+from nearsurf.survey.traces import NO_FILE, TraceTable
 
 
 def apply_geometry(
@@ -83,9 +85,9 @@ def _match(draft: Draft, rows: GeometryRows, named: Ints, wanted: Ints, monitor:
         return match_by_name(rows, draft.traces, draft.record_paths)
     every = np.arange(len(draft.traces))
     if rows.channels:
-        return match_by_channel(
-            rows.channels, draft.traces, named if named.size else every, rows.path, monitor
-        )
+        among = named if named.size else every
+        traces = _numbered_by_name(draft, among, rows.channels.record, monitor)
+        return match_by_channel(rows.channels, traces, among, rows.path, monitor)
     # A table that names no traces has a row for each: of the files, of the chosen channels, or of a component.
     candidates = [named, wanted] if draft.files.records else [every]
     if wanted.size:
@@ -98,6 +100,22 @@ def _match(draft: Draft, rows: GeometryRows, named: Ints, wanted: Ints, monitor:
         "Add the columns file and trace, give one row for each trace, or choose its channels (--channels).",
         rows.path,
     )
+
+
+def _numbered_by_name(draft: Draft, among: Ints, wanted: Ints, monitor: Monitor) -> TraceTable:
+    """Many recorders put the number of a record only into its file's name."""
+    traces = draft.traces
+    files = np.unique(traces.file[among])
+    if files[0] == NO_FILE or len(files) < 2 or np.isin(traces.record[among], wanted).any():
+        return traces
+    digits = [
+        re.findall(r"\d{1,9}", Path(path).name.partition(".")[0]) or ["-1"] for path in draft.record_paths
+    ]
+    numbers = np.array([int(each[-1]) for each in digits])
+    if len(np.unique(numbers[files])) < len(files) or not np.isin(numbers[files], wanted).all():
+        return traces
+    monitor.warn("The headers lack the table's shot numbers, so those in the names of the files were used.")
+    return traces.updated(among, {"record": numbers[traces.file[among]]})
 
 
 def _take_components(draft: Draft, rows: GeometryRows, found: Ints, stated: bool, monitor: Monitor) -> None:

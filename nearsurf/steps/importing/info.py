@@ -28,7 +28,7 @@ class InfoSettings(Settings):
     """Describe a project or a file of records. A file needs no geometry."""
 
     path: Annotated[Path, Flags()] = Field(
-        title="File", description="A project, or a SEG-Y, SU or SEG-2 file."
+        title="File", description="A project, or a SEG-Y, SU, SEG-2 or SEG-D file."
     )
     amplitudes: bool = Field(
         default=False,

@@ -96,8 +96,9 @@ def _file_index(name: str, paths: Sequence[str], rows: GeometryRows) -> int:
     """The table may have been written on another machine, so folders count only where names repeat."""
     if name in paths:
         return paths.index(name)
-    bare = name.replace("\\", "/").rpartition("/")[2].lower()
-    found = [index for index, path in enumerate(paths) if bare and path.lower().rpartition("/")[2] == bare]
+    bare = name.replace("\\", "/").rpartition("/")[2].lower().removesuffix(".gz")
+    names = (path.lower().rpartition("/")[2].removesuffix(".gz") for path in paths)
+    found = [index for index, other in enumerate(names) if bare and other == bare]
     if len(found) > 1:
         raise InputError(
             f'Several record files are named "{PureWindowsPath(name).name}".',

@@ -10,9 +10,11 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
 from nearsurf.formats.recognition import pick_reader
-from nearsurf.formats.tables.geometry import REQUIRED, channels_of, geometry_rows
+from nearsurf.formats.tables.finding import find_table, lacking, name_columns, table_as_it_stands
+from nearsurf.formats.tables.geometry import REQUIRED, channels_of, geometry_rows, gives_positions
 from nearsurf.formats.tables.picks import HEADINGS, pick_rows, picks_of
-from nearsurf.formats.tables.reader import has_headings, read_bare_table, read_table
+from nearsurf.formats.tables.reader import has_headings
+from nearsurf.formats.tables.reading import UNUSED, Column, ColumnsError, TableReading
 from nearsurf.formats.tables.table import Table
 from nearsurf.steps.importing.components import warn_of_unsuited
 from nearsurf.steps.importing.draft import Draft
@@ -23,64 +25,79 @@ from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.survey.picks import Picks
 
 _BARE = {"positions": (*REQUIRED, "time"), "channels": ("shot", "channel", "time")}
-_SECONDS = {"s": 1.0, "ms": 1e-3, None: None}
 _MOSTLY = 0.9
 
 
-def import_picks(draft: Draft, path: Path, wave: Wave, settings: ImportSettings, monitor: Monitor) -> Picks:
+def import_picks(
+    draft: Draft, path: Path, reading: TableReading, wave: Wave, settings: ImportSettings, monitor: Monitor
+) -> Picks:
     """By trace. Picks that name none go to the component that suits their wave."""
-    picks = _read(draft, path, wave, settings, monitor)
+    may_move = not (settings.geometry or settings.sps)
+    if not settings.pick_columns and (read := pick_reader(path)):
+        picks = place_picks(draft, read(path, monitor, reading), wave, may_move, monitor)
+    else:
+        table = _table(draft, path, reading, wave, settings, monitor)
+        if gives_positions(table):
+            picks = place_picks(draft, pick_rows(table, monitor, reading), wave, may_move, monitor)
+        else:
+            picks = _on_channels(draft, table, wave, monitor)
+        table.report(monitor)
     warn_of_unsuited(draft.traces.component[picks.picked], wave, monitor)
     return picks
 
 
-def _read(draft: Draft, path: Path, wave: Wave, settings: ImportSettings, monitor: Monitor) -> Picks:
-    may_move, unit = not (settings.geometry or settings.sps), _SECONDS[settings.time_unit]
-    if not settings.pick_columns and (read := pick_reader(path)):
-        return place_picks(draft, read(path, monitor), wave, may_move, monitor)
-    table = _table(draft, path, wave, settings.pick_columns, monitor)
-    if "source_x" in table and "receiver_x" in table:
-        return place_picks(draft, pick_rows(table, monitor, unit), wave, may_move, monitor)
+def _on_channels(draft: Draft, table: Table, wave: Wave, monitor: Monitor) -> Picks:
     if not len(draft.traces):
         raise InputError(
             "The picks name shots and channels, but no positions.",
             "Import the records or the geometry with them.",
-            path,
+            table.path,
         )
     require_positions(draft)
     found = _by_channel(draft, table, wave, monitor)
     traces = draft.traces.take(found)
     traces = replace(traces, source_x=np.where(found == UNMATCHED, np.nan, traces.source_x))
-    return on_traces(draft, picks_of(table, traces, monitor, unit), found, path, monitor)
+    return on_traces(draft, picks_of(table, traces, monitor), found, table.path, monitor)
 
 
-def _table(draft: Draft, path: Path, wave: Wave, stated: str | None, monitor: Monitor) -> Table:
-    for names in HEADINGS:
-        if has_headings(path, names):
-            return read_table(path, names)
-    bare = read_bare_table(path, under_headings=stated is not None)
-    if bare is None or bare.width < 3:
-        return read_table(path, (*REQUIRED, "time_s"))  # which says what is missing
-    more = ["uncertainty"] if bare.width == 4 else ["unused"] * (bare.width - 3)
-    tables = {how: bare.headed((*names, *more)) for how, names in _BARE.items()}
-    how = stated or _meaning(draft, tables, wave)
-    if not stated:
-        monitor.warn(
-            f"{path.name} has no headings; its columns were read as {', '.join(tables[how].headings)}."
-        )
-    return tables[how]
+def _table(
+    draft: Draft, path: Path, reading: TableReading, wave: Wave, settings: ImportSettings, monitor: Monitor
+) -> Table:
+    stated = settings.pick_columns
+    if stated and not reading.columns and not any(has_headings(path, names) for names in HEADINGS):
+        standing = table_as_it_stands(path)
+        reading.columns = tuple(map(Column, _names(stated, standing.width if standing else 0)))
+    table = find_table(path, HEADINGS, reading)
+    if not table.is_bare:
+        return table
+    if table.width < len(_BARE["positions"]) or not all(map(table.is_numeric, range(3))):
+        raise lacking(table, HEADINGS[:1])
+    tables = {
+        how: table.headed([*_names(how, table.width), *UNUSED * table.width][: table.width]) for how in _BARE
+    }
+    # A station table that comes with picks alone is for their first two columns.
+    how = (
+        "positions" if settings.stations and not len(draft.traces) else _meaning(draft, tables, reading, wave)
+    )
+    return name_columns(table, _names(how, table.width), reading, monitor)
 
 
-def _meaning(draft: Draft, tables: dict[str, Table], wave: Wave) -> str:
+def _names(how: str, width: int) -> tuple[str, ...]:
+    return (*_BARE[how], *["uncertainty"] * (width == 4))
+
+
+def _meaning(draft: Draft, tables: dict[str, Table], reading: TableReading, wave: Wave) -> str:
     """Whichever reading of the first two columns fits the line."""
     shot, channel = (tables["channels"].numbers(name) for name in ("shot", "channel"))
     if (shot % 1).any() or (channel % 1).any() or shot.min() < 0 or channel.min() < 1:
         return "positions"
     if len(draft.traces):
         require_positions(draft)
-        rows, every = geometry_rows(tables["positions"], Monitor()).as_traces(), np.arange(len(draft.traces))
+        rows, every = geometry_rows(tables["positions"], Monitor(), reading), np.arange(len(draft.traces))
         found = {
-            "positions": match_by_position(rows, draft.survey(), every, on_map=False),
+            "positions": match_by_position(
+                rows.as_traces(), draft.survey(), every, "source_y" in rows.columns
+            ),
             "channels": _by_channel(draft, tables["channels"], wave, Monitor()),
         }
         fitting = [how for how, traces in found.items() if np.mean(traces != UNMATCHED) >= _MOSTLY]
@@ -88,9 +105,9 @@ def _meaning(draft: Draft, tables: dict[str, Table], wave: Wave) -> str:
             return next(iter(fitting), "positions")
     elif np.diff(np.unique(channel), prepend=-1).min() > 1:
         return "positions"
-    raise InputError(
+    raise ColumnsError(
         "The file has no headings, and its first two columns could be positions, or shots and channels.",
-        "Say which they are (--pick-columns), or add headings.",
+        "Say which they are (--pick-columns, --columns), or add headings.",
         tables["positions"].path,
     )
 

@@ -65,7 +65,7 @@ def _find_or_add(draft: Draft, rows: GeometryRows, wave: Wave, monitor: Monitor)
     new = found == UNMATCHED
     if not draft.files.records and new.any():
         if "source_z" not in rows.columns:
-            monitor.warn(f"{rows.path.name} has no elevations; without a topography table they are zero.")
+            draft.lacking_elevations = rows.path
         found[new] = len(draft.traces) + np.arange(new.sum())
         draft.traces = TraceTable.join([draft.traces, traces.take(new)])
     return found

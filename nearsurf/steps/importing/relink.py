@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +11,7 @@ from pydantic import Field
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.formats.containers import is_workbook, member_identity, members
 from nearsurf.formats.records import open_records
 from nearsurf.project.contents import load_input_files, load_survey
 from nearsurf.project.entries import Kind, Summary
@@ -41,8 +43,9 @@ def relink(project: Project, settings: RelinkSettings, monitor: Monitor) -> Summ
         return {"relinked": 0, "missing": []}
     intact = {(folder / linked.path).resolve() for at, linked in enumerate(records) if at not in lost}
     sizes = {
-        path: path.stat().st_size
-        for path in _files_in(settings.places or [folder], monitor)
+        path: identity[0] if (identity := member_identity(path)) else path.stat().st_size
+        for file in _files_in(settings.places or [folder], monitor)
+        for path in (file, *_packed_in(file))
         if path not in intact
     }
     # One file that is named for one that is lost is meant, whatever it is called.
@@ -51,7 +54,11 @@ def relink(project: Project, settings: RelinkSettings, monitor: Monitor) -> Summ
     for done, index in enumerate(lost, 1):
         linked = records[index]
         alike = [path for path in sizes if path.name.lower() == Path(linked.path).name.lower()]
-        in_place = [folder / linked.path] if (folder / linked.path).is_file() else []
+        in_place = (
+            [folder / linked.path]
+            if (folder / linked.path).is_file() or member_identity(folder / linked.path)
+            else []
+        )
         if same := _find_same(linked, alike, sizes):
             records[index] = replace(linked, path=relative_path(same, folder))
             del sizes[same]
@@ -82,6 +89,12 @@ def _files_in(places: Sequence[Path], monitor: Monitor) -> Iterator[Path]:
         for folder, _, names in os.walk(place):
             monitor.check()
             yield from (path.resolve() for name in sorted(names) if (path := Path(folder, name)).is_file())
+
+
+def _packed_in(path: Path) -> list[Path]:
+    with suppress(InputError, OSError):
+        return members(path) if path.suffix.lower() == ".zip" and not is_workbook(path) else []
+    return []
 
 
 def _take_changed(

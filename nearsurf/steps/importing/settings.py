@@ -8,6 +8,8 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 from nearsurf.core.waves import WaveName
 from nearsurf.formats.header_map import HeaderWord
 from nearsurf.formats.record_file import HeaderUnit, SampleFormat
+from nearsurf.formats.tables.reading import Column
+from nearsurf.steps.importing.column_roles import ROLES, parse_columns
 from nearsurf.steps.importing.notation import parse_channels, parse_components
 from nearsurf.steps.settings import Flags, Metres, NewName, Seconds, Settings
 from nearsurf.survey.components import ComponentName
@@ -27,16 +29,23 @@ StatedSampleFormat = Annotated[
 ]
 
 
+def _names_columns(text: str) -> str:
+    parse_columns(text)
+    return text
+
+
 class ImportSettings(Settings):
     """Create a project, or add to one. Tables override the headers; picks alone are enough for a project."""
 
     files: Annotated[tuple[Path, ...], Flags()] = Field(
-        default=(), title="Records", description="SEG-Y, SU or SEG-2: one file, or one for each shot."
+        default=(),
+        title="Records",
+        description="SEG-Y, SU, SEG-2 or SEG-D: one file, one for each shot, or a folder or zip of them.",
     )
     geometry: Path | None = Field(
         default=None,
         title="Geometry",
-        description="A table of each trace's source and receiver positions, or an SPS file.",
+        description="A table of each trace's positions, a list of stations and spreads, or an SPS file.",
     )
     sps: tuple[Path, ...] = Field(
         default=(),
@@ -46,12 +55,12 @@ class ImportSettings(Settings):
     stations: Path | None = Field(
         default=None,
         title="Stations",
-        description="A table of station, x, y and z, for positions that are given as station numbers.",
+        description="For positions that are station numbers: a table of station, x, y and z; GPX, KML or SEG-P1.",
     )
     topography: Path | None = Field(
         default=None,
         title="Topography",
-        description="A table of x and z, or of x, y and z, that gives the elevations.",
+        description="The elevations: a table of x and z, or of x, y and z; GPX or KML; or a model's surface.",
     )
     picks: Path | None = Field(
         default=None, title="Picks", description="First-arrival times: a table, .sgt, .vs or tx.in."
@@ -157,10 +166,33 @@ class ImportSettings(Settings):
         description="Of picks with no headings: source x, receiver x, time; or shot, channel, time. "
         "By default whichever fits the line.",
     )
-    time_unit: Literal["s", "ms"] | None = Field(
+    time_unit: Literal["s", "ms", "us"] | None = Field(
         default=None,
         title="Unit of picks",
         description="Where their heading names none; by default told from the velocities.",
+    )
+    length_unit: Literal["m", "ft", "us-ft", "km", "dm", "cm", "mm", "yd"] | None = Field(
+        default=None,
+        title="Unit of lengths",
+        description="In geometry, stations, topography and picks, where a heading names none; by default metres.",
+    )
+    columns: tuple[Annotated[str, AfterValidator(_names_columns)], ...] = Field(
+        default=(),
+        title="Columns",
+        description="What each column of a table holds: TABLE=ROLE[:UNIT],... such as "
+        "stations=station,northing,easting,elevation:ft,- where - skips one. With one table, TABLE= may be left out.",
+    )
+    track_start: Metres = Field(
+        default=None,
+        ge=-1e9,
+        le=1e9,
+        title="Start of a track",
+        description="For stations without numbers, such as a GPS track: the line's position at the first point.",
+    )
+    downhole: Literal["reciprocal", "omit"] | None = Field(
+        default=None,
+        title="Receivers down a hole",
+        description="Take their picks as those of buried shots (reciprocal), or omit them; by default refused.",
     )
     keep_far_stations: bool = Field(
         default=False,
@@ -176,6 +208,11 @@ class ImportSettings(Settings):
     @property
     def has_spread(self) -> bool:
         return bool(self.spread_spacing or self.shot_positions)
+
+    def columns_of(self, table: str) -> tuple[Column, ...]:
+        """Those that the user has named for the table of this setting."""
+        texts = (text if "=" in text else f"{table}={text}" for text in self.columns)
+        return next((columns for name, columns in map(parse_columns, texts) if name == table), ())
 
     @field_validator("channels", "components", mode="before")
     @classmethod
@@ -200,6 +237,14 @@ class ImportSettings(Settings):
             raise ValueError("the spread needs a receiver spacing other than zero")
         if self.geometry and self.sps:
             raise ValueError("both a geometry table and SPS files are named")
+        given = [table for table in ROLES if getattr(self, table)]
+        named = [parse_columns(text)[0] or (given[0] if len(given) == 1 else None) for text in self.columns]
+        if len(set(named) & set(given)) < len(named):
+            raise ValueError(
+                "each list of columns (--columns) needs a table of its own, as in stations=station,x,z"
+            )
+        for table in given:
+            self.columns_of(table)
         mends = self.header or self.header_unit or self.has_spread or self.distances == "slope"
         if not (self.files or self.tables or mends or self.components) and self.first_sample_time is None:
             raise ValueError("no file is named for import")

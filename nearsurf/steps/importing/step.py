@@ -10,18 +10,21 @@ from nearsurf.core.arrays import Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
+from nearsurf.formats.containers import container_of
 from nearsurf.formats.recognition import read_any_model
-from nearsurf.formats.sps.geometry import is_sps, read_sps_geometry, with_companions
+from nearsurf.formats.sps.geometry import read_sps_geometry, with_companions
+from nearsurf.formats.sps.records import is_sps
 from nearsurf.formats.tables.geometry import GeometryRows, read_geometry
-from nearsurf.formats.tables.stations import read_stations
-from nearsurf.formats.tables.topography import read_topography
+from nearsurf.formats.tables.stations import StationTable, read_stations
 from nearsurf.project.edit import Edit
 from nearsurf.project.entries import Kind, Provenance, Summary
 from nearsurf.project.project import Project
 from nearsurf.steps.importing import no_data, positions, records, stations
+from nearsurf.steps.importing.boreholes import take_boreholes
 from nearsurf.steps.importing.channels import choose_channels
 from nearsurf.steps.importing.checks import check_geometry
 from nearsurf.steps.importing.components import keep_component, warn_of_lone_components
+from nearsurf.steps.importing.contents import with_contents
 from nearsurf.steps.importing.converted import converted_results
 from nearsurf.steps.importing.draft import Draft
 from nearsurf.steps.importing.geometry_tables import apply_geometry
@@ -30,11 +33,14 @@ from nearsurf.steps.importing.notation import parse_components
 from nearsurf.steps.importing.one_line import take_one_line
 from nearsurf.steps.importing.pick_tables import import_picks
 from nearsurf.steps.importing.position_checks import refuse_far_stations
+from nearsurf.steps.importing.readings import reading_of, warn_of_idle_units
 from nearsurf.steps.importing.record_checks import warn_of_bad_samples
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.sharing import place_other_components
 from nearsurf.steps.importing.spread import apply_spread
 from nearsurf.steps.importing.station_labels import settle_labels
+from nearsurf.steps.importing.station_numbers import apply_stations, locate_rows
+from nearsurf.steps.importing.surface import raise_to_surface
 from nearsurf.steps.importing.waves import wave_stated_for
 from nearsurf.steps.step import Result, Step
 from nearsurf.steps.verdicts import judged, wave_summary
@@ -47,33 +53,37 @@ from nearsurf.survey.traces import NO_FILE
 
 def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey | None:
     """Read everything into the draft, and give the survey that results; a model alone makes none."""
+    settings = with_contents(settings, monitor)
     if settings.distances == "slope" and draft.files.taped:
         stations.restore_taped(draft)
     records.add_records(draft, settings, monitor)
     _place_traces(draft, settings, monitor)
-    # Picks that come alone bring the traces whose station numbers the table turns into places.
-    picks_first = settings.picks and not len(draft.traces)
-    if settings.stations and not picks_first:
-        _place_stations(draft, settings.stations, settings, monitor)
+    station_table = (
+        _place_stations(draft, settings.stations, settings, monitor) if settings.stations else None
+    )
     records.join_records_to_picks(draft, monitor)
     if settings.picks:
         wave = wave_stated_for(settings.picks, settings) or Wave.P
-        draft.picks = import_picks(draft, settings.picks, wave, settings, monitor)
-    if settings.stations and picks_first:
-        _place_stations(draft, settings.stations, settings, monitor)
+        reading = reading_of("picks", draft, settings)
+        reading.locate = partial(locate_rows, draft, station_table, settings.track_start, monitor)
+        draft.picks = import_picks(draft, settings.picks, reading, wave, settings, monitor)
     for doubt in draft.time_zero_doubts.values():
         monitor.warn(doubt)
     if settings.model:
-        draft.results.append(_model(settings.model, settings, monitor))
-    for table in settings.tables:
+        draft.results.append(_model(draft, settings.model, settings, monitor))
+    for table in (*settings.tables, *filter(None, map(container_of, settings.files))):
         draft.remember_table(table)
-    if draft.results and not len(draft.traces) and not settings.topography:
+    if draft.results and not len(draft.traces) and not (settings.topography or settings.stations):
+        warn_of_idle_units(draft, settings, monitor)
         return None
     positions.require_positions(draft)
     if not settings.keep_far_stations:
         refuse_far_stations(draft)
     take_one_line(draft, settings.receiver_line, monitor)
-    _raise_to_surface(draft, settings, monitor)
+    take_boreholes(draft, settings.downhole, monitor)
+    raise_to_surface(draft, settings, monitor)
+    draft.files = replace(draft.files, utm_zone=draft.utm_zone)
+    warn_of_idle_units(draft, settings, monitor)
     no_data.fill_elevations(draft, monitor)
     no_data.void_marked_times(draft, monitor)
     settle_labels(draft, monitor)
@@ -89,9 +99,9 @@ def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey 
     return survey
 
 
-def _model(path: Path, settings: ImportSettings, monitor: Monitor) -> Result:
+def _model(draft: Draft, path: Path, settings: ImportSettings, monitor: Monitor) -> Result:
     model, stated = read_any_model(path, monitor), wave_stated_for(path, settings)
-    wave = stated or Wave.P
+    wave, draft.model = stated or Wave.P, model
     if settings.picks and (picked := wave_stated_for(settings.picks, settings) or Wave.P) is not wave:
         monitor.warn(
             f"{path.name} is {wave.with_article} model and {settings.picks.name} holds {picked.adjective} picks, "
@@ -124,35 +134,32 @@ def _geometry(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Geome
         for path in sps:
             draft.remember_table(path)
         return read_sps_geometry(sps, monitor)
-    return read_geometry(settings.geometry, monitor) if settings.geometry else None
+    if not settings.geometry:
+        return None
+    reading = reading_of("geometry", draft, settings)
+    # A station table comes later, and turns the numbers into places.
+    reading.locate = (
+        partial(replace, numbered=False)
+        if settings.stations
+        else partial(locate_rows, draft, None, None, monitor)
+    )
+    return read_geometry(settings.geometry, monitor, reading)
 
 
-def _place_stations(draft: Draft, path: Path, settings: ImportSettings, monitor: Monitor) -> None:
-    table = no_data.fill_station_table(read_stations(path, monitor), monitor)
+def _place_stations(draft: Draft, path: Path, settings: ImportSettings, monitor: Monitor) -> StationTable:
+    table = read_stations(path, monitor, reading_of("stations", draft, settings))
+    table = no_data.fill_station_table(table, monitor)
     if table.taped and settings.distances not in ("slope", "horizontal"):
         raise InputError(
             "The table gives slope distances.", "Set the distances to slope (--distances).", path
         )
-    positions.require_positions(draft)
-    stations.apply_stations(draft, table, _named_or_all(draft, settings), monitor)
+    if len(draft.traces):
+        apply_stations(draft, table, _named_or_all(draft, settings), settings.track_start, monitor)
+    return table
 
 
 def _named_or_all(draft: Draft, settings: ImportSettings) -> Ints:
     return records.traces_of(draft, settings.files) if draft.files.records else np.arange(len(draft.traces))
-
-
-def _raise_to_surface(draft: Draft, settings: ImportSettings, monitor: Monitor) -> None:
-    if settings.topography:
-        topography = read_topography(settings.topography, monitor)
-        if topography.taped and not settings.distances:
-            raise InputError(
-                "The table gives slope distances, and the positions of shots and receivers may be taped too.",
-                "Choose the distances (--distances): slope if they are, slope-topography if they are horizontal.",
-                topography.path,
-            )
-        positions.apply_topography(draft, topography, settings.distances == "slope-topography", monitor)
-    if settings.distances == "slope":
-        stations.reduce_to_horizontal(draft, monitor)
 
 
 def import_files(project: Project, settings: ImportSettings, monitor: Monitor) -> Summary:

@@ -1,0 +1,1 @@
+"""Demultiplexed SEG-D, the format of production recorders."""

@@ -189,7 +189,7 @@ class _Job:
                 "write whole milliseconds (--whole-ms)" if export.picks is None else "use byte 233 or 237"
             )
             advice = f"For those, {remedy}."
-            unavoidable = "The records' own delay, mutes or uphole times are not whole milliseconds."
+            unavoidable = "The records' own delay, or another of their times, is not in whole milliseconds."
             whole = Headers(headers.raw.copy()).set_whole_times(
                 {field: each.round() for field, each in scaled.items()}
             )

@@ -112,9 +112,10 @@ def export(project: Project, settings: ExportSettings, monitor: Monitor) -> Summ
     options = SIGNS[settings.sign], settings.apply, settings.whole_ms, _time_words(settings.header_bytes)
     chosen.write(ExportRequest(project, entry, settings.out, monitor, *options))
     if outdated := project.is_outdated(entry):
+        mend = "An update has replaced it." if entry.superseded_by else "Run update, and export it again."
         monitor.warn(
             f'"{entry.name}" is out of date: what it was made from has changed since. '
-            f"Run update, and export it again.{_no_room(chosen)}"
+            f"{mend}{_no_room(chosen)}"
         )
     _warn_of_wave(project, settings, entry, chosen, monitor)
     _warn_of_verdict(entry, chosen, monitor)

@@ -6,15 +6,19 @@ from pathlib import Path
 from nearsurf.api.progress import Progress, ProgressMonitor
 from nearsurf.api.running import run_on_file
 from nearsurf.core.monitor import Monitor
+from nearsurf.formats.names import printable
 from nearsurf.project.entries import Summary
 from nearsurf.steps.demo.build import Case, DemoSettings, build_demo
 from nearsurf.steps.first_breaks.pick import PickSettings
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.modelling.delay_time import DelayTimeSettings
 from nearsurf.steps.pipeline import Recipe, process_line
-from nearsurf.steps.reporting.figures import write_figures
+from nearsurf.steps.reporting.figures import FIGURE_FILES, write_figures
 from nearsurf.steps.reporting.step import ReportSettings
+from nearsurf.steps.run_folder import writing_results
 from nearsurf.steps.statics.datum_settings import StaticsSettings
+
+_REPORT = "report.pdf"
 
 
 def run_line(
@@ -42,15 +46,18 @@ def run_demo(
 
 
 def main_job(recipe: Recipe, folder: Path, with_report: bool, monitor: Monitor) -> Summary:
-    summary = _with_figures(process_line(recipe, folder, monitor), monitor)
-    if with_report:
-        settings = ReportSettings(out=folder / "report.pdf", title=folder.resolve().name)
-        summary["report"] = run_on_file("report", Path(summary["project"]), settings, monitor)["file"]
+    with writing_results(folder, [*FIGURE_FILES, *[_REPORT] * with_report], monitor):
+        summary = _with_figures(process_line(recipe, folder, monitor), monitor)
+        if with_report:
+            settings = ReportSettings(out=folder / _REPORT, title=printable(folder.resolve().name))
+            summary["report"] = run_on_file("report", Path(summary["project"]), settings, monitor)["file"]
     return summary | {"warnings": monitor.warnings}
 
 
 def demonstration(settings: DemoSettings, monitor: Monitor) -> Summary:
-    return _with_figures(build_demo(settings, monitor), monitor) | {"warnings": monitor.warnings}
+    with writing_results(settings.folder, FIGURE_FILES, monitor):
+        summary = _with_figures(build_demo(settings, monitor), monitor)
+    return summary | {"warnings": monitor.warnings}
 
 
 def _with_figures(summary: Summary, monitor: Monitor) -> Summary:

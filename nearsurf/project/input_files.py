@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Self
 
 from nearsurf.core.errors import InputError
+from nearsurf.formats.containers import member_identity
 from nearsurf.formats.files import open_input
 from nearsurf.formats.names import printable
 from nearsurf.formats.record_file import RecordFile, SampleFormat
@@ -32,16 +33,17 @@ class LinkedRecords:
     def of(cls, records: RecordFile, folder: Path) -> Self:
         path = records.path
         counts = records.sample_count, records.interval, records.trace_count
-        return cls(
-            relative_path(path, folder), path.stat().st_size, *counts, records.sample_format, _digest(path)
-        )
+        size, digest = member_identity(path) or (path.stat().st_size, _digest(path))
+        return cls(relative_path(path, folder), size, *counts, records.sample_format, digest)
 
     def is_at(self, path: Path) -> bool:
+        if identity := member_identity(path):
+            return identity == (self.size, self.digest)
         return path.is_file() and path.stat().st_size == self.size and self.digest in ("", _digest(path))
 
     def trouble(self, folder: Path) -> str | None:
         path = folder / self.path
-        return None if self.is_at(path) else "changed" if path.exists() else "moved"
+        return None if self.is_at(path) else "changed" if path.exists() or member_identity(path) else "moved"
 
     def check(self, folder: Path) -> None:
         if trouble := self.trouble(folder):
@@ -81,7 +83,7 @@ class InputFiles:
 def _digest(path: Path) -> str:
     """Of pieces from end to end: reading all of a line would take minutes."""
     digest, last = hashlib.sha256(), max(path.stat().st_size - _PIECE_BYTES, 0)
-    with open_input(path) as stream:
+    with open_input(path, packed=True) as stream:
         for piece in range(_PIECES):
             stream.seek(last * piece // (_PIECES - 1))
             digest.update(stream.read(_PIECE_BYTES))

@@ -154,7 +154,7 @@ def test_a_receiver_moved_along_the_line_is_found_by_its_channel(tmp_path, load)
             "57.5",
         ),
         ({"surface": lambda x: ground(x) + 10 * (x > 41)}, "Steepest slope", "45"),
-        ({"surface": lambda x: x + 10}, "Median slope", "whole line"),
+        ({"surface": lambda x: 0.9 * x + 10}, "Median slope", "whole line"),
     ],
 )
 def test_odd_geometry_is_doubted_where_it_is(load, picks, changed, name, where):

@@ -41,6 +41,8 @@ _SIZE = (11.0, 6.5)  # inches
 _MOST_CURVES = 16
 _SECTION_PIXELS = (1200, 500)
 _DOTS_PER_INCH = 130
+FIGURE_FILES = ("model.png", "fit.png", "statics.png")
+"""All that `write_figures` may write."""
 
 
 def write_figures(path: Path, monitor: Monitor) -> list[Path]:

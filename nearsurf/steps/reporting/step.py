@@ -16,6 +16,7 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave, WaveName
 from nearsurf.formats.files import write_whole
+from nearsurf.formats.names import printable
 from nearsurf.project.contents import load_picks
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
@@ -79,7 +80,7 @@ def write_report(project: Project, settings: ReportSettings, monitor: Monitor) -
     for outdated in filter(project.is_outdated, subject.results):
         monitor.warn(f'"{outdated.name}" is out of date, and the report says so.')
     qc = run_stack_qc(subject, against, monitor) if settings.stacks else "They were not asked for."
-    title = settings.title or project.path.stem
+    title = settings.title or printable(project.path.stem)
     pages = [
         *text_pages(
             f"Near-surface statics: {title}",

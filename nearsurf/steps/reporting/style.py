@@ -39,5 +39,5 @@ def settle_layout(figure: Figure) -> None:
 
 
 def as_text(text: str) -> str:
-    """Matplotlib would read a user's dollar signs as mathematics."""
-    return text.replace("$", r"\$")
+    """Matplotlib would read a user's dollar signs as mathematics, and fail on a name that is no UTF-8."""
+    return text.encode(errors="replace").decode().replace("$", r"\$")

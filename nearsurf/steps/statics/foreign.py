@@ -140,6 +140,7 @@ def _read(project: Project, paths: list[Path], wave: Wave, sign: int | None, mon
     survey = load_survey(project)
     if not paths:
         times = header_times(project, monitor)
+        sign = sign or times.stated_sign
         by_trace = times.statics(sign or 1)
         warn_if_corrected(times.applied, monitor)
         if sign is None:

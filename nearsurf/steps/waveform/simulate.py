@@ -11,7 +11,7 @@ from segyio import TraceField
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.profiles import round_to_digits
-from nearsurf.formats.files import refuse_to_overwrite, write_whole
+from nearsurf.formats.files import refuse_to_overwrite
 from nearsurf.formats.segy import writer as segy_writer
 from nearsurf.formats.tables.wavelet import read_wavelet
 from nearsurf.models.convert import Model, to_grid
@@ -108,9 +108,11 @@ def simulate(project: Project, settings: SimulateSettings, monitor: Monitor) -> 
         f"NearSurf acoustic finite differences through {entry.name}",
         f"Top: {settings.top}. Records: {recorded}.",
     ]
-    start = segy_writer.text_header(text) + segy_writer.binary_header(count, interval)
-    with resources(settings.scheduler, settings.memory) as machine:
-        _write(out, start, survey, forward.simulate(model, survey, shooting, interval, monitor, machine))
+    with (
+        segy_writer.new_segy(out, int(survey.included.sum()), count, interval, text) as file,
+        resources(settings.scheduler, settings.memory) as machine,
+    ):
+        _write(file, survey, forward.simulate(model, survey, shooting, interval, monitor, machine))
     return {
         "file": str(out),
         "model": entry.name,
@@ -152,20 +154,16 @@ def _duration(model: Model, survey: Survey, wavelet: Wavelet, monitor: Monitor) 
     return round_to_digits(_AFTER_FIRST_ARRIVAL * latest + 2 * max(wavelet.delay, wavelet.interval))
 
 
-def _write(out: Path, start: bytes, survey: Survey, shots: Iterable[Gather]) -> None:
+def _write(file: segy_writer.NewSegy, survey: Survey, shots: Iterable[Gather]) -> None:
     """A shot at a time, so that a line of any length fits in memory."""
-    written = 0
-    with write_whole(out) as scratch, scratch.open("wb") as stream:
-        stream.write(start)
-        for record, shot in enumerate(shots, 1):
-            rows = np.arange(len(shot.traces))
-            traces = survey.traces.take(shot.traces).updated(
-                rows, {"record": record, "kind": 1, "first_sample_time": 0.0}
-            )
-            headers = segy_writer.new_headers(traces)
-            headers[TraceField.TRACE_SEQUENCE_LINE] = written + rows + 1
-            stream.write(segy_writer.trace_bytes(headers, shot.samples, shot.interval).data)
-            written += len(rows)
+    for record, shot in enumerate(shots, 1):
+        rows = np.arange(len(shot.traces))
+        traces = survey.traces.take(shot.traces).updated(
+            rows, {"record": record, "kind": 1, "first_sample_time": 0.0}
+        )
+        headers = segy_writer.new_headers(traces)
+        headers[TraceField.TRACE_SEQUENCE_LINE] = file.written + rows + 1
+        file.append(headers, shot.samples)
 
 
 STEP = Step("simulate", "Simulate records", SimulateSettings, simulate)

@@ -16,6 +16,7 @@ from nearsurf.api.views import GatherView, ResultView
 from nearsurf.core.arrays import Ints
 from nearsurf.core.errors import InputError
 from nearsurf.models.grid import GridModel
+from nearsurf.models.map_layers import MapLayers
 from nearsurf.project.choosing import choose_result, load_model
 from nearsurf.project.contents import load_input_files, load_survey
 from nearsurf.project.entries import RESULT_NOUNS, Entry, Kind
@@ -25,7 +26,7 @@ from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.results import RaypathStatics
 from nearsurf.statics.solution import Statics
 from nearsurf.tabular.converted import dtau_columns, raypath_statics_columns
-from nearsurf.tabular.models import grid_columns, layer_columns
+from nearsurf.tabular.models import grid_columns, layer_columns, map_layer_columns
 from nearsurf.tabular.stations import statics_columns, station_columns
 from nearsurf.tabular.table import StructuredArray, structured
 from nearsurf.tabular.traces import geometry_columns, identity_columns, listed, pick_columns, shot_columns
@@ -147,9 +148,13 @@ class ProjectView:
 
     def model(self, name: str | None = None, *, wave: str | None = None) -> StructuredArray:
         """Of layers, a row for each position: `x, surface_z, depth_1..., velocity_0...`, with `depth_i` measured
-        down from the surface. Of a grid, a row for each node: `x, z, velocity, surface_z`."""
+        down from the surface. Of a grid, a row for each node: `x, z, velocity, surface_z`. In 3D,
+        `easting, northing` take the place of `x`."""
         with self._reading() as project:
-            model = load_model(project, self._find(Kind.MODEL, name, wave))
+            entry = self._find(Kind.MODEL, name, wave)
+            if layers := project.part(entry, MapLayers):
+                return structured(map_layer_columns(layers))
+            model = load_model(project, entry)
         return structured(grid_columns(model) if isinstance(model, GridModel) else layer_columns(model))
 
     def statics(self, name: str | None = None, *, wave: str | None = None) -> StructuredArray:

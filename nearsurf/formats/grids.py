@@ -20,7 +20,7 @@ from nearsurf.models.convert import to_grid
 from nearsurf.models.grid import GridModel
 from nearsurf.tabular.models import grid_columns
 
-_BLANK = 1.70141e38  # Surfer's mark for a node with no value
+SURFER_BLANK = 1.70141e38  # Surfer's mark for a node with no value
 _MOST_NODES = 2000  # along one side of a grid that had to be made even
 _DECIMALS = {"x": 4, "z": 4, "velocity": 2, "surface_z": 4, "coverage": 5}
 _NOTES = (
@@ -60,8 +60,8 @@ def write_surfer(path: Path, model: GridModel) -> None:
     ground = model.velocity[model.in_ground]
     ranges = (model.x[0], model.x[-1]), (model.z[-1], model.z[0]), (ground.min(), ground.max())
     head = ["DSAA", f"{len(model.x)} {len(model.z)}", *(f"{low:.10g} {high:.10g}" for low, high in ranges)]
-    rows = np.where(model.in_ground, model.velocity, _BLANK)[::-1]
-    write_lines(path, [*head, *(line for row in rows for line in (*_wrapped(row, 7), ""))])
+    rows = np.where(model.in_ground, model.velocity, SURFER_BLANK)[::-1]
+    write_lines(path, [*head, *(line for row in rows for line in (*wrapped(row, 7), ""))])
 
 
 def read_surfer(path: Path) -> GridModel:
@@ -71,7 +71,7 @@ def read_surfer(path: Path) -> GridModel:
     columns, rows, left, right, bottom, top, _, _ = _numbers(path, words, 1, 8)
     velocity = _numbers(path, words, 9, columns * rows).reshape(int(rows), int(columns))
     x, z = np.linspace(left, right, int(columns)), np.linspace(bottom, top, int(rows))
-    return checked_grid(path, x, z, np.where(velocity < _BLANK / 2, velocity, np.nan))
+    return checked_grid(path, x, z, np.where(velocity < SURFER_BLANK / 2, velocity, np.nan))
 
 
 def write_vtk(path: Path, model: GridModel, notes: Notes | str) -> None:
@@ -82,7 +82,7 @@ def write_vtk(path: Path, model: GridModel, notes: Notes | str) -> None:
     lines = ["# vtk DataFile Version 3.0", title, "ASCII", "DATASET RECTILINEAR_GRID"]
     lines.append(f"DIMENSIONS {len(model.x)} 1 {len(model.z)}")
     for axis, values in zip("XYZ", (model.x, np.zeros(1), model.z[::-1]), strict=True):
-        lines += [f"{axis}_COORDINATES {len(values)} double", *_wrapped(values, 10)]
+        lines += [f"{axis}_COORDINATES {len(values)} double", *wrapped(values, 10)]
     lines.append(f"POINT_DATA {model.velocity.size}")
     scalars = {
         "velocity": model.velocity,
@@ -91,7 +91,7 @@ def write_vtk(path: Path, model: GridModel, notes: Notes | str) -> None:
     }
     for name, rows in scalars.items():
         if rows is not None:
-            lines += [f"SCALARS {name} double 1", "LOOKUP_TABLE default", *_wrapped(rows[::-1].ravel(), 8)]
+            lines += [f"SCALARS {name} double 1", "LOOKUP_TABLE default", *wrapped(rows[::-1].ravel(), 8)]
     write_lines(path, lines)
 
 
@@ -146,7 +146,7 @@ def _even(nodes: Floats) -> Floats:
     return np.linspace(nodes[0], nodes[-1], min(count, max(_MOST_NODES, len(nodes))))
 
 
-def _wrapped(values: Floats, digits: int) -> Iterator[str]:
+def wrapped(values: Floats, digits: int) -> Iterator[str]:
     for first in range(0, len(values), 10):
         yield " ".join(f"{value:.{digits}g}" for value in values[first : first + 10].tolist())
 

@@ -6,9 +6,11 @@ from pathlib import Path
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
+from nearsurf.project import codec
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.project.input_files import InputFiles
 from nearsurf.project.project import Project
+from nearsurf.survey.areal import survey_of
 from nearsurf.survey.arrivals import Arrivals
 from nearsurf.survey.corrections import Corrections
 from nearsurf.survey.line import Line
@@ -24,17 +26,23 @@ def geometry_entry(project: Project) -> Entry:
     return entry
 
 
+def is_areal(project: Project) -> bool:
+    """Whether it holds a 3D survey. Nothing is read for this."""
+    entry = project.newest(Kind.GEOMETRY)
+    return entry is not None and not codec.holds(entry.layout, Line)
+
+
 def load_survey(project: Project, geometry: Entry | None = None) -> Survey:
     """The geometry as imported, with the user's corrections."""
     entry = geometry or geometry_entry(project)
     return _survey(
-        project.load(entry, TraceTable), project.load(entry, Line), project.load(entry, Corrections)
+        project.load(entry, TraceTable), project.part(entry, Line), project.load(entry, Corrections)
     )
 
 
 @lru_cache(maxsize=2)
-def _survey(traces: TraceTable, line: Line, corrections: Corrections) -> Survey:
-    return Survey(corrections.applied_to(traces), line)
+def _survey(traces: TraceTable, line: Line | None, corrections: Corrections) -> Survey:
+    return survey_of(corrections.applied_to(traces), line)
 
 
 def load_picks(project: Project, entry: Entry | None, count: int | None = None) -> Picks:

@@ -65,7 +65,7 @@ def check_fit(arrivals: Arrivals, modelled: Floats, monitor: Monitor) -> None:
     )
     monitor.judge(Check.at_most("Outliers", 100 * outliers.mean(), _OF_LINE, failure, "%", _BAD * _OF_LINE))
     monitor.judge(_by_shot(arrivals, residual, outliers, missed))
-    monitor.judge(_by_stretch(arrivals, outliers, missed))
+    monitor.judge((_by_receiver if arrivals.survey.is_areal else _by_stretch)(arrivals, outliers, missed))
 
 
 def tolerance(arrivals: Arrivals, modelled: Floats) -> float:
@@ -115,6 +115,14 @@ def _by_shot(arrivals: Arrivals, residual: Floats, outliers: Bools, missed: str)
     finding = f"In {name_shots(poor)} there are {count} picks that {missed}."
     failure = at_worst_shot(arrivals.take(shot == worst), residual[shot == worst], finding, _FIND_THEM)
     return Check.at_most("Outliers in one shot", share[worst], _OF_PART, failure, "%")
+
+
+def _by_receiver(arrivals: Arrivals, outliers: Bools, missed: str) -> Check:
+    """For a 3D survey, which has no stretches."""
+    share = _share(np.bincount(arrivals.receiver, outliers), np.bincount(arrivals.receiver))
+    finding = f"{np.sum(share > _OF_PART)} receivers have many picks that {missed}."
+    failure = Failure.at(arrivals.survey.receivers.x[share.argmax()], finding, _FIND_THEM)
+    return Check.at_most("Outliers at one receiver", share.max(), _OF_PART, failure, "%")
 
 
 def _by_stretch(arrivals: Arrivals, outliers: Bools, missed: str) -> Check:

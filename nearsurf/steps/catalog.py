@@ -15,15 +15,20 @@ class Listing(NamedTuple):
     settings: str
     """The name under which the public API offers its settings."""
     purpose: str
+    takes_3d: bool = False
+    """Any other step refuses a 3D survey, and says how to take a line of it."""
 
 
 STEPS = {
     "import": Listing(
-        "importing.step", "ImportSettings", "create a project, or add records and tables to one"
+        "importing.step",
+        "ImportSettings",
+        "create a project, or add records and tables to one",
+        takes_3d=True,
     ),
-    "pick": Listing("first_breaks.pick", "PickSettings", "pick first breaks automatically"),
+    "pick": Listing("first_breaks.pick", "PickSettings", "pick first breaks automatically", takes_3d=True),
     "merge-picks": Listing(
-        "first_breaks.merge", "MergePicksSettings", "compare two pick sets and merge them"
+        "first_breaks.merge", "MergePicksSettings", "compare two pick sets and merge them", takes_3d=True
     ),
     "field-errors": Listing(
         "first_breaks.field_errors",
@@ -31,17 +36,22 @@ STEPS = {
         "find and correct mis-triggered shots, misplaced sources and reversed channels",
     ),
     "delay-time": Listing(
-        "modelling.delay_time", "DelayTimeSettings", "build a layered model by the delay-time method"
+        "modelling.delay_time",
+        "DelayTimeSettings",
+        "build a layered model by the delay-time method",
+        takes_3d=True,
     ),
     "tomography": Listing(
         "modelling.tomography",
         "TomographySettings",
         "refine a model by layered or grid refraction tomography",
+        takes_3d=True,
     ),
     "checkerboard": Listing(
         "modelling.checkerboard",
         "CheckerboardSettings",
         "test which anomalies a grid tomography could have revealed",
+        takes_3d=True,
     ),
     "convert-model": Listing(
         "modelling.convert",
@@ -52,8 +62,11 @@ STEPS = {
         "modelling.predict",
         "PredictSettings",
         "write the times that a model predicts for a table of positions",
+        takes_3d=True,
     ),
-    "statics": Listing("statics.datum", "StaticsSettings", "compute statics to a datum from a model"),
+    "statics": Listing(
+        "statics.datum", "StaticsSettings", "compute statics to a datum from a model", takes_3d=True
+    ),
     "import-statics": Listing(
         "statics.foreign",
         "ImportStaticsSettings",
@@ -79,14 +92,24 @@ STEPS = {
     "migrate": Listing(
         "waveform.migrate", "MigrateSettings", "check a model by shot-by-shot depth migration"
     ),
-    "update": Listing("updating", "UpdateSettings", "make every outdated result again, in order"),
-    "relink": Listing("importing.relink", "RelinkSettings", "find records that have moved or changed"),
-    "export": Listing("exporting.step", "ExportSettings", "write a result to a file"),
+    "update": Listing(
+        "updating", "UpdateSettings", "make every outdated result again, in order", takes_3d=True
+    ),
+    "relink": Listing(
+        "importing.relink", "RelinkSettings", "find records that have moved or changed", takes_3d=True
+    ),
+    "export": Listing("exporting.step", "ExportSettings", "write a result to a file", takes_3d=True),
     "report": Listing(
-        "reporting.step", "ReportSettings", "write a PDF of a line's statics and all that they rest on"
+        "reporting.step",
+        "ReportSettings",
+        "write a PDF of a line's statics and all that they rest on",
+        takes_3d=True,
     ),
     "script": Listing(
-        "scripting", "ScriptSettings", "write a project's history as a Python script that repeats it"
+        "scripting",
+        "ScriptSettings",
+        "write a project's history as a Python script that repeats it",
+        takes_3d=True,
     ),
 }
 # These need no project.

@@ -1,7 +1,7 @@
 """Settings are declared once. A command's flags, the window's form and the stored history all read them here."""
 
 import types
-from dataclasses import dataclass, fields
+from dataclasses import MISSING, dataclass, fields
 from enum import Enum
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
@@ -89,14 +89,15 @@ NewName = Annotated[
 def spelled_with_colons(record: type) -> BeforeValidator:
     """For a tuple of small dataclasses: each may also be given as a sequence, or as text such as 6:10."""
     names = [field.name for field in fields(record)]
+    needed = sum(field.default is MISSING for field in fields(record))
 
     def read(item: Any) -> Any:
         values = item.split(":") if isinstance(item, str) else item
         if not isinstance(values, list | tuple):
             return item
-        if len(values) != len(names):
+        if len(values) not in (needed, len(names)):
             raise ValueError(f"it should be {':'.join(names).upper()}")
-        return dict(zip(names, values, strict=True))
+        return dict(zip(names, values, strict=False))
 
     return BeforeValidator(lambda items: [read(item) for item in items])
 

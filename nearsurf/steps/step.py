@@ -7,12 +7,15 @@ from typing import Any, Generic, TypeVar
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
+from nearsurf.project.contents import is_areal, load_survey
 from nearsurf.project.edit import Edit
 from nearsurf.project.entries import USUAL_WAVES, Entry, Kind, Provenance, Summary
 from nearsurf.project.input_files import relative_path
 from nearsurf.project.project import Project
+from nearsurf.steps.catalog import STEPS
 from nearsurf.steps.settings import Settings, describe
-from nearsurf.steps.verdicts import judged, wave_summary
+from nearsurf.steps.verdicts import judged, placed_on_map, wave_summary
+from nearsurf.survey.areal import NeedsLineError
 
 _Settings = TypeVar("_Settings", bound=Settings)
 
@@ -43,12 +46,17 @@ class ByHand:
 
 @dataclass(frozen=True)
 class Step(Generic[_Settings]):
-    """`run` computes first and writes last, in one transaction: a failure or a cancel changes nothing."""
+    """`work` computes first and writes last, in one transaction: a failure or a cancel changes nothing."""
 
     command: str
     title: str
     settings: type[_Settings]
-    run: Callable[[Project, _Settings, Monitor], Summary]
+    work: Callable[[Project, _Settings, Monitor], Summary]
+
+    def run(self, project: Project, settings: _Settings, monitor: Monitor) -> Summary:
+        if is_areal(project) and not STEPS[self.command].takes_3d:
+            raise NeedsLineError(f"“{self.title}”")
+        return self.work(project, settings, monitor)
 
     def provenance(
         self,
@@ -78,7 +86,8 @@ class Step(Generic[_Settings]):
         result as it is then to be filed.
         """
         monitor.check()
-        checks, warnings = monitor.take_checks(), monitor.take_new_warnings()
+        areal = load_survey(project) if is_areal(project) else None
+        checks, warnings = placed_on_map(areal, monitor.take_checks()), monitor.take_new_warnings()
         made_by = begun_as or self.provenance(project, settings)
         with project.edit(by_hand.action) if by_hand else project.edit(self.title, made_by) as edit:
             result = with_it(edit) if with_it else result

@@ -6,6 +6,8 @@ from dataclasses import replace
 from nearsurf.core.checks import Check, Verdict
 from nearsurf.core.waves import Wave
 from nearsurf.project.entries import Entry, Summary
+from nearsurf.survey.areal import ArealSurvey
+from nearsurf.survey.survey import Survey
 
 
 def judged(own: Sequence[Check], made_from: Iterable[Entry | None] = ()) -> Summary:
@@ -30,6 +32,16 @@ def judged_as_one(steps: Iterable[Summary]) -> Summary:
     for check in (Check.from_json(stored) for step in steps for stored in step.get("checks", ())):
         by_origin.setdefault(replace(check, inherited_from=None), check)
     return judged(list(by_origin.values()))
+
+
+def placed_on_map(survey: Survey | None, checks: Sequence[Check]) -> list[Check]:
+    """In a 3D survey a distance along the line would say nothing, so failures are placed by coordinates."""
+    return [
+        replace(check, failure=replace(failure, where=survey.in_words(failure.location)))
+        if isinstance(survey, ArealSurvey) and (failure := check.failure) and failure.location
+        else check
+        for check in checks
+    ]
 
 
 def wave_summary(wave: Wave) -> Summary:

@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
+from nearsurf.formats.names import printable
 from nearsurf.steps.catalog import is_step, load_step
 from nearsurf.steps.settings import SettingInfo, describe
 
@@ -17,6 +18,8 @@ SURVEY_FIGURES = {
     "traces": ("Traces", ""),
     "shots": ("Shots", ""),
     "receivers": ("Receivers", ""),
+    "receiver_lines": ("Receiver lines", ""),
+    "source_lines": ("Source lines", ""),
     "length_m": ("Length", "m"),
     "receiver_spacing_m": ("Receiver spacing", "m"),
     "longest_offset_m": ("Longest offset", "m"),
@@ -86,7 +89,9 @@ def value_in_words(value: Any, unit: str = "", digits: int = 6) -> str:
         case int() | float():
             return f"{value:.{digits}g} {unit}".strip()
         case dict():
-            return ":".join(value_in_words(each, digits=digits) for each in value.values())
+            return ":".join(
+                value_in_words(each, digits=digits) for each in value.values() if each is not None
+            )
         case list() | tuple():
             return f"{', '.join(value_in_words(each, digits=digits) for each in value)} {unit}".strip()
     return str(value)
@@ -102,7 +107,7 @@ def _given(info: SettingInfo, value: Any, brief: bool) -> str:
         return ""
     if info.type is Path:
         # A client who reads the report has no use for the processor's folders.
-        return names_in_words([Path(path).name for path in (value if info.many else [value])])
+        return names_in_words([printable(Path(path).name) for path in (value if info.many else [value])])
     if brief and info.many and len(value) > _BRIEF_LIST:
         first = value_in_words(value[:_BRIEF_LIST], info.unit, _TYPED_DIGITS)
         return f"{first} and {len(value) - _BRIEF_LIST} more"

@@ -17,12 +17,17 @@ class Survey(MapSurvey):
     """What 2D methods ask for. Stations are in order along the line, and offsets have a sign."""
 
     _NARROWED = (*MapSurvey._NARROWED, "offset_gathers")
+    is_areal = False
 
     def __init__(self, traces: TraceTable, line: Line | None = None) -> None:
         super().__init__(traces)
-        self.line = line or line_of(traces)
+        self._line = line or line_of(traces)
         self.sources, self.source = along_line(self.sources, self.source, self.line)
         self.receivers, self.receiver = along_line(self.receivers, self.receiver, self.line)
+
+    @property
+    def line(self) -> Line:
+        return self._line
 
     @cached_property
     def source_chainage(self) -> Floats:

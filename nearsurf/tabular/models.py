@@ -4,6 +4,7 @@ import numpy as np
 
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
+from nearsurf.models.map_layers import MapLayers
 from nearsurf.tabular.table import Columns
 
 LAYER_HEADINGS = (
@@ -39,3 +40,8 @@ def grid_columns(model: GridModel) -> Columns:
     if model.coverage is not None:
         columns["coverage"] = model.coverage[row, column]
     return columns
+
+
+def map_layer_columns(model: MapLayers) -> Columns:
+    columns = layer_columns(LayeredModel(model.easting, model.surface_z, model.depth, model.velocity))
+    return {"easting": columns.pop("x"), "northing": model.northing} | columns

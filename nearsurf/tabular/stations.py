@@ -76,14 +76,22 @@ def rows_of_statics(statics: Statics, survey: Survey | None) -> tuple[StationRow
 def station_columns(survey: Survey) -> Columns:
     rows = StationRows.of_survey(survey, sources=True), StationRows.of_survey(survey, sources=False)
     places = survey.sources, survey.receivers
-    return _both_kinds(places, rows, ({"depth": places[0].depth}, {"depth": places[1].depth}))
+    return _on_map(
+        _both_kinds(places, rows, ({"depth": places[0].depth}, {"depth": places[1].depth})), survey
+    )
 
 
 def statics_columns(statics: Statics, survey: Survey | None = None) -> Columns:
     """In milliseconds, to be added to recorded times."""
     sides = statics.sources, statics.receivers
     values = _values(sides[0], statics), _values(sides[1], statics)
-    return _both_kinds((sides[0].stations, sides[1].stations), rows_of_statics(statics, survey), values)
+    places = sides[0].stations, sides[1].stations
+    return _on_map(_both_kinds(places, rows_of_statics(statics, survey), values), survey)
+
+
+def _on_map(columns: Columns, survey: Survey | None) -> Columns:
+    """A 3D survey has no distance along a line."""
+    return columns | {"x": np.full(len(columns["x"]), np.nan)} if survey and survey.is_areal else columns
 
 
 def _values(side: StationStatics, statics: Statics) -> Columns:

@@ -1,6 +1,7 @@
 """Stored types of the survey, its picks and delay-time models."""
 
 from nearsurf.models.layered import LayeredModel
+from nearsurf.models.map_layers import MapLayers
 from nearsurf.refraction.delay_time.crossovers import Crossovers, CrossoverSets
 from nearsurf.refraction.fit import ModelledTimes
 from nearsurf.survey.corrections import Correction, Corrections
@@ -17,6 +18,7 @@ TYPES: dict[str, type] = {
     "crossovers": Crossovers,
     "layered-model": LayeredModel,
     "line": Line,
+    "map-layers": MapLayers,
     "modelled-times": ModelledTimes,
     "picks": Picks,
     "station-labels": StationLabels,

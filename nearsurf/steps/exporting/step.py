@@ -13,10 +13,12 @@ from nearsurf.formats.segy.time_words import TimeWord
 from nearsurf.project.choosing import choose_result, is_of_wave
 from nearsurf.project.contents import (
     geometry_entry,
+    is_areal,
 )
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.steps.exporting import converted, refraction, stacking, traces, waveform
+from nearsurf.steps.exporting.areal import for_areal
 from nearsurf.steps.exporting.request import ExportRequest, Format
 from nearsurf.steps.overwriting import refuse_to_overwrite_input
 from nearsurf.steps.settings import Flags, Settings
@@ -98,6 +100,8 @@ _OPTIONS = {
 
 def export(project: Project, settings: ExportSettings, monitor: Monitor) -> Summary:
     chosen, entry = _choose_format(settings), entry_to_export(project, settings)
+    if is_areal(project):
+        chosen = for_areal(project, settings.what, chosen, entry)
     for option in settings.model_dump(include=set(_OPTIONS), exclude_defaults=True):
         if option not in chosen.options:
             flag, takers = _OPTIONS[option]

@@ -17,6 +17,7 @@ from nearsurf.project.entries import Kind
 from nearsurf.project.input_files import InputFiles, relative_path
 from nearsurf.project.project import Project
 from nearsurf.steps.step import Result
+from nearsurf.survey.areal import ArealSurvey, covers_an_area, survey_of
 from nearsurf.survey.labels import StationLabels
 from nearsurf.survey.line import Line
 from nearsurf.survey.picks import Picks
@@ -45,13 +46,15 @@ class Draft:
     """The one that this import brings, or that has waited for the project's first stations."""
     lacking_elevations: Path | None = None
     """Picks that brought stations without any."""
+    as_line: bool = False
+    """Whether the stations are taken for a 2D line, however they lie."""
 
     @classmethod
     def of(cls, project: Project) -> Self:
         draft = cls(project.path.parent, load_input_files(project))
         if geometry := project.newest(Kind.GEOMETRY):
             draft.traces = project.load(geometry, TraceTable)
-            draft.before = Survey(draft.traces, project.load(geometry, Line))
+            draft.before = survey_of(draft.traces, project.part(geometry, Line))
         elif model := project.newest(Kind.MODEL):
             draft.model = project.part(model, LayeredModel) or project.part(model, GridModel)
         if picks := project.newest(Kind.PICKS):
@@ -91,7 +94,9 @@ class Draft:
         if before and all(
             np.array_equal(getattr(self.traces, c), getattr(before.traces, c)) for c in MAP_COLUMNS
         ):
-            return Survey(self.traces, before.line)
+            return survey_of(self.traces, None if before.is_areal else before.line)
+        if not self.as_line and covers_an_area(self.traces):
+            return ArealSurvey(self.traces)
         return Survey(self.traces, line_of(self.traces))
 
     def keep(self, rows: Bools) -> None:

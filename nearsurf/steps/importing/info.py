@@ -17,6 +17,7 @@ from nearsurf.project.project import Project, is_project
 from nearsurf.steps.importing.settings import StatedInterval, StatedSampleFormat
 from nearsurf.steps.settings import Flags, Settings
 from nearsurf.steps.step import Calculation
+from nearsurf.survey.areal import ArealSurvey
 from nearsurf.survey.components import Component
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.swath import Swath
@@ -68,10 +69,16 @@ def survey_summary(survey: Survey) -> Summary:
         "sources": len(survey.sources),
         "receivers": len(survey.receivers),
         "components": component_counts(survey.component),
-        "length_m": round(float(np.ptp(survey.surface[0])), 2),
+        **_extent(survey),
         "receiver_spacing_m": round(survey.spacing, 3),
         "longest_offset_m": round(float(np.abs(survey.offset).max()), 2),
     }
+
+
+def _extent(survey: Survey) -> Summary:
+    if isinstance(survey, ArealSurvey):
+        return {"receiver_lines": len(survey.receiver_lines), "source_lines": len(survey.source_lines)}
+    return {"length_m": round(float(np.ptp(survey.surface[0])), 2)}
 
 
 def component_counts(component: Ints) -> dict[str, int]:

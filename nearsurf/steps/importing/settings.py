@@ -126,7 +126,7 @@ class ImportSettings(Settings):
         default=None,
         ge=0,
         title="Line of a 3D survey",
-        description="The receiver line to take, from 1; 0 takes all as one. By default a 3D survey is refused.",
+        description="The receiver line to take, from 1; 0 takes all as one. By default a 3D survey is taken whole.",
     )
     spread_first: Metres = Field(
         default=None,

@@ -43,7 +43,7 @@ from nearsurf.steps.importing.station_numbers import apply_stations, locate_rows
 from nearsurf.steps.importing.surface import raise_to_surface
 from nearsurf.steps.importing.waves import wave_stated_for
 from nearsurf.steps.step import Result, Step
-from nearsurf.steps.verdicts import judged, wave_summary
+from nearsurf.steps.verdicts import judged, placed_on_map, wave_summary
 from nearsurf.survey.components import Component
 from nearsurf.survey.corrections import Corrections
 from nearsurf.survey.picks import Origin, Picks
@@ -53,6 +53,7 @@ from nearsurf.survey.traces import NO_FILE
 
 def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey | None:
     """Read everything into the draft, and give the survey that results; a model alone makes none."""
+    draft.as_line = not draft.before.is_areal if draft.before else settings.receiver_line is not None
     settings = with_contents(settings, monitor)
     if settings.distances == "slope" and draft.files.taped:
         stations.restore_taped(draft)
@@ -168,12 +169,16 @@ def import_files(project: Project, settings: ImportSettings, monitor: Monitor) -
     warn_of_bad_samples(draft, monitor)
     summary = {"files": len(draft.files.records)} | (survey_summary(survey) if survey else {})
     monitor.check()
-    provenance, verdict = STEP.provenance(project, settings), judged(monitor.take_checks())
+    provenance, verdict = (
+        STEP.provenance(project, settings),
+        judged(placed_on_map(survey, monitor.take_checks())),
+    )
     with project.edit(STEP.title, provenance) as edit:
         edit.put(Kind.FILES, [draft.files])
         if survey:
             corrections = project.part(project.newest(Kind.GEOMETRY), Corrections) or Corrections()
-            edit.put(Kind.GEOMETRY, [survey.traces, survey.line, corrections], Provenance(summary=verdict))
+            line = [] if survey.is_areal else [survey.line]
+            edit.put(Kind.GEOMETRY, [survey.traces, *line, corrections], Provenance(summary=verdict))
             _follow_time_zero(project, edit, draft)
         for result in draft.results:
             # They inherit no checks: never being outdated, they would keep them after the geometry is mended.

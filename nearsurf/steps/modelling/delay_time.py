@@ -6,14 +6,17 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
-from nearsurf.project.contents import geometry_entry, load_arrivals
+from nearsurf.project.contents import geometry_entry, is_areal, load_arrivals
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
+from nearsurf.refraction.areal.solve import ArealOptions, OffsetRange
 from nearsurf.refraction.delay_time.crossovers import Crossovers, CrossoverSets, ManualCrossover
 from nearsurf.refraction.delay_time.solve import MOST_LAYERS, DelayTimeOptions, solve_delay_times
 from nearsurf.refraction.fit import ModelledTimes
+from nearsurf.steps.areal.delay_time import areal_delay_times
 from nearsurf.steps.modelling.figures import fit_figures, layer_figures
 from nearsurf.steps.modelling.stored_models import named_for
 from nearsurf.steps.settings import (
@@ -70,6 +73,14 @@ class DelayTimeSettings(Settings):
         title="Crossover",
         description="SOURCE_X:REFRACTOR:OFFSET fixes a crossover; the offset is negative toward smaller x.",
     )
+    offset_ranges: Annotated[
+        tuple[OffsetRange, ...], spelled_with_colons(OffsetRange), Flags(("--offsets",)), Place.IN_A_VIEW
+    ] = Field(
+        default=(),
+        title="Offset range",
+        description="In 3D, REFRACTOR:NEAREST:FARTHEST[:EASTING:NORTHING] says at which offsets a refractor arrives "
+        "first, everywhere or around a place; by default where the model makes it earliest.",
+    )
     interpolate_crossovers: bool = Field(
         default=True,
         title="Interpolate crossovers",
@@ -80,6 +91,10 @@ class DelayTimeSettings(Settings):
 
 def delay_time(project: Project, settings: DelayTimeSettings, monitor: Monitor) -> Summary:
     picks = project.find(Kind.PICKS, settings.picks_name, wave=Wave.named(settings.wave))
+    if is_areal(project):
+        return STEP.file(project, settings, _solve_on_map(project, settings, picks, monitor), monitor)
+    if settings.offset_ranges:
+        raise InputError("Offset ranges are for 3D surveys.", "On a line, set crossovers (--crossover).")
     result = _solve(project, settings, picks, None, monitor)
     return STEP.file(project, settings, result, monitor)
 
@@ -142,6 +157,27 @@ def _solve(
     name = settings.name or named_for("delay time", picks.wave)
     parts = [model, solution.crossovers, ModelledTimes.of(arrivals, modelled)]
     return Result(Kind.MODEL, name, parts, [geometry, picks], summary, picks.wave)
+
+
+def _solve_on_map(project: Project, settings: DelayTimeSettings, picks: Entry, monitor: Monitor) -> Result:
+    if settings.crossovers:
+        raise InputError(
+            "Crossovers are set by shot on a line only.", "In 3D, give offset ranges (--offsets)."
+        )
+    arrivals = load_arrivals(project, picks)
+    options = ArealOptions(
+        settings.layers,
+        settings.top_velocity,
+        settings.velocity_smoothing,
+        settings.delay_smoothing,
+        settings.offset_ranges,
+    )
+    parts, figures = areal_delay_times(arrivals, options, monitor)
+    name, summary = settings.name or named_for("delay time", picks.wave), {"picks_name": picks.name}
+    inputs = [geometry_entry(project), picks]
+    return Result(
+        Kind.MODEL, name, parts, inputs, summary | {"source_wave": picks.wave} | figures, picks.wave
+    )
 
 
 STEP = Step("delay-time", "Build delay-time model", DelayTimeSettings, delay_time)

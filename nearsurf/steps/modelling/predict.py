@@ -6,21 +6,25 @@ from pathlib import Path
 import numpy as np
 from pydantic import Field
 
+from nearsurf.core.arrays import Floats
+from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.files import refuse_to_overwrite
 from nearsurf.formats.tables.geometry import UNITS_NOTE, GeometryRows, read_geometry
 from nearsurf.formats.tables.writer import as_text, fixed, write_table
 from nearsurf.models.convert import Model
 from nearsurf.project.choosing import load_model
-from nearsurf.project.contents import load_survey
-from nearsurf.project.entries import Kind, Summary
+from nearsurf.project.contents import is_areal, load_survey
+from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.refraction.traveltime.forward import predict
 from nearsurf.refraction.triggers import TriggerDelays
+from nearsurf.steps.areal.models import areal_model_of, find_areal_model, predict_areal
 from nearsurf.steps.modelling.stored_models import default_model
 from nearsurf.steps.overwriting import refuse_to_overwrite_input
 from nearsurf.steps.settings import ModelName, ModelWave, Settings
 from nearsurf.steps.step import Step
+from nearsurf.survey.areal import ArealSurvey
 from nearsurf.survey.line import Line
 from nearsurf.survey.survey import Survey
 from nearsurf.survey.traces import POSITION_COLUMNS
@@ -41,13 +45,11 @@ class PredictSettings(Settings):
 
 
 def predict_table(project: Project, settings: PredictSettings, monitor: Monitor) -> Summary:
-    entry, rows = default_model(project, settings.model, settings.wave), read_geometry(settings.picks)
+    find, times_of = (find_areal_model, _on_map) if is_areal(project) else (default_model, _on_line)
+    entry, rows = find(project, settings.model, settings.wave), read_geometry(settings.picks)
     refuse_to_overwrite_input(project, settings.out)
     refuse_to_overwrite(settings.picks, settings.out)
-    model = load_model(project, entry)
-    line = load_survey(project).line if project.newest(Kind.GEOMETRY) else None
-    survey = _survey_of(rows, line, model, monitor)
-    times = predict(model, survey, np.arange(len(survey)), monitor)
+    survey, times = times_of(project, entry, rows, monitor)
     notes = [f"First arrivals that the model {entry.name} predicts.", UNITS_NOTE]
     if settings.trigger_delays and (delays := project.part(entry, TriggerDelays)):
         times += delays.at(survey.source_chainage)
@@ -61,6 +63,31 @@ def predict_table(project: Project, settings: PredictSettings, monitor: Monitor)
     columns |= {name: fixed(getattr(survey.traces, name), 3) for name in names} | {"time_s": fixed(times, 7)}
     write_table(settings.out, notes, columns)
     return {"model": entry.name, "wave": entry.wave, "rows": len(times), "file": str(settings.out)}
+
+
+def _on_line(project: Project, entry: Entry, rows: GeometryRows, monitor: Monitor) -> tuple[Survey, Floats]:
+    model = load_model(project, entry)
+    line = load_survey(project).line if project.newest(Kind.GEOMETRY) else None
+    survey = _survey_of(rows, line, model, monitor)
+    return survey, predict(model, survey, np.arange(len(survey)), monitor)
+
+
+def _on_map(project: Project, entry: Entry, rows: GeometryRows, monitor: Monitor) -> tuple[Survey, Floats]:
+    model, traces = areal_model_of(project, entry), rows.as_traces()
+    assert model
+    if "source_y" not in rows.columns:
+        raise InputError(
+            "The survey is 3D, and the table has no y.", "Add source_y and receiver_y.", rows.path
+        )
+    if "source_z" not in rows.columns:
+        monitor.warn(f"{rows.path.name} has no elevations; its stations were put on the model's surface.")
+        traces = replace(
+            traces,
+            source_z=model.surface_at(traces.source_x, traces.source_y),
+            receiver_z=model.surface_at(traces.receiver_x, traces.receiver_y),
+        )
+    survey = ArealSurvey(traces)
+    return survey, predict_areal(model, survey, monitor)
 
 
 def _survey_of(rows: GeometryRows, line: Line | None, model: Model, monitor: Monitor) -> Survey:

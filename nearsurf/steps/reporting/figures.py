@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.robust import rms
 from nearsurf.core.waves import Wave
 from nearsurf.formats.files import write_whole
 from nearsurf.models.convert import Model
@@ -23,18 +22,19 @@ from nearsurf.project.contents import load_picks
 from nearsurf.project.project import Project
 from nearsurf.refraction.fit import ModelledTimes
 from nearsurf.statics.solution import Statics
+from nearsurf.steps.reporting.maps import map_drawings
 from nearsurf.steps.reporting.style import (
     BLUE,
     DISTANCE,
     GREEN,
     ORANGE,
-    histogram_range,
+    draw_residuals,
     legend_above,
     settle_layout,
-    thinned,
 )
 from nearsurf.steps.reporting.subject import Subject
 from nearsurf.steps.statics.solutions import find_solution
+from nearsurf.survey.areal import ArealSurvey
 from nearsurf.survey.survey import Survey
 
 _SIZE = (11.0, 6.5)  # inches
@@ -63,6 +63,8 @@ def write_figures(path: Path, monitor: Monitor) -> list[Path]:
 def main_drawings(subject: Subject) -> dict[str, Callable[[Figure], None]]:
     """Those that the subject has the results for."""
     project, survey = subject.project, subject.survey_of(subject.picked_component)
+    if isinstance(survey, ArealSurvey):
+        return map_drawings(subject, survey)
     drawings: dict[str, Callable[[Figure], None]] = {}
     if subject.model:
         drawings["model"] = partial(
@@ -82,7 +84,7 @@ def main_drawings(subject: Subject) -> dict[str, Callable[[Figure], None]]:
 def draw_fit(figure: Figure, survey: Survey, picked: Floats, modelled: Floats) -> None:
     axes = figure.subplot_mosaic("aa;bc", height_ratios=[3, 2], width_ratios=[3, 1])
     _draw_arrivals(axes["a"], survey, 1e3 * picked, 1e3 * modelled)
-    _draw_residuals(axes["b"], axes["c"], survey.offset, 1e3 * (picked - modelled))
+    draw_residuals(axes["b"], axes["c"], survey.offset, 1e3 * (picked - modelled))
 
 
 def _draw_arrivals(axes: Axes, survey: Survey, picked: Floats, modelled: Floats) -> None:
@@ -96,18 +98,6 @@ def _draw_arrivals(axes: Axes, survey: Survey, picked: Floats, modelled: Floats)
     axes.set(xlabel=DISTANCE, ylabel="Time (ms)")
     axes.set_title(f"First arrivals of {len(shots)} of {len(survey.shots)} shots", loc="left")
     axes.invert_yaxis()
-
-
-def _draw_residuals(axes: Axes, histogram: Axes, offset: Floats, residual: Floats) -> None:
-    fitted = np.flatnonzero(np.isfinite(residual))
-    some, limits = thinned(fitted), histogram_range(residual[fitted])
-    opacity = float(np.clip(1500 / len(fitted), 0.15, 1))
-    axes.plot(offset[some], residual[some], ".", color=BLUE, markersize=3, alpha=opacity, rasterized=True)
-    axes.axhline(0, color="black", linewidth=0.6)
-    axes.set(xlabel="Offset (m)", ylabel="Picked − modelled (ms)", ylim=limits)
-    axes.set_title(f"Residuals of {len(fitted):,} picks: RMS {rms(residual[fitted]):.2f} ms", loc="left")
-    histogram.hist(residual[fitted], 50, range=limits, color=BLUE, orientation="horizontal")
-    histogram.set(xlabel="Picks", ylim=limits)
 
 
 def draw_model(figure: Figure, model: Model, wave: Wave | None = None) -> None:

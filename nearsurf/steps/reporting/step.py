@@ -28,6 +28,7 @@ from nearsurf.steps.reporting import drawings
 from nearsurf.steps.reporting.choosing import choose_baseline, choose_subject
 from nearsurf.steps.reporting.figures import main_drawings
 from nearsurf.steps.reporting.layout import COMPACT, SPACIOUS, Page, render, text_pages
+from nearsurf.steps.reporting.maps import draw_layout
 from nearsurf.steps.reporting.subject import StackQc, Subject, described, run_stack_qc
 from nearsurf.steps.reporting.verdict import verdict_blocks
 from nearsurf.steps.reporting.words import settings_blocks, summary_blocks
@@ -35,6 +36,7 @@ from nearsurf.steps.settings import Flags, Settings
 from nearsurf.steps.statics.solutions import result_behind
 from nearsurf.steps.step import Step
 from nearsurf.steps.verdicts import wave_summary
+from nearsurf.survey.areal import ArealSurvey
 from nearsurf.survey.components import Component
 from nearsurf.survey.gather import Gather
 from nearsurf.survey.picks import Picks
@@ -112,7 +114,12 @@ def write_report(project: Project, settings: ReportSettings, monitor: Monitor) -
 def _drawn_pages(subject: Subject, qc: StackQc | str) -> Iterator[Page]:
     project, solution = subject.project, subject.solution.entry
     survey = subject.survey_of(subject.component)
-    yield Page("Geometry", partial(drawings.draw_geometry, survey=survey), _about(None, subject.component))
+    if isinstance(survey, ArealSurvey):
+        yield Page("Geometry", partial(draw_layout, survey=survey), _about(None, subject.component))
+    else:
+        yield Page(
+            "Geometry", partial(drawings.draw_geometry, survey=survey), _about(None, subject.component)
+        )
     survey = subject.survey_of(subject.picked_component)
     if subject.picks and (picks := load_picks(project, subject.picks)).picked.any():
         draw = partial(

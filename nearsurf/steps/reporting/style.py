@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.robust import rms
 
 BLUE, ORANGE, GREEN = "#0072b2", "#d55e00", "#009e73"
 DISTANCE = "Distance along the line (m)"
@@ -41,3 +42,15 @@ def settle_layout(figure: Figure) -> None:
 def as_text(text: str) -> str:
     """Matplotlib would read a user's dollar signs as mathematics, and fail on a name that is no UTF-8."""
     return text.encode(errors="replace").decode().replace("$", r"\$")
+
+
+def draw_residuals(axes: Axes, histogram: Axes, offset: Floats, residual: Floats) -> None:
+    fitted = np.flatnonzero(np.isfinite(residual))
+    some, limits = thinned(fitted), histogram_range(residual[fitted])
+    opacity = float(np.clip(1500 / len(fitted), 0.15, 1))
+    axes.plot(offset[some], residual[some], ".", color=BLUE, markersize=3, alpha=opacity, rasterized=True)
+    axes.axhline(0, color="black", linewidth=0.6)
+    axes.set(xlabel="Offset (m)", ylabel="Picked − modelled (ms)", ylim=limits)
+    axes.set_title(f"Residuals of {len(fitted):,} picks: RMS {rms(residual[fitted]):.2f} ms", loc="left")
+    histogram.hist(residual[fitted], 50, range=limits, color=BLUE, orientation="horizontal")
+    histogram.set(xlabel="Picks", ylim=limits)

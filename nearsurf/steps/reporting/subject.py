@@ -9,7 +9,7 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
 from nearsurf.project.choosing import is_of_wave
-from nearsurf.project.contents import load_input_files, load_picks, load_survey
+from nearsurf.project.contents import is_areal, load_input_files, load_picks, load_survey
 from nearsurf.project.entries import RESULT_NOUNS, Entry, Kind
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
@@ -147,6 +147,8 @@ def run_stack_qc(subject: Subject, against: Solution, monitor: Monitor) -> Stack
         return "The project has no statics."
     if not load_input_files(subject.project).records:
         return "The project has no records."
+    if is_areal(subject.project):
+        return "A 3D survey is not stacked for the report."
     try:
         return _stack_both(subject.project, subject.solution, against, monitor)
     except InputError as error:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from nearsurf.core.waves import Wave
-from nearsurf.project.contents import load_input_files, load_picked_survey, load_survey
+from nearsurf.project.contents import is_areal, load_input_files, load_picked_survey, load_survey
 from nearsurf.project.entries import RESULT_NOUNS, Entry
 from nearsurf.statics.velocity_field import VelocityFunction
 from nearsurf.steps.first_breaks.pick import summarize_picks
@@ -26,7 +26,7 @@ Rows: TypeAlias = list[tuple[str, str]]
 _DATUM_FIGURES = {"datum": ("Datum", "m"), "replacement_velocity": ("Replacement velocity", "m/s")}
 _CONVENTIONS = (
     "Corrected time = recorded time + static.",
-    "Times count from the shot. Elevations are positive up, and positions are distances along the line.",
+    "Times count from the shot. Elevations are positive up. On a 2D line, positions are distances along it.",
 )
 
 
@@ -47,7 +47,7 @@ def summary_blocks(subject: Subject, qc: StackQc | str) -> list[Block]:
     if names := load_input_files(subject.project).record_names:
         line.append(("Records", names_in_words(names)))
     blocks = [
-        Block("Line", line),
+        Block("Survey" if is_areal(subject.project) else "Line", line),
         *(
             Block(_heading(entry), _standing(entry) + _without_failures(_findings(subject, entry), subject))
             for entry in subject.results

@@ -12,24 +12,29 @@ from nearsurf.formats.sps.statics import read_sps
 from nearsurf.models.convert import Model
 from nearsurf.models.grid import GridModel
 from nearsurf.project.choosing import load_model
-from nearsurf.project.contents import geometry_entry, load_survey
+from nearsurf.project.contents import geometry_entry, is_areal, load_survey, warn_if_outdated
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.statics import grid_base
+from nearsurf.statics.areal_datum import areal_datum_statics
 from nearsurf.statics.datum import DatumOptions, Weathering, datum_statics
+from nearsurf.steps.areal.models import areal_model_of, find_areal_model, load_areal_survey
+from nearsurf.steps.areal.statics import areal_weathering
 from nearsurf.steps.converted.statics import RaypathOptions, raypath_statics
 from nearsurf.steps.modelling.stored_models import default_model, named_for
 from nearsurf.steps.statics.datum_settings import GRID_BASES, ONLY_RAYPATH, StaticsSettings
 from nearsurf.steps.statics.solutions import header_times, statics_summary
 from nearsurf.steps.statics.two_ends import SourceEnd, wave_of_statics
 from nearsurf.steps.step import Result, Step
+from nearsurf.survey.areal import NeedsLineError
 from nearsurf.survey.survey import Survey
 
 _OPTIONS = {"datum", "replacement_velocity", "long_wavelength", "intermediate_datum"}
 
 
 def compute_statics(project: Project, settings: StaticsSettings, monitor: Monitor) -> Summary:
-    result = (_raypath if settings.raypath else _vertical)(project, settings, monitor)
+    make = _areal if is_areal(project) else _raypath if settings.raypath else _vertical
+    result = make(project, settings, monitor)
     return STEP.file(project, settings, replace(result, name=settings.name or result.name), monitor)
 
 
@@ -76,6 +81,31 @@ def _vertical(project: Project, settings: StaticsSettings, monitor: Monitor) -> 
     return Result(
         Kind.STATICS, name, [statics], inputs, derived | used | statics_summary(statics, wave), wave
     )
+
+
+def _areal(project: Project, settings: StaticsSettings, monitor: Monitor) -> Result:
+    survey, velocity = load_areal_survey(project), settings.replacement_velocity
+    entry, slow, derived = None, None, dict[str, object]()
+    if not (settings.elevation_only and velocity):
+        entry = find_areal_model(project, settings.model, settings.wave)
+        model = areal_model_of(project, entry)
+        assert model
+        slow, derived = areal_weathering(model, settings)
+        velocity, derived = velocity or slow.velocity_beneath, {"model": entry.name} | derived
+        warn_if_outdated(project, entry, monitor)
+    wave = wave_of_statics(project, entry, settings, monitor)
+    if settings.raypath or wave is Wave.PS:
+        raise NeedsLineError("The converted-wave method")
+    options, upholes = (
+        _options(survey, velocity, settings, None),
+        _upholes(project, survey, settings, monitor),
+    )
+    statics = areal_datum_statics(survey, None if settings.elevation_only else slow, options, upholes)
+    used = {name: value for name, value in asdict(options).items() if value is not None}
+    del used["replaced_layers"]
+    name = named_for("elevation statics" if settings.elevation_only else "datum statics", wave)
+    summary = derived | used | statics_summary(statics, wave)
+    return Result(Kind.STATICS, name, [statics], [geometry_entry(project), entry], summary, wave)
 
 
 def _options(survey: Survey, velocity: float, settings: StaticsSettings, datum: float | None) -> DatumOptions:

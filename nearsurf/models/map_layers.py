@@ -34,6 +34,11 @@ class MapLayers:
     def surface_at(self, easting: Floats, northing: Floats) -> Floats:
         return self.triangulation.at(self.surface_z, easting, northing)
 
+    def velocity_at(self, easting: Floats, northing: Floats, z: Floats) -> Floats:
+        """In m/s at each point; NaN in the air."""
+        under = self.under(easting, northing)
+        return np.where(z > under.surface_z, np.nan, under.velocity_below((under.surface_z - z)[None])[0])
+
     def under(self, easting: Floats, northing: Floats, x: Floats | None = None) -> LayeredModel:
         """The layers under these points, as a section whose positions are `x`, or else the points' numbers."""
         rows = self.triangulation.at(

@@ -132,6 +132,7 @@ DEMONSTRATIONS = {
     "refraction": ("Hills and a buried valley", "Refraction statics on a 2.4 km line"),
     "converted": ("Converted waves", "Raypath-dependent S-wave statics in τ-p"),
     "early-arrival": ("Early arrivals", "Waveform inversion with residual statics"),
+    "3d": ("A 3D survey", "Refraction statics over a winding channel"),
 }
 
 

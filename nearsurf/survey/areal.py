@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.checks import Location
 from nearsurf.core.errors import InputError
-from nearsurf.survey.groups import label_rows
+from nearsurf.survey.groups import Groups, label_rows
 from nearsurf.survey.line import Line
 from nearsurf.survey.map_survey import MapSurvey
 from nearsurf.survey.receiver_lines import StationLines
@@ -41,6 +41,7 @@ class ArealSurvey(Survey):
     of the nearest place on them. It orders gathers and profiles, and is no distance that a method may use.
     """
 
+    _NARROWED = (*Survey._NARROWED, "shots_by_offset", "shots_by_azimuth")
     is_areal = True
 
     def __init__(self, traces: TraceTable) -> None:
@@ -62,6 +63,10 @@ class ArealSurvey(Survey):
         raise NeedsLineError
 
     @cached_property
+    def source_spacing(self) -> float:
+        return self._spacing_of(self.sources) or self.spacing
+
+    @cached_property
     def source_lines(self) -> StationLines:
         return StationLines.of(self.sources)
 
@@ -77,6 +82,17 @@ class ArealSurvey(Survey):
             np.degrees(np.arctan2(traces.receiver_x - traces.source_x, traces.receiver_y - traces.source_y))
             % 360
         )
+
+    @cached_property
+    def shots_by_offset(self) -> Groups:
+        return Groups(self.shot, len(self.shots), self.offset, self.included)
+
+    @cached_property
+    def shots_by_azimuth(self) -> Groups:
+        return Groups(self.shot, len(self.shots), self.azimuth, self.included)
+
+    def sort_into_gathers(self) -> tuple[Groups, ...]:
+        return self.shots, self.receiver_gathers
 
     @cached_property
     def places(self) -> Stations:

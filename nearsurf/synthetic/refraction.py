@@ -91,20 +91,20 @@ def _shot(model: LayeredModel, traces: TraceTable, first: Floats, random: np.ran
     time = _INTERVAL * np.arange(_SAMPLES)
     offset = np.abs(traces.receiver_x - traces.source_x)
     spreading = (40 / (40 + offset))[:, None]
-    record = spreading * _wavelet(time - first[:, None], _FREQUENCY)
-    record += 0.9 * spreading**1.3 * _wavelet(time - 0.02 - offset[:, None] / _GROUND_ROLL_VELOCITY, 16.0)
+    record = spreading * damped_sine(time - first[:, None], _FREQUENCY)
+    record += 0.9 * spreading**1.3 * damped_sine(time - 0.02 - offset[:, None] / _GROUND_ROLL_VELOCITY, 16.0)
     ends = model.at(traces.source_x), model.at(traces.receiver_x)
     weathering = sum(end.depth[0] / end.velocity[0] for end in ends)
     for sign, elevation in zip((1, -1, 1), _REFLECTOR_ELEVATIONS, strict=True):
         vertical = sum(end.surface_z - end.depth[0] - elevation for end in ends)
         arrival = weathering + np.hypot(vertical, offset) / _BEDROCK_VELOCITY
-        record += 0.045 * sign * _wavelet(time - arrival[:, None], _FREQUENCY)
+        record += 0.045 * sign * damped_sine(time - arrival[:, None], _FREQUENCY)
     white = random.standard_normal((len(traces), _SAMPLES + 2))
     level = 0.0018 * random.lognormal(0, 0.35, (len(traces), 1))
     return record + level * (white[:, :-2] + white[:, 1:-1] + white[:, 2:])
 
 
-def _wavelet(time: Floats, frequency: float) -> Floats:
+def damped_sine(time: Floats, frequency: float) -> Floats:
     """A damped sine that starts at time zero, with a peak near 1."""
     cycles = np.maximum(time * frequency, 0)
     return 1.6 * np.sin(2 * np.pi * cycles) * np.exp(-1.6 * cycles) * (1 - np.exp(-14 * cycles))

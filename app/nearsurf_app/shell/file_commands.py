@@ -83,13 +83,17 @@ class FileCommands(QObject):
 
         self._session.jobs.start(Job("Building the demonstration", build, self.open_project))
 
-    def ask_import(self, paths: Sequence[Path] = (), new: bool = False) -> None:
+    def ask_import(
+        self, paths: Sequence[Path] = (), new: bool = False, receiver_line: int | None = None
+    ) -> None:
         from nearsurf.api.running import run_on_file
         from nearsurf.steps.importing.step import STEP
         from nearsurf_app.dialogs.importing.dialog import ImportDialog
 
         document = None if new else self._session.document
         dialog = ImportDialog(self._parent, document.project if document else None, paths)
+        if receiver_line:
+            dialog.pages.records.set_values({"receiver_line": receiver_line})
 
         def start() -> None:
             settings = dialog.settings()
@@ -106,6 +110,14 @@ class FileCommands(QObject):
 
         dialog.accepted.connect(start)
         _open(dialog)
+
+    def ask_one_line(self) -> None:
+        from nearsurf.project.contents import load_input_files, record_paths
+
+        assert self._session.document
+        project = self._session.document.project
+        tables = [project.path.parent / name for name in load_input_files(project).tables]
+        self.ask_import([*record_paths(project), *tables], new=True, receiver_line=1)
 
     def ask_export(self, what: str = "") -> None:
         from nearsurf.steps.exporting.step import STEP

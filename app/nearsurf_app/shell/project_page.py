@@ -29,7 +29,9 @@ class ProjectPage(QMainWindow):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.document = document
         self._preferences = preferences
-        self._built: dict[str, Workspace] = {}
+        self._built: dict[WorkspaceInfo, Workspace] = {}
+        self._is_areal = document.survey.is_areal
+        document.changed.connect(self._follow_layout)
         self.workspace: Workspace | None = None
         self.manual_page = WORKSPACES[0].manual_page
         self._workspaces, self._panels = QStackedWidget(), QStackedWidget()
@@ -118,7 +120,8 @@ class ProjectPage(QMainWindow):
         self.addToolBar(Qt.ToolBarArea.LeftToolBarArea, self.rail)
 
     def _show(self, info: WorkspaceInfo) -> None:
-        if info.title not in self._built:
+        info = info.for_3d() if self._is_areal else info
+        if info not in self._built:
             QGuiApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
             try:
                 self._build(info)
@@ -127,15 +130,21 @@ class ProjectPage(QMainWindow):
         if self.workspace:
             self._preferences.remember_layout(self.workspace.objectName(), self.workspace.saveState())
             self.workspace.set_current(False)
-        self.workspace, self.manual_page = self._built[info.title], info.manual_page
+        self.workspace, self.manual_page = self._built[info], info.manual_page
         self._workspaces.setCurrentWidget(self.workspace)
         self._panels.setCurrentWidget(self.workspace.panels)
         self.workspace.set_current(True)
         self.workspace.setFocus()
         self.workspace_changed.emit()
 
+    def _follow_layout(self) -> None:
+        """Corrected positions can turn what looked like a 3D survey into a line, and undo can turn it back."""
+        if self._is_areal != self.document.survey.is_areal:
+            self._is_areal = not self._is_areal
+            self.show_workspace("Survey")
+
     def _build(self, info: WorkspaceInfo) -> None:
-        built = self._built[info.title] = info.build(self.document)
+        built = self._built[info] = info.build(self.document)
         built.setObjectName(info.module)
         built.saved_layout = self._preferences.layout(info.module)
         self._workspaces.addWidget(built)

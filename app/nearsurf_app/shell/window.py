@@ -59,6 +59,7 @@ class MainWindow(QMainWindow):
         document.status.connect(self.status.readout.setText)
         document.changed.connect(self.menus.update_undo)
         document.import_wanted.connect(self.files.ask_import)
+        document.line_wanted.connect(self.files.ask_one_line)
         document.export_wanted.connect(self.files.ask_export)
         document.selection.changed.connect(lambda: self.status.show_marks(len(document.selection.marked)))
         page.workspace_changed.connect(self.menus.rebuild)

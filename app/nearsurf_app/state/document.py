@@ -41,6 +41,8 @@ class Document(QObject):
     problem = Signal(str)
     status = Signal(str)
     import_wanted = Signal()
+    line_wanted = Signal()
+    """One line of this 3D survey, in a project of its own."""
     export_wanted = Signal(str)
     """With what the dialog should offer first."""
     _project_changed = Signal()

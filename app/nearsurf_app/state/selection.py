@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from nearsurf.core.arrays import Ints
+from nearsurf.survey.stations import Stations
 from nearsurf.survey.survey import Survey
 
 
@@ -53,9 +54,7 @@ class Selection(QObject):
         """The receiver stays, or moves to the nearest that recorded the shot."""
         survey = self._survey
         traces = survey.shots[shot]
-        self.select_trace(
-            traces[np.abs(survey.receiver_chainage[traces] - survey.receiver_chainage[self.trace]).argmin()]
-        )
+        self.select_trace(traces[_nearest(survey.receivers, survey.receiver[traces], self.receiver)])
 
     def select_source(self, source: int) -> None:
         sources = self._survey.shot_source
@@ -65,7 +64,9 @@ class Selection(QObject):
         """The shot stays, or moves to the nearest that the receiver recorded."""
         traces = self._survey.receiver_gathers[receiver]
         if traces.size:
-            self.select_trace(traces[np.abs(self._survey.shot[traces] - self.shot).argmin()])
+            own = traces[self._survey.shot[traces] == self.shot]
+            nearest = _nearest(self._survey.sources, self._survey.source[traces], self.source)
+            self.select_trace(own[0] if own.size else traces[nearest])
 
     def select_place(self, x: float) -> None:
         """The shot and the receiver that are nearest to a distance along the line."""
@@ -107,3 +108,9 @@ class Selection(QObject):
     def _beside_source(self, shot: int) -> int:
         traces = self._survey.shots[shot]
         return int(traces[np.abs(self._survey.offset[traces]).argmin()])
+
+
+def _nearest(stations: Stations, among: Ints, to: int) -> int:
+    """Which of some stations is nearest to another on the map."""
+    east, north = stations.easting, stations.northing
+    return int(np.hypot(east[among] - east[to], north[among] - north[to]).argmin())

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPolygonF
 from PySide6.QtWidgets import QGraphicsLinearLayout, QWidget
 
 import nearsurf_resources
@@ -79,6 +79,10 @@ class Dots(WholeViewItem):
         self._points = QPolygonF()
         self._pen = pg.mkPen(colour, width=size, cosmetic=False)  # so that it grows on a fine screen
         canvas.add(self)
+
+    def set_colour(self, colour: QColor) -> None:
+        self._pen.setColor(colour)
+        self.update()
 
     def set_points(self, x: Floats, y: Floats) -> None:
         shown = np.isfinite(x) & np.isfinite(y)

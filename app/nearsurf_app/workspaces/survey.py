@@ -38,10 +38,7 @@ class SurveyWorkspace(Workspace):
         for view in (self.map, self.elevation, self.chart):
             view.canvas.use(MarkTool(view))
         self.commands = TraceCommands(self)
-        self.panel = self.add_panel("The line", _SurveyPanel(document, Latest(self)))
-        menu = QMenu("Records", self)
-        menu.addAction(make_action(self, "Relink records…", self.panel.ask_relink, tip=_RELINK_TIP))
-        self.menus.append(menu)
+        self.panel = add_survey_panel(self, "The line")
 
     def arrange(self) -> None:
         self.place(self.elevation)
@@ -52,6 +49,14 @@ class SurveyWorkspace(Workspace):
         self.share(ACROSS, {self.chart: 0.46, self.gather: 0.54})
         self.share(DOWN, {self.elevation: 0.45, self.chart: 0.55})
         self.share(DOWN, {self.gather: 0.72, self.headers: 0.28})
+
+
+def add_survey_panel(workspace: Workspace, title: str) -> "_SurveyPanel":
+    panel = workspace.add_panel(title, _SurveyPanel(workspace.document, Latest(workspace)))
+    menu = QMenu("Records", workspace)
+    menu.addAction(make_action(workspace, "Relink records…", panel.ask_relink, tip=_RELINK_TIP))
+    workspace.menus.append(menu)
+    return panel
 
 
 class _SurveyPanel(QWidget):

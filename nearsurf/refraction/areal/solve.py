@@ -200,17 +200,19 @@ class _Fitter:
         ranges = [each for each in self.options.ranges if each.refractor == refractor]
         if not ranges:
             return earliest
-        limits = _limits_at(ranges, picks.places)
+        limits = limits_at(ranges, picks.places)
         nearest, farthest = (limits[:, picks.source] + limits[:, picks.receiver]) / 2
         return (picks.offset >= nearest) & (picks.offset <= farthest)
 
 
-def _limits_at(ranges: Sequence[OffsetRange], places: Floats) -> Floats:
-    """By inverse squared distance. A range without a place stands as far off as the survey is wide."""
-    wide = float(np.ptp(places, axis=0).max())
+def limits_at(ranges: Sequence[OffsetRange], places: Floats) -> Floats:
+    """A row of nearest and one of farthest offsets, by inverse squared distance from the ranges' places.
+
+    A range without a place counts as standing its own farthest offset away from everywhere.
+    """
     away = np.array(
         [
-            np.full(len(places), wide)
+            np.full(len(places), each.farthest)
             if each.easting is None or each.northing is None
             else np.hypot(places[:, 0] - each.easting, places[:, 1] - each.northing)
             for each in ranges

@@ -10,7 +10,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Summary
 from nearsurf.steps.settings import Flags, Settings
 
-Case = Literal["refraction", "converted", "early-arrival"]
+Case = Literal["refraction", "converted", "early-arrival", "3d"]
 
 
 class DemoSettings(Settings):
@@ -25,5 +25,6 @@ class DemoSettings(Settings):
 
 
 def build_demo(settings: DemoSettings, monitor: Monitor) -> Summary:
-    module = import_module(f"nearsurf.steps.demo.{settings.case.replace('-', '_')}")
+    name = "areal" if settings.case == "3d" else settings.case.replace("-", "_")
+    module = import_module(f"nearsurf.steps.demo.{name}")
     return module.build(settings.folder, monitor)

@@ -67,7 +67,9 @@ def draw_fit_map(figure: Figure, survey: ArealSurvey, residual: Floats) -> None:
         ("r", "receiver", survey.receivers, mean_by_receiver(survey, residual)),
     ):
         size = min(_DOTS_AREA / len(stations), 40)
-        dots = axes[key].scatter(stations.easting, stations.northing, size, means, cmap="coolwarm", norm=CenteredNorm(), lw=0)
+        dots = axes[key].scatter(
+            stations.easting, stations.northing, size, means, cmap="coolwarm", norm=CenteredNorm(), lw=0
+        )
         figure.colorbar(dots)
         _as_map(axes[key], f"Mean residual by {kind} (ms)")
     draw_residuals(axes["o"], axes["h"], survey.offset, residual)

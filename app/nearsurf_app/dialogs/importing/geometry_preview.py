@@ -42,6 +42,9 @@ class GeometryPreview(QStackedWidget):
         if survey is None:
             return
         sources, receivers = survey.sources, survey.receivers
+        along = "Along the receiver lines, end to end (m)" if survey.is_areal else DISTANCE
+        self._canvases[1].set_labels(along, "Elevation (m)")
+        self._canvases[2].set_labels(along, "Shot")
         some = slice(None, None, 1 + len(survey) // _MOST_POINTS)
         self._draw(0, (sources.easting, sources.northing), (receivers.easting, receivers.northing))
         self._draw(1, (sources.x, sources.z - sources.depth), (receivers.x, receivers.z))

@@ -108,14 +108,20 @@ class TimeOffsetView(PickCrossplot):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.canvas.box.invertY()
-        self.sides = self.add_choice("The two sides of the sources", ["Sides together", "Sides apart"])
-        self.sides.currentIndexChanged.connect(self.fit)
+        ways = ["Sides together", "Sides apart"]
+        self.sides = (
+            None if document.survey.is_areal else self.add_choice("The two sides of the sources", ways)
+        )
+        if self.sides:
+            self.sides.currentIndexChanged.connect(self.fit)
         self.add_legend()
 
     def positions(self) -> tuple[str, Floats]:
         offset = self.document.survey.offset
         return (
-            ("Offset (m)", offset) if self.sides.currentIndex() else ("Absolute offset (m)", np.abs(offset))
+            ("Offset (m)", offset)
+            if not self.sides or self.sides.currentIndex()
+            else ("Absolute offset (m)", np.abs(offset))
         )
 
 

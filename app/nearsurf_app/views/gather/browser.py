@@ -8,10 +8,13 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QSpinBox
 
 from nearsurf.core.arrays import Floats, Ints
+from nearsurf.survey.areal import ArealSurvey
 from nearsurf.survey.groups import Groups
 from nearsurf.survey.survey import Survey
 from nearsurf_app.views.base import View
 from nearsurf_app.widgets.actions import make_action
+
+_GAP = 2  # traces
 
 
 class Sort(Enum):
@@ -20,14 +23,29 @@ class Sort(Enum):
     SHOT = "Shot"
     RECEIVER = "Receiver"
     OFFSET = "Offset"
+    SHOT_BY_OFFSET = "Shot, by offset"
+    SHOT_BY_AZIMUTH = "Shot, by azimuth"
+
+    @classmethod
+    def offered(cls, survey: Survey) -> list["Sort"]:
+        on_map = [cls.SHOT, cls.SHOT_BY_OFFSET, cls.SHOT_BY_AZIMUTH, cls.RECEIVER]
+        return on_map if survey.is_areal else [cls.SHOT, cls.RECEIVER, cls.OFFSET]
 
     def gathers(self, survey: Survey) -> Groups:
+        if isinstance(survey, ArealSurvey) and self in (Sort.SHOT_BY_OFFSET, Sort.SHOT_BY_AZIMUTH):
+            return survey.shots_by_offset if self is Sort.SHOT_BY_OFFSET else survey.shots_by_azimuth
         if self is Sort.SHOT:
             return survey.shots
         return survey.receiver_gathers if self is Sort.RECEIVER else survey.offset_gathers
 
     def positions(self, survey: Survey, traces: Ints) -> Floats:
-        """Where along the line each trace is drawn. Traces that share a place stand side by side in it."""
+        """Where along the line each trace is drawn. Traces that share a place stand side by side in it.
+
+        In 3D they are numbered instead, with a gap between receiver lines.
+        """
+        if isinstance(survey, ArealSurvey):
+            line = survey.receiver_lines.line[survey.receiver[traces]] * (self is Sort.SHOT)
+            return 1.0 + np.arange(len(traces)) + _GAP * np.cumsum(np.diff(line, prepend=line[:1]) != 0)
         share = {Sort.SHOT: 1.0, Sort.RECEIVER: 0.0, Sort.OFFSET: 0.5}[self]
         x = share * survey.receiver_chainage[traces] + (1 - share) * survey.source_chainage[traces]
         places, first, counts = np.unique(x.round(3), return_index=True, return_counts=True)
@@ -37,12 +55,21 @@ class Sort(Enum):
 
     def caption(self, survey: Survey, trace: int) -> str:
         """The horizontal axis's label, which also says which gather this is."""
+        if survey.is_areal:
+            return self._caption_on_map(survey, trace)
         if self is Sort.SHOT:
             record = f", record {survey.traces.record[trace]}" if survey.traces.record[trace] else ""
             return f"Receiver position (m), for the shot at {survey.source_chainage[trace]:.6g} m{record}"
         if self is Sort.RECEIVER:
             return f"Source position (m), for the receiver at {survey.receiver_chainage[trace]:.6g} m"
         return f"Midpoint (m), for offsets near {survey.offset[trace]:.5g} m"
+
+    def _caption_on_map(self, survey: Survey, trace: int) -> str:
+        at = survey.traces
+        if self is Sort.RECEIVER:
+            return f"Traces of the receiver at {at.receiver_x[trace]:.0f} E, {at.receiver_y[trace]:.0f} N"
+        order = {Sort.SHOT: "receiver line", Sort.SHOT_BY_OFFSET: "offset"}.get(self, "azimuth")
+        return f"Traces by {order}, for the shot at {at.source_x[trace]:.0f} E, {at.source_y[trace]:.0f} N"
 
 
 class GatherBrowser(QObject):
@@ -56,7 +83,7 @@ class GatherBrowser(QObject):
         self.sorts = QComboBox()
         self.sorts.setToolTip("How traces are gathered")
         self.sorts.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.sorts.addItems([member.value for member in Sort])
+        self.sorts.addItems([member.value for member in Sort.offered(view.document.survey)])
         self.sorts.setCurrentText(sort.value)
         self.sorts.currentIndexChanged.connect(self.resorted)
         self.number = QSpinBox(minimum=1)

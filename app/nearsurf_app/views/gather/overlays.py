@@ -47,6 +47,7 @@ def _neighbours(document: Document, traces: Ints) -> list[Floats]:
         for row, neighbour in zip(rows, (shot - 1, shot + 1), strict=True):
             if 0 <= neighbour < len(survey.shots):
                 picked = survey.shots[neighbour][np.isfinite(time[survey.shots[neighbour]])]
+                picked = picked[np.argsort(survey.offset[picked], kind="stable")]
                 if picked.size:
                     offsets = survey.offset[traces[mine]]
                     row[mine] = np.interp(offsets, survey.offset[picked], time[picked], np.nan, np.nan)

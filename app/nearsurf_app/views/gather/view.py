@@ -109,6 +109,7 @@ class GatherView(PlotView):
         self.image.set_panel(panel)
         self.canvas.set_labels(sort.caption(survey, gather.traces[0]) + self.choice.caption, "Time (ms)")
         anchor = {Sort.SHOT: survey.source_chainage, Sort.RECEIVER: survey.receiver_chainage}.get(sort)
+        anchor = None if survey.is_areal else anchor
         shown, self._shown = self._shown, (sort, 0.0 if anchor is None else float(anchor[gather.traces[0]]))
         self.zoomed = self.zoomed and shown is not None and shown[0] == sort
         if self.zoomed and shown:

@@ -1,0 +1,140 @@
+"""What the map of a 3D survey can be coloured by."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.monitor import Monitor
+from nearsurf.models.map_layers import MapLayers
+from nearsurf.models.surfaces import Triangulation
+from nearsurf.picking.qc.quality import mean_by_receiver, mean_by_source
+from nearsurf.project.entries import Kind
+from nearsurf.refraction.areal.stripping import delay_down_to
+from nearsurf.statics.solution import Statics
+from nearsurf.steps.areal.models import ArealModel, areal_model_of
+from nearsurf.survey.areal import ArealSurvey
+from nearsurf.survey.midpoint_bins import MidpointBins
+from nearsurf_app.state.document import Document
+from nearsurf_app.views.first_breaks.measures import PickState
+
+AT_DEPTH = "Velocity at a depth"
+
+
+@dataclass(frozen=True, eq=False)
+class MapValues:
+    """Values at places, which are rows of easting and northing. A surface is filled in between them."""
+
+    label: str
+    places: Floats
+    values: Floats
+    colours: str = "viridis"
+    is_surface: bool = True
+
+
+Quantity = Callable[[Monitor], MapValues]
+"""Called off the GUI thread."""
+
+
+def of_survey(document: Document) -> dict[str, Quantity]:
+    survey = document.survey
+    assert isinstance(survey, ArealSurvey)
+    live = ~(survey.dead | document.trace_edits.killed)
+    return {
+        "Elevation": lambda _: MapValues("Elevation (m)", survey.places.on_map, survey.places.z, "cividis"),
+        "Midpoint fold": lambda _: _fold(survey, np.flatnonzero(live)),
+        "Traces by receiver": lambda _: MapValues(
+            "Live traces",
+            survey.receivers.on_map,
+            np.bincount(survey.receiver, live).astype(float),
+            is_surface=False,
+        ),
+    }
+
+
+def of_picks(document: Document) -> dict[str, Quantity]:
+    """Those of the selected shot first."""
+    if document.active(Kind.PICKS) is None:
+        return {}
+    state = PickState.of(document)
+    survey, traces = state.survey, state.survey.shots[document.selection.shot]
+    live, label = survey.receivers.on_map[survey.receiver[traces]], "Residual (ms)"
+
+    def dots(places: Floats, of: Callable[[Floats], Floats]) -> Quantity:
+        return lambda monitor: MapValues(
+            label, places, of(state.residuals(monitor).values), "diverging", False
+        )
+
+    return {
+        "This shot: pick time": lambda _: MapValues(
+            "Time (ms)", live, 1e3 * state.picks.time[traces], is_surface=False
+        ),
+        "This shot: residual": dots(live, lambda residual: residual[traces]),
+        "Residual by receiver": dots(survey.receivers.on_map, partial(mean_by_receiver, survey)),
+        "Residual by source": dots(survey.sources.on_map, partial(mean_by_source, survey)),
+    }
+
+
+def of_model(document: Document, depth: float) -> dict[str, Quantity]:
+    model, survey = areal_model_of(document.project, document.active(Kind.MODEL)), document.survey
+    assert isinstance(survey, ArealSurvey)
+    if model is None:
+        return {}
+    layers = _of_layers(model) if isinstance(model, MapLayers) else {}
+    return layers | {AT_DEPTH: lambda _: _depth_slice(model, survey, depth)}
+
+
+def of_statics(document: Document) -> dict[str, Quantity]:
+    statics = document.active_part(Kind.STATICS, Statics)
+    if statics is None:
+        return {}
+    receivers, sources = statics.receivers, statics.sources
+    parts = {
+        "Receiver statics": (receivers, receivers.total),
+        "Source statics": (sources, sources.total),
+        "Weathering statics": (receivers, receivers.weathering),
+        "Short-wavelength statics": (receivers, receivers.short),
+        "Residual receiver statics": (receivers, receivers.residual),
+        "Residual source statics": (sources, sources.residual),
+    }
+    found = {
+        title: MapValues("Static (ms)", side.stations.on_map, 1e3 * values, "diverging", False)
+        if title.startswith("Residual")
+        else MapValues("Static (ms)", side.stations.on_map, 1e3 * values)
+        for title, (side, values) in parts.items()
+        if values.any()
+    }
+    return {title: partial(_ready, each) for title, each in found.items()}
+
+
+def _of_layers(model: MapLayers) -> dict[str, Quantity]:
+    rows = {}
+    for number, depth in enumerate(model.depth, 1):
+        rows[f"Depth to refractor {number}"] = "Depth (m)", depth
+        rows[f"Velocity of refractor {number}"] = "Velocity (m/s)", model.velocity[number]
+        delay = delay_down_to(1 / model.velocity, model.depth, number)
+        rows[f"Delay of refractor {number}"] = "Delay time (ms)", 1e3 * delay
+    rows["Top velocity"] = "Velocity (m/s)", model.velocity[0]
+    places = np.column_stack([model.easting, model.northing])
+    return {title: partial(_ready, MapValues(label, places, row)) for title, (label, row) in rows.items()}
+
+
+def _ready(values: MapValues, _monitor: Monitor) -> MapValues:
+    return values
+
+
+def _depth_slice(model: ArealModel, survey: ArealSurvey, depth: float) -> MapValues:
+    """Between the stations too, where a volume has nodes of its own."""
+    places = survey.places.on_map
+    grid = np.stack(np.meshgrid(*np.linspace(places.min(0), places.max(0), 90).T), -1).reshape(-1, 2)
+    east, north = np.vstack([places, grid[Triangulation(*places.T).covers(*grid.T)]]).T
+    velocity = model.velocity_at(east, north, model.surface_at(east, north) - depth)
+    return MapValues(f"Velocity at {depth:g} m (m/s)", np.column_stack([east, north]), velocity)
+
+
+def _fold(survey: ArealSurvey, traces: Ints) -> MapValues:
+    bins = MidpointBins.of(survey)
+    fold = np.bincount(bins.of_trace[traces], minlength=len(bins))
+    return MapValues("Traces in a bin", bins.centres, fold.astype(float))

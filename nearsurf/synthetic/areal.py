@@ -44,7 +44,7 @@ def areal_survey(monitor: Monitor, lines: int = 7, seed: int = 1) -> ArealRecord
         rows = record == shot
         samples[rows] = _shot(source[rows], receiver[rows], first[rows], length, random)
         monitor.progress("Shooting the demonstration survey", shot + 1, len(sources))
-    columns = {}
+    columns: dict[str, Floats] = {}
     for role, place in (("source", source), ("receiver", receiver)):
         on_map = (_CORNER + _BEARING * place).round(2)
         columns |= {f"{role}_x": on_map.real, f"{role}_y": on_map.imag, f"{role}_z": _surface(place).round(2)}

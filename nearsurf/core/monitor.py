@@ -1,7 +1,7 @@
 """How long work tells its caller what it is doing, and learns that it should stop."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from nearsurf.core.checks import Check
@@ -79,3 +79,17 @@ class Monitor:
 
     def on_preview(self, value: object) -> None:
         pass
+
+
+class ChildMonitor(Monitor):
+    """Stops when another monitor does, keeps its own warnings, and passes progress to `report`."""
+
+    def __init__(self, other: Monitor, report: Callable[[str, int, int], None]) -> None:
+        super().__init__()
+        self._other, self._report = other, report
+
+    def check(self) -> None:
+        self._other.check()
+
+    def on_progress(self, stage: str, done: int, total: int) -> None:
+        self._report(stage, done, total)

@@ -34,3 +34,10 @@ def smooth(x: Floats, values: Floats, width: float) -> Floats:
 def round_to_digits(value: float, digits: int = 2) -> float:
     """A derived default as a person would have typed it."""
     return round(value, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0.0
+
+
+def running_median(values: Floats, count: int) -> Floats:
+    """Of the `count` values round each. At the ends the window stays whole, so an end value has no more say."""
+    count = min(count, len(values))
+    first = (np.arange(len(values)) - count // 2).clip(0, len(values) - count)
+    return np.median(values[first[:, None] + np.arange(count)], axis=1)

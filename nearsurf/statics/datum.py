@@ -12,6 +12,7 @@ from nearsurf.core.profiles import round_to_digits, smooth
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
 from nearsurf.statics.solution import Statics, StationStatics
+from nearsurf.statics.uphole_tie import UpholeTie
 from nearsurf.survey.stations import Stations
 from nearsurf.survey.survey import Survey
 
@@ -89,10 +90,10 @@ def datum_statics(
         _station_statics(survey, at, model, options) for at in (survey.sources, survey.receivers)
     )
     if upholes is not None:
-        holes = survey.sources
-        at_surface = _station_statics(survey, replace(holes, depth=np.zeros(len(holes))), model, options)
-        unexplained = upholes - (sources.total - at_surface.total)
-        sources, receivers = (_tied_to_upholes(side, holes, unexplained) for side in (sources, receivers))
+        tie = uphole_tie(survey, model, options, upholes)
+        sources, receivers = (
+            _tied(side, tie, survey.sources, model, options) for side in (sources, receivers)
+        )
     return Statics(sources, receivers, options.datum, options.replacement_velocity).split(
         options.long_wavelength
     )
@@ -121,11 +122,32 @@ def _weathering_correction(stations: Stations, replaced: Weathering, options: Da
     return (base - stations.depth) / options.replacement_velocity - stripped
 
 
-def _tied_to_upholes(side: StationStatics, holes: Stations, unexplained: Floats) -> StationStatics:
-    timed = np.isfinite(unexplained) & (holes.depth > 0)
+def uphole_tie(survey: Survey, model: Weathering | None, options: DatumOptions, upholes: Floats) -> UpholeTie:
+    """At each hole, the static at the surface is that of the charge less the uphole time."""
+    timed = np.isfinite(upholes) & (survey.sources.depth > 0)
     if not timed.any():
         raise InputError(
             "No source has both a depth and an uphole time.", "Import them, or leave the uphole times out."
         )
-    delay = np.interp(side.stations.x, holes.x[timed], unexplained[timed])
-    return replace(side, weathering=side.weathering - delay * (side.stations.depth == 0))
+    holes = survey.sources.take(timed)
+    modelled = _weathering_above(holes, model, options)
+    unexplained = upholes[timed] - holes.depth / options.replacement_velocity - modelled
+    return UpholeTie.fit(holes.x, unexplained, modelled)
+
+
+def _weathering_above(holes: Stations, model: Weathering | None, options: DatumOptions) -> Floats:
+    """Seconds by which the way up each hole is slower than at the replacement velocity."""
+    if model is None:
+        return np.zeros(len(holes))
+    tops = replace(holes, depth=np.zeros(len(holes)))
+    return _weathering_correction(holes, model, options) - _weathering_correction(tops, model, options)
+
+
+def _tied(
+    side: StationStatics, tie: UpholeTie, sources: Stations, model: Weathering | None, options: DatumOptions
+) -> StationStatics:
+    """Between the holes, the model is read down to the depth that a hole would have had there."""
+    holes, stations = sources.take(sources.depth > 0), side.stations
+    would_be = replace(stations, depth=np.interp(stations.x, holes.x, holes.depth))
+    delay = tie.delay_at(stations.x, _weathering_above(would_be, model, options))
+    return replace(side, weathering=side.weathering - delay * (stations.depth == 0))

@@ -1,20 +1,28 @@
 """Surface-consistent residual statics from what a model leaves unexplained in the first breaks."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import cauchy_weights, robust_scale
+from nearsurf.models.grid import GridModel
+from nearsurf.models.layered import LayeredModel
+from nearsurf.refraction.delay_time.top_layer import static_per_delay
 from nearsurf.statics.by_trace import station_medians
 from nearsurf.statics.datum import long_wavelength
 from nearsurf.statics.residual import Residuals, short_wavelengths
+from nearsurf.statics.uphole_tie import UpholeTie
+from nearsurf.survey.stations import Stations
 from nearsurf.survey.survey import Survey
 
 _SWEEPS = 40  # of Gauss-Seidel. Long wavelengths converge slowly, but are filtered out afterwards
 _OFFSET_CLASSES = 12  # of equal counts. Empirical: enough to follow a wrong velocity, each with many picks
 _FEWEST_PICKS = 3  # the least whose median survives one outlier
 _SMALLEST_SCALE = 1e-5  # s; keeps the weights finite for exact picks
+_IN_THE_WEATHERING = 0.5  # of the share at the surface; in faster ground a charge counts as under it
 _NEAR_SHARE = 0.15  # of the picks, which are left out by default as direct arrivals. Empirical
 
 
@@ -26,8 +34,8 @@ def first_break_residuals(
         misfit = delay(source) + delay(receiver) + delay(offset class)
 
     `misfit` is picked minus modelled seconds by trace, NaN for none. The offset term takes up a wrong
-    refractor velocity; with no CMP term, the receivers cannot fall into decoupled groups. The statics, in
-    seconds to add, are minus the stations' delays, without wavelengths longer than the offsets. Traces nearer
+    refractor velocity; with no CMP term, the receivers cannot fall into decoupled groups. The result, in
+    seconds to add, is minus the stations' delays, without wavelengths longer than the offsets. Traces nearer
     than `nearest_offset` metres are left out.
     """
     distance, known = np.abs(survey.offset), np.isfinite(misfit)
@@ -51,6 +59,31 @@ def first_break_residuals(
         short_wavelengths(survey.sources.x, -at_sources, width),
         short_wavelengths(survey.receivers.x, -at_receivers, width),
     )
+
+
+def as_reflection_statics(
+    delays: Residuals,
+    survey: Survey,
+    model: LayeredModel | GridModel,
+    replacement_velocity: float,
+    tie: UpholeTie | None = None,
+) -> Residuals:
+    """The part of these refraction delays that a reflection has too.
+
+    A head wave crosses more weathering at the critical angle and is delayed by h √(1/V0² - 1/V1²), while the
+    static is only h (1/V0 - 1/V1). A charge under the weathering has none of either, so its term is an error of
+    the picks or lies deeper. Statics with a `tie` to upholes take only as much as the holes confirm, and
+    nothing more where the time was measured.
+    """
+
+    def share(stations: Stations) -> Floats:
+        velocity = model.at(stations.x).velocity_below(stations.depth[None])[0]
+        return static_per_delay(replacement_velocity / velocity)
+
+    sources, receivers = survey.sources, survey.receivers
+    inside = share(sources) > share(replace(sources, depth=0 * sources.depth)) * _IN_THE_WEATHERING
+    at_sources, at_receivers = delays.sources * share(sources) * inside, delays.receivers * share(receivers)
+    return Residuals(at_sources, -tie.confirmed(receivers.x, -at_receivers) if tie else at_receivers)
 
 
 def _where_picked(delays: Floats, station: Ints, kind: str, monitor: Monitor) -> Floats:

@@ -111,8 +111,13 @@ class ReflectionData:
     @property
     def gain_window(self) -> float:
         """Seconds of AGC, as stated or derived; 0 for none."""
-        stated = self.conditioning.gain_window
-        return round_to_digits(self.end_time / _GAIN_WINDOWS_IN_RECORD) if stated is None else stated
+        # A window that covers the whole trace from either end is as long as one can be.
+        stated, longest = self.conditioning.gain_window, 2 * self._sample.samples.shape[1] * self.interval
+        return (
+            round_to_digits(self.end_time / _GAIN_WINDOWS_IN_RECORD)
+            if stated is None
+            else min(stated, longest)
+        )
 
     def conditioned(self, traces: Ints, converted: bool) -> Gather:
         """Timed from the floating datum. Converted waves have their reversal at zero offset undone."""

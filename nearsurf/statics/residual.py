@@ -9,6 +9,7 @@ from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.profiles import fill_gaps, smooth
+from nearsurf.core.robust import robust_scale
 from nearsurf.statics.by_trace import on_survey
 from nearsurf.statics.datum import long_wavelength
 from nearsurf.statics.drift import find_drift
@@ -29,6 +30,7 @@ _CONVERTED_PERIODS = 4.0
 _LEAST_MEASURED = 1 / 3  # of the stations; with fewer, the pilots are mostly noise. Empirical
 _SHORTEST_WINDOW = 4  # periods: in less, a correlation's side lobes rival its peak
 _PADDING = 4  # largest shifts: a source's and a receiver's, either way
+_REWEIGHTINGS = 30  # least absolute misfit converges slowly, and a line costs nothing
 _PLACES_NAMED = 8  # keeps a warning to a line or two
 
 
@@ -128,6 +130,11 @@ def short_wavelengths(x: Floats, values: Floats, width: float) -> Floats:
     values = values - np.polynomial.Polynomial.fit(x[known], values[known], 1)(x)
     if np.isfinite(width):
         values[known] -= smooth(x[known], values[known], width)
+    elif scale := robust_scale(values[known]):
+        # Least absolute misfit, or a channel to one side would tilt the whole section.
+        for _ in range(_REWEIGHTINGS):
+            weight = np.hypot(values[known], scale / _REWEIGHTINGS) ** -0.5
+            values = values - np.polynomial.Polynomial.fit(x[known], values[known], 1, w=weight)(x)
     return np.where(known, values, 0)
 
 

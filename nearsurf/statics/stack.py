@@ -19,6 +19,7 @@ from nearsurf.survey.survey import Survey
 
 StackKind: TypeAlias = Literal["midpoint", "shot", "receiver"]
 
+_MOST_BINS_PER_TRACE, _BINS_ALWAYS_ALLOWED = 10, 5000  # beyond these a stack would be gigabytes of empty bins
 _GATHERS_PER_THREAD = 8  # held at once: keeps the threads busy, and memory small
 
 
@@ -62,6 +63,11 @@ def bins_of(survey: Survey, kind: StackKind, vp_vs: float = 1.0) -> Bins:
     # Centring the bins where the points cluster keeps a cluster from straddling two.
     phase = float(np.angle(np.exp(2j * np.pi * place).sum())) / (2 * np.pi)
     index = np.round(place - phase).astype(np.int64)
+    if np.ptp(index) > _MOST_BINS_PER_TRACE * len(index) + _BINS_ALWAYS_ALLOWED:
+        raise InputError(
+            f"The midpoints span {width * np.ptp(index):.0f} m, far more than {len(index)} traces can fill.",
+            "Look on the map for a station with a wrong coordinate.",
+        )
     return Bins(width * (np.arange(index.min(), index.max() + 1) + phase), index - index.min())
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -30,7 +32,7 @@ def test_flat_layers_are_counted_and_recovered_at_any_scale(velocities, thicknes
     assert np.allclose(model.depth.T, np.cumsum(thicknesses), rtol=0.02)
 
 
-def test_a_dipping_refractor_has_the_harmonic_mean_velocity_and_a_crossover_for_each_side():
+def test_a_dipping_refractor_has_its_true_velocity_and_vertical_depth_and_a_crossover_for_each_side():
     survey, dip, critical = fixed_spread(SOURCES, RECEIVERS), np.radians(4), np.arcsin(600 / 2000)
     normal = 5 + survey.source_chainage * np.sin(dip)
     head = (
@@ -38,9 +40,9 @@ def test_a_dipping_refractor_has_the_harmonic_mean_velocity_and_a_crossover_for_
         + 2 * normal * np.cos(critical)
     ) / 600
     layering = solve(survey, np.minimum(head, np.abs(survey.offset) / 600))
-    down, up = 600 / np.sin(critical + dip), 600 / np.sin(critical - dip)
-    assert layering.model.velocity[1] == pytest.approx(2 * down * up / (down + up), rel=0.006)
-    assert layering.model.depth[0][5:-5] == pytest.approx(5 + layering.model.x[5:-5] * np.sin(dip), rel=0.01)
+    assert layering.model.velocity[1] == pytest.approx(2000, rel=0.006)
+    depth = 5 / np.cos(dip) + layering.model.x * np.tan(dip)
+    assert layering.model.depth[0][5:-5] == pytest.approx(depth[5:-5], rel=0.01)
     expected = (
         2 * (5 + SOURCES[8] * np.sin(dip)) * np.cos(critical) / (1 - np.sin(critical + np.array([-dip, dip])))
     )
@@ -121,3 +123,29 @@ def test_picks_that_give_no_model_are_explained(times, options, words):
     survey = fixed_spread(SOURCES, RECEIVERS)
     with pytest.raises(InputError, match=words):
         solve(survey, times(np.abs(survey.offset)), **options)
+
+
+@pytest.mark.parametrize(("slope", "dip"), [(0.5, 0.5), (0.1, 0.0), (0.0, -0.25)])
+def test_velocity_is_measured_along_the_refractor(slope, dip):
+    """Under a hillside the refractor may follow the surface, or lie level."""
+    level = fixed_spread(SOURCES / 2, RECEIVERS / 2)
+    xs, xr, angle = level.source_chainage, level.receiver_chainage, np.arctan(dip)
+    survey = fixed_spread(SOURCES / 2, RECEIVERS / 2, source_z=slope * xs, receiver_z=slope * xr)
+    normals = (8 + (slope - dip) * (xs + xr)) * np.cos(angle)
+    along = np.abs(xr - xs) * (np.cos(angle) + slope * np.sin(angle))
+    head = along / 2000 + normals * np.sqrt(500.0**-2 - 2000.0**-2)
+    model = solve(survey, np.minimum(head, survey.distance / 500), layers=1).model
+    assert np.median(model.velocity[1]) == pytest.approx(2000, rel=0.005)
+    assert model.at(np.array([60.0])).depth[0] == pytest.approx(4 + 60 * (slope - dip), rel=0.015)
+
+
+def test_picks_weigh_by_their_uncertainty():
+    survey, random = fixed_spread(SOURCES, RECEIVERS), np.random.default_rng(0)
+    sigma = np.where(random.random(len(survey)) < 0.6, 3e-3, 1e-4)
+    time = flat_layer_times(survey.offset, (600, 1800), (8,)) + random.normal(0, sigma)
+    plain = arrivals_of(survey, time)
+    errors = [
+        np.std(solve_delay_times(each, DelayTimeOptions(layers=1), Monitor()).layering.model.depth)
+        for each in (replace(plain, uncertainty=sigma[plain.trace]), plain)
+    ]
+    assert errors[0] < 0.6 * errors[1]

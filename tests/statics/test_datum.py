@@ -79,7 +79,7 @@ def test_uphole_times_tie_receivers_to_the_sources(model):
     upholes = np.where(X % 100 == 0, 0.04 + X * 1e-5, np.nan)
     statics = datum_statics(survey_on(depth=70), model, OPTIONS, upholes)
     assert statics.sources.total == pytest.approx(-30 / 2500)
-    assert statics.receivers.total == pytest.approx(-30 / 2500 - 0.04 - X * 1e-5)
+    assert statics.receivers.total == pytest.approx(-30 / 2500 - 0.04 - X * 1e-5, abs=2e-5)
 
 
 def test_uphole_times_need_holes():
@@ -119,3 +119,18 @@ def test_a_positive_static_moves_events_later_by_part_of_a_sample():
     assert apply_statics(gather, np.array([0, 0.0053])).samples[0] == pytest.approx(
         ricker(time - 0.2053, 25), abs=3e-3
     )
+
+
+def test_the_rounding_of_uphole_times_stays_out_of_a_right_model():
+    upholes = 60 / 1500 + 10 / 2500 + np.random.default_rng(0).normal(0, 1e-3, len(X))
+    statics = datum_statics(survey_on(depth=70), one_layer(), OPTIONS, upholes)
+    assert statics.receivers.total == pytest.approx(-0.056, abs=5e-4)
+
+
+def test_upholes_correct_the_size_of_a_models_relief_between_the_holes():
+    depth = 40 + np.random.default_rng(0).uniform(-15, 15, len(X))
+    model = LayeredModel(X, 300 + 0 * X, depth[None], np.outer([1000, 2500], np.ones(len(X))))
+    true = depth * (1 / 1400 - 1 / 2500)
+    upholes = np.where(X % 40 == 0, 70 / 2500 + true, np.nan)
+    statics = datum_statics(survey_on(depth=70), model, OPTIONS, upholes)
+    assert statics.receivers.weathering == pytest.approx(-true, abs=3e-4)

@@ -12,35 +12,48 @@ _LEAST_CONTRAST = 1.1  # in velocity between segments. Empirical: topography alo
 _SOURCES_IN_MEDIAN = 5  # outvotes two bad shots in a row
 
 
-def guess_crossovers(arrivals: Arrivals, layers: int) -> list[Crossovers]:
+def guess_crossovers(arrivals: Arrivals, layers: int, hidden: bool = False) -> list[Crossovers]:
     """Up to two guesses: one from all curves together, which topography cannot mislead, and one side by side,
     which follows a weathering that changes along the line. None where the curves do not bend that often.
+
+    A `hidden` top layer has no branch, so the first refractor starts at the source.
     """
+    sources = arrivals.survey.sources
+    source_chainage = sources.x
+    if hidden:
+        # Close to a hole the curve is a hyperbola, whose bend is no crossover.
+        arrivals = arrivals.take(np.abs(arrivals.offset) >= sources.depth[arrivals.source])
+        if layers == 1:
+            return [Crossovers(source_chainage, np.zeros((1, 2, len(sources))))]
     distance = np.abs(arrivals.offset)
-    source_chainage = arrivals.survey.sources.x
+
+    def breaks(rows: Ints | slice) -> Floats:
+        found = find_slope_breaks(distance[rows], arrivals.time[rows], layers - hidden, not hidden)
+        return np.append(0 * found[0], found) if hidden else found
+
     by_side = np.full((layers, 2, len(source_chainage)), np.nan)
     for side, source, rows in each_side(arrivals):
-        by_side[:, side, source] = find_slope_breaks(distance[rows], arrivals.time[rows], layers)
+        by_side[:, side, source] = breaks(rows)
     for row in by_side.reshape(-1, len(source_chainage)):
         known = np.isfinite(row)
         row[known] = median_filter(row[known], _SOURCES_IN_MEDIAN, mode="mirror")
-    together = np.broadcast_to(
-        find_slope_breaks(distance, arrivals.time, layers)[:, None, None], by_side.shape
-    )
+    together = np.broadcast_to(breaks(slice(None))[:, None, None], by_side.shape)
     return [
         Crossovers.filled(source_chainage, guess) for guess in (together, by_side) if np.isfinite(guess).any()
     ]
 
 
-def find_slope_breaks(distance: Floats, time: Floats, count: int) -> Floats:
-    """The offsets that best split a curve into `count` + 1 straight lines, the first through the origin.
+def find_slope_breaks(distance: Floats, time: Floats, count: int, from_origin: bool = True) -> Floats:
+    """The offsets that best split a curve into `count` + 1 straight lines, by default from the origin.
 
     NaN unless each line is faster than the one before.
     """
-    distance, time = _binned(distance, time)
-    if len(distance) < 2 * count + 1:
+    if not distance.any():
         return np.full(count, np.nan)
-    cost, slope = _fit_every_segment(distance, time)
+    distance, time = _binned(distance, time)
+    if len(distance) < 2 * count + 2 - from_origin:
+        return np.full(count, np.nan)
+    cost, slope = _fit_every_segment(distance, time, from_origin)
     edges = _best_breakpoints(cost, count + 1)
     slopes = slope[edges[:-1], edges[1:]]
     if slopes[-1] <= 0 or np.any(slopes[:-1] < _LEAST_CONTRAST * slopes[1:]):
@@ -56,7 +69,7 @@ def _binned(distance: Floats, time: Floats) -> tuple[Floats, Floats]:
     return np.sort(distance)[middle], time[np.lexsort((time, bins))][middle]
 
 
-def _fit_every_segment(x: Floats, t: Floats) -> tuple[Floats, Floats]:
+def _fit_every_segment(x: Floats, t: Floats, from_origin: bool) -> tuple[Floats, Floats]:
     """Squared misfit and slope of the line through points i to j - 1, for every i and j."""
 
     def total(values: Floats) -> Floats:
@@ -65,10 +78,10 @@ def _fit_every_segment(x: Floats, t: Floats) -> tuple[Floats, Floats]:
 
     n, sum_x, sum_t = total(np.ones_like(x)), total(x), total(t)
     possible = n >= 2
-    possible[0] = n[0] >= 1
-    # Removing the means frees the intercept; the first line keeps them, so it passes through the origin.
+    # Removing the means frees the intercept; a line that keeps them passes through the origin.
     centring = 1 / np.maximum(n, 1)
-    centring[0] = 0
+    if from_origin:
+        possible[0], centring[0] = n[0] >= 1, 0
     xx = total(x * x) - centring * sum_x**2
     xt = total(x * t) - centring * sum_x * sum_t
     tt = total(t * t) - centring * sum_t**2

@@ -1,6 +1,7 @@
 """The step that builds a delay-time model."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 import numpy as np
@@ -13,12 +14,14 @@ from nearsurf.project.contents import geometry_entry, is_areal, load_arrivals
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.refraction.areal.solve import ArealOptions, OffsetRange
-from nearsurf.refraction.delay_time.crossovers import Crossovers, CrossoverSets, ManualCrossover
-from nearsurf.refraction.delay_time.solve import MOST_LAYERS, DelayTimeOptions, solve_delay_times
+from nearsurf.refraction.delay_time.crossovers import CrossoverSets, ManualCrossover
+from nearsurf.refraction.delay_time.search import MOST_LAYERS
+from nearsurf.refraction.delay_time.solve import DelayTimeOptions, EarlierSearch, solve_delay_times
 from nearsurf.refraction.fit import ModelledTimes
 from nearsurf.steps.areal.delay_time import areal_delay_times
 from nearsurf.steps.modelling.figures import fit_figures, layer_figures
 from nearsurf.steps.modelling.stored_models import named_for
+from nearsurf.steps.modelling.upholes import find_upholes
 from nearsurf.steps.settings import (
     Flags,
     Metres,
@@ -49,7 +52,7 @@ class DelayTimeSettings(Settings):
         default=None,
         ge=20,
         title="Top velocity",
-        description="Velocity of the top layer; by default from the direct wave.",
+        description="Velocity of the top layer; by default from the direct wave, or else from uphole times.",
     )
     velocity_smoothing: Metres = Field(
         default=None,
@@ -86,6 +89,19 @@ class DelayTimeSettings(Settings):
         title="Interpolate crossovers",
         description="Between two shots whose crossovers you have set, let those of the others run straight.",
     )
+    trigger_delays: Annotated[bool, Place.ADVANCED] = Field(
+        default=True,
+        title="Trigger delays",
+        description="Let each shot have a delay of its own, where its picks call for one.",
+    )
+    upholes: Annotated[bool, Place.ADVANCED] = Field(
+        default=True,
+        title="Use uphole times",
+        description="For P waves: those of the imported SPS files or of header byte 95, where there are any.",
+    )
+    uphole_file: Annotated[Path | None, Place.ADVANCED] = Field(
+        default=None, title="Uphole file", description="An SPS source file with other uphole times."
+    )
     name: NewName = None
 
 
@@ -111,6 +127,8 @@ def repin(
     """Fit a delay-time model again, in place, with other crossovers."""
     changes = {"crossovers": pins, "interpolate_crossovers": interpolate}
     settings = DelayTimeSettings.model_validate(model.provenance.settings | changes)
+    if settings.uphole_file:
+        settings = settings.model_copy(update={"uphole_file": project.path.parent / settings.uphole_file})
     inputs = (project.entry(identity) for identity in model.provenance.inputs)
     picks = next((e for e in inputs if e and e.kind == Kind.PICKS), None) or project.find(
         Kind.PICKS, wave=model.wave
@@ -121,7 +139,8 @@ def repin(
         settings = settings.model_copy(update={"layers": automatic.layers})
         result = _solve(project, settings, picks, None, monitor)
     else:
-        result = _solve(project, settings, picks, automatic, monitor)
+        hidden = model.provenance.summary.get("direct_wave") is False
+        result = _solve(project, settings, picks, EarlierSearch(automatic, hidden), monitor)
     return STEP.file(project, settings, result, monitor, ByHand("Move crossovers", in_place_of=model))
 
 
@@ -129,11 +148,12 @@ def _solve(
     project: Project,
     settings: DelayTimeSettings,
     picks: Entry,
-    automatic: Crossovers | None,
+    earlier: EarlierSearch | None,
     monitor: Monitor,
 ) -> Result:
     geometry = geometry_entry(project)
     arrivals = load_arrivals(project, picks, geometry)
+    timed = settings.uphole_file or (settings.upholes and picks.wave is Wave.P)
     options = DelayTimeOptions(
         settings.layers,
         settings.top_velocity,
@@ -141,9 +161,11 @@ def _solve(
         settings.delay_smoothing,
         settings.crossovers,
         settings.interpolate_crossovers,
+        settings.trigger_delays,
+        find_upholes(project, arrivals.survey, settings.uphole_file, monitor) if timed else None,
     )
-    solution = solve_delay_times(arrivals, options, monitor, automatic)
-    model, modelled = solution.layering.model, solution.layering.modelled
+    solution = solve_delay_times(arrivals, options, monitor, earlier)
+    model, modelled = solution.layering.model, solution.modelled
     summary = {
         "picks_name": picks.name,
         "source_wave": picks.wave,
@@ -151,11 +173,15 @@ def _solve(
         **layer_figures(model),
         **fit_figures(arrivals, modelled),
         "top_velocity": round(float(np.median(model.velocity[0]))),
+        "top_velocity_from": solution.layering.top.velocity_from.value,
+        "direct_wave": not solution.layering.top.hidden,
+        "largest_trigger_delay_ms": round(1e3 * float(np.abs(solution.triggers.delay).max()), 2),
         "velocity_smoothing": solution.smoothing.velocity,
         "delay_smoothing": solution.smoothing.delay,
     }
     name = settings.name or named_for("delay time", picks.wave)
     parts = [model, solution.crossovers, ModelledTimes.of(arrivals, modelled)]
+    parts += [solution.triggers] if solution.triggers.delay.any() else []
     return Result(Kind.MODEL, name, parts, [geometry, picks], summary, picks.wave)
 
 

@@ -8,22 +8,26 @@ from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
-from nearsurf.formats.sps.statics import read_sps
 from nearsurf.models.convert import Model
 from nearsurf.models.grid import GridModel
 from nearsurf.project.choosing import load_model
-from nearsurf.project.contents import geometry_entry, is_areal, load_survey, warn_if_outdated
+from nearsurf.project.contents import geometry_entry, is_areal, load_arrivals, load_survey, warn_if_outdated
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
+from nearsurf.refraction.delay_time.upholes import checked_upholes, possible_upholes, upholes_from_picks
+from nearsurf.refraction.triggers import TriggerDelays
 from nearsurf.statics import grid_base
 from nearsurf.statics.areal_datum import areal_datum_statics
-from nearsurf.statics.datum import DatumOptions, Weathering, datum_statics
+from nearsurf.statics.datum import DatumOptions, Weathering, datum_statics, uphole_tie
+from nearsurf.statics.solution import Statics
 from nearsurf.steps.areal.models import areal_model_of, find_areal_model, load_areal_survey
 from nearsurf.steps.areal.statics import areal_weathering
 from nearsurf.steps.converted.statics import RaypathOptions, raypath_statics
 from nearsurf.steps.modelling.stored_models import default_model, named_for
+from nearsurf.steps.modelling.upholes import find_upholes
 from nearsurf.steps.statics.datum_settings import GRID_BASES, ONLY_RAYPATH, StaticsSettings
-from nearsurf.steps.statics.solutions import header_times, statics_summary
+from nearsurf.steps.statics.solutions import result_behind, statics_summary
+from nearsurf.steps.statics.stack_check import with_stack_check
 from nearsurf.steps.statics.two_ends import SourceEnd, wave_of_statics
 from nearsurf.steps.step import Result, Step
 from nearsurf.survey.areal import NeedsLineError
@@ -35,6 +39,8 @@ _OPTIONS = {"datum", "replacement_velocity", "long_wavelength", "intermediate_da
 def compute_statics(project: Project, settings: StaticsSettings, monitor: Monitor) -> Summary:
     make = _areal if is_areal(project) else _raypath if settings.raypath else _vertical
     result = make(project, settings, monitor)
+    if settings.stack_check:
+        result = with_stack_check(project, result, monitor)
     return STEP.file(project, settings, replace(result, name=settings.name or result.name), monitor)
 
 
@@ -70,8 +76,15 @@ def _vertical(project: Project, settings: StaticsSettings, monitor: Monitor) -> 
     wave = wave_of_statics(project, entry, settings, monitor)
     sources = SourceEnd.of(project, survey, monitor) if wave is Wave.PS else None
     options = _options(survey, velocity, settings, sources.datum if sources else None)
-    upholes = _upholes(project, survey, settings, monitor)
-    statics = datum_statics(survey, None if settings.elevation_only else slow, options, upholes)
+    upholes = _upholes(project, survey, entry, wave, settings, monitor)
+    slow = None if settings.elevation_only else slow
+    statics = datum_statics(survey, slow, options, upholes)
+    ties = [] if upholes is None else [uphole_tie(survey, slow, options, upholes)]
+    for tie in ties:
+        derived |= {"uphole_times": len(tie.x), "uphole_gain": round(tie.gain, 3)}
+        derived["findings"] = [f"Tied to {len(tie.x)} uphole times"]
+    if slow and settings.trigger_delays:
+        statics = with_trigger_delays(statics, project.part(entry, TriggerDelays))
     if sources:
         statics, derived["source_statics"] = sources.put_into(statics, monitor), sources.name
     used = {name: value for name, value in asdict(options).items() if value is not None}
@@ -79,7 +92,7 @@ def _vertical(project: Project, settings: StaticsSettings, monitor: Monitor) -> 
     name = named_for("elevation statics" if settings.elevation_only else "datum statics", wave)
     inputs = [geometry, entry, sources.entry if sources else None]
     return Result(
-        Kind.STATICS, name, [statics], inputs, derived | used | statics_summary(statics, wave), wave
+        Kind.STATICS, name, [statics, *ties], inputs, derived | used | statics_summary(statics, wave), wave
     )
 
 
@@ -96,10 +109,11 @@ def _areal(project: Project, settings: StaticsSettings, monitor: Monitor) -> Res
     wave = wave_of_statics(project, entry, settings, monitor)
     if settings.raypath or wave is Wave.PS:
         raise NeedsLineError("The converted-wave method")
-    options, upholes = (
-        _options(survey, velocity, settings, None),
-        _upholes(project, survey, settings, monitor),
-    )
+    options, upholes = _options(survey, velocity, settings, None), None
+    if _wants_upholes(settings, wave):
+        upholes = possible_upholes(
+            survey.sources, find_upholes(project, survey, settings.uphole_file, monitor)
+        )
     statics = areal_datum_statics(survey, None if settings.elevation_only else slow, options, upholes)
     used = {name: value for name, value in asdict(options).items() if value is not None}
     del used["replaced_layers"]
@@ -133,12 +147,38 @@ def _grid_base(model: GridModel, settings: StaticsSettings) -> tuple[Floats, Sum
     return grid_base.contour_base(model, velocity, width), derived
 
 
-def _upholes(project: Project, survey: Survey, settings: StaticsSettings, monitor: Monitor) -> Floats | None:
-    if settings.uphole_file:
-        return read_sps([settings.uphole_file]).upholes(survey)
-    if not settings.upholes:
+def _wants_upholes(settings: StaticsSettings, wave: Wave) -> bool:
+    """Crews time the P wave, so another wave takes only a file that is named."""
+    return bool(settings.uphole_file or (settings.upholes and wave is Wave.P and not settings.elevation_only))
+
+
+def _upholes(
+    project: Project,
+    survey: Survey,
+    entry: Entry | None,
+    wave: Wave,
+    settings: StaticsSettings,
+    monitor: Monitor,
+) -> Floats | None:
+    """Those that pass their checks."""
+    if not _wants_upholes(settings, wave):
         return None
-    return header_times(project, monitor).upholes(survey)
+    times = find_upholes(project, survey, settings.uphole_file, monitor)
+    if times is None and survey.sources.depth.any() and (picks := result_behind(project, entry, Kind.PICKS)):
+        times = upholes_from_picks(load_arrivals(project, picks))
+    if times is None:
+        return None
+    model = load_model(project, entry).at(survey.sources.x) if entry else None
+    return checked_upholes(survey.sources, times, model, monitor)
+
+
+def with_trigger_delays(statics: Statics, triggers: TriggerDelays | None) -> Statics:
+    """A late trigger delays the reflections as much as the first breaks, so it is a static in full."""
+    if triggers is None:
+        return statics
+    sources = statics.sources
+    sources = replace(sources, residual=sources.residual - triggers.at(sources.stations.x))
+    return replace(statics, sources=sources.split(statics.long_wavelength or np.inf))
 
 
 def _check_model(project: Project, entry: Entry, model: Model, survey: Survey, monitor: Monitor) -> None:

@@ -24,7 +24,16 @@ from nearsurf.steps.settings import (
 GRID_BASES = ("base_velocity", "base_depth", "base_elevation", "base")
 ONLY_RAYPATH = ("model_free", "dtau", "references")
 RAYPATH_SETTINGS = ("raypath", *ONLY_RAYPATH)
-_WITH_RAYPATH = (*RAYPATH_SETTINGS, "model", "wave", "datum", "replacement_velocity", "name")
+_WITH_RAYPATH = (*RAYPATH_SETTINGS, "model", "wave", "datum", "replacement_velocity", "stack_check", "name")
+StackCheckChoice = Annotated[
+    bool,
+    Place.ADVANCED,
+    Field(
+        title="Check on a stack",
+        description="Where the records hold reflections, stack with these statics, with elevation statics and "
+        "with none.",
+    ),
+]
 
 
 @dataclass(frozen=True)
@@ -119,15 +128,22 @@ class StaticsSettings(Settings):
         description="Width of the running mean that splits long from short; by default the longest offset.",
     )
     upholes: Annotated[bool, Place.ADVANCED] = Field(
-        default=False,
+        default=True,
         title="Tie to upholes",
-        description="Tie the statics to the uphole times in header byte 95.",
+        description="Tie P statics to the uphole times, where there are any: those of the imported SPS files, of "
+        "header byte 95, or the picks at the tops of the holes.",
     )
     uphole_file: Annotated[Path | None, Place.ADVANCED] = Field(
         default=None,
         title="Uphole file",
         description="Tie the statics to the uphole times of an SPS source file.",
     )
+    trigger_delays: Annotated[bool, Place.ADVANCED] = Field(
+        default=True,
+        title="Correct trigger delays",
+        description="Take the trigger delays that the model found off the sources, as residual statics.",
+    )
+    stack_check: StackCheckChoice = True
     raypath: Annotated[bool, Place.IN_A_VIEW] = Field(
         default=False,
         title="Raypath-dependent",

@@ -24,7 +24,9 @@ from nearsurf.project.project import Project
 from nearsurf.statics.by_trace import TraceStatics, on_survey, station_statics, values_at
 from nearsurf.statics.solution import Statics
 from nearsurf.steps.settings import Flags, Metres, NewName, Place, Settings, Velocity
+from nearsurf.steps.statics.datum_settings import StackCheckChoice
 from nearsurf.steps.statics.solutions import header_times, statics_summary
+from nearsurf.steps.statics.stack_check import with_stack_check
 from nearsurf.steps.statics.wave_mode import recorded_wave
 from nearsurf.steps.step import Result, Step
 from nearsurf.survey.survey import Survey
@@ -78,6 +80,7 @@ class ImportStaticsSettings(Settings):
         title="Wave at the sources",
         description="With S receivers: p for converted waves, or s for an S source.",
     )
+    stack_check: StackCheckChoice = True
     name: NewName = None
 
 
@@ -101,6 +104,8 @@ def import_statics(project: Project, settings: ImportStaticsSettings, monitor: M
     tables = dict.fromkeys([*files.tables, *(relative_path(path, project.path.parent) for path in paths)])
     name = settings.name or (paths[0].stem if paths else "header statics")
     result = Result(Kind.STATICS, name, [statics], [geometry], summary, wave)
+    if settings.stack_check:
+        result = with_stack_check(project, result, monitor)
 
     def with_files(edit: Edit) -> Result:
         edit.put(Kind.FILES, [replace(files, tables=tuple(tables))])

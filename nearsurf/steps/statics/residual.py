@@ -6,25 +6,25 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from nearsurf.core.checks import Check, Failure
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.core.waves import Wave
+from nearsurf.project.choosing import load_model
 from nearsurf.project.contents import geometry_entry, load_picked_survey, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
 from nearsurf.refraction.fit import ModelledTimes
-from nearsurf.statics.by_trace import TraceStatics, station_statics
-from nearsurf.statics.first_break_residual import first_break_residuals
-from nearsurf.statics.quality import Quality, Window, measure
-from nearsurf.statics.reflections import ReflectionData
-from nearsurf.statics.residual import ResidualOptions, ResidualResult, Residuals, residual_statics
+from nearsurf.refraction.triggers import TriggerDelays
+from nearsurf.statics.by_trace import TraceStatics, on_survey, station_statics
+from nearsurf.statics.first_break_residual import as_reflection_statics, first_break_residuals
+from nearsurf.statics.residual import ResidualOptions, Residuals, residual_statics
 from nearsurf.statics.solution import Statics
-from nearsurf.statics.stack import StackKind, stack
+from nearsurf.statics.uphole_tie import UpholeTie
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.settings import Metres, NewName, Place, ResultName, Seconds, Settings
+from nearsurf.steps.statics.datum import with_trigger_delays
 from nearsurf.steps.statics.solutions import (
     Part,
     Solution,
@@ -33,6 +33,7 @@ from nearsurf.steps.statics.solutions import (
     solution_entries,
     statics_summary,
 )
+from nearsurf.steps.statics.stack_check import OWN, Trial, check_on_stacks, with_stack_check
 from nearsurf.steps.statics.stack_settings import ReflectionSettings
 from nearsurf.steps.statics.stacker import Stacker
 from nearsurf.steps.statics.wave_mode import WaveMode, named_velocities
@@ -113,38 +114,25 @@ def _from_reflections(project: Project, settings: ResidualStaticsSettings, monit
         check_solution(project, start, monitor)
         stacker = Stacker(project, read, settings.conditioning, mode)
         data = stacker.reflections(start, monitor)
-        found = residual_statics(data, field or project.part(kept, VelocityField), options, monitor)
-        before, after = _qualities(data, found, mode.stack_kind, window, monitor)
+        field = field or project.part(kept, VelocityField)
+        found = residual_statics(data, field, options, monitor)
+        statics = project.part(start.entry, Statics) or station_statics(
+            TraceStatics(data.statics, np.zeros(len(survey))), survey, monitor
+        )
+        solved = found.residuals.added_to(statics, survey)
+        # The stacks are judged on the velocities that the viewer will show them with.
+        shown = field or project.part(mode.newest_velocities(project), VelocityField) or found.velocities
+        check = check_on_stacks(stacker, Trial(solved, mode.wave, start, shown, window), monitor)
         derived, inputs = stacker.derived(start, monitor), stacker.inputs(start, monitor)
-    statics = project.part(start.entry, Statics) or station_statics(
-        TraceStatics(data.statics, np.zeros(len(survey))), survey, monitor
-    )
-    solved = found.residuals.added_to(statics, survey)
-    summary = (
-        _summary(start.title(vp_vs), solved, mode.wave, found.residuals, before.changes_to(after)) | derived
-    )
+    summary = _summary(start.title(vp_vs), solved, mode.wave, found.residuals) | derived
     summary |= {
         "largest_shift": round(found.largest_shift, 5),
-        "before": before.rounded(),
-        "after": after.rounded(),
+        "before": check.qualities[start.title(vp_vs)].rounded(),
+        "after": check.qualities[OWN].rounded(),
     }
-    return Result(Kind.STATICS, settings.name or _NAME, [solved], [*inputs, kept], summary, mode.wave)
-
-
-def _qualities(
-    data: ReflectionData, found: ResidualResult, kind: StackKind, window: Window, monitor: Monitor
-) -> list[Quality]:
-    """Of the stack without the residuals, and with them."""
-    corrected = replace(data, statics=data.statics + found.residuals.by_trace(data.survey))
-    before, after = (
-        measure(stack(each, found.velocities, kind, monitor), window) for each in (data, corrected)
+    return check.added_to(
+        Result(Kind.STATICS, settings.name or _NAME, [solved], [*inputs, kept], summary, mode.wave)
     )
-    # The stack is worse only where both measures say so.
-    pairs = (before.power, after.power), (before.continuity, after.continuity)
-    gain = max(100 * (new - old) / (abs(old) or np.inf) for old, new in pairs)
-    failure = Failure("The residuals make the stack worse.", "Check the velocities and the window.")
-    monitor.judge(Check.at_least("Gain in stack power or continuity", gain, 0, failure, "%"))
-    return [before, after]
 
 
 def _from_first_breaks(project: Project, settings: ResidualStaticsSettings, monitor: Monitor) -> Result:
@@ -153,16 +141,36 @@ def _from_first_breaks(project: Project, settings: ResidualStaticsSettings, moni
     survey, picked = load_picked_survey(project, picks)
     misfit = picked.time - project.load(model, ModelledTimes).padded(len(survey))
     misfit[~survey.included] = np.nan
-    residuals = first_break_residuals(survey, misfit, monitor, settings.nearest_offset)
-    statics = project.load(start, Statics)
-    sides = statics.sources, statics.receivers
-    if any(side.residual.any() for side in sides):
+    statics = on_survey(project.load(start, Statics), survey)
+    delays = first_break_residuals(survey, misfit, monitor, settings.nearest_offset)
+    basis = _datum_statics_behind(project, start)
+    residuals = as_reflection_statics(
+        delays,
+        survey,
+        load_model(project, model),
+        statics.replacement_velocity,
+        project.part(basis, UpholeTie),
+    )
+    if start.provenance.step == STEP.command:
         monitor.warn(f'First breaks know nothing of the residuals in "{start.name}", and so replace them.')
-    sources, receivers = (replace(side, residual=0 * side.residual) for side in sides)
-    solved = residuals.added_to(replace(statics, sources=sources, receivers=receivers), survey)
+    sources, receivers = (
+        replace(side, residual=0 * side.residual) for side in (statics.sources, statics.receivers)
+    )
+    statics = replace(statics, sources=sources, receivers=receivers)
+    if basis.provenance.settings.get("trigger_delays") and not basis.provenance.settings.get(
+        "elevation_only"
+    ):
+        statics = with_trigger_delays(statics, project.part(model, TriggerDelays))
+    solved = residuals.added_to(statics, survey)
     inputs = [geometry_entry(project), start, model, picks]
-    summary = _summary(start.name, solved, model.wave or Wave.P, residuals, [])
-    return Result(Kind.STATICS, settings.name or _NAME, [solved], inputs, summary, start.wave)
+    summary = _summary(start.name, solved, model.wave or Wave.P, residuals)
+    result = Result(Kind.STATICS, settings.name or _NAME, [solved], inputs, summary, start.wave)
+    return with_stack_check(project, result, monitor, Solution(start))
+
+
+def _datum_statics_behind(project: Project, entry: Entry) -> Entry:
+    earlier = result_behind(project, entry, Kind.STATICS) if entry.provenance.step == STEP.command else None
+    return _datum_statics_behind(project, earlier) if earlier else entry
 
 
 def _start(project: Project, settings: ResidualStaticsSettings) -> Solution:
@@ -186,13 +194,13 @@ def _model_and_picks(project: Project, statics: Entry) -> tuple[Entry, Entry]:
     return model, result_behind(project, model, Kind.PICKS) or project.find(Kind.PICKS, wave=model.wave)
 
 
-def _summary(start: str, solved: Statics, wave: Wave, residuals: Residuals, findings: list[str]) -> Summary:
+def _summary(start: str, solved: Statics, wave: Wave, residuals: Residuals) -> Summary:
     sources, receivers = (round(1e3 * rms(side), 3) for side in (residuals.sources, residuals.receivers))
     return statics_summary(solved, wave) | {
         "statics": start,
         "source_rms_ms": sources,
         "receiver_rms_ms": receivers,
-        "findings": [f"RMS residuals: sources {sources:.2f} ms, receivers {receivers:.2f} ms", *findings],
+        "findings": [f"RMS residuals: sources {sources:.2f} ms, receivers {receivers:.2f} ms"],
     }
 
 

@@ -14,6 +14,8 @@ from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.statics.solution import Statics
 
+ELEVATION_ONLY = "Elevation only"
+
 
 class Part(StrEnum):
     WHOLE = "whole"
@@ -38,7 +40,7 @@ class Solution:
         if self.entry is None or self.part == Part.NONE:
             return "No receiver statics" if vp_vs > 1 else "No statics"
         if self.part == Part.ELEVATION:
-            return "Elevation only"
+            return ELEVATION_ONLY
         return self.entry.name + (", surface-consistent" if self.part == Part.VERTICAL else "")
 
     @property
@@ -58,7 +60,7 @@ def offered_parts(project: Project, vp_vs: float = 1.0) -> dict[Part, str]:
     """What can be stacked besides whole solutions, with a title for each."""
     parts = {Part.NONE: Solution(None).title(vp_vs)}
     if solution_entries(project):
-        parts[Part.ELEVATION] = "Elevation only"
+        parts[Part.ELEVATION] = ELEVATION_ONLY
     if project.entries(Kind.RAYPATH_STATICS):
         parts[Part.VERTICAL] = "Raypath's surface-consistent part"
     return parts

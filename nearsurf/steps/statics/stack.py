@@ -134,7 +134,7 @@ def _new_field(
     field = VelocityField(vp_vs=stacker.vp_vs)
     for pick in settings.velocity_picks:
         field = field.with_pick(pick.x, pick.time, pick.velocity)
-    return field if field.functions else stacker.find_velocities(solution, monitor)
+    return field if field.functions else stacker.find_velocities(solution, monitor, settings.find_velocities)
 
 
 def _measured(stacked: Corrected, baseline: Corrected | None, other: str, settings: StackSettings) -> Summary:

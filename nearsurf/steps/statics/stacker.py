@@ -18,7 +18,7 @@ from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.raypath.measurement.components import RadialGathers
 from nearsurf.raypath.results import RaypathStatics
-from nearsurf.statics.by_trace import TraceStatics, trace_statics
+from nearsurf.statics.by_trace import TraceStatics, apply_statics, trace_statics
 from nearsurf.statics.nmo import TimeAxis, nmo_correct
 from nearsurf.statics.raypath_reader import vertical_ray_statics
 from nearsurf.statics.reflections import Conditioning, ReflectionData
@@ -80,15 +80,26 @@ class Stacker:
         return self._data[key]
 
     def for_velocities(self, solution: Solution, monitor: Monitor) -> ReflectionData:
-        """Raypath statics give way to their vertical part, which needs no τ-p transform."""
-        data = self.reflections(solution, monitor)
-        return data if data.included is None else self._plain(data.included, monitor)
+        return self.quick(self.reflections(solution, monitor), monitor)
 
-    def find_velocities(self, solution: Solution, monitor: Monitor) -> VelocityField:
-        field = find_velocities(self.for_velocities(solution, monitor), monitor, self.vp_vs)
-        usual = np.median(np.concatenate([function.velocity for function in field.functions]))
+    def quick(self, data: ReflectionData, monitor: Monitor) -> ReflectionData:
+        """Raypath statics give way to their vertical part, which needs no τ-p transform."""
+        return data if data.included is None else self.shifted_by(data.included, monitor)
+
+    def find_velocities(self, solution: Solution, monitor: Monitor, anew: bool = False) -> VelocityField:
+        """Those on which the solution was judged, so that every view of it gives the same figures."""
+        judged_on = self.project.part(solution.entry, VelocityField)
+        if judged_on and not anew and judged_on.vp_vs == self.vp_vs:
+            return judged_on
         statics = self.project.part(solution.entry, Statics)
-        if statics and self.mode.wave is Wave.P and np.isfinite(statics.replacement_velocity):
+        return self.analyse_velocities(self.for_velocities(solution, monitor), statics, monitor)
+
+    def analyse_velocities(
+        self, data: ReflectionData, statics: Statics | None, monitor: Monitor
+    ) -> VelocityField:
+        field = find_velocities(data, monitor, self.vp_vs)
+        usual = np.median(np.concatenate([function.velocity for function in field.functions]))
+        if statics and self.mode.wave is not Wave.PS and np.isfinite(statics.replacement_velocity):
             failure = Failure(
                 f"The stacking velocities found, near {usual:.0f} m/s, are so low that the stacks may show "
                 "ground roll and not reflections.",
@@ -101,7 +112,7 @@ class Stacker:
     def stack(self, solution: Solution, field: VelocityField, kind: StackKind, monitor: Monitor) -> Corrected:
         data = self.reflections(solution, monitor)
         kept = self._kept(solution, field, kind, monitor)
-        return Corrected(kept or stack(data, field, kind, monitor), _mean(data))
+        return Corrected(kept or stack(data, field, kind, monitor), mean_static(data))
 
     def gather(
         self, solution: Solution, field: VelocityField | None, traces: Ints, x: Floats, monitor: Monitor
@@ -119,7 +130,9 @@ class Stacker:
         samples[np.concatenate(batches)] = np.concatenate([gather.samples for gather in moved])
         samples[~data.used[traces]] = 0
         live = (samples != 0).astype(np.int32)
-        return Corrected(Stack("shot", x, axis.start, axis.interval, samples, live, samples**2), _mean(data))
+        return Corrected(
+            Stack("shot", x, axis.start, axis.interval, samples, live, samples**2), mean_static(data)
+        )
 
     def inputs(self, solution: Solution, monitor: Monitor) -> list[Entry | None]:
         own, lender = None if solution.part == Part.NONE else solution.entry, self._lender(solution, monitor)
@@ -136,26 +149,34 @@ class Stacker:
 
     def by_trace(self, solution: Solution, monitor: Monitor) -> TraceStatics:
         """Of raypath statics, those of the vertical ray."""
-        survey, zero = self.survey, np.zeros(len(self.survey))
-        if solution.entry is None or solution.part == Part.NONE:
-            return TraceStatics(self._source_statics(monitor) if self.vp_vs > 1 else zero, zero)
-        if panels := self.project.part(solution.entry, RaypathStatics):
-            vertical = vertical_ray_statics(panels, survey.receivers)
-            part = vertical.elevation if solution.part == Part.ELEVATION else vertical.total
-            return TraceStatics(self._source_statics(monitor), part[survey.receiver])
-        statics = self.project.load(solution.entry, Statics).on_flat_datum()
-        if solution.part == Part.WHOLE:
-            return trace_statics(statics, survey)
-        if not np.isfinite(statics.replacement_velocity):
+        entry = None if solution.part == Part.NONE else solution.entry
+        statics = self.project.part(entry, RaypathStatics) or self.project.part(entry, Statics)
+        if entry and solution.part == Part.ELEVATION and not has_elevation_part(statics):
             raise InputError(
-                f'"{solution.entry.name}" states no replacement velocity, which elevation statics need.',
+                f'"{entry.name}" states no replacement velocity, which elevation statics need.',
                 "Compute elevation statics as a solution of their own, and compare with that.",
             )
+        return self.part_of(statics, entry.wave if entry else None, solution.part, monitor)
+
+    def part_of(
+        self, statics: Statics | RaypathStatics | None, wave: Wave | None, part: Part, monitor: Monitor
+    ) -> TraceStatics:
+        """The same for statics that need not have been filed."""
+        survey, zero = self.survey, np.zeros(len(self.survey))
+        if statics is None or part == Part.NONE:
+            return TraceStatics(self._source_statics(monitor) if self.vp_vs > 1 else zero, zero)
+        if isinstance(statics, RaypathStatics):
+            vertical = vertical_ray_statics(statics, survey.receivers)
+            at_receivers = vertical.elevation if part == Part.ELEVATION else vertical.total
+            return TraceStatics(self._source_statics(monitor), at_receivers[survey.receiver])
+        statics = statics.on_flat_datum()
+        if part == Part.WHOLE:
+            return trace_statics(statics, survey)
         sources, top = survey.sources, survey.surface[1].max()
         datum = statics.datum if np.isfinite(statics.datum) else top
         heights = (sources.z - sources.depth)[survey.source], survey.receivers.z[survey.receiver]
         source, receiver = ((datum - z) / statics.replacement_velocity for z in heights)
-        if solution.entry.wave is Wave.PS:  # its replacement velocity is that of the S wave
+        if wave is Wave.PS:  # its replacement velocity is that of the S wave
             source = trace_statics(statics, survey).source
         return TraceStatics(source, receiver)
 
@@ -187,9 +208,24 @@ class Stacker:
             return ReflectionData(
                 self.survey, read, zero, self._conditioning, read.included, read.radial, True
             )
-        return self._plain(self.by_trace(solution, monitor).total, monitor)
+        return self.shifted_by(self.by_trace(solution, monitor).total, monitor)
 
-    def _plain(self, statics: Floats, monitor: Monitor) -> ReflectionData:
+    def along_vertical_rays(self, statics: RaypathStatics, monitor: Monitor) -> ReflectionData:
+        """As `reflections` will give their surface-consistent part, once these statics are filed."""
+        read, survey = corrected_reader(self.project, None, self._read, monitor=monitor), self.survey
+        shift = vertical_ray_statics(statics, survey.receivers).total[survey.receiver] * read.radial
+        return ReflectionData(
+            survey,
+            lambda traces: apply_statics(read(traces), shift),
+            np.zeros(len(survey)),
+            self._conditioning,
+            read.included + shift,
+            read.radial,
+            one_polarity=True,
+        )
+
+    def shifted_by(self, statics: Floats, monitor: Monitor) -> ReflectionData:
+        """The traces of this wave, with these seconds to add to each."""
         if self.vp_vs > 1:
             radial = RadialGathers(self.survey, self._read, monitor)
             return ReflectionData(self.survey, radial, statics, self._conditioning, chosen=radial.chosen)
@@ -212,5 +248,9 @@ class Stacker:
         return None
 
 
-def _mean(data: ReflectionData) -> float:
+def mean_static(data: ReflectionData) -> float:
     return float(data.total_statics[data.used].mean())
+
+
+def has_elevation_part(statics: Statics | RaypathStatics | None) -> bool:
+    return statics is not None and bool(np.isfinite(statics.replacement_velocity))

@@ -36,7 +36,7 @@ def wave_of_statics(
         )
     if source is receiver:
         return source
-    if settings.floating or settings.floating_width or settings.upholes or settings.uphole_file:
+    if settings.floating or settings.floating_width or settings.uphole_file:
         raise InputError(
             "Converted waves keep the source statics of a P solution, so they take no floating datum or upholes.",
             "Tie the P statics to the upholes, and compute these to a flat datum.",

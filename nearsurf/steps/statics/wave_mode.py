@@ -38,6 +38,12 @@ class WaveMode:
             return cls(Wave.PS, vp_vs) if vp_vs > 1 else cls(Wave.S if Wave.S in (wave, asked) else Wave.P)
         return cls(wave, _last_ratio(project, solution.entry)) if wave is Wave.PS else cls(wave)
 
+    @classmethod
+    def for_new_statics(cls, project: Project, wave: Wave) -> Self:
+        """That which `of` will give once they are filed."""
+        wave = recorded_wave(load_survey(project)) if wave is Wave.P else wave
+        return cls(wave, _last_ratio(project, None)) if wave is Wave.PS else cls(wave)
+
     @property
     def stack_kind(self) -> StackKind:
         """Converted waves have no common midpoint, and their receiver statics are what is to be seen."""

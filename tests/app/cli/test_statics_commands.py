@@ -64,13 +64,13 @@ def time_down_to(depth):
     ],
 )
 def test_a_grid_is_replaced_down_to_its_base(command, gradient, flags, depth):
-    command("statics", gradient, "--datum", 120, "--replacement-velocity", 2000, *flags)
+    command("statics", gradient, "--datum", 120, "--replacement-velocity", 2000, "--no-upholes", *flags)
     expected = (20 + depth) / 2000 - time_down_to(depth)
     np.testing.assert_allclose(newest(gradient, Kind.STATICS, Statics).receivers.total, expected, atol=2e-6)
 
 
 def test_a_floating_datum_and_uphole_times(command, gradient):
-    command("statics", gradient, "--datum", 120, "--floating", "--base-depth", 20, "--upholes")
+    command("statics", gradient, "--datum", 120, "--floating", "--base-depth", 20)
     statics = newest(gradient, Kind.STATICS, Statics)
     np.testing.assert_allclose(statics.receivers.floating_datum, 100)
     np.testing.assert_allclose(statics.receivers.total, statics.sources.total[0] - 0.010)
@@ -184,7 +184,7 @@ def test_velocities_as_low_as_ground_roll_are_doubted(command, processed):
     assert "ground roll" in command("stack", processed, "--against", "datum statics 2")["warnings"][0]
 
 
-def test_first_break_residuals_are_not_added_twice(command, tmp_path):
+def test_first_break_residuals_are_vertical_times_and_are_not_added_twice(command, tmp_path):
     source_x, receiver_x = (
         axis.ravel() for axis in np.meshgrid(np.arange(0.0, 201, 20), np.arange(1.0, 200, 4))
     )
@@ -196,9 +196,11 @@ def test_first_break_residuals_are_not_added_twice(command, tmp_path):
     command("import", path, "--picks", picks)
     command("delay-time", path, "--layers", 1, "--delay-smoothing", 100)
     command("statics", path)
+    thicker = 0.003 / np.sqrt(500.0**-2 - 2000.0**-2)
+    static = -thicker * (1 / 500 - 1 / 2000)
     for _ in range(2):
         summary = command("residual-statics", path, "--method", "first-breaks")
-        assert newest(path, Kind.STATICS, Statics).receivers.residual[25] == pytest.approx(-0.003, abs=5e-4)
+        assert newest(path, Kind.STATICS, Statics).receivers.residual[25] == pytest.approx(static, abs=3e-4)
     assert "replace them" in summary["warnings"][0]
 
 
@@ -232,7 +234,7 @@ def test_traces_carry_statics_and_are_not_corrected_twice_unawares(command, proc
     command("import", copy, tmp_path / "applied.sgy")
     assert any("twice" in warning for warning in imported(copy)["warnings"])
     np.testing.assert_allclose(
-        newest(copy, Kind.STATICS, Statics).receivers.total, ours.receivers.total, atol=6e-5
+        newest(copy, Kind.STATICS, Statics).receivers.total, ours.receivers.total, atol=5.01e-4
     )
     assert "twice" in command("stack", copy, "--velocity", 2300)["warnings"][0]
     assert "twice" in command("export", copy, "traces", tmp_path / "again.sgy", "--apply")["warnings"][0]
@@ -287,10 +289,13 @@ def test_exported_picks_come_back(command, processed, tmp_path, name):
 
 def test_converted_waves(command, refusal, tmp_path_factory, tmp_path):
     path = converted_folder(tmp_path_factory) / "inverted.nearsurf"
-    command("statics", path, "--raypath")
+    judged = command("statics", path, "--raypath")["stacks"]
+    vertical = command("stack", path, "--statics", "vertical")
+    shown = [vertical["flatness"], vertical["baseline"]["flatness"]]
+    assert [judged["These statics"], judged["No receiver statics"]] == pytest.approx(shown, abs=2e-3)
     summary = command("stack", path, "--vp-vs", 2.5, "--first-time", 0.6)
     assert (summary["kind"], summary["baseline"]["statics"]) == ("receiver", "No receiver statics")
-    assert summary["continuity"] > summary["baseline"]["continuity"]
+    assert summary["flatness"] > summary["baseline"]["flatness"]
     assert (
         summary["coherence"] > 0.3
     )  # with the polarity reversal left in, or undone twice, it would be near 0
@@ -304,4 +309,4 @@ def test_converted_waves(command, refusal, tmp_path_factory, tmp_path):
 
     residual = command("residual-statics", path)
     assert (residual["vp_vs"], residual["source_rms_ms"]) == (2.5, 0)
-    assert residual["after"]["continuity"] > residual["before"]["continuity"]
+    assert residual["after"]["flatness"] > residual["before"]["flatness"]

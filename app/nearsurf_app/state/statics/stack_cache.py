@@ -1,9 +1,8 @@
 """Stacks and velocities for the views, kept so that nothing is computed twice. Used on worker threads."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
-from nearsurf.core.monitor import Monitor
+from nearsurf.core.monitor import ChildMonitor, Monitor
 from nearsurf.statics.stack import StackKind
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.statics.solutions import Solution
@@ -51,17 +50,3 @@ class ComparisonSnapshot:
 
     def velocities(self, monitor: Monitor) -> VelocityField:
         return self.field or self.cache.found_velocities(self.after, monitor)
-
-
-class ChildMonitor(Monitor):
-    """Stops when another monitor does, keeps its own warnings, and passes progress to `report`."""
-
-    def __init__(self, other: Monitor, report: Callable[[str, int, int], None]) -> None:
-        super().__init__()
-        self._other, self._report = other, report
-
-    def check(self) -> None:
-        self._other.check()
-
-    def on_progress(self, stage: str, done: int, total: int) -> None:
-        self._report(stage, done, total)

@@ -9,12 +9,11 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QWidget
 
 from nearsurf.core.errors import InputError
-from nearsurf.core.monitor import Monitor
+from nearsurf.core.monitor import ChildMonitor, Monitor
 from nearsurf.statics.velocity_picking import NoReflectionsError
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.statics.comparison import NO_RECORDS, Comparison, Side
-from nearsurf_app.state.statics.stack_cache import ChildMonitor
 from nearsurf_app.views.gather.controls import DisplayControls
 from nearsurf_app.views.gather.display import Mode, Style
 from nearsurf_app.views.line import Crosshair
@@ -165,8 +164,10 @@ class StaticsComparisonView(PlotView):
             ]
         else:
             caption = _POSITIONS[content]
-        for heading, pane, half in zip(self.headings, self.panes, pair.halves, strict=True):
-            heading.show_quality(half.quality)
+        before, after = (half.quality for half in pair.halves)
+        self.headings[Side.BEFORE].show_quality(before)
+        self.headings[Side.AFTER].show_quality(after, before)
+        for pane in self.panes:
             pane.canvas.set_labels(caption, "Time (ms)")
             pane.image.reference_amplitude = pair.amplitude
         show_text(self.warning, " ".join(pair.warnings))

@@ -10,8 +10,8 @@ from nearsurf_app.widgets.combo import CompactCombo
 from nearsurf_app.widgets.text import plain_label, plain_tip, set_role
 
 _FIGURES = (
-    "In the window. Power: the mean square of the stack. Coherence: how alike the traces that were summed are, "
-    "from 0 to 1. Continuity: how alike neighbouring traces are; only this shows receiver statics on a receiver stack."
+    "In the window, from 0 to 1. Coherence, of a midpoint stack or a gather: how alike the traces that are summed "
+    "are. Flatness, of a shot or receiver stack: how level its events lie."
 )
 
 
@@ -52,9 +52,9 @@ class Heading(QWidget):
         self.figures.setText(text)
         set_role(self.figures, "muted")
 
-    def show_quality(self, quality: Quality | None) -> None:
+    def show_quality(self, quality: Quality | None, before: Quality | None = None) -> None:
         if quality is None:
             self.show_text("The window holds no live samples.")
             return
-        self.figures.setText(str(quality))
+        self.figures.setText(f"{quality}, {quality.against(before)}" if before else str(quality))
         set_role(self.figures, "")

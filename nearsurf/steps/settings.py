@@ -123,7 +123,10 @@ class SettingInfo:
 
 
 class Settings(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    # A name that starts with model_ is about a velocity model, and no business of pydantic's.
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True, protected_namespaces=()
+    )
 
 
 _Settings = TypeVar("_Settings", bound=Settings)

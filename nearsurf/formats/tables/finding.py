@@ -20,7 +20,7 @@ def table_as_it_stands(path: Path, start_only: bool = False) -> Table | None:
 
 def find_table(path: Path, choices: Sequence[Sequence[str]], reading: TableReading) -> Table:
     """One that has all the columns of one of the `choices`; or one with no headings, for the caller to name."""
-    headed = None
+    headed, reading.path = None, path
     if not reading.columns and not point_format(path):
         headed = next((names for names in choices if has_headings(path, names)), None)
     table = read_table(path, headed) if headed else table_as_it_stands(path)

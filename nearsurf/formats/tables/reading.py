@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nearsurf.core.errors import InputError
@@ -39,5 +40,6 @@ class TableReading:
     """The UTM zone for longitude and latitude. Unless it is set beforehand, the reader chooses it."""
     locate: "Callable[[GeometryRows], GeometryRows] | None" = None
     """Turns positions that are station numbers into places."""
+    path: Path | None = None
+    """Set by the reader of a table, as are the `headings` under which it took the file's columns."""
     headings: list[str] = field(default_factory=list)
-    """Set by the reader: those under which it took the file's columns."""

@@ -196,8 +196,8 @@ class Table:
         if in_feet and quantity_of(measure) == "length":
             unit = in_feet.get(measure) or in_feet.get("horizontal")
             self.notes.append(
-                f'"{self.title(name)}" in {self.path.name} has no unit, and other columns are in feet; '
-                f"{'feet' if unit else 'metres'} were taken. If that is wrong, state it (--length-unit)."
+                f"Some headings of {self.path.name} say feet, and others name no unit; those were taken as "
+                f"{'feet' if unit else 'metres'}. If that is wrong, state it (--length-unit)."
             )
         return unit
 

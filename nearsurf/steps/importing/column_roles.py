@@ -26,16 +26,18 @@ def parse_columns(text: str) -> tuple[str | None, tuple[Column, ...]]:
     roles = ROLES[table] if table else tuple(dict.fromkeys(role for each in ROLES.values() for role in each))
     columns = tuple(_column(item.strip(), roles) for item in listed.split(","))
     keys = [read_heading(column.role).key for column in columns if column.role != UNUSED]
-    if len(set(keys)) < len(keys):
-        raise ValueError("two columns have the same role")
+    if twice := [key for key in keys if keys.count(key) > 1]:
+        raise ValueError(f"two columns are both {twice[0]}")
     return table or None, columns
 
 
 def roles_of(headings: list[str], table: str) -> list[Column]:
-    """What these headings stand for, in the words of ROLES."""
-    found = []
-    for heading, key in zip(headings, keys_of(headings), strict=True):
+    """What these headings stand for, in the words of ROLES. Of rivals for one role, none is chosen."""
+    found: list[Column] = []
+    keys = keys_of(headings)
+    for heading, key in zip(headings, keys, strict=True):
         role = _role(heading, key, ROLES[table]) or UNUSED
+        role = UNUSED if keys.count(key) > 1 else role
         unit = read_heading(heading).unit
         found.append(Column(role, unit if unit in units_for(role) else None))
     return found

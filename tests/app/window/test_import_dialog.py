@@ -1,4 +1,5 @@
 import threading
+import zipfile
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -164,3 +165,39 @@ def test_the_wave_of_picks_is_chosen(user, tmp_path):
     wait_for(user, "S-wave picks: 2")
     finish(user)
     assert user.document.project.newest(Kind.PICKS).wave == "s"
+
+
+def test_columns_in_doubt_are_shown_and_given_roles_and_units(user, tmp_path):
+    picks = write_csv(tmp_path / "p.csv", source_x=[0, 0, 0], receiver_x=[10, 20, 30], time_s=[0.01, 0.02, 0.03])
+    (tmp_path / "levels.csv").write_text("Weg,<b>Kote\n0,100\n30,110\n")
+    user.drop(picks, tmp_path / "levels.csv")
+    dialog = wait_for(user, "no column x or z")
+    columns = dialog.columns
+    assert (columns.isVisible(), columns.which.currentText()) == (True, "Topography: levels.csv")
+    assert (columns.grid.horizontalHeaderItem(1).text(), columns.grid.item(3, 1).text()) == ("<b>Kote", "110")
+    assert max(dialog.height(), dialog.minimumSizeHint().height()) < 700
+    user.choose(columns.roles[0], "x or easting")
+    user.choose(columns.roles[1], "Elevation")
+    user.qtbot.waitUntil(dialog.import_button.isEnabled, timeout=20_000)
+    user.press(columns.reset_button)
+    wait_for(user, "no column x or z")
+    user.choose(columns.roles[0], "x or easting")
+    user.choose(columns.roles[1], "Elevation")
+    user.choose(columns.units[1], "ft")
+    np.testing.assert_allclose(finish(user).receivers.z, 0.3048 * (100 + np.array([10, 20, 30]) / 3))
+
+
+def test_a_dropped_zip_fills_the_list_and_the_fields(user, tmp_path):
+    shots = [write_shot_seg2(tmp_path / f"{n}.dat", SAMPLES, n, [20, 22, 24]) for n in (10, 9)]
+    with zipfile.ZipFile(tmp_path / "line.zip", "w") as archive:
+        for path in shots:
+            archive.write(path, f"shots/{path.name}")
+        archive.writestr("levels.csv", "x,z\n0,50\n30,53\n")
+        archive.writestr("notes.txt", "Windy.")
+    user.drop(tmp_path / "line.zip")
+    dialog = wait_for(user, "First sample")
+    assert [dialog.files.listing.item(row).text() for row in range(dialog.files.listing.count())] == ["9.dat", "10.dat"]
+    assert not dialog.columns.isVisible()
+    user.press(dialog.columns_button)
+    assert [choice.currentText() for choice in dialog.columns.roles] == ["x or easting", "Elevation"]
+    np.testing.assert_allclose(finish(user).receivers.z, [52, 52.2, 52.4])

@@ -16,6 +16,9 @@ from PySide6.QtWidgets import (
 )
 
 from nearsurf.core.errors import InputError
+from nearsurf.formats.containers import container_of
+from nearsurf_app.widgets.actions import make_button
+from nearsurf_app.dialogs.importing.column_roles import ColumnRoles
 from nearsurf.project.project import SUFFIX, Project
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.sorting import sort_inputs
@@ -49,6 +52,13 @@ class ImportDialog(QDialog):
         self.form = self.pages.tables
         self.destination = path_field("Project", "The project file to create.", saves=True)
         self.preview = GeometryPreview()
+        self.columns = ColumnRoles()
+        self.columns.hide()
+        self.columns_button = make_button(
+            "Columns", self._show_columns, "See a table's first rows, and say what each column holds, in which unit."
+        )
+        self.columns_button.setCheckable(True)
+        self.columns_button.setEnabled(False)
         self.facts, self.message = plain_label(wrap=True), plain_label(wrap=True)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
@@ -64,6 +74,7 @@ class ImportDialog(QDialog):
         self._pause.timeout.connect(self._read)
         self.pages.edited.connect(self._changed)
         self.pages.mapping.failed.connect(lambda message: self._say(message, "error"))
+        self.columns.edited.connect(self._changed)
         self.files.edited.connect(self._changed)
         self.files.chosen.connect(self.add_paths)
         buttons.accepted.connect(self._accept_if_sound)
@@ -72,9 +83,9 @@ class ImportDialog(QDialog):
         self.add_paths(paths)
 
     def settings(self) -> ImportSettings:
-        return validated(
-            ImportSettings, self.pages.values() | {"files": self.files.records, "sps": self.files.sps}
-        )
+        values = self.pages.values()
+        listed = {"files": self.files.records, "sps": self.files.sps, "columns": self.columns.values(values)}
+        return validated(ImportSettings, values | listed)
 
     def project_path(self) -> Path:
         path = Path(self.destination.value())
@@ -104,6 +115,7 @@ class ImportDialog(QDialog):
         if self._project is None:
             self.destination.row.insertWidget(0, plain_label("New project", "heading"))
             left.addWidget(self.destination)
+        right.addWidget(self.columns)
         right.addWidget(self.preview, 1)
         right.addWidget(self.facts)
         right.addWidget(self.message)
@@ -112,7 +124,10 @@ class ImportDialog(QDialog):
         both.addLayout(right, 3)
         column = QVBoxLayout(self)
         column.addLayout(both, 1)
-        column.addWidget(buttons)
+        bottom = QHBoxLayout()
+        bottom.addWidget(self.columns_button)
+        bottom.addWidget(buttons, 1)
+        column.addLayout(bottom)
 
     def _changed(self) -> None:
         self.import_button.setEnabled(False)
@@ -122,6 +137,7 @@ class ImportDialog(QDialog):
     def _read(self) -> None:
         if not any([*self.files.records, *self.files.sps, *self.pages.values().values()]):
             self._say("", "")
+            self._offer_tables(TrialImport(None, {}, [], ""))
             self.preview.show_survey(None, "Add records, or a table of picks, to see the geometry here.")
             return
         try:
@@ -129,7 +145,8 @@ class ImportDialog(QDialog):
         except InputError as error:
             self._refuse(str(error))
             return
-        folder = next(iter((*settings.files, *settings.tables)), Path()).resolve().parent
+        first = next(iter((*settings.files, *settings.tables)), Path())
+        folder = (container_of(first) or first).resolve().parent
         if not self.destination.editor.isModified():
             self.destination.set_value(_unused_project_path(folder))
         self.facts.setText("Reading…")
@@ -137,6 +154,7 @@ class ImportDialog(QDialog):
 
     def _show(self, trial: TrialImport) -> None:
         self.pages.mapping.offer(trial.first_header)
+        self._offer_tables(trial)
         if trial.survey is None:
             self._refuse(trial.refusal)
             return
@@ -150,6 +168,15 @@ class ImportDialog(QDialog):
             self.import_button.setEnabled(True)
             if trial.shares_receivers:
                 self._offer(self.pages.channels)
+
+    def _offer_tables(self, trial: TrialImport) -> None:
+        self.columns.offer(trial.tables, trial.in_doubt)
+        self.columns_button.setEnabled(bool(trial.tables))
+        self.columns_button.setChecked(bool(trial.tables and (trial.in_doubt or self.columns_button.isChecked())))
+        self._show_columns()
+
+    def _show_columns(self) -> None:
+        self.columns.setVisible(self.columns_button.isChecked())
 
     def _offer(self, form: QWidget) -> None:
         """Turn to the page that fixes the trouble, unless the user is at work on another."""

@@ -25,13 +25,13 @@ class FileList(QWidget):
         self.listing.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.listing.itemSelectionChanged.connect(self._enable_remove)
         self.add_button = make_button(
-            "Add files…", self._browse, "Records, SPS files or tables. You can also drop them on this dialog."
+            "Add files…", self._browse, "Records, SPS files, tables or a zip. You can also drop them, or a folder, here."
         )
         self.remove_button = make_button(
             "Remove", self._remove, "Leave the selected files out of the import."
         )
         row, column = QHBoxLayout(), QVBoxLayout(self)
-        row.addWidget(plain_label("SEG-Y, SU, SEG-2 and SPS", "heading"), 1)
+        row.addWidget(plain_label("Records and SPS files", "heading"), 1)
         row.addWidget(self.add_button)
         row.addWidget(self.remove_button)
         column.setContentsMargins(0, 0, 0, 0)

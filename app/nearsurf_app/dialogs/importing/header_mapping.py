@@ -49,7 +49,7 @@ class WordRow:
         self.place.setCompleter(None)  # type: ignore[arg-type]
         self.place.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.place.setToolTip(
-            "A SEG-Y byte or a SEG-2 keyword. The list shows what the first trace has there."
+            "A SEG-Y byte, or a SEG-2 or SEG-D name. The list shows what the first trace has there."
         )
         self.type.addItems(["Auto", *WORD_BYTES])
         self.type.setToolTip("How the SEG-Y header stores the number.")

@@ -31,10 +31,15 @@ _CHANNEL_EXAMPLES = (
     ("vertical:24,in-line:24", "two blocks of 24"),
 )
 _SPREAD = ("spread_first", "spread_spacing", "spread_roll")
-_WITHOUT_A_FORM = ("files", "sps", "name", "header", "header_map", "shot_positions")
+_WITHOUT_A_FORM = ("files", "sps", "name", "header", "header_map", "shot_positions", "columns")
 _SPELLED_OUT = {
     "wave": (("P", "p"), ("S", "s")),
-    "time_unit": (("Seconds", "s"), ("Milliseconds", "ms")),
+    "time_unit": (("Seconds", "s"), ("Milliseconds", "ms"), ("Microseconds", "us")),
+    "length_unit": (
+        ("Metres", "m"), ("Feet", "ft"), ("US survey feet", "us-ft"), ("Kilometres", "km"), ("Decimetres", "dm"),
+        ("Centimetres", "cm"), ("Millimetres", "mm"), ("Yards", "yd"),
+    ),
+    "downhole": (("As buried shots", "reciprocal"), ("Leave out", "omit")),
     "sample_format": (("IBM floats", "ibm"), ("IEEE floats", "ieee")),
     "pick_columns": (("Source x, receiver x, time", "positions"), ("Shot, channel, time", "channels")),
     "distances": (

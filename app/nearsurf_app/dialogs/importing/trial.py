@@ -1,8 +1,8 @@
 """An import that is tried without writing anything."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +10,9 @@ import numpy as np
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.records import open_records
+from nearsurf.formats.tables.finding import table_as_it_stands
+from nearsurf.formats.tables.reading import Column, ColumnsError
+from nearsurf.steps.importing.column_roles import ROLES, roles_of
 from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
 from nearsurf.steps.importing.checks import SHARED_RECEIVERS
@@ -24,7 +27,23 @@ from nearsurf.survey.components import Component
 from nearsurf.survey.survey import Survey
 
 _LONGEST_RANGES = 24  # characters
+_ROWS_SHOWN, _MOST_COLUMNS, _LONGEST_CELL = 50, 200, 60
 _NO_STATIONS = "A model alone has no stations. Add the records or the picks of its line."
+
+
+@dataclass(frozen=True)
+class TableSample:
+    """The start of a table, and how the import took its columns."""
+
+    named: Path
+    """As in the settings, where a workbook may stand for its sheet."""
+    name: str
+    headings: list[str]
+    rows: list[list[str]]
+    lines: list[int]
+    columns: list[Column]
+    roles: tuple[str, ...]
+    """All that a column of such a table may hold."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +58,10 @@ class TrialImport:
     """A line for each component, and for the picks and the model."""
     shares_receivers: bool = False
     """Whether traces of one record stand at one receiver, with nothing to tell them apart."""
+    tables: Mapping[str, TableSample] = field(default_factory=dict)
+    """By the setting that names each."""
+    in_doubt: str | None = None
+    """The table whose columns the user must explain."""
 
 
 def try_import(
@@ -47,11 +70,30 @@ def try_import(
     draft = Draft.of(project) if project else Draft(folder)
     header = _first_header(draft, settings)
     try:
-        survey = prepare(draft, settings, monitor)
+        trial, in_doubt = _tried(draft, settings, header, monitor), None
     except InputError as error:
-        return TrialImport(
-            Survey(draft.traces) if isinstance(error, SwathError) else None, header, [], str(error)
-        )
+        survey = Survey(draft.traces) if isinstance(error, SwathError) else None
+        trial = TrialImport(survey, header, [], str(error))
+        # Tables are read one after another, so it is the last one's.
+        in_doubt = next(reversed(draft.readings), None) if isinstance(error, ColumnsError) else None
+    tables = dict(_samples(draft, settings))
+    return replace(trial, tables=tables, in_doubt=in_doubt if in_doubt in tables else None)
+
+
+def _samples(draft: Draft, settings: ImportSettings) -> Iterator[tuple[str, TableSample]]:
+    for name, reading in draft.readings.items():
+        with suppress(InputError):
+            if reading.path and (table := table_as_it_stands(reading.path, start_only=True)):
+                headings = reading.headings if len(reading.headings) == table.width else table.headings
+                rows = [[cell.strip()[:_LONGEST_CELL] for cell in row] for row in table.rows[:_ROWS_SHOWN]]
+                shown = [each.strip()[:_LONGEST_CELL] for each in table.headings], rows, table.lines[:_ROWS_SHOWN]
+                if table.width <= _MOST_COLUMNS:
+                    named, columns = getattr(settings, name), roles_of(headings, name)
+                    yield name, TableSample(named, reading.path.name, *shown, columns, ROLES[name])
+
+
+def _tried(draft: Draft, settings: ImportSettings, header: dict[str, float], monitor: Monitor) -> TrialImport:
+    survey = prepare(draft, settings, monitor)
     if survey is None:
         return TrialImport(None, header, monitor.warnings, _NO_STATIONS)
     # The dialog has room for only the first few warnings.

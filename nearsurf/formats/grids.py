@@ -9,6 +9,7 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
 from nearsurf.formats.files import about
 from nearsurf.formats.notes import Notes, in_ascii
 from nearsurf.formats.number_lines import write_lines
@@ -42,7 +43,7 @@ def write_grid_table(path: Path, model: GridModel, notes: Notes | str) -> None:
     write_columns(path, Notes.of(notes).before(*_NOTES), grid_columns(model), _DECIMALS)
 
 
-def read_grid_table(path: Path) -> GridModel:
+def read_grid_table(path: Path, monitor: Monitor | None = None) -> GridModel:
     table = read_table(path, ("x", "z", "velocity"))
     x, z, velocity = table.numbers("x"), table.numbers("z"), table.numbers("velocity", gaps=True)
     model = _from_points(path, x, z, velocity)
@@ -51,7 +52,9 @@ def read_grid_table(path: Path) -> GridModel:
         nodes = np.searchsorted(-model.z, -z[known]), np.searchsorted(model.x, x[known])
         coverage[nodes] = np.nan_to_num(table.numbers("coverage", gaps=True))[known]
         model = replace(model, coverage=coverage)
-    return _under(model, x, table.numbers("surface_z")) if "surface_z" in table else model
+    model = _under(model, x, table.numbers("surface_z")) if "surface_z" in table else model
+    table.report(monitor or Monitor(), "head it x, z, velocity, surface_z or coverage")
+    return model
 
 
 def write_surfer(path: Path, model: GridModel) -> None:

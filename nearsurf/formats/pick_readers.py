@@ -13,7 +13,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats.number_lines import NumberLines, columns_of
 from nearsurf.formats.pick_files import VS_MARK
 from nearsurf.formats.tables import places
-from nearsurf.formats.tables.columns import Measure, keys_of
+from nearsurf.formats.tables.columns import Measure, keys_of, read_heading
 from nearsurf.formats.tables.geometry import GeometryRows, located, with_buried_receivers
 from nearsurf.formats.tables.picks import PickRows
 from nearsurf.formats.tables.reader import with_stated_units
@@ -113,7 +113,8 @@ def _block(path: Path, lines: NumberLines, needed: set[str], usual: Sequence[str
     count = lines.row(1)[0]
     if count < 1 or count % 1:
         raise lines.error(f"{count:g} is not a count")
-    named = [names for names in map(_names_in, lines.comments()) if needed <= set(keys_of(names))]
+    comments = [_names_in(comment) for comment in lines.comments()]
+    named = [names for names in comments if needed <= set(keys_of(names))]
     rows: list[list[float]] = []
     numbers = []
     for _ in range(int(count)):
@@ -129,14 +130,22 @@ def _block(path: Path, lines: NumberLines, needed: set[str], usual: Sequence[str
             path,
         )
     headings = [*names, *(f"column {at + 1}" for at in range(len(names), width))]
-    return Table(path, headings, [[repr(value) for value in row[:width]] for row in rows], numbers)
+    notes = [
+        f'The heading "{" ".join(unknown)[:60]}" of {path.name} was not understood; the columns were read as '
+        f"{' '.join(names)}."
+        for unknown in comments[-1:]
+        if not named and len(unknown) == width
+    ]
+    return Table(
+        path, headings, [[repr(value) for value in row[:width]] for row in rows], numbers, notes=notes
+    )
 
 
 def _names_in(comment: str) -> list[str]:
     """With their units. Some scripts write a literal \\s or \\t between them."""
     text = re.sub(r"/%", "(%)", re.sub(r"\\[st]", " ", comment))
     names = re.findall(r"\w[\w/]*(?:\s*[(\[][^)\]]*[)\]])?", text)
-    return [_SGT_NAMES.get(key, name) for name, key in zip(names, keys_of(names), strict=True)]
+    return [_SGT_NAMES.get(read_heading(name).key, name) for name in names]
 
 
 def _places(points: Table, reading: TableReading) -> tuple[dict[str, Floats], Floats | None]:

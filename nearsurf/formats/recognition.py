@@ -73,9 +73,9 @@ def read_any_model(path: Path, monitor: Monitor) -> LayeredModel | GridModel:
         case "v.in":
             return read_rayinvr_model(path)
         case "grid":
-            return grids.read_grid_table(path)
+            return grids.read_grid_table(path, monitor)
         case "layers":
-            return read_layered_model(path)
+            return read_layered_model(path, monitor)
     raise InputError(
         "This is not a velocity model in a known format.",
         "Head a grid's table x, z, velocity, and a layered one x, surface_z, depth_1, velocity_0, velocity_1; "

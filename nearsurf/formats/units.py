@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal, TypeAlias
 
@@ -43,9 +44,11 @@ _SPELLINGS = {
     Unit("gon", "angle", 0.9): r"gons?",
 }
 UNITS = {unit.symbol: unit for unit in _SPELLINGS}
+FEET = UNITS["ft"], UNITS["us-ft"]
 _LEVEL = r"(a?m?sl|agl|above(mean)?sealevel|ahd|a?od|nn|nhn|[uü]nn|[uü]nhn|ngf|snm|slm)?"  # as in "m a.s.l."
 
 
+@lru_cache(maxsize=4096)
 def unit_called(text: str) -> Unit | None:
     """In any letter case, with any dots and spaces; None for what is no unit."""
     bare = re.sub(r"[\s._-]", "", unicodedata.normalize("NFKC", text).lower().replace("μ", "u"))

@@ -186,7 +186,8 @@ class Blocks:
         end = self._at + samples.byte_count(code, count)
         following = self._peek(end, BLOCK)
         ends_there = not following or following.startswith(header.data[:3]) or looks_like_segd(following)
-        return count if ends_there else count + 1
+        # Code 8015 packs four samples together, and its traces fill their last group.
+        return count if ends_there and not (code == 8015 and count % 4 == 3) else count + 1
 
     def _take(self, count: int) -> Block:
         return Block(self._peek(self._skip(count), count))

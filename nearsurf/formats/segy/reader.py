@@ -1,5 +1,6 @@
 """SEG-Y of revisions 0 to 2, and Seismic Unix files. Bytes count from 1."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -17,9 +18,20 @@ from nearsurf.formats.header_map import NOWHERE, WORD_BYTES, HeaderWord, wrong_f
 from nearsurf.formats.record_file import STATED_UNITS, Reading, RecordFile, SampleFormat, Units
 from nearsurf.formats.segy import samples as segy_samples
 from nearsurf.formats.segy.headers import COORDINATES, ELEVATIONS, TIMES, under_scalar
-from nearsurf.formats.segy.layout import IBM, IEEE, POWERS_OF_TEN, SAMPLE_BYTES, TRACE_HEADER_BYTES, Layout
+from nearsurf.formats.segy.layout import (
+    FILE_HEADER_BYTES,
+    IBM,
+    IEEE,
+    POWERS_OF_TEN,
+    SAMPLE_BYTES,
+    TEXT_BYTES,
+    TRACE_HEADER_BYTES,
+    Layout,
+)
 from nearsurf.formats.segy.trace_index import index_of
-from nearsurf.formats.units import FOOT
+from nearsurf.formats.segy.writer import text_lines
+from nearsurf.formats.tables.stated_units import UnknownUnitError, units_stated_in
+from nearsurf.formats.units import FEET, UNITS
 from nearsurf.survey.traces import AUXILIARY_KINDS, DEAD_KINDS, MAP_COLUMNS
 
 STANDARD_BYTES = {
@@ -32,7 +44,7 @@ _LONG_WORDS = {
 _SCALARS = {byte: family.scalar for family in (ELEVATIONS, COORDINATES, TIMES) for byte in family.fields}
 _SCALARS[Field.ShotPoint] = Field.ShotPointScalar
 _LATE_BYTES = 181
-_FEET = 2
+_UNITS_BY_CODE = {1: UNITS["m"], 2: UNITS["ft"]}
 _DEGREES_PER_UNIT = {2: 1 / 3600, 3: 1.0, 4: 1.0}
 _PACKED_DEGREES = 4
 _HEADERS_AT_ONCE = 20_000
@@ -110,11 +122,28 @@ class SegyFile(RecordFile):
         return columns, Units(self._length_unit(monitor), _DEGREES_PER_UNIT.get(code))
 
     def _length_unit(self, monitor: Monitor) -> float:
-        self._stream.seek(BinField.MeasurementSystem - 1)
-        if self._layout.is_su or int.from_bytes(self._stream.read(2), self._layout.endian) != _FEET:
+        """The binary header's; where that is silent, feet if the text header says so."""
+        if self._layout.is_su:
             return 1.0
-        monitor.warn("The SEG-Y headers are in feet; positions were converted to metres.")
-        return FOOT
+        self._stream.seek(0)
+        start = self._stream.read(FILE_HEADER_BYTES)
+        system = _UNITS_BY_CODE.get(
+            int.from_bytes(start[BinField.MeasurementSystem - 1 :][:2], self._layout.endian)
+        )
+        in_text = None
+        with suppress(UnknownUnitError):
+            in_text = units_stated_in(text_lines(start[:TEXT_BYTES])).get("horizontal")
+        # Any other unit in the text describes the coordinate scalar.
+        in_text = in_text if in_text in (UNITS["m"], *FEET) else None
+        if system and in_text and (system in FEET) != (in_text in FEET):
+            monitor.warn(
+                f"The SEG-Y text header gives positions in {in_text.symbol}, and the binary header, which was "
+                f"followed, in {system.symbol}. If that is wrong, state the unit (--header-unit)."
+            )
+        unit = system or in_text or UNITS["m"]
+        if unit in FEET:
+            monitor.warn("The SEG-Y headers are in feet; positions were converted to metres.")
+        return unit.factor
 
     def _mapped(self, raw: NDArray[np.uint8], word: HeaderWord) -> Floats:
         if word.place == NOWHERE:

@@ -60,7 +60,7 @@ _STAND_INS = {
 _QUALIFIERS = re.compile(
     r"(?<![^\W_])(utm(\W*(zone)?\W*\d\d?[a-z]?)?|zone\W*\d\d?[a-z]?|epsg\W*\d+"
     r"|(wgs|nad|navd|ngvd|etrs|egm|gda|mga|dhhn|osgb)\W?\d*|a?msl|asl|ahd|ortho(metric)?|grid|local|ground|gps|gnss|rtk"
-    r"|terrain|corrected|observed|measured)(?![^\W_])"
+    r"|terrain|observed|measured)(?![^\W_])"
 )
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _WORD = re.compile(r"[^\W_]+(?:/[a-z]+)?")
@@ -104,16 +104,20 @@ def read_heading(text: str) -> Heading:
 def keys_of(headings: Sequence[str]) -> list[str]:
     """The role of each heading among these others."""
     keys = [read_heading(heading).key for heading in headings]
+    if keys.count("x") > 1 and "y" in keys:
+        keys = [
+            "distance" if key == "x" and _is_distance(h) else key
+            for key, h in zip(keys, headings, strict=True)
+        ]
+    for key in {key for key in keys if keys.count(key) > 1}:
+        ranks = {at: _plainness(headings[at]) for at, other in enumerate(keys) if other == key}
+        for at in (at for at, rank in ranks.items() if rank < max(ranks.values())):
+            keys[at] = f"other {key}"
     has_axes = {"e", "n"} <= set(keys)
     for key, stand_ins in _STAND_INS.items():
         stand_in = next((each for each in stand_ins if each in keys), None)
         if key not in keys and stand_in and (has_axes or key not in ("x", "y")):
             keys[keys.index(stand_in)] = key
-    if keys.count("x") > 1 and "y" in keys:
-        return [
-            "distance" if key == "x" and _is_distance(h) else key
-            for key, h in zip(keys, headings, strict=True)
-        ]
     return keys
 
 
@@ -139,6 +143,17 @@ def _words(text: str) -> list[str]:
 
 def _is_name(word: str) -> bool:
     return word in _STANDARD or word in _SYNONYMS or word.isdecimal() or word in ("n", "e", "h", "slope")
+
+
+def _plainness(heading: str) -> int:
+    """Of rivals, "Time" comes before "GPS time". Beside an orthometric height, a plain one is the ellipsoid's."""
+    return (
+        2
+        if "ortho" in heading.lower()
+        else 0
+        if _QUALIFIERS.search(_BRACKETS.sub("", heading.lower()))
+        else 1
+    )
 
 
 def _is_distance(heading: str) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
 from nearsurf.formats.notes import Notes
 from nearsurf.formats.tables.reader import read_table
 from nearsurf.formats.tables.table import Table
@@ -32,7 +33,7 @@ class RayTimes:
     """Where each row belongs, in a table that holds several stations."""
 
 
-def read_dtau(path: Path) -> DelayPicks:
+def read_dtau(path: Path, monitor: Monitor | None = None) -> DelayPicks:
     table = read_table(path, ("receiver_x", "reference_x", "p", "dtau"))
     dtau = table.numbers("dtau", gaps=True)
     table.refuse(
@@ -43,7 +44,9 @@ def read_dtau(path: Path) -> DelayPicks:
     quality = table.numbers("quality", gaps=True) if "quality" in table else np.ones(len(table))
     table.refuse((quality < 0) | (quality > 1), "the quality is {:g}.", "Give a share, from 0 to 1.", quality)
     places = table.numbers("receiver_x"), table.numbers("reference_x")
-    return DelayPicks.from_rows(DelayRows(*places, _slownesses(table), dtau, quality))
+    rows = DelayRows(*places, _slownesses(table), dtau, quality)
+    table.report(monitor or Monitor(), "head it as exported picks have it")
+    return DelayPicks.from_rows(rows)
 
 
 def write_dtau(path: Path, picks: DelayPicks, notes: Notes | str) -> None:

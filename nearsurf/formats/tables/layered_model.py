@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from nearsurf.core.arrays import Floats
+from nearsurf.core.monitor import Monitor
 from nearsurf.formats.notes import Notes
 from nearsurf.formats.tables.reader import read_table
 from nearsurf.formats.tables.table import Table
@@ -23,7 +24,7 @@ _NOTES = (
 _GRADIENT_NOTE = "velocity_i holds at the top of layer i and gains gradient_i m/s for each metre down."
 
 
-def read_layered_model(path: Path) -> LayeredModel:
+def read_layered_model(path: Path, monitor: Monitor | None = None) -> LayeredModel:
     table = read_table(path, ("x", "surface_z", "depth_1", "velocity_0", "velocity_1"))
     layers = next(count for count in itertools.count(1) if f"depth_{count + 1}" not in table)
     fields = {
@@ -35,7 +36,9 @@ def read_layered_model(path: Path) -> LayeredModel:
     _check(table, x, fields)
     order = np.argsort(x)
     ordered: dict[str, Any] = {name: rows[:, order] for name, rows in fields.items()}
-    return LayeredModel(x[order], table.numbers("surface_z")[order], **ordered)
+    model = LayeredModel(x[order], table.numbers("surface_z")[order], **ordered)
+    table.report(monitor or Monitor(), "head it as an exported model has it")
+    return model
 
 
 def _check(table: Table, x: Floats, fields: dict[str, Floats]) -> None:

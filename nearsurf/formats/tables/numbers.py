@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-_EMPTY = {"", "-", "na", "n/a", "#n/a", "null", "none"}
+EMPTY = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 _TIDY = str.maketrans({"−": "-", "–": "-", " ": None, "\xa0": None, "\u202f": None, "'": None, "’": None})
 _NUMERIC = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\D\d*)?") for mark in ".,"}
@@ -19,7 +19,7 @@ class NumberStyle:
     def parse(self, cell: str) -> float:
         """NaN for an empty cell. The ValueError's text completes the words "which ..."."""
         text = cell.strip().translate(_TIDY)
-        if text.lower() in _EMPTY:
+        if text.lower() in EMPTY:
             return math.nan
         if "," in text or (self._marks == {","} and _GROUPED["."].fullmatch(text)):
             mark = _certain_decimal_mark(text) or self._usual_mark(text)

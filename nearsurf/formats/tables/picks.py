@@ -90,5 +90,8 @@ def _time_scale(table: Table, offset: Floats, time: Floats, monitor: Monitor) ->
                 return scale
     elif is_plausible(velocity := velocity / stated):
         return stated
-    mend = "Head the times time_s or time_ms as they are, and state a unit of length other than metres (--length-unit)."
+    mend = (
+        "Head the times time_s or time_ms as they are; if positions are not metres, give their unit (--length-unit) "
+        "or the table of their stations (--stations)."
+    )
     raise implausible(velocity, mend, table.path)

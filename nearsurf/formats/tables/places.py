@@ -107,7 +107,7 @@ def _projected(table: Table, east: str, north: str, reading: TableReading) -> tu
 def _degrees(table: Table, name: str, hemispheres: str) -> Floats:
     """Decimal, or with minutes and seconds, and with a sign or a letter."""
     cells = table.text(name)
-    if not any(re.search(r"[NSEW°º:]|\d\s+\d", cell) for cell in cells):
+    if not any(re.search(r"[NSW°º:]|^E|E$|\d\s+\d", cell) for cell in cells):
         if "dms" in table.title(name).lower():
             raise ColumnsError(
                 f'"{table.title(name)}" packs degrees, minutes and seconds into one number.',

@@ -26,7 +26,8 @@ _OPEN_QUOTE, _CLOSING_QUOTE = (
     re.compile(r'(^|[,;\t|]) ?"([^"]|"")*$'),
     re.compile(r'([^"]|"")*"\s*([,;\t|]|$)'),
 )
-_LETTER = re.compile(r"[^\W\d_]")
+_LETTER, _DIGIT = re.compile(r"[^\W\d_]"), re.compile(r"\d")
+_WITH_UNIT = re.compile(r"\s*([-+−]?[\d.,]*\d) ?([a-zµ/]+)\s*")
 _ANGLE = re.compile(r"[NSEW-]? ?\d{1,3}(\.\d+)?[°º]|\d{1,3} \d\d? [\d.]+ ?[NSEW]$")
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?")
 
@@ -157,9 +158,23 @@ def _table(path: Path, lines: list[str], start: int, delimiter: str, headings: l
             numbers.append(number)
     if not rows:
         raise InputError("The table has headings but no rows.", "Check that it was saved in full.", path)
+    headings = [_take_unit_from_cells(path, heading, rows, at) for at, heading in enumerate(headings)]
     above = [line for line in lines[: numbers[0] - 1] if _headings(line, delimiter) != repeated]
     below = [line for line in lines[numbers[-1] :][:_LINES_SEARCHED] if _is_comment(line)]
     return with_stated_units(Table(path, headings, rows, numbers), [*above[:_LINES_SEARCHED], *below])
+
+
+def _take_unit_from_cells(path: Path, heading: str, rows: list[list[str]], at: int) -> str:
+    """Where every number of a column has the same unit after it, that moves up into the heading."""
+    first = _WITH_UNIT.fullmatch(rows[0][at])
+    if not first or not is_unit(first[2]) or not measure_of(heading):
+        return heading
+    found = [(row, _WITH_UNIT.fullmatch(row[at])) for row in rows if row[at].strip()]
+    if not all(cell and cell[2] == first[2] for _, cell in found):
+        return heading
+    for row, cell in found:
+        row[at] = cell[1] if cell else ""
+    return _with_unit(path, heading, first[2])
 
 
 def _commented_units(lines: list[str], start: int, delimiter: str, width: int) -> int | None:
@@ -191,7 +206,7 @@ def _find_headings(path: Path, lines: list[str], required: Sequence[str]) -> tup
     missing = list(required)
     # Headings may be commented out, but a comment that lists columns must not pass for them.
     searched = sorted(enumerate(lines[:_LINES_SEARCHED]), key=lambda item: _is_comment(item[1]))
-    for index, line in (item for item in searched if _LETTER.search(item[1])):
+    for index, line in (item for item in searched if _could_be_headings(item[1])):
         for delimiter in _DELIMITERS:
             headings = _headings(line, delimiter)
             keys = set(keys_of(headings))
@@ -206,9 +221,13 @@ def _find_headings(path: Path, lines: list[str], required: Sequence[str]) -> tup
     )
 
 
+def _could_be_headings(line: str) -> bool:
+    return len(_LETTER.findall(line[:_LONGEST_HEADINGS])) > len(_DIGIT.findall(line[:_LONGEST_HEADINGS]))
+
+
 def _data_rows(path: Path, lines: list[str], start: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     for number, line in enumerate(lines[start:], start + 1):
-        if line.strip(f' \t"\xa0{delimiter}') and not _is_comment(line):
+        if line.strip(f' \t"\xa0-={delimiter}') and not _is_comment(line):
             try:
                 yield number, _split(line, delimiter)
             except csv.Error as error:

@@ -8,7 +8,7 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Texts
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.tables.numbers import is_number
+from nearsurf.formats.tables.numbers import EMPTY, is_number
 from nearsurf.formats.tables.table import Table
 from nearsurf.survey.labels import StationLabels
 
@@ -27,6 +27,8 @@ def station_numbers(table: Table, name: str) -> tuple[Floats, Texts]:
 
     NaN for a name that ends in no number.
     """
+    with suppress(InputError):
+        return table.numbers(name, gaps=True), np.full(len(table), "")
     cells = table.text(name)
     plain = np.array([not cell or is_number(cell) for cell in cells])
     numbers, prefixes = np.full(len(cells), np.nan), [""] * len(cells)
@@ -41,7 +43,7 @@ def station_numbers(table: Table, name: str) -> tuple[Floats, Texts]:
 def numbers_of_one_series(table: Table, name: str) -> Floats:
     """NaN for an empty cell. G1 and H1 would both be 1, so all names must have the same letters."""
     numbers, prefixes = station_numbers(table, name)
-    filled = np.array(table.text(name)) != ""
+    filled = ~np.isin(np.char.lower(table.text(name)), list(EMPTY))
     odd = filled & (np.isnan(numbers) | (prefixes != prefixes[filled.argmax()]))
     for row in np.flatnonzero(odd)[:1].tolist():
         cause = f'{name} is "{table.text(name)[row][:40]}", which is no number, or not named like the others.'

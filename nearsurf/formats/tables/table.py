@@ -16,10 +16,9 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables.columns import Heading, Measure, keys_of, measure_of, quantity_of, read_heading
 from nearsurf.formats.tables.numbers import NumberStyle, is_number
 from nearsurf.formats.tables.reading import SAY_THE_ROLES, ColumnsError
-from nearsurf.formats.units import UNITS, Unit
+from nearsurf.formats.units import FEET, Unit
 
 _LARGEST = 1e12
-_FEET = UNITS["ft"], UNITS["us-ft"]
 # Columns whose loss changes no number, and so needs no warning.
 _HARMLESS = re.compile(
     r"|(source|receiver)?(station|line|index|code|latitude|longitude)|source|record|channel|file|trace|component"
@@ -70,8 +69,9 @@ class Table:
         return replace(self, headings=[*self.headings[:at], title, *self.headings[at + 1 :]])
 
     def with_column(self, heading: str, values: Floats) -> Self:
+        """To a tenth of a millimetre, with no decimal mark that could differ from the table's."""
         rows = [
-            [*row[: self.width], f"{value:.4f}"]
+            [*row[: self.width], f"{1e4 * value:.0f}e-4".replace("nane-4", "")]
             for row, value in zip(self.rows, values.tolist(), strict=True)
         ]
         return replace(self, headings=[*self.headings, heading], rows=rows)
@@ -192,7 +192,7 @@ class Table:
             if unit.factor != 1 and quantity_of(measure) == "length":
                 self.notes.append(f"Lengths in {self.path.name} were converted from {unit.symbol} to metres.")
             return unit
-        in_feet = {measure_of(h): own for h in self.headings if (own := read_heading(h).unit) in _FEET}
+        in_feet = {measure_of(h): own for h in self.headings if (own := read_heading(h).unit) in FEET}
         if in_feet and quantity_of(measure) == "length":
             unit = in_feet.get(measure) or in_feet.get("horizontal")
             self.notes.append(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
@@ -11,10 +12,12 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats.tables import places
 from nearsurf.formats.tables.finding import find_table, lacking, name_columns
 from nearsurf.formats.tables.reading import SAY_THE_ROLES, UNUSED, ColumnsError, TableReading
+from nearsurf.formats.tables.station_labels import numbers_of_one_series
 from nearsurf.formats.tables.table import Table
+from nearsurf.formats.units import UNITS
 from nearsurf.survey.survey import Survey
 
-HEADINGS = (("x", "z"), ("latitude", "longitude", "z"))
+HEADINGS = (("x", "z"), ("latitude", "longitude", "z"), ("station", "z"))
 # What a table with no headings may hold, the most usual first. A point's name may come before any of them.
 _LAYOUTS = (("x", "y", "z"), ("northing", "easting", "z"), ("x", "z"))
 _COVERED = 0.5  # of the line, which a reading of the columns must span to count as fitting it
@@ -41,14 +44,33 @@ def read_topography(
     if table.is_bare:
         table = name_columns(table, _bare_names(table, survey), reading, monitor)
     table = places.on_map(table, ("",), reading)
+    if "x" not in table:
+        table = table.with_column("x (m)", _chainages(table, survey))
     x, y = table.numbers("x"), table.numbers("y") if "y" in table else None
     if (z := places.elevations(table, "z", x, y)) is None:
         raise InputError("The table holds no elevations.", "Export the points with their heights.", path)
-    known = np.isfinite(z)
+    known, y = np.isfinite(z), None if _says_nothing(y, survey) else y
     if not known.all():
         places.note_gaps(table, int(np.sum(~known)))
     table.report(monitor)
     return Topography(path, x[known], None if y is None else y[known], z[known], table.is_slope_distance("x"))
+
+
+def _chainages(table: Table, survey: Survey) -> Floats:
+    """For levels by station. Where the line's stations have no numbers, they are distances, as on a road."""
+    number, labels = numbers_of_one_series(table, "station"), survey.receivers.labels
+    # A column that we do not know may be the distance.
+    if "y" in table or any(
+        table.is_numeric(at) for at in table.unread if table.headings[at].strip() != table.title("z")
+    ):
+        raise lacking(table, HEADINGS[:1])
+    if labels and len(np.unique(labels.point[labels.known])) > 1 and not table.heading("station").unit:
+        points, first = np.unique(labels.point[labels.known], return_index=True)
+        return make_interp_spline(points, survey.receivers.x[labels.known][first], 1)(number)
+    table.notes.append(f"The stations of {table.path.name} were taken for distances along the line.")
+    return (
+        number if table.heading("station").unit else number * table.units.get("horizontal", UNITS["m"]).factor
+    )
 
 
 def _bare_names(table: Table, survey: Survey) -> tuple[str, ...]:
@@ -81,12 +103,20 @@ def _bare_names(table: Table, survey: Survey) -> tuple[str, ...]:
     )
 
 
+def _says_nothing(y: Floats | None, survey: Survey) -> bool:
+    """Any constant is a northing for a line that has none."""
+    return y is None or not (np.ptp(y) or survey.receivers.northing.any())
+
+
 def _fits(table: Table, survey: Survey) -> bool:
     x, z, stations = table.numbers("x"), table.numbers("z", gaps=True), survey.surface[0]
     y = table.numbers("y") if "y" in table else None
-    along, aside = (x, 0 * x) if y is None else survey.line.project(x, y)
-    if y is not None and not np.ptp(y) and not np.ptp(survey.receivers.northing):
-        aside = 0 * x  # any constant is a northing for a line that has none
+    along, aside = (x, 0 * x) if y is None or _says_nothing(y, survey) else survey.line.project(x, y)
+    # A further column that could be the elevation leaves it open which is.
+    if len(x) > 1 and table.headings[:2] == ["x", "z"] and table.is_numeric(2):
+        third = table.headed(["x", UNUSED, "z", *table.headings[3:]]).numbers("z", gaps=True)
+        if np.ptp(np.diff(third)) and not places.false_elevation(third, x):
+            return False
     covered = min(along.max(), stations[-1]) - max(along.min(), stations[0])
     near = np.median(aside) <= max(_BESIDE * float(np.ptp(stations)), survey.spacing)
     return bool(covered >= _COVERED * np.ptp(stations) and near and not places.false_elevation(z, x, y))

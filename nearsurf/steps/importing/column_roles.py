@@ -12,7 +12,7 @@ _TRACES = (*_ENDS, "file", "trace", "record", "channel", "first_sample_time")
 ROLES = {
     "geometry": (*_TRACES, "component", "x", "y", "z", "has_receiver", "shot", "first_receiver", "channels"),
     "stations": ("station", *_PLACE, "slope_distance", "line", "index", "code", "kind"),
-    "topography": (*_PLACE, "slope_distance"),
+    "topography": (*_PLACE, "slope_distance", "station"),
     "picks": ("time", "uncertainty", *_TRACES, "shot", "valid", "origin"),
 }
 """By the setting that names the table."""

@@ -20,7 +20,7 @@ def converted_results(settings: ImportSettings, survey: Survey, monitor: Monitor
     """Both must lie on the line."""
     results = []
     if path := settings.references:
-        references = read_layered_model(path)
+        references = read_layered_model(path, monitor)
         if stated_wave(path) is Wave.P:
             raise InputError(
                 "The file's comments say that it is of P waves, and references hold S-wave velocities.",
@@ -33,7 +33,7 @@ def converted_results(settings: ImportSettings, survey: Survey, monitor: Monitor
             Result(Kind.REFERENCES, path.stem, [references], [], {"references": len(references.x)}, Wave.S)
         )
     if path := settings.dtau:
-        picks = read_dtau(path)
+        picks = read_dtau(path, monitor)
         with about(path):
             stations_at(np.append(picks.receiver_x, picks.reference_x), survey.receivers)
         results.append(

@@ -26,7 +26,7 @@ _TELLING_COLUMNS = (
     ("dtau", ("receiver_x", "reference_x", "p")),
     ("header_map", ("field", "place")),
 )
-_BY_WIDTH = {2: "topography", 3: "picks"}  # where the headings say nothing; wider ones are stations
+_BY_WIDTH = {2: "topography", 3: "picks"}  # where the headings say nothing
 _DEEPEST = 3  # folders below the one that is named
 
 
@@ -119,9 +119,15 @@ def _table_setting(path: Path, guessing: bool) -> str | None:
         return None
     if "x" in table or "latitude" in table:
         return "stations" if _names_stations(table) or "z" not in table else "topography"
+    if table.width == 2 and "station" in table and "z" in table:
+        return "topography"
     if table.is_bare and station_list.could_be_one(table):
         return "geometry"
-    return _BY_WIDTH.get(table.width, "stations") if guessing else None
+    if not guessing:
+        return None
+    # A station stands once in its table, and a shot has many picks.
+    repeats = len({row[0] for row in table.rows}) < len(table)
+    return _BY_WIDTH.get(table.width, "picks" if repeats else "stations")
 
 
 def _names_stations(table: Table) -> bool:

@@ -215,10 +215,14 @@ def _along_track(
 def _lie_on_track(draft: Draft, track: StationTable, named: Ints) -> bool:
     """From an earlier import. Any other positions on a map are no distances along it."""
     x, y = draft.traces.receiver_x[named], draft.traces.receiver_y[named]
-    if not np.isfinite(x).all() or not np.ptp(y):
+    if not np.isfinite(x).all():
         return False
-    if np.median(Line.through(track.axes["x"], track.axes["y"]).project(x, y)[1]) < draft.survey().spacing:
+    line = Line.through(track.axes["x"], track.axes["y"])
+    along, aside = np.median(line.project(x, y), axis=1)
+    if aside < draft.survey().spacing and line.x[0] <= along <= line.x[-1]:
         return True
+    if not np.ptp(y):
+        return False
     raise InputError(
         "These points have no station numbers, and the line has its places on a map already.",
         "Give them as the topography (--topography), or add a column of station numbers.",

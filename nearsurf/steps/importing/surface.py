@@ -38,7 +38,14 @@ def raise_to_surface(draft: Draft, settings: ImportSettings, monitor: Monitor) -
 def _topography(draft: Draft, path: Path, settings: ImportSettings, monitor: Monitor) -> Topography:
     reading = reading_of("topography", draft, settings)
     if reading.columns or not model_format(path):
-        return read_topography(path, draft.survey(), monitor, reading)
+        topography = read_topography(path, draft.survey(), monitor, reading)
+        if reading.zone and not draft.files.utm_zone and not draft.traces.receiver_y.any():
+            raise InputError(
+                "These points lie on a map, and the line has only distances.",
+                "Give them as the stations (--stations), which lays the line along them.",
+                path,
+            )
+        return topography
     del draft.readings["topography"]
     model = read_any_model(path, monitor)
     return Topography(path, model.x, None, model.surface_z, False)

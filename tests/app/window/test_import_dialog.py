@@ -168,7 +168,9 @@ def test_the_wave_of_picks_is_chosen(user, tmp_path):
 
 
 def test_columns_in_doubt_are_shown_and_given_roles_and_units(user, tmp_path):
-    picks = write_csv(tmp_path / "p.csv", source_x=[0, 0, 0], receiver_x=[10, 20, 30], time_s=[0.01, 0.02, 0.03])
+    picks = write_csv(
+        tmp_path / "p.csv", source_x=[0, 0, 0], receiver_x=[10, 20, 30], time_s=[0.01, 0.02, 0.03]
+    )
     (tmp_path / "levels.csv").write_text("Weg,<b>Kote\n0,100\n30,110\n")
     user.drop(picks, tmp_path / "levels.csv")
     dialog = wait_for(user, "no column x or z")
@@ -196,7 +198,10 @@ def test_a_dropped_zip_fills_the_list_and_the_fields(user, tmp_path):
         archive.writestr("notes.txt", "Windy.")
     user.drop(tmp_path / "line.zip")
     dialog = wait_for(user, "First sample")
-    assert [dialog.files.listing.item(row).text() for row in range(dialog.files.listing.count())] == ["9.dat", "10.dat"]
+    assert [dialog.files.listing.item(row).text() for row in range(dialog.files.listing.count())] == [
+        "9.dat",
+        "10.dat",
+    ]
     assert not dialog.columns.isVisible()
     user.press(dialog.columns_button)
     assert [choice.currentText() for choice in dialog.columns.roles] == ["x or easting", "Elevation"]

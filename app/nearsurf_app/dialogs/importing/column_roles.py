@@ -39,7 +39,9 @@ class ColumnRoles(QWidget):
         self.which = CompactCombo()
         self.which.setAccessibleName("Table")
         self.which.setToolTip("The table whose columns are shown.")
-        self.reset_button = make_button("Auto", self._reset, "Tell the columns from their headings and values.")
+        self.reset_button = make_button(
+            "Auto", self._reset, "Tell the columns from their headings and values."
+        )
         self.grid = QTableWidget()
         self.grid.setAccessibleName("Columns")
         self.grid.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
@@ -124,7 +126,8 @@ class ColumnRoles(QWidget):
         name, roles = self.which.currentData(), [choice.currentData() for choice in self.roles]
         units = [UNITS.get(choice.currentText()) for choice in self.units]
         columns = [
-            Column(role, unit if unit in units_for(role) else None) for role, unit in zip(roles, units, strict=True)
+            Column(role, unit if unit in units_for(role) else None)
+            for role, unit in zip(roles, units, strict=True)
         ]
         self._stated[name] = self._samples[name].named, columns
         self._draw()

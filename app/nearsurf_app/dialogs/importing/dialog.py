@@ -17,19 +17,19 @@ from PySide6.QtWidgets import (
 
 from nearsurf.core.errors import InputError
 from nearsurf.formats.containers import container_of
-from nearsurf_app.widgets.actions import make_button
-from nearsurf_app.dialogs.importing.column_roles import ColumnRoles
 from nearsurf.project.project import SUFFIX, Project
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.importing.sorting import sort_inputs
 from nearsurf.steps.settings import validated
 from nearsurf.survey.survey import Survey
+from nearsurf_app.dialogs.importing.column_roles import ColumnRoles
 from nearsurf_app.dialogs.importing.file_list import FileList
 from nearsurf_app.dialogs.importing.geometry_preview import GeometryPreview
 from nearsurf_app.dialogs.importing.pages import ImportPages
 from nearsurf_app.dialogs.importing.trial import TrialImport, try_import
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.summaries import describe_survey
+from nearsurf_app.widgets.actions import make_button
 from nearsurf_app.widgets.drops import dropped_files
 from nearsurf_app.widgets.fields import path_field
 from nearsurf_app.widgets.text import first_few, plain_label, set_role, show_text
@@ -55,7 +55,9 @@ class ImportDialog(QDialog):
         self.columns = ColumnRoles()
         self.columns.hide()
         self.columns_button = make_button(
-            "Columns", self._show_columns, "See a table's first rows, and say what each column holds, in which unit."
+            "Columns",
+            self._show_columns,
+            "See a table's first rows, and say what each column holds, in which unit.",
         )
         self.columns_button.setCheckable(True)
         self.columns_button.setEnabled(False)
@@ -172,7 +174,9 @@ class ImportDialog(QDialog):
     def _offer_tables(self, trial: TrialImport) -> None:
         self.columns.offer(trial.tables, trial.in_doubt)
         self.columns_button.setEnabled(bool(trial.tables))
-        self.columns_button.setChecked(bool(trial.tables and (trial.in_doubt or self.columns_button.isChecked())))
+        self.columns_button.setChecked(
+            bool(trial.tables and (trial.in_doubt or self.columns_button.isChecked()))
+        )
         self._show_columns()
 
     def _show_columns(self) -> None:

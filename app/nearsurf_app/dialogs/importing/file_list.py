@@ -25,7 +25,9 @@ class FileList(QWidget):
         self.listing.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.listing.itemSelectionChanged.connect(self._enable_remove)
         self.add_button = make_button(
-            "Add files…", self._browse, "Records, SPS files, tables or a zip. You can also drop them, or a folder, here."
+            "Add files…",
+            self._browse,
+            "Records, SPS files, tables or a zip. You can also drop them, or a folder, here.",
         )
         self.remove_button = make_button(
             "Remove", self._remove, "Leave the selected files out of the import."

@@ -12,10 +12,10 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats.records import open_records
 from nearsurf.formats.tables.finding import table_as_it_stands
 from nearsurf.formats.tables.reading import Column, ColumnsError
-from nearsurf.steps.importing.column_roles import ROLES, roles_of
 from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
 from nearsurf.steps.importing.checks import SHARED_RECEIVERS
+from nearsurf.steps.importing.column_roles import ROLES, roles_of
 from nearsurf.steps.importing.draft import Draft
 from nearsurf.steps.importing.layout import RecordLayout
 from nearsurf.steps.importing.notation import channels_in_words
@@ -86,7 +86,11 @@ def _samples(draft: Draft, settings: ImportSettings) -> Iterator[tuple[str, Tabl
             if reading.path and (table := table_as_it_stands(reading.path, start_only=True)):
                 headings = reading.headings if len(reading.headings) == table.width else table.headings
                 rows = [[cell.strip()[:_LONGEST_CELL] for cell in row] for row in table.rows[:_ROWS_SHOWN]]
-                shown = [each.strip()[:_LONGEST_CELL] for each in table.headings], rows, table.lines[:_ROWS_SHOWN]
+                shown = (
+                    [each.strip()[:_LONGEST_CELL] for each in table.headings],
+                    rows,
+                    table.lines[:_ROWS_SHOWN],
+                )
                 if table.width <= _MOST_COLUMNS:
                     named, columns = getattr(settings, name), roles_of(headings, name)
                     yield name, TableSample(named, reading.path.name, *shown, columns, ROLES[name])

@@ -1,15 +1,20 @@
 """The layers of a 3D survey as a CSV table, as Surfer maps, and as surfaces in VTK."""
 
+import itertools
 from pathlib import Path
 
 import numpy as np
 from scipy.spatial import Delaunay
 
 from nearsurf.core.arrays import Floats
+from nearsurf.core.errors import InputError
 from nearsurf.formats.grids import SURFER_BLANK, wrapped
 from nearsurf.formats.notes import Notes, in_ascii
 from nearsurf.formats.number_lines import write_lines
+from nearsurf.formats.tables.reader import has_headings, read_table
+from nearsurf.formats.tables.text import is_text
 from nearsurf.formats.tables.writer import write_columns
+from nearsurf.formats.units import SLOWEST
 from nearsurf.models.map_layers import MapLayers
 from nearsurf.tabular.models import map_layer_columns
 
@@ -17,10 +22,31 @@ _NOTES = (
     "Metres and m/s, at the stations of a 3D survey. surface_z is elevation (positive up).",
     "depth_i is from the surface down to the base of layer i-1. The last velocity is the half-space's.",
 )
+_NEEDED = ("easting", "northing", "velocity_0")
 _NODES_PER_PLACE, _MOST_NODES = (
     16,
     1000,
 )  # fine enough that a grid keeps each station's value; and along a side
+
+
+def is_map_layers(path: Path) -> bool:
+    return is_text(path) and has_headings(path, _NEEDED)
+
+
+def read_map_layers(path: Path) -> MapLayers:
+    table = read_table(path, (*_NEEDED, "surface_z", "depth_1", "velocity_1"))
+    layers = next(count for count in itertools.count(1) if f"depth_{count + 1}" not in table)
+    depth = np.array([table.numbers(f"depth_{number + 1}") for number in range(layers)])
+    velocity = np.array([table.numbers(f"velocity_{number}") for number in range(layers + 1)])
+    crossing = np.diff(depth, axis=0, prepend=0).min(0) < 0
+    table.refuse(crossing, "a layer has a negative thickness.", "Measure each depth down from the surface.")
+    table.refuse(
+        velocity.min(0) < SLOWEST, f"a velocity is below {SLOWEST:g} m/s.", "Give velocities in m/s."
+    )
+    places = np.array([table.numbers("easting"), table.numbers("northing")])
+    if np.linalg.matrix_rank(places.T - places.mean(1), 1e-2) < 2:
+        raise InputError("The model's places lie on one line.", "Give three or more that span an area.", path)
+    return MapLayers(places[0], places[1], table.numbers("surface_z"), depth, velocity)
 
 
 def write_map_layers(path: Path, model: MapLayers, notes: Notes) -> None:

@@ -34,6 +34,7 @@ STEPS = {
         "first_breaks.field_errors",
         "FieldErrorsSettings",
         "find and correct mis-triggered shots, misplaced sources and reversed channels",
+        takes_3d=True,
     ),
     "delay-time": Listing(
         "modelling.delay_time",

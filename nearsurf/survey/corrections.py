@@ -23,6 +23,8 @@ class Correction:
     reverse_spread: bool = False
     flip_polarity: bool = False
     """The flips themselves are among the trace edits."""
+    receiver: tuple[float, float, float] | None = None
+    """The true easting, northing and elevation."""
 
     def applied_to(self, table: TraceTable) -> TraceTable:
         values: dict[str, Floats | float | StationLabels] = {
@@ -31,6 +33,8 @@ class Correction:
         for index, axis in enumerate("xyz"):
             if self.source:
                 values[f"source_{axis}"] = self.source[index]
+            if self.receiver:
+                values[f"receiver_{axis}"] = self.receiver[index]
             if self.reverse_spread:
                 values[f"receiver_{axis}"] = getattr(table, f"receiver_{axis}")[np.flip(self.traces)]
         if self.reverse_spread and table.receiver_labels:

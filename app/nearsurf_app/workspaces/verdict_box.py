@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QFrame, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QToolButton, QVBoxLayout, QWidget
 
 from nearsurf.core.checks import Check, Failure, Verdict
 from nearsurf.project.entries import Entry
@@ -12,7 +12,7 @@ from nearsurf_app.widgets.text import plain_label, show_text
 
 
 class VerdictBox(QWidget):
-    """Failed checks stand first, worst first; those that passed take a line each."""
+    """Failed checks stand first, worst first; those that passed are listed on request."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -23,17 +23,21 @@ class VerdictBox(QWidget):
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
         self._column.addWidget(self.heading)
+        self.unfold = QToolButton(autoRaise=True)
+        self.unfold.setCheckable(True)
+        self.unfold.setToolTip("Show or hide each check's figure and limit.")
+        self.unfold.toggled.connect(self._show_passed)
+        self._column.addWidget(self.unfold)
         self._column.addWidget(self.passed)
 
     def show_verdict_of(self, entry: Entry | None) -> None:
         self.setVisible(entry is not None)
         self.heading.setText(f"Verdict: {entry.verdict or 'not checked'}" if entry else "")
         checks = entry.checks if entry else []
-        passed = [f"✓ {check.name}: {check.figures}" for check in checks if not check.failure]
-        show_text(self.passed, "\n".join(passed))
-        if checks == self._checks:
+        before, self._checks = self._checks, checks
+        self._show_passed()
+        if checks == before:
             return
-        self._checks = checks
         for card in self.cards:
             card.hide()
             card.deleteLater()
@@ -43,6 +47,13 @@ class VerdictBox(QWidget):
         ]
         for row, card in enumerate(self.cards, 1):
             self._column.insertWidget(row, card)
+
+    def _show_passed(self) -> None:
+        passed = [f"✓ {check.name}: {check.figures}" for check in self._checks if not check.failure]
+        is_open = self.unfold.isChecked()
+        self.unfold.setVisible(bool(passed))
+        self.unfold.setText(f"{'▾' if is_open else '▸'} Checks passed: {len(passed)}")
+        show_text(self.passed, "\n".join(passed) * is_open)
 
 
 class FailureCard(QFrame):

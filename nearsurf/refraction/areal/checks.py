@@ -5,6 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from nearsurf.core.arrays import Floats
 from nearsurf.core.checks import Check, Failure
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import robust_scale
@@ -14,7 +15,7 @@ from nearsurf.refraction.areal.stripping import LEAST_CONTRAST
 from nearsurf.survey.areal import ArealSurvey
 from nearsurf.survey.arrivals import Arrivals
 
-_NEIGHBOURS = 6
+_NEIGHBOURS = 12
 _HARMLESS = 0.004  # s: a delay that stands out by less costs a static too little to matter
 _SCATTERS = 3.0
 _OVERFIT = 1.5  # the miss of left-out picks over that of the others; a sound fit is near 1
@@ -76,21 +77,29 @@ def check_areal_solution(arrivals: Arrivals, solution: ArealSolution, monitor: M
     )
     monitor.judge(Check.at_most("Area where a refractor is not faster", 100 * weak.mean(), 1, failure, "%"))
 
-    # A station's own delay takes up a late trigger or a wrong position without a trace in the residuals.
-    delay = solution.branches[-1].delay
-    assert delay is not None
-    around = delay[KDTree(picks.places).query(picks.places, min(_NEIGHBOURS + 1, len(x)))[1][:, 1:]]
-    excess, allowed = np.abs(delay - delay.clip(around.min(1), around.max(1))), _HARMLESS
-    allowed = max(allowed, _SCATTERS * robust_scale(residual) / np.sqrt(np.median(fold).clip(1)))
-    kind = "receiver" if excess.argmax() < len(survey.receivers) else "source"
+    late, allowed = delays_off_neighbours(picks, solution)
+    worst = int((np.abs(late) / allowed).argmax())
     failure = Failure.at(
-        x[excess.argmax()],
-        f"The delay of {np.sum(excess > allowed)} stations stands out from all around them, by up to "
-        f"{1e3 * excess.max():.0f} ms at a {kind}.",
+        x[worst],
+        f"The delay of {np.sum(np.abs(late) > allowed)} stations stands out from all around them, such as by "
+        f"{1e3 * late[worst]:+.0f} ms at a {'receiver' if worst < len(survey.receivers) else 'source'}.",
         "Look for a late trigger, a wrong position or picks on the wrong cycle there (field-errors).",
     )
-    monitor.judge(
-        Check.at_most(
-            "Delay of one station off its neighbours", 1e3 * excess.max(), 1e3 * allowed, failure, "ms"
-        )
-    )
+    name = "Delay of one station off its neighbours"
+    monitor.judge(Check.at_most(name, 1e3 * abs(late[worst]), 1e3 * allowed[worst], failure, "ms"))
+
+
+def delays_off_neighbours(picks: MapPicks, solution: ArealSolution) -> tuple[Floats, Floats]:
+    """By station: seconds by which its delay exceeds the median of its neighbours', and what the ground allows.
+
+    A station's own delay takes up a late trigger without a trace in the residuals. Where the neighbours differ
+    much among themselves, as over a channel, so may it.
+    """
+    delay = solution.branches[-1].delay
+    assert delay is not None
+    around = delay[KDTree(picks.places).query(picks.places, min(_NEIGHBOURS + 1, len(delay)))[1][:, 1:]]
+    fold = picks.by_station(np.ones(len(picks))).clip(1)
+    error = _SCATTERS * robust_scale(picks.time - solution.modelled) / np.sqrt(fold)
+    # One neighbour on either side may be wrong too.
+    spread = np.ptp(np.sort(around)[:, 1:-1], axis=1) if around.shape[1] > 2 else 0
+    return delay - np.median(around, axis=1), _HARMLESS + error + spread

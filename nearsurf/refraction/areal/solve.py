@@ -30,7 +30,9 @@ _SAMPLE, _SAMPLE_BY_STATION = (
 _LEFT_OUT = 10  # one pick in this many
 _ROUNDS, _LAST_ROUNDS = 6, 2  # the assignment of picks to branches has settled by then. Empirical
 _CELLS_IN_SMOOTHING = 3
+_DELAY_SMOOTHING = 0.5  # spacings: less than on a line, since a station in 3D has many picks
 _FEWEST_IN_BRANCH = 8
+_AHEAD = 3.0  # scatters by which a direct wave must precede the head wave to count as seen
 _BETTER = 0.93  # of the miss of left-out picks: what another layer must gain
 _TREND = 0.2  # of the scatter: a smaller drift of the residuals with offset calls for no other layer
 _FINEST = 1e-5  # s: no pick is more exact, and exact ones would make every other an outlier
@@ -93,7 +95,7 @@ def solve_areal_delay_times(arrivals: Arrivals, options: ArealOptions, monitor: 
     if len(picks) < _FEWEST_PICKS:
         raise InputError(f"There are {len(picks)} usable picks, too few for a map.", "Pick more shots.")
     velocity_smoothing = options.velocity_smoothing or round_to_digits(float(np.median(picks.offset)))
-    delay_smoothing = options.delay_smoothing or round_to_digits(1.5 * survey.spacing)
+    delay_smoothing = options.delay_smoothing or round_to_digits(_DELAY_SMOOTHING * survey.spacing)
     options = replace(
         options,
         layers=options.layers or max((each.refractor for each in options.ranges), default=None),
@@ -132,8 +134,9 @@ class _Fitter:
         for layers in [self.options.layers] if self.options.layers else range(1, MOST_LAYERS + 1):
             if (start := flat_layers(fitted, layers)) is None:
                 break
-            branches, source = self._start(start, len(picks.places))
-            branches = self._fit(branches, fitted, hold_top=source != "direct wave")
+            branches, source = self._fit_from(start, fitted)
+            if source == "direct wave" and not _shows_direct_wave(branches, fitted):
+                branches, source = self._fit_from(start.without_direct_wave(), fitted)
             miss = float(np.median(np.abs(left_out.time - first_arrivals(branches, left_out))))
             if best and miss > _BETTER * best[2]:
                 break
@@ -166,6 +169,10 @@ class _Fitter:
                 )
             branches = _with_burial(fitted, picks)
         return branches
+
+    def _fit_from(self, flat: FlatLayers, picks: MapPicks) -> tuple[list[Branch], str]:
+        branches, source = self._start(flat, len(picks.places))
+        return self._fit(branches, picks, hold_top=source != "direct wave"), source
 
     def _start(self, flat: FlatLayers, stations: int) -> tuple[list[Branch], str]:
         slowness, source = flat.slowness.copy(), "direct wave" if flat.has_direct_wave else "assumed"
@@ -220,6 +227,13 @@ def limits_at(ranges: Sequence[OffsetRange], places: Floats) -> Floats:
     )
     weight = 1 / (away**2 + 1e-6)
     return np.array([(each.nearest, each.farthest) for each in ranges]).T @ weight / weight.sum(0)
+
+
+def _shows_direct_wave(branches: Sequence[Branch], picks: MapPicks) -> bool:
+    """A line from the origin always touches the nearest picks. Only those well ahead of the head wave are direct."""
+    direct, head = branches[0].times(picks), first_arrivals(branches[1:], picks)
+    lead = _AHEAD * max(robust_scale(picks.time - np.minimum(direct, head)), _FINEST)
+    return bool(np.sum((head - direct > lead) & (head - picks.time > lead)) >= _FEWEST_IN_BRANCH)
 
 
 def _delays(branches: Sequence[Branch]) -> list[Floats]:

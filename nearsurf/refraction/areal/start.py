@@ -21,6 +21,10 @@ class FlatLayers:
     intercept: Floats
     has_direct_wave: bool
 
+    def without_direct_wave(self) -> "FlatLayers":
+        top = max(_ASSUMED_CONTRAST * self.slowness[1], FASTER * self.slowness[0])
+        return FlatLayers(np.append(top, self.slowness[1:]), self.intercept, False)
+
 
 def median_curve(offset: Floats, values: Floats) -> tuple[Floats, Floats]:
     """In bins that widen with offset, since an area has few near offsets and many far ones."""

@@ -19,8 +19,10 @@ from nearsurf.project.entries import Entry, Kind, Provenance, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.row_edits import current_trace_edits, set_trace_edits
 from nearsurf.project.traces import TraceReader
+from nearsurf.steps.areal.field_errors import areal_field_errors
 from nearsurf.steps.settings import PicksName, Settings
 from nearsurf.steps.step import Step
+from nearsurf.survey.arrivals import Arrivals
 from nearsurf.survey.corrections import Correction, Corrections
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey
@@ -68,6 +70,8 @@ def field_errors(project: Project, settings: FieldErrorsSettings, monitor: Monit
 
 def look_for_field_errors(project: Project, entry: Entry, monitor: Monitor) -> list[Finding]:
     survey, picks = load_picked_survey(project, entry)
+    if survey.is_areal:
+        return [Finding(*each) for each in areal_field_errors(Arrivals.of(survey, picks), monitor)]
     if load_input_files(project).records:
         with TraceReader(project) as read:
             found = find_field_errors(survey, picks, read, monitor)

@@ -14,6 +14,7 @@ from nearsurf.formats.containers import container_of
 from nearsurf.formats.recognition import read_any_model
 from nearsurf.formats.sps.geometry import read_sps_geometry, with_companions
 from nearsurf.formats.sps.records import is_sps
+from nearsurf.formats.surfaces import is_map_layers, read_map_layers
 from nearsurf.formats.tables.geometry import GeometryRows, read_geometry
 from nearsurf.formats.tables.stations import StationTable, read_stations
 from nearsurf.project.edit import Edit
@@ -101,8 +102,16 @@ def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey 
 
 
 def _model(draft: Draft, path: Path, settings: ImportSettings, monitor: Monitor) -> Result:
-    model, stated = read_any_model(path, monitor), wave_stated_for(path, settings)
-    wave, draft.model = stated or Wave.P, model
+    is_areal = len(draft.traces) > 0 and draft.placed.all() and draft.survey().is_areal
+    if is_areal and not is_map_layers(path):
+        raise InputError(
+            "The survey is 3D, and this is not a table of layers on the map.",
+            "Give easting, northing, surface_z, depth_1, velocity_0 and velocity_1.",
+            path,
+        )
+    draft.model = None if is_areal else read_any_model(path, monitor)
+    model, stated = draft.model or read_map_layers(path), wave_stated_for(path, settings)
+    wave = stated or Wave.P
     if settings.picks and (picked := wave_stated_for(settings.picks, settings) or Wave.P) is not wave:
         monitor.warn(
             f"{path.name} is {wave.with_article} model and {settings.picks.name} holds {picked.adjective} picks, "

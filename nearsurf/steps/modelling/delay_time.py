@@ -64,7 +64,7 @@ class DelayTimeSettings(Settings):
         default=None,
         ge=0,
         title="Delay smoothing",
-        description="Changes of delay shorter than this are smoothed away; by default 1.5 stations.",
+        description="Changes of delay shorter than this are smoothed away; by default 1.5 stations, or half a one in 3D.",
     )
     crossovers: Annotated[
         tuple[ManualCrossover, ...],

@@ -46,6 +46,9 @@ def test_a_failed_check_leads_to_its_place_from_the_panel_and_from_the_tree(user
     user.press(workspace.picker.verdict.cards[0].button)
     assert place() == 40
 
+    user.press(workspace.picker.verdict.unfold)
+    assert workspace.picker.verdict.passed.text() == "✓ misfit: 1 ms, limit 2 ms"
+
     user.keys("Z", "Left")
     assert (workspace.picker.verdict.heading.text(), workspace.picker.verdict.cards) == ("Verdict: good", [])
     assert place() != 40

@@ -12,6 +12,7 @@ from nearsurf_app.views.map.quantities import of_picks, of_survey
 from nearsurf_app.views.map.survey_map import SurveyMap
 from nearsurf_app.views.plot import Navigate
 from nearsurf_app.workspaces.base import ACROSS, DOWN, Workspace
+from nearsurf_app.workspaces.first_breaks.field_errors_panel import FieldErrorsPanel
 from nearsurf_app.workspaces.first_breaks.pick_panel import PickPanel
 from nearsurf_app.workspaces.step_panel import StepPanel
 from nearsurf_app.workspaces.trace_commands import TraceCommands
@@ -26,6 +27,8 @@ class FirstBreaksWorkspace(Workspace):
         self.residuals = self.add_view(ResidualView(document))
         self.spectrum = self.add_view(SpectrumView(gather))
         self.picker = self.add_panel("Automatic picker", PickPanel(document, gather))
+        self.field_errors = self.add_panel("Field errors", FieldErrorsPanel(document))
+        self.menus.append(self.field_errors.menu)
         self.merger = self.add_panel("Merge pick sets", StepPanel(document, merge.STEP, None))
         gather.add_tools([Navigate(), *picking_tools(gather), MarkTool(gather, "M")])
         self.map.canvas.use(MarkTool(self.map))

@@ -19,6 +19,7 @@ from nearsurf_app.widgets.actions import OccasionalButton, make_action, make_but
 from nearsurf_app.widgets.text import plain_label, show_text
 
 _ABOUT = "Looks for mis-triggered shots, misplaced sources and reversed channels."
+_ABOUT_IN_3D = "Looks for mis-triggered shots, and for misplaced sources and receivers."
 
 
 class FieldErrorsPanel(QWidget):
@@ -30,8 +31,9 @@ class FieldErrorsPanel(QWidget):
         self._found: list[Correction] = []
         self._found_in = document.survey.whole
         self._applied: Sequence[Correction] = ()
-        self.find_button = make_button("Find field errors", self.run, f"{_ABOUT} (F5)", primary=True)
-        self.outcome = plain_label(_ABOUT, "muted", wrap=True)
+        about = _ABOUT_IN_3D if document.survey.is_areal else _ABOUT
+        self.find_button = make_button("Find field errors", self.run, f"{about} (F5)", primary=True)
+        self.outcome = plain_label(about, "muted", wrap=True)
         self.found_list = self._list(lambda: self._found)
         tip = "The records stay as they are; Ctrl+Z takes it back."
         self.correct_button = OccasionalButton(

@@ -38,5 +38,5 @@ def _converted_waves(line, project):
 
 
 def _quality(title, summary):
-    for measure in ("power", "continuity"):
-        yield Figure(f"{title}: {measure}", summary[measure], digits=4 if summary[measure] > 1 else 3)
+    measure = "flatness" if title.startswith("Converted") else "coherence"
+    yield Figure(f"{title}: {measure}", summary[measure], digits=3)

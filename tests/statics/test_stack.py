@@ -9,9 +9,11 @@ from nearsurf.statics.nmo import TimeAxis, nmo_correct, nmo_time
 from nearsurf.statics.quality import Window, measure
 from nearsurf.statics.reflections import Conditioning
 from nearsurf.statics.semblance import semblance_at
-from nearsurf.statics.stack import bins_of, stack
+from nearsurf.statics.stack import Stack, bins_of, stack
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.statics.velocity_picking import NoReflectionsError, find_velocities
+from nearsurf.survey.survey import Survey
+from nearsurf.survey.traces import TraceTable
 from tests.statics.reflection_lines import Design, ReflectionLine, reader, ricker
 
 RAW = Conditioning(gain_window=0, low_cut=0)
@@ -120,3 +122,30 @@ def test_velocities_can_be_picked_moved_and_deleted():
         VelocityField().at(np.zeros(1), np.zeros(1))
     with pytest.raises(InputError, match="not possible"):
         field.with_pick(0, 0.1, -5)
+
+
+def test_flatness_sees_a_wide_pull_down_that_continuity_misses():
+    x, time = np.arange(100.0), 0.004 * np.arange(100)
+
+    def quality(pull_down):
+        samples = ricker(time - 0.2 - pull_down * np.exp(-(((x[:, None] - 50) / 20) ** 2)), 25)
+        return measure(
+            Stack("receiver", x, 0, 0.004, samples, np.ones(samples.shape, int), samples**2), Window()
+        )
+
+    level, slight, deep = quality(0), quality(0.01), quality(0.03)
+    assert deep.continuity > 0.99
+    assert level.score == pytest.approx(1)
+    assert deep.score < 0.6 * slight.score < 0.6 * level.score
+    assert level.against(deep).endswith("% better")
+
+
+def test_a_gain_window_is_cut_to_the_trace():
+    data = ReflectionLine(Design(stations=48)).data(conditioning=Conditioning(gain_window=1e6))
+    assert data.gain_window == pytest.approx(2, abs=0.01)
+
+
+def test_a_wild_coordinate_is_refused_before_its_bins_fill_the_memory():
+    survey = Survey(TraceTable.of(9, receiver_x=np.append(10.0 * np.arange(8), 5e6)))
+    with pytest.raises(InputError, match="wrong coordinate"):
+        bins_of(survey, "midpoint")

@@ -64,6 +64,22 @@ def test_the_figures_in_a_drawn_window_are_the_commands(user, qc):
         )
 
 
+def test_the_viewer_shows_the_figures_that_the_panels_give(user, qc):
+    def assert_shown_in(panel):
+        before, after = (half.quality for half in qc.stacks.pair.halves)
+        assert f"these statics: coherence {after.coherence:.3f}" in panel.outcome.text()
+        assert (
+            f"No statics: {before.coherence:.3f}; these are {after.against(before)}" in panel.outcome.text()
+        )
+        assert qc.stacks.headings[1].figures.text().endswith(after.against(before))
+
+    assert_shown_in(qc.datum)
+    user.type_into(user.open_panel(qc.residuals).form.fields["first_time"], 250)
+    user.press(qc.residuals.run_button)
+    assert qc.stacks.pair.request.window.first_time == 0.25
+    assert_shown_in(qc.residuals)
+
+
 def test_gathers_with_and_without_moveout(user, qc):
     view = qc.stacks
     user.choose(view.controls.contents, "Gather")

@@ -29,12 +29,10 @@ class WipeTool(Navigate):
 
 
 class WindowTool(RubberBandTool):
-    """Sets the range of position and time in which stack power and coherence are measured."""
+    """Sets the range of position and time in which the stacks are measured."""
 
     title, icon, key = "Draw the window", "selection-drag", "D"
-    hint = (
-        "Drag a box over the reflections to measure power and coherence there. A click measures everything."
-    )
+    hint = "Drag a box over the reflections to measure the stacks there. A click measures everything."
 
     def __init__(self, canvas: Canvas, set_window: Callable[[Window], None]) -> None:
         super().__init__(canvas)

@@ -11,7 +11,7 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.waves import Wave
 from nearsurf.models.grid import GridModel
 from nearsurf.project import codec
-from nearsurf.project.entries import Entry, Kind
+from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.statics.quality import Window
 from nearsurf.steps.settings import ResultName
 from nearsurf.steps.statics import datum as statics
@@ -25,6 +25,7 @@ from nearsurf_app.widgets.fields import ChoiceField
 from nearsurf_app.workspaces.step_panel import StepPanel, export_button
 
 _TYPING_MS = 500
+_MEASURED_WITH = (*(name for name in ReflectionSettings.model_fields if name != "wave"), "first_x", "last_x")
 _OF_REFLECTIONS = (*ReflectionSettings.model_fields, "velocities", "largest_shift", "long_wavelength")
 
 
@@ -97,6 +98,9 @@ class DatumPanel(StepPanel):
 class ResidualPanel(StepPanel):
     """The form of residual statics, with only the settings of the chosen method."""
 
+    judged = Signal(dict)
+    """The window and processing in which new residuals were measured."""
+
     def __init__(self, document: Document) -> None:
         super().__init__(document, residual.STEP, Kind.STATICS)
         self.form.edited.connect(self._offer)
@@ -109,6 +113,12 @@ class ResidualPanel(StepPanel):
         super().refresh()
         start.editor.addItem("No statics", Part.NONE.value)
         start.set_value(chosen)
+
+    def finished(self, summary: Summary) -> None:
+        super().finished(summary)
+        made = self.document.project.find(Kind.STATICS, summary["name"]).provenance.settings
+        used = made if made["method"] == "reflections" else ReflectionSettings().model_dump()
+        self.judged.emit({name: used.get(name) for name in _MEASURED_WITH})
 
     def _offer(self) -> None:
         from_reflections = self.form.fields["method"].value() == "reflections"
@@ -128,7 +138,7 @@ class StackPanel(StepPanel):
         self._typing = QTimer(self, singleShot=True, interval=_TYPING_MS)
         self._typing.timeout.connect(self._show_in_views)
         self.form.edited.connect(self._typing.start)
-        comparison.velocities_picked.connect(lambda: self._set({"velocity": None}))
+        comparison.velocities_picked.connect(lambda: self.show_with({"velocity": None}))
         self._show_in_views()
 
     def refresh(self) -> None:
@@ -136,11 +146,13 @@ class StackPanel(StepPanel):
         self.export_button.setEnabled(self.document.reader is not None)
 
     def set_window(self, window: Window) -> None:
-        self._set({name: value if math.isfinite(value) else None for name, value in asdict(window).items()})
+        self.show_with(
+            {name: value if math.isfinite(value) else None for name, value in asdict(window).items()}
+        )
 
     def find_velocities(self) -> None:
         if not self.document.jobs.busy:
-            self._set({"velocity": None})
+            self.show_with({"velocity": None})
             with self.document.attempt():
                 values = self.values_from_views() | {"velocities": None, "find_velocities": True}
                 self.document.run(self.step, self.form.settings(**values), self.finished)
@@ -155,7 +167,7 @@ class StackPanel(StepPanel):
             "velocities": entry.name if entry and not comparison.settings.velocity else None,
         }
 
-    def _set(self, values: dict[str, float | None]) -> None:
+    def show_with(self, values: dict[str, float | None]) -> None:
         self.form.set_values(values)
         self._show_in_views()
 

@@ -49,7 +49,7 @@ class ModelledTimes:
 def check_fit(arrivals: Arrivals, modelled: Floats, monitor: Monitor) -> None:
     """Judge the misfit of the whole line, of each shot and of each stretch. `modelled` has a time for each arrival."""
     residual = np.abs(arrivals.time - modelled)
-    misfit, limit = 1e3 * float(np.median(residual)), 1e3 * _poor_fit(arrivals)
+    misfit, limit = 1e3 * float(np.median(residual)), 1e3 * poor_fit(arrivals)
     failure = at_worst_shot(
         arrivals,
         residual,
@@ -89,7 +89,7 @@ def check_left_out(arrivals: Arrivals, refit: Callable[[Bools], Floats], monitor
     if not left_out.any():
         return
     residual = residual[left_out]
-    miss, limit = 1e3 * float(np.median(residual)), 1e3 * _poor_fit(arrivals)
+    miss, limit = 1e3 * float(np.median(residual)), 1e3 * poor_fit(arrivals)
     failure = at_worst_shot(
         arrivals.take(left_out),
         residual,
@@ -101,7 +101,7 @@ def check_left_out(arrivals: Arrivals, refit: Callable[[Bools], Floats], monitor
     )
 
 
-def _poor_fit(arrivals: Arrivals) -> float:
+def poor_fit(arrivals: Arrivals) -> float:
     """The median residual, in seconds, above which a model explains too little."""
     time = arrivals.time
     return float(min(_OF_MEDIAN_TIME * np.median(time), _OF_SPREAD * np.std(time), _LARGEST_MEDIAN))

@@ -27,7 +27,7 @@ class Line:
 
 
 def sound_line(seed, layers=None):
-    """Even seeds give a fixed spread of 48 at 2 to 5 m, and odd ones a rolling split spread of 48 at 10 to 25 m.
+    """Even seeds give 48 receivers at 2 to 5 m with off-end shots, and odd ones a rolling 48 at 10 to 25 m.
 
     The ground has hills and one or two refractors with relief. The picks scatter by 1 to 2.5% of the median
     time, and one in a hundred skips a cycle.
@@ -40,7 +40,7 @@ def sound_line(seed, layers=None):
         receiver, reach = source + channel, 24 * spacing
     else:
         spacing = float(random.integers(2, 6))
-        shots = np.linspace(-1, 47, random.choice([7, 9, 13])) + 0.5
+        shots = np.array([-13, *np.linspace(-1, 47, random.choice([5, 7, 13])), 59]) + 0.5
         (source, receiver), reach = np.meshgrid(shots, np.arange(48.0), indexing="ij"), 36 * spacing
     source, receiver = spacing * source.ravel(), spacing * receiver.ravel()
 
@@ -52,13 +52,18 @@ def sound_line(seed, layers=None):
     slowness, surface = 1 / velocity, wave(0.008 * reach)
     crossovers = reach * random.uniform(0.85, 1.15, layers) * ([0.25] if layers == 1 else [0.15, 0.5])
     intercepts = np.cumsum(-np.diff(slowness) * crossovers)
-    # Relief of a deeper refractor adds to that of the one above.
-    delay, offset = np.zeros(len(source)), np.abs(receiver - source)
+    vertical = np.sqrt(np.maximum(slowness[:-1] ** 2 - slowness[1:, None] ** 2, 0))
+    thickness, reliefs = np.linalg.solve(2 * vertical, intercepts), [wave(0.15) for _ in range(layers)]
+    offset, way = np.abs(receiver - source), np.sign(receiver - source)
     time = np.hypot(offset, surface(receiver) - surface(source)) * slowness[0]
-    for branch, added in enumerate(np.diff(intercepts, prepend=0), 1):
-        relief = wave(0.15)
-        delay += added / 2 * (2 + relief(source) + relief(receiver))
-        time = np.minimum(time, delay + offset * slowness[branch])
+    for branch in range(1, layers + 1):
+        head, inward = offset * slowness[branch], 0
+        for layer in range(branch):
+            # A ray meets each interface some way in from its end.
+            inward += thickness[layer] * slowness[branch] / vertical[branch - 1, layer]
+            relief = reliefs[layer](source + way * inward) + reliefs[layer](receiver - way * inward)
+            head += thickness[layer] * vertical[branch - 1, layer] * (2 + relief)
+        time = np.minimum(time, head)
     noise = random.uniform(0.01, 0.025) * np.median(time)
     time += noise * (random.normal(size=len(time)) + 12 * (random.random(len(time)) < 0.01))
     return Line(source, 200 + surface(source), receiver, 200 + surface(receiver), time, layers, spacing)
@@ -66,7 +71,7 @@ def sound_line(seed, layers=None):
 
 def _one_of(positions, random):
     """The traces of one station, away from the ends of the line."""
-    return positions == random.choice(np.unique(positions)[2:-2])
+    return positions == random.choice(np.unique(positions)[1:-1])
 
 
 def late_shot(line, random):

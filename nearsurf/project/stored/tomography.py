@@ -2,6 +2,7 @@
 
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import Nodes
+from nearsurf.refraction.reciprocal.results import ReciprocalCurves, ReciprocalTimes
 from nearsurf.refraction.tomography.results import Checkerboard, Convergence
 from nearsurf.refraction.triggers import TriggerDelays
 
@@ -10,5 +11,7 @@ TYPES: dict[str, type] = {
     "convergence": Convergence,
     "grid-model": GridModel,
     "nodes": Nodes,
+    "reciprocal-curves": ReciprocalCurves,
+    "reciprocal-times": ReciprocalTimes,
     "trigger-delays": TriggerDelays,
 }

@@ -15,7 +15,7 @@ from nearsurf.project.contents import geometry_entry, load_arrivals, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.refraction.delay_time.solve import DelayTimeOptions, solve_delay_times
-from nearsurf.refraction.fit import ModelledTimes, at_worst_shot
+from nearsurf.refraction.fit import ModelledTimes, at_worst_shot, poor_fit
 from nearsurf.refraction.tomography.gauss_newton import POOR_CHI_SQUARED, Tomography, TomographyIteration
 from nearsurf.refraction.tomography.grid import GridOptions, invert_grid
 from nearsurf.refraction.tomography.layered import LayeredOptions, invert_layers
@@ -168,7 +168,11 @@ def _check_chi_squared(
         f"{last.chi_squared:.1f}.",
         f"Look for wrong picks and shot times, raise the pick error, or {_FOR_A_BETTER_FIT[inputs.settings.kind]}.",
     )
-    monitor.judge(Check.at_most("Chi-squared", last.chi_squared, POOR_CHI_SQUARED, failure))
+    limit = POOR_CHI_SQUARED
+    if inputs.settings.pick_error is None:
+        # The estimate is of the picks' scatter alone, and real ground has detail that no model holds.
+        limit = max(limit, (poor_fit(arrivals) / 2 / last.derived["pick_error"]) ** 2)
+    monitor.judge(Check.at_most("Chi-squared", last.chi_squared, limit, failure))
 
 
 STEP = Step("tomography", "Run tomography", TomographySettings, tomography)

@@ -210,3 +210,23 @@ def test_a_grid_with_its_coverage_difference_and_checkerboard(user, workspace):
     assert workspace.checkers.section
     user.choose(workspace.checkers.quantity, "Imposed")
     assert np.nanmax(workspace.checkers.image.item.image) == pytest.approx(10, abs=0.5)
+
+
+def test_plus_minus_and_the_grm_show_their_curves(user, workspace):
+    view = workspace.reciprocal
+    user.press(user.open_panel(workspace.plus_minus).run_button)
+    assert layered(user).depth == pytest.approx(8, abs=0.1)
+    # 8 m at 500 m/s on 2000 m/s has a time-depth of 15.5 ms.
+    assert view.first.getData()[1] == pytest.approx(15.5, abs=0.1)
+    panel = user.open_panel(workspace.grm)
+    user.type_into(panel.form.fields["xy"], 8)
+    user.press(panel.run_button)
+    assert "XY: 8 m (calculated 4.1" in panel.outcome.text()
+    user.choose(view.choice, "Velocity analysis")
+    with user.qtbot.waitSignal(user.document.status, check_params_cb=lambda text: text.startswith("XY ")):
+        user.hover(view, 48, 0)
+    user.choose(view.choice, "Composite curves")
+    assert np.diff(view.first.getData()[1]) == pytest.approx(2, abs=0.01)
+    user.choose(view.choice, "Reciprocal times")
+    assert view.forward.x.tolist() == [-2, 18, 38, 58]
+    assert view.forward.y == pytest.approx(0, abs=0.05)

@@ -1,7 +1,7 @@
 """The Model workspace: from picks to a near-surface model."""
 
 from nearsurf.project.entries import Kind
-from nearsurf.steps.modelling import checkerboard, convert
+from nearsurf.steps.modelling import checkerboard, convert, grm, plus_minus
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.model_editor import ModelEditor
 from nearsurf_app.state.tomography_run import TomographyRun
@@ -18,6 +18,7 @@ from nearsurf_app.views.model.convergence import ConvergenceView
 from nearsurf_app.views.model.crossovers import CrossoverView
 from nearsurf_app.views.model.layer_velocities import LayerVelocityView
 from nearsurf_app.views.model.profile import ProfileView
+from nearsurf_app.views.model.reciprocal import ReciprocalView
 from nearsurf_app.views.model.working_section import WorkingSectionView
 from nearsurf_app.views.plot import Navigate
 from nearsurf_app.workspaces.base import ACROSS, DOWN, Workspace
@@ -39,6 +40,7 @@ class ModelWorkspace(Workspace):
         self.residuals = self.add_view(ResidualView(document))
         self.stations = self.add_view(StationResidualView(document))
         self.compared = self.add_view(ComparedSectionView(document))
+        self.reciprocal = self.add_view(ReciprocalView(document))
         self.section = self.add_view(WorkingSectionView(document, trial))
         self.velocities = self.add_view(LayerVelocityView(document, trial))
         self.checkers = self.add_view(CheckerboardView(document))
@@ -47,6 +49,8 @@ class ModelWorkspace(Workspace):
 
         self.delay_time = self.add_panel("Delay times", DelayTimePanel(document))
         self.tomography = self.add_panel("Tomography", TomographyPanel(document, run))
+        self.plus_minus = self.add_panel("Plus-minus", StepPanel(document, plus_minus.STEP, Kind.MODEL))
+        self.grm = self.add_panel("Generalised reciprocal method", StepPanel(document, grm.STEP, Kind.MODEL))
         self.resolution = self.add_panel(
             "Checkerboard test", StepPanel(document, checkerboard.STEP, Kind.CHECKERBOARD)
         )
@@ -58,14 +62,14 @@ class ModelWorkspace(Workspace):
         self.commands = TraceCommands(self)
         self._compared_with = document.compared(Kind.MODEL)
         document.changed.connect(self._show_comparison)
-        document.jobs.started.connect(self._show_checkers)
+        document.jobs.started.connect(self._show_what_is_made)
 
     def arrange(self) -> None:
         self.place(self.curves)
         self.place(self.convergence, self.curves, ACROSS)
         self.place(self.section, self.curves, DOWN)
         self.place(self.profile, self.convergence, DOWN)
-        self.stack(self.curves, self.gather, self.residuals, self.stations, self.compared)
+        self.stack(self.curves, self.gather, self.residuals, self.stations, self.compared, self.reciprocal)
         self.stack(self.section, self.velocities, self.checkers)
         self.share(ACROSS, {self.curves: 0.77, self.convergence: 0.23})
         self.share(DOWN, {self.curves: 0.5, self.section: 0.5})
@@ -77,16 +81,18 @@ class ModelWorkspace(Workspace):
         )
         self.section.add_tools([Navigate(), NodeTool(self.section.nodes, editor, "D")])
         self.velocities.add_tools([NodeTool(self.velocities.nodes, editor)])
-        for view in (self.stations, self.compared, self.checkers):
+        for view in (self.stations, self.compared, self.checkers, self.reciprocal):
             view.indent()
         for plot in (self.residuals, self.stations):
             plot.canvas.use(MarkTool(plot))
         self.curves.add_actions([self.delay_time.free], in_toolbar=False)
         self.convergence.add_actions([self.tomography.keep, self.tomography.discard], in_toolbar=False)
 
-    def _show_checkers(self, job: str) -> None:
+    def _show_what_is_made(self, job: str) -> None:
         if job == checkerboard.STEP.title:
             self.bring_forward(self.checkers)
+        elif job in (plus_minus.STEP.title, grm.STEP.title):
+            self.bring_forward(self.reciprocal)
 
     def _show_comparison(self) -> None:
         before, self._compared_with = self._compared_with, self.document.compared(Kind.MODEL)

@@ -1,0 +1,1 @@
+"""The plus-minus method and the generalised reciprocal method (GRM)."""

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QDialog
+from PySide6.QtWidgets import QApplication, QDialog, QMenu
 
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.views.base import View
@@ -63,8 +63,10 @@ class User:
 
     def menu_actions(self, menu=None):
         """All that the menu bar leads to."""
+        # In older PySide6, QAction.menu() hands the menu to Python, which then deletes it.
+        menus = {each.menuAction(): each for each in self.window.findChildren(QMenu)}
         for action in (menu or self.window.menuBar()).actions():
-            yield from self.menu_actions(action.menu()) if action.menu() else [action]
+            yield from self.menu_actions(menus[action]) if action in menus else [action]
 
     def command(self, text):
         next(action for action in self.menu_actions() if action.text() == text).trigger()

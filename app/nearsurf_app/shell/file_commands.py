@@ -39,7 +39,7 @@ class FileCommands(QObject):
         from nearsurf.project.project import is_project
 
         try:
-            project = next(filter(is_project, paths), None)
+            project = next((path for path in paths if not path.is_dir() and is_project(path)), None)
         except InputError as error:
             self.failed.emit(str(error))
             return

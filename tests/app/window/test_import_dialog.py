@@ -206,3 +206,11 @@ def test_a_dropped_zip_fills_the_list_and_the_fields(user, tmp_path):
     user.press(dialog.columns_button)
     assert [choice.currentText() for choice in dialog.columns.roles] == ["x or easting", "Elevation"]
     np.testing.assert_allclose(finish(user).receivers.z, [52, 52.2, 52.4])
+
+
+def test_a_dropped_folder_is_offered_for_import(user, tmp_path):
+    (folder := tmp_path / "shots").mkdir()
+    write_shot_seg2(folder / "1.dat", SAMPLES, 0, [20, 22, 24])
+    user.drop(folder)
+    wait_for(user, "First sample")
+    assert len(finish(user)) == 3

@@ -25,6 +25,8 @@ from nearsurf.steps.importing.settings import ImportSettings as ImportSettings
 from nearsurf.steps.modelling.checkerboard import CheckerboardSettings as CheckerboardSettings
 from nearsurf.steps.modelling.convert import ConvertModelSettings as ConvertModelSettings
 from nearsurf.steps.modelling.delay_time import DelayTimeSettings as DelayTimeSettings
+from nearsurf.steps.modelling.grm import GrmSettings as GrmSettings
+from nearsurf.steps.modelling.plus_minus import PlusMinusSettings as PlusMinusSettings
 from nearsurf.steps.modelling.predict import PredictSettings as PredictSettings
 from nearsurf.steps.modelling.tomography_settings import TomographySettings as TomographySettings
 from nearsurf.steps.recovering import RecoverSettings as RecoverSettings

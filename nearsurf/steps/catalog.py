@@ -42,6 +42,12 @@ STEPS = {
         "build a layered model by the delay-time method",
         takes_3d=True,
     ),
+    "plus-minus": Listing(
+        "modelling.plus_minus", "PlusMinusSettings", "build a layered model by the plus-minus method"
+    ),
+    "grm": Listing(
+        "modelling.grm", "GrmSettings", "build a layered model by the generalised reciprocal method"
+    ),
     "tomography": Listing(
         "modelling.tomography",
         "TomographySettings",

@@ -34,6 +34,7 @@ from nearsurf.steps.settings import (
     spelled_with_colons,
 )
 from nearsurf.steps.step import ByHand, Result, Step
+from nearsurf.survey.survey import Survey
 
 
 class DelayTimeSettings(Settings):
@@ -64,7 +65,7 @@ class DelayTimeSettings(Settings):
         default=None,
         ge=0,
         title="Delay smoothing",
-        description="Changes of delay shorter than this are smoothed away; by default 1.5 stations, or half a one in 3D.",
+        description="Changes of delay shorter than this are smoothed away; by default 1.5 stations, 0.5 in 3D.",
     )
     crossovers: Annotated[
         tuple[ManualCrossover, ...],
@@ -197,6 +198,7 @@ def _solve_on_map(project: Project, settings: DelayTimeSettings, picks: Entry, m
         settings.velocity_smoothing,
         settings.delay_smoothing,
         settings.offset_ranges,
+        _uphole_velocity(project, arrivals.survey, settings, picks, monitor),
     )
     parts, figures = areal_delay_times(arrivals, options, monitor)
     name, summary = settings.name or named_for("delay time", picks.wave), {"picks_name": picks.name}
@@ -204,6 +206,18 @@ def _solve_on_map(project: Project, settings: DelayTimeSettings, picks: Entry, m
     return Result(
         Kind.MODEL, name, parts, inputs, summary | {"source_wave": picks.wave} | figures, picks.wave
     )
+
+
+def _uphole_velocity(
+    project: Project, survey: Survey, settings: DelayTimeSettings, picks: Entry, monitor: Monitor
+) -> float | None:
+    """The lower quartile, since a hole that reaches under the weathering gives more than the soil's."""
+    if not (settings.uphole_file or (settings.upholes and picks.wave is Wave.P)):
+        return None
+    times = find_upholes(project, survey, settings.uphole_file, monitor)
+    if times is None or not (timed := (times > 0) & (survey.sources.depth > 0)).any():
+        return None
+    return float(np.quantile(survey.sources.depth[timed] / times[timed], 0.25))
 
 
 STEP = Step("delay-time", "Build delay-time model", DelayTimeSettings, delay_time)

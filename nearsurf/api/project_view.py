@@ -17,6 +17,7 @@ from nearsurf.core.arrays import Ints
 from nearsurf.core.errors import InputError
 from nearsurf.models.grid import GridModel
 from nearsurf.models.map_layers import MapLayers
+from nearsurf.models.volume import VolumeModel
 from nearsurf.project.choosing import choose_result, load_model
 from nearsurf.project.contents import load_input_files, load_survey
 from nearsurf.project.entries import RESULT_NOUNS, Entry, Kind
@@ -30,6 +31,7 @@ from nearsurf.tabular.models import grid_columns, layer_columns, map_layer_colum
 from nearsurf.tabular.stations import statics_columns, station_columns
 from nearsurf.tabular.table import StructuredArray, structured
 from nearsurf.tabular.traces import geometry_columns, identity_columns, listed, pick_columns, shot_columns
+from nearsurf.tabular.volumes import volume_columns
 
 
 def open_project(path: str | PathLike[str]) -> "ProjectView":
@@ -154,6 +156,8 @@ class ProjectView:
             entry = self._find(Kind.MODEL, name, wave)
             if layers := project.part(entry, MapLayers):
                 return structured(map_layer_columns(layers))
+            if volume := project.part(entry, VolumeModel):
+                return structured(volume_columns(volume))
             model = load_model(project, entry)
         return structured(grid_columns(model) if isinstance(model, GridModel) else layer_columns(model))
 

@@ -5,8 +5,9 @@ from functools import partial
 from pathlib import Path
 
 from nearsurf.core.errors import InputError
-from nearsurf.formats import surfaces
+from nearsurf.formats import surfaces, volumes
 from nearsurf.models.map_layers import MapLayers
+from nearsurf.models.volume import VolumeModel
 from nearsurf.project.entries import Entry
 from nearsurf.project.project import Project
 from nearsurf.steps.exporting.request import ExportRequest, Format
@@ -28,6 +29,13 @@ def for_areal(project: Project, what: str, chosen: Format, entry: Entry) -> Form
             )
         files = partial(_surfer_files, layers) if chosen.name == "surfer" else chosen.files
         return replace(chosen, write=partial(_LAYERS[chosen.name], layers), files=files)
+    if volume := project.part(entry, VolumeModel):
+        if not (write := _VOLUMES.get(chosen.name)):
+            raise InputError(
+                f"A 3D grid cannot be written as {chosen.title}.",
+                "Choose a CSV table (.csv) or a VTK volume (.vtk).",
+            )
+        return replace(chosen, write=lambda request: write(request.out, volume, request.notes))
     return chosen
 
 
@@ -48,3 +56,4 @@ def _vtk(model: MapLayers, request: ExportRequest) -> None:
 
 
 _LAYERS = {"csv": _table, "surfer": _surfer, "vtk": _vtk}
+_VOLUMES = {"csv": volumes.write_volume_table, "vtk": volumes.write_vtk_volume}

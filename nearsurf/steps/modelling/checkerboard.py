@@ -1,5 +1,6 @@
 """The step that tests a grid model's resolution."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -7,11 +8,13 @@ from pydantic import Field
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.grid import GridModel
-from nearsurf.project.contents import geometry_entry, load_arrivals
+from nearsurf.models.volume import VolumeModel
+from nearsurf.project.contents import geometry_entry, is_areal, load_arrivals
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.refraction.tomography.checkerboard import CheckerOptions, checkerboard
 from nearsurf.refraction.tomography.grid import GridOptions
+from nearsurf.steps.areal.tomography import areal_checkerboard
 from nearsurf.steps.modelling import tomography
 from nearsurf.steps.modelling.stored_models import find_model, model_and_picks_wave
 from nearsurf.steps.modelling.tomography_settings import options_from
@@ -24,7 +27,7 @@ _RECOVERED = 0.7  # the semblance from which checkers count as having come back
 class CheckerboardSettings(Settings):
     """Lay checkers on a grid model, and see where inverting their times brings them back."""
 
-    model: Annotated[str | None, ResultName(Kind.MODEL, holding=GridModel)] = Field(
+    model: Annotated[str | None, ResultName(Kind.MODEL, holding=(GridModel, VolumeModel))] = Field(
         default=None, title="Model", description="The grid model to test; by default the newest."
     )
     picks_name: PicksName = None
@@ -33,10 +36,13 @@ class CheckerboardSettings(Settings):
         default=None,
         gt=0,
         title="Checker width",
-        description="The length of the anomalies to test for; by default a sixth of the longest offset.",
+        description="The length of the anomalies; by default a sixth of the longest offset, in 3D a quarter.",
     )
     height: Metres = Field(
-        default=None, gt=0, title="Checker height", description="Their thickness; by default half the width."
+        default=None,
+        gt=0,
+        title="Checker height",
+        description="Their thickness; by default half the width, in 3D the rays' usual depth.",
     )
     amplitude: float = Field(
         default=0.1,
@@ -49,6 +55,12 @@ class CheckerboardSettings(Settings):
 
 
 def check_resolution(project: Project, settings: CheckerboardSettings, monitor: Monitor) -> Summary:
+    checkers = CheckerOptions(settings.width, settings.height, settings.amplitude)
+    if is_areal(project):
+        result = areal_checkerboard(
+            project, (settings.model, settings.picks_name, settings.wave), checkers, monitor
+        )
+        return STEP.file(project, settings, replace(result, name=settings.name or result.name), monitor)
     wave = model_and_picks_wave(project, settings.model, settings.wave)
     geometry, picks = geometry_entry(project), project.find(Kind.PICKS, settings.picks_name, wave=wave)
     entry = find_model(project, settings.model, picks.wave, GridModel)
@@ -59,7 +71,6 @@ def check_resolution(project: Project, settings: CheckerboardSettings, monitor: 
     options = options_from(
         used | {"iterations": None, "trigger_delays": "trigger_delays_ms" in used}, GridOptions
     )
-    checkers = CheckerOptions(settings.width, settings.height, settings.amplitude)
     with monitor.without_checks():
         board = checkerboard(arrivals, model, checkers, options, monitor)
     seen = model.in_ground if model.coverage is None else model.in_ground & (model.coverage > 0)

@@ -19,6 +19,7 @@ from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.refraction.traveltime.forward import predict
 from nearsurf.refraction.triggers import TriggerDelays
+from nearsurf.refraction.volume.results import MapTriggerDelays
 from nearsurf.steps.areal.models import areal_model_of, find_areal_model, predict_areal
 from nearsurf.steps.modelling.stored_models import default_model
 from nearsurf.steps.overwriting import refuse_to_overwrite_input
@@ -51,8 +52,10 @@ def predict_table(project: Project, settings: PredictSettings, monitor: Monitor)
     refuse_to_overwrite(settings.picks, settings.out)
     survey, times = times_of(project, entry, rows, monitor)
     notes = [f"First arrivals that the model {entry.name} predicts.", UNITS_NOTE]
-    if settings.trigger_delays and (delays := project.part(entry, TriggerDelays)):
-        times += delays.at(survey.source_chainage)
+    delays = project.part(entry, TriggerDelays) or project.part(entry, MapTriggerDelays)
+    if settings.trigger_delays and delays:
+        on_map = isinstance(delays, MapTriggerDelays)
+        times += delays.at(survey.sources.on_map[survey.source] if on_map else survey.source_chainage)
         notes.append("A shot that stands where one of the model's did has that one's trigger delay added.")
     columns = {} if rows.files is None else {"file": as_text(rows.files)}
     if rows.numbers is not None:

@@ -11,7 +11,7 @@ from nearsurf.core.waves import Wave
 from nearsurf.models.convert import Model
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project.choosing import load_model
-from nearsurf.project.contents import geometry_entry, load_arrivals, load_survey
+from nearsurf.project.contents import geometry_entry, is_areal, load_arrivals, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.refraction.delay_time.solve import DelayTimeOptions, solve_delay_times
@@ -22,6 +22,7 @@ from nearsurf.refraction.tomography.layered import LayeredOptions, invert_layers
 from nearsurf.refraction.tomography.linear import LinearOptions, invert_linear
 from nearsurf.refraction.tomography.results import Convergence
 from nearsurf.refraction.triggers import TriggerDelays
+from nearsurf.steps.areal.tomography import areal_tomography
 from nearsurf.steps.modelling.stored_models import (
     ANY_MODEL,
     find_model,
@@ -66,6 +67,8 @@ def start_kinds(kind: str) -> tuple[type, ...]:
 
 
 def tomography(project: Project, settings: TomographySettings, monitor: Monitor) -> Summary:
+    if is_areal(project):
+        return STEP.file(project, settings, areal_tomography(project, settings, monitor), monitor)
     inputs = TomographyInputs.of(project, settings)
     given = settings.model_dump(exclude_defaults=True)
     for name in sorted(unused_settings(settings.kind, settings.fresh_start) & given.keys()):

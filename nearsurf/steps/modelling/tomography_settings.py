@@ -10,6 +10,7 @@ from nearsurf.refraction.tomography.grid import GridOptions
 from nearsurf.refraction.tomography.known_depths import KnownDepth
 from nearsurf.refraction.tomography.layered import LayeredOptions
 from nearsurf.refraction.tomography.linear import LinearOptions
+from nearsurf.refraction.volume.design import VolumeOptions
 from nearsurf.steps.settings import (
     Flags,
     Metres,
@@ -19,12 +20,14 @@ from nearsurf.steps.settings import (
     ResultName,
     Seconds,
     Settings,
+    Unit,
     Velocity,
     WaveChoice,
     spelled_with_colons,
 )
+from nearsurf.steps.waveform.common import MEMORY, Scheduler
 
-_Options = TypeVar("_Options", LayeredOptions, GridOptions, LinearOptions)
+_Options = TypeVar("_Options", LayeredOptions, GridOptions, LinearOptions, VolumeOptions)
 _OPTIONS = {"layered": LayeredOptions, "grid": GridOptions, "linear": LinearOptions}
 _KnownDepths = Annotated[tuple[KnownDepth, ...], spelled_with_colons(KnownDepth), Flags(("--known-depth",))]
 
@@ -59,7 +62,8 @@ class TomographySettings(Settings):
         le=200,
         title="Iterations",
         description=f"The most to run; by default {LayeredOptions.iterations} for layers, "
-        f"{GridOptions.iterations} for a grid and {LinearOptions.iterations} for the linear method. "
+        f"{GridOptions.iterations} for a grid ({VolumeOptions.iterations} in 3D) "
+        f"and {LinearOptions.iterations} for the linear method. "
         "A run stops sooner once it gains nothing.",
     )
     trigger_delays: bool = Field(
@@ -147,13 +151,21 @@ class TomographySettings(Settings):
         title="Greatest velocity",
         description="No node of the grid is faster; by default 7000 m/s, and less near the surface.",
     )
+    memory: Annotated[float, Unit("GB"), Place.ADVANCED] = Field(
+        default=MEMORY,
+        gt=0,
+        title="Memory",
+        description="In 3D, the budget for the grid, the picks and their derivatives.",
+    )
+    scheduler: Scheduler = None
     name: NewName = None
 
 
-def unused_settings(kind: str, fresh_start: bool) -> set[str]:
+def unused_settings(kind: str, fresh_start: bool, areal: bool = False) -> set[str]:
     """A kind of tomography takes those settings that its options have a field for."""
     names = {each: {field.name for field in fields(options)} for each, options in _OPTIONS.items()}
     unused = set[str]().union(*names.values()) - names[kind]
+    unused |= set() if areal else {"memory", "scheduler"}
     return unused | {"start"} if fresh_start else unused
 
 

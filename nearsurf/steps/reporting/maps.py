@@ -10,16 +10,19 @@ from matplotlib.figure import Figure
 
 from nearsurf.core.arrays import Floats
 from nearsurf.models.map_layers import MapLayers
+from nearsurf.models.volume import VolumeModel
 from nearsurf.picking.qc.quality import mean_by_receiver, mean_by_source
 from nearsurf.project.contents import load_picks
 from nearsurf.refraction.fit import ModelledTimes
 from nearsurf.statics.solution import Statics
+from nearsurf.statics.volume_base import default_contour, usual_depth
 from nearsurf.steps.areal.models import areal_model_of
 from nearsurf.steps.reporting.style import BLUE, ORANGE, draw_residuals
 from nearsurf.steps.reporting.subject import Subject
 from nearsurf.survey.areal import ArealSurvey
 
 _LEVELS = 14
+_SLICES = (0.25, 0.75, 1.5)  # depths, as multiples of the weathering's
 _DOTS_AREA = 14_000  # square points, shared among the stations of a map
 
 
@@ -28,6 +31,8 @@ def map_drawings(subject: Subject, survey: ArealSurvey) -> dict[str, Callable[[F
     project, drawings = subject.project, dict[str, Callable[[Figure], None]]()
     if isinstance(model := areal_model_of(project, subject.model), MapLayers):
         drawings["model"] = partial(draw_layer_maps, model=model)
+    elif model:
+        drawings["model"] = partial(draw_volume_maps, model=model)
     if subject.picks and (times := project.part(subject.model, ModelledTimes)):
         residual = 1e3 * (load_picks(project, subject.picks).time - times.padded(len(survey)))
         if np.isfinite(residual).any():
@@ -58,6 +63,22 @@ def draw_layer_maps(figure: Figure, model: MapLayers) -> None:
     for number, velocity in enumerate(model.velocity):
         title = f"Velocity of refractor {number} (m/s)" if number else "Top velocity (m/s)"
         draw_surface(axes[1, number], places, velocity, title, "magma")
+
+
+def draw_volume_maps(figure: Figure, model: VolumeModel) -> None:
+    """The depth of the base, and three slices. Columns that no ray enters are blank."""
+    places, contour = model.plan.places, default_contour(model)
+    maps = {f"Depth to {contour:g} m/s (m)": (model.contour_depth(contour), "viridis_r")}
+    for depth in np.multiply(_SLICES, usual_depth(model)):
+        maps[f"Velocity {depth:.3g} m down (m/s)"] = (
+            model.velocity_at(*places, model.surface_z - depth),
+            "magma",
+        )
+    unseen = False if model.coverage is None else ~model.coverage.any(-1)
+    for axes, (title, (values, colours)) in zip(figure.subplots(2, 2).flat, maps.items(), strict=False):
+        shown = np.ma.masked_where(np.broadcast_to(unseen, values.shape), values)
+        figure.colorbar(axes.pcolormesh(*places, shown, cmap=colours, shading="gouraud", rasterized=True))
+        _as_map(axes, title)
 
 
 def draw_fit_map(figure: Figure, survey: ArealSurvey, residual: Floats) -> None:

@@ -115,7 +115,7 @@ class _DelayTimePanel(StepPanel):
 class _TomographyPanel(StepPanel):
     def __init__(self, document: Document) -> None:
         super().__init__(document, tomography.STEP, Kind.MODEL)
-        self.form.hide_settings(["kind", *unused_settings("grid", False)])
+        self.form.hide_settings(["kind", *unused_settings("grid", False, areal=True)])
 
     def values_from_views(self) -> dict[str, Any]:
         return {"kind": "grid"}

@@ -1,0 +1,1 @@
+"""Traveltimes and turning-ray tomography in 3D."""

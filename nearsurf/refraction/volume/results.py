@@ -1,0 +1,25 @@
+"""What a project keeps of a 3D inversion besides its model. Opening a project need not load the methods."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from nearsurf.core.arrays import Floats
+
+_SAME_SOURCE = 0.1  # m: positions written to a decimetre still count as the same
+
+
+@dataclass(frozen=True, eq=False)
+class MapTriggerDelays:
+    """Solved with a model: picked time = time through the model + the delay of the source."""
+
+    easting: Floats
+    northing: Floats
+    delay: Floats
+    """Seconds for each source station; positive where the picks are late."""
+
+    def at(self, places: Floats) -> Floats:
+        """For rows of easting and northing; zero where no shot was fired."""
+        distance, nearest = KDTree(np.column_stack([self.easting, self.northing])).query(places)
+        return np.where(distance <= _SAME_SOURCE, self.delay[nearest], 0.0)

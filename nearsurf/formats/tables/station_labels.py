@@ -80,7 +80,8 @@ def _lines(table: Table, name: str) -> list[str]:
             f"{number:.10g}" if re.fullmatch(r"[1-9]\d{0,2}([.,'\s]\d{3})+([.,]\d+)?", cell) else cell
             for cell, number in zip(cells, table.numbers(name, gaps=True), strict=True)
         ]
-    return [line_name(cell) for cell in cells]
+    names = {cell: line_name(cell) for cell in set(cells)}
+    return [names[cell] for cell in cells]
 
 
 def _text(table: Table, name: str) -> list[str]:

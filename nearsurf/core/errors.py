@@ -2,6 +2,11 @@
 
 from os import PathLike
 
+OUT_OF_MEMORY = (
+    "There is not enough memory for this; the step that was running changed nothing.",
+    "Check the settings and their units, or choose coarser ones.",
+)
+
 
 class InputError(Exception):
     """Input that cannot be used: which file, why not, and what the user can do about it."""

@@ -12,7 +12,7 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from nearsurf.core.errors import InputError
+from nearsurf.core.errors import OUT_OF_MEMORY, InputError
 from nearsurf.core.waves import Wave
 from nearsurf.formats.files import NameTakenError
 from nearsurf.formats.names import printable
@@ -102,6 +102,8 @@ class Project:
         if isinstance(error, InputError) and error.file is None and self.path.exists():
             error.file = self.path
         self.close()
+        if isinstance(error, MemoryError):
+            raise InputError(*OUT_OF_MEMORY, self.path) from error
 
     def entries(self, kind: Kind) -> list[Entry]:
         """Oldest first."""

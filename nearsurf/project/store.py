@@ -1,5 +1,6 @@
 """The SQLite file under a project: transactions, and patches of rows that can be reversed."""
 
+import errno
 import filecmp
 import itertools
 import os
@@ -106,10 +107,8 @@ class Store:
     def _bring_up_to_date(self, read_only: bool) -> None:
         with self.transaction(writes=False):
             is_old = (version := self._checked_version()) < schema.current_version()
-            if is_old and not all(os.access(each, os.W_OK) for each in (self.path, self.path.parent)):
-                read_only = True
             if is_old and not read_only:
-                self._leave_copy(version)
+                read_only = not (os.access(self.path, os.W_OK) and self._leave_copy(version))
         if is_old:
             if read_only:
                 self._move_to_private_copy()
@@ -161,11 +160,14 @@ class Store:
             self._connection = connect(None)
             original.backup(self._connection)
 
-    def _leave_copy(self, version: int) -> None:
-        """The older NearSurf can still open the copy that is left beside the project. An earlier copy stays."""
-        for number in itertools.count(1):
-            mark = f"format-{version}" if number == 1 else f"format-{version}.{number}"
-            copy = self.path.with_name(f"{self.path.stem}.{mark}{self.path.suffix}")
+    def _leave_copy(self, version: int) -> bool:
+        """The older NearSurf can still open the copy that is left beside the project. An earlier copy stays.
+
+        False where the folder is not ours to write to, which on Windows only trying can tell.
+        """
+        marks = (f"format-{version}" + (f".{number}" if number > 1 else "") for number in itertools.count(1))
+        while True:
+            copy = self.path.with_name(f"{self.path.stem}.{next(marks)}{self.path.suffix}")
             is_copy = False
             try:
                 with write_whole(copy, only_new=True) as scratch, explained(copy):
@@ -173,10 +175,14 @@ class Store:
                     with closing(connect(scratch)) as backup:
                         self._connection.backup(backup)
                     is_copy = copy.is_file() and filecmp.cmp(scratch, copy, shallow=False)
-                return
+                return True
             except NameTakenError:
                 if is_copy:
-                    return
+                    return True
+            except InputError as error:
+                if getattr(error.__cause__, "errno", None) in (errno.EACCES, errno.EPERM, errno.EROFS):
+                    return False
+                raise
 
     def _migrate(self) -> None:
         with self.transaction(), explained(self.path):

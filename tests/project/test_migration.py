@@ -10,6 +10,7 @@ import pytest
 
 import nearsurf
 from nearsurf.project.entries import Kind
+from nearsurf.project.integrity import unsealed
 from nearsurf.project.project import Project
 
 WAVES = {
@@ -31,7 +32,8 @@ def stored(path):
         "SELECT id, serial, kind, name, created, provenance, layout, fingerprint FROM entry",
     )
     with closing(sqlite3.connect(path)) as connection:
-        return [sorted(connection.execute(query)) for query in queries]
+        chunks, entries = (sorted(connection.execute(query)) for query in queries)
+    return chunks, list(map(unsealed, entries))
 
 
 def columns(path):

@@ -1,3 +1,4 @@
+import errno
 import gzip
 import os
 import shutil
@@ -237,3 +238,21 @@ def test_a_new_project_is_discarded_only_while_it_is_empty(tmp_path, other_has_w
 )
 def test_windows_paths_are_spelled_as_sqlite_takes_them(path, uri):
     assert uri_of(path) == uri
+
+
+def test_an_old_project_in_a_folder_that_only_seems_writable_is_read_and_left_as_it_is(project, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    before = project.read_bytes()
+    monkeypatch.setattr(Path, "touch", refuse)
+    with Project(project) as opened:
+        assert len(load_survey(opened)) == 24
+        with pytest.raises(InputError, match="cannot be written"), opened.edit("Add"):
+            pass
+    assert project.read_bytes() == before
+
+
+def test_a_lack_of_memory_is_an_error_of_the_input(project):
+    with pytest.raises(InputError, match="not enough memory"), Project(project):
+        np.empty(2**58)

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from nearsurf.core.errors import InputError
+from nearsurf.core.errors import OUT_OF_MEMORY, InputError
 from nearsurf.steps.catalog import CALCULATIONS, FORMER_COMMANDS, STEPS
 from nearsurf_app.cli.streams import print_in_any_code_page
 from nearsurf_app.cli.wildcards import expanded
@@ -24,10 +24,6 @@ COMMANDS = {
 _BAD_INPUT = 1
 _NOT_GOOD = 3
 _INTERRUPTED = 130
-_OUT_OF_MEMORY = (
-    "There is not enough memory for this; the step that was running changed nothing. "
-    "Check the settings and their units, or choose coarser ones."
-)
 
 
 def dispatch(arguments: list[str], open_window: OpenWindow) -> int:
@@ -46,7 +42,7 @@ def dispatch(arguments: list[str], open_window: OpenWindow) -> int:
         print(f"Error: {error}", file=sys.stderr)
         return _BAD_INPUT
     except MemoryError:
-        print(f"Error: {_OUT_OF_MEMORY}", file=sys.stderr)
+        print(f"Error: {InputError(*OUT_OF_MEMORY)}", file=sys.stderr)
         return _BAD_INPUT
     except OSError as error:
         if _is_closed_pipe(error):

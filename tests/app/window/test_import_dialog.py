@@ -72,14 +72,14 @@ def test_a_mapping_is_chosen_previewed_saved_and_loaded(user, tmp_path, monkeypa
     assert finish(user).offset.tolist() == [5, 15, 25]
 
 
-def test_dropped_sps_files_of_a_3d_survey_ask_for_a_line(user, tmp_path):
+def test_dropped_sps_files_of_a_3d_survey_can_give_one_line(user, tmp_path):
     receivers = [(line, point, 10 * point, 50 * line, 0) for line in (1, 2) for point in range(1, 7)]
     relations = [(1, 9, 1, 6 * line - 5, 6 * line, line, 1, 6) for line in (1, 2)]
     write_sps_files(tmp_path / "l", [(9, 1, 35, 95, 0)], receivers, relations)
     user.drop(*tmp_path.glob("l.?ps"))
-    field = wait_for(user, "This is a 3D survey").pages.records.fields["receiver_line"]
-    assert field.isVisible()
-    user.type_into(field, 2)
+    pages = wait_for(user, "Receiver lines: 2").pages
+    turn_to(pages, "Records")
+    user.type_into(pages.records.fields["receiver_line"], 2)
     assert finish(user).receivers.northing.tolist() == [100] * 6
 
 

@@ -120,7 +120,7 @@ class _LayeredProblem:
         self._penalties = [replace(each) for each in self._penalties]  # earlier iterations keep theirs
         equations.maximise_evidence(self._penalties, self.monitor)
         damped = replace(equations, damping=self._damping * max(damping_factor, 1) ** 2)
-        step = damped.solve(self._penalties, self._options.smoothing)[0]
+        step = damped.step(self._penalties, self._options.smoothing)
         change = abs(self._smoothness(state.values) - before)
         return ModelUpdate(
             self.unknowns.limited_step(state.values, step), self._penalty, settled=change < 0.1 * before + 1
@@ -141,7 +141,7 @@ class _LayeredProblem:
 
     def _full_step(self, state: Linearisation) -> Floats:
         """The change in the times that a step with the present smoothing would make, along these rays."""
-        return state.jacobian @ self._equations(state).solve(self._penalties, self._options.smoothing)[0]
+        return state.jacobian @ self._equations(state).step(self._penalties, self._options.smoothing)
 
     def _equations(self, state: Linearisation) -> NormalEquations:
         matrix, right = state.misfit.terms.normal_equations(state.jacobian, state.misfit.unexplained)

@@ -106,14 +106,14 @@ class _LinearProblem:
         equations = self._equations(state, damping_factor)
         self._penalty = penalty = replace(self._penalty)  # earlier iterations keep theirs
         equations.maximise_evidence([penalty], self.monitor)
-        step = equations.solve([penalty], 1.0)[0]
+        step = equations.step([penalty], 1.0)
         return ModelUpdate(step, lambda values: penalty.weight * penalty.size(values), settled=True)
 
     def judge(self, state: Linearisation) -> None:
         check_linearised(self._observations.arrivals, state, self._full_step, self.monitor)
 
     def _full_step(self, state: Linearisation) -> Floats:
-        return self._lengths @ self._equations(state, 1.0).solve([self._penalty], 1.0)[0]
+        return self._lengths @ self._equations(state, 1.0).step([self._penalty], 1.0)
 
     def _equations(self, state: Linearisation, damping_factor: float) -> NormalEquations:
         return NormalEquations(

@@ -7,7 +7,8 @@ roughness that results: MacKay's fixed point, which for several penalties is the
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import cho_factor, cho_solve, cholesky
+from scipy.linalg.lapack import dpotri
 
 from nearsurf.core.arrays import Bools, Floats
 from nearsurf.core.monitor import Monitor
@@ -46,15 +47,32 @@ class NormalEquations:
     """One over the square of each unknown's uncertainty."""
     free: Bools
 
+    def step(self, penalties: list[Roughness], factor: float) -> Floats:
+        """With every penalty's weight times `factor`."""
+        matrix, right = self._smoothed(penalties, factor)
+        step = np.zeros(len(self.free))
+        if right.size:
+            step[self.free] = cho_solve(cho_factor(matrix), right)
+        return step
+
     def solve(self, penalties: list[Roughness], factor: float) -> tuple[Floats, Floats]:
-        """The step and its covariance, with every penalty's weight times `factor`."""
-        matrix, right = self.matrix + np.diag(self.damping), self.right.copy()
+        """The step and its covariance, which costs three times as much."""
+        matrix, right = self._smoothed(penalties, factor)
+        covariance = _inverse(matrix)
+        if self.free.all():
+            return covariance @ right, covariance
+        whole = np.zeros_like(self.matrix)
+        whole[np.ix_(self.free, self.free)] = covariance
+        return whole[:, self.free] @ right, whole
+
+    def _smoothed(self, penalties: list[Roughness], factor: float) -> tuple[Floats, Floats]:
+        """For the free unknowns."""
+        matrix, right = self.matrix.copy(), self.right.copy()
+        matrix[np.diag_indices_from(matrix)] += self.damping
         for penalty in penalties:
             matrix[penalty.place, penalty.place] += factor * penalty.weight * penalty.matrix
-            right[penalty.place] -= factor * penalty.weight * penalty.matrix @ self.values[penalty.place]
-        covariance, free = np.zeros_like(matrix), np.ix_(self.free, self.free)
-        covariance[free] = _inverse(matrix[free])
-        return covariance @ right, covariance
+            right[penalty.place] -= factor * penalty.weight * (penalty.matrix @ self.values[penalty.place])
+        return _among(matrix, self.free), right[self.free]
 
     def maximise_evidence(self, penalties: list[Roughness], monitor: Monitor) -> None:
         """Move the penalties' weights toward the most probable ones."""
@@ -63,9 +81,9 @@ class NormalEquations:
             step, covariance = self.solve(penalties, 1.0)
             for penalty in penalties:
                 free = self.free[penalty.place]
-                matrix = penalty.weight * penalty.matrix[np.ix_(free, free)]
+                matrix = penalty.weight * _among(penalty.matrix, free)
                 prior = _inverse(matrix + np.diag(self.damping[penalty.place][free]))
-                posterior = covariance[penalty.place, penalty.place][np.ix_(free, free)]
+                posterior = _among(covariance[penalty.place, penalty.place], free)
                 resolved_count = max(float(((prior - posterior) * matrix).sum()), 1e-6)
                 wanted = resolved_count / max(penalty.size(self.values + step), 1e-30)
                 wanted = np.clip(wanted, penalty.weight / 10, penalty.weight * 10)
@@ -85,5 +103,13 @@ def second_differences(x: Floats) -> Floats:
     return np.diff(slopes, axis=0) / np.sqrt((steps[1:] + steps[:-1]) / 2)[:, None]
 
 
+def _among(matrix: Floats, kept: Bools) -> Floats:
+    return matrix if kept.all() else matrix[np.ix_(kept, kept)]
+
+
 def _inverse(matrix: Floats) -> Floats:
-    return cho_solve(cho_factor(matrix), np.eye(len(matrix))) if matrix.size else matrix
+    """Of a positive definite matrix. LAPACK's own routine takes a third of the work of solving for each column."""
+    if not matrix.size:
+        return matrix
+    upper = dpotri(cholesky(matrix), overwrite_c=True)[0]
+    return upper + np.triu(upper, 1).T

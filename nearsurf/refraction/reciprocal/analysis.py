@@ -40,6 +40,13 @@ class Analysis:
         between = self._along(g + xy / 2) - self._along(g - xy / 2)
         return (at_y + at_x - between * self.trend(g, xy)[1]) / 2
 
+    def one_way_time_depth(self, g: Floats, xy: float) -> Floats:
+        """The same from either time alone, which is enough where the refractor keeps its velocity."""
+        at_y, at_x = self._times(g, xy)
+        trend, slowness = self.trend(g, xy)
+        between = self._along(g + xy / 2) - self._along(g - xy / 2)
+        return np.fmin(at_y - trend, at_x + trend) - between * slowness / 2
+
     def trend(self, g: Floats, xy: float) -> tuple[Floats, Floats]:
         """The velocity analysis as local straight lines: their values and their slowness. The outermost go on."""
         known, time = self._known(xy)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nearsurf.core.arrays import Floats
+from nearsurf.core.arrays import Bools, Floats
 from nearsurf.core.checks import Check, Failure
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
@@ -56,14 +56,15 @@ def choose_xy(
             f"Give a smaller XY (--xy). The layers suggest {calculated:.3g} m.",
         )
     tried = tried[usable]
-    observed = _observed(analysis, tried, _FINEST * spacing / float(np.median(model.velocity[-1])))
+    limit = max(_AGREEMENT * calculated, 1.01 * step)
+    expected = np.abs(tried - calculated) <= limit
+    observed = _observed(analysis, tried, expected, _FINEST * spacing / float(np.median(model.velocity[-1])))
     if observed is not None:
         failure = Failure(
             f"The velocity analysis is smoothest at an XY of {observed:g} m, but the layers give {calculated:.3g} m. "
             "A hidden layer or a velocity inversion does that, and makes the depths wrong.",
             "Convert to depth with the average velocity (--average-velocity), or compare with a borehole.",
         )
-        limit = max(_AGREEMENT * calculated, 1.01 * step)
         monitor.judge(
             Check.at_most("Observed less calculated XY", abs(observed - calculated), limit, failure, "m")
         )
@@ -71,8 +72,11 @@ def choose_xy(
     return Separations(tried, int(np.abs(tried - wanted).argmin()), calculated, observed)
 
 
-def _observed(analysis: Analysis, tried: Floats, finest: float) -> float | None:
-    """Judged over the stretch that all separations cover, and only if the smoothest has rougher ones either side."""
+def _observed(analysis: Analysis, tried: Floats, expected: Bools, finest: float) -> float | None:
+    """Judged over the stretch that all separations cover, and only if the smoothest has rougher ones either side.
+
+    One that the layers did not lead to be `expected` must also be clearly smoother than those that they did.
+    """
     forward, reverse, half = analysis.forward.x, analysis.reverse.x, tried[-1] / 2
     span = max(forward[0], reverse[0] + half), min(forward[-1] - half, reverse[-1])
     departures = [analysis.roughness(xy, span) for xy in tried]
@@ -82,5 +86,7 @@ def _observed(analysis: Analysis, tried: Floats, finest: float) -> float | None:
     roughness = np.log(np.hypot([rms(each) for each in departures], finest))
     best = int(roughness.argmin())
     sides = [side.max() for side in (roughness[:best], roughness[best + 1 :]) if side.size]
+    if expected.any() and not expected[best]:
+        sides.append(roughness[expected].min())
     clear = best < len(tried) - 1 and min(sides) - roughness[best] > _SIGNIFICANT / np.sqrt(count)
     return float(tried[best]) if clear else None

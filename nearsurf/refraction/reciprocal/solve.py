@@ -70,13 +70,8 @@ def solve_reciprocal(
     steps = np.diff(x) * np.cos(dip[1:]) + np.diff(above.surface_z) * np.sin(dip[1:])
     top = _vertical_slowness(above.velocity)[0] * np.cos(dip)
     analysis = Analysis(forward, reverse, x, np.append(0, steps.cumsum()), above.surface_z, top, width)
-    minus, slowness = analysis.trend(x, 0)
-    ties = Ties.of(forward, reverse, (x, slowness))
-    plus = analysis.time_depth(x, 0)
-    _check_reversed(x, np.isfinite(plus), survey.sources.x, monitor)
-    # Beyond the reversed stretch one curve is enough, if the refractor keeps its velocity.
-    one_way = np.fmin(forward.at(x) - minus, reverse.at(x) + minus)
-    time_depth = fill_gaps(x, np.where(np.isfinite(plus), plus, one_way)) + ties.at(x) / 2
+    _check_reversed(x, np.isfinite(analysis.time_depth(x, 0)), survey.sources.x, monitor)
+    time_depth, slowness, ties = _at_separation(analysis, 0.0)
     with monitor.without_checks():
         model = _in_depth(above, time_depth, slowness, dip, monitor)
     separations = Separations(np.zeros(1), 0, calculated_xy(model), None)
@@ -85,8 +80,7 @@ def solve_reciprocal(
         judge = Monitor() if options.average_velocity else monitor
         separations = choose_xy(analysis, model, options.xy, survey.spacing, judge)
         xy = float(separations.tried[separations.chosen])
-        migrated, slowness = analysis.time_depth(x, xy) + ties.at(x) / 2, analysis.trend(x, xy)[1]
-        time_depth = np.where(np.isfinite(migrated), migrated, time_depth)
+        time_depth, slowness, ties = _at_separation(analysis, xy)
         if options.average_velocity:
             above = _averaged(above, xy, float(np.median(time_depth)), float(np.median(slowness)))
             if options.xy is None and separations.observed is None:
@@ -101,6 +95,15 @@ def solve_reciprocal(
     time_depth, slowness, dip = (np.interp(stations, *each) for each in known)
     model = _in_depth(_bare(above, *survey.surface), time_depth, slowness, dip, monitor)
     return ReciprocalSolution(model, _curves(analysis, ties, separations), separations, width)
+
+
+def _at_separation(analysis: Analysis, xy: float) -> tuple[Floats, Floats, Ties]:
+    """The time-depth and the refractor's slowness at each receiver, and the reciprocal times that they rest on."""
+    x = analysis.x
+    slowness, both = analysis.trend(x, xy)[1], analysis.time_depth(x, xy)
+    ties = Ties.of(analysis.forward, analysis.reverse, (x, slowness))
+    time_depth = np.where(np.isfinite(both), both, analysis.one_way_time_depth(x, xy))
+    return fill_gaps(x, time_depth) + ties.at(x) / 2, slowness, ties
 
 
 def _from_the_surface(head: Arrivals, layers: LayeredModel) -> Arrivals:

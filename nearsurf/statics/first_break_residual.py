@@ -1,5 +1,6 @@
 """Surface-consistent residual statics from what a model leaves unexplained in the first breaks."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -8,12 +9,11 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import cauchy_weights, robust_scale
-from nearsurf.models.grid import GridModel
-from nearsurf.models.layered import LayeredModel
 from nearsurf.refraction.delay_time.top_layer import static_per_delay
 from nearsurf.statics.by_trace import station_medians
 from nearsurf.statics.datum import long_wavelength
-from nearsurf.statics.residual import Residuals, short_wavelengths
+from nearsurf.statics.places import places_of, short_wavelengths
+from nearsurf.statics.residual import Residuals
 from nearsurf.statics.uphole_tie import UpholeTie
 from nearsurf.survey.stations import Stations
 from nearsurf.survey.survey import Survey
@@ -56,19 +56,19 @@ def first_break_residuals(
     at_receivers = _where_picked(at_receivers, receiver, "receiver", monitor)
     width = long_wavelength(survey)
     return Residuals(
-        short_wavelengths(survey.sources.x, -at_sources, width),
-        short_wavelengths(survey.receivers.x, -at_receivers, width),
+        short_wavelengths(places_of(survey, survey.sources), -at_sources, width),
+        short_wavelengths(places_of(survey, survey.receivers), -at_receivers, width),
     )
 
 
 def as_reflection_statics(
     delays: Residuals,
     survey: Survey,
-    model: LayeredModel | GridModel,
+    velocity_at: Callable[[Stations], Floats],
     replacement_velocity: float,
     tie: UpholeTie | None = None,
 ) -> Residuals:
-    """The part of these refraction delays that a reflection has too.
+    """The part of these refraction delays that a reflection has too. `velocity_at` gives the model's, at depth.
 
     A head wave crosses more weathering at the critical angle and is delayed by h √(1/V0² - 1/V1²), while the
     static is only h (1/V0 - 1/V1). A charge under the weathering has none of either, so its term is an error of
@@ -77,8 +77,7 @@ def as_reflection_statics(
     """
 
     def share(stations: Stations) -> Floats:
-        velocity = model.at(stations.x).velocity_below(stations.depth[None])[0]
-        return static_per_delay(replacement_velocity / velocity)
+        return static_per_delay(replacement_velocity / velocity_at(stations))
 
     sources, receivers = survey.sources, survey.receivers
     inside = share(sources) > share(replace(sources, depth=0 * sources.depth)) * _IN_THE_WEATHERING

@@ -14,6 +14,7 @@ SAME_WITHIN = 2.0
 """Percent. Empirical: other velocities or another mute change a gain by as much, and the eye does not see it."""
 _FIGURES = ("power", "coherence", "continuity", "flatness")
 _FLAT_OVER = 0.25  # of the traces: wider than a channel, while regional dip counts for little
+_SAMPLES_AT_ONCE = 2_000_000
 _LEAST_SCORE = 0.01  # that of noise, a share of which means nothing
 
 
@@ -70,32 +71,36 @@ class Quality:
 
 
 def measure(stack: Stack, window: Window) -> Quality:
-    rows = (stack.x >= window.first_x) & (stack.x <= window.last_x) & stack.fold.any(1)
-    inside = np.ix_(rows, (stack.times >= window.first_time) & (stack.times <= window.last_time))
-    mean, fold, energy = stack.samples[inside].astype(float), stack.fold[inside], stack.energy[inside]
-    if not fold.any():
+    rows = np.flatnonzero((stack.x >= window.first_x) & (stack.x <= window.last_x) & stack.fold.any(1))
+    columns = np.flatnonzero((stack.times >= window.first_time) & (stack.times <= window.last_time))
+    sums, by_row = np.zeros(6), np.zeros(len(rows))
+    # A block of times at once, since a volume leaves no room for copies of it.
+    for block in np.array_split(columns, 1 + len(rows) * len(columns) // _SAMPLES_AT_ONCE):
+        inside = np.ix_(rows, block)
+        mean, fold, energy = stack.samples[inside].astype(float), stack.fold[inside], stack.energy[inside]
+        total = mean * fold
+        by_row += (total**2).sum(1)
+        pairs = (total**2 - energy).sum(), ((fold - 1) * energy).sum()
+        sums += fold.sum(), np.vdot(total, mean), *pairs, np.vdot(total[1:], total[:-1]), _with_others(total)
+    live, power, agreed, possible, neighbours, level = sums
+    if not live:
         raise InputError("The window holds no live samples.", "Draw it over the reflections.")
-    total = mean * fold
     return Quality(
-        float((total * mean).sum() / fold.sum()),
-        _ratio((total**2 - energy).sum(), ((fold - 1) * energy).sum()),
-        _ratio((total[1:] * total[:-1]).sum(), np.linalg.norm(total[1:]) * np.linalg.norm(total[:-1])),
-        _flatness(total),
+        float(power / live),
+        _ratio(agreed, possible),
+        _ratio(neighbours, np.sqrt(by_row[1:].sum() * by_row[:-1].sum())),
+        _ratio(level, _with_others(np.sqrt(by_row)[:, None])),
         "coherence" if stack.kind == "midpoint" else "flatness",
     )
 
 
-def _flatness(total: Floats) -> float:
-    """Neighbours alone would miss a pull-down that is many stations wide, as a channel's is."""
-    count = len(total)
+def _with_others(traces: Floats) -> float:
+    """The sum of the products of traces near each other. Neighbours alone would miss a wide pull-down."""
+    count = len(traces)
     row, reach = np.arange(count), max(round(_FLAT_OVER * count), 1)
-    first, last = np.maximum(row - reach, 0), np.minimum(row + reach + 1, count)
-
-    def with_others(values: Floats) -> float:
-        running = np.cumsum(np.vstack([np.zeros(values.shape[1]), values]), axis=0)
-        return float(np.vdot(values, running[last] - running[first] - values))
-
-    return _ratio(with_others(total), with_others(np.linalg.norm(total, axis=1, keepdims=True)))
+    running = np.cumsum(np.vstack([np.zeros(traces.shape[1]), traces]), axis=0)
+    near = running[np.minimum(row + reach + 1, count)] - running[np.maximum(row - reach, 0)]
+    return float(np.vdot(traces, near - traces))
 
 
 def measure_gather(gather: Stack, window: Window) -> Quality:

@@ -9,9 +9,12 @@ from scipy import fft
 from nearsurf.core.arrays import Bools, Floats, Ints, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.core.profiles import round_to_digits, smooth
+from nearsurf.models.surfaces import smooth_on_map
 from nearsurf.signal.filters import band_pass
 from nearsurf.signal.gain import automatic_gain
+from nearsurf.statics.bins import midpoint_bins
 from nearsurf.statics.datum import long_wavelength
+from nearsurf.survey.areal import ArealSurvey
 from nearsurf.survey.gather import Gather, ReadGather
 from nearsurf.survey.groups import label_rows
 from nearsurf.survey.survey import Survey
@@ -70,7 +73,10 @@ class ReflectionData:
 
     @cached_property
     def midpoint(self) -> Floats:
-        """Of each trace, in metres along the line, before CMP binning."""
+        """Of each trace, in metres along the line, before CMP binning. In 3D, along the inlines from the first bin."""
+        if isinstance(self.survey, ArealSurvey):
+            bins = midpoint_bins(self.survey)
+            return (bins.size[0] * bins.crossline)[bins.of_trace]
         return (self.survey.source_chainage + self.survey.receiver_chainage) / 2
 
     @cached_property
@@ -80,6 +86,10 @@ class ReflectionData:
         Moveout then counts from a floating datum near the surface, whatever the statics and their datum, so one
         velocity field serves every solution.
         """
+        if isinstance(self.survey, ArealSurvey):
+            areal = midpoint_bins(self.survey)
+            mean = np.bincount(areal.of_trace, self.total_statics) / np.bincount(areal.of_trace)
+            return smooth_on_map(areal.centres, mean, long_wavelength(self.survey))[areal.of_trace]
         bins, first = label_rows(np.round(self.midpoint / self.survey.spacing))
         x, mean = self.midpoint[first], np.bincount(bins, self.total_statics) / np.bincount(bins)
         return np.interp(self.midpoint, x, smooth(x, mean, long_wavelength(self.survey)))

@@ -8,12 +8,13 @@ from scipy import fft
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.profiles import fill_gaps, smooth
-from nearsurf.core.robust import robust_scale
+from nearsurf.core.profiles import fill_gaps
+from nearsurf.statics.areal_datum import split_on_map
 from nearsurf.statics.by_trace import on_survey
 from nearsurf.statics.datum import long_wavelength
 from nearsurf.statics.drift import find_drift
 from nearsurf.statics.nmo import TimeAxis
+from nearsurf.statics.places import places_of, short_wavelengths
 from nearsurf.statics.reflections import ReflectionData
 from nearsurf.statics.solution import Statics
 from nearsurf.statics.stack_power import CorrelationBand, Shifts
@@ -30,7 +31,6 @@ _CONVERTED_PERIODS = 4.0
 _LEAST_MEASURED = 1 / 3  # of the stations; with fewer, the pilots are mostly noise. Empirical
 _SHORTEST_WINDOW = 4  # periods: in less, a correlation's side lobes rival its peak
 _PADDING = 4  # largest shifts: a source's and a receiver's, either way
-_REWEIGHTINGS = 30  # least absolute misfit converges slowly, and a line costs nothing
 _PLACES_NAMED = 8  # keeps a warning to a line or two
 
 
@@ -65,11 +65,13 @@ class Residuals:
     def added_to(self, statics: Statics, survey: Survey) -> Statics:
         """The solution with these added to its residual part, and its long wavelengths found anew."""
         placed = on_survey(statics, survey)
-        return replace(
+        added = replace(
             placed,
             sources=replace(placed.sources, residual=placed.sources.residual + self.sources),
             receivers=replace(placed.receivers, residual=placed.receivers.residual + self.receivers),
-        ).split(statics.long_wavelength or long_wavelength(survey))
+        )
+        width = statics.long_wavelength or long_wavelength(survey)
+        return split_on_map(added, width) if survey.is_areal else added.split(width)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,26 +118,10 @@ def residual_statics(
             sides, live = alignment.by_cmp(options.memory, monitor)
             sides = [_within(sides[0], total.sources, largest), _within(sides[1], total.receivers, largest)]
             total = _with_shifts(survey, total, sides, live, width)
-    _report("receiver", survey.receivers.x, sides[-1], monitor)
+    _report("receiver", places_of(survey, survey.receivers), sides[-1], monitor)
     if not converted:
-        _report("source", survey.sources.x, sides[0], monitor)
+        _report("source", places_of(survey, survey.sources), sides[0], monitor)
     return ResidualResult(total, field, largest)
-
-
-def short_wavelengths(x: Floats, values: Floats, width: float) -> Floats:
-    """Less a straight line, and less their running mean unless its width is infinite. NaNs become zero."""
-    known = np.isfinite(values)
-    if np.unique(x[known]).size < 2:
-        return np.zeros(len(x))
-    values = values - np.polynomial.Polynomial.fit(x[known], values[known], 1)(x)
-    if np.isfinite(width):
-        values[known] -= smooth(x[known], values[known], width)
-    elif scale := robust_scale(values[known]):
-        # Least absolute misfit, or a channel to one side would tilt the whole section.
-        for _ in range(_REWEIGHTINGS):
-            weight = np.hypot(values[known], scale / _REWEIGHTINGS) ** -0.5
-            values = values - np.polynomial.Polynomial.fit(x[known], values[known], 1, w=weight)(x)
-    return np.where(known, values, 0)
 
 
 def _window(data: ReflectionData, options: ResidualOptions) -> TimeAxis:
@@ -154,10 +140,11 @@ def _with_shifts(
     survey: Survey, earlier: Residuals, sides: list[Shifts], live: Floats, width: float
 ) -> Residuals:
     sources, receivers = _summed(earlier.sources, sides[0]), _summed(earlier.receivers, sides[1])
-    drift = find_drift(survey, live, sources, receivers)
+    # Crossing lines tie the stations together in two directions, which leaves little free to drift.
+    drift = (0.0, 0.0) if survey.is_areal else find_drift(survey, live, sources, receivers)
     return Residuals(
-        short_wavelengths(survey.sources.x, sources - drift[0], width),
-        short_wavelengths(survey.receivers.x, receivers - drift[1], width),
+        short_wavelengths(places_of(survey, survey.sources), sources - drift[0], width),
+        short_wavelengths(places_of(survey, survey.receivers), receivers - drift[1], width),
     )
 
 
@@ -188,7 +175,10 @@ def _report(kind: str, x: Floats, shifts: Shifts, monitor: Monitor) -> None:
     if unmeasured := np.count_nonzero(~shifts.measured):
         monitor.warn(f"{unmeasured} of {len(x)} {kind}s show no reflections to measure a residual static on.")
     if (reversed_ := x[shifts.reversed & shifts.measured]).size:
-        places = ", ".join(f"{at:g}" for at in reversed_[:_PLACES_NAMED])
-        monitor.warn(
-            f"The polarity seems reversed at {len(reversed_)} of the {kind}s, first at x = {places} m."
+        named = reversed_[:_PLACES_NAMED]
+        places = (
+            f"x = {', '.join(f'{at:g}' for at in named)} m"
+            if x.ndim == 1
+            else "; ".join(f"{east:.0f} E, {north:.0f} N" for east, north in named)
         )
+        monitor.warn(f"The polarity seems reversed at {len(reversed_)} of the {kind}s, first at {places}.")

@@ -10,9 +10,9 @@ from scipy import fft
 from nearsurf.core.arrays import Bools, Floats, Ints, Samples
 from nearsurf.core.kernel import kernel
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.profiles import smooth
 from nearsurf.core.robust import rms, robust_scale
 from nearsurf.signal.correlation import refine_peaks
+from nearsurf.statics.places import running_mean
 from nearsurf.survey.groups import Groups
 
 Spectra: TypeAlias = NDArray[np.complex64]
@@ -46,6 +46,7 @@ _STAGES = (
     _Stage(np.inf, 1, 6),
     _Stage(np.inf, 1, 1, tests_polarity=True),
 )
+BROADEST = max(stage.breadth for stage in _STAGES)
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,11 @@ class StationSet:
 
     rows: Groups
     x: Floats
+    """As `places_of` gives them."""
+    mix: int
+    """Bins from a trace's own to where its pilot's weights reach zero."""
+    stride: int = 1
+    """From one bin of a pilot to the next. In 3D the sources' pilots run across the inlines."""
     drift_width: float | None = None
     """A running mean this wide is taken from the shifts after each sweep, or wrong moveout would run them away."""
 
@@ -92,23 +98,24 @@ class StationSet:
 class StackPowerMaximiser:
     """Holds the traces' spectra, which it shifts in place, and their stack.
 
-    A trace's pilot mixes the bins about its own with triangular weights that reach zero `mix` bins away. Where
+    A trace's pilot mixes the bins about its own with triangular weights. Where
     shots are n stations apart, every nth receiver shares one set of midpoints and plain pilots let the n sets
     drift apart; with a mix of n each set has the same weight in every pilot.
     """
 
-    def __init__(self, spectra: Spectra, bins: Ints, band: CorrelationBand, mix: int) -> None:
-        self._spectra, self._band, self._frequency = spectra, band, band.frequency
-        self._mix, margin = mix, mix * _STAGES[0].breadth
+    def __init__(self, spectra: Spectra, bins: Ints, band: CorrelationBand, sides: list[StationSet]) -> None:
+        self._spectra, self._band, self._frequency, self._sides = spectra, band, band.frequency, sides
+        margin = BROADEST * max(side.mix * side.stride for side in sides)
         self._bins = bins - bins.min() + margin
         self._stack = np.zeros((self._bins.max() + margin, spectra.shape[1]), np.complex64)
         duration = band.length * band.interval
         self._lag_count = fft.next_fast_len(round(_LAGS_PER_PERIOD * duration / band.period), real=True)
         self._lag_step = duration / self._lag_count
 
-    def maximise(self, sides: list[StationSet], monitor: Monitor) -> list[Shifts]:
+    def maximise(self, monitor: Monitor) -> list[Shifts]:
         """From the low frequencies up, since their correlations have no neighbouring cycle to skip to."""
         self._add(np.arange(len(self._spectra)), 1)
+        sides = self._sides
         shifts = [_no_shifts(len(side.x)) for side in sides]
         for done, stage in enumerate(_STAGES):
             monitor.progress("Raising stack power", done, len(_STAGES))
@@ -118,11 +125,11 @@ class StackPowerMaximiser:
                     break
         return shifts
 
-    def align_in_sequence(self, stations: Groups) -> Floats:
+    def align_in_sequence(self, side: StationSet) -> Floats:
         """Shifts that join each station to those before it, however far they have wandered from the first."""
-        static, last = np.zeros(len(stations)), 0.0
-        for station, rows in enumerate(stations):
-            correlation = self._correlate(rows, self._mix, np.ones(1))
+        static, last = np.zeros(len(side.rows)), 0.0
+        for station, rows in enumerate(side.rows):
+            correlation = self._correlate(rows, side.mix, side.stride, np.ones(1))
             lag, height = self._peak(correlation, last)
             last = static[station] = lag if height > _LEAST_PEAK * robust_scale(correlation) else last
             self._shift(rows, last)
@@ -139,7 +146,7 @@ class StackPowerMaximiser:
                 continue
             # A station must not be in its own pilot, or its noise would hold it where it is.
             self._add(rows, -1)
-            correlation = self._correlate(rows, self._mix * stage.breadth, low_pass)
+            correlation = self._correlate(rows, side.mix * stage.breadth, side.stride, low_pass)
             lag, height = self._peak(correlation, -before[station])
             if stage.tests_polarity:
                 trough = self._peak(-correlation, -before[station])
@@ -159,17 +166,17 @@ class StackPowerMaximiser:
 
     def _remove_drift(self, side: StationSet, shifts: Shifts, width: float) -> None:
         stations = np.flatnonzero(shifts.measured)
-        drift = smooth(side.x[stations], shifts.static[stations], width)
+        drift = running_mean(side.x[stations], shifts.static[stations], width)
         shifts.static[stations] -= drift
         for station, seconds in zip(stations.tolist(), drift.tolist(), strict=True):
             self._add(rows := side.rows[station], -1)
             self._shift(rows, -seconds)
             self._add(rows, 1)
 
-    def _correlate(self, rows: Ints, mix: int, low_pass: Floats) -> Floats:
+    def _correlate(self, rows: Ints, mix: int, stride: int, low_pass: Floats) -> Floats:
         """Circular, over the shift that is to be added."""
         cross = np.zeros(self._spectra.shape[1], np.complex64)
-        _cross_spectrum(self._spectra, rows, self._bins, self._stack.view(np.float32), mix, cross)
+        _cross_spectrum(self._spectra, rows, self._bins, self._stack.view(np.float32), mix, stride, cross)
         return fft.irfft(cross * low_pass, self._lag_count)
 
     def _peak(self, correlation: Floats, centre: float) -> tuple[float, float]:
@@ -202,14 +209,14 @@ def _add_rows(spectra: Samples, rows: Ints, bins: Ints, sign: int, stack: Sample
 
 @kernel
 def _cross_spectrum(
-    spectra: Spectra, rows: Ints, bins: Ints, stack: Samples, mix: int, cross: Spectra
+    spectra: Spectra, rows: Ints, bins: Ints, stack: Samples, mix: int, stride: int, cross: Spectra
 ) -> None:
     """The stack comes as pairs of reals, whose sums vectorise."""
     pilot = np.empty(stack.shape[1], np.float32)
     for row in rows:
         pilot[:] = 0
         for near in range(1 - mix, mix):
-            source, weight = stack[bins[row] + near], np.float32(mix - abs(near))
+            source, weight = stack[bins[row] + near * stride], np.float32(mix - abs(near))
             for i in range(len(pilot)):
                 pilot[i] += weight * source[i]
         for i in range(len(cross)):

@@ -83,8 +83,11 @@ STEPS = {
         "statics.residual",
         "ResidualStaticsSettings",
         "add surface-consistent residuals to a statics solution",
+        takes_3d=True,
     ),
-    "stack": Listing("statics.stack", "StackSettings", "stack the records, with statics and moveout"),
+    "stack": Listing(
+        "statics.stack", "StackSettings", "stack the records, with statics and moveout", takes_3d=True
+    ),
     "dtau": Listing(
         "converted.dtau", "DtauSettings", "measure Δτ of converted waves against a reference receiver"
     ),

@@ -5,11 +5,12 @@ import pytest
 
 from nearsurf.core.errors import CancelledError, InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.statics.bins import bins_of
 from nearsurf.statics.nmo import TimeAxis, nmo_correct, nmo_time
 from nearsurf.statics.quality import Window, measure
 from nearsurf.statics.reflections import Conditioning
 from nearsurf.statics.semblance import semblance_at
-from nearsurf.statics.stack import Stack, bins_of, stack
+from nearsurf.statics.stack import Stack, stack
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.statics.velocity_picking import NoReflectionsError, find_velocities
 from nearsurf.survey.survey import Survey

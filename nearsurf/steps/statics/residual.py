@@ -1,11 +1,13 @@
 """The step that adds surface-consistent residual statics to a solution."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
+from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
@@ -23,6 +25,7 @@ from nearsurf.statics.residual import ResidualOptions, Residuals, residual_stati
 from nearsurf.statics.solution import Statics
 from nearsurf.statics.uphole_tie import UpholeTie
 from nearsurf.statics.velocity_field import VelocityField
+from nearsurf.steps.areal.models import areal_model_of
 from nearsurf.steps.settings import Metres, NewName, Place, ResultName, Seconds, Settings
 from nearsurf.steps.statics.datum import with_trigger_delays
 from nearsurf.steps.statics.solutions import (
@@ -38,8 +41,10 @@ from nearsurf.steps.statics.stack_settings import ReflectionSettings
 from nearsurf.steps.statics.stacker import Stacker
 from nearsurf.steps.statics.wave_mode import WaveMode, named_velocities
 from nearsurf.steps.step import Result, Step
+from nearsurf.survey.stations import Stations
 
 _NAME = "residual statics"
+_UNDER_THE_SURFACE = 0.01  # m, clear of the air
 
 
 class _Leading(Settings):
@@ -147,7 +152,7 @@ def _from_first_breaks(project: Project, settings: ResidualStaticsSettings, moni
     residuals = as_reflection_statics(
         delays,
         survey,
-        load_model(project, model),
+        partial(_velocity_at, project, model),
         statics.replacement_velocity,
         project.part(basis, UpholeTie),
     )
@@ -166,6 +171,15 @@ def _from_first_breaks(project: Project, settings: ResidualStaticsSettings, moni
     summary = _summary(start.name, solved, model.wave or Wave.P, residuals)
     result = Result(Kind.STATICS, settings.name or _NAME, [solved], inputs, summary, start.wave)
     return with_stack_check(project, result, monitor, Solution(start))
+
+
+def _velocity_at(project: Project, model: Entry, stations: Stations) -> Floats:
+    if areal := areal_model_of(project, model):
+        east, north = stations.on_map.T
+        return areal.velocity_at(
+            east, north, areal.surface_at(east, north) - stations.depth - _UNDER_THE_SURFACE
+        )
+    return load_model(project, model).at(stations.x).velocity_below(stations.depth[None])[0]
 
 
 def _datum_statics_behind(project: Project, entry: Entry) -> Entry:

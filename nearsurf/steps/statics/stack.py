@@ -3,8 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
+from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
 from nearsurf.project.contents import geometry_entry
@@ -12,7 +14,9 @@ from nearsurf.project.edit import Edit
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
+from nearsurf.statics.bins import Bins, MapLine, bins_along, midpoint_bins
 from nearsurf.statics.quality import measure
+from nearsurf.statics.stack import Stack
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.settings import Flags, Metres, NewName, Place, ResultName, spelled_with_colons
 from nearsurf.steps.statics.solutions import (
@@ -25,6 +29,8 @@ from nearsurf.steps.statics.stacker import Corrected, Stacker
 from nearsurf.steps.statics.wave_mode import WaveMode, named_velocities
 from nearsurf.steps.step import Result, Step
 from nearsurf.steps.verdicts import judged
+from nearsurf.survey.areal import ArealSurvey
+from nearsurf.survey.survey import Survey
 
 
 @dataclass(frozen=True)
@@ -77,12 +83,38 @@ class StackSettings(ReflectionSettings):
         title="Window right",
         description="Where along the line the window ends; by default at the last trace.",
     )
+    inline: Annotated[int | None, Place.IN_A_VIEW] = Field(
+        default=None,
+        ge=1,
+        title="Inline",
+        description="In 3D, stack only along this inline; by default the volume.",
+    )
+    crossline: Annotated[int | None, Place.IN_A_VIEW] = Field(
+        default=None, ge=1, title="Crossline", description="In 3D, stack only along this crossline."
+    )
+    lines: Annotated[
+        tuple[MapLine, ...], spelled_with_colons(MapLine), Flags(("--line",)), Place.IN_A_VIEW
+    ] = Field(
+        default=(),
+        title="Line",
+        description="In 3D, stack only between two places, as EASTING:NORTHING:EASTING:NORTHING.",
+    )
+    width: Annotated[Metres, Place.ADVANCED] = Field(
+        default=None,
+        gt=0,
+        title="Section width",
+        description="In 3D, midpoints this far across a section go into it; by default up to five bins, for a "
+        "fold of 12.",
+    )
     name: NewName = None
 
     @model_validator(mode="after")
     def _one_source_of_velocities(self) -> Self:
         if sum(map(bool, (self.velocities, self.velocity, self.find_velocities, self.velocity_picks))) > 1:
             raise ValueError("velocities are either named, given as one, picked or found")
+        sections = len(self.lines) + bool(self.inline) + bool(self.crossline)
+        if sections > 1 or (sections and self.kind not in (None, "midpoint")):
+            raise ValueError("a section is a midpoint stack along one inline, crossline or line")
         return self
 
 
@@ -94,17 +126,19 @@ def stack_records(project: Project, settings: StackSettings, monitor: Monitor) -
     with TraceReader(project) as read:
         check_solution(project, solution, monitor)
         stacker = Stacker(project, read, settings.conditioning, mode)
+        bins, section = _section(stacker.survey, settings)
         field = project.part(kept, VelocityField) or _new_field(stacker, settings, solution, monitor)
         of_velocities = judged(monitor.checks)
-        stacked = stacker.stack(solution, field, kind, monitor)
+        stacked = stacker.stack(solution, field, kind, monitor, bins)
         used, inputs = stacker.derived(solution, monitor), stacker.inputs(solution, monitor)
-        baseline = None if other.key == solution.key else stacker.stack(other, field, kind, monitor)
+        baseline = None if other.key == solution.key else stacker.stack(other, field, kind, monitor, bins)
     summary = {"statics": solution.title(mode.vp_vs), "traces": len(stacked.section.x)} | used
+    summary |= {"section": section} if section else _volume_figures(stacker.survey, stacked.section, monitor)
     summary |= stacker.recipe(solution, kind) | _measured(
         stacked, baseline, other.title(mode.vp_vs), settings
     )
     result = Result(
-        Kind.STACK, settings.name or f"{kind} stack", [stacked.section], inputs, summary, mode.wave
+        Kind.STACK, settings.name or f"{section or kind} stack", [stacked.section], inputs, summary, mode.wave
     )
 
     def with_velocities(edit: Edit) -> Result:
@@ -113,6 +147,31 @@ def stack_records(project: Project, settings: StackSettings, monitor: Monitor) -
         return replace(result, inputs=[*inputs, entry], summary=summary | {"velocity_field": entry.name})
 
     return STEP.file(project, settings, result, monitor, with_it=with_velocities)
+
+
+def _section(survey: Survey, settings: StackSettings) -> tuple[Bins | None, str]:
+    """The bins of a section through a 3D survey, and its name."""
+    if not (settings.inline or settings.crossline or settings.lines):
+        return None, ""
+    if not isinstance(survey, ArealSurvey):
+        raise InputError("Inlines, crosslines and drawn lines are for 3D surveys.", "Leave them out.")
+    if settings.lines:
+        return bins_along(survey, settings.lines[0], settings.width), "drawn line"
+    kind: Literal["inline", "crossline"] = "inline" if settings.inline else "crossline"
+    number = getattr(settings, kind)
+    return bins_along(survey, MapLine.numbered(survey, kind, number), settings.width), f"{kind} {number}"
+
+
+def _volume_figures(survey: Survey, volume: Stack, monitor: Monitor) -> Summary:
+    if volume.numbers is None or not isinstance(survey, ArealSurvey):
+        return {}
+    bins = midpoint_bins(survey)
+    if len(volume.x) < len(bins):
+        monitor.warn(
+            f"The volume would not fit in memory, so it has {len(np.unique(volume.numbers[:, 0]))} of its inlines, "
+            "evenly spaced. Stack any other with --inline."
+        )
+    return {"inlines": int(bins.inline.max()) + 1, "crosslines": int(bins.crossline.max()) + 1}
 
 
 def _mode_and_velocities(

@@ -10,7 +10,7 @@ from nearsurf.core.checks import Check, Failure
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import ChildMonitor, Monitor
 from nearsurf.core.waves import Wave
-from nearsurf.project.contents import is_areal, load_input_files
+from nearsurf.project.contents import load_input_files
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
@@ -79,7 +79,7 @@ def with_stack_check(
 ) -> Result:
     """For a step that does not read the records otherwise. Without reflections the result only says so."""
     (statics,) = (part for part in result.parts if isinstance(part, Statics | RaypathStatics))
-    if not load_input_files(project).records or is_areal(project):
+    if not load_input_files(project).records:
         return result
     wave = result.wave or Wave.PS
     try:
@@ -115,8 +115,9 @@ def check_on_stacks(stacker: Stacker, trial: Trial, monitor: Monitor) -> StackCh
     if max(each.score for each in qualities.values()) < _LEAST_SCORE and not trial.velocities:
         raise NoReflectionsError("No stack shows an event.", "Check the velocities and the window.")
     ours, theirs = qualities[OWN], qualities[rival[0]]
+    harmful = ours.gain_over(theirs) < -SAME_WITHIN
     failure = Failure.along(
-        _worst_stretch(own.section, rival[1], trial.window),
+        _worst_stretch(own.section, rival[1], trial.window) if harmful else np.zeros(0),
         f"These statics make the stack {ours.against(theirs)} than “{rival[0]}”: {ours.decided_by} "
         f"{ours.score:.3f} against {theirs.score:.3f}.",
         "Compare the two in Statics QC. Check the picks and the model there, and the velocities and the window; "
@@ -158,7 +159,7 @@ def _clear_velocities(
 
 
 def _worst_stretch(own: Stack, other: Stack, window: Window) -> Floats:
-    x = own.x[(own.x >= window.first_x) & (own.x <= window.last_x) & own.fold.any(1)]
+    x = np.sort(own.x[(own.x >= window.first_x) & (own.x <= window.last_x) & own.fold.any(1)])
 
     def gain(stretch: Floats) -> float:
         part = replace(window, first_x=stretch[0], last_x=stretch[-1])

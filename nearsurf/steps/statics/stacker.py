@@ -18,6 +18,7 @@ from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.raypath.measurement.components import RadialGathers
 from nearsurf.raypath.results import RaypathStatics
+from nearsurf.statics.bins import Bins
 from nearsurf.statics.by_trace import TraceStatics, apply_statics, trace_statics
 from nearsurf.statics.nmo import TimeAxis, nmo_correct
 from nearsurf.statics.raypath_reader import vertical_ray_statics
@@ -29,6 +30,7 @@ from nearsurf.statics.velocity_picking import find_velocities
 from nearsurf.steps.converted.statics import corrected_reader
 from nearsurf.steps.statics.solutions import Part, Solution, header_times, newest_p_source_statics
 from nearsurf.steps.statics.wave_mode import WaveMode
+from nearsurf.survey.areal import NeedsLineError
 from nearsurf.survey.gather import ReadGather
 
 _NO_MOVEOUT = 1e12  # m/s
@@ -55,6 +57,8 @@ class Stacker:
         self, project: Project, read: ReadGather, conditioning: Conditioning, mode: WaveMode
     ) -> None:
         self.project, self.survey, self.mode, self.vp_vs = project, load_survey(project), mode, mode.vp_vs
+        if self.survey.is_areal and mode.wave is Wave.PS:
+            raise NeedsLineError("A stack of converted waves")
         self._read, self._conditioning = read, conditioning
         self._data: dict[Hashable, ReflectionData] = {}
         self._in_headers: Floats | None = None
@@ -109,10 +113,18 @@ class Stacker:
             monitor.judge(Check.at_least("Median stacking velocity", float(usual), least, failure, "m/s"))
         return field
 
-    def stack(self, solution: Solution, field: VelocityField, kind: StackKind, monitor: Monitor) -> Corrected:
+    def stack(
+        self,
+        solution: Solution,
+        field: VelocityField,
+        kind: StackKind,
+        monitor: Monitor,
+        bins: Bins | None = None,
+    ) -> Corrected:
+        """`bins` are those of a section through a 3D survey."""
         data = self.reflections(solution, monitor)
-        kept = self._kept(solution, field, kind, monitor)
-        return Corrected(kept or stack(data, field, kind, monitor), mean_static(data))
+        kept = None if bins else self._kept(solution, field, kind, monitor)
+        return Corrected(kept or stack(data, field, kind, monitor, bins), mean_static(data))
 
     def gather(
         self, solution: Solution, field: VelocityField | None, traces: Ints, x: Floats, monitor: Monitor
@@ -243,7 +255,8 @@ class Stacker:
         }
         recipe = self.recipe(solution, kind).items()
         for entry in project.entries(Kind.STACK) if fields else ():
-            if entry.provenance.inputs == inputs and recipe <= entry.provenance.summary.items():
+            made = entry.provenance
+            if made.inputs == inputs and recipe <= made.summary.items() and "section" not in made.summary:
                 return project.load(entry, Stack)
         return None
 

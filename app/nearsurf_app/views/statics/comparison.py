@@ -1,12 +1,11 @@
 """Two statics solutions on one stack or gather: side by side, flipped, or under a wipe."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QWidget
+from PySide6.QtWidgets import QStackedWidget
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import ChildMonitor, Monitor
@@ -19,7 +18,7 @@ from nearsurf_app.views.gather.display import Mode, Style
 from nearsurf_app.views.line import Crosshair
 from nearsurf_app.views.plot import PlotView
 from nearsurf_app.views.statics.controls import ComparisonControls, Layout
-from nearsurf_app.views.statics.heading import Heading
+from nearsurf_app.views.statics.heading import Heading, side_by_side
 from nearsurf_app.views.statics.pair import GatherChoice, Pair, PairRequest, compute_pair
 from nearsurf_app.views.statics.pane import Pane
 from nearsurf_app.widgets.canvas import Canvas, Pointer
@@ -125,8 +124,8 @@ class StaticsComparisonView(PlotView):
         assert isinstance(pages, QStackedWidget)
         pages.removeWidget(self.canvas)
         self.panes = [Pane(Canvas(), colour_bar=False), Pane(self.canvas, colour_bar=True)]
-        pages.insertWidget(0, _row(self.panes))
-        for row, widget in enumerate((_row(self.headings), pages, self.warning), 1):
+        pages.insertWidget(0, side_by_side(self.panes))
+        for row, widget in enumerate((side_by_side(self.headings), pages, self.warning), 1):
             self.grid.addWidget(widget, row, 1)
             self.grid.setRowStretch(row, int(widget is pages))
         self.warning.hide()
@@ -217,13 +216,3 @@ class StaticsComparisonView(PlotView):
             heading.show_text(" ")
         self.warning.hide()
         self.show_note(message)
-
-
-def _row(widgets: Sequence[QWidget]) -> QWidget:
-    holder = QWidget()
-    row = QHBoxLayout(holder)
-    row.setContentsMargins(0, 0, 0, 0)
-    row.setSpacing(0)
-    for widget in widgets:
-        row.addWidget(widget, 1)
-    return holder

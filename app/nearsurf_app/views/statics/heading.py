@@ -1,7 +1,9 @@
 """The heading that chooses a solution, and gives its figures."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QWidget
 
 from nearsurf.statics.quality import Quality
 from nearsurf_app.state.statics.comparison import Comparison, Side
@@ -58,3 +60,14 @@ class Heading(QWidget):
             return
         self.figures.setText(f"{quality}, {quality.against(before)}" if before else str(quality))
         set_role(self.figures, "")
+
+
+def side_by_side(widgets: Sequence[QWidget]) -> QWidget:
+    """A row of equal widths, for the two sides of a comparison."""
+    holder = QWidget()
+    row = QHBoxLayout(holder)
+    row.setContentsMargins(0, 0, 0, 0)
+    row.setSpacing(0)
+    for widget in widgets:
+        row.addWidget(widget, 1)
+    return holder

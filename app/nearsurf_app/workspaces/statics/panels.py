@@ -122,7 +122,8 @@ class ResidualPanel(StepPanel):
 
     def _offer(self) -> None:
         from_reflections = self.form.fields["method"].value() == "reflections"
-        self.form.hide_settings(["nearest_offset"] if from_reflections else _OF_REFLECTIONS)
+        unused = ["nearest_offset"] if from_reflections else _OF_REFLECTIONS
+        self.form.hide_settings([*unused, *(["vp_vs"] if self.document.survey.is_areal else [])])
 
 
 class StackPanel(StepPanel):

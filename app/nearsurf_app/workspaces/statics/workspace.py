@@ -47,6 +47,7 @@ class StaticsWorkspace(Workspace):
         )
         hint = "Choose a table or an SPS file. With none, the statics come from the trace headers."
         self.importing.column.insertWidget(0, plain_label(hint, "muted", wrap=True))
+        self.stacking.form.hide_settings(["width"])
         self.residuals.judged.connect(self.stacking.show_with)
         self.profiles.indent()
         self._equip_stacks()

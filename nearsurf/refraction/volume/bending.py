@@ -65,15 +65,15 @@ def level_of(curtain: Floats, vertex: int, z: float) -> float:
 
 
 @kernel
-def snell_path(curtain: Floats, track: Floats, count: int, path: Floats) -> None:
+def snell_path(curtain: Floats, track: Floats, count: int, among: tuple[int, int], path: Floats) -> None:
     """Between the ends of `path`, lay the ray that would be first if the ground were the same all along.
 
-    It runs along one level, and reaches either end by Snell's law. The eikonal's mesh is too coarse to tell
-    branches apart near a crossover, or to place the steep legs.
+    It runs along one of the range of levels `among`, and reaches either end by Snell's law. The eikonal's
+    mesh is too coarse to tell branches apart near a crossover, or to place the steep legs.
     """
-    levels, length = curtain.shape[2], track[count - 1, CHORD]
-    best, least, best_p = 0, np.inf, 0.0
-    for k in range(int(max(path[0], path[count - 1])), levels):
+    length, shallowest = track[count - 1, CHORD], max(int(max(path[0], path[count - 1])), among[0])
+    best, least, best_p = shallowest, np.inf, 0.0
+    for k in range(shallowest, among[1]):
         time = 0.0
         for n in range(count - 1):
             rise = curtain[n + 1, Z, k] - curtain[n, Z, k]
@@ -92,13 +92,17 @@ def snell_path(curtain: Floats, track: Floats, count: int, path: Floats) -> None
     path[1 : count - 1] = best
     for end, n, way in ((0, 0, 1), (count - 1, count - 2, -1)):
         vertex, reached, p = end + way, 0.0, min(curtain[n, SLOWNESS, best], best_p)
+        dip = (curtain[vertex, Z, best] - curtain[end, Z, best]) / track[n, WIDTH]
         for m in range(int(path[end]), best):
             mean = (curtain[n, SLOWNESS, m] + curtain[n, SLOWNESS, m + 1]) / 2
             thickness = curtain[n, DEPTH, m + 1] - curtain[n, DEPTH, m]
-            run = thickness * p / math.sqrt(max(mean * mean - p * p, 1e-2 * p * p))
+            tangent = p / math.sqrt(max(mean * mean - p * p, 1e-2 * p * p)) + dip / (1 + dip * dip)
+            run = thickness * min(m + 1 - path[end], 1.0) * max(tangent, 1e-3)
             while 0 < vertex < count - 1 and abs(track[vertex, CHORD] - track[end, CHORD]) < reached + run:
                 share = (abs(track[vertex, CHORD] - track[end, CHORD]) - reached) / run
-                path[vertex] = min(path[vertex], m + round(8 * share) / 8)
+                path[vertex] = min(
+                    path[vertex], m + 1 - round(8 * (1 - share) * min(m + 1 - path[end], 1.0)) / 8
+                )
                 vertex += way
             reached += run
 

@@ -65,7 +65,10 @@ class Layers:
         times = intercept[:, None] + slowness[:, None] * offset
         # A buried source sends no wave along the levels above it, but one straight up.
         mean = np.interp(source_depth * np.linspace(0, 1, _SUBLAYERS), depth, slowness).mean()
-        times[depth <= source_depth] = mean * np.hypot(offset, source_depth)
+        # Nor does one along a deeper level arrive within its critical distance.
+        critical = np.trapezoid(slowness[:, None] / vertical.clip(1e-9), np.minimum(depth, source_depth))
+        upward = (depth <= source_depth)[:, None] | (offset < critical[:, None])
+        times = np.where(upward, mean * np.hypot(offset, source_depth), times)
         return depth, times
 
 

@@ -27,7 +27,7 @@ _FLATTEST_LEG = 0.8  # the sine of its angle: a flatter one has no kink to speak
 _GROWTH = 1.35  # from one segment to the next, up to a cell
 _FEWEST_SEGMENTS = 8
 _STEP = 0.6  # nodes, in following a ray back
-_SHORT = 2.0  # times the weathering under both ends: so short a ray is also tried on a straight track
+_SHORT = 2.0  # times the weathering under both ends: so short a ray is also tried straight through it
 _ANOTHER_BRANCH = 1.5  # levels between two paths, on average, from which both are worth bending
 MOST_EXTRA_VERTICES = 80  # beyond one for each cell
 
@@ -91,7 +91,8 @@ def trace_ray(
     cells = max(math.sqrt(u * u + v * v), 1e-9)
     run, aside, weathering = _foot(ground, source, u / cells, v / cells)
     other_run, other_aside, other_weathering = _foot(ground, receiver, -u / cells, -v / cells)
-    length = cells * ground.cell
+    top = min(ground.base_level, 0)  # for a literal 0, numba would compile the callees again
+    length, levels, base = cells * ground.cell, ground.z.shape[2], ground.base_level
     count = _space_vertices(length, ground.cell, (run, other_run), (weathering, other_weathering), track)
     for n in range(count):
         share = track[n, CHORD] / length
@@ -106,19 +107,22 @@ def trace_ray(
         shift /= ground.cell
         track[n, U] -= shift * v / cells
         track[n, V] += shift * u / cells
-    time, apart = _quickest(ground, ends_z, track, count, curtain, path), 0.0
+    time, apart = _quickest(ground, ends_z, track, count, (top, levels), curtain, path), 0.0
     deepest = 0.0
     for n in range(count - 1):
         apart, deepest = apart + abs(followed[n] - path[n]) * track[n, WIDTH], max(deepest, path[n])
-    if deepest >= ground.base_level and apart > _ANOTHER_BRANCH * length:
+    is_shallow = deepest < base
+    if (is_shallow and length > run + other_run) or (not is_shallow and apart > _ANOTHER_BRANCH * length):
         followed[0], followed[count - 1] = path[0], path[count - 1]
+        if is_shallow:
+            snell_path(curtain, track, count, (base, levels), followed)
         other = bend(curtain, track, count, ends_z, followed)
         if other < time:
             time = other
             _copy(followed, path)
-    if deepest < ground.base_level or length < _SHORT * (weathering + other_weathering):
+    if is_shallow or length < _SHORT * (weathering + other_weathering):
         other_curtain = np.empty((count, 4, curtain.shape[2]))
-        other = _quickest(ground, ends_z, straight, count, other_curtain, followed)
+        other = _quickest(ground, ends_z, straight, count, (top, base), other_curtain, followed)
         if other < time:
             time = other
             _copy(straight, track)
@@ -129,7 +133,13 @@ def trace_ray(
 
 @kernel
 def _quickest(
-    ground: Ground, ends_z: tuple[float, float], track: Floats, count: int, curtain: Floats, path: Floats
+    ground: Ground,
+    ends_z: tuple[float, float],
+    track: Floats,
+    count: int,
+    among: tuple[int, int],
+    curtain: Floats,
+    path: Floats,
 ) -> float:
     """Fill the curtain and the bent path under a track, and give the time."""
     for n in range(count - 1):
@@ -137,7 +147,7 @@ def _quickest(
         track[n, WIDTH] = max(ground.cell * step, 1e-12)
     hang_curtain(ground.z, ground.slowness, track, count, curtain)
     path[0], path[count - 1] = level_of(curtain, 0, ends_z[0]), level_of(curtain, count - 1, ends_z[1])
-    snell_path(curtain, track, count, path)
+    snell_path(curtain, track, count, among, path)
     return bend(curtain, track, count, ends_z, path)
 
 

@@ -17,6 +17,7 @@ from nearsurf.formats.sps.records import is_sps
 from nearsurf.formats.surfaces import is_map_layers, read_map_layers
 from nearsurf.formats.tables.geometry import GeometryRows, read_geometry
 from nearsurf.formats.tables.stations import StationTable, read_stations
+from nearsurf.formats.volumes import is_volume_table, read_volume_table
 from nearsurf.project.edit import Edit
 from nearsurf.project.entries import Kind, Provenance, Summary
 from nearsurf.project.project import Project
@@ -103,14 +104,16 @@ def prepare(draft: Draft, settings: ImportSettings, monitor: Monitor) -> Survey 
 
 def _model(draft: Draft, path: Path, settings: ImportSettings, monitor: Monitor) -> Result:
     is_areal = len(draft.traces) > 0 and draft.placed.all() and draft.survey().is_areal
-    if is_areal and not is_map_layers(path):
+    is_volume = is_areal and is_volume_table(path)
+    if is_areal and not (is_volume or is_map_layers(path)):
         raise InputError(
-            "The survey is 3D, and this is not a table of layers on the map.",
-            "Give easting, northing, surface_z, depth_1, velocity_0 and velocity_1.",
+            "The survey is 3D, and this is not a table of layers on the map or of nodes.",
+            "Give easting and northing; and surface_z, depth_1, velocity_0 and velocity_1, or z and velocity.",
             path,
         )
     draft.model = None if is_areal else read_any_model(path, monitor)
-    model, stated = draft.model or read_map_layers(path), wave_stated_for(path, settings)
+    model = draft.model or (read_volume_table(path) if is_volume else read_map_layers(path))
+    stated = wave_stated_for(path, settings)
     wave = stated or Wave.P
     if settings.picks and (picked := wave_stated_for(settings.picks, settings) or Wave.P) is not wave:
         monitor.warn(

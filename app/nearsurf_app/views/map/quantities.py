@@ -10,10 +10,13 @@ from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.map_layers import MapLayers
 from nearsurf.models.surfaces import Triangulation
+from nearsurf.models.volume import VolumeModel
 from nearsurf.picking.qc.quality import mean_by_receiver, mean_by_source
 from nearsurf.project.entries import Kind
 from nearsurf.refraction.areal.stripping import delay_down_to
+from nearsurf.refraction.tomography.results import Checkerboard
 from nearsurf.statics.solution import Statics
+from nearsurf.statics.volume_base import default_contour
 from nearsurf.steps.areal.models import ArealModel, areal_model_of
 from nearsurf.survey.areal import ArealSurvey
 from nearsurf.survey.midpoint_bins import MidpointBins
@@ -21,6 +24,7 @@ from nearsurf_app.state.document import Document
 from nearsurf_app.views.first_breaks.measures import PickState
 
 AT_DEPTH = "Velocity at a depth"
+SLICES = (AT_DEPTH, "Ray coverage at a depth", "Imposed checkers", "Recovered checkers")
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +87,47 @@ def of_model(document: Document, depth: float) -> dict[str, Quantity]:
     if model is None:
         return {}
     layers = _of_layers(model) if isinstance(model, MapLayers) else {}
-    return layers | {AT_DEPTH: lambda _: _depth_slice(model, survey, depth)}
+    return (
+        layers
+        | {AT_DEPTH: lambda _: _depth_slice(model, survey, depth)}
+        | (_of_volume(document, model, depth) if isinstance(model, VolumeModel) else {})
+    )
+
+
+def _of_volume(document: Document, model: VolumeModel, depth: float) -> dict[str, Quantity]:
+    found: dict[str, Quantity] = {"Depth of the weathering": lambda _: _weathering_depth(model)}
+    if model.coverage is not None:
+        found[SLICES[1]] = partial(_node_slice, model, model.coverage, depth, "Ray length (m)")
+    board, tested = (
+        document.active_part(Kind.CHECKERBOARD, Checkerboard),
+        document.active_part(Kind.CHECKERBOARD, VolumeModel),
+    )
+    if board and tested:
+        for title, anomaly in zip(SLICES[2:], (board.imposed, board.recovered), strict=True):
+            found[title] = partial(
+                _node_slice, tested, 100 * anomaly, depth, "Anomaly (%)", colours="diverging"
+            )
+    return found
+
+
+def _weathering_depth(model: VolumeModel) -> MapValues:
+    velocity, places = default_contour(model), np.stack(model.plan.places, -1).reshape(-1, 2)
+    return MapValues(f"Depth to {velocity:g} m/s (m)", places, model.contour_depth(velocity).ravel())
+
+
+def _node_slice(
+    model: VolumeModel,
+    values: Floats,
+    depth: float,
+    label: str,
+    _monitor: Monitor,
+    colours: str = MapValues.colours,
+) -> MapValues:
+    easting, northing = model.plan.places
+    sliced = model.values_at(values, easting, northing, model.surface_z - depth).ravel()
+    return MapValues(
+        f"{label} at {depth:g} m", np.column_stack([easting.ravel(), northing.ravel()]), sliced, colours
+    )
 
 
 def of_statics(document: Document) -> dict[str, Quantity]:

@@ -17,7 +17,7 @@ from nearsurf_app.tools.map import CutTool, RangeTool
 from nearsurf_app.views.first_breaks.crossplots import ResidualView
 from nearsurf_app.views.map.cloud import LocalCloudView
 from nearsurf_app.views.map.cut import Cut
-from nearsurf_app.views.map.quantities import AT_DEPTH, Quantity, of_model, of_picks, of_survey
+from nearsurf_app.views.map.quantities import AT_DEPTH, SLICES, Quantity, of_model, of_picks, of_survey
 from nearsurf_app.views.map.section import CutSectionView, depth_of_interest
 from nearsurf_app.views.map.survey_map import SurveyMap
 from nearsurf_app.views.plot import Navigate
@@ -71,7 +71,7 @@ class ModelWorkspace(Workspace):
         of_its_own = of_model(document, round(deepest * self.slice_depth.value() / _DEPTH_STEPS, 1))
         first = next(iter(of_its_own), None)
         self._slider.setVisible(
-            AT_DEPTH in of_its_own and AT_DEPTH in (first, self.map.quantity.currentText())
+            AT_DEPTH in of_its_own and (self.map.quantity.currentText() or first) in SLICES
         )
         return of_its_own | of_picks(document) | of_survey(document)
 

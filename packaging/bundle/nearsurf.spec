@@ -25,7 +25,9 @@ analysis = Analysis(
     [find_spec("nearsurf_app.__main__").origin],
     # Steps, workspaces and demonstrations are imported by name.
     hiddenimports=collect_submodules("nearsurf") + collect_submodules("nearsurf_app"),
-    datas=collect_data_files("nearsurf_resources", include_py_files=True) + copy_metadata("nearsurf"),
+    datas=collect_data_files("nearsurf_resources", include_py_files=True)
+    + collect_data_files("nearsurf")
+    + copy_metadata("nearsurf"),
     # The cache of compiled kernels is keyed on their source files, so these must be on disk.
     module_collection_mode={"nearsurf": "py"},
     hooksconfig={"matplotlib": {"backends": ["Agg", "PDF"]}},

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import segyio
 
 import nearsurf
 from nearsurf.core.errors import InputError
@@ -94,3 +95,15 @@ def test_a_volume_too_large_for_memory_keeps_whole_inlines(shot):
     assert np.array_equal(thinned.of_trace >= 0, inline % 3 == 1)
     kept = thinned.of_trace >= 0
     assert np.array_equal(thinned.on_map[thinned.of_trace[kept]], whole.on_map[whole.of_trace[kept]])
+
+
+def test_a_volume_is_exported_with_its_places_and_numbers(shot, tmp_path):
+    path, _ = processed(tmp_path, shot, shot.samples)
+    nearsurf.run_step(path, nearsurf.StackSettings())
+    nearsurf.run_step(path, nearsurf.ExportSettings(what="stack", out=tmp_path / "volume.sgy"))
+    volume = newest(path, Kind.STACK, Stack)
+    with segyio.open(tmp_path / "volume.sgy", ignore_geometry=True) as file:
+        scalar, *values = (file.attributes(byte)[:] for byte in (71, 181, 185, 189, 193))
+    scale = np.abs(scalar[:, None].astype(float)) ** np.sign(scalar[:, None])
+    assert scale * np.column_stack(values[:2]) == pytest.approx(volume.on_map, abs=0.1)
+    assert np.array_equal(np.column_stack(values[2:]), volume.numbers)

@@ -26,6 +26,7 @@ METRES_AS_SECONDS = 1e-3  # in depth SEG-Y a metre takes the place of a millisec
 _LONGEST_STEP = 32.0  # m; many programs read the interval as signed
 _LIVE, _DEAD = 1, 2
 _PLACES_NOTE = "Metres. Distance along the line in bytes 73 and 81; map position in bytes 181 and 185."
+_VOLUME_NOTE = "Metres. Map position in bytes 181 and 185; inline and crossline in bytes 189 and 193."
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,15 +39,18 @@ class Section:
 
 
 def write_stack(
-    path: Path, stack: Stack, line: Line, statics: Sequence[str], notes: Notes | str = ""
+    path: Path, stack: Stack, line: Line | None, statics: Sequence[str], notes: Notes | str = ""
 ) -> None:
-    """`statics` are sentences that name those which were applied, and their datum."""
+    """`statics` are sentences that name those which were applied, and their datum. A 3D stack has no `line`."""
     section = Section(stack.x, np.zeros(len(stack.x)), stack.first_sample_time, stack.interval, stack.samples)
     headers, fold = _headers(section, line), stack.fold.max(1)
     headers[Field.NStackedTraces], headers[Field.TraceIdentificationCode] = fold, np.where(fold, _LIVE, _DEAD)
-    text = Notes.of(notes).around(
-        *statics, f"Common-{stack.kind} stack. Times count from the datum. Fold in byte 33.", _PLACES_NOTE
-    )
+    described = [*statics, f"Common-{stack.kind} stack. Times count from the datum. Fold in byte 33."]
+    if stack.on_map is not None:
+        headers.set_scaled(COORDINATES, {Field.CDP_X: stack.on_map[:, 0], Field.CDP_Y: stack.on_map[:, 1]})
+    if stack.numbers is not None:
+        headers[Field.INLINE_3D], headers[Field.CROSSLINE_3D] = stack.numbers.T
+    text = Notes.of(notes).around(*described, _PLACES_NOTE if stack.numbers is None else _VOLUME_NOTE)
     write_headed(path, headers, stack.samples, stack.interval, text)
 
 

@@ -25,7 +25,8 @@ def _stack(request: ExportRequest) -> None:
     elif statics := project.part(result_behind(project, entry, Kind.STATICS), Statics):
         notes.append(statics.on_flat_datum().datum_note)
     stack = project.load(entry, Stack)
-    write_stack(request.out, stack, load_survey(project).line, notes, request.notes)
+    line = load_survey(project).line if stack.on_map is None else None
+    write_stack(request.out, stack, line, notes, request.notes)
     warn_of_fractional_delay(stack.first_sample_time, request.monitor)
 
 

@@ -8,10 +8,12 @@ import numpy as np
 from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.profiles import fill_gaps, nearest_index
+from nearsurf.core.robust import cauchy_weights, robust_scale
 from nearsurf.survey.groups import label_rows
 
 # Bounds the table where every pick has its own p; about twice the default's most.
 _MAX_SLOWNESSES = 401
+_REWEIGHTINGS = 3  # from a start at the median, the fit has settled by then
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,3 +108,21 @@ class DelayPicks:
 def fill_rows(along: Floats, rows: Floats) -> Floats:
     """With the gaps of each row filled. An empty row stays empty."""
     return np.array([fill_gaps(along, row) for row in rows])
+
+
+def robust_parabola(p: Floats, values: Floats, weight: Floats) -> Floats:
+    """A parabola through weighted values, which outliers do not pull. It is level beyond the last of them.
+
+    `p` lies within ±1. Where nothing has weight, the result is zero.
+    """
+    used = weight > 0.01 * weight.max()
+    if not used.any():
+        return np.zeros(len(p))
+    powers = np.vander(p.clip(p[used].min(), p[used].max()), 3)
+    values, weight = values[used], weight[used]
+    fitted = np.full(len(p), np.quantile(values, 0.5, weights=weight, method="inverted_cdf"))
+    for _ in range(_REWEIGHTINGS):
+        residuals = values - fitted[used]
+        root = np.sqrt(weight * cauchy_weights(residuals, robust_scale(residuals) or 1.0))
+        fitted = powers @ np.linalg.lstsq(powers[used] * root[:, None], values * root, rcond=1e-3)[0]
+    return fitted

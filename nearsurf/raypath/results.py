@@ -20,6 +20,23 @@ class LateralVariation:
     """Metres over which the correlation of a layer's thickness falls to about a half."""
     local_change: float
     """Of the top layer from one receiver to the next, which no smoothing holds back."""
+    velocity_change: float = 0.03
+    """Of each layer's velocity, over half that length."""
+    shared_error: float = 0.0
+    """Seconds: the error that the picks of many receivers have in common, as from wrong source statics."""
+    shared_length: float = 0.0
+    """Metres over which they have it in common."""
+
+
+@dataclass(frozen=True, eq=False)
+class StackDelays:
+    """What the common-receiver stack says of Δτ, with no slant stack and no model. Kept with the picks."""
+
+    x: Floats
+    delay: Floats
+    """Seconds after the reference, less the structure. NaN where the stack could not be followed."""
+    period: float
+    """The dominant one of the reflections, in seconds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +59,8 @@ class DelayInversion:
     """Of the residuals, at the start and after each iteration."""
     variation: LateralVariation | None
     """As the joint method used it, whether given or chosen."""
+    misfit: Floats | None = None
+    """By receiver: the RMS residual. None in a result of an earlier version."""
 
 
 @dataclass(frozen=True, eq=False)

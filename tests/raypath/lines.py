@@ -7,8 +7,11 @@ import numpy as np
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
+from nearsurf.raypath.inversion.line import invert_dtau
+from nearsurf.raypath.inversion.settings import InversionSettings
 from nearsurf.raypath.layers.plane_waves import modelled_dtau
-from nearsurf.raypath.measurement.correlator import ConvertedLine, Correlator
+from nearsurf.raypath.measurement.correlator import Correlator
+from nearsurf.raypath.measurement.reflections import ConvertedLine
 from nearsurf.raypath.measurement.settings import CorrelationSettings
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.survey.gather import Gather
@@ -64,8 +67,36 @@ def references_of(model):
     return model.at(model.x[[8, -5]])
 
 
-def picks_of(model, noise=0.0, reference=8):
+def picks_of(model, noise=0.0, reference=8, seed=3):
     picks = DelayPicks.none(model.x, model.x[reference], P)
     dtau = modelled_dtau(model, model.x, model.x[reference], P)
-    dtau += noise * np.random.default_rng(3).standard_normal(dtau.shape)
+    dtau += noise * np.random.default_rng(seed).standard_normal(dtau.shape)
     return replace(picks, dtau=dtau, quality=np.ones_like(dtau))
+
+
+def uneven_line(seed, velocity_change, count=61):
+    """A channel anywhere, in layers whose velocities stray by up to this share, each in its own way."""
+    random, x = np.random.default_rng(seed), 30.0 * np.arange(count)
+
+    def waves():
+        cycles, phase = random.uniform([[0.6], [0]], [[2], [2 * np.pi]], (2, 2))[..., None]
+        return np.sin(2 * np.pi * cycles * x / x[-1] + phase)
+
+    bump = np.exp(-(((x - random.uniform(0.35, 0.65) * x[-1]) / random.uniform(200, 400)) ** 2))
+    thickness = np.array([[20.0], [30]]) * (1 + 0.15 * waves() + random.uniform(0.4, 1.4, (2, 1)) * bump)
+    depth = np.cumsum(thickness, axis=0)
+    velocity = np.array([[420.0], [600], [900]]) * (1 + velocity_change * np.pad(waves(), ((0, 1), (0, 0))))
+    return LayeredModel(x, 500 + 0 * x, depth, velocity, np.degrees(np.arctan(np.gradient(depth, x, axis=1))))
+
+
+def depth_errors_in_deviations(seeds, velocity_change, noise):
+    """Of the base, by line and receiver. Each line has its own layers and its own noise."""
+    scores = []
+    for seed in seeds:
+        truth = uneven_line(seed, velocity_change)
+        picks = picks_of(truth, noise, seed=seed)
+        model = invert_dtau(
+            picks, receivers_of(truth), references_of(truth), InversionSettings(), Monitor()
+        ).model
+        scores.append((model.depth[-1] - truth.depth[-1]) / model.depth_sd[-1])
+    return np.array(scores)

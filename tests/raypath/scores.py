@@ -9,7 +9,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.formats.records import open_records
 from nearsurf.models.layered import LayeredModel
-from nearsurf.raypath.measurement.correlator import ConvertedLine
+from nearsurf.raypath.measurement.reflections import ConvertedLine
 from nearsurf.raypath.picks import DelayPicks, DelayRows
 from nearsurf.raypath.statics import apply_statics
 from nearsurf.survey.gather import Gather

@@ -14,8 +14,8 @@ from nearsurf.raypath.inversion.sensitivity import sensitivity_tests
 from nearsurf.raypath.inversion.settings import InversionSettings
 from nearsurf.raypath.layers.plane_waves import LayerColumns, PlaneWaves
 from nearsurf.raypath.picks import DelayPicks
-from nearsurf.raypath.results import LateralVariation
-from tests.raypath.lines import P, channel, picks_of, receivers_of, references_of
+from nearsurf.raypath.results import LateralVariation, StackDelays
+from tests.raypath.lines import P, channel, depth_errors_in_deviations, picks_of, receivers_of, references_of
 
 METHODS = ["joint", "per-receiver"]
 
@@ -191,6 +191,36 @@ def test_the_reference_matters_more_than_the_start_or_the_noise(method):
     assert 0 < noisy[0] < noisy[-1] < 0.001
 
 
+@pytest.mark.parametrize("velocity_change", [0, 0.15])
+def test_the_error_bars_are_neither_too_short_nor_too_long(velocity_change):
+    scores = depth_errors_in_deviations(range(6), velocity_change, 0.004)
+    assert 0.45 < rms(scores) < 1.5
+    assert np.mean(np.abs(scores) < 2) > 0.85
+
+
+@pytest.mark.parametrize(
+    ("fault", "failing"),
+    [
+        ("none", set()),
+        ("skip", {"Model off the receiver stack"}),
+        ("scatter", {"Pick error"}),
+        ("lopsided", {"Shared error of the picks"}),
+    ],
+)
+def test_the_model_is_checked_against_the_stack_and_the_period(fault, failing):
+    truth, monitor = channel(), Monitor()
+    stack = StackDelays(truth.x, picks_of(truth).dtau[:, len(P) // 2], 0.04)
+    picks = picks_of(truth, 0.005 if fault == "scatter" else 0.001)
+    picks.dtau[20:36] += 0.04 * (fault == "skip")
+    picks.dtau[:] += 0.004 * (fault == "lopsided") * np.outer(np.sin((truth.x - 240) / 200), P / P[-1])
+    found = invert_dtau(picks, receivers_of(truth), references_of(truth), InversionSettings(), monitor, stack)
+    failed = {check.name for check in monitor.checks if check.failure}
+    assert failed >= failing
+    assert bool(failed) == bool(failing)
+    if fault == "none":
+        assert np.median(found.misfit) == pytest.approx(0.001, rel=0.15)
+
+
 def test_the_parameterisation_passes_a_taylor_test():
     truth, random = channel(15, layers=3), np.random.default_rng(0)
     mapping = LayerParameterisation(truth.x, LayerColumns.under(truth, truth.x), width=120)
@@ -204,7 +234,7 @@ def test_the_parameterisation_passes_a_taylor_test():
 
 
 def test_the_prior_has_the_stated_deviation_and_length():
-    band = MaternPrior(np.arange(200.0), 1, 0.03).band(LateralVariation(0.4, 12.0, 0.02), 9)
+    band = MaternPrior(np.arange(200.0), 1).band(LateralVariation(0.4, 12.0, 0.02), 9)
     system = BandedSystem(band, np.zeros((600, 1)))
     covariance = system.solve(1.0 * (np.arange(600) == 300))
     assert covariance[300] == pytest.approx(0.4**2, rel=0.02)

@@ -91,10 +91,10 @@ def test_the_reversal_is_found_off_zero_over_dipping_layers():
 def test_records_of_one_polarity_are_left_as_they_are():
     made = thinned()
     signs = np.sign(made.traces.receiver_x - made.traces.source_x).astype(np.float32)
-    assert correlator_of(made).parameters.reversed_polarity
+    assert correlator_of(made).reflections.reversed_polarity
     assert not correlator_of(
         replace(made, samples=made.samples * signs[:, None])
-    ).parameters.reversed_polarity
+    ).reflections.reversed_polarity
 
 
 def test_dead_noisy_and_reversed_receivers_are_gaps_or_flipped_and_named():

@@ -7,12 +7,14 @@ from nearsurf.raypath.results import (
     RaypathStatics,
     Sensitivity,
     SensitivityTrial,
+    StackDelays,
 )
 
 TYPES: dict[str, type] = {
     "dtau-inversion": DelayInversion,
     "dtau-picks": DelayPicks,
     "dtau-sensitivity": Sensitivity,
+    "dtau-stack": StackDelays,
     "dtau-trial": SensitivityTrial,
     "dtau-variation": LateralVariation,
     "raypath-statics": RaypathStatics,

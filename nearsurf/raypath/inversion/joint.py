@@ -2,6 +2,10 @@
 
 The picks are modelled as R(p) - C(p), where R belongs to the reference gather and is left free. That gather's
 noise, which every receiver's picks share, thus never enters the model; the references fix the level instead.
+
+Wrong source statics and other waves add an error E(x, p) that is smooth along the line and in p, and that no
+number of picks averages out. Its part that is odd in p shows, since layers can hardly make one. Its level and
+its curvature do not, and are taken to be as large: so the misfit that is seen widens the error bars.
 """
 
 from dataclasses import dataclass, replace
@@ -14,6 +18,7 @@ from nearsurf.core.line_search import line_search
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.raypath.inversion.banded import BandedSystem, lower_band
+from nearsurf.raypath.inversion.expected_change import likeliest_velocity_change, negative_log_hyperprior
 from nearsurf.raypath.inversion.parameters import LayerParameterisation, MaternPrior, block_diagonal
 from nearsurf.raypath.inversion.settings import (
     DEFAULT_THICKNESS_CHANGE,
@@ -37,6 +42,9 @@ _FIRST_LOCAL_CHANGE = 0.01
 _CONVERGED_STEP = 1e-3  # a change of 0.1%
 _MIN_STEP = _CONVERGED_STEP / 10  # the line search gives up here
 _MAX_STEP = 1.0  # keeps a step where the linearisation holds
+_SHARED_TERMS = 3  # Legendre terms of E(x, p) in p
+_SHARED_ERRORS = 0.0005, 0.3  # of the layer time: the range in which its size is sought
+_SHORTEST_SHARED = 4  # receiver spacings; a shorter error is among the picks' own
 _CURVE_TERMS = 6  # Legendre terms of R(p); C(p) is smooth, so a change of model cannot imitate higher ones
 
 
@@ -54,7 +62,7 @@ def invert_jointly(
 ) -> LayerEstimate:
     """Minimise, by iteratively reweighted Gauss-Newton, the objective
 
-        Σ precision × (Δτ - R(p) + C(p))² + Σ ((layers - references) / sd)² + uᵀ Q u
+        Σ precision × (Δτ - R(p) + C(p) - E)² + Σ ((layers - references) / sd)² + uᵀ Q u
 
     over the unknowns u of a LayerParameterisation. Q, the regularisation, is a MaternPrior's inverse
     covariance; what the settings leave open of it is chosen by maximum evidence (marginal likelihood). The
@@ -62,12 +70,13 @@ def invert_jointly(
     """
     problem = _Problem(observed, settings)
     unknowns = np.zeros(problem.parameterisation.shape)
-    unknowns[:, :-1] = np.log(start_factor) * np.repeat([1, -1], problem.parameterisation.layers)
+    layers = problem.parameterisation.layers
+    unknowns[:, : 2 * layers] = np.log(start_factor) * np.repeat([1, -1], layers)
     columns = problem.parameterisation.columns(unknowns)
     history = [problem.rms_residual(columns)]
     for iteration in range(settings.iterations):
         if iteration >= _FIRST_REWEIGHTING:
-            problem.reweight(columns)
+            problem.reweight(unknowns)
         equations = problem.linearise(unknowns)
         if iteration in _EVIDENCE_ITERATIONS:
             problem.maximise_evidence(equations, monitor)
@@ -82,7 +91,9 @@ def invert_jointly(
         if iteration >= _EVIDENCE_ITERATIONS[-1] and np.abs(step).max() < _CONVERGED_STEP:
             break
     sd = np.sqrt(system.variances(problem.parameterisation.jacobian(columns))).reshape(len(unknowns), -1).T
-    return LayerEstimate(columns, sd, problem.noise.deviation, np.array(history), problem.variation)
+    return LayerEstimate(
+        columns, sd[: 3 * layers], problem.noise.deviation, np.array(history), problem.variation
+    )
 
 
 class _Problem:
@@ -92,36 +103,42 @@ class _Problem:
         self._observed, self._settings = observed, settings
         x, expected = observed.receivers.x, observed.known.interpolated_to(observed.receivers)
         width = float(np.median(lateral_resolution(expected, np.abs(observed.p).max())))
-        self.parameterisation = LayerParameterisation(x, expected, width)
-        self._prior = MaternPrior(x, self.parameterisation.layers, settings.velocity_change)
+        self.parameterisation = LayerParameterisation(x, expected, width, _SHARED_TERMS)
+        self._prior = MaternPrior(x, self.parameterisation.layers, _SHARED_TERMS)
+        terms = np.polynomial.legendre.legvander(observed.scaled_p, _SHARED_TERMS - 1).T
+        self._shared_terms = terms * np.sqrt(2 * np.arange(_SHARED_TERMS) + 1)[:, None]
         self.noise = initial_noise(observed)
         spacing, longest = self._prior.length_range
         self.variation = LateralVariation(
             settings.thickness_change or DEFAULT_THICKNESS_CHANGE,
             settings.smoothing_length or min(_FIRST_SMOOTHING * spacing, longest),
             settings.local_change or _FIRST_LOCAL_CHANGE,
+            settings.velocity_change or likeliest_velocity_change(observed.known),
+            observed.noise_floor,
+            min(_FIRST_SMOOTHING * spacing, longest),
         )
 
     def rms_residual(self, columns: LayerColumns) -> float:
         """In seconds, unweighted, and with no R(p) fitted."""
         return rms(self._observed.residuals(columns)[self._observed.weight > 0])
 
-    def reweight(self, columns: LayerColumns) -> None:
-        """Estimate the picks' precision again, from the residuals of these layers."""
-        self.noise = residual_noise(self._observed, self._residuals(columns))
+    def reweight(self, unknowns: Floats) -> None:
+        """Estimate the picks' precision again, from the residuals of these unknowns."""
+        self.noise = residual_noise(self._observed, self._residuals(unknowns))
 
     def linearise(self, unknowns: Floats) -> _NormalEquations:
         """The Gauss-Newton normal equations about these unknowns, without the regularisation."""
         observed, known, precision = self._observed, self._observed.known, self.noise.precision
         columns = self.parameterisation.columns(unknowns)
         waves = PlaneWaves.through(columns.take(observed.station), observed.p)
-        derivatives = waves.derivatives().swapaxes(0, 1)
+        shared = np.broadcast_to(-self._shared_terms, (len(observed.station), *self._shared_terms.shape))
+        derivatives = np.hstack([waves.derivatives().swapaxes(0, 1), shared])
         weighted = derivatives * precision[:, None]
         normal = observed.by_receiver(weighted @ derivatives.swapaxes(1, 2))
-        gradient = observed.by_receiver((weighted * self._residuals(columns)[:, None]).sum(2))
+        gradient = observed.by_receiver((weighted * self._residuals(unknowns)[:, None]).sum(2))
         diagonal = np.arange(len(known.sd))
         normal[known.station[:, None], diagonal, diagonal] += known.sd.T**-2
-        gradient[known.station] += (self._reference_misfit(columns) / known.sd).T
+        gradient[known.station, : len(known.sd)] += (self._reference_misfit(columns) / known.sd).T
         chain = self.parameterisation.jacobian(columns)
         matrix = chain.T @ block_diagonal(normal) @ chain
         border = chain.T @ self._shared_curves(weighted)
@@ -137,12 +154,15 @@ class _Problem:
     def maximise_evidence(self, equations: _NormalEquations, monitor: Monitor) -> None:
         """Set what the user left open of the regularisation so as to make the picks most probable."""
         # By trial: from nearly even layers to deep channels, and from no local term to a dominant one.
+        spacing, longest = self._prior.length_range
         ranges = {
             "thickness_change": (0.1, 1.5),
             "smoothing_length": self._prior.length_range,
             "local_change": (0.002, 0.5),
+            "shared_error": tuple(share * self._observed.layer_time for share in _SHARED_ERRORS),
+            "shared_length": (min(_SHORTEST_SHARED * spacing, longest / 2), longest),
         }
-        free = [name for name in ranges if getattr(self._settings, name) is None]
+        free = [name for name in ranges if getattr(self._settings, name, None) is None]
 
         def varied(logs: Floats) -> LateralVariation:
             return replace(self.variation, **dict(zip(free, np.exp(logs).tolist(), strict=True)))
@@ -150,21 +170,20 @@ class _Problem:
         def negative_log_evidence(logs: Floats) -> float:
             """Twice that of the linearised problem, up to a constant."""
             monitor.check()
-            system = self.system(equations, varied(logs))
+            variation = varied(logs)
+            system = self.system(equations, variation)
             fit = float(equations.right @ system.solve(equations.right))
-            return system.log_determinant - self._prior.log_determinant(varied(logs)) - fit
+            belief = negative_log_hyperprior(variation.thickness_change, self._observed.known)
+            return system.log_determinant - self._prior.log_determinant(variation) - fit + belief
 
-        if free:
-            start = np.log([getattr(self.variation, name) for name in free])
-            bounds = np.log([ranges[name] for name in free])
-            # The evidence is flat near its top: start with steps of a factor 2, and stop at 10%.
-            inward = np.where(start > bounds.mean(1), -0.7, 0.7)
-            simplex = np.vstack([start, start + np.diag(inward)])
-            options = {"initial_simplex": simplex, "xatol": 0.1, "fatol": 0.3, "maxfev": 80}
-            best = minimize(
-                negative_log_evidence, start, method="Nelder-Mead", bounds=bounds, options=options
-            )
-            self.variation = varied(best.x)
+        start = np.log([getattr(self.variation, name) for name in free])
+        bounds = np.log([ranges[name] for name in free])
+        # The evidence is flat near its top: start with steps of a factor 2, and stop at 10%.
+        inward = np.where(start > bounds.mean(1), -0.7, 0.7)
+        simplex = np.vstack([start, start + np.diag(inward)])
+        options = {"initial_simplex": simplex, "xatol": 0.1, "fatol": 0.3, "maxfev": 120}
+        best = minimize(negative_log_evidence, start, method="Nelder-Mead", bounds=bounds, options=options)
+        self.variation = varied(best.x)
 
     def line_searched(self, unknowns: Floats, step: Floats) -> Floats:
         """The step, capped and then halved until it lowers the objective or is negligible."""
@@ -179,16 +198,18 @@ class _Problem:
 
     def _objective(self, unknowns: Floats) -> float:
         columns = self.parameterisation.columns(unknowns)
-        picks = (self.noise.precision * self._residuals(columns) ** 2).sum()
+        picks = (self.noise.precision * self._residuals(unknowns) ** 2).sum()
         references = np.square(self._reference_misfit(columns)).sum()
         return float(picks + references) + self._prior.penalty(self.variation, unknowns)
 
-    def _residuals(self, columns: LayerColumns) -> Floats:
-        """With the best R(p) for each reference gather."""
-        residuals, precision = self._observed.residuals(columns), self.noise.precision
+    def _residuals(self, unknowns: Floats) -> Floats:
+        """With the shared error, and the best R(p) for each reference gather."""
+        observed, precision = self._observed, self.noise.precision
+        residuals = observed.residuals(self.parameterisation.columns(unknowns))
+        residuals -= unknowns[observed.station, -_SHARED_TERMS:] @ self._shared_terms
         for rows in self._observed.groups:
             residuals[rows] -= (residuals * precision)[rows].sum(0) / precision[rows].sum(0).clip(1e-30)
-        return residuals
+        return residuals * (observed.weight > 0)
 
     def _reference_misfit(self, columns: LayerColumns) -> Floats:
         known = self._observed.known

@@ -18,18 +18,19 @@ class LayerParameterisation:
 
     A row holds a thickness term u for each layer, the logarithm of each layer's slowness over the expected
     one, and a local term that adds to the top layer's u. Dips are not free: each is the slope of its
-    interface over `width`, the stretch in metres that the rays to one receiver cross.
+    interface over `width`, the stretch in metres that the rays to one receiver cross. A row ends in
+    `extras` that are no part of the layers.
     """
 
-    def __init__(self, x: Floats, expected: LayerColumns, width: float) -> None:
-        self._expected = expected
+    def __init__(self, x: Floats, expected: LayerColumns, width: float, extras: int = 0) -> None:
+        self._expected, self._extras = expected, extras
         self.layers = len(expected.depth)
-        self.shape = len(x), 2 * self.layers + 1
+        self.shape = len(x), 2 * self.layers + 1 + extras
         spacing = float(np.ptp(x)) / (len(x) - 1) or 1.0
         neighbours = int(np.clip(round(width / 2 / spacing), 1, _MAX_NEIGHBOURS))
         self._slope = _slope_matrix(x, neighbours, spacing)
         self._in_thickness = np.eye(self.layers, self.shape[1])
-        self._in_thickness[0, -1] = 1
+        self._in_thickness[0, 2 * self.layers] = 1
         self.band_width = min(2 * neighbours + 1, len(x)) * self.shape[1]
 
     def columns(self, unknowns: Floats) -> LayerColumns:
@@ -39,21 +40,26 @@ class LayerParameterisation:
         # to put all of a delay into one layer.
         growth = np.exp(np.arcsinh(self._in_thickness @ unknowns.T))
         depth = np.cumsum(expected.thickness * growth, axis=0)
-        slowness = np.vstack([expected.slowness[:-1] * np.exp(unknowns.T[layers:-1]), expected.slowness[-1]])
+        slowness = np.vstack(
+            [expected.slowness[:-1] * np.exp(unknowns.T[layers : 2 * layers]), expected.slowness[-1]]
+        )
         dip = np.arctan(self._slope @ (depth - expected.surface_z).T).T
         return LayerColumns(expected.surface_z, depth, slowness, dip)
 
     def jacobian(self, columns: LayerColumns) -> sparse.csr_array:
-        """Of each receiver's depths, slownesses and dips in turn, by the flattened unknowns."""
+        """Of each receiver's depths, slownesses, dips and extras in turn, by the flattened unknowns."""
         layers, (count, size) = self.layers, self.shape
         layer = np.arange(layers)
-        own = np.zeros((count, 3 * layers, size))
+        rows = 3 * layers + self._extras
+        own, to_dip = np.zeros((count, rows, size)), np.zeros((rows, rows))
+        own[:, 3 * layers :, 2 * layers + 1 :] = np.eye(self._extras)
+        to_dip[2 * layers + layer, layer] = 1
         rate = columns.thickness / np.cosh(np.log(columns.thickness / self._expected.thickness))
         own[:, :layers] = np.cumsum(rate.T[..., None] * self._in_thickness, axis=1)
         own[:, layers + layer, layers + layer] = columns.slowness[:-1].T
         direct = block_diagonal(own)
-        depth_to_dip = sparse.kron(self._slope, sparse.eye_array(3 * layers, k=-2 * layers))
-        by_slope = np.tile(np.cos(columns.dip.T) ** 2, 3).ravel()
+        depth_to_dip = sparse.kron(self._slope, sparse.csr_array(to_dip))
+        by_slope = np.pad(np.cos(columns.dip.T) ** 2, ((0, 0), (2 * layers, self._extras))).ravel()
         return (direct + sparse.diags_array(by_slope) @ depth_to_dip @ direct).tocsr()
 
 
@@ -77,16 +83,16 @@ class MaternPrior:
     """The regularisation: a Gaussian prior on the unknowns of a LayerParameterisation, flattened by receiver.
 
     Thickness and slowness are Matérn fields of order 3/2, whose inverse covariance is banded. The local term
-    is uncorrelated, which keeps short-wavelength statics.
+    is uncorrelated, which keeps short-wavelength statics. The extras are Matérn fields too: the terms of the
+    picks' shared error, in seconds.
     """
 
-    def __init__(self, x: Floats, layers: int, velocity_change: float) -> None:
-        self._layers = layers
+    def __init__(self, x: Floats, layers: int, extras: int = 0) -> None:
+        self._layers, self._extras = layers, extras
         spacing = float(np.ptp(x)) / (len(x) - 1) or 1.0
         steps = np.maximum(np.diff(x), spacing / 10)
         self.length_range = spacing, min(spacing * len(x), _MAX_CORRELATION_LENGTH * spacing)
         self._penalties = _penalties(steps)
-        self._slowness = self._matern(velocity_change, self.length_range[1])
 
     def band(self, variation: LateralVariation, width: int) -> Floats:
         """The inverse covariance, as a lower band with this many rows."""
@@ -111,7 +117,10 @@ class MaternPrior:
     def _fields(self, variation: LateralVariation) -> list[Floats]:
         thickness = self._matern(variation.thickness_change, variation.smoothing_length)
         local = np.full((1, thickness.shape[1]), variation.local_change**-2)
-        return [thickness] * self._layers + [self._slowness] * self._layers + [local]
+        # The picks cannot tell this length. By trial, half gives true error bars where velocities vary.
+        slowness = self._matern(variation.velocity_change, variation.smoothing_length / 2)
+        shared = [self._matern(variation.shared_error, variation.shared_length)] if self._extras else []
+        return [thickness] * self._layers + [slowness] * self._layers + [local] + shared * self._extras
 
     def _matern(self, deviation: float, length: float) -> Floats:
         rate = np.sqrt(3) / length

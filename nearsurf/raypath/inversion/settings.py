@@ -21,7 +21,7 @@ class InversionSettings:
     p_min: float = 0.0
     p_max: float | None = None
     """The range of |p| that is used."""
-    velocity_change: float = 0.03
+    velocity_change: float | None = None
     thickness_change: float | None = None
     smoothing_length: float | None = None
     local_change: float | None = None

@@ -1,46 +1,31 @@
-"""From one receiver's traces to its τ-p panel and its crosscorrelation with the reference's."""
+"""From one receiver's traces to its τ-p panel, and that panel's crosscorrelation with the pilot's."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints, Samples
-from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
-from nearsurf.models.layered import LayeredModel
-from nearsurf.raypath.layers.references import (
-    half_space_slowness,
-    reference_stations,
-    require_references,
-    stations_at,
-)
-from nearsurf.raypath.measurement.components import RadialGathers
 from nearsurf.raypath.measurement.gather import MIN_OFFSETS, ReceiverGather
-from nearsurf.raypath.measurement.polarity import Reversal, find_reversal
-from nearsurf.raypath.measurement.settings import CorrelationSettings, derive_parameters
-from nearsurf.raypath.measurement.source_statics import SourceStatics
-from nearsurf.signal.correlation import correlation_coefficients
-from nearsurf.signal.taup import antialias, cosine_ramp, trace_spacing
-from nearsurf.survey.gather import Gather, ReadGather
-from nearsurf.survey.survey import Survey
+from nearsurf.raypath.measurement.pilot import FlatSum, OffsetBins, PilotLine
+from nearsurf.raypath.measurement.polarity import Reversal, find_reversal, reversal_slowness
+from nearsurf.raypath.measurement.receiver_stack import mean_stretch
+from nearsurf.raypath.measurement.reflections import ConvertedLine, Reflections
+from nearsurf.raypath.measurement.settings import (
+    CorrelationSettings,
+    derive_parameters,
+    taup_window,
+    time_weights,
+)
+from nearsurf.raypath.measurement.structure import Structure
+from nearsurf.raypath.picks import robust_parabola
+from nearsurf.raypath.results import StackDelays
+from nearsurf.signal.correlation import crosscorrelate, refine_peaks
+from nearsurf.signal.taup import antialias, trace_spacing
+from nearsurf.survey.gather import Gather
 
-# Both by trial.
-_SAMPLED_RECEIVERS = 7  # enough that no one gather sets the defaults, and few enough to be quick
-# Trough over peak of the summed correlation; above 1, since a side lobe can rival the peak.
+# Trough over peak of the summed correlation. By trial; above 1, since a side lobe can rival the peak.
 _FLIP_RATIO = 1.25
-
-
-@dataclass(frozen=True, eq=False)
-class ConvertedLine:
-    """The input of a Δτ measurement: geometry, records, reference locations and source statics."""
-
-    survey: Survey
-    read: ReadGather
-    references: LayeredModel | None
-    source_statics: Floats | LayeredModel | None = None
-    """Seconds by trace, or a P-wave model."""
-    source_model: LayeredModel | None = None
-    """The P-wave model behind statics by trace: it gives the slant of their rays."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,78 +33,111 @@ class ReceiverPanels:
     """The τ-p panels share the gather's time axis; they and the correlation have a row for each p."""
 
     gather: Gather
-    """Live radial traces with vertical source statics, mute and velocity filter, and of one polarity."""
+    """Live radial traces, conditioned, with vertical source statics, and of one polarity."""
     offset: Floats
     p: Floats
     taup: Samples
     reference_taup: Samples
-    """Both over the offsets that the two receivers share, so that their edge effects are alike."""
+    """Of the reflections alone, in the gather and in its pilot. Both are over the same offsets."""
     lags: Floats
     """Seconds; positive where the receiver records later than the reference."""
     correlation: Samples
     """Coefficients, by p and lag."""
     energy: Floats
     """At each p, the weaker panel's energy in the window, as a share of that panel's greatest."""
+    guide: float
+    """The lag that the receiver stack leads one to expect."""
+    followed: bool
+    """Whether that stack has the reflections at this receiver. If not, the guide is its neighbours'."""
     reversal: Reversal
     flipped: bool
     """The receiver's polarity was the opposite of the reference's, and has been corrected."""
 
 
 class Correlator:
-    """Makes each receiver's tau-p panel, and its crosscorrelation with the reference gather's.
+    """Makes each receiver's tau-p panel, and its crosscorrelation with a pilot that has the reference's times.
 
-    It holds what all receivers share: the derived `parameters` and the reference gather, whose receiver has
-    the index `reference`. Any thread may ask for panels.
+    It holds what all receivers share: the `reflections`, their `stack` and the derived `parameters`.
+    `reference` is the index of the receiver that Δτ counts from. Any thread may ask for panels.
     """
 
-    def __init__(self, line: ConvertedLine, settings: CorrelationSettings, monitor: Monitor) -> None:
+    def __init__(
+        self,
+        line: ConvertedLine,
+        settings: CorrelationSettings,
+        monitor: Monitor,
+        reflections: Reflections | None = None,
+    ) -> None:
+        """`reflections` spares reading the line again, where they were found with the same conditioning."""
         self.survey = survey = line.survey
-        references = require_references(line.references)
-        candidates = reference_stations(references, survey.receivers)
-        if settings.reference_x is not None:
-            candidates = stations_at(np.array([settings.reference_x]), survey.receivers)
-        self._radial = RadialGathers(survey, line.read, monitor)
-        self._sources = SourceStatics.of(survey, line.source_statics, monitor, line.source_model)
-        self.radial_traces, self.source_statics = self._radial.chosen, self._sources.vertical
-        self._polarities: dict[int, tuple[float, int]] = {}
-        self.reference, reference = self._widest(candidates)
-        self.reference_x = float(survey.receivers.x[self.reference])
-        self._count = len(reference.times)
-        self.critical_p = min(half_space_slowness(references), self._sources.critical_p)
+        self.reflections = found = reflections or Reflections(line, settings, monitor)
+        self.radial_traces, self.source_statics = found.radial.chosen, found.sources.vertical
+        self.reference, self.reference_x = found.reference, float(survey.receivers.x[found.reference])
+        self.critical_p = min(1 / found.s_velocity, found.sources.critical_p)
+        self.stack = stack = found.stack.along(settings.horizon)
+        self._delay = stack.alignment.delay / mean_stretch(
+            found.moveout, found.widest.offset, stack.alignment.weight
+        )
+        self._bins = OffsetBins(
+            survey.offset, survey.source, trace_spacing(found.widest.offset), found.moveout, stack.period
+        )
+        aperture = float(np.ptp(found.widest.offset))
+        self._pilots = PilotLine.of(stack, aperture, settings.pilot, self._flattened, monitor)
+        home = found.gather(self.reference)
+        assert home
+        pilot = self._bins.gather(self._pilots.at(self.reference), home)[0]
         self.parameters = parameters = derive_parameters(
-            settings, [reference, *self._sampled()], self.critical_p
+            settings,
+            stack,
+            found.moveout,
+            lambda p: pilot.slant_stacked(p, pilot.bounds),
+            aperture,
+            self.critical_p,
         )
-        self._slant = self._sources.slant_correction(parameters.p)
-        inside = np.minimum(reference.times - parameters.tau_start, parameters.tau_end - reference.times)
-        self._window = cosine_ramp(inside / parameters.period).astype(np.float32)
-        self._reference = self._preprocessed(reference)
-        self._whole_panel = self._taup(self._reference, reference.bounds)
-        self._reference_signs = self._signs(
-            parameters.p, self._reversal(self._whole_panel, reference.bounds).p
-        )
+        weights = time_weights(stack, parameters.tau_start, parameters.tau_end)
+        self._window = taup_window(found.moveout, weights, parameters.p)
+        self._slant = found.sources.slant_correction(parameters.p)
+        self.structure = Structure.of(found, settings, monitor)
+        self._structure: Floats = np.zeros((len(survey.receivers), len(parameters.p)))
+        if self.structure:
+            time = float(np.average(found.moveout.times, weights=weights))
+            self._structure = self.structure.delays(parameters.p, self.reference, time)
+        self._polarities: dict[int, tuple[float, int]] = {}
+        self._pilot_lags = self._tie_pilots(home)
+
+    @property
+    def guide(self) -> Floats:
+        """By receiver, in seconds: Δτ as the receiver stack has it, less the structure."""
+        return self._delay - self._structure[:, len(self.parameters.p) // 2]
+
+    @property
+    def stack_delays(self) -> StackDelays:
+        delay = np.where(self.stack.alignment.followed, self.guide, np.nan)
+        return StackDelays(self.stack.x, delay, self.stack.period)
 
     def panels(self, receiver: int) -> ReceiverPanels | None:
-        """Preprocess, slant-stack and crosscorrelate the gather of one of `survey.receivers`.
+        """Condition, slant-stack and crosscorrelate the gather of one of `survey.receivers`.
 
         The slant stack is U(τ, p) = Σ u(τ + p h, h) over the signed offsets h. None where the receiver has
-        too few live traces within the reference's range of offsets.
+        too few live traces at offsets that its pilot has too.
         """
-        gather, reference_gather, p = self._load(receiver, self._count), self._reference, self.parameters.p
+        gather, p, delay = self.reflections.gather(receiver), self.parameters.p, self._delay[receiver]
         if gather is None:
             return None
-        own, other = gather.bounds, reference_gather.bounds
-        shared = max(own[0], other[0]), min(own[1], other[1])
-        if min(gather.offsets_within(shared), reference_gather.offsets_within(shared)) < MIN_OFFSETS:
+        own = self._bins.summed(gather, delay)
+        pilot = self._pilots.at(receiver, without=own)
+        shared = self._shared(gather, pilot)
+        if shared is None:
             return None
-        gather = self._preprocessed(gather)
-        reference = self._whole_panel if shared == other else self._taup(reference_gather, shared)
-        panel, reference = self._taup(gather, shared), reference * self._reference_signs
-        reversal = self._reversal(panel, shared)
+        # The pilot is given the reference's times, and the structure under the receiver.
+        late = self._structure[receiver] - self._pilots.shares[receiver] @ self._pilot_lags
+        reference = self._one_polarity(pilot, shared, late)
+        panel = self._taup(own, shared, delay)
+        reversal = self._reversal(self._at_reference(panel, delay), shared)
         panel *= self._signs(p, reversal.p)
         max_lag = max(round(self.parameters.max_lag / gather.interval), 2)
-        correlation = correlation_coefficients(panel, reference, self._window, max_lag)
-        energies = np.square([panel, reference]) @ self._window
-        energy = (energies / energies.max(1, keepdims=True).clip(np.finfo(np.float32).tiny)).min(0)
+        correlation = self._correlation(panel, reference, max_lag)
+        energy = self._energy(self._at_reference(panel, delay), reference)
         sign = -1 if self._is_flipped(correlation, energy) else 1
         samples = sign * self._signs(gather.offset, reversal.offset) * gather.samples
         return ReceiverPanels(
@@ -131,14 +149,16 @@ class Correlator:
             lags=gather.interval * np.arange(-max_lag, max_lag + 1),
             correlation=sign * correlation,
             energy=energy,
+            guide=float(self.guide[receiver]),
+            followed=bool(self.stack.alignment.followed[receiver]),
             reversal=reversal,
             flipped=sign < 0,
         )
 
     def polarity_corrected(self, traces: Ints) -> Gather:
         """The radial motion on the given traces, all with one polarity. Other components are silent."""
-        gather = self._radial(traces)
-        signs = self._radial.chosen[traces].astype(np.float32)
+        gather = self.reflections.radial(traces)
+        signs = self.reflections.radial.chosen[traces].astype(np.float32)
         for receiver in np.unique(self.survey.receiver[traces[signs != 0]]).tolist():
             rows = self.survey.receiver[traces] == receiver
             reversal_at, sign = self._polarity(receiver)
@@ -153,50 +173,86 @@ class Correlator:
             self._polarities[receiver] = found
         return self._polarities[receiver]
 
-    def _widest(self, receivers: Ints) -> tuple[int, ReceiverGather]:
-        usable = [(int(j), gather) for j in receivers if (gather := self._load(j, None))]
-        if not usable:
-            raise InputError(
-                f"No reference has a gather with {MIN_OFFSETS} live radial traces at distinct offsets, "
-                "the fewest that can be transformed.",
-                "Place a reference at a receiver that recorded more shots.",
-            )
-        return max(usable, key=lambda each: np.ptp(each[1].offset))
+    def _flattened(self, receiver: int) -> FlatSum | None:
+        gather = self.reflections.gather(receiver)
+        return self._bins.summed(gather, self._delay[receiver]) if gather else None
 
-    def _sampled(self) -> list[ReceiverGather]:
-        """A few gathers along the line, clear of its ends."""
-        last = len(self.survey.receivers) - 1
-        receivers = np.unique(np.linspace(0, last, _SAMPLED_RECEIVERS + 2).astype(int))[1:-1]
-        return [gather for j in receivers if (gather := self._load(j, self._count))]
+    def _shared(self, gather: ReceiverGather, *others: FlatSum) -> ReceiverGather | None:
+        """The traces at offsets that the others have too, if those are enough."""
+        rows = np.all([self._bins.covers(each, gather.offset) for each in others], axis=0)
+        return gather.take(rows) if len(np.unique(gather.offset[rows])) >= MIN_OFFSETS else None
 
-    def _load(self, receiver: int, count: int | None) -> ReceiverGather | None:
-        traces = self._radial.traces(receiver)
-        if len(traces) < MIN_OFFSETS:
-            return None
-        statics = self._sources.vertical[traces]
-        return ReceiverGather.of(self._radial(traces), self.survey.offset[traces], statics, count)
+    def _tie_pilots(self, home: ReceiverGather) -> Floats:
+        """By pilot and p: how late it is on the reference's gather.
 
-    def _preprocessed(self, gather: ReceiverGather) -> ReceiverGather:
-        parameters = self.parameters
-        gather = gather.fk_filtered(parameters.reject_velocity) if parameters.reject_velocity else gather
-        mute_time = parameters.mute_delay + np.abs(gather.offset) / parameters.mute_velocity
-        return gather.muted(mute_time, parameters.period).balanced()
+        The receiver stack has aligned them at one mean slope only. Each is correlated with the one before it.
+        """
+        sums, lags = self._pilots.sums, np.zeros((len(self._pilots.sums), len(self.parameters.p)))
+        for i in range(1, len(sums)):
+            lags[i] = lags[i - 1] + self._smooth_lag(sums[i], sums[i - 1], self.reflections.widest)
+        own = self._bins.summed(home, 0.0)
+        lags -= self._pilots.shares[self.reference] @ lags
+        return lags - self._smooth_lag(own, self._pilots.at(self.reference, without=own), home)
 
-    def _taup(self, gather: ReceiverGather, bounds: tuple[float, float]) -> Samples:
-        statics = 0.0 if self._slant is None else self._slant[self.survey.source[gather.traces]].T
-        panel = gather.slant_stacked(self.parameters.p, bounds, statics)
-        return antialias(panel, gather.interval, self.parameters.p, trace_spacing(gather.offset))
+    def _smooth_lag(self, later: FlatSum, earlier: FlatSum, spread: ReceiverGather) -> Floats:
+        """By p: a parabola through the lags between two gathers that differ by less than half a period."""
+        p, shared = self.parameters.p / self.parameters.p_max, self._shared(spread, later, earlier)
+        if shared is None:
+            return np.zeros(len(p))
+        first, second = (self._one_polarity(each, shared) for each in (later, earlier))
+        reach = max(round(self.parameters.period / 2 / shared.interval), 2)
+        correlation = self._correlation(first, second, reach)
+        position, height = refine_peaks(correlation, correlation.argmax(1))
+        weight = np.nan_to_num(height).clip(0, 0.95) ** 2
+        weight = self._energy(first, second) * weight / (1 - weight)
+        return robust_parabola(p, shared.interval * np.nan_to_num(position - reach), weight)
 
-    def _reversal(self, panel: Samples, bounds: tuple[float, float]) -> Reversal:
-        if not (self.parameters.reversed_polarity and bounds[0] < 0 < bounds[1]):
+    def _taup(self, flat: FlatSum, like: ReceiverGather, delay: float, late: Floats | float = 0.0) -> Samples:
+        """The panel at the offsets of `like`. `late` delays each p further."""
+        p, (gather, sources) = self.parameters.p, self._bins.gather(flat, like, delay)
+        statics = np.reshape(late, (-1, 1)) + (0.0 if self._slant is None else (sources @ self._slant).T)
+        panel = gather.slant_stacked(p, gather.bounds, statics)
+        return antialias(panel, gather.interval, p, trace_spacing(gather.offset))
+
+    def _one_polarity(self, flat: FlatSum, like: ReceiverGather, late: Floats | float = 0.0) -> Samples:
+        """The same at the reference's times, with its reversal undone."""
+        panel, p = self._taup(flat, like, 0.0, late), self.parameters.p
+        reversal = reversal_slowness(panel * np.sqrt(self._window), p) if self._reverses(like) else 0.0
+        return panel * self._signs(p, reversal)
+
+    def _reversal(self, panel: Samples, gather: ReceiverGather) -> Reversal:
+        if not self._reverses(gather):
             return Reversal()
-        longest_offset = max(-bounds[0], bounds[1])
+        longest_offset = float(np.abs(gather.offset).max())
         return find_reversal(
-            panel * self._window, self._reference.interval, self.parameters.p, longest_offset
+            panel * np.sqrt(self._window), gather.interval, self.parameters.p, longest_offset
+        )
+
+    def _reverses(self, gather: ReceiverGather) -> bool:
+        return self.reflections.reversed_polarity and gather.bounds[0] < 0 < gather.bounds[1]
+
+    def _correlation(self, panel: Samples, reference: Samples, max_lag: int) -> Samples:
+        """Coefficients, each p under its own window, which moves with the lag over `panel`."""
+        product = crosscorrelate(panel, reference * self._window, max_lag)
+        energy = (
+            crosscorrelate(panel**2, self._window, max_lag) * np.vecdot(reference**2, self._window)[:, None]
+        )
+        # The floor keeps rounding errors in silent stretches from passing for a match.
+        floor = 1e-4 * energy.max(1, keepdims=True).clip(0) + np.finfo(np.float32).tiny
+        return np.clip(product / np.sqrt(np.maximum(energy, floor)), -1, 1)
+
+    def _at_reference(self, panel: Samples, delay: float) -> Samples:
+        """Moved to the times of the window, to the nearest sample."""
+        return np.roll(panel, -round(delay / self.stack.interval), axis=1)
+
+    def _energy(self, *panels: Samples) -> Floats:
+        energies = np.vecdot(np.square(panels), self._window)
+        return (
+            (energies / energies.max(1, keepdims=True).clip(np.finfo(np.float32).tiny)).min(0).astype(float)
         )
 
     def _signs(self, values: Floats, reversal_at: float) -> Samples:
-        turned = (values < reversal_at) & self.parameters.reversed_polarity
+        turned = (values < reversal_at) & self.reflections.reversed_polarity
         return np.where(turned, -1, 1).astype(np.float32)[:, None]
 
     def _is_flipped(self, correlation: Samples, energy: Floats) -> bool:

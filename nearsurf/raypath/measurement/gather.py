@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import median_filter, uniform_filter1d
 
 from nearsurf.core.arrays import Bools, Floats, Ints, Samples
+from nearsurf.signal.filters import band_pass
 from nearsurf.signal.shift import shift_traces
 from nearsurf.signal.taup import aperture_weights, cosine_ramp, slant_stack
 from nearsurf.signal.velocity_filter import reject_slow_events
@@ -16,8 +17,8 @@ from nearsurf.survey.gather import Gather
 MIN_OFFSETS = 8  # with fewer, a slant stack hardly separates one slope from another
 # Times the neighbours' RMS amplitude, more than signal varies; stronger traces are left out.
 _BURST_RATIO = 5.0
-# Times the median trace's; stronger ones are scaled down, so that none dominates a stack.
-_MAX_RMS_RATIO = 2.0
+_QUIET_SHARE = 0.2  # of the traces; ground roll and guided waves may cover all the others
+_SILENCE = 1e-9  # of the gather's greatest power; below this lies rounding error, which no gain should raise
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +53,8 @@ class ReceiverGather:
         """The least and the greatest signed offset, in metres."""
         return float(self.offset.min()), float(self.offset.max())
 
-    def offsets_within(self, bounds: tuple[float, float]) -> int:
-        """How many distinct offsets lie within the bounds, ends included."""
-        return len(np.unique(self.offset[(self.offset >= bounds[0]) & (self.offset <= bounds[1])]))
+    def take(self, rows: Bools) -> Self:
+        return replace(self, traces=self.traces[rows], samples=self.samples[rows], offset=self.offset[rows])
 
     def muted(self, mute_time: Floats | float, ramp: float) -> Self:
         """With a top mute: zero until `mute_time` on each trace, and whole from `ramp` seconds later."""
@@ -65,20 +65,42 @@ class ReceiverGather:
         """Without events of an apparent velocity below this, in m/s, such as ground roll."""
         return replace(self, samples=reject_slow_events(self.samples, self.interval, self.offset, velocity))
 
-    def balanced(self) -> Self:
-        """With strong traces scaled down.
+    def quieter_of(self, other: Self, window: float) -> Self:
+        """A blend of two versions of the gather, which is at each place the one with less energy."""
+        own, others = (each._power(window) for each in (self, other))
+        share = 1 / (1 + np.square(own / others))
+        return replace(self, samples=other.samples + share * (self.samples - other.samples))
 
-        Weak ones are not raised, since they show where the polarity reverses.
+    def balanced(self, window: float, mute_time: Floats, exponent: float) -> Self:
+        """Divided by its RMS amplitude over `window` seconds, to the power of `exponent`.
+
+        1 is an automatic gain control (AGC), which leaves ground roll as strong as the reflections. 2 is the
+        weight of a diversity stack, which leaves it as much weaker as it was stronger. At each time, the
+        quietest traces after their `mute_time` get unit power. Those that are quieter still are not raised,
+        since they show where the polarity reverses.
         """
-        level = self.samples.std(1, keepdims=True)
-        divisor = np.maximum(np.median(level), level / _MAX_RMS_RATIO)
-        return replace(self, samples=self.samples / divisor.clip(np.finfo(np.float32).tiny))
+        power, live = self._power(window), self.times > mute_time[:, None]
+        ranked = np.sort(np.where(live, power, power.max()), axis=0)
+        quiet = ranked[(_QUIET_SHARE * live.sum(0)).astype(int), np.arange(live.shape[1])]
+        gain = np.minimum(quiet / power, 1) ** (exponent / 2) / np.sqrt(quiet)
+        return replace(self, samples=self.samples * gain)
+
+    def band_passed(self, low: float, high: float) -> Self:
+        """Between these corners, in Hz."""
+        return replace(self, samples=band_pass(self.samples, self.interval, low, high))
 
     def slant_stacked(self, p: Floats, bounds: tuple[float, float], statics: Floats | float = 0.0) -> Samples:
         """The tau-p panel, by p and τ: the weighted mean along each slope, over offsets within `bounds`."""
         weights = aperture_weights(self.offset, *bounds)
         weighted = self.samples * (weights / weights.sum())[:, None].astype(np.float32)
         return slant_stack(weighted, self.interval, self.offset, p, statics)
+
+    def _power(self, window: float) -> Samples:
+        """The mean square under a triangle, from which a gain has no steps."""
+        length, power = 2 * round(window / self.interval / 4) + 1, np.square(self.samples)
+        for _ in range(2):
+            power = uniform_filter1d(power, length, axis=1, mode="reflect")
+        return np.maximum(power, np.float32(_SILENCE * power.max() + 1e-30))
 
 
 def _good_traces(samples: Samples) -> Bools:

@@ -7,6 +7,7 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import parallel_map
 from nearsurf.core.profiles import nearest_index
+from nearsurf.raypath.measurement.checks import judge_measurement
 from nearsurf.raypath.measurement.correlator import Correlator
 from nearsurf.raypath.measurement.gather import MIN_OFFSETS
 from nearsurf.raypath.measurement.ridges import Ridge, candidate_ridges, choose_continuous, track_ridge
@@ -18,7 +19,7 @@ _MAX_LISTED = 5  # positions in a warning, to keep it to a line
 def measure_dtau(correlator: Correlator, monitor: Monitor, earlier: DelayPicks | None = None) -> DelayPicks:
     """Pick Δτ(p) = τ at the receiver - τ at the reference, in seconds (Cova, Henley and Innanen).
 
-    Each receiver's tau-p panel is crosscorrelated, p by p, with the reference's, and Δτ is the lag of a
+    Each receiver's tau-p panel is crosscorrelated, p by p, with a pilot's, and Δτ is the lag of a
     continuous ridge: positive where the receiver records later. To avoid cycle skips, the ridges are chosen
     together along the line. The picks have a row for each of the survey's receivers and a column for each p,
     with NaN where nothing could be measured.
@@ -54,9 +55,10 @@ def measure_dtau(correlator: Correlator, monitor: Monitor, earlier: DelayPicks |
             "Set the τ window around the converted reflections, lower the least quality, "
             "or choose another reference.",
         )
-    _warn(monitor, x[~measured], f"fewer than {MIN_OFFSETS} live offsets in common with the reference")
+    _warn(monitor, x[~measured], f"fewer than {MIN_OFFSETS} live offsets in common with the pilot")
     _warn(monitor, x[measured & ~picks.picked.any(1)], "too weak a correlation with the reference to pick")
     _warn(monitor, x[flipped], "the opposite polarity to the reference, which was turned for picking")
+    judge_measurement(correlator, picks, monitor)
     return picks
 
 

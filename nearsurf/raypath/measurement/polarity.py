@@ -26,7 +26,7 @@ class Reversal:
     """Where the strongest events have that slope."""
 
 
-def find_reversal(panel: Samples, interval: float, p: Floats, longest_offset: float) -> Reversal:
+def reversal_slowness(panel: Samples, p: Floats) -> float:
     """The deepest valley in the energy of a split spread's panel; zero where there is no plain one."""
     energy = gaussian_filter1d(np.vecdot(panel, panel), len(p) / 25, mode="nearest")
     rim = np.minimum(np.maximum.accumulate(energy), np.maximum.accumulate(energy[::-1])[::-1])
@@ -34,8 +34,15 @@ def find_reversal(panel: Samples, interval: float, p: Floats, longest_offset: fl
     rim = np.maximum(rim, energy[len(p) // 2])
     within = np.flatnonzero(np.abs(p) < _SEARCHED_P * p[-1])
     valley = int(within[np.argmax((rim - energy)[within])])
-    if energy[valley] >= _VALLEY_RATIO * rim[valley]:
+    return float(p[valley]) if energy[valley] < _VALLEY_RATIO * rim[valley] else 0.0
+
+
+def find_reversal(panel: Samples, interval: float, p: Floats, longest_offset: float) -> Reversal:
+    """The `reversal_slowness`, and the offset that goes with it."""
+    slowness = reversal_slowness(panel, p)
+    if not slowness:
         return Reversal()
+    within, valley = np.flatnonzero(np.abs(p) < _SEARCHED_P * p[-1]), int(np.searchsorted(p, slowness))
     # An event's offset is -dτ/dp, and near its apex that grows in step with p.
     apart = max(len(p) // 10, 1)
     first = within[:-apart][(within[:-apart] > valley) | (within[apart:] < valley)][:: max(apart // 4, 1)]
@@ -43,15 +50,6 @@ def find_reversal(panel: Samples, interval: float, p: Floats, longest_offset: fl
     lags = -np.outer(p[first + apart] ** 2 - p[first] ** 2, rates) / 2 / interval
     rate = rates[_pair_correlation(panel, first, first + apart, lags).argmax()]
     return Reversal(float(p[valley]), float(rate * p[valley]))
-
-
-def side_correlation(panel: Samples, interval: float, p: Floats, longest_offset: float) -> float:
-    """The correlation coefficient of positive with negative p: below zero where their polarities differ."""
-    negative = np.flatnonzero((p < 0) & (p > -_SEARCHED_P * p[-1]))
-    apex_offsets = np.linspace(-0.4, 0.4, 201) * longest_offset
-    lags = 2 * np.outer(p[negative], apex_offsets) / interval
-    correlation = _pair_correlation(panel, negative, -1 - negative, lags)
-    return float(correlation[np.abs(correlation).argmax()])
 
 
 def _pair_correlation(panel: Samples, first: Ints, second: Ints, lags: Floats) -> Floats:

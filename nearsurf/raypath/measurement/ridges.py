@@ -1,8 +1,7 @@
 """Following a peak of the crosscorrelation from p to p, and from receiver to receiver."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import binary_opening
@@ -10,15 +9,19 @@ from scipy.ndimage import binary_opening
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.kernel import kernel
 from nearsurf.core.profiles import nearest_index
+from nearsurf.raypath.measurement.continuity import continuous_choice
 from nearsurf.raypath.measurement.correlator import ReceiverPanels
 from nearsurf.raypath.measurement.settings import CorrelationParameters
 from nearsurf.signal.correlation import refine_peaks
+from nearsurf.signal.taup import cosine_ramp
 
 # All by trial. A perfect ridge scores 1.
 _MIN_ENERGY = 0.08  # of the strongest p's; weaker ones hold little but noise and the stack's edge effects
 _DRIFT_COST = 0.1  # for drifting one period across p; more would flatten a true change with p
 _JUMP_COST = 0.15  # for one period between neighbouring receivers; overrules a narrow win, not a plain one
 _MAX_JUMP = 2.0  # periods; a greater step costs no more, or a true one could never be taken
+_GUIDE_COST = 0.1  # for leaving the receiver stack's delay; little, so that the stack remains a check
+_HORIZON_COST = 2.0  # for leaving the user's horizon; more than any ridge can gain
 _CANDIDATES = 4  # ridges by receiver; the true one must be among them, and each costs a search
 _MIN_RUN = 4  # picks in a row; longer drops more noise, and more short stretches of signal
 _SEED_SCORE = 10.0  # far above any ridge's score, so that the path passes through a manual pick
@@ -58,33 +61,36 @@ def candidate_ridges(panels: ReceiverPanels, parameters: CorrelationParameters) 
     scores, ridges = _scores(panels, parameters, None), []
     for _ in range(_CANDIDATES):
         path = _best_path(scores, panels, parameters)
-        ridges.append(_picked_ridge(panels, parameters, path))
-        scores[np.abs(panels.lags - panels.lags[path, None]) < parameters.period / 2] = -1 / len(path)
+        ridge = _picked_ridge(panels, parameters, path)
+        # With nothing on the stack either, a few good p are likelier chance than a reflection.
+        is_noise = not panels.followed and ridge.score < parameters.min_quality
+        ridges.append(
+            replace(ridge, dtau=ridge.dtau * np.nan, quality=0 * ridge.quality) if is_noise else ridge
+        )
+        scores[np.abs(panels.lags - panels.lags[path, None]) < parameters.period / 2] = -1
     return ridges
 
 
 def choose_continuous(candidates: Sequence[Sequence[Ridge]], period: float) -> list[Ridge]:
     """One ridge for each receiver in turn, trading their scores against jumps between neighbours."""
-    total = np.array([ridge.score for ridge in candidates[0]])
-    came_from = []
-    for before, here in pairwise(candidates):
-        lags_before, lags = (np.array([ridge.lag for ridge in each]) for each in (before, here))
-        jumps = np.median(np.abs(lags[:, None] - lags_before), axis=2) / period
-        reached = total - _JUMP_COST * np.minimum(jumps, _MAX_JUMP)
-        came_from.append(reached.argmax(1))
-        total = reached.max(1) + [ridge.score for ridge in here]
-    chosen = [int(total.argmax())]
-    for step in reversed(came_from):
-        chosen.append(step[chosen[-1]])
-    return [ridges[index] for ridges, index in zip(candidates, reversed(chosen), strict=True)]
+    lags = [np.array([ridge.lag for ridge in ridges]) for ridges in candidates]
+    scores = [np.array([ridge.score for ridge in ridges]) for ridges in candidates]
+    chosen = continuous_choice(lags, scores, lambda jump: _JUMP_COST * np.minimum(jump / period, _MAX_JUMP))
+    return [ridges[index] for ridges, index in zip(candidates, chosen, strict=True)]
 
 
 def _weights(panels: ReceiverPanels) -> Floats:
     return panels.energy / max(float(panels.energy.sum()), 1e-30)
 
 
+def _guide_cost(panels: ReceiverPanels, parameters: CorrelationParameters, lags: Floats) -> Floats:
+    """Nothing within a quarter of a period of the guide, and all of it from three quarters on."""
+    cost = _HORIZON_COST if parameters.horizon_guides else _GUIDE_COST
+    return cost * cosine_ramp(2 * np.abs(lags - panels.guide) / parameters.period - 0.5)
+
+
 def _scores(panels: ReceiverPanels, parameters: CorrelationParameters, seeds: Floats | None) -> Floats:
-    scores = panels.correlation * _weights(panels)[:, None].astype(float)
+    scores = (panels.correlation - _guide_cost(panels, parameters, panels.lags)) * _weights(panels)[:, None]
     if seeds is not None:
         seeded = np.isfinite(seeds)
         scores[seeded] += _SEED_SCORE * (np.abs(panels.lags - seeds[seeded, None]) <= parameters.period / 4)
@@ -130,9 +136,10 @@ def _picked_ridge(panels: ReceiverPanels, parameters: CorrelationParameters, pat
     good &= height > -correlation.min(1, where=distance < parameters.period, initial=0)
     # Noise passes the threshold now and then, but not at several p in a row.
     good = binary_opening(good, np.ones(_MIN_RUN, bool))
+    along = correlation[np.arange(len(path)), path] - _guide_cost(panels, parameters, lags[path])
     return Ridge(
         lag=lags[path],
         dtau=np.where(good, lags[0] + position * interval, np.nan),
         quality=np.where(good, np.minimum(height, 1), 0),
-        score=float(_weights(panels) @ correlation[np.arange(len(path)), path]),
+        score=float(_weights(panels) @ along),
     )

@@ -1,25 +1,27 @@
 """The choices in measuring Δτ, and their defaults from the data."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Literal, TypeAlias
 
 import numpy as np
-from scipy import fft
 
 from nearsurf.core.arrays import Floats, Samples
 from nearsurf.core.errors import InputError
 from nearsurf.raypath.layers.plane_waves import MAX_CRITICAL_FRACTION, format_slowness
-from nearsurf.raypath.measurement.gather import ReceiverGather
-from nearsurf.raypath.measurement.polarity import side_correlation
+from nearsurf.raypath.measurement.moveout import Moveout
+from nearsurf.raypath.measurement.receiver_stack import Horizon, Section
+from nearsurf.signal.taup import cosine_ramp
 
-_Value = TypeVar("_Value")
+PilotKind: TypeAlias = Literal["neighbours", "reference"]
+StructureKind: TypeAlias = Literal["auto", "p-stack", "none"]
 
 # All by trial.
 _SCANNED_SLOWNESSES = 161  # places the greatest p to about 1% of its limit
 _SLOWNESS_COUNTS = (61, 201)  # bounds on the default: enough to follow a ridge, few enough to be quick
 _MIN_SLOWNESSES = 9  # room for p = 0, and on each side the shortest run of picks that is kept
-_ENERGY_THRESHOLD = 0.2  # of the way from the stack's least energy to its greatest; lower lets in noisy p
+_ENERGY_THRESHOLD = 0.2  # of the slant stack's greatest energy; lower lets in noisy p
+_LEAST_WEIGHT = 0.02  # of a time with no reflection, so that a window that the user puts there still works
 
 
 @dataclass(frozen=True)
@@ -27,14 +29,14 @@ class CorrelationSettings:
     """Seconds, s/m and m/s. What is None is derived from the data."""
 
     reference_x: float | None = None
-    """The receiver of the reference gather; by default the reference location with the widest spread."""
+    """The receiver that Δτ counts from; by default the reference location with the widest spread."""
     p_max: float | None = None
     p_min: float = 0.0
     """Picks nearer than this to p = 0 are left out."""
     p_count: int | None = None
     tau_start: float | None = None
     tau_end: float | None = None
-    """The window in the reference's panel."""
+    """The window at the reference and at p = 0. At other p it follows the reflections' moveout."""
     max_lag: float | None = None
     min_quality: float | None = None
     mute_velocity: float | None = None
@@ -44,11 +46,17 @@ class CorrelationSettings:
     """Slower events are filtered out; 0 turns the filter off."""
     reversed_polarity: bool | None = None
     """Whether the records still have opposite polarity on the two sides of the spread."""
+    pilot: PilotKind = "neighbours"
+    horizon: Horizon = ()
+    """A reflection on the receiver stack, whose cycle the picks keep to."""
+    structure: StructureKind = "auto"
+    p_horizon: Horizon = ()
+    """A reflector's two-way P time. It gives the structure, in place of the P-wave stack."""
 
 
 @dataclass(frozen=True)
 class CorrelationParameters:
-    """The settings with every default filled in, and the dominant period from which many follow."""
+    """The settings of the correlation with every default filled in, and the dominant period."""
 
     p_max: float
     p_min: float
@@ -57,11 +65,8 @@ class CorrelationParameters:
     tau_end: float
     max_lag: float
     min_quality: float
-    mute_velocity: float
-    mute_delay: float
-    reject_velocity: float
-    reversed_polarity: bool
     period: float
+    horizon_guides: bool
 
     @property
     def p(self) -> Floats:
@@ -70,49 +75,60 @@ class CorrelationParameters:
 
 
 def derive_parameters(
-    settings: CorrelationSettings, gathers: Sequence[ReceiverGather], critical_p: float
+    settings: CorrelationSettings,
+    stack: Section,
+    moveout: Moveout,
+    pilot_panel: Callable[[Floats], Samples],
+    aperture: float,
+    critical_p: float,
 ) -> CorrelationParameters:
-    """Fill in the settings from a few receiver gathers, of which the first is the reference's.
+    """Fill in the settings from the receiver stack, and from the pilot's slant stack at any slopes.
 
-    `critical_p`, in s/m, is where rays cease to exist. docs/converted-waves-method.md tabulates the defaults.
+    `aperture` is a spread's length in metres, and `critical_p`, in s/m, is where rays cease to exist.
+    docs/converted-waves-method.md tabulates the defaults.
     """
-    end = float(gathers[0].times[-1])
-    # The ground roll and the first arrivals must not set the defaults.
-    gathers = [gather.fk_filtered(1 / (1.5 * critical_p)).muted(end / 10, end / 10) for gather in gathers]
-    signal_p_max = _signal_p_max(gathers, MAX_CRITICAL_FRACTION * critical_p)
-    p_max = settings.p_max or signal_p_max
-    _check(settings, p_max, critical_p)
-    scan = np.linspace(-p_max, p_max, _SCANNED_SLOWNESSES // 2 + 1)
-    panels = [gather.slant_stacked(scan, gather.bounds) for gather in gathers]
-    period = _dominant_period(panels, gathers[0].interval)
-    aperture = max(np.ptp(gather.offset) for gather in gathers)
-    count = settings.p_count or int(np.clip(3 * p_max * aperture / period, *_SLOWNESS_COUNTS))
-    tau_start, tau_end = _given(settings.tau_start, min(4 * period, end / 4)), _given(settings.tau_end, end)
-    window = min(tau_end, end) - max(tau_start, 0)
-    if window < 2 * period:
+    period, times, weight = stack.period, moveout.times, stack.alignment.weight
+    end, found = float(times[-1]), times[weight >= weight.max() / 2]
+    tau_start = max(float(found[0]) - 2 * period, 0) if settings.tau_start is None else settings.tau_start
+    tau_end = settings.tau_end or min(float(found[-1]) + 2 * period, end)
+    # A limit that the user has put beyond all reflections leaves the other one open.
+    if tau_end - tau_start < 2 * period:
+        tau_start, tau_end = settings.tau_start or 0.0, settings.tau_end or end
+    if min(tau_end, end) - tau_start < 2 * period:
         raise InputError(
             f"The τ window from {tau_start:g} to {tau_end:g} s holds less than two periods of the records.",
             f"Choose a window of at least {2 * period:.3g} s that ends by {end:g} s.",
         )
+    weight = time_weights(stack, tau_start, tau_end)
+    p_max = settings.p_max or _signal_p_max(pilot_panel, moveout, weight, MAX_CRITICAL_FRACTION * critical_p)
+    _check(settings, p_max, critical_p)
+    count = settings.p_count or int(np.clip(3 * p_max * aperture / period, *_SLOWNESS_COUNTS))
+    periods = moveout.interval * weight.sum() ** 2 / np.square(weight).sum() / period
     return CorrelationParameters(
         p_max=p_max,
         p_min=settings.p_min,
         p_count=count | 1,
         tau_start=tau_start,
         tau_end=tau_end,
-        max_lag=min(settings.max_lag or max(6 * period, end / 8), end),
+        max_lag=min(settings.max_lag or float(np.abs(stack.alignment.delay).max()) + 4 * period, end),
         # Unrelated traces seldom correlate better than this over so many periods.
-        min_quality=_given(settings.min_quality, min(2 * (period / window) ** 0.5, 0.6)),
-        mute_velocity=settings.mute_velocity or 1 / p_max,
-        mute_delay=_given(settings.mute_delay, 2 * period),
-        reject_velocity=_given(settings.reject_velocity, 0.5 / p_max),
-        reversed_polarity=_given(settings.reversed_polarity, _sides_differ(gathers, panels, scan)),
+        min_quality=min(2 / periods**0.5, 0.6) if settings.min_quality is None else settings.min_quality,
         period=period,
+        horizon_guides=bool(settings.horizon),
     )
 
 
-def _given(value: _Value | None, default: _Value) -> _Value:
-    return default if value is None else value
+def time_weights(stack: Section, tau_start: float, tau_end: float) -> Floats:
+    """By zero-offset time at the reference: the reflections that lie within the window."""
+    times = stack.interval * np.arange(stack.samples.shape[1])
+    inside = np.minimum(times - tau_start, tau_end - times)
+    return cosine_ramp(inside / stack.period) * np.maximum(stack.alignment.weight, _LEAST_WEIGHT)
+
+
+def taup_window(moveout: Moveout, weight: Floats, p: Floats) -> Samples:
+    """By p and τ: weights by zero-offset time, carried along the moveout."""
+    rising = np.maximum.accumulate(moveout.intercept(p)[0], axis=1)
+    return np.array([np.interp(moveout.times, tau, weight, 0, 0) for tau in rising], np.float32)
 
 
 def _check(settings: CorrelationSettings, p_max: float, critical_p: float) -> None:
@@ -130,36 +146,12 @@ def _check(settings: CorrelationSettings, p_max: float, critical_p: float) -> No
         )
 
 
-def _signal_p_max(gathers: Sequence[ReceiverGather], limit: float) -> float:
-    """The slope at which the stack's energy has fallen most of the way from its peak to its floor."""
-    # No reflection is steeper than the line from the shot to the end of the farthest trace.
-    steepest = gathers[0].times[-1] / max(np.abs(gather.offset).max() for gather in gathers)
+def _signal_p_max(
+    pilot_panel: Callable[[Floats], Samples], moveout: Moveout, weight: Floats, limit: float
+) -> float:
+    """The slope at which the reflections' energy has faded."""
+    # No reflection is steeper than its asymptote.
+    steepest = 1 / (np.average(moveout.velocity, weights=weight) * moveout.heterogeneity**0.5)
     p = min(limit, steepest) * np.linspace(-1, 1, _SCANNED_SLOWNESSES)
-    energies = [np.square(gather.slant_stacked(p, gather.bounds), dtype=float).sum(1) for gather in gathers]
-    if not energies[0].any():
-        raise InputError(
-            "The reference gather is silent after its first arrivals.",
-            "Check that the source statics are in seconds, or choose another reference.",
-        )
-    energy = np.sum([each / each.max() for each in energies if each.any()], axis=0)
-    strong = energy >= energy.min() + _ENERGY_THRESHOLD * np.ptp(energy)
-    return float(max(np.abs(p[strong]).max(), p[-1] / 10))
-
-
-def _sides_differ(gathers: Sequence[ReceiverGather], panels: Sequence[Samples], p: Floats) -> bool:
-    """One-sided spreads have nothing to compare, and need no polarity correction."""
-    correlation = [
-        side_correlation(panel, gather.interval, p, float(np.abs(gather.offset).max()))
-        for panel, gather in zip(panels, gathers, strict=True)
-        if gather.offset.min() < 0 < gather.offset.max()
-    ]
-    return sum(correlation) < 0
-
-
-def _dominant_period(panels: Sequence[Samples], interval: float) -> float:
-    """One over the centroid of the power spectrum, once the slant stack's gain at low frequency is undone."""
-    frequency = fft.rfftfreq(panels[0].shape[1], interval)
-    power = frequency * sum(np.square(np.abs(fft.rfft(panel)), dtype=float).sum(0) for panel in panels)
-    # Squaring again keeps broad noise from pulling the centroid off the signal's peak.
-    weight = (power / power.max()) ** 2
-    return float(weight.sum() / (weight @ frequency))
+    energy = np.vecdot(np.square(pilot_panel(p)), taup_window(moveout, weight, p))
+    return float(max(np.abs(p[energy >= _ENERGY_THRESHOLD * energy.max()]).max(), p[-1] / 10))

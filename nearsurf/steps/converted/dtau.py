@@ -1,20 +1,22 @@
 """The step that measures Δτ."""
 
-from dataclasses import asdict, fields
-from typing import Annotated, Literal
+from dataclasses import asdict, dataclass, fields
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.waves import Wave
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project.contents import geometry_entry, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
-from nearsurf.raypath.measurement.correlator import ConvertedLine, Correlator
+from nearsurf.raypath.measurement.correlator import Correlator
 from nearsurf.raypath.measurement.line import measure_dtau
+from nearsurf.raypath.measurement.reflections import ConvertedLine
 from nearsurf.raypath.measurement.settings import CorrelationSettings
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.steps.converted.inputs import (
@@ -28,9 +30,19 @@ from nearsurf.steps.converted.inputs import (
     made_from,
     source_statics_of,
 )
-from nearsurf.steps.settings import Metres, NewName, Place, Seconds, Settings, Velocity
+from nearsurf.steps.settings import Metres, NewName, Place, Seconds, Settings, Velocity, spelled_with_colons
 from nearsurf.steps.step import Result, Step
 from nearsurf.survey.gather import ReadGather
+from nearsurf.survey.picks import Picks
+
+
+@dataclass(frozen=True)
+class HorizonPoint:
+    x: float
+    time: float
+
+
+HorizonPoints = Annotated[tuple[HorizonPoint, ...], spelled_with_colons(HorizonPoint), Place.IN_A_VIEW]
 
 
 class DtauSettings(Settings):
@@ -47,24 +59,49 @@ class DtauSettings(Settings):
         default=None,
         gt=0,
         title="Greatest p",
-        description="The steepest slope to measure; by default where the slant stack's energy fades.",
+        description="The steepest slope to measure; by default where the reflections' energy fades.",
     )
     tau_start: Seconds = Field(
         default=None,
         ge=0,
         title="τ window from",
-        description="The earliest τ of the reference's panel that is correlated; by default four periods.",
+        description="The earliest time on the reference's stacked trace that is correlated; by default just "
+        "before the first converted reflection.",
     )
     tau_end: Seconds = Field(
         default=None,
         gt=0,
         title="τ window to",
-        description="The latest τ that is correlated; by default the record's end.",
+        description="The latest; by default just after the last converted reflection.",
+    )
+    structure: Literal["auto", "p-stack", "none"] = Field(
+        default="auto",
+        title="Structure",
+        description="What dipping or folded reflectors add to Δτ is taken from a P-wave stack of the vertical "
+        "component and removed: always (p-stack), never (none), or where it is more than that stack's error.",
+    )
+    horizon: HorizonPoints = Field(
+        default=(),
+        title="Horizon",
+        description="Each X:TIME, in metres and seconds, is a point of one reflection on the receiver stack. "
+        "The picks keep to its cycle.",
+    )
+    p_horizon: HorizonPoints = Field(
+        default=(),
+        title="P horizon",
+        description="Each X:TIME is a reflector's two-way P time after statics. It gives the structure, in place "
+        "of the P-wave stack.",
+    )
+    pilot: Annotated[Literal["neighbours", "reference"], Place.ADVANCED] = Field(
+        default="neighbours",
+        title="Pilot",
+        description="What each receiver is correlated with: the mean of its aligned neighbours, or the "
+        "reference's gather alone.",
     )
     reference_x: Annotated[Metres, Place.ADVANCED] = Field(
         default=None,
         title="Reference gather at",
-        description="The receiver to correlate with; by default the reference with the widest spread.",
+        description="The receiver that Δτ counts from; by default the reference with the widest spread.",
     )
     p_min: Annotated[Slowness, Place.ADVANCED] = Field(
         default=None,
@@ -84,8 +121,7 @@ class DtauSettings(Settings):
         default=None,
         gt=0,
         title="Greatest Δτ",
-        description="How far to look for the peak; by default six periods or an eighth of the record, "
-        "whichever is longer.",
+        description="How far to look for the peak; by default four periods beyond the receiver stack's greatest delay.",
     )
     min_quality: Annotated[float | None, Place.ADVANCED] = Field(
         default=None,
@@ -98,16 +134,18 @@ class DtauSettings(Settings):
         default=None,
         ge=20,
         title="Mute velocity",
-        description="Slope of the top mute; by default 1 / greatest p.",
+        description="Slope of the top mute; by default that of the first breaks.",
     )
     mute_delay: Annotated[Seconds, Place.ADVANCED] = Field(
-        default=None, title="Mute delay", description="The top mute at zero offset; by default two periods."
+        default=None,
+        title="Mute delay",
+        description="The top mute at zero offset; by default a period after the first breaks.",
     )
     reject_velocity: Annotated[Velocity, Place.ADVANCED] = Field(
         default=None,
         ge=0,
         title="Reject slower than",
-        description="The velocity filter for ground roll; 0 turns it off. By default 0.5 / greatest p.",
+        description="The velocity filter for ground roll; 0 turns it off. By default 0.6 of the P velocity.",
     )
     polarity: Annotated[Literal["reversed", "uniform"] | None, Place.ADVANCED] = Field(
         default=None,
@@ -126,6 +164,15 @@ class DtauSettings(Settings):
     )
     name: NewName = None
 
+    @model_validator(mode="after")
+    def _horizons_are_usable(self) -> Self:
+        for points in (self.horizon, self.p_horizon):
+            if not all(np.isfinite(each.x) and 0 <= each.time < np.inf for each in points):
+                raise ValueError("a horizon's points must be numbers, and its times not negative")
+            if len({each.x for each in points}) < len(points):
+                raise ValueError("a horizon has two points at one place")
+        return self
+
 
 def dtau(project: Project, settings: DtauSettings, monitor: Monitor) -> Summary:
     references = project.find(Kind.REFERENCES, settings.references_name)
@@ -138,33 +185,43 @@ def dtau(project: Project, settings: DtauSettings, monitor: Monitor) -> Summary:
         line = converted_line(project, read, project.load(references, LayeredModel), sources)
         correlator = Correlator(line, delay_settings(used), monitor)
         picks = measure_dtau(correlator, monitor, earlier)
-    summary = {"references_name": references.name, "source_statics": sources.name}
+    summary: Summary = {"references_name": references.name, "source_statics": sources.name}
     summary |= derived_settings(correlator) | picks_summary(picks)
+    if structure := correlator.structure:
+        summary["structure_ms"] = round(1e3 * structure.rms_delay, 2)
+        summary["findings"].append(f"Structure of {1e3 * structure.rms_delay:.1f} ms RMS removed")
     # The references only bound p: editing their layers does not outdate the picks.
     inputs = [geometry_entry(project), project.newest(Kind.TRACE_EDITS), sources.entry]
-    result = Result(Kind.DTAU, settings.name or "dtau", [picks], inputs, summary)
+    result = Result(Kind.DTAU, settings.name or "dtau", [picks, correlator.stack_delays], inputs, summary)
     return STEP.file(project, settings, result, monitor)
 
 
 def converted_line(
     project: Project, read: ReadGather, references: LayeredModel | None, sources: SourceChoice
 ) -> ConvertedLine:
-    return ConvertedLine(load_survey(project), read, references, sources.statics, sources.model)
+    picks = project.part(project.newest(Kind.PICKS, wave=Wave.P), Picks)
+    survey = load_survey(project)
+    first_breaks = picks.time if picks and len(picks) == len(survey) else None
+    return ConvertedLine(
+        survey, read, references, sources.statics, sources.model, first_breaks, sources.receivers
+    )
 
 
 def delay_settings(settings: DtauSettings) -> CorrelationSettings:
     names = {field.name for field in fields(CorrelationSettings)}
     reversed_polarity = settings.polarity == "reversed" if settings.polarity else None
     given = settings.model_dump(include=names, exclude_none=True)
+    for name in ("horizon", "p_horizon"):
+        given[name] = tuple((each.x, each.time) for each in getattr(settings, name))
     return CorrelationSettings(**given, reversed_polarity=reversed_polarity)
 
 
 def settings_behind(picks: Entry | None) -> DtauSettings:
-    """With every value as it was used, so that they give the same panels again. Defaults for imported picks."""
+    """With the source statics, reference and polarity that were used. Defaults for imported picks."""
     if picks is None or picks.provenance.step != STEP.command:
         return DtauSettings()
     summary = picks.provenance.summary
-    used = {name: summary[name] for name in summary.keys() & DtauSettings.model_fields.keys()}
+    used = {name: summary[name] for name in summary.keys() & {"source_statics", "reference_x", "polarity"}}
     return DtauSettings(**picks.provenance.settings | used)
 
 
@@ -183,9 +240,19 @@ def source_statics_behind(project: Project, picks: Entry | None, monitor: Monito
     return source_statics_of(project, entry)
 
 
+def source_datum(project: Project, picks: Entry | None) -> float | None:
+    """That of the picks' source statics, or of the default ones; None where they state none."""
+    try:
+        return source_statics_behind(project, picks, Monitor()).datum
+    except InputError:  # they have been deleted, or their file is out of reach
+        return None
+
+
 def derived_settings(correlator: Correlator) -> Summary:
-    parameters = asdict(correlator.parameters)
-    polarity = "reversed" if parameters.pop("reversed_polarity") else "uniform"
+    found = correlator.reflections
+    parameters = asdict(correlator.parameters) | asdict(found.conditioning)
+    del parameters["horizon_guides"]
+    polarity = "reversed" if found.reversed_polarity else "uniform"
     return parameters | {"polarity": polarity, "reference_x": correlator.reference_x}
 
 

@@ -5,14 +5,16 @@ from typing import Annotated
 
 import numpy as np
 from pydantic import Field
+from segyio import TraceField
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
-from nearsurf.formats.segy.origins import warn_if_corrected
+from nearsurf.formats.segy.headers import ELEVATIONS
+from nearsurf.formats.segy.origins import Origin, warn_if_corrected
 from nearsurf.models.layered import LayeredModel
-from nearsurf.project.contents import load_survey
+from nearsurf.project.contents import load_survey, record_paths
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.project.project import Project
 from nearsurf.project.wanted import Wanted
@@ -21,8 +23,10 @@ from nearsurf.statics.solution import Statics
 from nearsurf.steps.modelling.stored_models import find_model
 from nearsurf.steps.settings import ResultName, Unit
 from nearsurf.steps.statics.solutions import header_times, newest_p_source_statics
+from nearsurf.survey.traces import NO_FILE
 
 HEADER, NONE = "header", "none"
+_SAMPLED_HEADERS = 20  # of each file, to tell a flat datum from a floating one
 
 Slowness = Annotated[float | None, Unit("s/m")]
 ReferencesName = Annotated[
@@ -45,6 +49,10 @@ class SourceChoice:
     statics: Floats | LayeredModel | None = None
     model: LayeredModel | None = None
     entry: Entry | None = None
+    receivers: Floats | None = None
+    """The P statics of the receivers that go with them, in seconds by trace."""
+    datum: float | None = None
+    """The elevation that they lead to, where they state one."""
 
 
 def s_wave_model(project: Project, name: str | None) -> Entry:
@@ -91,7 +99,7 @@ def choose_source_statics(project: Project, name: str | None, monitor: Monitor) 
         return source_statics_of(project, _named(project, name))
     statics = _in_headers(project, monitor)
     if np.nan_to_num(statics).any():
-        return SourceChoice(HEADER, statics)
+        return SourceChoice(HEADER, statics, datum=_header_datum(project))
     if name == HEADER:
         raise InputError(
             "The trace headers hold no source statics in bytes 99 and 100.",
@@ -108,10 +116,13 @@ def source_statics_of(project: Project, entry: Entry) -> SourceChoice:
     """From a statics solution or a layered P-wave model."""
     if entry.kind == Kind.MODEL:
         return SourceChoice(entry.name, project.load(entry, LayeredModel), entry=entry)
-    statics = trace_statics(project.load(entry, Statics).on_flat_datum(), load_survey(project)).source
+    solution = project.load(entry, Statics).on_flat_datum()
+    statics = trace_statics(solution, load_survey(project))
     behind = made_from(project, entry, Kind.MODEL)
     model = project.part(behind, LayeredModel) if behind and behind.wave is Wave.P else None
-    return SourceChoice(entry.name, statics, model, entry)
+    receivers = statics.receiver if entry.wave is Wave.P and np.isfinite(statics.receiver).all() else None
+    datum = solution.datum if np.isfinite(solution.datum) else None
+    return SourceChoice(entry.name, statics.source, model, entry, receivers, datum)
 
 
 def source_statics_names(project: Project) -> list[str]:
@@ -127,6 +138,16 @@ def _in_headers(project: Project, monitor: Monitor) -> Floats:
     times = header_times(project, monitor)
     warn_if_corrected(times.applied, monitor)
     return times.source_static
+
+
+def _header_datum(project: Project) -> float | None:
+    """Bytes 57 to 60, where some traces of each file agree on one that is not zero. A floating datum varies."""
+    traces, paths, found = load_survey(project).traces, record_paths(project), []
+    for index in np.setdiff1d(traces.file, NO_FILE):
+        origin, numbers = Origin.of(paths[index]), traces.number[traces.file == index]
+        headers = origin.headers(numbers[:: len(numbers) // _SAMPLED_HEADERS + 1])
+        found += (origin.unit * headers.scaled(ELEVATIONS, TraceField.SourceDatumElevation)).tolist()
+    return found[0] if len(set(found)) == 1 and found[0] else None
 
 
 def _named(project: Project, name: str) -> Entry:

@@ -16,7 +16,7 @@ from nearsurf.raypath.inversion.line import invert_dtau
 from nearsurf.raypath.inversion.sensitivity import sensitivity_tests
 from nearsurf.raypath.inversion.settings import InversionSettings
 from nearsurf.raypath.picks import DelayPicks
-from nearsurf.raypath.results import DelayInversion, Sensitivity, SensitivityTrial
+from nearsurf.raypath.results import DelayInversion, Sensitivity, SensitivityTrial, StackDelays
 from nearsurf.steps.converted.inputs import DtauName, ReferencesName, Slowness, find_picks
 from nearsurf.steps.settings import Metres, NewName, Place, Settings
 from nearsurf.steps.step import Result, Step
@@ -50,12 +50,13 @@ class InvertDtauSettings(Settings):
         description="Picks farther than this from p = 0 are left out; by default only those near the "
         "critical value.",
     )
-    velocity_change: Annotated[float, Place.ADVANCED] = Field(
-        default=InversionSettings.velocity_change,
+    velocity_change: Annotated[float | None, Place.ADVANCED] = Field(
+        default=None,
         gt=0,
         le=1,
         title="Velocity change",
-        description="How far velocities may stray from the references': a standard deviation, as a share.",
+        description="How far velocities may stray from the references': a standard deviation, as a share. "
+        "By default from how the references differ.",
     )
     thickness_change: Annotated[float | None, Place.ADVANCED] = Field(
         default=None,
@@ -105,7 +106,7 @@ def invert(project: Project, settings: InvertDtauSettings, monitor: Monitor) -> 
         project.load(references, LayeredModel),
         InversionSettings(**settings.model_dump(include=names, exclude_none=True)),
     )
-    inversion = invert_dtau(*problem, monitor)
+    inversion = invert_dtau(*problem, monitor, project.part(picks, StackDelays))
     parts: list[object] = [inversion.model, inversion]
     summary: Summary = {
         "dtau_name": picks.name,
@@ -137,7 +138,11 @@ def _summary(inversion: DelayInversion) -> Summary:
     if len(misties) > 1:
         worst = max(misties, key=lambda tie: abs(tie["mistie_ms"]))
         findings.append("Mis-tie {mistie_ms:+.2f} ms at {x:g} m".format(**worst))
-    return (asdict(inversion.variation) if inversion.variation else {}) | {
+    variation = asdict(inversion.variation) if inversion.variation else {}
+    if variation:
+        variation["shared_error_ms"] = round(1e3 * variation.pop("shared_error"), 3)
+        findings.insert(1, f"Velocities taken to vary by {variation['velocity_change']:.0%}")
+    return variation | {
         "layers": model.layers,
         "dtau_picks": int(inversion.pick_count.sum()),
         "receivers_without_picks": int(np.sum(~picked)),

@@ -1,6 +1,6 @@
 """Raypath-dependent receiver statics for a project, and its traces with them applied."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,11 +22,14 @@ from nearsurf.steps.converted.dtau import (
     converted_line,
     delay_settings,
     settings_behind,
+    source_datum,
     source_statics_behind,
 )
 from nearsurf.steps.converted.inputs import find_picks, made_from, s_wave_model
 from nearsurf.steps.step import Result
 from nearsurf.survey.gather import Gather, ReadGather
+
+_SAME_DATUM = 0.5  # metres; headers may hold a datum in whole ones
 
 
 @dataclass(frozen=True)
@@ -56,9 +59,10 @@ class CorrectedReader:
 
 
 def raypath_statics(project: Project, options: RaypathOptions, monitor: Monitor) -> Result:
-    receivers, datum = load_survey(project).receivers, Datum(options.datum, options.replacement_velocity)
+    receivers = load_survey(project).receivers
     if options.model_free:
         picks = find_picks(project, options.dtau, monitor)
+        datum = _datum(project, picks, options, monitor)
         basis = project.find(Kind.REFERENCES, options.references)
         known = project.load(basis, LayeredModel)
         statics = model_free_statics(project.load(picks, DelayPicks), receivers, known, datum, monitor)
@@ -70,6 +74,7 @@ def raypath_statics(project: Project, options: RaypathOptions, monitor: Monitor)
         if project.is_outdated(basis):
             monitor.warn(f'The Δτ picks or the references have changed since "{basis.name}" was inverted.')
         model = project.load(basis, LayeredModel)
+        datum = _datum(project, made_from(project, basis, Kind.DTAU), options, monitor)
         statics = model_statics(model, receivers, _greatest_p(project, basis, options.dtau), datum)
         name, inputs, summary = "raypath statics", [basis], {"model": basis.name}
     if statics.filled.any():
@@ -122,7 +127,19 @@ def _correlator(project: Project, solution: Entry | None, read: ReadGather, moni
         fullest = survey.receivers.x[[np.bincount(survey.receiver).argmax()]]
         known = project.load(model, LayeredModel).at(fullest)
     line = converted_line(project, read, known, source_statics_behind(project, picks, monitor))
-    return Correlator(line, delay_settings(settings_behind(picks)), monitor)
+    # Only the polarity is wanted, which the structure does not change.
+    return Correlator(line, replace(delay_settings(settings_behind(picks)), structure="none"), monitor)
+
+
+def _datum(project: Project, picks: Entry | None, options: RaypathOptions, monitor: Monitor) -> Datum:
+    """By default that of the source statics: with two datums, stacked times would count from neither."""
+    stated = source_datum(project, picks)
+    if stated is not None and options.datum is not None and abs(stated - options.datum) > _SAME_DATUM:
+        monitor.warn(
+            f"The datum is {options.datum:g} m, and that of the source statics {stated:g} m. Leave the datum "
+            "out to take theirs."
+        )
+    return Datum(stated if options.datum is None else options.datum, options.replacement_velocity)
 
 
 def _greatest_p(project: Project, model: Entry, dtau_name: str | None) -> float:

@@ -264,3 +264,40 @@ def test_annealing_shows_its_runs_and_ties_its_depths(user, workspace, folder):
     assert [plot.bars.yData.sum() for plot in dialog.histograms] == [12] * 3
     assert len(dialog.convergence.line.yData) == 300
     assert dialog.depths.line.yData == pytest.approx([30, 34.374], abs=0.01)
+
+
+def test_the_window_and_a_horizon_are_drawn_on_the_receiver_stack(user, workspace):
+    stack = user.show(workspace.receiver_stack)
+    x, followed = stack.followed.getData()
+    user.keys("W")
+    user.drag(stack, [(x[3], 500), (x[3], 1100)])
+    user.keys("H")
+    for i in (2, 10, 14, 20):
+        user.click(stack, x[i], followed[i] + 5)
+    user.click(stack, x[10], followed[10] + 5, RIGHT)
+    assert stack.horizon_line.xData == pytest.approx(x[[2, 14, 20]])
+    user.press(user.open_panel(workspace.dtau).run_button)
+    settings = user.document.active(Kind.DTAU).provenance.settings
+    assert (settings["tau_start"], settings["tau_end"]) == pytest.approx((0.5, 1.1), abs=0.001)
+    assert [point["x"] for point in settings["horizon"]] == pytest.approx(x[[2, 14, 20]])
+    assert stack.horizon_line.xData == pytest.approx(x[[2, 14, 20]])
+    user.choose(stack.choice, "P waves")
+    assert "no vertical component" in stack.note.text()
+
+
+def test_fit_opens_on_the_misfit_and_a_named_model_is_drawn_in_the_section(user, folder):
+    table = write_csv(
+        folder / "S.csv",
+        x=[100, 300],
+        surface_z=[982, 982],
+        depth_1=[33, 33],
+        velocity_0=[400, 400],
+        velocity_1=[900, 900],
+    )
+    run_on_file("import", folder / "inverted.nearsurf", ImportSettings(model=table, name="S"), Monitor())
+    workspace = user.open(folder / "inverted.nearsurf", TITLE)
+    assert user.show(workspace.fit).choice.currentText() == "RMS misfit (ms)"
+    assert 0.02 < np.nanmedian(workspace.fit.curves.items[0].yData) < 2
+    user.choose(user.open_panel(workspace.statics).model.editor, "S")
+    x, z = user.show(workspace.section).interfaces.getData()
+    assert (np.nanmin(x), np.nanmax(x), np.nanmean(z)) == pytest.approx((0, 460, 949))

@@ -70,6 +70,6 @@ class ReceiverPicks:
     def _save(self, picks: DelayPicks, action: str) -> None:
         with self.document.attempt(), self.document.project.edit(action) as edit:
             if self.entry:
-                edit.revise(self.entry, [picks])
+                edit.replace_part(self.entry, picks)
             else:
                 edit.add(Kind.DTAU, "by hand", [picks])

@@ -1,4 +1,4 @@
-"""The crosscorrelation of a receiver with the reference, on which Δτ is picked."""
+"""The crosscorrelation of a receiver with its pilot, on which Δτ is picked."""
 
 from functools import partial
 
@@ -33,6 +33,7 @@ class CorrelationView(ReceiverView):
         self.chosen = marker(self.canvas)
         self.automatic, self.manual = Dots(self.canvas, SKY, 4), Dots(self.canvas, ORANGE, 5)
         self.modelled = curve(self.canvas, GREEN, 1.5)
+        raypath.model_named.connect(self.invalidate)
         self._add_commands()
         self.add_legend()
 

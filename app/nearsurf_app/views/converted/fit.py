@@ -32,7 +32,16 @@ def _deviations(found: DelayInversion, quantity: str) -> Floats:
     return getattr(found.model, f"{quantity}_sd")[: found.model.layers]
 
 
+def _misfit(found: DelayInversion) -> Floats:
+    """A result of an earlier version has only the relative one."""
+    return _where_picked(
+        found, np.full(len(found.model.x), np.nan) if found.misfit is None else 1e3 * found.misfit
+    )
+
+
+_MISFIT = "RMS misfit (ms)"
 _FIGURES = {
+    _MISFIT: _Figure(_misfit),
     "Relative misfit (%)": _Figure(lambda found: _where_picked(found, 100 * found.relative_misfit)),
     "Depth sd (m)": _Figure(lambda found: _deviations(found, "depth"), "Base"),
     "Velocity sd (m/s)": _Figure(lambda found: _deviations(found, "velocity"), "Layer"),
@@ -40,6 +49,7 @@ _FIGURES = {
     "Lateral resolution (m)": _Figure(lambda found: _where_picked(found, found.lateral_resolution)),
 }
 _MISTIE = "Mis-tie (ms)"
+_NOT_INVERTED = "This S-wave model was not inverted from Δτ, and has no fit to show."
 _NO_MODEL = "No S-wave model yet. Open “Invert Δτ” on the right and run it."
 
 
@@ -57,10 +67,12 @@ class FitView(AlongLineView):
 
     def draw(self) -> None:
         found = self.document.project.part(self.raypath.model_entry, DelayInversion)
-        self.show_note("" if found else _NO_MODEL)
+        self.show_note("" if found else _NOT_INVERTED if self.raypath.model else _NO_MODEL)
         if found is None:
             return
         label = self.choice.currentText()
+        if label == _MISFIT and found.misfit is None:
+            self.show_note("An earlier version made this model. Invert Δτ again, or choose another figure.")
         self.misties.setVisible(label == _MISTIE)
         if label == _MISTIE:
             values = 1e3 * found.mistie

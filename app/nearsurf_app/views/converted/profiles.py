@@ -36,6 +36,7 @@ class AlongLineView(LineView):
         self.current.setZValue(10)
         raypath.slowness_chosen.connect(self._schedule)
         raypath.changed.connect(self._schedule)
+        raypath.model_named.connect(self.invalidate)
 
     def set_heights(self, y: tuple[float, float]) -> None:
         """Only the receivers matter here, and sources may run far past them."""

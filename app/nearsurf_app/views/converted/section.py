@@ -46,18 +46,21 @@ class SWaveSectionView(AlongLineView):
             self.raypath.model,
             self.raypath.references,
         )
-        layers = model
+        # An imported model may have a few columns only, and need not reach the ends of the line.
+        layers = model.at(np.union1d(model.x, receivers.x)) if model else None
         if references and not model:
             layers = replace(references.at(receivers.x), surface_z=receivers.z)
         self._layers = layers
         self._surface.setData(receivers.x, receivers.z, pen=plot_colours().ink)
         for item in (self.image.item, self.interfaces):
             item.setVisible(layers is not None)
-        self._draw_deviations(model)
+        self._draw_deviations(layers if model else None)
         self._draw_references(references)
         if layers:
             self._draw_layers(layers)
-            state = ("┅", plot_colours().muted, "± 1 sd") if model else ("", "", "Not inverted yet")
+            state = ("", "", "Imported" if model else "Not inverted yet")
+            if model and model.depth_sd is not None:
+                state = ("┅", plot_colours().muted, "± 1 sd")
             self.legend.set_entries([("◆", PINK, "References"), ("━", ORANGE, "Ray"), state])
         else:
             self.image.bar.hide()

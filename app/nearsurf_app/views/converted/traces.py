@@ -1,4 +1,4 @@
-"""The receiver gather, its τ-p panel and the reference's."""
+"""The receiver gather, its τ-p panel and its pilot's."""
 
 from collections.abc import Callable
 from functools import partial
@@ -17,7 +17,7 @@ from nearsurf_app.views.gather.display import Mode, Style
 from nearsurf_app.views.gather.trace_image import TraceImage, TracePanel
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.canvas import Canvas, Pointer
-from nearsurf_app.widgets.plot_items import curve
+from nearsurf_app.widgets.plot_items import curve, with_gaps
 from nearsurf_app.widgets.text import plain_label
 from nearsurf_app.widgets.theme import AMBER, ORANGE
 
@@ -119,7 +119,7 @@ class TauPView(_TraceView):
     """With the range of p and the τ window as lines, by the name of their setting."""
 
     def __init__(self, raypath: RaypathState, display: DisplayControls, of_reference: bool) -> None:
-        self.title = "Reference's τ-p" if of_reference else "Receiver's τ-p"
+        self.title = "Pilot's τ-p" if of_reference else "Receiver's τ-p"
         super().__init__(raypath, colour_bar=of_reference)
         self._of_reference = of_reference
         self.follow(display)
@@ -129,6 +129,7 @@ class TauPView(_TraceView):
             "tau_start": [_limit(self.canvas, 0)],
             "tau_end": [_limit(self.canvas, 0)],
         }
+        self.window_edges = curve(self.canvas, AMBER, 1)
         self.chosen = marker(self.canvas)
 
     def show_limit(self, name: str, value: float) -> None:
@@ -141,8 +142,14 @@ class TauPView(_TraceView):
         first, last = self.show_traces(samples, 1e3 * panels.p, panels.gather.interval).y_range
         for name in self.limits:
             self.show_limit(name, getattr(correlator.parameters, name))
+        # The window is set at p = 0 and at the reference, and follows the moveout and the receiver's delay.
+        moveout, parameters = correlator.reflections.moveout, correlator.parameters
+        rows = nearest_index(moveout.times, np.array([parameters.tau_start, parameters.tau_end]))
+        tau = moveout.intercept(panels.p)[0][:, rows] + (0 if self._of_reference else panels.guide)
+        self.window_edges.setData(*with_gaps((1e3 * panels.p, 1e3 * edge) for edge in tau.T))
         x = correlator.survey.receivers.x[correlator.reference if self._of_reference else shown.receiver]
-        self.canvas.set_labels(f"{SLOWNESS} at {x:.6g} m", "τ (ms)")
+        place = f"timed at {x:.6g} m" if self._of_reference else f"at {x:.6g} m"
+        self.canvas.set_labels(f"{SLOWNESS} {place}", "τ (ms)")
         reach = 1e3 * _ROOM_FOR_P * correlator.parameters.p_max
         self.set_home((-reach, reach), (first, 1.02 * last))
 

@@ -4,6 +4,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from PySide6.QtCore import QSignalBlocker
+
 from nearsurf.core.errors import InputError
 from nearsurf.core.waves import Wave
 from nearsurf.project.entries import Entry, Kind, Summary
@@ -18,6 +20,7 @@ from nearsurf_app.widgets.fields import ChoiceField, Field, SwitchField
 from nearsurf_app.widgets.text import show_text
 from nearsurf_app.workspaces.step_panel import StepPanel, export_button
 
+_HORIZONS = ("horizon", "p_horizon")
 _JOINT_ONLY = ("smoothing_length", "local_change")
 _MODEL_HELP = "A layered S-wave model, or an imported one whose wave was not stated."
 
@@ -29,6 +32,7 @@ class DtauPanel(StepPanel):
         self._raypath = raypath
         self.sources = ChoiceField(_setting(dtau.DtauSettings, "source_statics"))
         self._source_names: list[str] = []
+        self._horizons: dict[str, Any] = dict.fromkeys(_HORIZONS, ())
         super().__init__(
             raypath.document, dtau.STEP, Kind.DTAU, without=("source_statics", "references_name")
         )
@@ -38,11 +42,25 @@ class DtauPanel(StepPanel):
         self._preview_settings()
 
     def values_from_views(self) -> dict[str, Any]:
-        return _active_names(self._raypath, dtau_name=Kind.DTAU, references_name=Kind.REFERENCES)
+        return self._horizons | _active_names(
+            self._raypath, dtau_name=Kind.DTAU, references_name=Kind.REFERENCES
+        )
 
     def set_limit(self, name: str, value: float) -> None:
-        self.form.set_values({name: value})
-        self.document.status.emit("The panels show the new limits. Measure Δτ again to pick with them.")
+        self.draw_settings({name: value})
+
+    def draw_settings(self, values: dict[str, Any]) -> None:
+        """Settings that were drawn in a view."""
+        self._horizons |= {name: values[name] for name in _HORIZONS if name in values}
+        with QSignalBlocker(self.form):
+            self.form.set_values(values)
+        self._preview_settings()
+        self.document.status.emit("The panels show the new settings. Measure Δτ again to pick with them.")
+
+    def _show_settings_of(self, entry: Entry) -> None:
+        self._horizons = {name: entry.provenance.settings.get(name, ()) for name in _HORIZONS}
+        super()._show_settings_of(entry)
+        self._preview_settings()
 
     def refresh(self) -> None:
         if (names := source_statics_names(self.document.project)) != self._source_names:
@@ -56,7 +74,7 @@ class DtauPanel(StepPanel):
     def _preview_settings(self) -> None:
         # A number that is half typed is no error yet.
         with suppress(InputError):
-            self._raypath.use(self.form.settings())
+            self._raypath.use(self.form.settings(**self._horizons))
 
     def _show_derived(self) -> None:
         if shown := self._raypath.shown:
@@ -96,6 +114,7 @@ class RaypathStaticsPanel(StepPanel):
         others = statics.STEP.settings.model_fields.keys() - {"datum", "replacement_velocity", "name"}
         super().__init__(raypath.document, statics.STEP, Kind.RAYPATH_STATICS, without=others)
         self.run_button.setToolTip("Compute a static for every receiver and p. (F5)")
+        self.model.edited.connect(lambda: raypath.name_model(self.model.value()))
         self.model_free.editor.toggled.connect(self.model.setDisabled)
         _add_setting(self, self.model_free, raypath.document.active(Kind.RAYPATH_STATICS))
         self.form.insert_row(self.model, 0)

@@ -12,12 +12,14 @@ from nearsurf_app.state.converted.reference_editor import ReferenceEditor
 from nearsurf_app.state.document import Document
 from nearsurf_app.tools.converted.limits import LimitsTool
 from nearsurf_app.tools.converted.references import ReferenceTool, SelectReceiver
+from nearsurf_app.tools.converted.stack import HorizonTool, SelectOnStack, WindowTool
 from nearsurf_app.tools.picking import picking_tools
 from nearsurf_app.views.converted.correlation import CorrelationView
 from nearsurf_app.views.converted.fit import FitView
 from nearsurf_app.views.converted.profiles import DelayProfileView, StaticsPanelView
 from nearsurf_app.views.converted.section import SWaveSectionView
 from nearsurf_app.views.converted.sensitivity import SensitivityView
+from nearsurf_app.views.converted.stack import ReceiverStackView
 from nearsurf_app.views.converted.traces import RadialGatherView, TauPView
 from nearsurf_app.views.gather import raster
 from nearsurf_app.views.gather.controls import menu_button
@@ -40,6 +42,7 @@ class ConvertedWorkspace(Workspace):
         self.reference = self.add_view(TauPView(raypath, self.gather.display, of_reference=True))
         self.correlation = self.add_view(CorrelationView(raypath))
         self.section = self.add_view(SWaveSectionView(raypath, self.editor))
+        self.receiver_stack = self.add_view(ReceiverStackView(raypath, self.gather.display))
         self.profile = self.add_view(DelayProfileView(raypath))
         self.fit = self.add_view(FitView(raypath))
         self.sensitivity = self.add_view(SensitivityView(raypath))
@@ -74,7 +77,9 @@ class ConvertedWorkspace(Workspace):
         self.place(self.taup, self.gather, ACROSS)
         self.place(self.reference, self.taup, ACROSS)
         self.place(self.section, self.correlation, ACROSS)
-        self.stack(self.section, self.profile, self.fit, self.sensitivity, self.statics_panel)
+        self.stack(
+            self.section, self.receiver_stack, self.profile, self.fit, self.sensitivity, self.statics_panel
+        )
         self.share(DOWN, {self.gather: 0.45, self.correlation: 0.55})
         self.share(ACROSS, {self.gather: 0.31, self.taup: 0.29, self.reference: 0.40})
         self.share(ACROSS, {self.correlation: 0.45, self.section: 0.55})
@@ -82,6 +87,8 @@ class ConvertedWorkspace(Workspace):
     def _add_tools(self) -> None:
         self.correlation.add_tools([Navigate(), *picking_tools(self.correlation)])
         self.section.add_tools([SelectReceiver(), ReferenceTool(self.section)])
+        stack, draw = self.receiver_stack, self.dtau.draw_settings
+        stack.add_tools([SelectOnStack(), WindowTool(stack, draw), HorizonTool(stack, draw)])
         for view in (self.taup, self.reference):
             view.canvas.use(LimitsTool(view, self.dtau.set_limit))
         for under in (self.profile, self.fit, self.statics_panel):

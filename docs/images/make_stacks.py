@@ -16,7 +16,7 @@ from nearsurf.steps.statics.stack import StackSettings, stack_records
 
 STACKS = {
     "refraction": StackSettings(first_time=0.2, last_time=0.7),
-    "converted": StackSettings(first_time=0.45, last_time=1.5, vp_vs=2.5),
+    "converted": StackSettings(first_time=0.45, last_time=1.05, vp_vs=2.3),
 }
 GREY_STEP = 15  # few greys make a small file
 

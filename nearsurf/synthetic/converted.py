@@ -1,4 +1,4 @@
-"""A line of P-to-S reflections, ray-traced through curved slow layers with a buried channel."""
+"""A line of P-to-S reflections, ray-traced through curved slow layers with a buried channel: exact times for tests."""
 
 from dataclasses import dataclass, replace
 

@@ -13,7 +13,7 @@ from nearsurf.raypath.one_station.annealing import AnnealingSettings, anneal
 from nearsurf.raypath.one_station.uphole import invert_uphole
 from nearsurf.raypath.statics import Datum, model_free_statics, model_statics
 from tests.benchmarks.figures import Figure, shared
-from tests.raypath.lines import correlator_of, pick_errors, records
+from tests.raypath.lines import correlator_of, depth_errors_in_deviations, pick_errors, records
 from tests.raypath.scores import Errors, StoredLine, coherence
 from tests.support.converted import one_station
 
@@ -25,7 +25,8 @@ NO_TARGETS = (None,) * 5
 
 def figures(_scratch):
     yield from _one_station()
-    yield from _demonstration()
+    yield from _ray_traced()
+    yield from _error_bars()
     yield from _stored_line(StoredLine.read(shared("synthetic/converted")))
 
 
@@ -42,14 +43,14 @@ def _one_station():
         yield Figure(f"{title}, from exact times: largest error", error, "%", 1, at_most=target)
 
 
-def _demonstration():
+def _ray_traced():
     made = records()
     correlator = correlator_of(made)
     picks, receivers = measure_dtau(correlator, Monitor()), correlator.survey.receivers
     model = invert_dtau(picks, receivers, made.references, InversionSettings(), Monitor()).model
     found, true = (model_statics(each, receivers, P_MAX, DATUM) for each in (model, made.truth))
-    yield Figure("Demonstration: RMS error of Δτ", 1e3 * rms(pick_errors(picks, made.truth)), "ms")
-    yield from _errors("Demonstration", Errors.of(model, found, made.truth, true.total), NO_TARGETS)
+    yield Figure("Ray-traced: RMS error of Δτ", 1e3 * rms(pick_errors(picks, made.truth)), "ms")
+    yield from _errors("Ray-traced", Errors.of(model, found, made.truth, true.total), NO_TARGETS)
     raypath = model_statics(model, receivers, correlator.parameters.p_max, DATUM)
     clean = correlator_of(records(noise=0, ground_roll=0))
     for title, statics in {
@@ -58,7 +59,14 @@ def _demonstration():
         "raypath": raypath,
     }.items():
         semblance = coherence(clean, statics, range(0, len(receivers), 10))
-        yield Figure(f"Demonstration: semblance with {title} statics", semblance, digits=3)
+        yield Figure(f"Ray-traced: semblance with {title} statics", semblance, digits=3)
+
+
+def _error_bars():
+    for title, change in (("Even velocities", 0), ("Velocities within ±15%", 0.15)):
+        scores = depth_errors_in_deviations(range(100, 120), change, 0.002)
+        yield Figure(f"{title}: RMS error of the lower depth", rms(scores), "σ")
+        yield Figure(f"{title}: true lower depths within 2σ", 100 * np.mean(np.abs(scores) < 2), "%")
 
 
 def _stored_line(stored):

@@ -4,12 +4,12 @@ import numpy as np
 
 import nearsurf
 from nearsurf.core.monitor import Monitor
-from nearsurf.steps.demo.converted import write_line
 from nearsurf.synthetic.converted import ConvertedDesign
 from tests.benchmarks.figures import Figure
 from tests.benchmarks.lines import process
 from tests.benchmarks.timing import command_cost, timed
 from tests.raypath.lines import correlator_of, records
+from tests.support.converted import write_line
 
 GATHER = {"channels": 240, "samples": 1500, "interval": 0.002}
 FEW, MANY, P_COUNT = 24, 450, 201

@@ -4,17 +4,33 @@ import shutil
 from functools import cache
 
 import numpy as np
+from segyio import TraceField as Field
 
 from nearsurf.api.running import run_on_file
 from nearsurf.core.monitor import Monitor
-from nearsurf.formats.tables.layered_model import read_layered_model
+from nearsurf.formats.segy.writer import write_segy
+from nearsurf.formats.tables.layered_model import read_layered_model, write_layered_model
 from nearsurf.steps.converted.dtau import DtauSettings
 from nearsurf.steps.converted.invert import InvertDtauSettings
-from nearsurf.steps.demo.converted import write_line
 from nearsurf.steps.importing.settings import ImportSettings
-from nearsurf.synthetic.converted import ConvertedDesign
+from nearsurf.synthetic.converted import ConvertedDesign, converted_line
 
 DESIGN = ConvertedDesign(receivers=24, channels=80, samples=376, noise=0.03)
+
+
+def write_line(records, references, design, monitor):
+    """Ray-traced records with their source statics and datum in the headers, the references and the true ground."""
+    line = converted_line(design, monitor)
+    write_layered_model(references.with_name("demo-true-s-model.csv"), line.truth, "The true layers.")
+    write_layered_model(references, line.references, "Where the layers are known.")
+    statics = {
+        Field.SourceStaticCorrection: np.round(1e4 * line.source_statics),
+        Field.ScalarTraceHeader: np.full(len(line.traces), -10),
+        Field.SourceDatumElevation: np.full(
+            len(line.traces), 100 * line.datum
+        ),  # elevations are in centimetres
+    }
+    write_segy(records, line.traces, line.samples, line.interval, ["Synthetic converted waves"], statics)
 
 
 @cache

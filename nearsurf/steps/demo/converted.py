@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import numpy as np
-from segyio import TraceField as Field
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.segy.writer import write_segy
@@ -14,42 +13,44 @@ from nearsurf.raypath.one_station.annealing import time_differences
 from nearsurf.raypath.one_station.uphole import uphole_times
 from nearsurf.steps.converted.dtau import DtauSettings, dtau
 from nearsurf.steps.converted.invert import InvertDtauSettings, invert
+from nearsurf.steps.first_breaks.pick import PickSettings, pick
 from nearsurf.steps.importing.settings import ImportSettings
+from nearsurf.steps.modelling.delay_time import DelayTimeSettings, delay_time
 from nearsurf.steps.pipeline import line_in
 from nearsurf.steps.statics.datum import compute_statics
 from nearsurf.steps.statics.datum_settings import StaticsSettings
-from nearsurf.synthetic.converted import DATUM, ConvertedDesign, converted_line
+from nearsurf.synthetic.elastic import SURFACE, ElasticDesign, elastic_line
 
 _TABLES = ("dtau", "model", "raypath-statics")
-_TENTHS_OF_MS = -10  # the scalar of byte 215
 
 
-def build(folder: Path, monitor: Monitor) -> Summary:
+def build(folder: Path, monitor: Monitor, design: ElasticDesign | None = None) -> Summary:
     """Records that are already there are used as they are: a project may refer to them."""
     records, references = folder / "demo-converted.sgy", folder / "demo-references.csv"
     if not (records.exists() and references.exists()):
-        write_line(records, references, ConvertedDesign(), monitor)
+        _write_line(records, references, design or ElasticDesign(), monitor)
         _write_one_station_tables(folder)
     importing = ImportSettings(files=(records,), references=references)
     with line_in(folder, importing, _TABLES, monitor) as (project, summary):
+        # An earlier version left a line of one component here, with the source statics in its headers.
+        if "vertical" in summary["import"].get("components", ()):
+            summary["pick"] = pick(project, PickSettings(), monitor)
+            summary["delay-time"] = delay_time(project, DelayTimeSettings(), monitor)
+            summary["p-statics"] = compute_statics(project, StaticsSettings(datum=SURFACE), monitor)
         summary["dtau"] = dtau(project, DtauSettings(), monitor)
         summary["invert-dtau"] = invert(project, InvertDtauSettings(), monitor)
-        summary["statics"] = compute_statics(project, StaticsSettings(raypath=True, datum=DATUM), monitor)
+        summary["statics"] = compute_statics(project, StaticsSettings(raypath=True), monitor)
     return summary
 
 
-def write_line(records: Path, references: Path, design: ConvertedDesign, monitor: Monitor) -> None:
-    """The records with their source statics in the headers, the references, and beside them the true ground."""
-    line = converted_line(design, monitor)
+def _write_line(records: Path, references: Path, design: ElasticDesign, monitor: Monitor) -> None:
+    """The records, the references, and beside them the true ground."""
+    line = elastic_line(design, monitor)
     truth = references.with_name("demo-true-s-model.csv")
     write_layered_model(truth, line.truth, "The true S-wave layers of the demonstration.")
     write_layered_model(references, line.references, "Where the demonstration's layers are known.")
-    statics = {
-        Field.SourceStaticCorrection: np.round(1e4 * line.source_statics),
-        Field.ScalarTraceHeader: np.full(len(line.traces), _TENTHS_OF_MS),
-    }
-    text = ["NearSurf demonstration line, synthetic converted waves", f"Source statics to {line.datum:g} m"]
-    write_segy(records, line.traces, line.samples, line.interval, text, statics)
+    text = ["NearSurf demonstration line, synthetic, by elastic finite differences", "Vertical and in-line"]
+    write_segy(records, line.traces, line.samples, line.interval, text, {})
 
 
 def _write_one_station_tables(folder: Path) -> None:

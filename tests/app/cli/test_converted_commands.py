@@ -12,8 +12,8 @@ from nearsurf.project.traces import TraceReader
 from nearsurf.raypath.layers.plane_waves import LayerColumns, PlaneWaves, modelled_dtau
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.steps.converted.statics import corrected_reader
-from nearsurf.steps.demo import converted as demonstration
 from nearsurf.synthetic.converted import converted_line
+from tests.raypath.elastic_lines import vertical_statics
 from tests.support.converted import DESIGN, converted_folder, one_station, read_csv, truth, write_csv
 
 
@@ -214,9 +214,32 @@ def test_annealed_pairs_are_summed_and_tied_to_a_known_depth(command, refusal, t
     assert "every 20 m" in refusal("anneal", table, "--spacing", 20)
 
 
-def test_the_demonstration_is_built_and_processed(command, tmp_path, monkeypatch):
-    monkeypatch.setattr(demonstration, "ConvertedDesign", lambda: DESIGN)
-    summary = command("demo", tmp_path, "--case", "converted")
-    assert summary["statics"]["raypath_dependence_ms"] > 2
-    assert read_csv(tmp_path / "model.csv")["depth_2"] == pytest.approx(truth(tmp_path).depth[1], rel=0.1)
+def test_the_datum_is_that_of_the_source_statics_and_another_draws_a_warning(command, project):
+    assert command("statics", project, "--raypath")["datum"] == 990
+    assert "source statics 990 m" in command("statics", project, "--raypath", "--datum", 1000)["warnings"][0]
+    command(
+        "statics", project, "--elevation-only", "--datum", 940, "--replacement-velocity", 2200, "--name", "P"
+    )
+    command("dtau", project, "--source-statics", "P")
+    assert command("statics", project, "--raypath", "--model-free")["datum"] == 940
+
+
+def test_unusable_horizons_are_refused(refusal, project):
+    assert "X:TIME" in refusal("dtau", project, "--horizon", "100")
+    assert "two points at one place" in refusal(
+        "dtau", project, "--horizon", "100:0.6", "--horizon", "100:0.7"
+    )
+    assert "in seconds" in refusal("dtau", project, "--horizon", "100:600", "--horizon", "300:640")
+    assert "no vertical component" in refusal("dtau", project, "--structure", "p-stack")
+
+
+def test_the_elastic_demonstration_is_right_by_default_and_says_when_it_is_not(command, tmp_path):
+    summary, true = command("demo", tmp_path, "--case", "converted"), truth(tmp_path)
+    assert (summary["verdict"], summary["statics"]["datum"]) == ("good", 500)
+    statics, model = (read_csv(tmp_path / f"{name}.csv") for name in ("raypath-statics", "model"))
+    vertical = 1e3 * vertical_statics(true)
+    assert np.sqrt(np.mean((statics["static_ms"][np.abs(statics["p"]) < 1e-9] - vertical) ** 2)) < 1.5
+    assert np.mean(np.abs(model["depth_2"] - true.depth[1]) < 2 * model["depth_2_sd"] + 0.1) > 0.85
+    on_guided_waves = command("dtau", tmp_path / "line.nearsurf", "--tau-start", 0.15, "--tau-end", 0.42)
+    assert on_guided_waves["verdict"] == "bad"
     assert command("uphole", tmp_path / "demo-uphole.csv")["depth_1"] == pytest.approx(100, rel=0.02)

@@ -162,10 +162,7 @@ class ProjectView:
         return structured(grid_columns(model) if isinstance(model, GridModel) else layer_columns(model))
 
     def statics(self, name: str | None = None, *, wave: str | None = None) -> StructuredArray:
-        """The rows of `stations`, with `static_ms` and its parts. Corrected time = recorded time + static.
-
-        With neither name nor wave they are the newest P statics, where the project has any.
-        """
+        """The rows of `stations`, with `static_ms` and its parts. Corrected time = recorded time + static."""
         with self._reading() as project:
             statics = project.load(self._find(Kind.STATICS, name, wave), Statics)
             survey = load_survey(project) if project.newest(Kind.GEOMETRY) else None

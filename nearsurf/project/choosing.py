@@ -17,22 +17,15 @@ def is_of_wave(entry: Entry, wave: Wave | None) -> bool:
 
 
 def choose_result(project: Project, kind: Kind, name: str | None, wave: Wave | None) -> Entry:
-    """The result of that name, or else the newest of that wave. With no wave, statics are P if any are."""
+    """The result of that name, or else the newest of that wave."""
     if name is not None:
         entry = project.find(kind, name)
         refuse_other_wave(project, entry, wave)
         return entry
     entries = project.entries(kind)
-    if kind == Kind.STATICS and wave is None:
-        wave = usual_statics_wave(project)
     if fitting := [entry for entry in entries if is_of_wave(entry, wave)]:
         return fitting[-1]
     raise none_of_wave(project, kind, wave, entries)
-
-
-def usual_statics_wave(project: Project) -> Wave | None:
-    """P statics stay the ones that are meant when S statics have been made after them."""
-    return Wave.P if any(is_of_wave(entry, Wave.P) for entry in project.entries(Kind.STATICS)) else None
 
 
 def refuse_other_wave(project: Project, entry: Entry, wave: Wave | None) -> None:

@@ -45,14 +45,14 @@ def words_of(file):
     ("what", "wave", "name"),
     [
         ("picks", None, "S picks"), ("picks", "p", "P picks"), ("model", None, "S model"),
-        ("model", "p", "P model"), ("statics", None, "P statics"), ("statics", "s", "S statics"),
-        ("traces", None, "P statics"), ("traces", "s", "S statics"),
+        ("model", "p", "P model"), ("statics", None, "S statics"), ("statics", "p", "P statics"),
+        ("traces", None, "S statics"), ("traces", "p", "P statics"),
     ],
 )  # fmt: skip
 def test_an_unnamed_result_is_the_newest_that_fits(path, what, wave, name):
     summary = export(path, what, "out.sgy" if what == "traces" else "out.csv", wave=wave)
     assert (summary["name"], summary["wave"]) == (name, name[0].lower())
-    assert any("not the newer" in each for each in summary["warnings"]) == (name == "P statics")
+    assert any("give --wave p" in each for each in summary["warnings"]) == (name == "S statics")
 
 
 def test_the_newest_statics_of_any_wave_are_applied_as_in_the_first_release(path):

@@ -51,8 +51,7 @@ class ExportSettings(Settings):
     wave: WaveName | None = Field(
         default=None,
         title="Wave",
-        description="The wave of the result; converted waves count as s. By default any, but P for statics "
-        "where the project has P statics.",
+        description="The wave of the result; converted waves count as s. By default any.",
     )
     sign: Literal["add", "subtract"] = Field(
         default="add",
@@ -154,13 +153,11 @@ def _warn_of_wave(
             f'{chosen.title} has no room to say that "{entry.name}" is an S-wave result. '
             "Imported again, it counts as P unless you give its wave."
         )
-    if entry.kind == Kind.STATICS and not (settings.name or settings.wave or settings.apply):
-        rivals = project.entries(Kind.STATICS)
-        if rivals[-1].id != entry.id:
-            monitor.warn(
-                f'The P-wave statics "{entry.name}" were taken, and not the newer "{rivals[-1].name}". '
-                "For those, give --wave s."
-            )
+    is_unnamed = entry.kind == Kind.STATICS and not (settings.name or settings.wave)
+    if is_unnamed and is_of_wave(entry, Wave.S) and (of_p := project.newest(Kind.STATICS, wave=Wave.P)):
+        monitor.warn(
+            f'The newest statics, "{entry.name}", are for S waves at the receivers. For "{of_p.name}", give --wave p.'
+        )
 
 
 def _warn_of_verdict(entry: Entry, chosen: Format, monitor: Monitor) -> None:

@@ -8,7 +8,7 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.waves import Wave
 from nearsurf.formats.segy.export import TraceExport, export_traces
 from nearsurf.formats.segy.time_words import PICK_WORD, STATIC_WORDS, TimeWord
-from nearsurf.project.choosing import is_of_wave, none_of_wave, refuse_other_wave, usual_statics_wave
+from nearsurf.project.choosing import is_of_wave, none_of_wave, refuse_other_wave
 from nearsurf.project.contents import (
     geometry_entry,
     load_picks,
@@ -28,13 +28,10 @@ from nearsurf.survey.traces import NO_FILE
 
 
 def statics_for_traces(project: Project, name: str | None, wave: Wave | None, apply: bool) -> Entry:
-    """The geometry stands for no statics. Headers take the newest solution of the wave that they can hold.
-
-    With no wave given, the newest of all is applied: raypath statics are S, and come after the sources' P statics.
-    """
+    """The geometry stands for no statics. Headers take the newest solution of the wave that they can hold."""
     if name is None:
-        entries, wanted = solution_entries(project), wave if wave or apply else usual_statics_wave(project)
-        fitting = [entry for entry in entries if is_of_wave(entry, wanted)]
+        entries = solution_entries(project)
+        fitting = [entry for entry in entries if is_of_wave(entry, wave)]
         for_headers = [] if apply else [entry for entry in fitting if entry.kind == Kind.STATICS]
         if fitting:
             return (for_headers or fitting)[-1]

@@ -69,6 +69,13 @@ def test_picks_that_groups_of_geophones_make_early_are_lifted_to_the_upholes():
     assert any("earlier than the uphole times allow" in warning for warning in monitor.warnings)
 
 
+def test_early_picks_keep_the_relief_of_the_weathering_without_upholes():
+    line = line_of(hole=25, spacing=50)
+    solution, _ = solve(line, np.where(line.survey.offset == 0, np.nan, line.time - 0.024))
+    model = solution.layering.model
+    assert np.corrcoef(model.depth[0], line.depth(model.x))[0, 1] > 0.98
+
+
 @pytest.mark.parametrize("design", [{"spacing": 10}, {"spacing": 50, "hole": 25}])
 def test_a_late_trigger_is_found_and_leaves_no_pillar(design):
     line = line_of(**design)

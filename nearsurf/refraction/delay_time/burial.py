@@ -25,7 +25,7 @@ class Burial:
     spared: Floats
     """Seconds, with a row for each refractor and a column for each arrival; negative for a rising wave."""
     advance: float = 0.0
-    """Seconds, included in `spared`, by which all head waves are picked earlier than uphole times allow."""
+    """Seconds, included in `spared`, by which all head waves are picked earlier than the holes allow."""
 
     @classmethod
     def guessed(cls, arrivals: Arrivals, refractors: int) -> Self:

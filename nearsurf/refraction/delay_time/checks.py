@@ -67,7 +67,7 @@ def _velocity_contrast(layering: Layering, number: int) -> Check:
 def _note_top_velocity(arrivals: Arrivals, layering: Layering, monitor: Monitor) -> None:
     """Notes and no checks: the spread cannot tell, and most production spreads are as coarse."""
     origin, velocity = layering.top.velocity_from, np.median(layering.model.velocity[0])
-    if (advance := layering.burial.advance) > _UPHOLE_ROUNDING:
+    if layering.top.upholes is not None and (advance := layering.burial.advance) > _UPHOLE_ROUNDING:
         monitor.warn(
             f"The picks are {1e3 * advance:.0f} ms earlier than the uphole times allow, as they are from groups of "
             "geophones. The top layer takes its mean time from the upholes, and its velocity is only a guess."

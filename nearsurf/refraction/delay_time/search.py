@@ -24,7 +24,7 @@ _TOLERANCE = 1e-3  # the share of the picks that may still change branch
 # Another layer must pass three empirical tests, since more unknowns always fit a little better.
 _WORTHWHILE_MISFIT = 0.8  # of that with one layer fewer
 _SMALLEST_GAIN = 0.002  # of the median time
-_WORTHWHILE_CONTRAST = 1.2  # of each velocity over the one above; half as much where it gains twice as much
+_WORTHWHILE_CONTRAST = 1.2  # of each velocity over the one above; down to half as much for twice the gain
 _CLEAR_LEAD = 0.03  # of its time, by which a direct wave must precede the head wave to be told from it
 _SLOWER_UP_THE_HOLE = 0.85  # of V0; uphole times are good to about this
 
@@ -132,7 +132,8 @@ class CrossoverSearch:
     def _is_worthwhile(self, deeper: Layering, simpler: Layering) -> bool:
         before, after = self._misfit(simpler), self._misfit(deeper)
         velocity = np.median(deeper.model.velocity, axis=1)
-        least = _WORTHWHILE_CONTRAST ** (0.5 if after < _WORTHWHILE_MISFIT**2 * before else 1)
+        gains = math.log(after / before, _WORTHWHILE_MISFIT)
+        least = _WORTHWHILE_CONTRAST ** (1 / min(max(gains, 1), 2))
         distinct = bool(np.all(velocity[1:] > least * velocity[:-1]))
         # With exact picks the method's own approximations are all the misfit, and any freedom shrinks that.
         matters = before - after > _SMALLEST_GAIN * float(np.median(self._sample.time))

@@ -18,6 +18,9 @@ _USUAL_CONTRAST = 3.0  # of the first refractor's velocity over V0, as of 600 m/
 # A charge under the weathering fixes the weathering's time well, and its velocity poorly once the contrast is
 # strong. These bound the contrast that such a charge may imply.
 _CONTRAST_UNDER = (1.1, 6.0)
+_THINNEST = (
+    0.05  # the share of the line on which the layer may pinch out, so that one bad station does not lift it
+)
 _HOLES_IN_MEDIAN = 5  # outvotes two wrong uphole times in a row
 
 
@@ -64,12 +67,15 @@ class TopLayer:
         return smooth(x, np.interp(x, holes.x, velocity), smoothing)
 
     def missing_delay(self, survey: Survey, delay: Floats, slowness: Floats) -> float:
-        """Seconds by which the first refractor's delay is less than the least that the uphole times allow.
+        """Seconds by which the first refractor's delay is less than the least that the holes allow.
 
         A group of geophones breaks first at its near end, so its picks are all early, and an uphole time is not.
         """
-        if not self.hidden or self.upholes is None:
+        if not self.hidden or not survey.sources.depth.any():
             return 0.0
+        if self.upholes is None:
+            # A delay below zero gives no thickness, and the layer's relief would be lost with it.
+            return -float(np.quantile(delay, _THINNEST))
         holes, uphole, delay, below = _at_holes(survey, self.upholes, delay, slowness)
         least = (uphole - holes.depth * below) / static_per_delay(_CONTRAST_UNDER[1])
         # Over a charge inside the layer the two are related at any contrast.

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import median_filter
+from scipy.spatial import KDTree
 
 from nearsurf.core.arrays import Bools, Floats
 from nearsurf.core.errors import InputError
@@ -24,20 +25,30 @@ _STEP, _SLOPE = 3.0, 0.5
 _MOST_ZEROS = 1 / 3  # of the points; more are a plain, or a datum of the crew's own
 _LATE = 1.5  # times the picks at that offset: a true time that happens to equal a mark is less
 _PICKS_COMPARED = 9
+_POINTS_AROUND = 4  # one to each side
 
 
-def missing_elevations(x: Floats, z: Floats) -> Bools:
-    """Which of the elevations `z`, at distances `x` along the line, stand for no value."""
+def missing_elevations(place: Floats, z: Floats) -> Bools:
+    """Which elevations stand for no value. `place` has distances along a line, or rows of easting and northing."""
     absurd, zero = ~(np.abs(z) < _HIGHEST), z == 0
     suspect = _is_mark(z, (1.0, FOOT)) | (zero & (zero.mean() <= _MOST_ZEROS))
-    known = np.flatnonzero(~absurd & ~suspect)
-    if not known.size:
-        return absurd
-    known = known[np.argsort(x[known])]
-    nearest = known[nearest_index(x[known], x)]
-    # Either will do, since the first misleads at a break of slope and the second between sparse points.
-    rise = np.minimum(np.abs(z - z[nearest]), np.abs(z - np.interp(x, x[known], z[known])))
-    return absurd | (suspect & (rise > np.maximum(_STEP, _SLOPE * np.abs(x - x[nearest]))))
+    known, missing = ~absurd & ~suspect, absurd.copy()
+    if known.any() and suspect.any():
+        points = place.reshape(len(z), -1)
+        run, nearest = KDTree(points[known]).query(points[suspect])
+        # Either will do, since the first misleads at a break of slope and the second between sparse points.
+        ground = z[known][nearest], _between(place[known], z[known], place[suspect])
+        missing[suspect] |= np.abs(z[suspect] - ground).min(0) > np.maximum(_STEP, _SLOPE * run)
+    return missing
+
+
+def _between(known: Floats, z: Floats, wanted: Floats) -> Floats:
+    """Elevations at the wanted places: linear along a line, and by inverse distance on a map."""
+    if known.ndim == 1:
+        order = np.argsort(known)
+        return np.interp(wanted, known[order], z[order])
+    distance, nearest = KDTree(known).query(wanted, list(range(1, min(_POINTS_AROUND, len(z)) + 1)))
+    return np.average(z[nearest], axis=1, weights=np.maximum(distance, 1e-6) ** -2)
 
 
 def fill_station_table(table: StationTable, monitor: Monitor) -> StationTable:
@@ -64,9 +75,11 @@ def fill_elevations(draft: Draft, monitor: Monitor) -> None:
         return
     survey, count = draft.survey(), len(draft.traces)
     x = np.concatenate([survey.receiver_chainage, survey.source_chainage])
+    if survey.is_areal:
+        x = np.vstack([survey.receivers.on_map[survey.receiver], survey.sources.on_map[survey.source]])
     # Where all sources or all receivers lack elevations, there is no lone gap to fill.
     rows = np.flatnonzero(np.repeat(z.reshape(2, -1).any(1), count))
-    point, first = label_rows(x[rows], z[rows])
+    point, first = label_rows(*np.atleast_2d(x[rows].T), z[rows])
     first = rows[first]
     missing = missing_elevations(x[first], z[first])
     if not missing.any():
@@ -77,7 +90,7 @@ def fill_elevations(draft: Draft, monitor: Monitor) -> None:
     gaps, known = rows[missing[point]], first[~missing]
     if known.size:
         warn_of_gaps("The geometry", names, int(missing.sum()), monitor)
-        z[gaps] = np.interp(x[gaps], x[known], z[known])
+        z[gaps] = _between(x[known], z[known], x[gaps])
     else:
         monitor.warn(
             f"No elevation is a real one ({names[0]}), so all were set to zero. Import the topography."

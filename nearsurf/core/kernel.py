@@ -24,11 +24,23 @@ def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
     numba's own `parallel=True` is avoided: it can abort the process when two threads enter it at once.
     """
+    return _compiled(function, _FASTMATH)
+
+
+def exact_kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """As `kernel`, with each operation rounded as it is written: for work that must agree to the last bit.
+
+    With fastmath, a kernel that calls others rounds differently when fresh and when loaded from the cache.
+    """
+    return _compiled(function, set())
+
+
+def _compiled(function: Callable[_P, _R], fastmath: set[str]) -> Callable[_P, _R]:
     # numba reads its cache folder here, once; other users of numba in the process keep theirs.
     theirs = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_folder(_method_package(function), theirs))
     try:
-        return numba.njit(cache=True, nogil=True, fastmath=_FASTMATH, error_model="numpy")(function)
+        return numba.njit(cache=True, nogil=True, fastmath=fastmath, error_model="numpy")(function)
     finally:
         numba.config.CACHE_DIR = theirs
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from nearsurf.core.arrays import Floats
-from nearsurf.core.kernel import kernel
+from nearsurf.core.kernel import exact_kernel
 
 # A curtain is shaped (vertices, 4, levels). It holds the elevations under a vertex; and, midway to the next one,
 # the depths, the slownesses, and the vertical times from the surface.
@@ -22,7 +22,7 @@ _WORTH_REPEATING = 5e-4  # of the time: a move that gains more is tried again at
 _MOST_ROUNDS = 40
 
 
-@kernel
+@exact_kernel
 def hang_curtain(z: Floats, slowness: Floats, track: Floats, count: int, curtain: Floats) -> None:
     """Fill the curtain under the first `count` vertices."""
     levels = z.shape[2]
@@ -45,7 +45,7 @@ def hang_curtain(z: Floats, slowness: Floats, track: Floats, count: int, curtain
             curtain[n, DEPTH, k], curtain[n, SLOWNESS, k], curtain[n, TIME, k] = depth, here, time
 
 
-@kernel
+@exact_kernel
 def corners(u: float, v: float, along: int, across: int) -> tuple[int, int, float, float, float, float]:
     """The first column of the cell, and the bilinear weights of (i, j), (i, j + 1), (i + 1, j), (i + 1, j + 1)."""
     u, v = min(max(u, 0.0), along - 1.0), min(max(v, 0.0), across - 1.0)
@@ -54,7 +54,7 @@ def corners(u: float, v: float, along: int, across: int) -> tuple[int, int, floa
     return i, j, (1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v
 
 
-@kernel
+@exact_kernel
 def level_of(curtain: Floats, vertex: int, z: float) -> float:
     """The fractional level at an elevation under a vertex, held within the model."""
     level = 0.0
@@ -64,7 +64,7 @@ def level_of(curtain: Floats, vertex: int, z: float) -> float:
     return level
 
 
-@kernel
+@exact_kernel
 def snell_path(curtain: Floats, track: Floats, count: int, among: tuple[int, int], path: Floats) -> None:
     """Between the ends of `path`, lay the ray that would be first if the ground were the same all along.
 
@@ -107,7 +107,7 @@ def snell_path(curtain: Floats, track: Floats, count: int, among: tuple[int, int
             reached += run
 
 
-@kernel
+@exact_kernel
 def bend(curtain: Floats, track: Floats, count: int, ends_z: tuple[float, float], path: Floats) -> float:
     """Move the inner vertices of `path` to the least time nearby, and give that in seconds.
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
-from nearsurf.core.kernel import kernel
+from nearsurf.core.kernel import exact_kernel
 
 _RIM = 2  # nodes of padding, which spare the second-order stencil any test of bounds
 # What is kept of a node, side by side so that it shares a cache line. _TIME is infinite until it is final.
@@ -54,7 +54,7 @@ def time_field(
     return TimeField(nodes[(*inner, _TIME)], direction[inner])
 
 
-@kernel
+@exact_kernel
 def _march(  # noqa: C901 - it counts the inner functions, which numba inlines
     nodes: Floats,
     state: Ints,
@@ -185,7 +185,7 @@ def _march(  # noqa: C901 - it counts the inner functions, which numba inlines
 _Edge = tuple[float, float, float]
 
 
-@kernel
+@exact_kernel
 def _least_factor(
     along: _Edge, across: _Edge, upward: _Edge, edges: int, slowness: float
 ) -> tuple[float, float, float, float]:

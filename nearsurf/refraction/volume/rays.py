@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
-from nearsurf.core.kernel import kernel
+from nearsurf.core.kernel import exact_kernel
 from nearsurf.refraction.volume.bending import (
     CHORD,
     DEPTH,
@@ -63,7 +63,7 @@ class Sums(NamedTuple):
     coverage: Floats
 
 
-@kernel
+@exact_kernel
 def resampled(values: Floats, u: Floats, v: Floats) -> Floats:
     """The columns at each pair of these fractional column numbers."""
     out = np.empty((len(u), len(v), values.shape[2]))
@@ -76,7 +76,7 @@ def resampled(values: Floats, u: Floats, v: Floats) -> Floats:
     return out
 
 
-@kernel
+@exact_kernel
 def trace_ray(
     ground: Ground,
     guide: Guide,
@@ -131,7 +131,7 @@ def trace_ray(
     return time, count
 
 
-@kernel
+@exact_kernel
 def _quickest(
     ground: Ground,
     ends_z: tuple[float, float],
@@ -151,7 +151,7 @@ def _quickest(
     return bend(curtain, track, count, ends_z, path)
 
 
-@kernel
+@exact_kernel
 def _copy(values: Floats, into: Floats) -> None:
     """Into its first rows. A slice assignment would take seconds to compile."""
     given, taken = values.reshape(-1), into.reshape(-1)
@@ -159,7 +159,7 @@ def _copy(values: Floats, into: Floats) -> None:
         taken[n] = given[n]
 
 
-@kernel
+@exact_kernel
 def _foot(ground: Ground, end: Floats, u: float, v: float) -> tuple[float, float, float]:
     """Where a head wave that sets out along (u, v) meets the base of the weathering: metres ahead of its end, and
     to the left. The third value is the weathering's thickness."""
@@ -183,7 +183,7 @@ def _foot(ground: Ground, end: Floats, u: float, v: float) -> tuple[float, float
     return ahead, lean * (second * u - first * v), thickness
 
 
-@kernel
+@exact_kernel
 def _space_vertices(
     length: float, cell: float, feet: tuple[float, float], weathering: tuple[float, float], track: Floats
 ) -> int:
@@ -209,7 +209,7 @@ def _space_vertices(
     return count + 1
 
 
-@kernel
+@exact_kernel
 def _follow_back(
     guide: Guide, source: Floats, receiver: Floats, level: float, track: Floats, count: int
 ) -> Floats:
@@ -249,7 +249,7 @@ def _follow_back(
     return levels
 
 
-@kernel
+@exact_kernel
 def differentiate(
     ground: Ground,
     ray: tuple[Floats, Floats, Floats, int],
@@ -311,7 +311,7 @@ def differentiate(
     return entries
 
 
-@kernel
+@exact_kernel
 def trace_shot(
     ground: Ground, guide: Guide, source: Floats, receivers: Floats, picks: Floats, sums: Sums, room: int
 ) -> tuple[Floats, Floats, Ints, Ints, Floats]:

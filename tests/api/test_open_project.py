@@ -72,7 +72,7 @@ def test_results_are_chosen_by_name_or_wave(view):
     assert view.model()["velocity_0"].tolist() == [250, 250]
     assert view.model(wave="p").tolist() == [(0, 100, 4, 1000, 2000), (70, 100, 6, 1000, 2000)]
     assert set(view.statics()["static_ms"]) == {-16}
-    assert set(view.statics(wave="p")["static_ms"]) == set(view.statics("S statics")["static_ms"]) == {-4}
+    assert set(view.statics(wave="p")["static_ms"]) == set(view.statics("P statics")["static_ms"]) == {-4}
     picks = view.picks(wave="p")
     assert picks["time_s"] == pytest.approx(np.abs(RECEIVER_X - SOURCE_X)[VERTICAL] / 1000)
     assert picks["trace_index"].tolist() == list(range(0, 48, 2))

@@ -197,3 +197,23 @@ def test_a_copy_of_a_record_is_doubted_and_a_repeat_is_not(tmp_path, load, recor
     assert load(files=[records(), records("again.sgy", np.full((len(SOURCE), 8), 2))])["verdict"] == "good"
     summary = load(files=[shutil.copy(tmp_path / "line.sgy", tmp_path / "copy.sgy")])
     assert failures(summary)["Files that repeat another"]["where"] == "line.sgy and copy.sgy"
+
+
+@pytest.mark.parametrize("holder", ["picks", "topography"])
+def test_a_no_data_elevation_in_3d_is_filled_from_the_map(tmp_path, load, exported, holder):
+    east, north = (each.ravel() for each in np.meshgrid(np.arange(0.0, 400, 20), np.arange(0.0, 400, 80)))
+    shot, receiver = (each.ravel() for each in np.meshgrid(np.arange(3), np.arange(len(east))))
+    true = 500 + 0.1 * east + 0.05 * north
+    z = np.where((east == 200) & (north == 160), -9999, true)
+    columns = {"source_x": 110.0 + 90 * shot, "source_y": 40.0 + 120 * shot}
+    columns |= {"receiver_x": east[receiver], "receiver_y": north[receiver]}
+    offset = np.hypot(east[receiver] - columns["source_x"], north[receiver] - columns["source_y"])
+    if holder == "picks":
+        columns |= {"source_z": 513 + 15 * shot, "receiver_z": z[receiver]}
+    tables = {"picks": write_csv(tmp_path / "p.csv", **columns, time_s=0.01 + offset / 2000)}
+    if holder == "topography":
+        tables["topography"] = write_csv(tmp_path / "t.csv", x=east, y=north, z=z)
+    summary = load(**tables)
+    assert any("-9999" in each and "(200, 160)" in each for each in summary["warnings"])
+    assert summary["verdict"] == "good"
+    assert exported("geometry")["receiver_z"] == pytest.approx(true[receiver], abs=0.01)

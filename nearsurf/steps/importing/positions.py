@@ -24,10 +24,10 @@ _GIVE_GEOMETRY = (
 def apply_topography(draft: Draft, topography: Topography, taped: bool, monitor: Monitor) -> None:
     """With `taped` the table has slope distances, and the stations horizontal ones."""
     survey = draft.survey()
+    topography = usable_points(topography, survey, monitor)
     if isinstance(survey, ArealSurvey):
         _apply_topography_on_map(draft, survey, topography, monitor)
         return
-    topography = usable_points(topography, survey, monitor)
     x = topography.x if topography.y is None else survey.line.project(topography.x, topography.y)[0]
     order = np.argsort(x)
     x, z, stations = x[order], topography.z[order], survey.surface[0]

@@ -104,12 +104,17 @@ class RaypathState(QObject):
         return self.document.active_part(Kind.REFERENCES, LayeredModel)
 
     @property
-    def model_entry(self) -> Entry | None:
-        """The one that is named for the statics, else the active S model if it has layers, else the newest that has."""
+    def active_model(self) -> Entry | None:
+        """The active S model if it has layers, else the newest that has."""
         active, project = self.document.active(Kind.MODEL, Wave.S), self.document.project
-        named = (entry for entry in s_wave_models(project) if entry.name == self._model_name)
         layered = active if project.part(active, LayeredModel) else None
-        return next(named, None) or layered or project.newest(Kind.MODEL, LayeredModel, Wave.S)
+        return layered or project.newest(Kind.MODEL, LayeredModel, Wave.S)
+
+    @property
+    def model_entry(self) -> Entry | None:
+        """The one on show: that which is named for the statics, else the active one."""
+        named = (entry for entry in s_wave_models(self.document.project) if entry.name == self._model_name)
+        return next(named, None) or self.active_model
 
     def name_model(self, name: str | None) -> None:
         """Also for an imported model whose wave was not stated, and which is therefore no active S model."""

@@ -125,13 +125,13 @@ class RaypathStaticsPanel(StepPanel):
             return {"raypath": True} | _active_names(
                 self._raypath, dtau=Kind.DTAU, references=Kind.REFERENCES
             )
-        active = self._raypath.model_entry
+        active = self._raypath.active_model
         return {"raypath": True, "model": self.model.value() or (active.name if active else None)}
 
     def refresh(self) -> None:
         super().refresh()
         active, names = (
-            self._raypath.model_entry,
+            self._raypath.active_model,
             [entry.name for entry in s_wave_models(self.document.project)],
         )
         unnamed = ACTIVE + active.name if active else "None"

@@ -1,6 +1,6 @@
 """First-break picking, automatic and with the mouse, and QC of the picks.
 
-Start at `automatic.line.pick_first_breaks`. For each shot it conditions the gather (`preprocessing`), then
+Start at `automatic.line.pick_line`. For each shot it conditions the gather (`preprocessing`), then
 detects and times the first arrival (`arrivals`); `surface_consistent` ties the shots together. `interactive`
 and `qc` reuse those parts. docs/first-breaks-method.md describes the method.
 

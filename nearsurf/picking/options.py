@@ -16,6 +16,13 @@ class Phase(StrEnum):
     ZERO_CROSSING = "zero-crossing"
 
 
+class Source(StrEnum):
+    """What the wavelet is like: causal from a hammer or a charge, zero-phase from a correlated sweep."""
+
+    IMPULSIVE = "impulsive"
+    VIBROSEIS = "vibroseis"
+
+
 @dataclass(frozen=True, eq=False)
 class Corridor:
     """By trace of the survey, the times in seconds between which its pick must lie; NaN for no limit."""
@@ -28,9 +35,14 @@ class Corridor:
 class PickOptions:
     """The offset limits are in metres, and hold on both sides of the source."""
 
-    phase: Phase = Phase.ONSET
+    phase: Phase | None = None
+    """None for the onset of an impulsive source, and the main lobe of vibroseis."""
     min_offset: float | None = None
     max_offset: float | None = None
     corridor: Corridor | None = None
     band: FrequencyFilter = field(default_factory=FrequencyFilter)
     """The user's filter, which the records pass first."""
+    source: Source | None = None
+    """None to tell it from the records."""
+    marked_correlated: bool = False
+    """Whether their headers say that they are correlated vibroseis."""

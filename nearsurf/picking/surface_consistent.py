@@ -96,16 +96,18 @@ def apparent_source_x(survey: Survey, time: Floats) -> Floats:
     source_chainage = survey.sources.x[survey.shot_source]
     for shot, traces in enumerate(survey.shots):
         picked = traces[np.isfinite(time[traces])]
-        if len(picked) < MIN_SHOT_PICKS:
-            continue
-        x, smooth = survey.receiver_chainage[picked], median_filter(time[picked], 3, mode="nearest")
-        apex = x[np.where(smooth == smooth.min(), time[picked], np.inf).argmin()]
-        if (
-            abs(apex - source_chainage[shot])
-            > np.abs(x - source_chainage[shot]).min() + _APEX_TOLERANCE * survey.spacing
-        ):
-            source_chainage[shot] = apex
+        x = survey.receiver_chainage[picked]
+        source_chainage[shot] = apex_of(x, time[picked], source_chainage[shot], survey.spacing)
     return source_chainage
+
+
+def apex_of(x: Floats, time: Floats, stated: float, spacing: float) -> float:
+    """Where the times of one shot are earliest; its `stated` position, unless that is clearly elsewhere."""
+    if len(x) < MIN_SHOT_PICKS:
+        return stated
+    smooth = median_filter(time, 3, mode="nearest")
+    apex = float(x[np.where(smooth == smooth.min(), time, np.inf).argmin()])
+    return apex if abs(apex - stated) > np.abs(x - stated).min() + _APEX_TOLERANCE * spacing else stated
 
 
 def offsets_from(survey: Survey, source_chainage: Floats) -> Floats:
@@ -171,7 +173,7 @@ def _solve(design: csr_array, regularisation: csr_array, time: Floats, monitor: 
     for _ in range(_REWEIGHTINGS):
         scaling = diags_array(1 / (design.power(2).T @ weights + regularisation.diagonal()))
         solution = cg(
-            operator, design.T @ (weights * time), solution, rtol=1e-6, maxiter=_CG_ITERATIONS, M=scaling
+            operator, design.T @ (weights * time), solution, rtol=3e-5, maxiter=_CG_ITERATIONS, M=scaling
         )[0]
         residual = time - design @ solution
         weights = cauchy_weights(residual, robust_scale(residual) + 1e-3 * time.std() + 1e-9)

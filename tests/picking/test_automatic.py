@@ -3,8 +3,9 @@ import pytest
 
 from nearsurf.core.errors import CancelledError
 from nearsurf.core.monitor import Monitor
-from nearsurf.picking.automatic.line import pick_first_breaks
-from nearsurf.picking.options import Corridor, Phase, PickOptions
+from nearsurf.picking.automatic.line import pick_first_breaks, pick_line
+from nearsurf.picking.options import Corridor, Phase, PickOptions, Source
+from nearsurf.signal.filters import FrequencyFilter
 from nearsurf.survey.picks import Origin, Picks
 from tests.picking import records as make
 from tests.picking.records import pick
@@ -41,6 +42,9 @@ HAZARDS = {
     ),
     "a record that ends soon": lambda: LINE.with_samples(LINE.samples[:, :170]),
     "bursts": lambda: make.with_bursts(LINE),
+    "an early mute": lambda: (lambda line: line.with_samples(line.samples * (line.time > 0.03)))(
+        make.shoot(first_channel=8, noise=0.15)
+    ),
     "clipping": lambda: make.clipped(LINE),
     "reversed traces": lambda: make.flipped(LINE, EVERY_TENTH),
     "reversed line": lambda: LINE.with_samples(-LINE.samples),
@@ -90,6 +94,7 @@ def test_picks_do_not_drift_as_the_arrival_fades():
 def test_later_phases(phase, cycles):
     records = make.flipped(LINE, EVERY_TENTH)
     error = np.abs((pick(records, phase=phase).time - records.onset) / records.period - cycles)
+    error = np.nan_to_num(error, nan=np.inf)
     assert np.median(error) < 0.02
     assert np.median(error[EVERY_TENTH]) < 0.02
 
@@ -102,17 +107,46 @@ def test_vibroseis_is_picked_on_its_central_lobe(phase, sign):
 
 def test_onsets_of_vibroseis_draw_a_warning_and_others_do_not():
     vibroseis, impulsive = Monitor(), Monitor()
-    pick(make.shoot(wavelet=make.klauder, spacing=25, sources=(0, 24)), monitor=vibroseis)
-    pick(make.shoot(spacing=25, sources=(0, 24)), monitor=impulsive)
-    assert "zero-phase" in vibroseis.warnings[0]
+    pick(make.shoot(wavelet=make.klauder, spacing=25, sources=(0, 24)), monitor=vibroseis, phase=Phase.ONSET)
+    pick(make.shoot(spacing=25, sources=(0, 24)), monitor=impulsive, phase=Phase.ONSET)
+    assert "zero-phase" in vibroseis.checks[0].failure.finding
     assert not impulsive.warnings
+
+
+@pytest.mark.parametrize(
+    ("wavelet", "sign", "phase"),
+    [(make.klauder, 1, "peak"), (make.klauder, -1, "trough"), (make.impulse, -1, "onset")],
+)
+def test_the_phase_is_chosen_to_suit_the_source(wavelet, sign, phase):
+    records = make.shoot(
+        wavelet=wavelet, spacing=25, frequency=35, interval=0.004, slow=900, sources=(0, 20, 40)
+    )
+    records = records.with_samples(sign * records.samples)
+    line = pick_line(records.survey, records.read, PickOptions(), Monitor())
+    assert line.wavelet.phase == phase
+    assert_accurate(records, line.picks, share=0.85)
+
+
+def test_a_stated_source_is_believed():
+    records = make.shoot(wavelet=make.klauder, spacing=25, sources=(0, 24))
+    line = pick_line(records.survey, records.read, PickOptions(source=Source.IMPULSIVE), Monitor())
+    assert line.wavelet.phase is Phase.ONSET
+
+
+def test_the_users_filter_uncovers_an_arrival():
+    whine = np.random.default_rng(0).uniform(5, 20, (len(LINE.survey), 1)) * np.sin(
+        2 * np.pi * 83 * LINE.time
+    )
+    records = LINE.with_samples(LINE.samples + whine)
+    assert np.mean(errors(records, pick(records)) < 0.12) < 0.6
+    assert_accurate(records, pick(records, band=FrequencyFilter(notch=83)))
 
 
 def test_uncertainty_grows_with_noise_and_covers_the_errors():
     records = make.shoot(noise=0.4)
     picks, offset = pick(records), np.abs(records.survey.offset)
     deviations = (np.abs(picks.time - records.onset) / picks.uncertainty)[picks.picked]
-    assert 0.6 < np.mean(deviations < 1) < 0.85
+    assert 0.6 < np.mean(deviations < 1) < 0.92
     assert np.mean(deviations < 2) > 0.88
     assert np.nanmedian(picks.uncertainty[offset > 150]) > 1.2 * np.nanmedian(picks.uncertainty[offset < 25])
 

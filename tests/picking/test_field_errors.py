@@ -39,6 +39,17 @@ def test_mistriggers_are_positive_when_arrivals_appear_late(records):
 
 
 @pytest.mark.parametrize("records", [FIXED, ROLLING])
+@pytest.mark.parametrize("delay", [0, 0.03])
+def test_far_picks_on_a_slow_wave_neither_make_a_mistrigger_nor_hide_one(records, delay):
+    survey, picks = records.survey, make.true_picks(records, scatter=3e-4)
+    astray = np.isin(survey.shot, (1, 10)) & (np.abs(survey.offset) > 30)
+    picks.time[astray] = np.abs(survey.offset[astray]) / 350
+    picks.time[survey.shots[10]] += delay
+    found = find_field_errors(survey, picks, None, Monitor()).trigger_delays
+    assert {each.shot: each.delay for each in found} == pytest.approx({10: delay} if delay else {}, abs=0.002)
+
+
+@pytest.mark.parametrize("records", [FIXED, ROLLING])
 @pytest.mark.parametrize("stations", [-1.5, 3])
 def test_a_misplaced_source_is_put_back(records, stations):
     survey = records.survey

@@ -52,3 +52,11 @@ def test_only_the_worst_few_are_doubtful():
 
 def test_no_picks_no_doubt():
     assert not quality.doubtful(PAIR, Picks.none(4)).any()
+
+
+def test_late_picks_beside_the_only_source_that_has_such_offsets_are_doubtful():
+    line = make.shoot(sources=(-5, -1, 11.5, 24, 28), channels=24)
+    picks, beside = make.true_picks(line, scatter=5e-4), np.abs(line.survey.offset) < 3
+    assert not quality.doubtful(line.survey, picks)[beside].any()
+    picks.time[beside] += 0.009
+    assert quality.doubtful(line.survey, picks)[beside].all()

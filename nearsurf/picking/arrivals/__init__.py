@@ -1,6 +1,6 @@
 """Detecting the first arrival on one gather, and timing a phase of it.
 
-In the order of use: `energy_ratio` scores each sample, `path` follows the best scores across the gather,
-`weak_head_wave` looks ahead of that path, `alignment` refines it by crosscorrelation, and `lobes` times the
-phase. `automatic.shot.pick_shot` calls them.
+In the order of use: `attributes` describes each sample, `network` scores it, `plausibility` vetoes noise and
+side lobes, `scores` makes probabilities, and `outward` chooses among them as physics allows. `windows` and
+`lobes` time the phase on the waveform.
 """

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from nearsurf.core.arrays import Floats, Ints
-from nearsurf.picking.arrivals.alignment import LAGS, SAMPLES_PER_PERIOD, lag_columns
+from nearsurf.picking.arrivals.windows import LAGS, SAMPLES_PER_PERIOD, lag_columns
 from nearsurf.picking.options import Phase
 from nearsurf.picking.preprocessing.gather import LOW_CUT
 
@@ -18,8 +18,7 @@ _RIPPLE = 0.06  # periods; smoothing that wipes out an anti-alias filter's rippl
 # A first lobe must pass both of these. Lower values pick noise; higher ones skip to the second lobe.
 _MIN_SIGNAL_TO_NOISE = 3.0
 _MIN_FIRST_LOBE = 0.1  # of the largest lobe
-_REVERSED_FACTOR = 2.5  # how much larger it must be if its sign is not the line's, which makes noise likelier
-_CENTRAL = 0.8  # of the largest lobe; the side lobes of a zero-phase wavelet stay below it
+_LARGE = 0.8  # of the largest lobe; one this high counts however noisy the trace
 _FOOT, _SHOULDER = 0.2, 0.8  # of the first lobe; between them its flank is clear of noise and nearly straight
 _VISIBLE = 0.06  # of the largest amplitude in the first cycle; about where a plotted trace leaves its axis
 _MAX_ONSET_LEVEL = 0.3  # of the first lobe; caps that level, so that the onset of a small lobe is not late
@@ -29,33 +28,29 @@ _FIRST_CYCLE = lag_columns(0, 1.25)
 
 @dataclass(frozen=True, eq=False)
 class Lobes:
-    """One lobe (half cycle) of each window: the column of its `top`, and its `sign` as recorded."""
+    """One lobe (half cycle) of each window: the column of its `top`."""
 
     upright: Floats
     """The windows, turned so that the lobe is positive."""
     top: Ints
-    sign: Floats
 
     @classmethod
-    def first(cls, windows: Floats, polarity: Floats) -> Self:
-        """The first lobe that stands out from the noise, with a preference for each window's `polarity`."""
+    def first(cls, windows: Floats) -> Self:
+        """The first lobe that stands out from the noise."""
         smoothed = gaussian_filter1d(windows, _RIPPLE * SAMPLES_PER_PERIOD, axis=1)
         noise = np.sqrt((smoothed[:, lag_columns(-1.4, -0.4)] ** 2).mean(1, keepdims=True))
         size = np.abs(smoothed) * _SEARCHED
         largest = size.max(1, keepdims=True)
         threshold = np.maximum(_MIN_SIGNAL_TO_NOISE * noise, _MIN_FIRST_LOBE * largest)
-        threshold = np.where(smoothed * polarity[:, None] < 0, _REVERSED_FACTOR * threshold, threshold)
-        inside = (size >= np.minimum(threshold, _CENTRAL * largest)).argmax(1)
+        inside = (size >= np.minimum(threshold, _LARGE * largest)).argmax(1)
         sign = np.where(smoothed[np.arange(len(smoothed)), inside] < 0, -1.0, 1.0)
         upright = windows * sign[:, None]
-        return cls(upright, _top(upright, _top(smoothed * sign[:, None], inside) - 1), sign)
+        return cls(upright, _top(upright, _top(smoothed * sign[:, None], inside) - 1))
 
     @classmethod
-    def central(cls, windows: Floats, polarity: float) -> Self:
-        """The main lobe of a zero-phase wavelet."""
-        height = polarity * windows * _SEARCHED
-        inside = (height >= _CENTRAL * height.max(1, keepdims=True)).argmax(1)
-        return cls(polarity * windows, _top(polarity * windows, inside), np.full(len(windows), polarity))
+    def after(cls, upright: Floats, lag: float) -> Self:
+        """The positive lobe whose top is the first after so many periods from each window's centre."""
+        return cls(upright, _top(upright, np.full(len(upright), np.searchsorted(LAGS, lag))))
 
     @property
     def height(self) -> Floats:

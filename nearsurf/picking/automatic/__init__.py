@@ -1,5 +1,5 @@
-"""The automatic picker. Start at `line.pick_first_breaks`.
+"""The automatic picker. Start at `line.pick_line`.
 
-`wavelet` estimates the period and polarity from a few shots, `shot` picks one gather, and `shrinkage` draws
-noisy picks toward the line's surface-consistent fit and gives each its uncertainty.
+`wavelet` finds the period and the kind of source, `shot` picks one gather, `guide` predicts every time from
+the picks so far, `lessons` follows the manual picks, and `shrinkage` gives each pick its uncertainty.
 """

@@ -6,19 +6,37 @@ import numpy as np
 
 from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.parallel import parallel_map
-from nearsurf.core.robust import robust_scale
-from nearsurf.picking.automatic.shot import ArrivalWavelet, PickConstraints, pick_shot
+from nearsurf.picking.automatic.lessons import follow_manual_picks, teaching_shots
+from nearsurf.picking.automatic.passes import Passes
+from nearsurf.picking.automatic.shot import ArrivalWavelet
 from nearsurf.picking.automatic.shrinkage import shrink_picks
-from nearsurf.picking.automatic.wavelet import estimate_wavelet
-from nearsurf.picking.options import Phase, PickOptions
-from nearsurf.picking.preprocessing.gather import PreparedGather
-from nearsurf.picking.surface_consistent import apparent_source_x, fit_surface_consistent, offsets_from
+from nearsurf.picking.automatic.wavelet import estimate_period, unconstrained
+from nearsurf.picking.options import Corridor, PickOptions
+from nearsurf.picking.surface_consistent import fit_surface_consistent
+from nearsurf.signal.filters import FrequencyFilter, subtract_sinusoid
+from nearsurf.survey.areal import ArealSurvey
 from nearsurf.survey.gather import Gather, ReadGather
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.survey import Survey
 
 _SHOTS_AROUND = 3  # on each side of a repicked shot; by trial, enough to constrain the fit
+
+
+@dataclass(frozen=True, eq=False)
+class PickedLine:
+    """Picks, and what the picker found on the way. Arrays have a value for each trace of the survey."""
+
+    picks: Picks
+    sought: Bools
+    """The live traces that the picker was asked to pick."""
+    wavelet: ArrivalWavelet | None
+    """None if no arrival was found."""
+    offset: Floats
+    """From where each shot seems to have been fired."""
+    misfit: Floats
+    """Periods from each new pick to the surface-consistent fit."""
+    led: Bools
+    """The picks that follow the user's phase or event."""
 
 
 def pick_first_breaks(
@@ -29,45 +47,95 @@ def pick_first_breaks(
     existing: Picks | None = None,
     traces: Ints | None = None,
 ) -> Picks:
+    """The picks of `pick_line` alone."""
+    return pick_line(survey, read, options, monitor, existing, traces).picks
+
+
+def pick_line(
+    survey: Survey,
+    read: ReadGather,
+    options: PickOptions,
+    monitor: Monitor,
+    existing: Picks | None = None,
+    traces: Ints | None = None,
+) -> PickedLine:
     """Pick the first breaks of the given `traces`, or of all, within the options' offsets.
 
-    Each shot is picked by energy ratio and crosscorrelation, then again near a surface-consistent fit of the
-    first picks. The result covers every trace of the survey: a time in seconds after the shot, or NaN, and
-    its standard deviation. `read` gives the samples of the traces asked for, from any thread.
+    A network scores every sample, and times are chosen from the source outward, near a surface-consistent fit
+    of the picks so far. The picks cover every trace of the survey: a time in seconds after the shot, or NaN,
+    and its standard deviation. `read` gives the samples of the traces asked for, from any thread.
 
-    Other traces keep what they have in `existing`. So do manual picks, which also guide their neighbours.
-    A trace gets no pick if it is dead or too noisy, or if its arrival lies outside the corridor.
+    Other traces keep what they have in `existing`. So do manual picks, whose phase and event are followed.
+    A trace gets no pick if it is dead, if no time on it is likely enough, or if that lies outside the corridor.
     """
     picks = Picks.none(len(survey)) if existing is None else existing
+    manual = np.where(picks.origin == Origin.MANUAL, picks.time, np.nan)
     wanted = _wanted(survey, options, traces) & (picks.origin != Origin.MANUAL)
-    used = _context(survey, options, wanted)
-    constraints = _constraints(survey, picks, options)
-    time, uncertainty = np.full((2, len(survey)), np.nan)
+    used = _context(survey, options, wanted, manual)
+    corridor = options.corridor or Corridor(*np.full((2, len(survey)), np.nan))
+    time, uncertainty, misfit = np.full((3, len(survey)), np.nan)
+    (live, led), offset, wavelet = np.zeros((2, len(survey)), bool), survey.offset.copy(), None
     if used.size:
-        part = survey if len(used) == len(survey) else Survey(survey.traces.take(used), survey.line)
+        part = survey if len(used) == len(survey) else _part_of(survey, used)
 
         def read_part(rows: Ints) -> Gather:
-            gather = replace(read(used[rows]), traces=rows)
-            if not options.band:
-                return gather
-            return replace(gather, samples=options.band.apply(gather.samples, gather.interval))
+            return _filtered(replace(read(used[rows]), traces=rows), options.band)
 
-        time[used], uncertainty[used] = pick_line(
-            part, read_part, constraints.take(used), options.phase, monitor
-        )
+        limits = Corridor(corridor.earliest[used], corridor.latest[used])
+        if found := _pick_all(part, read_part, replace(options, corridor=limits), manual[used], monitor):
+            time[used], uncertainty[used] = found.picks.time, found.picks.uncertainty
+            live[used], led[used], offset[used], misfit[used] = (
+                found.sought,
+                found.led,
+                found.offset,
+                found.misfit,
+            )
+            wavelet = found.wavelet
     _hold_at_time_zero(survey, time)
-    missing = np.isnan(time) | (time < constraints.earliest) | (time > constraints.latest)
-    time[missing] = uncertainty[missing] = np.nan
-    origin = np.where(missing, Origin.NONE, Origin.AUTOMATIC)
-    return picks.overlaid(Picks(time, uncertainty, origin), wanted)
+    missing = np.isnan(time) | (time < corridor.earliest) | (time > corridor.latest) | ~wanted
+    time[missing] = uncertainty[missing] = misfit[missing] = np.nan
+    new = Picks(time, uncertainty, np.where(missing, Origin.NONE, Origin.AUTOMATIC))
+    return PickedLine(picks.overlaid(new, wanted), live & wanted, wavelet, offset, misfit, led & ~missing)
 
 
-def _constraints(survey: Survey, picks: Picks, options: PickOptions) -> PickConstraints:
-    manual = np.where(picks.origin == Origin.MANUAL, picks.time, np.nan)
-    constraints = replace(PickConstraints.unconstrained(survey, np.arange(len(survey))), manual=manual)
-    if (corridor := options.corridor) is None:
-        return constraints
-    return replace(constraints, earliest=corridor.earliest, latest=corridor.latest)
+def _pick_all(
+    survey: Survey, read: ReadGather, options: PickOptions, manual: Floats, monitor: Monitor
+) -> PickedLine | None:
+    period = estimate_period(survey, read, monitor)
+    if period is None:
+        return None
+    expected = unconstrained(survey, period)
+    if options.corridor:
+        expected = replace(expected, earliest=options.corridor.earliest, latest=options.corridor.latest)
+    passes = Passes(survey, read, expected, monitor)
+    if not passes.run(options):
+        return None
+    found, expected, wavelet = passes.found, passes.expected, passes.wavelet
+    automatic = found.time + found.lag
+    predicted = expected.time + float(np.nanmedian(found.lag))
+    time, led = follow_manual_picks(survey, read, manual, found, predicted, wavelet.period, monitor)
+    if np.isnan(time).all():
+        return None
+    # The fit knows nothing of the user's event, so it must not draw such picks back.
+    sd = np.where(led | np.isnan(automatic), 0, found.sd)
+    fitted = fit_surface_consistent(survey, time, monitor, found.offset).time
+    picks = Picks(
+        *shrink_picks(survey, time, sd, fitted, expected.period), np.full(len(time), Origin.AUTOMATIC)
+    )
+    return PickedLine(picks, passes.live, wavelet, found.offset, (time - fitted) / expected.period, led)
+
+
+def _part_of(survey: Survey, traces: Ints) -> Survey:
+    table = survey.traces.take(traces)
+    return ArealSurvey(table) if survey.is_areal else Survey(table, survey.line)
+
+
+def _filtered(gather: Gather, band: FrequencyFilter) -> Gather:
+    """Only the steady part of the hum is taken out, since a notch rings ahead of a strong arrival."""
+    samples = subtract_sinusoid(gather.samples, gather.interval, band.notch) if band.notch else gather.samples
+    if band.low_cut or band.high_cut:
+        samples = replace(band, notch=None).apply(samples, gather.interval)
+    return replace(gather, samples=samples)
 
 
 def _hold_at_time_zero(survey: Survey, time: Floats) -> None:
@@ -91,74 +159,13 @@ def _within_max_offset(survey: Survey, options: PickOptions) -> Bools:
     return np.abs(survey.offset) <= (np.inf if options.max_offset is None else options.max_offset)
 
 
-def _context(survey: Survey, options: PickOptions, wanted: Bools) -> Ints:
+def _context(survey: Survey, options: PickOptions, wanted: Bools, manual: Floats) -> Ints:
     """The traces to look at. The near ones always count, since the arrival is followed outward from them."""
-    shots = np.unique(survey.shot[wanted])[:, None] + np.arange(-_SHOTS_AROUND, _SHOTS_AROUND + 1)
-    return np.flatnonzero(np.isin(survey.shot, shots) & _within_max_offset(survey, options) & ~survey.dead)
-
-
-@dataclass(frozen=True, eq=False)
-class _PassPicks:
-    time: Floats
-    noise_sd: Floats
-    strongest_x: Floats
-    """By shot, where its strongest trace was recorded."""
-
-
-def pick_line(
-    survey: Survey, read: ReadGather, constraints: PickConstraints, phase: Phase, monitor: Monitor
-) -> tuple[Floats, Floats]:
-    """Times and uncertainties: each shot on its own, and then again close to a fit of all those picks."""
-    nothing = np.full(len(survey), np.nan)
-    wavelet = estimate_wavelet(survey, read, phase, monitor)
-    if wavelet is None:
-        return nothing, nothing
-    for stage in ("Finding the first arrivals", "Refining the picks"):
-        found = _pick_shots(survey, read, constraints, wavelet, monitor, stage)
-        if np.isnan(found.time).all():
-            return nothing, nothing
-        offset = _trusted_offsets(survey, found)
-        fitted = fit_surface_consistent(survey, found.time, monitor, offset).time
-        constraints = replace(
-            constraints, offset=offset, expected=fitted, expected_sd=_residual_sd(survey, found.time - fitted)
-        )
-    return shrink_picks(survey, found.time, found.noise_sd, fitted, wavelet.period)
-
-
-def _pick_shots(
-    survey: Survey,
-    read: ReadGather,
-    constraints: PickConstraints,
-    wavelet: ArrivalWavelet,
-    monitor: Monitor,
-    stage: str,
-) -> _PassPicks:
-    time, noise_sd = np.full((2, len(survey)), np.nan)
-
-    def pick(traces: Ints) -> float:
-        gather = read(traces)
-        prepared = PreparedGather.of(gather, constraints.offset[traces], wavelet.period)
-        if not len(prepared):
-            return np.nan
-        live = traces[prepared.rows]
-        picks = pick_shot(prepared, constraints.take(live).anchored(wavelet.period), wavelet)
-        time[live], noise_sd[live] = picks.time, picks.noise_sd
-        return constraints.x[live[np.abs(gather.samples).mean(1)[prepared.rows].argmax()]]
-
-    return _PassPicks(time, noise_sd, np.array(parallel_map(pick, list(survey.shots), monitor, stage)))
-
-
-def _trusted_offsets(survey: Survey, found: _PassPicks) -> Floats:
-    """The stated ones, but for shots whose earliest and strongest traces both put the source elsewhere."""
-    stated, apparent = survey.sources.x[survey.shot_source], apparent_source_x(survey, found.time)
-    confirmed = np.abs(found.strongest_x - apparent) < np.abs(found.strongest_x - stated)
-    return offsets_from(survey, np.where(confirmed, apparent, stated))
-
-
-def _residual_sd(survey: Survey, residual: Floats) -> Floats:
-    """By trace, the scatter of its shot's residuals.
-
-    A shot that the fit does not explain is held to it loosely.
-    """
-    scales = [robust_scale(residual[traces][np.isfinite(residual[traces])]) for traces in survey.shots]
-    return np.array(scales)[survey.shot]
+    shots = np.unique(survey.shot[wanted])
+    around = shots[:, None] + np.arange(-_SHOTS_AROUND, _SHOTS_AROUND + 1)
+    teaching = teaching_shots(survey, manual)
+    nearest = (
+        teaching[np.argsort(np.abs(teaching - shots.mean()))[: 2 * _SHOTS_AROUND]] if shots.size else shots
+    )
+    chosen = np.isin(survey.shot, np.append(around, nearest))
+    return np.flatnonzero(chosen & _within_max_offset(survey, options) & ~survey.dead)

@@ -1,78 +1,33 @@
-"""First breaks on one shot record."""
+"""First breaks on one shot record: by a scan of all of it, or near the times that the line predicts."""
 
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import uniform_filter1d
 
 from nearsurf.core.arrays import Bools, Floats, Ints, Samples
-from nearsurf.picking.arrivals.alignment import Alignment, align
-from nearsurf.picking.arrivals.energy_ratio import onset_score
 from nearsurf.picking.arrivals.lobes import Lobes
-from nearsurf.picking.arrivals.path import best_path, follow_arrival
-from nearsurf.picking.arrivals.weak_head_wave import find_weak_head_wave
+from nearsurf.picking.arrivals.outward import FASTEST, SAMPLES_PER_WAVE, SURE, Chosen, choose_outward
+from nearsurf.picking.arrivals.scores import ArrivalScores, first_arrival_probability
+from nearsurf.picking.arrivals.windows import mixed_with_neighbours, normalised_windows
 from nearsurf.picking.options import Phase
 from nearsurf.picking.preprocessing.gather import PreparedGather
-from nearsurf.picking.preprocessing.noise import block_energy
-from nearsurf.survey.survey import Survey
+from nearsurf.picking.surface_consistent import apex_of
+from nearsurf.survey.gather import Gather
 
-# All by trial. Noise is an RMS amplitude, as a share of the arrival's.
-_LIMIT_MARGIN = 0.15  # periods by which the rise in energy, which is only rough, may lie outside the limits
-_MIN_CORRIDOR = 0.3  # periods; the least width round an expected time, since the fit smooths over real detail
-# The highest onset score, so that no event far from the fit wins on strength alone.
-_MAX_CORRIDOR_PENALTY = 2.0
-_SEARCHED = 5.0  # periods on each side of an expected time; holds the energy ratio's long noise window
-_MEDIAN_TRACES = 7  # outvotes three bad traces in a row
-_MAX_LAG_DEPARTURE = 0.1  # periods from the neighbours' lag; well short of the half period to another lobe
-_CLEAN_NOISE = 0.02  # below this a trace is believed even against its neighbours
-_NOISE_TIME = 0.1  # periods by which noise as strong as the arrival moves a pick; scales the uncertainties
-# These trade missing picks against picks on noise.
-# With less noise and more correlation, an arrival is there.
-_COHERENT_NOISE, _COHERENT_CORRELATION = 0.5, 0.88
-_BURIED_NOISE, _BURIED_CORRELATION = 0.8, 0.7  # with more noise and less correlation, it cannot be timed
-_MIN_PEAK_ENERGY = 10.0  # times a trace's noise floor; stationary noise stays below it
-# Periods by which a pick may differ from what a manual pick implies: its hold fades within a few traces.
-_AT_ANCHOR, _PER_TRACE = 0.1, 0.15
-
-
-@dataclass(frozen=True, eq=False)
-class PickConstraints:
-    """What is known of each trace before it is picked. Times are seconds to the picked phase, or NaN."""
-
-    x: Floats
-    """The receiver's distance along the line."""
-    offset: Floats
-    earliest: Floats
-    latest: Floats
-    """Hard limits."""
-    manual: Floats
-    expected: Floats
-    """From the surface-consistent fit, on the second pass."""
-    expected_sd: Floats
-    """How far the pick may well be from the expected time."""
-
-    @classmethod
-    def unconstrained(cls, survey: Survey, traces: Ints) -> Self:
-        """The geometry of the given traces, with nothing known of their times."""
-        return cls(
-            survey.receiver_chainage[traces], survey.offset[traces], *np.full((5, len(traces)), np.nan)
-        )
-
-    def take(self, rows: Ints) -> Self:
-        """For only these rows, in their order."""
-        return type(self)(*(values[rows] for values in vars(self).values()))
-
-    def anchored(self, period: float) -> Self:
-        """For one shot: bent to pass through the manual picks, and held close to them on nearby traces."""
-        anchors = np.flatnonzero(np.isfinite(self.manual - self.expected))
-        if not anchors.size:
-            return self
-        rows = np.arange(len(self.x))
-        expected = self.expected + np.interp(rows, anchors, (self.manual - self.expected)[anchors])
-        room = period * (_AT_ANCHOR + _PER_TRACE * np.abs(rows[:, None] - anchors).min(1))
-        earliest, latest = np.fmax(self.earliest, expected - room), np.fmin(self.latest, expected + room)
-        return replace(self, earliest=earliest, latest=latest, expected=expected)
+_SLOWEST = 80.0  # m/s; S waves in peat. Nothing later is scanned
+_MIS_TRIGGER = 30.0  # periods that are scanned beyond that, and before time zero
+_LONGEST_SCAN = 250.0  # periods; 5 s at 50 Hz
+_AHEAD, _WINDOW = 3.6, 6.6  # periods before the predicted time, and in all; as the network was trained
+_LOUD = 0.2  # of the strongest trace's peak; above a footstep, below the shot
+_CORRIDOR_LEAD = 1.0  # periods ahead of a corridor that are left unmuted, so that an onset in it has a before
+_AGREEMENT = (
+    0.1  # periods; a phase farther than this from the network's has been moved by noise or another wave
+)
+_OF_CLEAREST = 0.6  # of the probability on a shot's clearer traces; a scan passes over less
+_NOISE_TIME = 0.1  # periods by which noise as strong as the arrival moves a pick
+_FLIPPED = 3.0  # the odds at which one side of a shot is taken to have the opposite polarity to the line
 
 
 @dataclass(frozen=True)
@@ -80,86 +35,206 @@ class ArrivalWavelet:
     """What a line's first arrivals look like, and which phase of them is picked."""
 
     period: float
-    """Of the first arrival, in seconds."""
-    phase: Phase = Phase.ONSET
+    """Twice the length of the first lobe, or of a zero-phase wavelet's main lobe, in seconds."""
+    zero_phase: bool | None = None
     polarity: float = 0.0
-    """The sign of the first motion, or of the central lobe of a zero-phase wavelet; 0 if not known."""
-    zero_phase: bool = False
-    lag: float = 0.0
-    """The usual time from the rise in energy to the phase."""
+    """The sign of that lobe; 0 if not known."""
+    phase: Phase | None = None
+    """None for the point that the network finds: the onset, or the top of a zero-phase main lobe."""
+
+    @property
+    def own_phase(self) -> Phase:
+        """The name of the point that the network finds."""
+        return Phase.ONSET if not self.zero_phase else Phase.PEAK if self.polarity > 0 else Phase.TROUGH
+
+    @property
+    def lag(self) -> float:
+        """Roughly, the periods from that point to the phase."""
+        top = Phase.PEAK if self.polarity > 0 else Phase.TROUGH
+        after_onset = {Phase.ONSET: 0.0, top: 0.25, Phase.ZERO_CROSSING: 0.5}
+        return after_onset.get(self.phase or self.own_phase, 0.75) - after_onset[self.own_phase]
 
 
 @dataclass(frozen=True, eq=False)
-class ShotPicks:
-    """For each trace of a prepared gather, from its waveforms alone. Times are in seconds."""
+class Expectation:
+    """What is known of each trace before it is picked. Times are in seconds, and NaN where not known."""
+
+    x: Floats
+    """The receiver's distance along the line."""
+    offset: Floats
+    period: Floats
+    earliest: Floats
+    latest: Floats
+    """The user's corridor."""
+    moveout: Floats
+    """A smooth curve along which the gather is flattened."""
+    time: Floats
+    sd: Floats
+    """Where the arrival is likeliest, and how far from that it may well be."""
+
+    @property
+    def confined(self) -> Bools:
+        """Where the user's corridor says which event is meant, and overrules the physics."""
+        return np.isfinite(self.earliest)
+
+    def take(self, rows: Ints) -> Self:
+        return type(self)(*(values[rows] for values in vars(self).values()))
+
+
+@dataclass(frozen=True, eq=False)
+class Arrivals:
+    """What was found on each trace. All but `offset` are NaN where it has no pick."""
 
     time: Floats
-    """NaN where no arrival shows."""
-    noise_sd: Floats
-    """The standard deviation that noise gives the time."""
-    first_motion: Floats
-    """The sign of the lobe that was timed, as recorded."""
+    """Seconds to the point that the network finds."""
+    lag: Floats
+    """Seconds from there to the phase."""
+    certainty: Floats
+    """The probability that the time is on the right lobe."""
+    sd: Floats
+    period: Floats
+    sign: Floats
+    """Of the lobe as recorded, from -1 to 1 as it is certain."""
+    zero_phase: Floats
+    """The probability that the wavelet is."""
+    offset: Floats
+    """From where the shot seems to have been fired."""
+
+    @classmethod
+    def none(cls, offset: Floats) -> Self:
+        time, lag, certainty, sd, period, sign, zero_phase = np.full((7, len(offset)), np.nan)
+        return cls(time, lag, certainty, sd, period, sign, zero_phase, offset.copy())
+
+    def put(self, rows: Ints, part: Self) -> None:
+        """Overwrite some rows, in place."""
+        for name, values in vars(self).items():
+            values[rows] = getattr(part, name)
 
 
-def pick_shot(prepared: PreparedGather, constraints: PickConstraints, wavelet: ArrivalWavelet) -> ShotPicks:
-    """Find the arrival, align the traces on it, and time the phase on their enhanced waveforms."""
-    alignment = align(prepared, find_arrival(prepared, constraints, wavelet))
-    if wavelet.zero_phase:
-        lobes = Lobes.central(alignment.enhanced(), wavelet.polarity)
-    else:
-        # Near the source, where waveforms differ, a trace may have been flipped wrongly.
-        lobes = Lobes.first(alignment.enhanced(), wavelet.polarity * (alignment.sign > 0))
-    lag = _on_one_lobe(lobes.lag(wavelet.phase, wavelet.polarity), alignment)
-    time = alignment.times + prepared.period * lag
-    time[_unpickable(prepared, alignment)] = np.nan
-    return ShotPicks(time, _NOISE_TIME * prepared.period * alignment.noise, lobes.sign * alignment.sign)
+@dataclass(frozen=True, eq=False)
+class Shot:
+    """The live traces of a gather, ready to be picked."""
+
+    traces: Ints
+    prepared: PreparedGather
+    expected: Expectation
+    strongest_x: float
+    origin: float
+    """A time just before the shot: half a period before zero, unless the record is loud by then."""
+
+    @classmethod
+    def of(cls, gather: Gather, expected: Expectation) -> Self | None:
+        """None if every trace is dead. `expected` has a row for each of the gather's."""
+        period = float(np.median(expected.period))
+        zero = max(float(gather.first_sample_time.max()), 0)
+        horizon = zero + min(
+            _MIS_TRIGGER * period + np.abs(expected.offset).max() / _SLOWEST, _LONGEST_SCAN * period
+        )
+        count = max(int((horizon - gather.first_sample_time.min()) / gather.interval), 1)
+        gather = replace(gather, samples=gather.samples[:, :count])
+        prepared = PreparedGather.of(gather, period)
+        if not len(prepared):
+            return None
+        strongest = prepared.rows[np.abs(np.diff(gather.samples[prepared.rows])).mean(1).argmax()]
+        size = np.abs(gather.samples[strongest] - np.median(gather.samples[strongest]))
+        loud = gather.first_sample_time[strongest] + gather.interval * (size >= _LOUD * size.max()).argmax()
+        origin = float(loud - 2 * period if loud < -period / 2 else -period / 2)
+        live = expected.take(prepared.rows)
+        return cls(gather.traces[prepared.rows], prepared, live, float(expected.x[strongest]), origin)
+
+    @property
+    def spacing(self) -> float:
+        return float(np.median(np.diff(self.expected.x))) if len(self.traces) > 1 else 0.0
 
 
-def find_arrival(prepared: PreparedGather, constraints: PickConstraints, wavelet: ArrivalWavelet) -> Floats:
-    """Seconds by trace: where the first arrival's energy rises, to within a fraction of a period.
-
-    With expected times the search keeps near them. Without, the moveout comes from the gather itself.
-    """
-    margin = _LIMIT_MARGIN * prepared.period
-    earliest, latest = constraints.earliest - wavelet.lag - margin, constraints.latest - wavelet.lag + margin
-    if np.isfinite(constraints.expected).all():
-        expected = np.fmin(np.fmax(constraints.expected - wavelet.lag, earliest), latest)
-        near = prepared.around(expected, _SEARCHED + 10 * constraints.expected_sd.max() / prepared.period)
-        score = onset_score(near, earliest, latest, wavelet.zero_phase)
-        score -= _corridor_penalty(near, expected, constraints.expected_sd)
-        return best_path(near, score, np.diff(expected), constraints.expected_sd[1:])
-    score = onset_score(prepared, earliest, latest, wavelet.zero_phase)
-    times = follow_arrival(prepared, score, constraints.x)
-    if wavelet.zero_phase:  # its side lobes would stack into a faint arrival
-        return times
-    return np.fmax(find_weak_head_wave(prepared, times, constraints.x), earliest)
-
-
-def _corridor_penalty(prepared: PreparedGather, expected: Floats, expected_sd: Floats) -> Samples:
-    """By trace and sample: quadratic in the distance from the expected time, up to a cap."""
-    centre = ((expected - prepared.start) / prepared.interval).astype(np.float32)
-    seconds = np.hypot(_MIN_CORRIDOR * prepared.period, 2 * expected_sd)
-    width = (seconds / prepared.interval).astype(np.float32)
-    miss = (np.arange(prepared.samples.shape[1], dtype=np.float32) - centre[:, None]) / width[:, None]
-    return np.minimum(miss**2 / 2, _MAX_CORRIDOR_PENALTY)
+def scan_shot(shot: Shot, wavelet: ArrivalWavelet) -> Arrivals:
+    """With nothing known of the times, and the source moved to the apex if the strongest trace is there too."""
+    prepared, expected = shot.prepared, shot.expected
+    start = max(prepared.start.min(), shot.origin) - _AHEAD * prepared.period
+    end = prepared.start.max() + prepared.interval * prepared.samples.shape[1]
+    same = np.ones(len(prepared))
+    scores = _scores(shot, wavelet, start * same, prepared.period * same, (end - start) / prepared.period)
+    odds = scores.signed_odds(wavelet.zero_phase)
+    probability = first_arrival_probability(odds.sum(0))
+    unbound = scores.times[np.arange(len(prepared)), probability.argmax(1)]
+    wave = SAMPLES_PER_WAVE * uniform_filter1d(probability, SAMPLES_PER_WAVE, axis=1, mode="constant")
+    clear = wave.max(1) >= min(np.median(wave.max(1)), SURE)
+    # A faint early score must not set the limits for a plain arrival; the guided passes return to it.
+    probability *= wave >= _OF_CLEAREST * np.quantile(wave.max(1), 0.75)
+    offset, stated = expected.offset, float(np.median(expected.x - expected.offset))
+    apex = apex_of(expected.x[clear], unbound[clear], stated, shot.spacing)
+    if abs(shot.strongest_x - apex) < min(abs(shot.strongest_x - stated), 2 * shot.spacing):
+        offset = expected.x - apex
+    return _arrivals(
+        scores, odds, choose_outward(scores, probability, offset, shot.origin, expected.confined), offset
+    )
 
 
-def _on_one_lobe(lag: Floats, alignment: Alignment) -> Floats:
-    """Aligned traces share their lag.
+def pick_near_guide(shot: Shot, wavelet: ArrivalWavelet) -> Arrivals:
+    """On the gather flattened along the expected moveout, where a faint arrival adds up from trace to trace."""
+    expected = shot.expected
+    scores = _scores(shot, wavelet, expected.moveout - _AHEAD * expected.period, expected.period, _WINDOW)
+    odds = scores.signed_odds(wavelet.zero_phase, _polarity(scores, wavelet, expected.offset))
+    probability = odds.sum(0) / (1 + odds.sum((0, 2)))[:, None]
+    # Cauchy, so that a clear arrival is still picked where the prediction is poor.
+    prior = 1 / (1 + ((scores.times - expected.time[:, None]) / expected.sd[:, None]) ** 2 / 2)
+    chosen = choose_outward(
+        scores, probability, expected.offset, shot.origin, expected.confined, prior.astype(np.float32)
+    )
+    found = _arrivals(scores, odds, chosen, expected.offset)
+    if wavelet.phase:
+        _time_phase(shot.prepared, found, wavelet.phase, wavelet)
+    return found
 
-    On a noisy one that does not, a lobe of noise was taken for the first.
-    """
-    usual = median_filter(lag, _MEDIAN_TRACES, mode="mirror")
-    return np.where((np.abs(lag - usual) > _MAX_LAG_DEPARTURE) & (alignment.noise > _CLEAN_NOISE), usual, lag)
+
+def _scores(
+    shot: Shot, wavelet: ArrivalWavelet, start: Floats, period: Floats, periods: float
+) -> ArrivalScores:
+    """What comes before a corridor is muted, which makes the event in it the first arrival."""
+    prepared, expected = shot.prepared, shot.expected
+    earliest, latest = (limit - wavelet.lag * period for limit in (expected.earliest, expected.latest))
+    if np.isfinite(earliest).any():
+        first = (earliest - _CORRIDOR_LEAD * period - prepared.start) / prepared.interval
+        muted = np.arange(prepared.samples.shape[1]) < first[:, None]
+        prepared = replace(prepared, samples=prepared.samples * ~muted)
+    scores = ArrivalScores.of(prepared, start, period, np.abs(expected.offset), periods)
+    return scores.within(np.fmax(earliest, shot.origin + np.abs(expected.offset) / FASTEST), latest)
 
 
-def _unpickable(prepared: PreparedGather, alignment: Alignment) -> Bools:
-    """Traces that hold only noise, and those on which the arrival is buried in it."""
-    peak_energy = block_energy(prepared.samples, prepared.samples_in(2)).max(1)
-    stationary = peak_energy < _MIN_PEAK_ENERGY * prepared.noise_energy
-    # A weak arrival, or one after AGC, leaves a trace stationary too; but it does so on its neighbours.
-    coherent = (alignment.noise < _COHERENT_NOISE) & (alignment.correlation > _COHERENT_CORRELATION)
-    among_coherent = median_filter(coherent, _MEDIAN_TRACES, mode="mirror")
-    among_coherent &= median_filter(stationary, 3, mode="mirror")
-    buried = (alignment.noise > _BURIED_NOISE) & (alignment.correlation < _BURIED_CORRELATION)
-    return (stationary & ~among_coherent) | buried
+def _polarity(scores: ArrivalScores, wavelet: ArrivalWavelet, offset: Floats) -> Floats:
+    """The line's, but for a side of the shot that clearly has the other, as after an opposite blow."""
+    odds = scores.signed_odds(wavelet.zero_phase).sum(2)
+    votes = odds / (1 + odds.sum(0))
+    polarity = np.full(len(offset), wavelet.polarity)
+    for side in (offset < 0, offset >= 0):
+        up, down = votes[:, side].sum(1) + 1
+        if max(up, down) > _FLIPPED * min(up, down):
+            polarity[side] = np.sign(up - down)
+    return polarity
+
+
+def _arrivals(scores: ArrivalScores, odds: Samples, chosen: Chosen, offset: Floats) -> Arrivals:
+    rows, missing = np.arange(len(offset)), 0 * chosen.time
+    up, down = odds[:, rows, chosen.column].astype(float) + 1e-30
+    impulsive, zero_phase = (scores.odds.sum(1) * scores.plausible).sum(2).astype(float) + 1e-30
+    period = scores.period * np.exp(scores.stretch[rows, chosen.column].clip(-2, 2))
+    figures = chosen.sd, period, (up - down) / (up + down), zero_phase / (impulsive + zero_phase)
+    sd, period, sign, kind = (missing + each for each in figures)
+    return Arrivals(chosen.time, missing, chosen.certainty + missing, sd, period, sign, kind, offset)
+
+
+def _time_phase(prepared: PreparedGather, found: Arrivals, phase: Phase, wavelet: ArrivalWavelet) -> None:
+    """Set the lags from the waveforms, in place. A reversed trace is timed as if it had been flipped."""
+    picked = np.flatnonzero(np.isfinite(found.time))
+    if not picked.size:
+        return
+    windows, noise = normalised_windows(prepared.take(picked), found.time[picked])
+    upright, shift = mixed_with_neighbours(windows * np.where(found.sign[picked] < 0, -1, 1)[:, None], noise)
+    lag = Lobes.after(upright, -0.1 if wavelet.zero_phase else 0.1).lag(phase, wavelet.polarity)
+    if phase is wavelet.own_phase:
+        lag[np.abs(lag) > _AGREEMENT] = 0
+    found.lag[picked] = prepared.period * (lag + shift)
+    # The waveform times a clean arrival more finely than the network's samples do.
+    found.sd[picked] = np.minimum(
+        found.sd[picked], _NOISE_TIME * prepared.period * noise / found.certainty[picked] ** 2
+    )

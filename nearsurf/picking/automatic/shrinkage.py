@@ -11,12 +11,12 @@ from nearsurf.survey.survey import Survey
 _NEIGHBOUR_WEIGHTS = np.array([0.25, 0.5, 1, 0, 1, 0.5, 0.25])  # nearer traces share more of the raypath
 _RECIPROCAL_WEIGHT = 1.0  # like an adjacent trace: the same raypath, but another shot
 _FIT_WEIGHT = 0.5  # of a zero residual, which decides where the others are missing or outliers
-_MIN_SD = 0.035  # periods; how well a phase is defined at all
+_MIN_SD = 0.045  # periods; how well a phase is defined at all
 _OWN_ERROR_SHARE = 0.5  # of a pick's departure from the prediction, since either may be wrong
 
 
 def shrink_picks(
-    survey: Survey, time: Floats, noise_sd: Floats, fitted: Floats, period: float
+    survey: Survey, time: Floats, noise_sd: Floats, fitted: Floats, period: Floats
 ) -> tuple[Floats, Floats]:
     """The final times and their standard deviations: an inverse-variance mean of pick and prediction.
 
@@ -27,17 +27,17 @@ def shrink_picks(
     Arrays are in seconds by trace, and NaN where there is no pick.
     """
     residual = time - fitted
-    predicted = _predicted_residual(survey, residual)
+    predicted = predicted_residual(survey, residual)
     departure = residual - predicted
     known = np.isfinite(departure)
     cleaner = known & (noise_sd <= np.median(noise_sd[known]))
-    prediction_sd = max(robust_scale(departure[cleaner]), _MIN_SD * period)
+    prediction_sd = np.maximum(robust_scale(departure[cleaner]), _MIN_SD * period)
     shrinkage = noise_sd**2 / (noise_sd**2 + prediction_sd**2)
     variance = (_MIN_SD * period) ** 2 + shrinkage * prediction_sd**2 + (_OWN_ERROR_SHARE * departure) ** 2
     return time - shrinkage * departure, np.sqrt(variance)
 
 
-def _predicted_residual(survey: Survey, residual: Floats) -> Floats:
+def predicted_residual(survey: Survey, residual: Floats) -> Floats:
     """The mean residual of the trace's neighbours in its shot and of its reciprocal, outliers discounted."""
     known = np.isfinite(residual)
     value = np.where(known, residual, 0)

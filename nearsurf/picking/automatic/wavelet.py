@@ -1,57 +1,96 @@
-"""Estimating the first arrivals' period, polarity and symmetry from a few shots.
+"""Finding the first arrivals' period, and the kind of source, from a few shots."""
 
-Every window follows from them.
-"""
-
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
+from scipy.special import expit, logit
 
-from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.arrays import Ints
 from nearsurf.core.checks import Check, Failure
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import parallel_map
-from nearsurf.picking.automatic.shot import ArrivalWavelet, PickConstraints, find_arrival, pick_shot
-from nearsurf.picking.options import Phase
-from nearsurf.picking.preprocessing.gather import (
-    MIN_PERIOD_SAMPLES,
-    PreparedGather,
-    dominant_period,
-    live_rows,
-)
+from nearsurf.picking.automatic.shot import Arrivals, ArrivalWavelet, Expectation, Shot, scan_shot
+from nearsurf.picking.options import Phase, PickOptions, Source
+from nearsurf.picking.preprocessing.gather import MIN_PERIOD_SAMPLES, dominant_period, live_rows
+from nearsurf.survey.areal import ArealSurvey
 from nearsurf.survey.gather import Gather, ReadGather
+from nearsurf.survey.groups import Groups
 from nearsurf.survey.survey import Survey
 
-# All by trial.
-_SHOTS, _TRACES = 5, 120  # enough for medians, at a cost that does not grow with the line
-_ITERATIONS = 4  # the first guess is the period of the strongest waves, often ground roll, and far too long
-_STEP = 0.05  # periods; about as fine as a prepared gather
-_LAGS = _STEP * np.arange(-30, 40)  # periods after the rise in energy
-# Correlation with its mirror image; high, since a ringing causal wavelet is nearly symmetric.
-_SYMMETRIC = 0.92
+_SHOTS, _TRACES = 5, 48  # enough for a median, at a cost that does not grow with the line
+_ITERATIONS = 5  # the first guess is the period of the strongest waves, often ground roll, and far too long
+_SETTLED = 0.1  # a change in the log of the period that the network does not notice
+_DECISIVE = 1e-3  # no one trace is surer of the source than this
+_ZERO_PHASE = 0.5  # the probability above which the records are taken for vibroseis
+_ZERO_PHASE_IF_MARKED = 0.02  # and where the headers say so; they are overruled only by plain onsets
 
 
-def estimate_wavelet(
-    survey: Survey, read: ReadGather, phase: Phase, monitor: Monitor
-) -> ArrivalWavelet | None:
-    """The wavelet of a line's first arrivals, or None where every trace is dead.
+def unconstrained(survey: Survey, period: float) -> Expectation:
+    """For every trace, with nothing known but a period."""
+    earliest, latest, moveout, time, sd = np.full((5, len(survey)), np.nan)
+    periods = np.full(len(survey), period)
+    x = survey.offset if survey.is_areal else survey.receiver_chainage
+    return Expectation(x, survey.offset, periods, earliest, latest, moveout, time, sd)
+
+
+def gathers_of(survey: Survey) -> Groups:
+    """The shots, each in the order in which it is picked: along the line, or in 3D by offset."""
+    return survey.shots_by_offset if isinstance(survey, ArealSurvey) else survey.shots
+
+
+def estimate_period(survey: Survey, read: ReadGather, monitor: Monitor) -> float | None:
+    """Seconds; None where every trace is dead.
 
     Finding the arrivals needs a period, and measuring the period needs the arrivals, so the two alternate.
-    Warns if onsets are asked of zero-phase records.
     """
     gathers = _some_shots(survey, read, monitor)
     if not gathers:
         return None
-    period = float(np.median([dominant_period(_strongest_third(each)) * each.interval for each in gathers]))
+    period = float(
+        np.median(
+            [dominant_period(each.samples[live_rows(each.samples)]) * each.interval for each in gathers]
+        )
+    )
+    geometry = unconstrained(survey, period)
+
+    def measure(gather: Gather) -> list[float]:
+        shot = Shot.of(
+            gather, replace(geometry.take(gather.traces), period=np.full(len(gather.traces), period))
+        )
+        found = scan_shot(shot, ArrivalWavelet(period)).period if shot else np.empty(0)
+        return found[np.isfinite(found)].tolist()
+
     for _ in range(_ITERATIONS):
-        shots = parallel_map(partial(_prepared, survey, period), gathers, monitor)
-        period = _first_cycle_period(_cleaner_half(shots, monitor), shots[0][0])
-    wavelet = _with_polarity(shots, ArrivalWavelet(period, phase), monitor)
-    lags = [pick_shot(*shot, wavelet).time - find_arrival(*shot, wavelet) for shot in shots]
-    known = np.concatenate(lags)[np.isfinite(np.concatenate(lags))]
-    return replace(wavelet, lag=float(np.median(known)) if known.size else 0.0)
+        periods = np.concatenate(parallel_map(measure, gathers, monitor))
+        last = period
+        period = max(
+            float(np.median(periods)) if periods.size else last / 2, MIN_PERIOD_SAMPLES * gathers[0].interval
+        )
+        if abs(np.log(period / last)) < _SETTLED:
+            break
+    return period
+
+
+def identify_wavelet(found: Arrivals, options: PickOptions, monitor: Monitor) -> ArrivalWavelet:
+    """The kind of source and the polarity that some picks show, and the phase to suit them."""
+    # A mean of log odds on the clearer traces, since noisy ones could be either.
+    clearer = found.certainty >= np.nanmedian(found.certainty)
+    evidence = float(expit(np.mean(logit(found.zero_phase[clearer].clip(_DECISIVE, 1 - _DECISIVE)))))
+    limit = _ZERO_PHASE_IF_MARKED if options.marked_correlated else _ZERO_PHASE
+    zero_phase = options.source is Source.VIBROSEIS if options.source else evidence > limit
+    wavelet = ArrivalWavelet(float(np.median(found.period[clearer])), zero_phase)
+    if options.phase is Phase.ONSET and options.source is not Source.IMPULSIVE:
+        failure = Failure(
+            "The records are zero-phase, as correlated vibroseis is, so their onsets lie ahead of the true times.",
+            "Leave the phase out to pick the main lobe, or state an impulsive source (--source impulsive).",
+        )
+        value = 1.0 if options.source else evidence
+        monitor.judge(Check.at_most("Onsets of zero-phase records", 100 * value, 100 * limit, failure, "%"))
+    elif zero_phase and not options.phase and not options.source:
+        monitor.warn(
+            "The records are zero-phase, as correlated vibroseis is, so the main lobe is picked, not the onset."
+        )
+    return wavelet
 
 
 def _some_shots(survey: Survey, read: ReadGather, monitor: Monitor) -> list[Gather]:
@@ -60,7 +99,7 @@ def _some_shots(survey: Survey, read: ReadGather, monitor: Monitor) -> list[Gath
     for stretch in np.array_split(np.arange(len(survey.shots)), _SHOTS):
         for shot in np.roll(stretch, len(stretch) // 2):
             monitor.check()
-            gather = read(_nearest(survey, survey.shots[shot]))
+            gather = read(_nearest(survey, gathers_of(survey)[shot]))
             if live_rows(gather.samples).size:
                 gathers.append(gather)
                 break
@@ -69,59 +108,3 @@ def _some_shots(survey: Survey, read: ReadGather, monitor: Monitor) -> list[Gath
 
 def _nearest(survey: Survey, traces: Ints) -> Ints:
     return traces[np.sort(np.argsort(survey.distance[traces])[:_TRACES])]
-
-
-def _prepared(survey: Survey, period: float, gather: Gather) -> tuple[PreparedGather, PickConstraints]:
-    prepared = PreparedGather.of(gather, survey.offset[gather.traces], period)
-    return prepared, PickConstraints.unconstrained(survey, gather.traces[prepared.rows])
-
-
-def _strongest_third(gather: Gather) -> Floats:
-    samples = gather.samples[live_rows(gather.samples)]
-    return samples[np.argsort(-np.ptp(samples, axis=1))[: len(samples) // 3 + 1]]
-
-
-def _cleaner_half(
-    shots: Sequence[tuple[PreparedGather, PickConstraints]], monitor: Monitor, zero_phase: bool = False
-) -> Floats:
-    """The arrivals, sampled at _LAGS, that stand out best."""
-    wavelet = ArrivalWavelet(shots[0][0].period, zero_phase=zero_phase)
-    windows = np.vstack(
-        parallel_map(lambda shot: shot[0].windows(find_arrival(*shot, wavelet), _LAGS), shots, monitor)
-    )
-    before, after = windows[:, _LAGS < -0.45], windows[:, (_LAGS >= 0) & (_LAGS <= 1)]
-    contrast = (after**2).sum(1) / ((before**2).sum(1) + 1e-12)
-    return windows[contrast >= np.median(contrast)]
-
-
-def _first_cycle_period(windows: Floats, prepared: PreparedGather) -> float:
-    """Seconds: 2π × RMS amplitude / RMS slope, the period of a sinusoid that is as steep as the arrivals."""
-    cycle = windows[:, (_LAGS >= 0) & (_LAGS <= 1)]
-    slope = np.sqrt((np.diff(cycle) ** 2).sum(1) / ((cycle[:, 1:] ** 2).sum(1) + 1e-300))
-    periods = 2 * np.pi * _STEP / max(float(np.median(slope)), _STEP)
-    return max(periods * prepared.period, MIN_PERIOD_SAMPLES * prepared.interval)
-
-
-def _with_polarity(
-    shots: Sequence[tuple[PreparedGather, PickConstraints]], wavelet: ArrivalWavelet, monitor: Monitor
-) -> ArrivalWavelet:
-    """With its polarity, and marked as zero-phase if it is symmetric about its largest lobe."""
-    windows = _cleaner_half(shots, monitor, zero_phase=True)
-    searched = np.flatnonzero((_LAGS >= 0) & (_LAGS < 0.5))
-    centre = searched[np.abs(windows[:, searched]).argmax(1), None]
-    ahead, behind = (np.take_along_axis(windows, centre + way * np.arange(25), axis=1) for way in (-1, 1))
-    symmetry = 2 * (ahead * behind).sum(1) / ((ahead**2 + behind**2).sum(1) + 1e-300)
-    if wavelet.phase is Phase.ONSET:
-        failure = Failure(
-            "The first arrivals look zero-phase, as on correlated vibroseis records, so their onsets lie ahead "
-            "of the true times.",
-            "Pick the peak instead, or the trough if the central lobe is negative.",
-        )
-        monitor.judge(
-            Check.at_most("Symmetry of the wavelet", float(np.median(symmetry)), _SYMMETRIC, failure)
-        )
-    elif np.median(symmetry) > _SYMMETRIC:
-        polarity = 1.0 if np.sign(ahead[:, 0]).sum() >= 0 else -1.0
-        return replace(wavelet, polarity=polarity, zero_phase=True)
-    motion = sum(pick_shot(*shot, wavelet).first_motion.sum() for shot in shots)
-    return replace(wavelet, polarity=1.0 if motion >= 0 else -1.0)

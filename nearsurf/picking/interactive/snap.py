@@ -6,12 +6,12 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from nearsurf.core.arrays import Bools, Floats, Ints, Samples
-from nearsurf.picking.arrivals.alignment import normalised_windows
-from nearsurf.picking.arrivals.energy_ratio import onset_score
 from nearsurf.picking.arrivals.lobes import Lobes
+from nearsurf.picking.arrivals.windows import normalised_windows
+from nearsurf.picking.interactive.energy_ratio import onset_score
 from nearsurf.picking.options import Phase
 from nearsurf.picking.preprocessing.gather import PreparedGather, live_rows, period_near
-from nearsurf.picking.preprocessing.noise import block_energy, downsample
+from nearsurf.picking.preprocessing.noise import downsample
 from nearsurf.survey.gather import Gather
 
 _RADIUS = 0.6  # periods; just over a half, so that a regular wave always has the phase within reach
@@ -46,9 +46,7 @@ def _excerpt(gather: Gather, rows: Ints, times: Floats) -> PreparedGather:
     """The live traces round their times, lightly smoothed."""
     period = period_near(gather, rows, times)
     start = gather.first_sample_time[rows]
-    whole = PreparedGather(
-        rows, gather.samples[rows], gather.interval, start, period, start, np.zeros(len(rows))
-    )
+    whole = PreparedGather(rows, gather.samples[rows], gather.interval, start, period)
     near = whole.around(times, _EXCERPT)
     live = live_rows(near.samples)
     factor = max(near.samples_in(1) // _SAMPLES_PER_PERIOD, 1)
@@ -56,18 +54,16 @@ def _excerpt(gather: Gather, rows: Ints, times: Floats) -> PreparedGather:
     samples = near.samples[live] / np.abs(near.samples[live]).max(1, keepdims=True)
     samples = gaussian_filter1d(downsample(samples, factor), _SMOOTHING * period / interval, axis=1)
     start = near.start[live] + (interval - gather.interval) / 2
-    return PreparedGather(
-        live, samples, interval, start, period, start, block_energy(samples, period / interval).min(1)
-    )
+    return PreparedGather(live, samples, interval, start, period)
 
 
 def _onsets(prepared: PreparedGather, times: Floats) -> Floats:
     centred = prepared.samples - np.median(prepared.samples, axis=1, keepdims=True)
     prepared = replace(prepared, samples=centred)
     reach = _RADIUS * prepared.period
-    score = onset_score(prepared, times - reach, times + reach, zero_phase=False)
+    score = onset_score(prepared, times - reach, times + reach)
     rough = prepared.start + prepared.interval * score.argmax(1)
-    lobes = Lobes.first(normalised_windows(prepared, rough)[0], np.zeros(len(prepared)))
+    lobes = Lobes.first(normalised_windows(prepared, rough)[0])
     onsets = rough + prepared.period * lobes.lag(Phase.ONSET, 0)
     return np.where(score.max(1) > _MIN_ONSET_SCORE, onsets, np.nan)
 

@@ -1,36 +1,27 @@
 """A shot gather conditioned for picking, windows cut from it, and its dominant period."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import irfft, next_fast_len, rfft
-from scipy.ndimage import gaussian_filter1d, uniform_filter1d
+from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
 from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.kernel import kernel
-from nearsurf.picking.preprocessing.noise import (
-    SPEED_OF_SOUND,
-    attenuate_air_blast,
-    block_energy,
-    downsample,
-    mute_cross_talk,
-    noise_floor,
-    remove_hum,
-)
+from nearsurf.picking.preprocessing.noise import block_energy, downsample, noise_floor, remove_hum
 from nearsurf.survey.gather import Gather
 
 MIN_PERIOD_SAMPLES = 4  # the shortest period that is believed: that of half the Nyquist frequency
 # The rest by trial.
 LOW_CUT = 0.15  # of the dominant frequency; higher removes more drift, but distorts the first lobe
 _SAMPLES_PER_PERIOD = 20  # finer sampling is averaged down to this, for speed
-_SMOOTHING = 0.035  # periods; passes half the amplitude at about five times the dominant frequency
-_AIR_BLAST_OFFSET = 100.0  # m; soil slower than sound is seldom so thick that the air blast leads farther out
-_MAX_VELOCITY = 4500.0  # m/s; with half a period of slack, this lets faster rock through too
+_SMOOTHING = 0.042  # periods; passes half the amplitude at over four times the dominant frequency
 _OPENING_MARGIN = 100.0  # times the energy of a trace's first samples, which may be low by chance
-_ONSET_ENERGY = 0.1  # of the record's greatest energy; above a footstep, below the shot
+_MUTED_TRACES = 5  # on fewer, a true onset without noise may come at one time
 _PERIOD_TRACES = 6  # enough for a median, and few enough to keep up with the mouse
 
 
@@ -46,38 +37,42 @@ class PreparedGather:
     """The time of each trace's first sample."""
     period: float
     """The first arrival's dominant period in seconds: the unit of every window and tolerance."""
-    earliest: Floats
-    """The time before which each trace can have no arrival."""
-    noise_energy: Floats
-    """The mean square of each trace's quietest stretches."""
 
     @classmethod
-    def of(cls, gather: Gather, offset: Floats, period: float) -> Self:
-        """Drop dead traces, downsample, remove hum, cross-talk and the air blast, and band-pass.
-
-        `offset` is in metres for each row of the gather, and `period` in seconds.
-        """
+    def of(cls, gather: Gather, period: float) -> Self:
+        """Drop dead traces, downsample, remove hum, and band-pass. `period` is in seconds."""
+        gather = _after_mute(gather)
         rows = live_rows(gather.samples)
         factor = int(np.clip(period / gather.interval / _SAMPLES_PER_PERIOD, 1, gather.samples.shape[1]))
         interval = factor * gather.interval
         start = gather.first_sample_time[rows] + (interval - gather.interval) / 2
         samples = downsample(gather.samples[rows], factor)
-        if not rows.size:
-            return cls(rows, samples, interval, start, period, start, start)
-        length, distance = period / interval, np.abs(offset[rows])
-        samples -= np.median(samples[:, :: max(samples.shape[1] // 64, 1)], axis=1, keepdims=True)
-        earliest = _earliest(float(start.min()) + interval * _record_onset(samples, length), distance, period)
-        samples = _filtered(samples, interval, -float(np.median(start)) / interval, length)
-        air_time = np.where(distance < _AIR_BLAST_OFFSET, distance / SPEED_OF_SOUND, np.inf)
-        attenuate_air_blast(samples, (air_time - start) / interval, length)
-        return cls(rows, samples, interval, start, period, earliest, _noise_energy(samples, length))
+        if rows.size:
+            samples -= np.median(samples[:, :: max(samples.shape[1] // 64, 1)], axis=1, keepdims=True)
+            samples = _filtered(samples, interval, period / interval)
+        return cls(rows, samples, interval, start, period)
 
     def __len__(self) -> int:
         return len(self.rows)
 
+    @cached_property
+    def noise_energy(self) -> Floats:
+        """The mean square of each trace's quietest stretches.
+
+        A short record may be free of signal only in its first few samples, so they cap the estimate.
+        """
+        opening = (self.samples[:, : max(self.samples_in(1 / 3), 3)] ** 2).mean(1)
+        return np.minimum(
+            noise_floor(block_energy(self.samples, self.samples_in(2))), _OPENING_MARGIN * opening
+        )
+
     def samples_in(self, periods: float) -> int:
         """The number of samples, at least one, in so many periods."""
         return max(round(periods * self.period / self.interval), 1)
+
+    def take(self, rows: Ints) -> Self:
+        """Only some of its traces."""
+        return replace(self, rows=self.rows[rows], samples=self.samples[rows], start=self.start[rows])
 
     def around(self, times: Floats, periods: float) -> Self:
         """Only the samples within so many periods of each trace's time."""
@@ -100,38 +95,19 @@ def live_rows(samples: Samples) -> Ints:
     return np.flatnonzero((highest > lowest) & np.isfinite(highest) & np.isfinite(lowest))
 
 
-def _record_onset(samples: Samples, period: float) -> int:
-    """The sample at which the summed energy of all traces rises.
-
-    That tells a late trigger from a footstep.
-    """
-    energy = uniform_filter1d(np.einsum("ij,ij->j", samples, samples, dtype=float), round(period))
-    return int((energy >= _ONSET_ENERGY * energy.max()).argmax())
-
-
-def _earliest(onset: float, distance: Floats, period: float) -> Floats:
-    """The earliest possible arrivals. A record whose `onset` precedes time zero was triggered late.
-
-    On any other a wave needs time to travel. That limit reaches only just past the trigger's cross-talk, so
-    that wrong distances do little harm.
-    """
-    if onset < -period / 2:
-        return np.full(len(distance), onset - period)
-    return np.minimum(distance / _MAX_VELOCITY - period / 2, 1.5 * period)
+def _after_mute(gather: Gather) -> Gather:
+    """Without the zeros that all traces begin with, if most end together: that edge would pass for an onset."""
+    begins = (gather.samples != 0).argmax(1)[gather.samples.any(1)]
+    if len(begins) < _MUTED_TRACES or not begins.min() or np.median(begins) > begins.min():
+        return gather
+    start = gather.first_sample_time + gather.interval * begins.min()
+    return replace(gather, samples=gather.samples[:, begins.min() :], first_sample_time=start)
 
 
-def _noise_energy(samples: Samples, period: float) -> Floats:
-    """A short record may be free of signal only in its first few samples, so they cap the estimate."""
-    opening = (samples[:, : max(round(period / 3), 3)] ** 2).mean(1)
-    return np.minimum(noise_floor(block_energy(samples, 2 * period)), _OPENING_MARGIN * opening)
-
-
-def _filtered(samples: Samples, interval: float, zero: float, period: float) -> Samples:
-    """Normalised, free of hum and cross-talk, and band-passed. Time `zero` and `period` are in samples."""
-    scale = np.maximum(np.abs(samples).max(1), np.finfo(np.float32).tiny)
-    samples /= scale[:, None]
+def _filtered(samples: Samples, interval: float, period: float) -> Samples:
+    """Normalised, free of hum, and band-passed. `period` is in samples."""
+    samples /= np.maximum(np.abs(samples).max(1, keepdims=True), np.finfo(np.float32).tiny)
     remove_hum(samples, interval)
-    mute_cross_talk(samples, scale, zero, period)
     samples = gaussian_filter1d(samples, _SMOOTHING * period, axis=1)
     # The low cut is causal, so that it puts nothing ahead of an onset.
     pole = np.exp(-2 * np.pi * LOW_CUT / period)
@@ -139,20 +115,21 @@ def _filtered(samples: Samples, interval: float, zero: float, period: float) -> 
     return lfilter([1, -1], [1, -pole], samples, zi=state)[0].astype(np.float32)
 
 
-def interpolate(samples: Samples, centres: Floats, lags: Floats) -> Floats:
-    """Each row at its centre plus the lags, in samples, by cubic convolution; zero outside the row."""
+def interpolate(samples: Samples, centres: Floats, lags: Floats, stretch: Floats | float = 1.0) -> Floats:
+    """Each row at its centre plus `stretch` times the lags, in samples, by cubic convolution; zero outside it."""
     values = np.zeros((len(samples), len(lags)))
-    _interpolate(np.ascontiguousarray(samples, np.float32), centres.astype(float), lags.astype(float), values)
+    rows = np.ascontiguousarray(samples, np.float32)
+    _interpolate(rows, centres.astype(float), lags.astype(float), np.full(len(rows), stretch, float), values)
     return values
 
 
 @kernel
-def _interpolate(samples: Samples, centres: Floats, lags: Floats, values: Floats) -> None:
+def _interpolate(samples: Samples, centres: Floats, lags: Floats, stretch: Floats, values: Floats) -> None:
     last = samples.shape[1] - 1
     for row in range(len(centres)):
         trace = samples[row]
         for column in range(len(lags)):
-            at = centres[row] + lags[column]
+            at = centres[row] + stretch[row] * lags[column]
             if 0 <= at <= last:
                 i = int(at)
                 f = at - i

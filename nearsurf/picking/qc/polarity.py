@@ -9,9 +9,8 @@ from scipy.ndimage import gaussian_filter1d, percentile_filter
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import parallel_map
-from nearsurf.picking.arrivals.alignment import lag_columns, normalised_windows
-from nearsurf.picking.automatic.wavelet import estimate_wavelet
-from nearsurf.picking.options import Phase
+from nearsurf.picking.arrivals.windows import lag_columns, normalised_windows
+from nearsurf.picking.automatic.wavelet import estimate_period
 from nearsurf.picking.preprocessing.gather import PreparedGather
 from nearsurf.survey.gather import ReadGather
 from nearsurf.survey.survey import Survey
@@ -74,13 +73,12 @@ def find_reversed_polarity(
 def _pilot_correlation(survey: Survey, time: Floats, read: ReadGather, monitor: Monitor) -> Floats:
     """The correlation of each trace, at its pick, with a stack of its shot's others; 0 if not known."""
     correlation = np.zeros(len(survey))
-    # Any phase but the onset, for which vibroseis records would draw a warning: only the period is needed.
-    wavelet = estimate_wavelet(survey, read, Phase.PEAK, monitor)
-    if wavelet is None:
+    period = estimate_period(survey, read, monitor)
+    if period is None:
         return correlation
 
     def compare(traces: Ints) -> None:
-        prepared = PreparedGather.of(read(traces), survey.offset[traces], wavelet.period)
+        prepared = PreparedGather.of(read(traces), period)
         if len(prepared) >= _MIN_TRACES:
             live = traces[prepared.rows]
             windows = _unit(normalised_windows(prepared, time[live])[0][:, _COMPARED])

@@ -63,7 +63,7 @@ def doubtful(
     """The picks that deserve a look: at most the worst 4%, and never a manual one.
 
     A pick is doubtful if it is far from the model, or far from its reciprocal and the worse fitted of the
-    two, or much less certain than the others.
+    two, or much less certain than the others, or beside the source and too late for the picks beyond it.
     """
     misfit = residuals(survey, picks, modelled, monitor)
     stated = picks.uncertainty[np.isfinite(picks.uncertainty) & (picks.uncertainty > 0)]
@@ -72,6 +72,8 @@ def doubtful(
     score = np.fmax(
         _outlier_score(misfit, usual), worse_of_pair * _outlier_score(reciprocal_errors(survey, picks), usual)
     )
+    scatter = max(robust_scale(misfit[np.isfinite(misfit)]), usual, 1e-6)
+    score = np.fmax(score, _late_beside_source(survey, picks.time) / (_OUTLIER_SD * scatter))
     if usual:
         score = np.fmax(score, picks.uncertainty / (_MAX_UNCERTAINTY * usual))
     outliers = np.flatnonzero((score > 1) & picks.picked & (picks.origin != Origin.MANUAL))
@@ -79,6 +81,23 @@ def doubtful(
     marked = np.zeros(len(picks), bool)
     marked[outliers[np.argsort(-score[outliers])[:most]]] = True
     return marked
+
+
+def _late_beside_source(survey: Survey, time: Floats) -> Floats:
+    """For the nearest pick on each side of a shot: how far it is above the line through the next two.
+
+    A traveltime curve bends the other way. No fit can tell, since few other picks share so short an offset.
+    The figure is in seconds, over the factor by which the extrapolation enlarges the picks' errors.
+    """
+    late, distance = np.full(len(survey), np.nan), np.abs(survey.offset)
+    for traces in survey.shots:
+        picked = traces[np.isfinite(time[traces])]
+        for side in (picked[survey.offset[picked] > 0][:3], picked[survey.offset[picked] < 0][::-1][:3]):
+            x, t = distance[side], time[side]
+            if len(side) == 3 and x[0] <= survey.spacing and x[1] < x[2]:
+                back = (x[1] - x[0]) / (x[2] - x[1])
+                late[side[0]] = (t[0] - t[1] + back * (t[2] - t[1])) / np.sqrt(1 + (1 + back) ** 2 + back**2)
+    return late
 
 
 def _outlier_score(errors: Floats, min_scale: float) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import robust_scale
+from nearsurf.picking.offset_trends import near_delays
 from nearsurf.picking.surface_consistent import fit_surface_consistent
 from nearsurf.survey.survey import Survey
 
@@ -36,6 +37,8 @@ def find_trigger_delays(survey: Survey, time: Floats, monitor: Monitor) -> tuple
         trigger delay = shot term - receiver term at the source
 
     in the surface-consistent fit. Where a shot has enough reciprocal times, they decide, and give the delay.
+    A trigger delays the nearest traces as much as the rest, so these have the last word: far picks on a later
+    wave raise the shot term too.
     """
     shots = np.flatnonzero(np.bincount(survey.shot[np.isfinite(time)], minlength=1) >= _MIN_PICKS)
     if len(shots) < _MIN_SHOTS:
@@ -61,7 +64,17 @@ def find_trigger_delays(survey: Survey, time: Floats, monitor: Monitor) -> tuple
             found.append(TriggerDelay(shot, error))
         elif abs(np.median(errors)) > _THRESHOLD_SD * scatter:
             found.append(TriggerDelay(shot, float(np.median(errors))))
-    return tuple(found)
+    near = near_delays(survey, np.abs(survey.offset), time)
+    limit = _THRESHOLD_SD * max(robust_scale(near[shots]), scatter)
+    borne_out = (_borne_out(each, float(near[each.shot]), limit) for each in found)
+    return tuple(each for each in borne_out if each)
+
+
+def _borne_out(found: TriggerDelay, near: float, limit: float) -> TriggerDelay | None:
+    """`near` is the delay of the shot's nearest picks, which is significant beyond `limit`."""
+    if abs(found.delay - near) < min(abs(near), limit):
+        return found
+    return TriggerDelay(found.shot, near) if abs(near) > limit else None
 
 
 def _reciprocal_errors(survey: Survey, traces: Ints, time: Floats, good_time: Floats) -> Floats:

@@ -11,9 +11,10 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.profiles import round_to_digits
 from nearsurf.core.waves import Wave, WaveName
-from nearsurf.picking.automatic.line import pick_first_breaks
-from nearsurf.picking.options import Corridor, Phase, PickOptions
+from nearsurf.picking.automatic.line import PickedLine, pick_line
+from nearsurf.picking.options import Corridor, Phase, PickOptions, Source
 from nearsurf.picking.preprocessing.blows import Blows
+from nearsurf.picking.qc.coverage import LostStretch, check_picked_line, lost_stretches
 from nearsurf.picking.qc.reciprocity import check_reciprocal_times
 from nearsurf.project.contents import geometry_entry, load_picks, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
@@ -22,7 +23,7 @@ from nearsurf.project.row_edits import set_picks
 from nearsurf.project.traces import TraceReader
 from nearsurf.refraction.fit import ModelledTimes
 from nearsurf.signal.filters import FrequencyFilter
-from nearsurf.steps.first_breaks.records import PickedRecords
+from nearsurf.steps.first_breaks.records import PickedRecords, marked_correlated
 from nearsurf.steps.settings import (
     Flags,
     Metres,
@@ -67,10 +68,15 @@ class PickSettings(Settings):
         description="Pick each record of a source, or their stack, or the difference of its opposite blows. By "
         "default S waves take the difference where the blows are opposite; otherwise each record is picked.",
     )
-    phase: Phase = Field(
-        default=Phase.ONSET,
+    source: Annotated[Source | None, Place.ADVANCED] = Field(
+        default=None,
+        title="Source",
+        description="A hammer or charge, or correlated vibroseis; by default the records and their headers tell.",
+    )
+    phase: Phase | None = Field(
+        default=None,
         title="Phase",
-        description="The onset for impulsive sources; a peak or trough for vibroseis.",
+        description="By default the onset for an impulsive source, and the main lobe for vibroseis.",
     )
     min_offset: Metres = Field(
         default=None,
@@ -136,7 +142,8 @@ def pick(project: Project, settings: PickSettings, monitor: Monitor) -> Summary:
     earlier = project.find(Kind.PICKS, name, wave=wave) if name else project.newest(Kind.PICKS, wave=wave)
     geometry, picks = geometry_entry(project), load_picks(project, earlier)
     picks = picks.updated(picks.origin != Origin.MANUAL, np.nan, np.nan, Origin.NONE)
-    picks, records = _picked(project, settings, picks, None, monitor)
+    line, records = _picked(project, settings, picks, None, monitor)
+    picks = line.picks
     if not picks.picked.any():
         raise InputError(
             "No first break was found on any trace.",
@@ -147,17 +154,24 @@ def pick(project: Project, settings: PickSettings, monitor: Monitor) -> Summary:
     if earlier and (latest := project.entry(earlier.id)):
         by_hand = load_picks(project, latest)
         picks = picks.overlaid(by_hand, by_hand.origin == Origin.MANUAL)
+    check_picked_line(records.survey, line, monitor)
     check_reciprocal_times(records.survey, picks, monitor)
     summary = summarize_picks(records.survey, picks)
-    summary |= {"component": records.component.word, "blows": records.blows.value}
+    summary |= {"component": records.component.word, "blows": records.blows.value} | _summarize_run(
+        records.survey, line
+    )
     name = settings.name or ("first breaks" if wave is Wave.P else "S first breaks")
     return STEP.file(project, settings, Result(Kind.PICKS, name, [picks], [geometry], summary, wave), monitor)
 
 
 def repick(project: Project, entry: Entry, settings: PickSettings, traces: Ints, monitor: Monitor) -> None:
     """Pick some traces of a set again, in place, for the set's own wave. Manual picks stay."""
-    settings = settings.model_copy(update={"wave": entry.wave})
-    picks = _picked(project, settings, load_picks(project, entry), traces, monitor)[0]
+    # A few shots alone might be taken for another source, or another phase, than the rest of the set.
+    chosen = entry.provenance.summary
+    source = settings.source or (Source(chosen["source"]) if "source" in chosen else None)
+    phase = settings.phase or (Phase(chosen["phase"]) if "phase" in chosen else None)
+    settings = settings.model_copy(update={"wave": entry.wave, "source": source, "phase": phase})
+    picks = _picked(project, settings, load_picks(project, entry), traces, monitor)[0].picks
     monitor.check()
     with project.edit(f"Repick {len(traces)} traces") as edit:
         set_picks(project, edit, entry, len(picks), traces, picks.take(traces))
@@ -168,6 +182,31 @@ def summarize_picks(survey: Survey, picks: Picks) -> Summary:
     picked = picks.picked
     counted = {"traces": survey.included, "picks": picked, "manual": picked & (picks.origin == Origin.MANUAL)}
     return {name: int(np.count_nonzero(rows)) for name, rows in counted.items()}
+
+
+def _summarize_run(survey: Survey, line: PickedLine) -> Summary:
+    """What the picker chose, and where it lost the arrival."""
+    summary: Summary = {}
+    if wavelet := line.wavelet:
+        summary["source"] = (Source.VIBROSEIS if wavelet.zero_phase else Source.IMPULSIVE).value
+        summary["phase"] = (wavelet.phase or wavelet.own_phase).value
+        summary["period_ms"] = float(f"{1e3 * wavelet.period:.3g}")
+    lost = [_describe_lost(survey, each) for each in lost_stretches(survey, line)]
+    unpicked = int(np.count_nonzero(line.sought & ~line.picks.picked))
+    return summary | {"led_by_manual": int(line.led.sum()), "unpicked": unpicked, "lost": lost}
+
+
+def _describe_lost(survey: Survey, lost: LostStretch) -> Summary:
+    x = round(float(survey.sources.x[survey.shot_source[lost.shot]]), 2)
+    near, far = round(lost.nearest_offset, 2), round(lost.farthest_offset, 2)
+    return {
+        "shot": lost.shot + 1,
+        "source_x": x,
+        "from_offset_m": near,
+        "to_offset_m": far,
+        "traces": lost.traces,
+        "description": f"Shot {lost.shot + 1} at {x:g} m: offsets {near:g} to {far:g} m, {lost.traces} traces",
+    }
 
 
 def corridor_of(project: Project, survey: Survey, settings: PickSettings) -> Corridor | None:
@@ -187,15 +226,18 @@ def corridor_of(project: Project, survey: Survey, settings: PickSettings) -> Cor
 
 def _picked(
     project: Project, settings: PickSettings, existing: Picks, traces: Ints | None, monitor: Monitor
-) -> tuple[Picks, PickedRecords]:
+) -> tuple[PickedLine, PickedRecords]:
     with TraceReader(project) as read:
         records = PickedRecords.choose(
             load_survey(project), read, Wave(settings.wave), settings.component, settings.blows, monitor
         )
         corridor = corridor_of(project, records.survey, settings)
         band = FrequencyFilter(settings.low_cut, settings.high_cut, settings.notch)
-        options = PickOptions(settings.phase, settings.min_offset, settings.max_offset, corridor, band)
-        return pick_first_breaks(records.survey, records.read, options, monitor, existing, traces), records
+        offsets = settings.min_offset, settings.max_offset
+        options = PickOptions(
+            settings.phase, *offsets, corridor, band, settings.source, marked_correlated(project)
+        )
+        return pick_line(records.survey, records.read, options, monitor, existing, traces), records
 
 
 def _drawn_times(points: tuple[CorridorPoint, ...], offset: Floats) -> Floats:

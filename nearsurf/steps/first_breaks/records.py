@@ -8,9 +8,13 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
 from nearsurf.picking.preprocessing.blows import BlowCombiner, Blows, least_blow_correlation
+from nearsurf.project.contents import load_input_files
+from nearsurf.project.project import Project
 from nearsurf.survey.components import Component, records
 from nearsurf.survey.gather import ReadGather
 from nearsurf.survey.survey import Survey
+
+_CORRELATED_BYTE, _CORRELATED = "125", 2  # of a SEG-Y trace header
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +52,14 @@ class PickedRecords:
         blows = blows or Blows.SUBTRACT
         monitor.judge(_check_blows(blows, correlation))
         return cls(survey.first_blows, BlowCombiner(survey, read, blows), component, blows)
+
+
+def marked_correlated(project: Project) -> bool:
+    """Whether the first file of records says that it holds correlated vibroseis."""
+    linked, folder = load_input_files(project).records[0], project.path.parent
+    linked.check(folder)
+    with linked.open(folder) as file:
+        return file.first_header().get(_CORRELATED_BYTE) == _CORRELATED
 
 
 def _component(survey: Survey, wave: Wave, named: str | None, monitor: Monitor) -> Component:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from nearsurf.core.arrays import Bools, Floats, Ints, Samples
+from nearsurf.core.arrays import Floats, Ints, Samples
 from nearsurf.core.kernel import kernel
 from nearsurf.picking.preprocessing.gather import PreparedGather
 
@@ -11,45 +11,40 @@ from nearsurf.picking.preprocessing.gather import PreparedGather
 _SIGNAL_WINDOW = 0.5  # periods; one lobe, so that a stronger wave behind it does not count
 # Periods. The noisier of the two counts: the short one sees a wave just begun, the long one is steadier.
 _SHORT_NOISE_WINDOW, _LONG_NOISE_WINDOW = 0.75, 4.0
-_MAIN_LOBE = 0.75  # periods on each side of a zero-phase wavelet's centre, which the noise windows skip
 _WATER_LEVEL = 1e-4  # of a trace's largest amplitude; keeps the ratio finite on noise-free data
 _PRECURSOR = 0.02  # of the wave that follows within a period; anything smaller is no arrival of its own
-# Periods ahead of a central lobe, and the share of it that a side lobe may reach there.
-_SIDE_LOBES = ((2.0, 0.3), (4.0, 0.12), (10.0, 0.04))
 _NOISE_RISE, _CLEAR_RISE = 1.0, 2.0  # log amplitude ratios: noise can reach the first, but hardly the second
-_FORBIDDEN = -10.0  # outside the limits; costs more than a path's jump away and back
+_FORBIDDEN = -10.0  # outside the limits; below any score
 
 
-def onset_score(prepared: PreparedGather, earliest: Floats, latest: Floats, zero_phase: bool) -> Samples:
+def onset_score(prepared: PreparedGather, earliest: Floats, latest: Floats) -> Samples:
     """A score by trace and sample: high where the energy rises and has not clearly risen before.
 
         r = max(ln(RMS amplitude after the sample / RMS amplitude before it), 0)
         score = r / (1 + r / 2) - penalty
 
     The penalty grows from 0 to 1 as the greatest earlier r grows from 1 to 2. With the saturation, it lets a
-    weak head wave outweigh the far stronger waves behind it. On zero-phase records the score is high at the
-    start of the central lobe. `earliest` and `latest` are seconds by trace, NaN for no limit.
+    weak head wave outweigh the far stronger waves behind it.
+    `earliest` and `latest` are seconds by trace, NaN for no limit.
     """
     columns = np.arange(prepared.samples.shape[1])
-    first = (np.fmax(earliest, prepared.earliest) - prepared.start) / prepared.interval
+    first = (earliest - prepared.start) / prepared.interval
     last = (latest - prepared.start) / prepared.interval
     outside = (columns < first[:, None]) | (columns > last[:, None])
-    rise = _energy_rise(prepared, gap=prepared.samples_in(_MAIN_LOBE) if zero_phase else 0)
+    rise = _energy_rise(prepared)
     rise[outside] = 0
-    if zero_phase:
-        rise *= _leads_central_lobe(prepared)
     score = np.empty_like(rise)
     _score(rise, prepared.samples_in(_SIGNAL_WINDOW), score)
     score[outside] = _FORBIDDEN
     return score
 
 
-def _energy_rise(prepared: PreparedGather, gap: int) -> Samples:
-    """The logarithm of the amplitude just after each sample over that until `gap` samples before it."""
+def _energy_rise(prepared: PreparedGather) -> Samples:
+    """The logarithm of the amplitude just after each sample over that before it."""
     energy = prepared.samples**2
     floor = _PRECURSOR**2 * _greatest_ahead(energy, prepared.samples_in(1)) + _WATER_LEVEL**2
     windows = _SIGNAL_WINDOW, _SHORT_NOISE_WINDOW, _LONG_NOISE_WINDOW
-    lengths = np.array([gap, *map(prepared.samples_in, windows)])
+    lengths = np.array([prepared.samples_in(periods) for periods in windows])
     ratio = np.empty_like(energy)
     _energy_ratio(energy, floor, 2 * prepared.noise_energy, lengths, ratio)
     return np.log(np.sqrt(ratio))
@@ -59,28 +54,19 @@ def _greatest_ahead(values: Samples, count: int) -> Samples:
     return maximum_filter1d(values, count, axis=1, origin=-(count // 2))
 
 
-def _leads_central_lobe(prepared: PreparedGather) -> Bools:
-    size = np.abs(prepared.samples)
-    central = size == maximum_filter1d(size, 2 * prepared.samples_in(_MAIN_LOBE) + 1, axis=1)
-    for periods, side_lobe in _SIDE_LOBES:
-        central &= size > side_lobe * _greatest_ahead(size, prepared.samples_in(periods))
-    return _greatest_ahead(central.astype(np.float32), prepared.samples_in(_SIGNAL_WINDOW)) > 0
-
-
 @kernel
 def _energy_ratio(energy: Samples, floor: Samples, noise: Floats, lengths: Ints, ratio: Samples) -> None:
     """The record is taken to have been at its `noise` level before it began."""
-    gap, after, short, long = lengths[0], lengths[1], lengths[2], lengths[3]
+    after, short, long = lengths[0], lengths[1], lengths[2]
     count = energy.shape[1]
     total = np.zeros(count + 1)
     for row in range(len(energy)):
         for i in range(count):
             total[i + 1] = total[i] + energy[row, i]
         for i in range(count):
-            end = max(i - gap, 0)
-            until = total[end] + max(short - end, 0) * noise[row]
-            recent = (until - total[max(end - short, 0)]) / short
-            earlier = (until - total[max(end - long, 0)]) / max(min(end, long), short)
+            until = total[i] + max(short - i, 0) * noise[row]
+            recent = (until - total[max(i - short, 0)]) / short
+            earlier = (until - total[max(i - long, 0)]) / max(min(i, long), short)
             coming = (total[min(i + after, count)] - total[i]) / after
             ratio[row, i] = max(coming / (max(recent, earlier) + floor[row, i]), 1.0)
 

@@ -18,7 +18,8 @@ def test_a_volume_shows_its_base_its_coverage_and_its_checkers(user, tmp_path):
     assert not workspace.slice_depth.isVisible()
     user.choose(workspace.map.quantity, "Ray coverage at a depth")
     assert workspace.slice_depth.isVisible()
-    QTest.keyClick(workspace.slice_depth, Qt.Key.Key_Home)
+    for _ in range(2):
+        QTest.keyClick(workspace.slice_depth, Qt.Key.Key_PageDown)
     user.wait()
     assert workspace.map.shown.label == "Ray length (m) at 0 m"
     assert workspace.map.shown.values.min() == 0 < workspace.map.shown.values.max()

@@ -131,11 +131,6 @@ def test_records_of_a_point_source_are_corrected_to_a_line_source(line, data, qu
     assert corrected < 0.01 < 0.3 < raw
 
 
-def test_default_bands_lie_below_the_records_peak(data, quick):
-    bands = FwiProblem(data, replace(quick, bands=()), Monitor(), LOCAL).options.bands
-    assert 3 < bands[0].low < bands[0].high < bands[1].high < 22
-
-
 def test_a_low_corner_near_zero_costs_no_more_than_any_other(line, data, quick):
     tracemalloc.start()
     try:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Self
 
-from nearsurf.core.checks import Check, Failure
+from nearsurf.core.checks import Check
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
@@ -19,6 +19,7 @@ from nearsurf.steps.modelling.stored_models import with_fit
 from nearsurf.steps.step import ByHand, Result, Step
 from nearsurf.steps.verdicts import judged
 from nearsurf.steps.waveform.common import record_entries, resources
+from nearsurf.steps.waveform.invert_checks import check_drift
 from nearsurf.steps.waveform.invert_settings import WaveformSettings
 from nearsurf.steps.waveform.invert_summary import summarize
 from nearsurf.steps.waveform.runs import (
@@ -35,7 +36,6 @@ from nearsurf.waveform.fwi.options import FwiData, InversionOptions
 from nearsurf.waveform.modelling.executors import Resources
 
 _CHECKPOINT_SECONDS = 5.0
-_WORSE_FIT, _NEGLIGIBLE_MS = 2.0, 0.2
 _MAY_CHANGE = {"unfinished", "name", "memory", "scheduler"}  # none of them changes the model beyond rounding
 
 
@@ -156,20 +156,8 @@ class _Work:
                 fit["start_rms_ms"] = with_fit(self.project, self.inputs.start, picks, self.monitor)[1][
                     "rms_ms"
                 ]
-            _check_drift(fit["start_rms_ms"], fit["rms_ms"], self.monitor)
+            check_drift(fit["start_rms_ms"], fit["rms_ms"], self.monitor)
         return parts, fit
-
-
-def _check_drift(before: float, after: float, monitor: Monitor) -> None:
-    """An estimated source takes up any delay that a shot's traces share, so waveforms do not hold the model to it."""
-    failure = Failure(
-        f"The result fits the picks worse than its start: {after:.3g} ms RMS against {before:.3g} ms, and its "
-        "statics may be off by as much.",
-        "Give the source's wavelet, or take fewer iterations.",
-    )
-    monitor.judge(
-        Check.at_most("Drift from the picks", after, _WORSE_FIT * before + _NEGLIGIBLE_MS, failure, "ms")
-    )
 
 
 STEP = Step("waveform", "Invert waveforms", WaveformSettings, invert)

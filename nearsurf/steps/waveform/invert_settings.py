@@ -28,7 +28,10 @@ RRSD_SETTINGS = ("rrsd_name", "rrsd_use", "rrsd_weight", "rrsd_norm", "rrsd_base
 _NAMED_AS_OPTIONS = (
     "bands", "iterations", "method", "window_periods", "min_offset", "max_offset", "min_velocity",
     "max_velocity", "smoothing", "normalise", "rrsd_weight", "rrsd_norm", "rrsd_use", "rrsd_base_z",
+    "pick_weight", "norm",
 )  # fmt: skip
+# By default. One shot in eight is missed little; of fewer than six, any one would leave a gap in the model.
+_HOLD_OUT, _FEWEST_TO_HOLD_OUT = 8, 6
 
 
 class WaveformSettings(Settings):
@@ -45,7 +48,7 @@ class WaveformSettings(Settings):
     bands: Annotated[tuple[Band, ...], spelled_with_colons(Band), Flags(("--band",)), Unit("Hz")] = Field(
         default=(),
         title="Bands",
-        description="LOW:HIGH for each stage, in order; by default two, from the first arrivals' spectrum.",
+        description="LOW:HIGH for each stage, in order; by default from the first arrivals' spectrum.",
     )
     top: Top = "free"
     iterations: int = Field(
@@ -74,12 +77,24 @@ class WaveformSettings(Settings):
     picks_name: Annotated[str | None, ResultName(Kind.PICKS, wave=Wave.P), Place.ADVANCED] = Field(
         default=None, title="Picks", description="The P-wave pick set to use; by default the newest."
     )
+    pick_weight: Annotated[float, Place.ADVANCED] = Field(
+        default=InversionOptions().pick_weight,
+        ge=0,
+        le=1e3,
+        title="Pick weight",
+        description="How firmly the picks hold the model, as a share of each stage's first misfit; 0 lets it go.",
+    )
+    norm: Annotated[Literal["l2", "cauchy"] | None, Place.ADVANCED] = Field(
+        default=None,
+        title="Norm",
+        description="Cauchy's forgives traces that acoustics cannot fit; it is the default without a wavelet.",
+    )
     window_periods: Annotated[float | None, Unit("periods"), Place.ADVANCED] = Field(
         default=None,
         ge=0.25,
         le=100,
         title="Window",
-        description="How long it stays open after the first arrival; by default 4 periods with a wavelet, else 1.5.",
+        description="How long it stays open after the first arrival; by default 4 periods with a wavelet, else 2.",
     )
     min_offset: Annotated[Metres, Place.ADVANCED] = Field(
         default=None,
@@ -95,9 +110,9 @@ class WaveformSettings(Settings):
     )
     hold_out: Annotated[int | None, Place.ADVANCED] = Field(
         default=None,
-        ge=2,
+        ge=0,
         title="Hold out",
-        description="Leave out every Nth shot, and report its misfit as a test; by default none.",
+        description="Leave out every Nth shot, as a test of the result; by default every eighth, and with 0 none.",
     )
     method: Annotated[Literal["lbfgs", "cg"], Place.ADVANCED] = Field(
         default="lbfgs", title="Method", description="L-BFGS, or nonlinear conjugate gradients."
@@ -120,7 +135,7 @@ class WaveformSettings(Settings):
         ge=0,
         le=1e4,
         title="Smoothing",
-        description="Of the updates along the line; by default a tenth of the shortest wavelength.",
+        description="Of the updates along the line; by default from the shortest wavelength and the shots' spacing.",
     )
     normalise: Annotated[bool, Place.ADVANCED] = Field(
         default=True,
@@ -165,6 +180,10 @@ class WaveformSettings(Settings):
         """For a line of so many shots."""
         if self.hold_out and self.hold_out > shots:
             raise InputError(f"The line has only {shots} shots.", "Hold out a larger share of them.")
+        if self.hold_out == 1:
+            raise InputError(
+                "Holding out every shot leaves none to invert.", "Give 2 or more, or 0 for none."
+            )
         held = set(self.held_out(shots))
         return InversionOptions(
             physics=Physics(self.top, self.records, self.cell, self.time_step),
@@ -174,4 +193,6 @@ class WaveformSettings(Settings):
         )
 
     def held_out(self, shots: int) -> tuple[int, ...]:
-        return tuple(range(self.hold_out // 2, shots, self.hold_out)) if self.hold_out else ()
+        by_default = min(_HOLD_OUT, shots) if shots >= _FEWEST_TO_HOLD_OUT else 0
+        every = by_default if self.hold_out is None else self.hold_out
+        return tuple(range(every // 2, shots, every)) if every else ()

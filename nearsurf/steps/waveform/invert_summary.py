@@ -5,8 +5,9 @@ from dataclasses import replace
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Summary
+from nearsurf.steps.waveform.invert_checks import check_gain, check_unexplained
 from nearsurf.steps.waveform.invert_settings import WaveformSettings
-from nearsurf.waveform.fwi.comparison import waveform_misfit
+from nearsurf.waveform.fwi.comparison import waveform_misfits
 from nearsurf.waveform.fwi.inversion import Inversion
 from nearsurf.waveform.fwi.options import FwiData, InversionOptions
 from nearsurf.waveform.modelling.executors import Resources
@@ -26,22 +27,29 @@ def summarize(
     summary |= {"complete": complete, "iterations_done": done, "rrsd": last.rrsd_rms is not None}
     findings = [f"{done} iteration{'s' * (done != 1)}{'' if complete else ', then stopped'}"]
 
-    def compare(key: str, title: str, chosen: InversionOptions) -> None:
-        before, after = (
-            waveform_misfit(evidence, chosen, model, monitor, machine)
-            for model in (inversion.start, inversion.model)
+    def compare(key: str, title: str, chosen: InversionOptions) -> tuple[float, float]:
+        before, after = waveform_misfits(
+            evidence, chosen, [inversion.start, inversion.model], monitor, machine
         )
         summary.update({f"start_{key}": float(f"{before:.4g}"), key: float(f"{after:.4g}")})
         findings.append(f"{title}: from {100 * before:.3g}% to {100 * after:.3g}%")
+        return before, after
 
     if last.band:
         findings.append(f"Bands: {', '.join(summary['bands'])} Hz")
-        compare("misfit", "Misfit", reached := replace(options, bands=(last.band,)))
-        if held_out := settings.held_out(len(evidence.survey.shots)):
+        check_unexplained(
+            compare("misfit", "Misfit", reached := replace(options, bands=(last.band,)))[1], monitor
+        )
+        every_shot = range(len(evidence.survey.shots))
+        if held_out := tuple(sorted(set(every_shot) - set(options.shots or every_shot))):
             try:
-                compare("held_out_misfit", "Held-out shots", replace(reached, shots=held_out))
+                tested = compare("held_out_misfit", "Held-out shots", replace(reached, shots=held_out))
+                if done:
+                    check_gain(*tested, monitor)
             except InputError as error:  # the inversion is done, and must not be lost to its check
                 monitor.warn(f"The held-out shots give no misfit. {error.cause}")
+        elif done and settings.hold_out is None:
+            monitor.warn("The line has too few shots to leave one out, so the result is not tested on any.")
     if first.rrsd_rms is not None and last.rrsd_rms is not None:
         before, after = 1e3 * first.rrsd_rms, 1e3 * last.rrsd_rms
         summary |= {"start_rrsd_rms_ms": round(before, 3), "rrsd_rms_ms": round(after, 3)}
@@ -54,6 +62,7 @@ def _derived(options: InversionOptions, evidence: FwiData) -> Summary:
     """What was used for the settings that may be left open."""
     return {name: round(getattr(options, name), 3) for name in _DERIVED} | {
         "bands": [f"{band.low:g}:{band.high:g}" for band in options.bands],
+        "norm": options.norm,
         "cell": options.physics.cell,
         "records": "velocity" if options.physics.records_velocity else "pressure",
         "source": "point" if options.point_source else "line",

@@ -59,6 +59,17 @@ def waveform_misfit(
     resources: Resources = LOCAL,
 ) -> float:
     """In the last band, over the shots of the options: those left out of an inversion make a test of it."""
+    return waveform_misfits(data, options, [model], monitor, resources)[0]
+
+
+def waveform_misfits(
+    data: FwiData,
+    options: InversionOptions,
+    models: list[Model],
+    monitor: Monitor,
+    resources: Resources = LOCAL,
+) -> list[float]:
+    """The same for several models, with the records prepared once."""
     problem = FwiProblem(data, options, monitor, resources)
     objective = WaveformObjective(problem, problem.options.bands[-1])
-    return objective.misfit(objective.matches(problem.slowness_of(model)))
+    return [objective.misfit(objective.matches(problem.slowness_of(model))) for model in models]

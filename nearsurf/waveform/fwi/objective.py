@@ -1,24 +1,18 @@
-"""The waveform objective of one band, summed over the shots, and the preconditioner of its gradient."""
+"""The waveform objective of one band, summed over the shots."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.checks import Check, Failure
 from nearsurf.core.errors import InputError
-from nearsurf.waveform.fwi.misfit import MatchedTraces
-from nearsurf.waveform.fwi.options import modelled_depth
+from nearsurf.waveform.fwi.misfit import MatchedTraces, ShotFit
 from nearsurf.waveform.fwi.problem import FwiProblem
-from nearsurf.waveform.preprocessing.sampling import Band, taper
-from nearsurf.waveform.propagation.domain import CLEARANCE
+from nearsurf.waveform.preprocessing.sampling import Band
 
 _SKIPPED_SHARE = 0.2  # of the traces; noise alone mismatches a few, so only more draw a warning. Empirical
 _SKIP_SEARCH = 3  # periods of lag searched either way, so that skips of more than one cycle are found too
-# Of the modelled depth. Empirical: a shorter taper leaves an edge, a longer one loses depth.
-_BOTTOM_TAPER = 0.2
 
 
 class WaveformObjective:
@@ -28,7 +22,7 @@ class WaveformObjective:
         self._problem, self._band, self._budget = problem, band, problem.budget(band)
         self._simulation = problem.simulation(band)
         self._subgrids = [self._simulation.subgrid(traces) for traces in problem.shots]
-        self.fits = problem.fits(self._simulation, band)
+        self.fits = self._anchored(problem.fits(self._simulation, band))
         self._live_traces = sum(int(fit.observed.any(1).sum()) for fit in self.fits)
         if not self._live_traces:
             raise InputError(
@@ -36,18 +30,29 @@ class WaveformObjective:
                 "Check the picks, time zero and the starting model.",
             )
 
-    def __call__(self, slowness: Floats) -> tuple[float, Floats]:
-        """The misfit and its gradient, for slowness in s/m on the grid."""
+    def __call__(self, slowness: Floats) -> tuple[float, Floats, float]:
+        """The loss, its gradient and the misfit, for slowness in s/m on the grid."""
         problem, courant = self._problem, self._simulation.courant(slowness)
         shots = zip(self.fits, self._subgrids, strict=True)
         jobs = (partial(fit.gradient, courant[subgrid], self._budget) for fit, subgrid in shots)
-        misfit, gradient = 0.0, np.zeros(slowness.shape)
-        for (part, shot_gradient), subgrid in zip(
-            problem.resources.run(jobs, problem.monitor), self._subgrids, strict=True
-        ):
-            misfit += part
-            gradient[subgrid] += shot_gradient
-        return misfit / self._live_traces, gradient / (slowness * self._live_traces)
+        loss, misfit, gradient = 0.0, 0.0, np.zeros(slowness.shape)
+        for parts, subgrid in zip(problem.resources.run(jobs, problem.monitor), self._subgrids, strict=True):
+            loss, misfit = loss + parts[0], misfit + parts[1]
+            gradient[subgrid] += parts[2]
+        return loss / self._live_traces, gradient / (slowness * self._live_traces), misfit / self._live_traces
+
+    def _anchored(self, fits: list[ShotFit]) -> list[ShotFit]:
+        problem, robust = self._problem, self._problem.options.norm == "cauchy"
+        # Picks hold the delay better than the start's source does: they leave the waveform's phase free.
+        hold_delay = not problem.data.wavelet and not len(problem.picked)
+        if not (robust or hold_delay):
+            return fits
+        courant = self._simulation.courant(problem.start)
+        jobs = (
+            partial(fit.anchored, courant[subgrid], robust, hold_delay)
+            for fit, subgrid in zip(fits, self._subgrids, strict=True)
+        )
+        return list(problem.resources.run(jobs, problem.monitor))
 
     def matches(self, slowness: Floats) -> list[MatchedTraces]:
         """Each shot modelled and matched to its records, without the cost of a gradient."""
@@ -61,6 +66,10 @@ class WaveformObjective:
     def misfit(self, matches: list[MatchedTraces]) -> float:
         """The normalised misfit: 0 for a perfect fit, and 1 where nothing is explained."""
         return sum(match.misfit for match in matches) / self._live_traces
+
+    def loss(self, matches: list[MatchedTraces]) -> float:
+        """What is minimised, on the scale of the misfit."""
+        return sum(match.loss for match in matches) / self._live_traces
 
     def check_cycle_skips(self, matches: list[MatchedTraces]) -> None:
         """Where the best match of a trace needs a shift of over half a period, a local search goes astray."""
@@ -76,15 +85,3 @@ class WaveformObjective:
         )
         name = f"Traces cycle-skipped at {self._band.low:g} to {self._band.high:g} Hz"
         self._problem.monitor.judge(Check.at_most(name, share, 100 * _SKIPPED_SHARE, failure, "%"))
-
-
-def preconditioner(problem: FwiProblem) -> Callable[[Floats], Floats]:
-    """Gaussian smoothing, and scaling by depth against geometrical spreading. Updates go in proportion to slowness."""
-    grid = problem.grid
-    sigma = (problem.options.smoothing or 0) / grid.cell / np.sqrt(2) * np.array([0.5, 1])
-    depth = np.maximum(grid.depth, 0) / grid.cell
-    scale = problem.start * np.sqrt(depth + 1) * (grid.fold_air(np.ones(depth.shape)) > 0)
-    # A shot's bottom row stands for all the ground below it, and would take that ground's whole update as a stripe.
-    floor = max(modelled_depth(problem.options) / grid.cell, 2 * CLEARANCE) - 1
-    scale = scale * taper(depth, -np.inf, floor, _BOTTOM_TAPER * floor)
-    return lambda gradient: scale * gaussian_filter(gaussian_filter(scale * gradient, sigma), sigma)

@@ -30,8 +30,10 @@ class Iterate:
     values: Floats
     objective: float
     gradient: Floats
-    misfit: float
-    """The part of the objective that the caller reports."""
+    figures: tuple[float | None, ...]
+    """What the caller reports of this point."""
+    preconditioner: Callable[[], Callable[[Floats], Floats]]
+    """Makes an approximate inverse Hessian here, up to scale: symmetric and positive."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +49,6 @@ class Optimiser:
     """Holds no state of its own, so a run can be resumed from an iterate and its memory."""
 
     evaluate: Callable[[Floats], Iterate]
-    precondition: Callable[[Floats], Floats]
-    """An approximate inverse Hessian, up to scale: symmetric and positive."""
     bounds: tuple[float, float]
     method: Literal["lbfgs", "cg"]
 
@@ -68,25 +68,27 @@ class Optimiser:
         free = np.where(
             current.gradient > 0, current.values > self.bounds[0], current.values < self.bounds[1]
         )
-        gradient = current.gradient * free
+        gradient, precondition = current.gradient * free, current.preconditioner()
         if not memory.steps:
-            direction = -self.precondition(gradient) * free
+            direction = -precondition(gradient) * free
             return direction * _FIRST_CHANGE / (np.abs(direction / current.values).max() or 1)
         step, change = memory.steps[-1], memory.changes[-1]
-        scale = np.vdot(step, change) / np.vdot(change, self.precondition(change))
+        scale = np.vdot(step, change) / np.vdot(change, precondition(change))
         if self.method == "cg":
-            steepest = scale * self.precondition(gradient)
+            steepest = scale * precondition(gradient)
             beta = max(float(np.vdot(change, steepest) / np.vdot(change, step)), 0)  # Hestenes-Stiefel
             return (beta * step - steepest) * free
-        return -self._two_loop_recursion(gradient, memory, float(scale)) * free
+        return -self._two_loop_recursion(gradient, memory, lambda values: scale * precondition(values)) * free
 
-    def _two_loop_recursion(self, gradient: Floats, memory: OptimiserMemory, scale: float) -> Floats:
-        """The L-BFGS inverse Hessian times the gradient, built on `scale` times the preconditioner."""
+    def _two_loop_recursion(
+        self, gradient: Floats, memory: OptimiserMemory, first: Callable[[Floats], Floats]
+    ) -> Floats:
+        """The L-BFGS inverse Hessian times the gradient, built on a `first` guess of it."""
         pairs, alphas = list(zip(memory.steps, memory.changes, strict=True)), []
         for step, change in reversed(pairs):
             alphas.append(np.vdot(step, gradient) / np.vdot(step, change))
             gradient = gradient - alphas[-1] * change
-        product = scale * self.precondition(gradient)
+        product = first(gradient)
         for step, change in pairs:
             product = product + (alphas.pop() - np.vdot(change, product) / np.vdot(step, change)) * step
         return product

@@ -4,24 +4,20 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.profiles import round_to_digits
 from nearsurf.models.convert import Model
-from nearsurf.refraction.traveltime.forward import predict
-from nearsurf.survey.gather import Gather, ReadGather
+from nearsurf.survey.gather import ReadGather
 from nearsurf.survey.survey import Survey
+from nearsurf.waveform.fwi.bands import default_bands
 from nearsurf.waveform.modelling.grid import velocity_range
 from nearsurf.waveform.modelling.physics import Physics, choose_cell
 from nearsurf.waveform.preprocessing.sampling import (
     Band,
-    mean_frequency,
-    on_common_axis,
-    some_shots,
-    taper,
-    typical_frequency,
 )
 from nearsurf.waveform.preprocessing.wavelets import Wavelet
 from nearsurf.waveform.rrsd.measurement import Rrsd
@@ -30,22 +26,17 @@ from nearsurf.waveform.rrsd.objective import near_surface_base
 TOP_OF_BAND = 1.6
 """Times a band's upper corner: where its filter has fallen to 6%."""
 _OFFSET_TO_DEPTH = 3  # the rule of thumb for diving waves; modelling deeper costs time and changes little
-# Corners over the first arrivals' mean frequency. Empirical: low against cycle skipping, yet where the
-# records still have energy.
-_BANDS = ((0.25, 0.45), (0.35, 0.7))
 # Times the start's extreme velocities. Empirical: tomography smooths away slow ground, so that side is wide,
 # while the upper bound shortens the time step.
 _LOWER_BOUND, _UPPER_BOUND = 0.6, 1.25
 _NEAR_FIELD = 0.25  # wavelengths of offset left out, where the source's size and coupling dominate. Empirical
-_SMOOTHING = 0.1  # wavelengths. Empirical: damps the marks of single stations, well below FWI's resolution
-# Enough for a median that ignores a bad shot, and for a usable spectrum.
-_SHOTS_FOR_SPECTRUM, _FEWEST_SAMPLES = 5, 16
-# Periods; empirical. Where the source is unknown the records are from the field, and ground roll follows
-# closely.
-_WINDOW, _SHORT_WINDOW = 4.0, 1.5
-_FEWEST_CYCLES = 2  # of the highest band, along the longest path
-# The factor by which that may raise the bands; higher ones would leave the source's spectrum.
-_MOST_RAISED = 2.0
+# Wavelengths; empirical. The first damps the marks of single stations, well below FWI's resolution. Where the
+# source is unknown the records are from the field, and what acoustics cannot model marks the ground by each shot.
+_SMOOTHING, _FIELD_SMOOTHING = 0.1, 0.75
+# Periods; empirical. The causal filter takes one to bring the first arrival up. In the field, the second holds the
+# waves that the weathering reflects, and the third has ground roll and conversions.
+_WINDOW, _SHORT_WINDOW = 4.0, 2.0
+_COLUMNS, _LEVELS = 200, 120  # at which the start is searched for its shortest wave
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,21 +85,27 @@ class InversionOptions:
     """With the waveforms, or to improve the start before them, or with no waveforms at all."""
     rrsd_base_z: float | None = None
     """The elevation down to which vertical times count."""
+    pick_weight: float = 0.025
+    """On the traveltime term, which is 1 for the start, as a share of the waveforms' loss when a stage begins."""
+    norm: Literal["l2", "cauchy"] | None = None
+    """Over the traces' misfits. Cauchy's forgives those that acoustics cannot model; by default it goes with an
+    estimated source."""
 
 
 def derive_options(data: FwiData, options: InversionOptions, monitor: Monitor) -> InversionOptions:
     """The options with every default filled in, but for those that vary by stage: time step and RRSD weight."""
     survey = data.survey
     _check(data, options)
-    options = replace(
-        options,
-        bands=options.bands or _bands(data, monitor),
-        max_offset=options.max_offset or float(np.abs(survey.offset).max()),
-    )
+    farthest = options.max_offset or float(np.abs(survey.offset).max())
+    bands = options.bands or default_bands(survey, data.read, data.start, data.picks, farthest, monitor)
+    options = replace(options, bands=bands, max_offset=farthest)
     slowest, fastest = velocity_range(data.start, survey, survey.surface[1].min() - modelled_depth(options))
     least, most = _bounds(options, slowest, fastest)
-    slowest, highest = float(np.clip(slowest, least, most)), max(band.high for band in options.bands)
+    highest = max(band.high for band in options.bands)
+    felt = _slowest_felt(data, modelled_depth(options), TOP_OF_BAND * highest)
+    slowest = float(np.clip(felt, least, most))
     wavelength = slowest / highest
+    smoothing = _SMOOTHING * wavelength if data.wavelet else _field_smoothing(survey, wavelength)
     return replace(
         options,
         physics=replace(
@@ -118,8 +115,9 @@ def derive_options(data: FwiData, options: InversionOptions, monitor: Monitor) -
         min_offset=_given(options.min_offset, round_to_digits(_NEAR_FIELD * wavelength)),
         min_velocity=least,
         max_velocity=most,
-        smoothing=_given(options.smoothing, round_to_digits(_SMOOTHING * wavelength)),
+        smoothing=_given(options.smoothing, round_to_digits(smoothing)),
         point_source=data.wavelet is None if options.point_source is None else options.point_source,
+        norm=options.norm or ("l2" if data.wavelet else "cauchy"),
         rrsd_base_z=_given(options.rrsd_base_z, near_surface_base(data.start)),
     )
 
@@ -127,6 +125,28 @@ def derive_options(data: FwiData, options: InversionOptions, monitor: Monitor) -
 def modelled_depth(options: InversionOptions) -> float:
     """Early arrivals seldom dive deeper."""
     return (options.max_offset or 0) / _OFFSET_TO_DEPTH
+
+
+def _field_smoothing(survey: Survey, wavelength: float) -> float:
+    """Each shot leaves its own mark, so features narrower than the gaps between shots cannot be trusted."""
+    gaps = np.diff(np.unique(survey.source_chainage))
+    return _FIELD_SMOOTHING * max(wavelength, float(np.median(gaps)) if len(gaps) else 0)
+
+
+def _slowest_felt(data: FwiData, deepest: float, frequency: float) -> float:
+    """The least mean velocity over half a period of vertical travel. A wave does not feel a thinner skin."""
+    x = data.survey.surface[0]
+    model, depth = (
+        data.start.at(np.linspace(x[0], x[-1], _COLUMNS)),
+        deepest * np.linspace(0, 1, _LEVELS) ** 2,
+    )
+    slowness = 1 / model.velocity_below(np.broadcast_to(depth[:, None], (_LEVELS, _COLUMNS)))
+    slowest = np.inf
+    for time in cumulative_trapezoid(slowness, depth, axis=0, initial=0).T:
+        span = min(0.5 / frequency, time[-1])
+        crossed = np.interp(time + span, time, depth, right=np.inf) - depth
+        slowest = min(slowest, float(crossed.min()) / span)
+    return slowest
 
 
 def _bounds(options: InversionOptions, slowest: float, fastest: float) -> tuple[float, float]:
@@ -157,34 +177,3 @@ def _check(data: FwiData, options: InversionOptions) -> None:
     nyquist = 0.5 / data.read(shots[0][:1]).interval
     if any(band.high > nyquist for band in options.bands):
         raise InputError(f"The records hold nothing above {nyquist:g} Hz.", "Choose bands below that.")
-
-
-def _bands(data: FwiData, monitor: Monitor) -> tuple[Band, ...]:
-    """From the early arrivals on the farther half of a few shots."""
-    survey, frequencies, latest = data.survey, [], 0.0
-    for traces in some_shots(survey, _SHOTS_FOR_SPECTRUM):
-        offset = np.abs(survey.offset[traces])
-        gather = data.read(traces[offset >= np.median(offset)])
-        arrival = predict(data.start, survey, gather.traces, monitor)
-        latest = max(latest, float(arrival.max()))
-        frequencies.append(_early_frequency(gather, arrival))
-    frequency = typical_frequency(frequencies)
-    if not frequency:
-        raise InputError(
-            "The records are silent where the starting model has its first arrivals.",
-            "Check the geometry, time zero and the model.",
-        )
-    # On a short line, low frequencies have waves longer than the spread, which say nothing of the ground.
-    frequency = float(np.clip(_FEWEST_CYCLES / latest / _BANDS[-1][1], frequency, _MOST_RAISED * frequency))
-    return tuple(
-        Band(round_to_digits(low * frequency), round_to_digits(high * frequency)) for low, high in _BANDS
-    )
-
-
-def _early_frequency(gather: Gather, arrival: Floats) -> float:
-    """Between the first arrival and about twice its time."""
-    length = max(float(np.median(arrival)), _FEWEST_SAMPLES * gather.interval)
-    samples, first = on_common_axis(gather, arrival.max() + length)
-    time, ramp = first + gather.interval * np.arange(samples.shape[1]), length / 4
-    window = taper(time, arrival[:, None] - ramp, arrival[:, None] + length, ramp)
-    return mean_frequency(samples * window, gather.interval)

@@ -20,6 +20,7 @@ from nearsurf.waveform.fwi.options import (
     derive_options,
     modelled_depth,
 )
+from nearsurf.waveform.fwi.traveltimes import usable_picks
 from nearsurf.waveform.modelling.executors import Resources
 from nearsurf.waveform.modelling.grid import ModellingGrid, warn_of_mismatch
 from nearsurf.waveform.modelling.physics import choose_time_step
@@ -69,6 +70,12 @@ class FwiProblem:
         return self.grid.slowness_of(model).clip(*self.bounds)
 
     @cached_property
+    def area_shares(self) -> Floats:
+        """Each node's share of the ground that is modelled; 0 in the air."""
+        depth = self.grid.depth
+        return (depth >= 0) * self.grid.cell / (depth.shape[1] * modelled_depth(self.options))
+
+    @cached_property
     def shots(self) -> list[Ints]:
         """The traces in use, of each shot that has two or more."""
         survey, options = self.data.survey, self.options
@@ -98,6 +105,11 @@ class FwiProblem:
         missing = used[np.isnan(time[used])]
         time[missing] = predict(data.start, data.survey, missing, self.monitor)
         return time
+
+    @cached_property
+    def picked(self) -> Ints:
+        """The traces whose picks hold the model."""
+        return usable_picks(self.data.survey, self.data.picks if self.options.pick_weight else None)
 
     def simulation(self, band: Band) -> Simulation:
         """The time step and the band-passed source for one band. An unknown source starts as a spike."""
@@ -162,6 +174,11 @@ class FwiProblem:
     def _observed(self, gather: Gather, stepping: TimeStepping, band: Band, end: float) -> Samples:
         """The records up to `end` as a simulation would give them: in its band, time axis and two dimensions."""
         samples, first = on_common_axis(gather, end + band.period)
+        if self.data.picks is not None and not self.data.wavelet:
+            # The filters would carry the noise before a pick into the window, where the signal starts faintly.
+            onset = np.nan_to_num(self.data.picks[gather.traces, None], nan=-np.inf)
+            time, lead = first + gather.interval * np.arange(samples.shape[1]), _SOURCE_LEAD * band.period
+            samples = samples * taper(time, onset - 2 * lead, np.inf, lead)
         if self.options.point_source:
             samples = half_integral(samples)
         # Filtered records ring on past their end, and the resampling needs to see that they do.

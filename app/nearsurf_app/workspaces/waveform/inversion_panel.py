@@ -84,7 +84,6 @@ class InversionPanel(WavePanel):
 
     def refresh(self) -> None:
         super().refresh()
-        self.set_placeholder("hold_out", "None")
         self._offer_rrsd()
 
     def values_from_views(self) -> dict[str, None]:

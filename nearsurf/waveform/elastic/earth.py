@@ -1,7 +1,7 @@
 """The ground as elastic waves feel it: two velocities, density and attenuation."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,6 +42,13 @@ class Earth:
     def depth(self) -> float:
         """Metres below the surface under which neither model has more to tell."""
         return max(_depth_of(self.p), _depth_of(self.s))
+
+
+def slowed(model: Model, ratio: float) -> Model:
+    """The S model of ground that has this Vp/Vs throughout."""
+    if isinstance(model, LayeredModel):
+        return replace(model, velocity=model.velocity / ratio, gradient=model.gradient_or_zero / ratio)
+    return replace(model, velocity=model.velocity / ratio)
 
 
 def _depth_of(model: Model) -> float:

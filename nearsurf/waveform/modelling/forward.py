@@ -22,7 +22,7 @@ from nearsurf.waveform.propagation.propagator import DiscreteShot, Propagator, w
 
 SAMPLES_PER_PERIOD = 5  # of the highest frequency: 40% of Nyquist, where sinc interpolation is accurate
 RUN_OUT = 8  # samples past the end, for the interpolation to reach
-_FRAMES, _FRAME_NODES = 120, 250_000  # a few seconds of animation, in at most about 120 MB
+FRAMES, FRAME_NODES = 120, 250_000  # a few seconds of animation, in at most about 120 MB
 _FOR_EVER = 1e9  # steps: beyond any run, and within the kernels' int32
 
 
@@ -44,7 +44,9 @@ class Movie:
     z: Floats
     time: Floats
     frames: Samples
-    """Pressure by time, elevation and position; zero in the air."""
+    """By time, elevation and position; zero in the air. Pressure, or for elastic waves velocity downward."""
+    inline: Samples | None = None
+    """Likewise, for elastic waves: velocity toward rising x."""
 
 
 def simulate(
@@ -110,7 +112,7 @@ def movie(model: Model, survey: Survey, shot: int, shooting: ModellingOptions, m
     simulation = replace(
         simulation,
         stepping=TimeStepping.sampling(
-            simulation.stepping.begin, simulation.stepping.step, shooting.duration / _FRAMES
+            simulation.stepping.begin, simulation.stepping.step, shooting.duration / FRAMES
         ),
     )
     traces: Ints = survey.shots[shot]
@@ -118,7 +120,7 @@ def movie(model: Model, survey: Survey, shot: int, shooting: ModellingOptions, m
     discrete_shot = simulation.discrete_shot(traces, np.array([shooting.duration]), of_pressure=True)
     # Receivers that record for ever keep every tile active.
     discrete_shot = replace(discrete_shot, until=np.full(len(traces), _FOR_EVER))
-    thin = math.ceil(math.sqrt(slowness[subgrid].size / _FRAME_NODES))
+    thin = math.ceil(math.sqrt(slowness[subgrid].size / FRAME_NODES))
     in_ground, frames = simulation.grid.depth[subgrid][::thin, ::thin] >= 0, []
     for pressure in Propagator(
         discrete_shot, simulation.courant(slowness[subgrid]), monitor.check

@@ -11,6 +11,7 @@ from nearsurf.models.grid import GridModel
 from nearsurf.project.contents import load_survey
 from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
+from nearsurf.steps.demo.early_arrival import START
 from nearsurf.steps.waveform.invert import invert
 from nearsurf.steps.waveform.invert_settings import WaveformSettings
 from nearsurf.steps.waveform.runs import checkpoint_path, load_checkpoint
@@ -214,6 +215,57 @@ def test_simulated_records_reach_past_the_first_arrivals_and_spare_the_inputs(co
     assert "is the wavelet" in refusal("simulate", path, "--out", wavelet, "--wavelet", wavelet)
     wavelet.write_text("time,amplitude\n0,0\n2,1\n4,-1\n6,0\n")
     assert "time_ms" in refusal("simulate", path, "--out", found["file"], "--wavelet", wavelet)
+
+
+def test_elastic_records_have_two_labelled_components_and_the_ground_roll_of_the_s_model(
+    command, refusal, path
+):
+    out, table = path.with_name("elastic.sgy"), path.with_name("half-space.csv")
+    elastic = ("simulate", path, "--out", out, "--elastic", "--frequency", 6, "--duration", 0.9, "--qs", 100)
+    assert "no S-wave model" in refusal(*elastic)
+    assert "--elastic" in refusal("simulate", path, "--out", out, "--vp-vs", 2)
+    assert "free surface" in refusal(*elastic, "--vp-vs", 2, "--top", "absorbing")
+    for wave, velocity in (("p", 1732), ("s", 1000)):
+        rows = "".join(f"{x},0,30,{velocity},{velocity}\n" for x in (0, 1000))
+        table.write_text(f"x,surface_z,depth_1,velocity_0,velocity_1\n{rows}")
+        command("import", path, "--model", table, "--wave", wave, "--name", wave)
+
+    def written():
+        with segyio.open(out, ignore_geometry=True) as file:
+            fields = segyio.TraceField.TraceIdentificationCode, segyio.TraceField.offset
+            return file.trace.raw[:], file.samples / 1e3, *(file.attributes(field)[:] for field in fields)
+
+    assert command(*elastic)["s_model"] == "s"
+    samples, time, code, offset = written()
+    assert (code == 12).sum() == (code == 14).sum() == len(shot_line().traces)
+    far = (np.abs(offset) > 250) & (np.abs(offset) < 500)
+    vertical, inline = samples[far & (code == 12)], samples[far & (code == 14)]
+    arrival = time[np.hypot(vertical, 1.47 * inline).argmax(1)] - 1.25 / 6
+    assert np.median(np.abs(offset[far & (code == 12)]) / arrival) == pytest.approx(919, rel=0.03)
+    # Ground roll is retrograde: at its deepest the ground moves away from the source.
+    assert (np.sign((np.cumsum(vertical, 1) * inline).sum(1)) == np.sign(offset[far & (code == 14)])).all()
+    command(*elastic, "--vp-vs", 1.732)
+    assert np.linalg.norm(written()[0] - samples) < 1e-3 * np.linalg.norm(samples)
+
+
+def test_the_verdict_comes_from_shots_that_are_left_out_unasked(command, refusal, path, quick):
+    def gain(*flags):
+        checks = command("waveform", path, "--start", "start", *quick, *flags)["checks"]
+        return next((check["verdict"] for check in checks if "left out" in check["name"]), None)
+
+    assert gain() == "good"
+    assert gain("--hold-out", 0, "--iterations", 1) is None
+    assert "none to invert" in refusal("waveform", path, "--hold-out", 1)
+    # Records of noise alone can be fitted a little, but what fits some shots does not fit another.
+    noise, records = np.random.default_rng(1), path.with_name("demo-early-arrival.sgy")
+    with segyio.open(records, "r+", ignore_geometry=True) as file:
+        file.trace[:] = noise.normal(size=file.trace.raw[:].shape).astype(np.float32)
+    noisy = path.with_name("noise.nearsurf")
+    command("import", noisy, records, "--model", path.with_name(START), "--name", "start")
+    failed = [
+        each["name"] for each in command("waveform", noisy, *quick)["checks"] if each["verdict"] != "good"
+    ]
+    assert {"Misfit of shots left out, over the start's", "Early arrivals unexplained"} <= set(failed)
 
 
 def test_exported_rrsd_follow_the_true_ground_and_can_be_edited(command, refusal, path):

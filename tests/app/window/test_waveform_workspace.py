@@ -173,6 +173,37 @@ def test_the_movie_spreads_from_the_source_and_records_can_be_written(user, path
     assert path.with_name("line-simulated.sgy").exists()
 
 
+def test_an_elastic_movie_shows_either_component_or_both(user, path):
+    with Project(path) as project:
+        table = path.with_name("s.csv")
+        table.write_text("x,surface_z,depth_1,velocity_0,velocity_1\n0,0,40,700,1200\n1000,0,40,700,1200\n")
+        import_files(project, ImportSettings(model=table, wave="s"), Monitor())
+    workspace = user.open(path, "Waveform")
+    panel, view = user.open_panel(workspace.simulating), workspace.movie
+    fields = panel.form.fields
+    assert not fields["s_model"].isVisible()
+    assert panel.settings().s_model is None
+    user.press(fields["elastic"].editor)
+    assert fields["s_model"].isVisible()
+    assert not fields["top"].isVisible()
+    user.type_into(fields["frequency"], 6)
+    user.command("Play the wavefield")
+    user.qtbot.waitUntil(lambda: view.slider.value() > 1, timeout=PATIENCE_MS)
+    user.command("Play the wavefield")
+    view.slider.setValue(40)
+    # A downward force moves the ground alike on both sides vertically, and oppositely along the line.
+    left, right = (np.abs(view.movie.x - 540 - side).argmin() for side in (-100, 100))
+    assert np.corrcoef(view.waves.image[:, left], view.waves.image[:, right])[0, 1] > 0.7
+    assert np.corrcoef(view.inline_waves.image[:, left], view.inline_waves.image[:, right])[0, 1] < -0.7
+    for choice, shown in (
+        ("In-line", [False, True]),
+        ("Vertical", [True, False]),
+        ("Both components", [True] * 2),
+    ):
+        user.choose(view.component, choice)
+        assert [view.waves.isVisible(), view.inline_waves.isVisible()] == shown
+
+
 def test_a_migration_is_shown_as_stack_gathers_and_deviations(user, measured):
     workspace = user.open(measured, "Waveform")
     panel, view = user.open_panel(workspace.migrating), workspace.migration

@@ -10,7 +10,14 @@ from PySide6.QtGui import QColor, QHideEvent
 from PySide6.QtWidgets import QSlider
 
 from nearsurf.core.monitor import Monitor
-from nearsurf.steps.waveform.simulate import ShootingSettings, shooting_for
+from nearsurf.steps.waveform.simulate import (
+    ShootingSettings,
+    earth_for,
+    elastic_options,
+    s_model_entry,
+    shooting_for,
+)
+from nearsurf.waveform.elastic.movie import elastic_movie
 from nearsurf.waveform.modelling.forward import Movie, movie
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
@@ -19,8 +26,9 @@ from nearsurf_app.views.model.section import VelocitySection
 from nearsurf_app.views.waveform.sections import RunModelView
 from nearsurf_app.views.waveform.shot_steps import add_shot_steps
 from nearsurf_app.widgets.actions import make_action, set_icon
-from nearsurf_app.widgets.theme import BLUE, ORANGE
+from nearsurf_app.widgets.theme import BLUE, GREEN, ORANGE, PINK
 
+_COMPONENTS = ("Both components", "Vertical", "In-line")
 _FRAME_MS = 50
 _CLIP = 0.995  # each frame saturates at this quantile, since waves fade as they spread
 
@@ -37,6 +45,8 @@ class MovieView(RunModelView):
         self._made_of: tuple[object, ...] = ()
         self.waves = self.canvas.add(pg.ImageItem(axisOrder="row-major"))
         self.waves.setLookupTable(_see_through(BLUE, ORANGE))
+        self.inline_waves = self.canvas.add(pg.ImageItem(axisOrder="row-major"))
+        self.inline_waves.setLookupTable(_see_through(GREEN, PINK))
         self._clock = QTimer(self, interval=_FRAME_MS)
         self._clock.timeout.connect(self._next_frame)
         self._maker = Latest(self)
@@ -44,7 +54,7 @@ class MovieView(RunModelView):
         self._maker.failed.connect(self._give_up)
 
     def add_controls(self) -> None:
-        tip = "Play the selected shot through the model on show, with the source and top under Simulate."
+        tip = "Play the selected shot through the model on show, with the settings under Simulate."
         self.play = make_action(
             self, "Play the wavefield", self._toggle, icon="play", keys=["Space"], tip=tip, checked=False
         )
@@ -57,6 +67,9 @@ class MovieView(RunModelView):
         self.slider.valueChanged.connect(self._draw_frame)
         self.slider.sliderPressed.connect(lambda: self._set_playing(False))
         self.toolbar.addWidget(self.slider)
+        self.component = self.add_choice("Which motion of an elastic wavefield to show", _COMPONENTS)
+        self.component.currentIndexChanged.connect(self._draw_frame)
+        self.component.setEnabled(False)
         add_shot_steps(self)
 
     def paint_section(self, section: VelocitySection) -> None:
@@ -67,7 +80,11 @@ class MovieView(RunModelView):
         if self.movie is None:
             return [("★", ORANGE, f"{shot}: {'shooting…' if self._maker.busy else 'press play'}")]
         time = f"{shot} at {1e3 * self.movie.time[self.slider.value()]:.1f} ms"
-        return [("★", ORANGE, time), ("▮", ORANGE, "High pressure"), ("▮", BLUE, "Low")]
+        if self.movie.inline is None:
+            return [("★", ORANGE, time), ("▮", ORANGE, "High pressure"), ("▮", BLUE, "Low")]
+        vertical = [("▮", ORANGE, "Moving down"), ("▮", BLUE, "Up")] * self.waves.isVisible()
+        inline = [("▮", PINK, "Moving right"), ("▮", GREEN, "Left")] * self.inline_waves.isVisible()
+        return [("★", ORANGE, time), *vertical, *inline]
 
     def draw_selection(self) -> None:
         super().draw_selection()
@@ -100,14 +117,19 @@ class MovieView(RunModelView):
     def _make(self) -> None:
         survey, model = self.document.survey, self.shown.model
         shot, settings = self.selection.shot, self._settings()
-        if model is None or self._made_of == (model, shot, settings):
+        s_entry = s_model_entry(self.document.project, settings)
+        if model is None or self._made_of == (model, shot, settings, s_entry):
             return
+        earth = earth_for(self.document.project, model, s_entry, settings)
 
         def shoot(monitor: Monitor) -> Movie:
-            return movie(model, survey, shot, shooting_for(model, survey, settings, monitor), monitor)
+            shooting = shooting_for(earth.s if earth else model, survey, settings, monitor)
+            if earth:
+                return elastic_movie(earth, survey, shot, elastic_options(shooting), monitor)
+            return movie(model, survey, shot, shooting, monitor)
 
         self._drop()
-        self._made_of = model, shot, settings
+        self._made_of = model, shot, settings, s_entry
         self._maker.request(shoot)
         self._draw_frame()
 
@@ -141,15 +163,24 @@ class MovieView(RunModelView):
         self.slider.setValue((self.slider.value() + 1) % (self.slider.maximum() + 1))
 
     def _draw_frame(self) -> None:
-        self.slider.setEnabled(self.movie is not None)
-        self.waves.setVisible(self.movie is not None)
+        film = self.movie
+        elastic, choice = film is not None and film.inline is not None, self.component.currentText()
+        self.slider.setEnabled(film is not None)
+        self.component.setEnabled(elastic)
+        self.waves.setVisible(film is not None and not (elastic and choice == "In-line"))
+        self.inline_waves.setVisible(elastic and choice != "Vertical")
         self.legend.set_entries(self.legend_entries())
-        if self.movie:
-            frame, x, z = self.movie.frames[self.slider.value()], self.movie.x, self.movie.z
-            size, half = np.abs(frame[::2, ::2]), (x[1] - x[0]) / 2
-            reach = max(float(np.quantile(size, _CLIP)), 0.2 * float(size.max())) or 1.0
-            self.waves.setImage(frame, levels=(-reach, reach))
-            self.waves.setRect(QRectF(QPointF(x[0] - half, z[0] + half), QPointF(x[-1] + half, z[-1] - half)))
+        if film:
+            frames = [each[self.slider.value()] for each in (film.frames, film.inline) if each is not None]
+            # One scale for both components, so that their strengths compare.
+            size, x, z = np.abs([frame[::2, ::2] for frame in frames]), film.x, film.z
+            reach, half = (
+                max(float(np.quantile(size, _CLIP)), 0.2 * float(size.max())) or 1.0,
+                (x[1] - x[0]) / 2,
+            )
+            for image, frame in zip((self.waves, self.inline_waves), frames, strict=False):
+                image.setImage(frame / reach, levels=(-1, 1))
+                image.setRect(QRectF(QPointF(x[0] - half, z[0] + half), QPointF(x[-1] + half, z[-1] - half)))
 
 
 def _see_through(negative: str, positive: str) -> NDArray[np.uint8]:

@@ -88,7 +88,8 @@ class SimulatePanel(WavePanel):
         assert isinstance(out, PathField)
         out.saves = True
         out.set_value(project.with_name(f"{project.stem}-simulated.sgy"))
-        self.form.edited.connect(self._offer_shapes)
+        self.form.edited.connect(self._offer_settings)
+        self._offer_settings()
 
     def shooting(self) -> simulate.ShootingSettings:
         """The part of the form that a movie needs too."""
@@ -100,5 +101,8 @@ class SimulatePanel(WavePanel):
         self.form.show_derived(summary)
         self.document.status.emit(f"Wrote {summary['shots']:,} shots to {summary['file']}")
 
-    def _offer_shapes(self) -> None:
-        self.form.hide_settings(("shape", "frequency") if self.form.fields["wavelet"].value() else ())
+    def _offer_settings(self) -> None:
+        fields = self.form.fields
+        hidden = list(simulate.ACOUSTIC_SETTINGS if fields["elastic"].value() else simulate.ELASTIC_SETTINGS)
+        hidden += ["shape", "frequency"] if fields["wavelet"].value() else []
+        self.form.hide_settings([*hidden, "s_model"] if fields["vp_vs"].value() else hidden)

@@ -27,6 +27,7 @@ class Kind(StrEnum):
     REFERENCES = "references"
     DTAU = "dtau"
     RAYPATH_STATICS = "raypath-statics"
+    DISPERSION = "dispersion"
     RRSD = "rrsd"
     CHECKPOINT = "checkpoint"
     IMAGE = "image"
@@ -45,6 +46,7 @@ _RESULTS = {
     ),
     Kind.DTAU: ("Δτ pick set", "Measure Δτ, or import it (--dtau)."),
     Kind.RAYPATH_STATICS: ("raypath solution", "Compute raypath statics first (statics --raypath)."),
+    Kind.DISPERSION: ("dispersion set", "Measure dispersion first."),
     Kind.RRSD: ("RRSD measurement", "Measure RRSD on a deep reflection first."),
     Kind.CHECKPOINT: ("unfinished inversion", "Start a waveform inversion."),
     Kind.IMAGE: ("migrated image", "Migrate the records first."),
@@ -52,7 +54,7 @@ _RESULTS = {
 RESULT_NOUNS = {kind: noun for kind, (noun, _) in _RESULTS.items()}
 HOW_TO_MAKE = {kind: how for kind, (_, how) in _RESULTS.items()}
 USUAL_WAVES = dict.fromkeys(_RESULTS, Wave.P) | {
-    Kind.REFERENCES: Wave.S, Kind.DTAU: Wave.PS, Kind.RAYPATH_STATICS: Wave.PS,
+    Kind.REFERENCES: Wave.S, Kind.DTAU: Wave.PS, Kind.RAYPATH_STATICS: Wave.PS, Kind.DISPERSION: Wave.S,
 }  # fmt: skip
 
 

@@ -92,6 +92,12 @@ STEPS = {
         "converted.dtau", "DtauSettings", "measure Δτ of converted waves against a reference receiver"
     ),
     "invert-dtau": Listing("converted.invert", "InvertDtauSettings", "invert Δτ for an S-wave model"),
+    "dispersion": Listing(
+        "surface_waves.dispersion", "DispersionSettings", "image the ground roll, and pick its dispersion"
+    ),
+    "invert-dispersion": Listing(
+        "surface_waves.invert", "InvertDispersionSettings", "invert dispersion for an S-wave model and references"
+    ),
     "simulate": Listing(
         "waveform.simulate", "SimulateSettings", "shoot a model by finite differences, into SEG-Y"
     ),

@@ -20,6 +20,7 @@ _TRACES = "traces"
 _MOST_FINDINGS = 4  # so that the question fits a laptop's screen
 _TITLES = {
     "dtau": "Δτ picks",
+    "dispersion": "Dispersion curves",
     "rrsd": "RRSD",
     "velocities": "Stacking velocities",
     _TRACES: "Traces with statics",

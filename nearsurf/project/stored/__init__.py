@@ -4,10 +4,10 @@ Tags and field names are the file format. A class may be renamed or moved, and m
 default; any other change needs a migration in `schema`.
 """
 
-from nearsurf.project.stored import converted, inputs, refraction, statics, tomography, waveform
+from nearsurf.project.stored import surface_waves, converted, inputs, refraction, statics, tomography, waveform
 
 STORED_TYPES: dict[str, type] = {
     tag: kind
-    for part in (inputs, refraction, tomography, statics, converted, waveform)
+    for part in (inputs, refraction, tomography, statics, converted, surface_waves, waveform)
     for tag, kind in part.TYPES.items()
 }

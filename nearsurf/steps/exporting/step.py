@@ -17,7 +17,7 @@ from nearsurf.project.contents import (
 )
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
-from nearsurf.steps.exporting import converted, refraction, stacking, traces, waveform
+from nearsurf.steps.exporting import converted, refraction, stacking, surface_waves, traces, waveform
 from nearsurf.steps.exporting.areal import for_areal
 from nearsurf.steps.exporting.request import ExportRequest, Format
 from nearsurf.steps.overwriting import refuse_to_overwrite_input
@@ -33,7 +33,7 @@ class ExportSettings(Settings):
     what: Annotated[
         Literal[
             "geometry", "picks", "model", "statics", "velocities", "stack", "traces", "dtau", "references",
-            "raypath-statics", "rrsd", "image",
+            "raypath-statics", "rrsd", "image", "dispersion",
         ],
         Flags(),
     ] = Field(title="What", description="The kind of result to write.")  # fmt: skip
@@ -89,6 +89,7 @@ def _time_words(text: str | None) -> tuple[TimeWord, ...]:
 
 
 FORMATS = refraction.FORMATS | stacking.FORMATS | traces.FORMATS | converted.FORMATS | waveform.FORMATS
+FORMATS |= surface_waves.FORMATS
 _OPTIONS = {
     "sign": ("--sign", "traces, and statics as columns"),
     "apply": ("--apply", "traces"),

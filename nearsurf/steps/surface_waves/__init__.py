@@ -1,0 +1,1 @@
+"""The steps that measure dispersion, and invert it."""

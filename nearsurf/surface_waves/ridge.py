@@ -1,0 +1,111 @@
+"""Following the fundamental mode on a dispersion image."""
+
+import numpy as np
+
+from nearsurf.core.arrays import Bools, Floats, Ints
+from nearsurf.signal.correlation import refine_peaks
+from nearsurf.surface_waves.imaging import VELOCITIES, DispersionImage
+
+_LOG_STEP = float(np.log(VELOCITIES[1] / VELOCITIES[0]))
+# From one frequency to the next, 4% higher, a mode slows by no more than the first share; the second is scatter.
+_MOST_FALL, _MOST_RISE = 0.075, 0.035
+_CLIMB = 1.03  # over its slowest so far: a ridge that climbs more has passed into a higher mode
+_ABOVE_NOISE = 5.0  # standard deviations of the power of unrelated traces
+_LEAST_POWER = 0.25  # below this, one plane wave is a small part of the record
+_OF_STRONGEST = 0.6  # a ridge this weak is pulled aside by the stronger one at its frequency
+_RIVAL = 0.25  # of the best ridge's score: a slower ridge this strong makes that one a higher mode
+_FEWEST = 6
+_LEAST_ERROR, _NEAR_FIELD = 0.008, 0.03  # shares of the velocity; the second at a wavelength of one window
+
+
+def fundamental_mode(image: DispersionImage) -> tuple[Ints, Floats]:
+    """The rows of the image that are picked, and their velocities in m/s. There may be none.
+
+    It is the slowest ridge that holds the most power over a band, followed for as long as it stands clear and
+    does not climb. Ground whose velocity falls with depth is so picked only up to where its curve turns.
+    """
+    power = np.where(allowed(image), image.power, 0)
+    inner = power[:, 1:-1]
+    is_peak = np.pad((inner > power[:, :-2]) & (inner >= power[:, 2:]) & (power[:, :-2] * power[:, 2:] > 0), ((0, 0), (1, 1)))
+    channels, shots = len(image.window.receiver_x), image.by_shot.shape[2]
+    least = max((1 + _ABOVE_NOISE / np.sqrt(shots)) / channels, _LEAST_POWER)
+    is_peak &= (image.by_shot.mean(2) > least) & (power >= _OF_STRONGEST * power.max(1, keepdims=True))
+    ridges = [_before_it_climbs(image, *each) for each in _ridges(power, is_peak)]
+    ridges = [(rows, velocity) for rows, velocity in ridges if len(rows) >= _FEWEST]
+    scores = [float(power[rows].max(1).sum()) for rows, _ in ridges]
+    strong = [each for each, score in zip(ridges, scores, strict=True) if score >= _RIVAL * max(scores)]
+    slowest = [each for each in strong if not any(_is_above(each, other) for other in strong)]
+    return max(slowest, key=lambda each: len(each[0]), default=(np.zeros(0, np.int64), np.zeros(0)))
+
+
+def allowed(image: DispersionImage) -> Bools:
+    shortest, longest = image.window.wavelengths
+    wavelength = VELOCITIES / image.frequency[:, None]
+    return (wavelength >= shortest) & (wavelength <= longest)
+
+
+def snap_to_ridge(image: DispersionImage, rows: Ints, velocity: Floats) -> Floats:
+    """Uphill from each velocity to the nearest peak."""
+    return _velocities(image.power[rows], _uphill(image.power[rows], velocity))
+
+
+def pick_uncertainty(image: DispersionImage, rows: Ints, velocity: Floats) -> Floats:
+    """In m/s: the standard error over the shots, and a bias that grows as the wavelength nears the window's."""
+    shots = image.by_shot.shape[2]
+    each_shot = image.by_shot[rows].transpose(0, 2, 1).reshape(-1, len(VELOCITIES))
+    found = _velocities(each_shot, _uphill(each_shot, velocity.repeat(shots))).reshape(len(rows), shots)
+    scatter = 1.48 * np.median(np.abs(found / velocity[:, None] - 1), axis=1) / np.sqrt(shots)
+    near_field = _NEAR_FIELD * velocity / image.frequency[rows] / image.window.length
+    return velocity * np.sqrt(_LEAST_ERROR**2 + near_field**2 + scatter**2)
+
+
+def _ridges(power: Floats, is_peak: Bools) -> list[tuple[Ints, Ints]]:
+    """Chains of peaks at neighbouring frequencies; one frequency may be missed."""
+    chains: list[list[tuple[int, int]]] = []
+    for row in range(len(power)):
+        for column in sorted(np.flatnonzero(is_peak[row]).tolist(), key=lambda at: -power[row, at]):
+            fitting = [
+                chain
+                for chain in chains
+                if 1 <= (steps := row - chain[-1][0]) <= 2
+                and -_MOST_FALL * steps <= (column - chain[-1][1]) * _LOG_STEP <= _MOST_RISE
+            ]
+            if fitting:
+                max(fitting, key=len).append((row, column))
+            else:
+                chains.append([(row, column)])
+    return [(np.array(chain)[:, 0], np.array(chain)[:, 1]) for chain in chains]
+
+
+def _before_it_climbs(image: DispersionImage, rows: Ints, columns: Ints) -> tuple[Ints, Floats]:
+    """From its fastest early point, since the longest waves come out slow, to its slowest before any climb."""
+    velocity = _velocities(image.power[rows], columns)
+    first = int(velocity[: len(rows) // 3 + 1].argmax())
+    first = first if velocity[first] > _CLIMB * velocity[0] else 0
+    rows, velocity = rows[first:], velocity[first:]
+    climbed = np.flatnonzero(velocity > _CLIMB * np.minimum.accumulate(velocity))
+    stop = int(velocity[: climbed[0]].argmin()) + 1 if climbed.size else len(rows)
+    return rows[:stop], velocity[:stop]
+
+
+def _is_above(ridge: tuple[Ints, Floats], other: tuple[Ints, Floats]) -> bool:
+    """Whether it is faster than the other is at the same frequency or a lower one."""
+    earlier = other[0] <= ridge[0][len(ridge[0]) // 2]
+    return bool(earlier.any() and np.median(ridge[1]) > _CLIMB * other[1][earlier].min() and other is not ridge)
+
+
+def _uphill(power: Floats, velocity: Floats) -> Ints:
+    rows, last = np.arange(len(power)), len(VELOCITIES) - 2
+    column = np.round(np.log(velocity / VELOCITIES[0]) / _LOG_STEP).astype(int).clip(1, last)
+    for _ in range(len(VELOCITIES)):
+        step = power[rows[:, None], column[:, None] + [0, -1, 1]].argmax(1)
+        moved = (column + np.array([0, -1, 1])[step]).clip(1, last)
+        if (moved == column).all():
+            break
+        column = moved
+    return column
+
+
+def _velocities(power: Floats, columns: Ints) -> Floats:
+    exact = refine_peaks(power, columns)[0]
+    return VELOCITIES[0] * np.exp(_LOG_STEP * np.where(np.isfinite(exact), exact, columns))

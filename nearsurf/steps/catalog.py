@@ -96,7 +96,9 @@ STEPS = {
         "surface_waves.dispersion", "DispersionSettings", "image the ground roll, and pick its dispersion"
     ),
     "invert-dispersion": Listing(
-        "surface_waves.invert", "InvertDispersionSettings", "invert dispersion for an S-wave model and references"
+        "surface_waves.invert",
+        "InvertDispersionSettings",
+        "invert dispersion for an S-wave model and references",
     ),
     "simulate": Listing(
         "waveform.simulate", "SimulateSettings", "shoot a model by finite differences, into SEG-Y"

@@ -1,7 +1,7 @@
 """Dispersion curves along a line."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -37,8 +37,12 @@ class DispersionCurves:
         return self.take(self.x == x)
 
     def joined(self, *others: Self) -> Self:
-        columns = {name: np.concatenate([getattr(each, name) for each in (self, *others)]) for name in _BY_PICK}
-        return replace(self, **columns).take(np.lexsort((columns["frequency"], columns["mode"], columns["x"])))
+        columns: dict[str, Any] = {
+            name: np.concatenate([getattr(each, name) for each in (self, *others)]) for name in _BY_PICK
+        }
+        return replace(self, **columns).take(
+            np.lexsort((columns["frequency"], columns["mode"], columns["x"]))
+        )
 
     def repicked(self, x: float, mode: int, frequency: Floats, velocity: Floats, uncertainty: Floats) -> Self:
         """With these picks in the place of any at the same frequencies. A velocity of NaN erases."""

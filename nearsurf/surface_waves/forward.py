@@ -7,7 +7,7 @@ from nearsurf.core.arrays import Floats, Ints
 
 USUAL_VP_VS = 2.0  # Poisson's ratio 1/3. From 1/4 to 1/2, a Rayleigh wave's velocity changes by only 4%
 _LEAST_VP_VS = 1.5
-_LOVE, _RAYLEIGH = 1, 3  # disba's period equations; the second is its fast delta matrix
+_LOVE, _RAYLEIGH = 1, 2  # disba's period equations. Its faster one for Rayleigh waves misses a half-space by 4%
 _SEARCH_STEP = 0.02  # of the slowest velocity, in which roots are bracketed: modes lie farther apart
 
 
@@ -27,7 +27,9 @@ def phase_velocities(
     for number in np.unique(mode).tolist():
         rows = np.flatnonzero(mode == number)[::-1]
         try:
-            found = surf96(1 / frequency[rows], *layers, number, 0, _LOVE if is_love else _RAYLEIGH, _SEARCH_STEP, 0.025)
+            found = surf96(
+                1 / frequency[rows], *layers, number, 0, _LOVE if is_love else _RAYLEIGH, _SEARCH_STEP, 0.025
+            )
         except (DispersionError, ZeroDivisionError):
             continue
         velocity[rows] = np.where(found > 0, unit * found, np.nan)

@@ -31,7 +31,9 @@ class DispersionImage:
     """The phase-shift power of each shot, along a last axis: 1 for one plane wave, 1 / channels for noise."""
 
 
-def dispersion_image(window: Window, read: ReadGather, method: ImageMethod = "phase-shift") -> DispersionImage:
+def dispersion_image(
+    window: Window, read: ReadGather, method: ImageMethod = "phase-shift"
+) -> DispersionImage:
     """Of all of a window's shots, from either side.
 
         phase shift:  P(f, c) = mean over shots of |Σ U(f) / |U(f)| exp(2πi f x / c)|² / N²
@@ -50,12 +52,16 @@ def dispersion_image(window: Window, read: ReadGather, method: ImageMethod = "ph
     steering = np.empty((len(frequency), len(VELOCITIES), len(window.receiver_x)), np.complex64)
     _steer(frequency, 1 / VELOCITIES, window.receiver_x - window.x, steering.view(np.float32))
     by_shot = np.abs(steering @ spectra.transpose(0, 2, 1)) ** 2
-    return DispersionImage(window, frequency, by_shot.mean(2) if method == "phase-shift" else _capon(steering, spectra), by_shot)
+    return DispersionImage(
+        window, frequency, by_shot.mean(2) if method == "phase-shift" else _capon(steering, spectra), by_shot
+    )
 
 
 def _frequencies(gather: Gather) -> Floats:
     """On one ladder for every line, so that curves can be compared."""
-    ladder = _FREQUENCIES[0] * _FREQUENCY_STEP ** np.arange(int(np.log(_FREQUENCIES[1] / _FREQUENCIES[0]) / np.log(_FREQUENCY_STEP)))
+    ladder = _FREQUENCIES[0] * _FREQUENCY_STEP ** np.arange(
+        int(np.log(_FREQUENCIES[1] / _FREQUENCIES[0]) / np.log(_FREQUENCY_STEP))
+    )
     return ladder[(ladder * gather.end_time >= 2) & (ladder * gather.interval <= 0.4)].round(3)
 
 

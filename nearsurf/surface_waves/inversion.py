@@ -11,8 +11,8 @@ from nearsurf.core.checks import Check, Failure
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import cauchy_weights
-from nearsurf.models.layered import LayeredModel
 from nearsurf.models.convert import Model
+from nearsurf.models.layered import LayeredModel
 from nearsurf.surface_waves.curves import DispersionCurves
 from nearsurf.surface_waves.fit import DispersionFit
 from nearsurf.surface_waves.forward import phase_velocities
@@ -50,7 +50,9 @@ class _Site:
     def misses(self, unknowns: Floats) -> Floats:
         """Of each pick, as a share of its velocity."""
         curve, (thickness, vs) = self.curve, np.split(np.exp(unknowns), [len(unknowns) // 2])
-        modelled = phase_velocities(thickness, vs, self.vp(thickness), curve.frequency, curve.mode, curve.is_love)
+        modelled = phase_velocities(
+            thickness, vs, self.vp(thickness), curve.frequency, curve.mode, curve.is_love
+        )
         return np.where(np.isnan(modelled), _NO_ROOT, 1 - modelled / curve.velocity)
 
     def residuals(self, unknowns: Floats) -> Floats:
@@ -76,7 +78,9 @@ def invert_dispersion(
     """
     x = np.array([each for each in curves.places if np.sum(curves.x == each) >= _FEWEST_PICKS])
     if not x.size:
-        raise InputError(f"No place has {_FEWEST_PICKS} picks on its curve.", "Pick more of the dispersion images.")
+        raise InputError(
+            f"No place has {_FEWEST_PICKS} picks on its curve.", "Pick more of the dispersion images."
+        )
     longest = np.array([(curves.velocity / curves.frequency)[curves.x == each].max() for each in x])
     depths = np.linspace(0, 2 * longest.max(), 120)
     under = p_model.at(x) if p_model else None
@@ -86,9 +90,11 @@ def invert_dispersion(
     start = _search(usual, layers, monitor)
     unknowns, covariance = _fit_together(sites, start, np.diff(x) / np.median(longest), monitor)
     model, members = _model(x, np.interp(x, *surface), unknowns, covariance)
-    vp = [site.vp(np.exp(each[: model.layers])) for site, each in zip(sites, unknowns, strict=True)]
-    vp = np.array([np.full(model.layers + 1, np.nan) if each is None else each for each in vp]).T
-    misfit = np.array([100 * np.sqrt(np.mean(site.misses(each) ** 2)) for site, each in zip(sites, unknowns, strict=True)])
+    taken = [site.vp(np.exp(each[: model.layers])) for site, each in zip(sites, unknowns, strict=True)]
+    vp = np.array([np.full(model.layers + 1, np.nan) if each is None else each for each in taken]).T
+    misfit = np.array(
+        [100 * np.sqrt(np.mean(site.misses(each) ** 2)) for site, each in zip(sites, unknowns, strict=True)]
+    )
     fit = DispersionFit(_DEPTH_OF_WAVELENGTH * longest, members, vp)
     _judge(model, fit, misfit, monitor)
     return model, fit, float(np.sqrt(np.mean(misfit**2)))
@@ -96,22 +102,31 @@ def invert_dispersion(
 
 def _median_curve(curves: DispersionCurves) -> DispersionCurves:
     """At the frequencies that many places have, or a few would give it a kink."""
-    keys, group, counts = np.unique(np.column_stack([curves.mode, curves.frequency]), axis=0, return_inverse=True, return_counts=True)
+    keys, group, counts = np.unique(
+        np.column_stack([curves.mode, curves.frequency]), axis=0, return_inverse=True, return_counts=True
+    )
     common = np.flatnonzero(counts >= counts.max() / 2)
     velocity, error = (
-        np.array([np.median(values[group.ravel() == each]) for each in common]) for values in (curves.velocity, curves.uncertainty)
+        np.array([np.median(values[group.ravel() == each]) for each in common])
+        for values in (curves.velocity, curves.uncertainty)
     )
-    return DispersionCurves(np.zeros(len(common)), keys[common, 0].astype(int), keys[common, 1], velocity, error, curves.is_love)
+    return DispersionCurves(
+        np.zeros(len(common)), keys[common, 0].astype(int), keys[common, 1], velocity, error, curves.is_love
+    )
 
 
 def _search(site: _Site, layers: int | None, monitor: Monitor) -> Floats:
-    """With no number given, a layer is added while it lowers the misfit by more than its two unknowns would by chance."""
+    """With no number given, a layer is added while it gains more than its two unknowns would by chance."""
     wavelength, velocity = site.curve.velocity / site.curve.frequency, site.curve.velocity
     best, least = np.zeros(0), np.inf
     for count in [layers] if layers else range(1, _MOST_FOUND + 1):
         # What the wavelengths alone suggest holds the unknowns that the curve does not.
-        bases = np.geomspace(wavelength.min() / 2, _DEPTH_OF_WAVELENGTH * wavelength.max(), 2 * count + 1)[1::2]
-        guess = np.log([*np.diff(bases, prepend=0), *np.geomspace(velocity.min(), 1.15 * velocity.max(), count + 1)])
+        bases = np.geomspace(wavelength.min() / 2, _DEPTH_OF_WAVELENGTH * wavelength.max(), 2 * count + 1)[
+            1::2
+        ]
+        guess = np.log(
+            [*np.diff(bases, prepend=0), *np.geomspace(velocity.min(), 1.15 * velocity.max(), count + 1)]
+        )
 
         def cost(unknowns: Floats, guess: Floats = guess) -> float:
             return float(np.sum(site.residuals(unknowns) ** 2) + np.sum(((unknowns - guess) / _PRIOR) ** 2))
@@ -119,7 +134,15 @@ def _search(site: _Site, layers: int | None, monitor: Monitor) -> Floats:
         monitor.progress("Searching for layers", count - 1, layers or _MOST_FOUND)
         bounds = np.column_stack([guess - 2.5 * _PRIOR, guess + 2.5 * _PRIOR])
         found = differential_evolution(
-            cost, bounds, maxiter=80, popsize=8, tol=0.02, seed=0, x0=guess, polish=False, callback=lambda *_: monitor.check()
+            cost,
+            bounds,
+            maxiter=80,
+            popsize=8,
+            tol=0.02,
+            seed=0,
+            x0=guess,
+            polish=False,
+            callback=lambda *_: monitor.check(),
         )
         if found.fun > least - 4:
             break
@@ -136,16 +159,25 @@ def _fit_together(sites: list[_Site], start: Floats, gaps: Floats, monitor: Moni
     penalty = np.kron(steps.T @ steps, np.diag(spread**-2.0)) + np.eye(count * size) / (count * _PRIOR**2)
 
     def cost(moved: Floats) -> float:
-        residuals = np.concatenate([site.residuals(start + each) for site, each in zip(sites, moved, strict=True)])
-        return float(np.sum(-(2.385**2) * np.log(cauchy_weights(residuals, 1.0))) + moved.ravel() @ penalty @ moved.ravel())
+        residuals = np.concatenate(
+            [site.residuals(start + each) for site, each in zip(sites, moved, strict=True)]
+        )
+        return float(
+            np.sum(-(2.385**2) * np.log(cauchy_weights(residuals, 1.0)))
+            + moved.ravel() @ penalty @ moved.ravel()
+        )
 
     moved = np.zeros((count, size))
     now = cost(moved)
     for done in range(_ITERATIONS):
         monitor.progress("Fitting along the line", done, _ITERATIONS)
-        blocks, pulls = zip(*(_linearised(site, start + each) for site, each in zip(sites, moved, strict=True)), strict=True)
+        blocks, pulls = zip(
+            *(_linearised(site, start + each) for site, each in zip(sites, moved, strict=True)), strict=True
+        )
         normal = linalg.block_diag(*blocks) + penalty
-        step = linalg.solve(normal, np.concatenate(pulls) - penalty @ moved.ravel(), assume_a="pos").reshape(count, size)
+        step = linalg.solve(normal, np.concatenate(pulls) - penalty @ moved.ravel(), assume_a="pos").reshape(
+            count, size
+        )
         step /= max(np.abs(step).max() / _PRIOR, 1)
         trials = ((cost(moved + step / 2**halvings), moved + step / 2**halvings) for halvings in range(6))
         after, better = next((trial for trial in trials if trial[0] < now), (now, moved))
@@ -157,7 +189,10 @@ def _fit_together(sites: list[_Site], start: Floats, gaps: Floats, monitor: Moni
 
 def _linearised(site: _Site, unknowns: Floats) -> tuple[Floats, Floats]:
     residual = site.residuals(unknowns)
-    slopes = np.array([residual - site.residuals(unknowns + each) for each in _NUDGE * np.eye(len(unknowns))]) / _NUDGE
+    slopes = (
+        np.array([residual - site.residuals(unknowns + each) for each in _NUDGE * np.eye(len(unknowns))])
+        / _NUDGE
+    )
     weighted = slopes * cauchy_weights(residual, 1.0)
     return weighted @ slopes.T, weighted @ residual
 
@@ -171,7 +206,9 @@ def _model(x: Floats, surface_z: Floats, unknowns: Floats, covariance: Floats) -
     velocity_sd = velocity * np.sqrt(np.diagonal(blocks, axis1=1, axis2=2).T[layers:])
     draws = np.random.default_rng(0).standard_normal((_MEMBERS, size))
     members = np.exp(unknowns.T + np.einsum("xij,mj->mix", np.linalg.cholesky(blocks), draws))
-    model = LayeredModel(x, surface_z, thickness.cumsum(0), velocity, depth_sd=depth_sd, velocity_sd=velocity_sd)
+    model = LayeredModel(
+        x, surface_z, thickness.cumsum(0), velocity, depth_sd=depth_sd, velocity_sd=velocity_sd
+    )
     return model, members
 
 
@@ -189,4 +226,6 @@ def _judge(model: LayeredModel, fit: DispersionFit, misfit: Floats, monitor: Mon
         "The last interface lies far below what the longest waves reach, so its depth is a guess.",
         "Use fewer layers, or more channels for longer waves.",
     )
-    monitor.judge(Check.at_most("Last interface over the depth of investigation", float(np.median(reach)), 1.5, failure))
+    monitor.judge(
+        Check.at_most("Last interface over the depth of investigation", float(np.median(reach)), 1.5, failure)
+    )

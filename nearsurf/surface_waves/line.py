@@ -38,7 +38,9 @@ def measure_dispersion(
         image = dispersion_image(window, read, method)
         rows, velocity = fundamental_mode(image)
         error, count = pick_uncertainty(image, rows, velocity), len(rows)
-        return DispersionCurves(np.full(count, window.x), np.zeros(count, int), image.frequency[rows], velocity, error, is_love)
+        return DispersionCurves(
+            np.full(count, window.x), np.zeros(count, int), image.frequency[rows], velocity, error, is_love
+        )
 
     first, *others = parallel_map(curve, windows, monitor, "Imaging dispersion")
     curves = first.joined(*others)
@@ -71,7 +73,9 @@ def _judge(curves: DispersionCurves, x: Floats, monitor: Monitor) -> None:
         f"The fundamental mode was not found in {np.sum(ranges == 0)} of {len(x)} windows.",
         "Pick it by hand on their images, or change the channels and offsets.",
     )
-    monitor.judge(Check.at_least("Windows with a curve", 100 * np.mean(ranges > 0), _MOSTLY, failure, "%", _MOSTLY / 3))
+    monitor.judge(
+        Check.at_least("Windows with a curve", 100 * np.mean(ranges > 0), _MOSTLY, failure, "%", _MOSTLY / 3)
+    )
     failure = Failure.along(
         x[(ranges > 0) & (ranges < _LEAST_RANGE)],
         "The curves span too few wavelengths to tell one depth from another.",

@@ -25,11 +25,8 @@ def fundamental_mode(image: DispersionImage) -> tuple[Ints, Floats]:
     does not climb. Ground whose velocity falls with depth is so picked only up to where its curve turns.
     """
     power = np.where(allowed(image), image.power, 0)
-    inner = power[:, 1:-1]
-    is_peak = np.pad((inner > power[:, :-2]) & (inner >= power[:, 2:]) & (power[:, :-2] * power[:, 2:] > 0), ((0, 0), (1, 1)))
-    channels, shots = len(image.window.receiver_x), image.by_shot.shape[2]
-    least = max((1 + _ABOVE_NOISE / np.sqrt(shots)) / channels, _LEAST_POWER)
-    is_peak &= (image.by_shot.mean(2) > least) & (power >= _OF_STRONGEST * power.max(1, keepdims=True))
+    is_peak = _peaks(image, power) & (image.by_shot.mean(2) > _LEAST_POWER)
+    is_peak &= power >= _OF_STRONGEST * power.max(1, keepdims=True)
     ridges = [_before_it_climbs(image, *each) for each in _ridges(power, is_peak)]
     ridges = [(rows, velocity) for rows, velocity in ridges if len(rows) >= _FEWEST]
     scores = [float(power[rows].max(1).sum()) for rows, _ in ridges]
@@ -47,6 +44,24 @@ def allowed(image: DispersionImage) -> Bools:
 def snap_to_ridge(image: DispersionImage, rows: Ints, velocity: Floats) -> Floats:
     """Uphill from each velocity to the nearest peak."""
     return _velocities(image.power[rows], _uphill(image.power[rows], velocity))
+
+
+def ridge_through(image: DispersionImage, row: int, velocity: float) -> Floats:
+    """The ridge that a point lies on, at every frequency; NaN where it has ended."""
+    power, found = np.where(allowed(image), image.power, 0), np.full(len(image.frequency), np.nan)
+    column = int(_uphill(image.power[[row]], np.array([velocity]))[0])
+    for rows, columns in _ridges(power, _peaks(image, power)):
+        if ((rows == row) & (columns == column)).any():
+            found[rows] = _velocities(image.power[rows], columns)
+    return found
+
+
+def _peaks(image: DispersionImage, power: Floats) -> Bools:
+    """Those that stand above noise. One at the edge of the allowed wavelengths is none."""
+    before, inner, after = power[:, :-2], power[:, 1:-1], power[:, 2:]
+    is_peak = np.pad((inner > before) & (inner >= after) & (before * after > 0), ((0, 0), (1, 1)))
+    channels, shots = len(image.window.receiver_x), image.by_shot.shape[2]
+    return is_peak & (image.by_shot.mean(2) > (1 + _ABOVE_NOISE / np.sqrt(shots)) / channels)
 
 
 def pick_uncertainty(image: DispersionImage, rows: Ints, velocity: Floats) -> Floats:
@@ -91,7 +106,9 @@ def _before_it_climbs(image: DispersionImage, rows: Ints, columns: Ints) -> tupl
 def _is_above(ridge: tuple[Ints, Floats], other: tuple[Ints, Floats]) -> bool:
     """Whether it is faster than the other is at the same frequency or a lower one."""
     earlier = other[0] <= ridge[0][len(ridge[0]) // 2]
-    return bool(earlier.any() and np.median(ridge[1]) > _CLIMB * other[1][earlier].min() and other is not ridge)
+    return bool(
+        earlier.any() and np.median(ridge[1]) > _CLIMB * other[1][earlier].min() and other is not ridge
+    )
 
 
 def _uphill(power: Floats, velocity: Floats) -> Ints:

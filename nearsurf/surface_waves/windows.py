@@ -39,11 +39,13 @@ class Window:
 
     @property
     def wavelengths(self) -> tuple[float, float]:
-        """The shortest that the spacing does not alias, for a wave of known direction, and the longest that is resolved."""
+        """The shortest that is not aliased, for a wave of known direction, and the longest that is resolved."""
         return float(np.median(np.diff(self.receiver_x))), 1.1 * self.length
 
 
-def lay_windows(survey: Survey, channels: int | None, nearest: float | None, farthest: float | None) -> list[Window]:
+def lay_windows(
+    survey: Survey, channels: int | None, nearest: float | None, farthest: float | None
+) -> list[Window]:
     """Each overlaps the next by three quarters. By default they are shortened until most have a shot beyond an end."""
     receivers = np.unique(survey.receiver[~survey.dead])
     if len(receivers) < max(channels or 0, FEWEST_CHANNELS):
@@ -53,9 +55,13 @@ def lay_windows(survey: Survey, channels: int | None, nearest: float | None, far
         )
     longest = len(receivers) if len(receivers) <= _ONE_SITE else _ON_A_LINE
     best: list[Window] = []
-    for count in [channels] if channels else np.unique(np.linspace(FEWEST_CHANNELS, longest, 6).astype(int))[::-1]:
+    for count in (
+        [channels] if channels else np.unique(np.linspace(FEWEST_CHANNELS, longest, 6).astype(int))[::-1]
+    ):
         room = len(receivers) - count
-        starts = np.unique(np.linspace(0, room, min(-(-4 * room // count) + 1, _MOST_WINDOWS)).round().astype(int))
+        starts = np.unique(
+            np.linspace(0, room, min(-(-4 * room // count) + 1, _MOST_WINDOWS)).round().astype(int)
+        )
         laid = (_window(survey, receivers[start : start + count], nearest, farthest) for start in starts)
         served = [window for window in laid if len(window.traces)]
         if 2 * len(served) > len(starts):

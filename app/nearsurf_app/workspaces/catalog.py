@@ -43,6 +43,13 @@ WORKSPACES = (
     WorkspaceInfo(
         "Converted waves", "angle-acute", "converted.workspace", "ConvertedWorkspace", "converted-waves.md"
     ),
+    WorkspaceInfo(
+        "Surface waves",
+        "chart-bell-curve-cumulative",
+        "surface_waves",
+        "SurfaceWavesWorkspace",
+        "surface-waves.md",
+    ),
     WorkspaceInfo("Waveform", "waves", "waveform.workspace", "WaveformWorkspace", "waveform.md"),
     WorkspaceInfo(
         "Statics QC", "format-vertical-align-center", "statics.workspace", "StaticsWorkspace", "statics.md"

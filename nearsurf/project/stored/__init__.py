@@ -4,7 +4,15 @@ Tags and field names are the file format. A class may be renamed or moved, and m
 default; any other change needs a migration in `schema`.
 """
 
-from nearsurf.project.stored import surface_waves, converted, inputs, refraction, statics, tomography, waveform
+from nearsurf.project.stored import (
+    converted,
+    inputs,
+    refraction,
+    statics,
+    surface_waves,
+    tomography,
+    waveform,
+)
 
 STORED_TYPES: dict[str, type] = {
     tag: kind

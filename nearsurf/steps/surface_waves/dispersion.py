@@ -43,23 +43,36 @@ class DispersionSettings(Settings):
         description="In a window: more reach deeper, and blur the line. By default 20, or all of a short spread.",
     )
     min_offset: Metres = Field(
-        default=None, ge=0, title="Nearest shot", description="From a window's end; by default a tenth of its length."
+        default=None,
+        ge=0,
+        title="Nearest shot",
+        description="From a window's end; by default a tenth of its length.",
     )
     max_offset: Metres = Field(
-        default=None, gt=0, title="Farthest shot", description="From a window's end; by default 1.2 of its length."
+        default=None,
+        gt=0,
+        title="Farthest shot",
+        description="From a window's end; by default 1.2 of its length.",
     )
     method: Literal["phase-shift", "capon"] = Field(
         default="phase-shift", title="Image", description="Capon's is sharper, and needs several shots."
     )
-    min_frequency: _Hertz = Field(default=None, gt=0, title="Lowest frequency", description="Keep no lower pick.")
-    max_frequency: _Hertz = Field(default=None, gt=0, title="Highest frequency", description="Keep no higher pick.")
+    min_frequency: _Hertz = Field(
+        default=None, gt=0, title="Lowest frequency", description="Keep no lower pick."
+    )
+    max_frequency: _Hertz = Field(
+        default=None, gt=0, title="Highest frequency", description="Keep no higher pick."
+    )
     name: NewName = None
 
 
 def dispersion(project: Project, settings: DispersionSettings, monitor: Monitor) -> Summary:
     component = component_for(load_survey(project), settings)
-    is_love = settings.surface_wave == "love" or component in _ACROSS
-    windows, band = windows_of(project, settings), (settings.min_frequency or 0, settings.max_frequency or np.inf)
+    is_love = is_love_wave(load_survey(project), settings)
+    windows, band = (
+        windows_of(project, settings),
+        (settings.min_frequency or 0, settings.max_frequency or np.inf),
+    )
     with TraceReader(project) as read:
         curves = measure_dispersion(windows, read, settings.method, band, is_love, monitor)
     summary = {
@@ -71,7 +84,9 @@ def dispersion(project: Project, settings: DispersionSettings, monitor: Monitor)
         "picks": len(curves),
         "min_frequency": float(curves.frequency.min()),
         "max_frequency": float(curves.frequency.max()),
-        "findings": [f"Curves in {len(curves.places)} of {len(windows)} windows of {windows[0].length:.4g} m"],
+        "findings": [
+            f"Curves in {len(curves.places)} of {len(windows)} windows of {windows[0].length:.4g} m"
+        ],
     }
     if component is Component.UNLABELLED and settings.surface_wave is None:
         monitor.warn("The traces have no component, and were taken to hold Rayleigh waves (--surface-wave).")
@@ -91,6 +106,10 @@ def component_for(survey: Survey, settings: DispersionSettings) -> Component:
         f"{(settings.surface_wave or 'surface').capitalize()} waves.",
         "Rayleigh waves are on vertical and in-line traces, and Love waves on cross-line ones.",
     )
+
+
+def is_love_wave(survey: Survey, settings: DispersionSettings) -> bool:
+    return settings.surface_wave == "love" or component_for(survey, settings) in _ACROSS
 
 
 def windows_of(project: Project, settings: DispersionSettings) -> list[Window]:

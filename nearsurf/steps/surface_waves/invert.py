@@ -50,24 +50,50 @@ def invert(project: Project, settings: InvertDispersionSettings, monitor: Monito
     entry, survey = project.find(Kind.DISPERSION, settings.curves), load_survey(project)
     curves = project.load(entry, DispersionCurves)
     warn_if_outdated(project, entry, monitor)
-    p_entry = find_model(project, settings.model, Wave.P) if settings.model else project.newest(Kind.MODEL, ANY_MODEL, Wave.P)
+    p_entry = (
+        find_model(project, settings.model, Wave.P)
+        if settings.model
+        else project.newest(Kind.MODEL, ANY_MODEL, Wave.P)
+    )
     p_entry = None if curves.is_love else p_entry
     if p_entry is None and not curves.is_love:
         monitor.warn(f"The project has no P-wave model, so Vp/Vs was taken as {USUAL_VP_VS:g}.")
-    places, reach = np.unique(settings.reference_x), entry.provenance.summary.get("channels", 0) * survey.spacing / 2
-    if (beyond := [x for x in places if np.abs(curves.x - x).min(initial=np.inf) > reach]):
+    places, reach = (
+        np.unique(settings.reference_x),
+        entry.provenance.summary.get("channels", 0) * survey.spacing / 2,
+    )
+    if beyond := [x for x in places if np.abs(curves.x - x).min(initial=np.inf) > reach]:
         raise InputError(
-            f"No curve was measured within {reach:g} m of x = {beyond[0]:g} m.", "Put the reference where there is one."
+            f"No curve was measured within {reach:g} m of x = {beyond[0]:g} m.",
+            "Put the reference where there is one.",
         )
-    model, fit, misfit = invert_dispersion(curves, settings.layers, model_of(project, p_entry), survey.surface, monitor)
+    model, fit, misfit = invert_dispersion(
+        curves, settings.layers, model_of(project, p_entry), survey.surface, monitor
+    )
     check_velocities(model, monitor)
     depth = float(np.median(fit.investigation_depth))
     vs30 = float(np.median(_VS30_DEPTH / model.vertical_time(np.full(len(model.x), _VS30_DEPTH))))
     findings = [f"Misfit: {misfit:.2g}% of the velocity", f"Depth of investigation: {depth:.3g} m"]
     findings.append(f"Vs30: {vs30:.0f} m/s" + ", extrapolated below that depth" * (depth < _VS30_DEPTH))
-    summary = {"curves": entry.name, "model": p_entry and p_entry.name, "layers": model.layers, **layer_figures(model)}
-    summary |= {"misfit_percent": round(misfit, 2), "investigation_depth_m": round(depth, 1), "vs30": round(vs30)}
-    result = Result(Kind.MODEL, settings.name or "Vs", [model, fit], [entry, p_entry], summary | {"findings": findings}, Wave.S)
+    summary = {
+        "curves": entry.name,
+        "model": p_entry and p_entry.name,
+        "layers": model.layers,
+        **layer_figures(model),
+    }
+    summary |= {
+        "misfit_percent": round(misfit, 2),
+        "investigation_depth_m": round(depth, 1),
+        "vs30": round(vs30),
+    }
+    result = Result(
+        Kind.MODEL,
+        settings.name or "Vs",
+        [model, fit],
+        [entry, p_entry],
+        summary | {"findings": findings},
+        Wave.S,
+    )
     verdict = wave_summary(Wave.S) | judged(monitor.checks, result.inputs)
 
     def with_references(edit: Edit) -> Result:

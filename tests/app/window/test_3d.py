@@ -40,7 +40,7 @@ def test_from_records_to_exported_statics_by_clicks_and_keys(user, records, shot
     depths = user.workspace.map.shown
     true = shot.model.under(*depths.places[: len(shot.model.easting)].T).depth[0]
     assert np.corrcoef(depths.values[: len(true)], true)[0, 1] > 0.95
-    user.keys("Ctrl+6")
+    user.keys("Ctrl+7")
     user.type_into(user.workspace.datum.form.fields["datum"], 150)
     user.keys("F5")
     user.press(user.workspace.datum.export_button)

@@ -10,13 +10,13 @@ RECEIVERS = 2.0 * np.arange(24)
 
 
 def love_velocity(frequency, thickness=6.0, slow=180.0, fast=400.0):
-    """The fundamental mode of one layer, of uniform density: tan(ω h q₁) = μ₂ q₂ / (μ₁ q₁), by bisection."""
+    """The fundamental mode of one layer, with ρ ∝ v^¼: tan(ω h q₁) = μ₂ q₂ / (μ₁ q₁), by bisection."""
     low, high = np.full(len(frequency), slow + 1e-6), np.full(len(frequency), fast - 1e-6)
     for _ in range(50):
         c = (low + high) / 2
         inside, below = np.sqrt(slow**-2 - c**-2), np.sqrt(c**-2 - fast**-2)
         too_fast = 2 * np.pi * frequency * thickness * inside > np.arctan(
-            fast**2 * below / (slow**2 * inside)
+            fast**2.25 * below / (slow**2.25 * inside)
         )
         low, high = np.where(too_fast, low, c), np.where(too_fast, c, high)
     return c

@@ -112,7 +112,7 @@ def test_a_section_follows_a_channel():
     thickness = 6 + 4 * np.exp(-(((x - 70) / 30) ** 2))
     curves = curves_over(thickness, x, np.random.default_rng(0).standard_normal(200))
     assert invert_dispersion(curves, 1, None, FLAT, Monitor())[0].depth[0] == pytest.approx(
-        thickness, rel=0.06
+        thickness, rel=0.08
     )
 
 

@@ -37,6 +37,8 @@ from nearsurf.steps.statics.datum_settings import StaticsSettings as StaticsSett
 from nearsurf.steps.statics.foreign import ImportStaticsSettings as ImportStaticsSettings
 from nearsurf.steps.statics.residual import ResidualStaticsSettings as ResidualStaticsSettings
 from nearsurf.steps.statics.stack import StackSettings as StackSettings
+from nearsurf.steps.surface_waves.dispersion import DispersionSettings as DispersionSettings
+from nearsurf.steps.surface_waves.invert import InvertDispersionSettings as InvertDispersionSettings
 from nearsurf.steps.updating import UpdateSettings as UpdateSettings
 from nearsurf.steps.waveform.invert_settings import WaveformSettings as WaveformSettings
 from nearsurf.steps.waveform.migrate import MigrateSettings as MigrateSettings

@@ -8,7 +8,10 @@ from nearsurf.core.arrays import Floats, Ints
 USUAL_VP_VS = 2.0  # Poisson's ratio 1/3. From 1/4 to 1/2, a Rayleigh wave's velocity changes by only 4%
 _LEAST_VP_VS = 1.5
 _GARDNER = 0.25  # density goes as this power of Vp
-_LOVE, _RAYLEIGH = 1, 2  # disba's period equations. Its faster one for Rayleigh waves misses a half-space by 4%
+_LOVE, _RAYLEIGH = (
+    1,
+    2,
+)  # disba's period equations. Its faster one for Rayleigh waves misses a half-space by 4%
 _SEARCH_STEP = 0.02  # of the slowest velocity, in which roots are bracketed: modes lie farther apart
 
 

@@ -11,7 +11,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import parallel_map
 from nearsurf.surface_waves.curves import DispersionCurves
 from nearsurf.surface_waves.imaging import ImageMethod, dispersion_image
-from nearsurf.surface_waves.ridge import fundamental_mode, pick_uncertainty
+from nearsurf.surface_waves.ridge import fundamental_mode, may_be_higher_mode, pick_uncertainty
 from nearsurf.surface_waves.windows import Window
 from nearsurf.survey.gather import ReadGather
 
@@ -34,9 +34,12 @@ def measure_dispersion(
     Only frequencies within the `band`, in Hz, are kept. Picks that disagree with the windows beside them are dropped.
     """
 
+    suspect: list[float] = []
+
     def curve(window: Window) -> DispersionCurves:
         image = dispersion_image(window, read, method)
         rows, velocity = fundamental_mode(image)
+        suspect.extend([window.x] * may_be_higher_mode(image, rows, velocity))
         error, count = pick_uncertainty(image, rows, velocity), len(rows)
         return DispersionCurves(
             np.full(count, window.x), np.zeros(count, int), image.frequency[rows], velocity, error, is_love
@@ -53,6 +56,13 @@ def measure_dispersion(
             "Check the positions and the component. Records that were filtered, muted or cut short may hold none.",
         )
     _judge(curves, x, monitor)
+    failure = Failure.along(
+        np.sort(suspect),
+        f"In {len(suspect)} windows a slower ridge lies below the curve's frequencies, so that may be a higher mode.",
+        "Look at their images. Pick the slowest ridge as the fundamental, and this one as a higher mode.",
+    )
+    share = 100 * len(suspect) / len(x)
+    monitor.judge(Check.at_most("Curves that may be a higher mode", share, 100 - _MOSTLY, failure, "%"))
     return curves
 
 

@@ -35,6 +35,21 @@ def fundamental_mode(image: DispersionImage) -> tuple[Ints, Floats]:
     return max(slowest, key=lambda each: len(each[0]), default=(np.zeros(0, np.int64), np.zeros(0)))
 
 
+def may_be_higher_mode(image: DispersionImage, rows: Ints, velocity: Floats) -> bool:
+    """Whether another ridge, however short, falls below the curve's start at lower frequencies.
+
+    One that does not fall is the near field, where long waves come out slow.
+    """
+    power = np.where(allowed(image), image.power, 0)
+    is_peak = _peaks(image, power) & (power >= _OF_STRONGEST * power.max(1, keepdims=True))
+    return len(rows) > 0 and any(
+        len(other) >= _FEWEST // 2
+        and other[-1] < rows[0]
+        and _CLIMB**2 * VELOCITIES[columns[-1]] < min(velocity[0], VELOCITIES[columns[0]])
+        for other, columns in _ridges(power, is_peak)
+    )
+
+
 def allowed(image: DispersionImage) -> Bools:
     shortest, longest = image.window.wavelengths
     wavelength = VELOCITIES / image.frequency[:, None]

@@ -10,7 +10,7 @@ RECEIVERS = 2.0 * np.arange(24)
 
 
 def love_velocity(frequency, thickness=6.0, slow=180.0, fast=400.0):
-    """The fundamental mode of one layer, with ρ ∝ v^¼: tan(ω h q₁) = μ₂ q₂ / (μ₁ q₁), by bisection."""
+    """The fundamental mode of one layer, with density as v^¼: tan(ω h q₁) = μ₂ q₂ / (μ₁ q₁), by bisection."""
     low, high = np.full(len(frequency), slow + 1e-6), np.full(len(frequency), fast - 1e-6)
     for _ in range(50):
         c = (low + high) / 2

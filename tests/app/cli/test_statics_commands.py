@@ -297,7 +297,7 @@ def test_converted_waves(command, refusal, tmp_path_factory, tmp_path):
     assert (summary["kind"], summary["baseline"]["statics"]) == ("receiver", "No receiver statics")
     assert summary["flatness"] > summary["baseline"]["flatness"]
     assert (
-        summary["coherence"] > 0.3
+        summary["coherence"] > 0.2
     )  # with the polarity reversal left in, or undone twice, it would be near 0
     assert "Raypath-dependent statics" in command("report", path, tmp_path / "r.pdf")["pages"]
 

@@ -52,11 +52,11 @@ def figures(scratch):
         [list(map(bool, complaints(scratch, planted.sound_line(seed), *METHODS.values()))) for seed in SEEDS]
     )
     for method, count in zip(METHODS, doubted.sum(0), strict=True):
-        yield Figure(f"False alarms in {len(SEEDS)} sound lines: {method}", int(count), at_most=2)
+        yield Figure(f"False alarms in {len(SEEDS)} sound lines: {method}", int(count), digits=1, at_most=2)
 
     def missed(name, lines, settings):
         count = sum(not complaints(scratch, line, settings)[0] for line in lines)
-        return Figure(f"Missed in {len(FOR_FAULTS)} lines: {name}", count, at_most=2)
+        return Figure(f"Missed in {len(FOR_FAULTS)} lines: {name}", count, digits=1, at_most=2)
 
     for name, plant in FAULTS.items():
         yield missed(name, (with_fault(plant, seed) for seed in FOR_FAULTS), METHODS["delay times"])

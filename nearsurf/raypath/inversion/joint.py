@@ -114,8 +114,8 @@ class _Problem:
             settings.smoothing_length or min(_FIRST_SMOOTHING * spacing, longest),
             settings.local_change or _FIRST_LOCAL_CHANGE,
             settings.velocity_change or likeliest_velocity_change(observed.known),
-            observed.noise_floor,
-            min(_FIRST_SMOOTHING * spacing, longest),
+            settings.shared_error or observed.noise_floor,
+            settings.shared_length or min(_FIRST_SMOOTHING * spacing, longest),
         )
 
     def rms_residual(self, columns: LayerColumns) -> float:
@@ -162,7 +162,9 @@ class _Problem:
             "shared_error": tuple(share * self._observed.layer_time for share in _SHARED_ERRORS),
             "shared_length": (min(_SHORTEST_SHARED * spacing, longest / 2), longest),
         }
-        free = [name for name in ranges if getattr(self._settings, name, None) is None]
+        free = [name for name in ranges if getattr(self._settings, name) is None]
+        if not free:
+            return
 
         def varied(logs: Floats) -> LateralVariation:
             return replace(self.variation, **dict(zip(free, np.exp(logs).tolist(), strict=True)))

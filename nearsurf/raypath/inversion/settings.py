@@ -25,7 +25,9 @@ class InversionSettings:
     thickness_change: float | None = None
     smoothing_length: float | None = None
     local_change: float | None = None
-    """These two concern the joint method only; see LateralVariation."""
+    shared_error: float | None = None
+    shared_length: float | None = None
+    """These four concern the joint method only; see LateralVariation."""
     damping: float = 10.0
     """The per-receiver method's weight μ, for parameters and picks in units of their deviations."""
     iterations: int = 15

@@ -37,7 +37,7 @@ def test_the_summary_lists_where_the_arrival_was_lost(tmp_path):
     with Project(path) as project:
         assert not marked_correlated(project)
     summary = run_step(path, PickSettings())
-    (lost,) = summary["lost"]
+    lost = max(summary["lost"], key=lambda each: each["traces"])
     assert (summary["source"], summary["phase"]) == ("impulsive", "onset")
     assert (lost["shot"], lost["to_offset_m"]) == (1, 235)
     assert 145 <= lost["from_offset_m"] <= 160

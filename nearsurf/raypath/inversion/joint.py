@@ -38,6 +38,8 @@ _EVIDENCE_ITERATIONS = (5, 7)  # choosing the regularisation is costly, and need
 # The regularisation until then: smooth, so that early steps do not fit outliers.
 _FIRST_SMOOTHING = 15  # receiver spacings
 _FIRST_LOCAL_CHANGE = 0.01
+# Of the layer time. Generous, or the first reweighting would take a shared error for noise, and hide it.
+_FIRST_SHARED_ERROR = 0.02
 # The unknowns are relative changes of thickness and slowness.
 _CONVERGED_STEP = 1e-3  # a change of 0.1%
 _MIN_STEP = _CONVERGED_STEP / 10  # the line search gives up here
@@ -114,7 +116,7 @@ class _Problem:
             settings.smoothing_length or min(_FIRST_SMOOTHING * spacing, longest),
             settings.local_change or _FIRST_LOCAL_CHANGE,
             settings.velocity_change or likeliest_velocity_change(observed.known),
-            settings.shared_error or observed.noise_floor,
+            settings.shared_error or _FIRST_SHARED_ERROR * observed.layer_time,
             settings.shared_length or min(_FIRST_SMOOTHING * spacing, longest),
         )
 

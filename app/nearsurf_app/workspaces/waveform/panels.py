@@ -91,6 +91,10 @@ class SimulatePanel(WavePanel):
         self.form.edited.connect(self._offer_settings)
         self._offer_settings()
 
+    def values_from_views(self) -> dict[str, None]:
+        """An S model that is not used is not named either."""
+        return {} if "s_model" in self.form.values() else {"s_model": None}
+
     def shooting(self) -> simulate.ShootingSettings:
         """The part of the form that a movie needs too."""
         wanted = simulate.ShootingSettings.model_fields

@@ -17,7 +17,7 @@ MANY_WRONG = 0.2
 def figures(_scratch):
     sweep, told, doubted, found, wrong, covered = np.array([_scored(seed) for seed in SEEDS]).T
     for title, chosen in (("Hammer and charge", sweep == 0), ("Vibroseis", sweep == 1)):
-        yield Figure(f"{title}: surveys", chosen.sum(), digits=3)
+        yield Figure(f"{title}: surveys", chosen.sum())
         yield Figure(f"{title}: source told rightly", 100 * told[chosen].mean(), "%")
         for name, values, worst in (("clear arrivals found", found, 0.1), ("wrong picks", wrong, 0.9)):
             median, tenth = 100 * np.nanquantile(values[chosen], [0.5, worst])

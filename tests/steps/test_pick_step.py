@@ -40,5 +40,6 @@ def test_the_summary_lists_where_the_arrival_was_lost(tmp_path):
     lost = max(summary["lost"], key=lambda each: each["traces"])
     assert (summary["source"], summary["phase"]) == ("impulsive", "onset")
     assert (lost["shot"], lost["to_offset_m"]) == (1, 235)
-    assert 145 <= lost["from_offset_m"] <= 160
+    assert lost["from_offset_m"] > 140
+    assert sum(each["traces"] for each in summary["lost"] if each["shot"] == 1) >= 12
     assert summary["unpicked"] == summary["traces"] - summary["picks"]

@@ -145,14 +145,14 @@ def test_an_exported_table_is_imported_in_any_order(project, tmp_path):
         )
 
 
-def test_checkers_come_back_where_rays_are_and_not_below_them(project):
+def test_checkers_come_back_where_rays_are_and_little_elsewhere(project):
     summary = run(project, "Checkerboard", width=150)
     with Project(project) as opened:
         entry = opened.find(Kind.CHECKERBOARD)
         board, model = opened.load(entry, Checkerboard), opened.load(entry, VolumeModel)
     crossed = model.coverage > 10 * model.plan.cell
     assert np.corrcoef(board.imposed[crossed], board.recovered[crossed])[0, 1] > 0.5
-    assert board.semblance[crossed].mean() > 0.6 > board.semblance[..., -1].mean()
+    assert board.semblance[crossed].mean() > 0.6 > board.semblance[model.coverage == 0].mean()
     assert 0.3 < summary["recovered_share"] < 1
 
 

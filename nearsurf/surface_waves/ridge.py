@@ -25,9 +25,7 @@ def fundamental_mode(image: DispersionImage) -> tuple[Ints, Floats]:
     does not climb. Ground whose velocity falls with depth is so picked only up to where its curve turns.
     """
     power = np.where(allowed(image), image.power, 0)
-    is_peak = _peaks(image, power) & (image.by_shot.mean(2) > _LEAST_POWER)
-    is_peak &= power >= _OF_STRONGEST * power.max(1, keepdims=True)
-    ridges = [_before_it_climbs(image, *each) for each in _ridges(power, is_peak)]
+    ridges = [_before_it_climbs(image, *each) for each in _strong_ridges(image)]
     ridges = [(rows, velocity) for rows, velocity in ridges if len(rows) >= _FEWEST]
     scores = [float(power[rows].max(1).sum()) for rows, _ in ridges]
     strong = [each for each, score in zip(ridges, scores, strict=True) if score >= _RIVAL * max(scores)]
@@ -36,18 +34,19 @@ def fundamental_mode(image: DispersionImage) -> tuple[Ints, Floats]:
 
 
 def may_be_higher_mode(image: DispersionImage, rows: Ints, velocity: Floats) -> bool:
-    """Whether another ridge, however short, falls below the curve's start at lower frequencies.
-
-    One that does not fall is the near field, where long waves come out slow.
-    """
-    power = np.where(allowed(image), image.power, 0)
-    is_peak = _peaks(image, power) & (power >= _OF_STRONGEST * power.max(1, keepdims=True))
+    """Whether another ridge, too short to pick, is slower than the curve's start at lower frequencies."""
     return len(rows) > 0 and any(
         len(other) >= _FEWEST // 2
         and other[-1] < rows[0]
-        and _CLIMB**2 * VELOCITIES[columns[-1]] < min(velocity[0], VELOCITIES[columns[0]])
-        for other, columns in _ridges(power, is_peak)
+        and _CLIMB**2 * VELOCITIES[columns.min()] < velocity[0]
+        for other, columns in _strong_ridges(image)
     )
+
+
+def _strong_ridges(image: DispersionImage) -> list[tuple[Ints, Ints]]:
+    power = np.where(allowed(image), image.power, 0)
+    is_peak = _peaks(image, power) & (image.by_shot.mean(2) > _LEAST_POWER)
+    return _ridges(power, is_peak & (power >= _OF_STRONGEST * power.max(1, keepdims=True)))
 
 
 def allowed(image: DispersionImage) -> Bools:

@@ -68,7 +68,7 @@ def test_picking_stops_where_a_faster_and_stronger_wave_takes_over(tmp_path, tak
 
 
 def test_a_higher_mode_over_a_faint_fundamental_is_doubted(tmp_path):
-    faint = (love_velocity, lambda f: 1.0 * (np.abs(f - 14) < 1.2))
+    faint = (love_velocity, lambda f: 1.0 * (np.abs(f - 14) < 1))
     summary, curve = measured(tmp_path, [faint, (lambda f: 300 + 2000 / f, lambda f: 1.0 * (f > 22))])
     assert curve["velocity"].min() > 300
     assert [each["name"] for each in summary["checks"] if "mend" in each] == [

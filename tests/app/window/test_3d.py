@@ -82,7 +82,7 @@ def test_a_drawn_line_is_the_section_and_the_slider_gives_slices(user, modelled)
     assert workspace.section.surfaces[1] == pytest.approx(92, abs=0.4)
     user.choose(workspace.map.quantity, "Velocity at a depth")
     assert workspace.slice_depth.isVisible()
-    for key, velocity in ((Qt.Key.Key_Home, 500), (Qt.Key.Key_End, 2000)):
+    for key, velocity in ((Qt.Key.Key_End, 2000), (Qt.Key.Key_PageDown, 2000), (Qt.Key.Key_PageDown, 500)):
         QTest.keyClick(workspace.slice_depth, key)
         user.wait()
         assert workspace.map.shown.values == pytest.approx(velocity, rel=0.05)

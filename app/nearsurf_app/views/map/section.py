@@ -57,7 +57,9 @@ class CutSectionView(PlotView):
                 model.under(east, north).depth if isinstance(model, MapLayers) else np.zeros((0, _COLUMNS))
             )
             along = np.hypot(east - east[0], north - north[0])
-            velocity = np.where(z[:, None] > ground, np.nan, velocity.reshape(_ROWS, _COLUMNS))
+            bottom = -np.inf if isinstance(model, MapLayers) else model.bottom_at(east, north)
+            outside = (z[:, None] > ground) | (z[:, None] < bottom)
+            velocity = np.where(outside, np.nan, velocity.reshape(_ROWS, _COLUMNS))
             return along, z, velocity, np.vstack([ground, ground - bases])
 
         self._worker.request(cut)

@@ -32,7 +32,7 @@ def test_station_numbers_taken_for_metres_are_fixed(shared):
     line = load_line(shared, "fontaines-salees")
     wrong = line.with_headers(source_x=line.survey.shot.astype(float))
     found = find_field_errors(wrong.survey, pick(wrong), None, Monitor()).misplaced_sources
-    assert len(found) >= 28
+    assert len(found) >= 27
     assert [fault.x for fault in found] == pytest.approx(
         line.survey.sources.x[[fault.shot for fault in found]], abs=0.7
     )

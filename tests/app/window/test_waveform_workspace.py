@@ -4,6 +4,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QPoint
 
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.grid import GridModel
@@ -14,7 +15,7 @@ from nearsurf.steps.importing.step import import_files
 from nearsurf.steps.waveform.rrsd import RrsdSettings, rrsd
 from nearsurf.waveform.fwi.inversion import iterate
 from tests.support.early_arrival import new_project, shot_line
-from tests.support.window import PATIENCE_MS, SHIFT
+from tests.support.window import LEFT, PATIENCE_MS, SHIFT
 
 
 @pytest.fixture
@@ -183,7 +184,9 @@ def test_an_elastic_movie_shows_either_component_or_both(user, path):
     fields = panel.form.fields
     assert not fields["s_model"].isVisible()
     assert panel.settings().s_model is None
-    user.press(fields["elastic"].editor)
+    box = fields["elastic"].editor
+    user.qtbot.mouseClick(box, LEFT, pos=QPoint(8, box.height() // 2))
+    user.wait()
     assert fields["s_model"].isVisible()
     assert not fields["top"].isVisible()
     user.type_into(fields["frequency"], 6)

@@ -8,6 +8,7 @@ from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.core.checks import Check, Failure, Location
 from nearsurf.core.monitor import Monitor
 from nearsurf.picking.automatic.line import PickedLine
+from nearsurf.survey.picks import Origin
 from nearsurf.survey.survey import Survey
 
 _STRETCH = 3  # traces in a row; fewer are bad geophones, not a lost arrival
@@ -97,6 +98,19 @@ def check_picked_line(survey: Survey, line: PickedLine, monitor: Monitor) -> Non
             "Sources that the records put elsewhere", share, _MOVED_SHOTS[0], failure, "%", _MOVED_SHOTS[1]
         )
     )
+
+
+def check_vibroseis_is_guided(survey: Survey, line: PickedLine, has_corridor: bool, monitor: Monitor) -> None:
+    """Where its wavelet rings, all shots agree on one wrong lobe or wave, and no other check can see that."""
+    if line.wavelet and line.wavelet.zero_phase:
+        failure = _failure(
+            survey,
+            line.picks.picked & survey.included,
+            "These are vibroseis records, on which the picker often follows a later lobe or wave along a whole line.",
+            "Look at a few shots. Pick the first arrival on one by hand, or draw a corridor, and pick again.",
+        )
+        guides = np.count_nonzero(line.picks.picked & (line.picks.origin == Origin.MANUAL)) + has_corridor
+        monitor.judge(Check.at_least("Manual picks or corridors that guide vibroseis", guides, 1, failure))
 
 
 def _by_shot(survey: Survey, chosen: Bools) -> Ints:

@@ -14,7 +14,12 @@ from nearsurf.core.waves import Wave, WaveName
 from nearsurf.picking.automatic.line import PickedLine, pick_line
 from nearsurf.picking.options import Corridor, Phase, PickOptions, Source
 from nearsurf.picking.preprocessing.blows import Blows
-from nearsurf.picking.qc.coverage import LostStretch, check_picked_line, lost_stretches
+from nearsurf.picking.qc.coverage import (
+    LostStretch,
+    check_picked_line,
+    check_vibroseis_is_guided,
+    lost_stretches,
+)
 from nearsurf.picking.qc.reciprocity import check_reciprocal_times
 from nearsurf.project.contents import geometry_entry, load_picks, load_survey
 from nearsurf.project.entries import Entry, Kind, Summary
@@ -155,6 +160,9 @@ def pick(project: Project, settings: PickSettings, monitor: Monitor) -> Summary:
         by_hand = load_picks(project, latest)
         picks = picks.overlaid(by_hand, by_hand.origin == Origin.MANUAL)
     check_picked_line(records.survey, line, monitor)
+    check_vibroseis_is_guided(
+        records.survey, line, bool(settings.corridor or settings.corridor_model), monitor
+    )
     check_reciprocal_times(records.survey, picks, monitor)
     summary = summarize_picks(records.survey, picks)
     summary |= {"component": records.component.word, "blows": records.blows.value} | _summarize_run(

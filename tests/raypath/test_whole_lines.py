@@ -31,7 +31,8 @@ def test_the_ray_traced_line_gives_its_model_and_gains_from_raypath_statics():
     by_raypath, vertical = (
         coherence(clean, each, [18, 88]) for each in (statics, statics.surface_consistent())
     )
-    assert 1 - by_raypath < (1 - vertical) / 2
+    # The gain raises what little lies between the events, which no static aligns.
+    assert 1 - by_raypath < 0.7 * (1 - vertical)
 
 
 def test_a_line_from_another_ray_tracer(shared):

@@ -112,7 +112,9 @@ class Correlator:
 
     @property
     def stack_delays(self) -> StackDelays:
+        """Without the receivers whose panels have shown them to be wired backward: the stack follows a side lobe."""
         delay = np.where(self.stack.alignment.followed, self.guide, np.nan)
+        delay[[receiver for receiver, (_, sign) in list(self._polarities.items()) if sign < 0]] = np.nan
         return StackDelays(self.stack.x, delay, self.stack.period)
 
     def panels(self, receiver: int) -> ReceiverPanels | None:
@@ -139,6 +141,7 @@ class Correlator:
         correlation = self._correlation(panel, reference, max_lag)
         energy = self._energy(self._at_reference(panel, delay), reference)
         sign = -1 if self._is_flipped(correlation, energy) else 1
+        self._polarities[receiver] = reversal.offset, sign
         samples = sign * self._signs(gather.offset, reversal.offset) * gather.samples
         return ReceiverPanels(
             gather=Gather(gather.traces, samples, gather.interval, np.zeros(len(samples))),
@@ -167,10 +170,8 @@ class Correlator:
 
     def _polarity(self, receiver: int) -> tuple[float, int]:
         """The offset of the reversal, and -1 for a receiver that was wired backward."""
-        if receiver not in self._polarities:
-            panels = self.panels(receiver)
-            found = (panels.reversal.offset, -1 if panels.flipped else 1) if panels else (0.0, 1)
-            self._polarities[receiver] = found
+        if receiver not in self._polarities and self.panels(receiver) is None:
+            self._polarities[receiver] = 0.0, 1
         return self._polarities[receiver]
 
     def _flattened(self, receiver: int) -> FlatSum | None:

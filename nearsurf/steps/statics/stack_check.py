@@ -30,6 +30,7 @@ CHECK = "Gain of the stack over the best other"
 OWN = "These statics"
 _RUINED = 25.0  # % of the score lost, at which events visibly break up. Empirical
 _LEAST_SCORE = 0.03  # below this no event can be followed, whatever the velocities say. Empirical
+_CHANCE = 0.004  # by which ground roll and noise move the score of a faint stack. Empirical
 _STRETCHES = 6  # of the line, among which the worst is named
 _SAME_SHIFT = 1e-5  # s
 
@@ -115,7 +116,8 @@ def check_on_stacks(stacker: Stacker, trial: Trial, monitor: Monitor) -> StackCh
     if max(each.score for each in qualities.values()) < _LEAST_SCORE and not trial.velocities:
         raise NoReflectionsError("No stack shows an event.", "Check the velocities and the window.")
     ours, theirs = qualities[OWN], qualities[rival[0]]
-    harmful = ours.gain_over(theirs) < -SAME_WITHIN
+    allowed = max(SAME_WITHIN, 100 * _CHANCE / max(theirs.score, _LEAST_SCORE))
+    harmful = ours.gain_over(theirs) < -allowed
     failure = Failure.along(
         _worst_stretch(own.section, rival[1], trial.window) if harmful else np.zeros(0),
         f"These statics make the stack {ours.against(theirs)} than “{rival[0]}”: {ours.decided_by} "
@@ -123,7 +125,7 @@ def check_on_stacks(stacker: Stacker, trial: Trial, monitor: Monitor) -> StackCh
         "Compare the two in Statics QC. Check the picks and the model there, and the velocities and the window; "
         "or use the better statics.",
     )
-    monitor.judge(Check.at_least(CHECK, ours.gain_over(theirs), -SAME_WITHIN, failure, "%", -_RUINED))
+    monitor.judge(Check.at_least(CHECK, ours.gain_over(theirs), -allowed, failure, "%", -_RUINED))
     return StackCheck(qualities, velocities)
 
 

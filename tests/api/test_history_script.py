@@ -87,7 +87,7 @@ def test_converted_waves_are_repeated(tmp_path_factory):
 
 def test_names_stay_text(processed):
     name = 'it\'s """\nraise SystemExit\r\u2028{x} \\'
-    nearsurf.run_step(processed, nearsurf.StaticsSettings(name=name))
+    name = nearsurf.run_step(processed, nearsurf.StaticsSettings(name=name))["name"]
     rename(processed, Kind.STATICS, name, "plain")
     script, _ = script_of(processed)
     assert not any(isinstance(node, ast.Raise) for node in ast.walk(ast.parse(script.read_bytes())))

@@ -135,8 +135,7 @@ def test_sps_samples(shared, tmp_path):
         (25, 688081.8, 41), abs=0.1
     )
     files = sorted((shared / "formats/sps-2.1").glob("l2*.txt"))
-    with pytest.raises(InputError, match="3D survey, with 10 receiver lines"):
-        imported(tmp_path / "b.nearsurf", sps=files)
+    assert len(imported(tmp_path / "whole.nearsurf", sps=files)[0].receiver_lines) == 10
     assert len(imported(tmp_path / "b.nearsurf", sps=files, receiver_line=0)[0]) == 560 * 12
     assert len(imported(tmp_path / "c.nearsurf", sps=files, receiver_line=3)[0].receivers) <= 55
 
@@ -158,8 +157,8 @@ def test_one_line_of_a_3d_survey(project, tmp_path, bearing, apart):
     receivers = turn * (20 * np.arange(12) + 1j * apart * np.arange(3)[:, None]).ravel() + 1000
     traces = table_at(receivers, turn * (110 + 1j * apart * np.array([0.1, 0.9, 1.2, 2])) + 1000)
     write_segy(tmp_path / "a.sgy", traces, np.zeros((len(traces), 4), np.float32), 0.002)
-    with pytest.raises(InputError, match=f"3D survey, with 3 receiver lines {apart} m apart"):
-        imported(project, files=[tmp_path / "a.sgy"])
+    with pytest.raises(InputError, match="3D survey, with 3 receiver lines"):
+        imported(project, files=[tmp_path / "a.sgy"], receiver_line=4)
     survey = imported(project, files=[tmp_path / "a.sgy"], receiver_line=2)[0]
     assert survey.traces.number.tolist() == [*range(48, 60), *range(84, 96)]
 

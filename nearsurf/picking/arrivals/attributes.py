@@ -45,6 +45,11 @@ def window_attributes(
     return attributes
 
 
+def amplitude_ahead(attributes: Samples) -> Samples:
+    """By trace and sample: the greatest up to a quarter of a period on, as a share of the strongest nearby."""
+    return np.exp(3 * (attributes[..., 2] - 1))
+
+
 @kernel
 def _attributes(wide: Samples, before: Samples, limits: Floats, marks: Floats, attributes: Samples) -> None:
     """`limits` are the record's ends in `wide`; `marks` the shot, the air wave and its width in the window."""

@@ -4,6 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu
 
 from nearsurf.survey.components import Component
 from nearsurf_app.state.shown_traces import BlowDisplay
@@ -82,6 +83,7 @@ class TraceChoice(QObject):
 
 
 def _text_menu(view: View, title: str, key: str, actions: list[QAction]) -> QAction:
-    menu = view.menu.addMenu(title)
+    menu = QMenu(view)
     menu.addActions(exclusive(menu, actions).actions())
+    view.menu.addMenu(title).addActions(actions)
     return menu_button(view, f"{title} ({key})", "", menu).defaultAction()

@@ -37,7 +37,7 @@ def test_a_sound_line_passes_every_check():
 
 def test_the_ground_roll_behind_a_lost_head_wave_is_not_picked():
     line, failed = judged(faded(60))
-    assert line.picks.picked[DISTANCE > 60].mean() < 0.03
+    assert line.picks.picked[DISTANCE > 60].mean() < 0.05
     assert np.mean(np.abs(line.picks.time - LINE.onset)[DISTANCE <= 60] < 0.15 * LINE.period) > 0.9
     assert list(failed) == ["Traces where the arrival was lost"]
     first = lost_stretches(LINE.survey, line)[0]

@@ -52,7 +52,7 @@ def choose_outward(
 ) -> Chosen:
     """The likeliest time on each trace that the nearer picks on its side allow.
 
-    `offset` is signed, and rises from trace to trace. `origin` is a time no later than the shot. A `prior`, 1
+    `offset` is signed. `origin` is a time no later than the shot. A `prior`, 1
     at its top, weighs each sample by what the rest of the line predicts. The `free` traces are bound by no
     others, and bind none.
     """
@@ -60,8 +60,10 @@ def choose_outward(
     np.cumsum([probability, probability if prior is None else probability * prior], 2, float, totals[..., 1:])
     column, sure = np.zeros(len(offset), np.int64), np.zeros((len(offset), 2))
     limits = np.column_stack([scores.start - origin, scores.period, np.abs(offset), free])
-    for side in (np.flatnonzero(offset >= 0), np.flatnonzero(offset < 0)[::-1].copy()):
-        _follow(side, limits, totals[0], totals[1], column, sure)
+    for side in (np.flatnonzero(offset >= 0), np.flatnonzero(offset < 0)[::-1]):
+        _follow(
+            side[np.argsort(np.abs(offset[side]), kind="stable")], limits, totals[0], totals[1], column, sure
+        )
     rows = np.arange(len(offset))[:, None]
     for reach in (_LOBE, _LOBE + 1):  # the first brings the column to the top of the scores
         near = (column[:, None] + np.arange(-reach, reach + 1)).clip(0, probability.shape[1] - 1)

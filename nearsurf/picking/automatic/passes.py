@@ -18,7 +18,7 @@ from nearsurf.picking.automatic.shot import (
     pick_near_guide,
     scan_shot,
 )
-from nearsurf.picking.automatic.wavelet import gathers_of, identify_wavelet
+from nearsurf.picking.automatic.wavelet import identify_wavelet
 from nearsurf.picking.options import PickOptions
 from nearsurf.survey.gather import ReadGather
 from nearsurf.survey.survey import Survey
@@ -70,7 +70,7 @@ class Passes:
                 self.live[shot.traces], self._used[shot.traces] = True, shot.expected.time
                 self.found.put(shot.traces, pick(shot, self.wavelet))
 
-        parallel_map(work, [gathers_of(self._survey)[shot] for shot in shots.tolist()], self._monitor, stage)
+        parallel_map(work, [self._survey.shots[shot] for shot in shots.tolist()], self._monitor, stage)
         if np.isnan(self.found.time).all():
             return False
         self.expected = guided(self._survey, self.expected, self.found, self._monitor)

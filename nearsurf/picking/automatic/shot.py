@@ -144,7 +144,7 @@ class Shot:
 
     @property
     def spacing(self) -> float:
-        return float(np.median(np.diff(self.expected.x))) if len(self.traces) > 1 else 0.0
+        return float(np.median(np.abs(np.diff(self.expected.x)))) if len(self.traces) > 1 else 0.0
 
 
 def scan_shot(shot: Shot, wavelet: ArrivalWavelet) -> Arrivals:

@@ -12,9 +12,7 @@ from nearsurf.core.parallel import parallel_map
 from nearsurf.picking.automatic.shot import Arrivals, ArrivalWavelet, Expectation, Shot, scan_shot
 from nearsurf.picking.options import Phase, PickOptions, Source
 from nearsurf.picking.preprocessing.gather import MIN_PERIOD_SAMPLES, dominant_period, live_rows
-from nearsurf.survey.areal import ArealSurvey
 from nearsurf.survey.gather import Gather, ReadGather
-from nearsurf.survey.groups import Groups
 from nearsurf.survey.survey import Survey
 
 _SHOTS, _TRACES = 5, 48  # enough for a median, at a cost that does not grow with the line
@@ -31,11 +29,6 @@ def unconstrained(survey: Survey, period: float) -> Expectation:
     periods = np.full(len(survey), period)
     x = survey.offset if survey.is_areal else survey.receiver_chainage
     return Expectation(x, survey.offset, periods, earliest, latest, moveout, time, sd)
-
-
-def gathers_of(survey: Survey) -> Groups:
-    """The shots, each in the order in which it is picked: along the line, or in 3D by offset."""
-    return survey.shots_by_offset if isinstance(survey, ArealSurvey) else survey.shots
 
 
 def estimate_period(survey: Survey, read: ReadGather, monitor: Monitor) -> float | None:
@@ -99,7 +92,7 @@ def _some_shots(survey: Survey, read: ReadGather, monitor: Monitor) -> list[Gath
     for stretch in np.array_split(np.arange(len(survey.shots)), _SHOTS):
         for shot in np.roll(stretch, len(stretch) // 2):
             monitor.check()
-            gather = read(_nearest(survey, gathers_of(survey)[shot]))
+            gather = read(_nearest(survey, survey.shots[shot]))
             if live_rows(gather.samples).size:
                 gathers.append(gather)
                 break

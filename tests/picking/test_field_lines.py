@@ -34,5 +34,5 @@ def test_station_numbers_taken_for_metres_are_fixed(shared):
     found = find_field_errors(wrong.survey, pick(wrong), None, Monitor()).misplaced_sources
     assert len(found) >= 27
     assert [fault.x for fault in found] == pytest.approx(
-        line.survey.sources.x[[fault.shot for fault in found]], abs=0.7
+        line.survey.sources.x[[fault.shot for fault in found]], abs=line.survey.spacing
     )

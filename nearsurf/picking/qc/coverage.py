@@ -109,7 +109,7 @@ def check_vibroseis_is_guided(survey: Survey, line: PickedLine, has_corridor: bo
             "These are vibroseis records, on which the picker often follows a later lobe or wave along a whole line.",
             "Look at a few shots. Pick the first arrival on one by hand, or draw a corridor, and pick again.",
         )
-        guides = np.count_nonzero(line.picks.picked & (line.picks.origin == Origin.MANUAL)) + has_corridor
+        guides = int(np.sum(line.picks.picked & (line.picks.origin == Origin.MANUAL))) + has_corridor
         monitor.judge(Check.at_least("Manual picks or corridors that guide vibroseis", guides, 1, failure))
 
 

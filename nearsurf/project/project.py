@@ -23,6 +23,7 @@ from nearsurf.project.edit import Edit, changed_meanwhile, damaged, entry_from_r
 from nearsurf.project.entries import Entry, HistoryItem, Kind, Provenance
 from nearsurf.project.hand_edits import HandEdits, edits_since_last_step, kept_edits, notes_of_step
 from nearsurf.project.integrity import DamagedError, is_intact, is_whole
+from nearsurf.project.kept import KeptSettings
 from nearsurf.project.loaded import LoadedParts
 from nearsurf.project.store import Patch, Store, create_store
 from nearsurf.project.wanted import Wanted
@@ -54,6 +55,8 @@ class Project:
         self._redo: deque[tuple[str, Patch]] = deque()
         self._outside_edits = self._store.outside_edits()
         self._read_entries()
+        self.kept = KeptSettings(self._store, self._lock)
+        self._is_closed = False
 
     @classmethod
     @contextmanager
@@ -92,6 +95,9 @@ class Project:
 
     def close(self) -> None:
         with self._lock:
+            if not self._is_closed:
+                self.kept.save()
+            self._is_closed = True
             self._store.close()
 
     def __enter__(self) -> Self:
@@ -252,6 +258,7 @@ class Project:
             self._outside_edits = outside_edits
             self.forget_undo()
             self._read_entries()
+            self.kept.read()
         self.on_change()
 
     def _replay(self, source: deque[tuple[str, Patch]], target: deque[tuple[str, Patch]]) -> None:

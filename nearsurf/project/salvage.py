@@ -19,6 +19,7 @@ from nearsurf.project.connecting import connect
 from nearsurf.project.edit import described, entry_from_row, now
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.project.hand_edits import EDITS, LISTINGS, is_sound_note
+from nearsurf.project.kept import KEPT_ROWS, intact
 from nearsurf.project.store import Patch, Row, Store, create_store
 
 _HEADER = struct.Struct(">16sH10xI28xI4xI")  # SQLite's mark, page size, page count, our format, our mark
@@ -55,7 +56,7 @@ def salvage(damaged: Path, out: Path, monitor: Monitor) -> Salvage:
                 lost.append(described(half))
             if not saved:
                 raise _hopeless(damaged)
-            for patch in source.history():
+            for patch in (*source.history(), source.kept_settings()):
                 store.apply(patch)
     return Salvage(saved, lost)
 
@@ -100,6 +101,9 @@ class _Source:
                     last = max(last, row[0])
                     yield {("history", row[:1]): row} | self._note(LISTINGS, row[0]) | self._edits(row[0])
         yield {("history", (last + 1,)): (last + 1, now(), "Recover", None, "{}")}
+
+    def kept_settings(self) -> Patch:
+        return {("chunk", row[:3]): row for row in intact(self._rows(KEPT_ROWS) or ())}
 
     def _note(self, subject: str, key: int) -> Patch:
         rows = self._rows("SELECT * FROM chunk WHERE entry = ? AND array = '' AND part = ?", subject, key)

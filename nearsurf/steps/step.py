@@ -66,7 +66,9 @@ class Step(Generic[_Settings]):
         summary: Summary | None = None,
     ) -> Provenance:
         fingerprints = {entry.id: entry.fingerprint for entry in inputs if entry}
-        return Provenance(self.command, _stored(settings, project.path.parent), fingerprints, summary or {})
+        return Provenance(
+            self.command, stored_settings(settings, project.path.parent), fingerprints, summary or {}
+        )
 
     def file(
         self,
@@ -112,7 +114,7 @@ class Calculation(Generic[_Settings]):
     run: Callable[[_Settings, Monitor], Summary]
 
 
-def _stored(settings: Settings, folder: Path) -> dict[str, Any]:
+def stored_settings(settings: Settings, folder: Path) -> dict[str, Any]:
     """Settings as JSON, with paths relative to the project so that they survive a move."""
     values = settings.model_dump(mode="json")
     for info in describe(type(settings)):

@@ -68,3 +68,12 @@ def test_reciprocal_times_raise_no_alarm_for_buried_charges():
     picks.time[:] -= np.random.default_rng(1).uniform(0, 0.008, len(survey.shots))[survey.shot]
     check_reciprocal_times(survey, picks, monitor)
     assert [check.failure for check in monitor.checks] == [None]
+
+
+@pytest.mark.parametrize(("receivers", "periods"), [(1, 0.7), (5, 0.9)])
+def test_receivers_with_a_large_static_are_not_given_their_neighbours_times(receivers, periods):
+    station = LINE.survey.receiver
+    late = periods * LINE.period * ((station >= 20) & (station < 20 + receivers))
+    error = (make.pick(LINE.with_headers(first_sample_time=late)).time - LINE.onset - late) / LINE.period
+    assert not (np.abs(error) > 0.25).any()
+    assert np.isfinite(error[late == 0]).mean() > 0.97

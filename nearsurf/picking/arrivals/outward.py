@@ -46,20 +46,21 @@ def choose_outward(
     scores: ArrivalScores,
     probability: Samples,
     offset: Floats,
+    place: Floats,
     origin: float,
     free: Bools,
     prior: Samples | None = None,
 ) -> Chosen:
     """The likeliest time on each trace that the nearer picks on its side allow.
 
-    `offset` is signed. `origin` is a time no later than the shot. A `prior`, 1
-    at its top, weighs each sample by what the rest of the line predicts. The `free` traces are bound by no
-    others, and bind none.
+    `offset` is signed, and `place` has a row of two coordinates for each receiver. `origin` is a time no later
+    than the shot. A `prior`, 1 at its top, weighs each sample by what the rest of the line predicts.
+    The `free` traces are bound by no others, and bind none.
     """
     totals = np.zeros((2, len(offset), probability.shape[1] + 1))
     np.cumsum([probability, probability if prior is None else probability * prior], 2, float, totals[..., 1:])
     column, sure = np.zeros(len(offset), np.int64), np.zeros((len(offset), 2))
-    limits = np.column_stack([scores.start - origin, scores.period, np.abs(offset), free])
+    limits = np.column_stack([scores.start - origin, scores.period, np.abs(offset), free, place])
     for side in (np.flatnonzero(offset >= 0), np.flatnonzero(offset < 0)[::-1]):
         _follow(
             side[np.argsort(np.abs(offset[side]), kind="stable")], limits, totals[0], totals[1], column, sure
@@ -78,17 +79,18 @@ def choose_outward(
 
 @kernel
 def _follow(side: Ints, limits: Floats, seen: Floats, weighed: Floats, column: Ints, sure: Floats) -> None:
-    """`limits` has each trace's first time after the origin, its period, its distance, and whether it is free.
+    """`limits` has each trace's first time after the origin, period and distance, whether it is free, and its place.
 
     `seen` and `weighed` are running sums of the probability, without and with the prior.
     """
-    intercepts, slownesses, found, count = np.zeros(_ANCHORS), np.zeros(_ANCHORS), 0, seen.shape[1] - 1
+    picked, found, count = np.zeros((len(side), 4)), 0, seen.shape[1] - 1
     for row in side:
         start, period, distance = limits[row, 0], limits[row, 1], limits[row, 2]
         step, known, first, last = period / SAMPLES_PER_PERIOD, min(found, _ANCHORS), 0, count
         if known >= 2 and not limits[row, 3]:
-            earliest = np.sort(intercepts[:known])[(known - 1) // 2] + distance / FASTEST - _SLACK * period
-            latest = np.sort(slownesses[:known])[known // 2] * distance + _SLACK * period
+            anchors = picked[_closest(picked[:found], limits[row, 4], limits[row, 5], known)]
+            earliest = np.sort(anchors[:, 2])[(known - 1) // 2] + distance / FASTEST - _SLACK * period
+            latest = np.sort(anchors[:, 3])[known // 2] * distance + _SLACK * period
             first = int(min(max((earliest - start) / step, 0.0), count))
             last = int(max(min((latest - start) / step + 1, count), 0.0))
         best, most = first, 0.0
@@ -106,6 +108,24 @@ def _follow(side: Ints, limits: Floats, seen: Floats, weighed: Floats, column: I
                 weighed[row, last] - weighed[row, first] + unseen
             )
         if sure[row, 0] >= SURE and not limits[row, 3]:
-            time, slot = start + step * best, found % _ANCHORS
-            intercepts[slot], slownesses[slot] = time - distance / FASTEST, time / max(distance, 1e-6)
+            time = start + step * best
+            picked[found] = (
+                limits[row, 4],
+                limits[row, 5],
+                time - distance / FASTEST,
+                time / max(distance, 1e-6),
+            )
             found += 1
+
+
+@kernel
+def _closest(picked: Floats, x: float, y: float, count: int) -> Ints:
+    """On the ground. In 3D the traces of about the same offset lie all round the source, and have other statics."""
+    rows, away = np.zeros(count, np.int64), np.full(count, np.inf)
+    farthest = 0
+    for row in range(len(picked) - 1, -1, -1):
+        distance = (picked[row, 0] - x) ** 2 + (picked[row, 1] - y) ** 2
+        if distance < away[farthest]:
+            rows[farthest], away[farthest] = row, distance
+            farthest = int(away.argmax())
+    return rows

@@ -10,6 +10,7 @@ from nearsurf.core.arrays import Bools, Floats, Ints, Samples
 from nearsurf.picking.arrivals.lobes import Lobes
 from nearsurf.picking.arrivals.outward import FASTEST, SAMPLES_PER_WAVE, SURE, Chosen, choose_outward
 from nearsurf.picking.arrivals.scores import ArrivalScores, first_arrival_probability
+from nearsurf.picking.arrivals.silence import ahead_of_own_arrival
 from nearsurf.picking.arrivals.windows import mixed_with_neighbours, normalised_windows
 from nearsurf.picking.options import Phase
 from nearsurf.picking.preprocessing.gather import PreparedGather
@@ -61,6 +62,8 @@ class Expectation:
 
     x: Floats
     """The receiver's distance along the line."""
+    place: Floats
+    """A row of two coordinates: on the map in 3D, else along the line and 0."""
     offset: Floats
     period: Floats
     earliest: Floats
@@ -166,7 +169,10 @@ def scan_shot(shot: Shot, wavelet: ArrivalWavelet) -> Arrivals:
     if abs(shot.strongest_x - apex) < min(abs(shot.strongest_x - stated), 2 * shot.spacing):
         offset = expected.x - apex
     return _arrivals(
-        scores, odds, choose_outward(scores, probability, offset, shot.origin, expected.confined), offset
+        scores,
+        odds,
+        choose_outward(scores, probability, offset, expected.place, shot.origin, expected.confined),
+        offset,
     )
 
 
@@ -179,9 +185,16 @@ def pick_near_guide(shot: Shot, wavelet: ArrivalWavelet) -> Arrivals:
     # Cauchy, so that a clear arrival is still picked where the prediction is poor.
     prior = 1 / (1 + ((scores.times - expected.time[:, None]) / expected.sd[:, None]) ** 2 / 2)
     chosen = choose_outward(
-        scores, probability, expected.offset, shot.origin, expected.confined, prior.astype(np.float32)
+        scores,
+        probability,
+        expected.offset,
+        expected.place,
+        shot.origin,
+        expected.confined,
+        prior.astype(np.float32),
     )
-    found = _arrivals(scores, odds, chosen, expected.offset)
+    time = np.where(ahead_of_own_arrival(shot.prepared, chosen.time), np.nan, chosen.time)
+    found = _arrivals(scores, odds, replace(chosen, time=time), expected.offset)
     if wavelet.phase:
         _time_phase(shot.prepared, found, wavelet.phase, wavelet)
     return found

@@ -28,7 +28,8 @@ def unconstrained(survey: Survey, period: float) -> Expectation:
     earliest, latest, moveout, time, sd = np.full((5, len(survey)), np.nan)
     periods = np.full(len(survey), period)
     x = survey.offset if survey.is_areal else survey.receiver_chainage
-    return Expectation(x, survey.offset, periods, earliest, latest, moveout, time, sd)
+    place = survey.receivers.on_map[survey.receiver] if survey.is_areal else np.column_stack([x, 0 * x])
+    return Expectation(x, place, survey.offset, periods, earliest, latest, moveout, time, sd)
 
 
 def estimate_period(survey: Survey, read: ReadGather, monitor: Monitor) -> float | None:

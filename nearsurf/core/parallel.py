@@ -1,14 +1,26 @@
 """A parallel map over independent pieces of work, such as shots."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from nearsurf.core.monitor import Monitor
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+
+
+class Runner(Protocol):
+    """Runs jobs on threads or on a cluster, and gives their results in order."""
+
+    @property
+    def memory(self) -> float:
+        """The budget, in bytes."""
+
+    def run(
+        self, jobs: Iterable[Callable[[Callable[[], None]], _Result]], monitor: Monitor
+    ) -> Iterator[_Result]: ...
 
 
 def thread_count() -> int:

@@ -1,7 +1,5 @@
 """3D tomography on a survey whose ground is known."""
 
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +18,7 @@ from nearsurf.refraction.volume.profile import TimeCurve, fit_layers
 from nearsurf.statics.volume_base import VolumeWeathering, default_contour
 from nearsurf.synthetic.areal import BEDROCK_VELOCITY
 from nearsurf.waveform.modelling.executors import LOCAL, Resources, cluster
+from tests.support.cluster import cluster_that_loses_a_worker
 from tests.support.volumes import (
     DATUM,
     NOISE,
@@ -201,36 +200,13 @@ def test_a_cancel_stops_it(arrivals):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_model(arrivals, run, tmp_path):
-    """The victim is a process of its own. The survivor runs in this one, which has the kernels loaded."""
-    distributed = pytest.importorskip("distributed")
-    settings = {
-        "host": "127.0.0.1",
-        "protocol": "tcp",
-        "scheduler_port": 0,
-        "dashboard_address": "127.0.0.1:0",
-    }
-    flags = [
-        "--host=127.0.0.1",
-        "--nthreads=1",
-        "--no-nanny",
-        "--no-dashboard",
-        f"--local-directory={tmp_path}",
-    ]
-    with distributed.LocalCluster(n_workers=0, processes=False, threads_per_worker=1, **settings) as local:
-        victim = subprocess.Popen([sys.executable, "-m", "dask", "worker", local.scheduler_address, *flags])
+    with cluster_that_loses_a_worker(tmp_path) as (address, kill), cluster(address) as executor:
 
         class Killer(Monitor):
             def on_progress(self, stage, done, _total):
-                if (stage, done) == ("Inverting, iteration 1", 1) and victim.poll() is None:
-                    victim.kill()
-                    local.scale(1)
+                if (stage, done) == ("Inverting, iteration 1", 1):
+                    kill()
 
-        try:
-            local.wait_for_workers(1, timeout=120)
-            with cluster(local.scheduler_address) as executor:
-                spread = invert_volume(arrivals, None, COARSE, Resources(executor), Killer())
-            assert victim.wait(10) != 0
-        finally:
-            victim.kill()
+        spread = invert_volume(arrivals, None, COARSE, Resources(executor), Killer())
     np.testing.assert_array_equal(spread.model.velocity, run.model.velocity)
     np.testing.assert_array_equal(spread.model.z, run.model.z)

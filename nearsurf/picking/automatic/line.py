@@ -6,6 +6,7 @@ import numpy as np
 
 from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.parallel import Runner
 from nearsurf.picking.automatic.lessons import follow_manual_picks, teaching_shots
 from nearsurf.picking.automatic.passes import Passes
 from nearsurf.picking.automatic.shot import ArrivalWavelet
@@ -58,12 +59,14 @@ def pick_line(
     monitor: Monitor,
     existing: Picks | None = None,
     traces: Ints | None = None,
+    cluster: Runner | None = None,
 ) -> PickedLine:
     """Pick the first breaks of the given `traces`, or of all, within the options' offsets.
 
     A network scores every sample, and times are chosen from the source outward, near a surface-consistent fit
     of the picks so far. The picks cover every trace of the survey: a time in seconds after the shot, or NaN,
     and its standard deviation. `read` gives the samples of the traces asked for, from any thread.
+    With a `cluster` the shots are read here and picked there, with the same result.
 
     Other traces keep what they have in `existing`. So do manual picks, whose phase and event are followed.
     A trace gets no pick if it is dead, if no time on it is likely enough, or if that lies outside the corridor.
@@ -82,7 +85,9 @@ def pick_line(
             return _filtered(replace(read(used[rows]), traces=rows), options.band)
 
         limits = Corridor(corridor.earliest[used], corridor.latest[used])
-        if found := _pick_all(part, read_part, replace(options, corridor=limits), manual[used], monitor):
+        if found := _pick_all(
+            part, read_part, replace(options, corridor=limits), manual[used], monitor, cluster
+        ):
             time[used], uncertainty[used] = found.picks.time, found.picks.uncertainty
             live[used], led[used], offset[used], misfit[used] = (
                 found.sought,
@@ -99,7 +104,12 @@ def pick_line(
 
 
 def _pick_all(
-    survey: Survey, read: ReadGather, options: PickOptions, manual: Floats, monitor: Monitor
+    survey: Survey,
+    read: ReadGather,
+    options: PickOptions,
+    manual: Floats,
+    monitor: Monitor,
+    cluster: Runner | None,
 ) -> PickedLine | None:
     period = estimate_period(survey, read, monitor)
     if period is None:
@@ -107,7 +117,7 @@ def _pick_all(
     expected = unconstrained(survey, period)
     if options.corridor:
         expected = replace(expected, earliest=options.corridor.earliest, latest=options.corridor.latest)
-    passes = Passes(survey, read, expected, monitor)
+    passes = Passes(survey, read, expected, monitor, cluster)
     if not passes.run(options):
         return None
     found, expected, wavelet = passes.found, passes.expected, passes.wavelet

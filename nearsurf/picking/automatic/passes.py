@@ -1,13 +1,14 @@
 """The picker's passes over a line: each is guided by the picks of the last."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
-from nearsurf.core.arrays import Ints
+from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.monitor import Monitor
-from nearsurf.core.parallel import parallel_map
+from nearsurf.core.parallel import Runner, parallel_map
 from nearsurf.picking.arrivals.outward import SURE
 from nearsurf.picking.automatic.guide import guided, on_later_wave
 from nearsurf.picking.automatic.shot import (
@@ -20,7 +21,7 @@ from nearsurf.picking.automatic.shot import (
 )
 from nearsurf.picking.automatic.wavelet import identify_wavelet
 from nearsurf.picking.options import PickOptions
-from nearsurf.survey.gather import ReadGather
+from nearsurf.survey.gather import Gather, ReadGather
 from nearsurf.survey.survey import Survey
 
 _PILOT_SHOTS = 7  # scanned whole; enough for a first curve of time against offset
@@ -30,11 +31,61 @@ _CERTAIN = 0.9  # a pick this likely would not change with its window
 _MOVED = 0.1  # periods, RMS; a shot whose prediction has changed by less is not picked again
 
 
+_Pick: TypeAlias = Callable[[Shot, ArrivalWavelet], Arrivals]
+
+
+@dataclass(frozen=True, eq=False)
+class _PickedShot:
+    traces: Ints
+    found: Arrivals
+    guide: Floats | float
+    """The times that it was picked near; infinite where they were of no use."""
+
+
+@dataclass(frozen=True, eq=False)
+class _ShotJob:
+    """Holds the samples, so that a worker on another machine needs no access to the files."""
+
+    gather: Gather
+    expected: Expectation
+    wavelet: ArrivalWavelet
+    pick: _Pick
+    may_scan: bool
+
+    def __call__(self, check: Callable[[], None]) -> _PickedShot | None:
+        check()
+        if not (shot := Shot.of(self.gather, self.expected)):
+            return None
+        found = self.pick(shot, self.wavelet)
+        if self.may_scan and (scanned := _scan_if_better(shot, self.wavelet, found)):
+            return _PickedShot(shot.traces, scanned, np.inf)
+        return _PickedShot(shot.traces, found, shot.expected.time)
+
+
+def _scan_if_better(shot: Shot, wavelet: ArrivalWavelet, found: Arrivals) -> Arrivals | None:
+    """A mis-triggered or misplaced shot lies outside the line's window, and is scanned."""
+    near = np.argsort(np.abs(shot.expected.offset))[:_NEAR_TRACES]
+    share = np.isfinite(found.time[near]).mean()
+    if share > 0.5 and shot.strongest_x in shot.expected.x[near[: _NEAR_TRACES // 3]]:
+        return None
+    scanned = scan_shot(shot, wavelet)
+    if np.isfinite(scanned.time[near]).mean() <= share and np.array_equal(scanned.offset, found.offset):
+        return None
+    return scanned
+
+
 class Passes:
     """Holds the arrivals found so far, and what they predict."""
 
-    def __init__(self, survey: Survey, read: ReadGather, expected: Expectation, monitor: Monitor) -> None:
-        self._survey, self._read, self._monitor = survey, read, monitor
+    def __init__(
+        self,
+        survey: Survey,
+        read: ReadGather,
+        expected: Expectation,
+        monitor: Monitor,
+        cluster: Runner | None = None,
+    ) -> None:
+        self._survey, self._read, self._monitor, self._cluster = survey, read, monitor, cluster
         self.expected, self.found = expected, Arrivals.none(expected.offset)
         self.wavelet = ArrivalWavelet(float(np.median(expected.period)))
         self.live = np.zeros(len(survey), bool)
@@ -56,7 +107,7 @@ class Passes:
         polarity = 1.0 if np.nansum(self.found.sign) >= 0 else -1.0
         self.wavelet = replace(self.wavelet, polarity=polarity)
         self.wavelet = replace(self.wavelet, phase=options.phase or self.wavelet.own_phase)
-        self._pass(every, self._near_guide_or_anywhere, "Picking first breaks")
+        self._pass(every, pick_near_guide, "Picking first breaks", may_scan=True)
         for _ in range(_REFINEMENTS):
             if (moved := self._moved_shots()).size:
                 self._pass(moved, pick_near_guide, "Refining the picks")
@@ -64,30 +115,28 @@ class Passes:
         self.found.time[late | (self.found.certainty < SURE)] = np.nan
         return bool(np.isfinite(self.found.time).any())
 
-    def _pass(self, shots: Ints, pick: Callable[[Shot, ArrivalWavelet], Arrivals], stage: str) -> bool:
-        def work(traces: Ints) -> None:
-            if shot := Shot.of(self._read(traces), self.expected.take(traces)):
-                self.live[shot.traces], self._used[shot.traces] = True, shot.expected.time
-                self.found.put(shot.traces, pick(shot, self.wavelet))
+    def _pass(self, shots: Ints, pick: _Pick, stage: str, may_scan: bool = False) -> bool:
+        def job(traces: Ints) -> _ShotJob:
+            return _ShotJob(self._read(traces), self.expected.take(traces), self.wavelet, pick, may_scan)
 
-        parallel_map(work, [self._survey.shots[shot] for shot in shots.tolist()], self._monitor, stage)
+        gathers = [self._survey.shots[shot] for shot in shots.tolist()]
+        if self._cluster:
+            for done, picked in enumerate(self._cluster.run(map(job, gathers), self._monitor), 1):
+                self._keep(picked)
+                self._monitor.progress(stage, done, len(gathers))
+        else:
+            parallel_map(
+                lambda traces: self._keep(job(traces)(self._monitor.check)), gathers, self._monitor, stage
+            )
         if np.isnan(self.found.time).all():
             return False
         self.expected = guided(self._survey, self.expected, self.found, self._monitor)
         return True
 
-    def _near_guide_or_anywhere(self, shot: Shot, wavelet: ArrivalWavelet) -> Arrivals:
-        """A mis-triggered or misplaced shot lies outside the line's window, and is scanned."""
-        near = np.argsort(np.abs(shot.expected.offset))[:_NEAR_TRACES]
-        found = pick_near_guide(shot, wavelet)
-        share = np.isfinite(found.time[near]).mean()
-        if share > 0.5 and shot.strongest_x in shot.expected.x[near[: _NEAR_TRACES // 3]]:
-            return found
-        scanned = scan_shot(shot, wavelet)
-        if np.isfinite(scanned.time[near]).mean() <= share and np.array_equal(scanned.offset, found.offset):
-            return found
-        self._used[shot.traces] = np.inf
-        return scanned
+    def _keep(self, picked: _PickedShot | None) -> None:
+        if picked:
+            self.live[picked.traces], self._used[picked.traces] = True, picked.guide
+            self.found.put(picked.traces, picked.found)
 
     def _moved_shots(self) -> Ints:
         """Those whose doubtful traces are now predicted elsewhere, or whose picks the line contradicts."""

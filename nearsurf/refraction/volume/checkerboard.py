@@ -6,12 +6,13 @@ import numpy as np
 from scipy.ndimage import uniform_filter
 
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.parallel import Runner
 from nearsurf.core.profiles import round_to_digits
 from nearsurf.models.volume import VolumeModel
 from nearsurf.refraction.tomography.checkerboard import CheckerOptions
 from nearsurf.refraction.tomography.results import Checkerboard
 from nearsurf.refraction.volume import design
-from nearsurf.refraction.volume.forward import Pairs, Runner, predict
+from nearsurf.refraction.volume.forward import Pairs, predict
 from nearsurf.refraction.volume.inversion import invert_volume
 from nearsurf.survey.arrivals import Arrivals
 

@@ -1,36 +1,24 @@
 """First-arrival times through a volume, and their derivatives, computed in batches of shots."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Protocol, Self, TypeVar
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.parallel import Runner
 from nearsurf.models.volume import VolumeModel
 from nearsurf.refraction.volume.eikonal import time_field
 from nearsurf.refraction.volume.rays import Ground, Guide, Sums, resampled, trace_shot
 from nearsurf.survey.map_survey import MapSurvey
 
-_Result = TypeVar("_Result")
 # The eikonal only has to show the way, since bending gives the time: an error in the way counts squared.
 _GUIDE_CELLS = 16  # in a shot's longest offset
 _DETOUR = 0.15  # of that offset: how far outside its stations a shot's rays may go
 _SHOTS_IN_BATCH = 12  # neighbours, which share the part of the model that is sent with them
-
-
-class Runner(Protocol):
-    """Runs jobs on threads or on a cluster, and gives their results in order."""
-
-    @property
-    def memory(self) -> float:
-        """The budget, in bytes."""
-
-    def run(
-        self, jobs: Iterable[Callable[[Callable[[], None]], _Result]], monitor: Monitor
-    ) -> Iterator[_Result]: ...
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ import numpy as np
 from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.core.parallel import Runner
 from nearsurf.core.profiles import round_to_digits
 from nearsurf.core.waves import Wave
 from nearsurf.models.map_layers import MapLayers
@@ -21,7 +22,7 @@ from nearsurf.refraction.tomography.results import Convergence
 from nearsurf.refraction.volume.checkerboard import volume_checkerboard
 from nearsurf.refraction.volume.checks import check_volume
 from nearsurf.refraction.volume.design import Start, VolumeOptions
-from nearsurf.refraction.volume.forward import Pairs, Runner, predict
+from nearsurf.refraction.volume.forward import Pairs, predict
 from nearsurf.refraction.volume.inversion import VolumeTomography, invert_volume
 from nearsurf.refraction.volume.profile import Layers
 from nearsurf.refraction.volume.results import MapTriggerDelays

@@ -41,6 +41,7 @@ from nearsurf.steps.settings import (
     spelled_with_colons,
 )
 from nearsurf.steps.step import Result, Step
+from nearsurf.steps.waveform.common import MEMORY, Scheduler, resources
 from nearsurf.survey.components import ComponentName
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.survey import Survey
@@ -131,6 +132,7 @@ class PickSettings(Settings):
         title="Manual picks from",
         description="The set whose manual picks are kept; by default the newest of this wave.",
     )
+    scheduler: Scheduler = None
     name: NewName = None
 
     @model_validator(mode="after")
@@ -178,7 +180,10 @@ def repick(project: Project, entry: Entry, settings: PickSettings, traces: Ints,
     chosen = entry.provenance.summary
     source = settings.source or (Source(chosen["source"]) if "source" in chosen else None)
     phase = settings.phase or (Phase(chosen["phase"]) if "phase" in chosen else None)
-    settings = settings.model_copy(update={"wave": entry.wave, "source": source, "phase": phase})
+    # Nor do they need the cluster that picked the set, which may be gone.
+    settings = settings.model_copy(
+        update={"wave": entry.wave, "source": source, "phase": phase, "scheduler": None}
+    )
     picks = _picked(project, settings, load_picks(project, entry), traces, monitor)[0].picks
     monitor.check()
     with project.edit(f"Repick {len(traces)} traces") as edit:
@@ -207,13 +212,14 @@ def _summarize_run(survey: Survey, line: PickedLine) -> Summary:
 def _describe_lost(survey: Survey, lost: LostStretch) -> Summary:
     x = round(float(survey.sources.x[survey.shot_source[lost.shot]]), 2)
     near, far = round(lost.nearest_offset, 2), round(lost.farthest_offset, 2)
+    shot = f"Shot {lost.shot + 1}" + ("" if survey.is_areal else f" at {x:g} m")
     return {
         "shot": lost.shot + 1,
         "source_x": x,
         "from_offset_m": near,
         "to_offset_m": far,
         "traces": lost.traces,
-        "description": f"Shot {lost.shot + 1} at {x:g} m: offsets {near:g} to {far:g} m, {lost.traces} traces",
+        "description": f"{shot}: offsets {near:g} to {far:g} m, {lost.traces} traces",
     }
 
 
@@ -235,7 +241,7 @@ def corridor_of(project: Project, survey: Survey, settings: PickSettings) -> Cor
 def _picked(
     project: Project, settings: PickSettings, existing: Picks, traces: Ints | None, monitor: Monitor
 ) -> tuple[PickedLine, PickedRecords]:
-    with TraceReader(project) as read:
+    with TraceReader(project) as read, resources(settings.scheduler, MEMORY) as machine:
         records = PickedRecords.choose(
             load_survey(project), read, Wave(settings.wave), settings.component, settings.blows, monitor
         )
@@ -245,7 +251,8 @@ def _picked(
         options = PickOptions(
             settings.phase, *offsets, corridor, band, settings.source, marked_correlated(project)
         )
-        return pick_line(records.survey, records.read, options, monitor, existing, traces), records
+        cluster = machine if settings.scheduler else None
+        return pick_line(records.survey, records.read, options, monitor, existing, traces, cluster), records
 
 
 def _drawn_times(points: tuple[CorridorPoint, ...], offset: Floats) -> Floats:

@@ -13,6 +13,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats.number_lines import NumberLines, columns_of
 from nearsurf.formats.pick_files import VS_MARK
 from nearsurf.formats.tables import places
+from nearsurf.formats.tables.cells import Cells
 from nearsurf.formats.tables.columns import Measure, keys_of, read_heading
 from nearsurf.formats.tables.geometry import GeometryRows, located, with_buried_receivers
 from nearsurf.formats.tables.picks import PickRows
@@ -137,7 +138,11 @@ def _block(path: Path, lines: NumberLines, needed: set[str], usual: Sequence[str
         if not named and len(unknown) == width
     ]
     return Table(
-        path, headings, [[repr(value) for value in row[:width]] for row in rows], numbers, notes=notes
+        path,
+        headings,
+        Cells.of(([repr(value) for value in row] for row in rows), width),
+        numbers,
+        notes=notes,
     )
 
 

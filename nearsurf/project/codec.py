@@ -34,14 +34,14 @@ class StoredArray(NamedTuple):
         return math.ceil(self.dtype.itemsize * math.prod(self.shape) / CHUNK_BYTES)
 
 
-def encode(parts: Sequence[object]) -> tuple[str, dict[str, bytes]]:
-    """The layout of each part under its type's tag, and each array's bytes under its path in the layout."""
-    arrays: dict[str, bytes] = {}
+def encode(parts: Sequence[object]) -> tuple[str, dict[str, memoryview]]:
+    """The layout of each part under its type's tag, and a view of each array's bytes under its path in the layout."""
+    arrays: dict[str, memoryview] = {}
 
     def layout(value: Any, path: str) -> Any:
         if isinstance(value, np.ndarray):
             little = value.astype(value.dtype.newbyteorder("<"), copy=False)
-            arrays[path] = little.tobytes()
+            arrays[path] = little.ravel().view(np.uint8).data
             return {"array": path, "dtype": little.dtype.str, "shape": value.shape}
         if dataclasses.is_dataclass(value):
             fields = {

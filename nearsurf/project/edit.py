@@ -154,7 +154,7 @@ class Edit:
         self.contents[entry.id] = tuple(parts)
         return self._write_arrays(entry, *codec.encode(parts))
 
-    def _write_arrays(self, entry: Entry, layout: str, arrays: Mapping[str, bytes]) -> Entry:
+    def _write_arrays(self, entry: Entry, layout: str, arrays: Mapping[str, memoryview]) -> Entry:
         """Arrays of the layout that are not given stay as they are."""
         kept, digests = {}, self._digests(entry)
         for path, stored in codec.arrays_of(layout).items():
@@ -162,7 +162,7 @@ class Edit:
                 key = entry.id, path, part
                 digest = digests.pop(key, b"")
                 if path in arrays:
-                    row = _chunk_row(key, arrays[path][part * CHUNK_BYTES : (part + 1) * CHUNK_BYTES])
+                    row = _chunk_row(key, bytes(arrays[path][part * CHUNK_BYTES :][:CHUNK_BYTES]))
                     if row[3] != digest:
                         self.patch["chunk", key], digest = row, row[3]
                 kept[path, part] = digest

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -12,6 +13,7 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats import geographic
 from nearsurf.formats.sps.records import data_records, is_sps, length_unit, numbered_lines
+from nearsurf.formats.tables.cells import Cells
 from nearsurf.formats.tables.stated_units import units_stated_in
 from nearsurf.formats.tables.table import Table
 from nearsurf.formats.tables.text import read_lines
@@ -49,7 +51,10 @@ def read_points(path: Path, found: str) -> Table:
         rows = [[*row[:3], ""] for row in rows]  # drawn on the ground, with no heights
     first = 0 if any(row[0] for row in rows) else 1
     numbers = list(range(1, len(rows) + 1))
-    return Table(path, list(_GEOGRAPHIC[first:]), [row[first:] for row in rows], numbers, row_noun="Point")
+    headings = list(_GEOGRAPHIC[first:])
+    return Table(
+        path, headings, Cells.of((row[first:] for row in rows), len(headings)), numbers, row_noun="Point"
+    )
 
 
 def _parsed(path: Path, name: str) -> Element:
@@ -101,7 +106,13 @@ def _read_sps(path: Path) -> Table:
         for record in records
     ]
     headings = ["kind", "line", "station", "index", "code", "x (m)", "y (m)", "z (m)"]
-    return Table(path, headings, rows, [record.number for record in records], notes=monitor.warnings)
+    return Table(
+        path,
+        headings,
+        Cells.of(rows, len(headings)),
+        [record.number for record in records],
+        notes=monitor.warnings,
+    )
 
 
 def _seg_p1_records(lines: Sequence[str], lettered: bool = False) -> dict[int, tuple[str, ...]]:
@@ -128,7 +139,8 @@ def _read_seg_p1(path: Path) -> Table:
         [line, point, _spaced(north), _spaced(east), *grid]
         for line, point, _, north, east, *grid in records.values()
     ]
-    table = Table(path, ["line", "station", "latitude", "longitude", "x", "y", "z"], cells, list(records))
+    headings = ["line", "station", "latitude", "longitude", "x", "y", "z"]
+    table = Table(path, headings, Cells.of(cells, len(headings)), list(records))
     stated = units_stated_in(lines[: min(records) - 1])
     has_grid = all(row[4].strip("0.") for row in cells)
     unit = stated["horizontal"].symbol if "horizontal" in stated else None
@@ -150,7 +162,7 @@ def _read_seg_p1(path: Path) -> Table:
 def _grid_unit(table: Table) -> str | None:
     """From the line's length in degrees; else from an easting too large for metres in any UTM zone."""
     x, y = table.numbers("x"), table.numbers("y")
-    ends = [row[2:4] for row in (table.rows[0], table.rows[-1])]
+    ends = [row[2:4] for row in itemgetter(0, -1)(list(table.rows))]
     if all(map(all, ends)) and ends[0] != ends[1] and (across := np.hypot(x[-1] - x[0], y[-1] - y[0])):
         latitude, longitude = np.array([[_angle(cell) for cell in end] for end in ends]).T
         easting, northing = geographic.to_utm(

@@ -2,12 +2,16 @@
 
 import csv
 import re
+from array import array
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import reduce
+from itertools import islice
 from pathlib import Path
 
 from nearsurf.core.errors import InputError
 from nearsurf.formats.containers import is_workbook, members
+from nearsurf.formats.tables.cells import Cells
 from nearsurf.formats.tables.columns import is_unit, keys_of, measure_of, read_heading
 from nearsurf.formats.tables.numbers import is_number
 from nearsurf.formats.tables.stated_units import UnknownUnitError, units_stated_in
@@ -83,7 +87,7 @@ def _lines(path: Path, start_only: bool = False) -> list[str]:
     """A quoted cell that runs over several lines is put on its first, and leaves the others empty."""
     lines = read_lines(path, start_only)
     for at, line in enumerate(lines):
-        if line.count('"') % 2 and _OPEN_QUOTE.search(line) and not _is_comment(line):
+        if '"' in line and line.count('"') % 2 and _OPEN_QUOTE.search(line) and not _is_comment(line):
             later = range(at + 1, min(at + _LONGEST_CELL, len(lines)))
             end = next((end for end in later if lines[end].count('"') % 2), None)
             if end and _CLOSING_QUOTE.match(lines[end]):
@@ -143,38 +147,41 @@ def _is_row_of_units(cells: Sequence[str]) -> bool:
 
 
 def _table(path: Path, lines: list[str], start: int, delimiter: str, headings: list[str]) -> Table:
-    rows: list[list[str]] = []
-    numbers = []
     if (at := _commented_units(lines, start, delimiter, len(headings))) is not None:
         lines[at] = lines[at].lstrip("#%!/ ")
-    repeated = headings
-    for number, cells in _data_rows(path, lines, start, delimiter):
-        if len(cells) < len(headings) or any(cell.strip() for cell in cells[len(headings) :]):
-            cells = _mend_row(path, number, cells, len(headings), is_last=number == len(lines))
-        if not rows and _is_row_of_units(cells):
-            headings = [_with_unit(path, *pair) for pair in zip(headings, cells, strict=False)]
-        elif cells != repeated:  # tables that were joined repeat them
-            rows.append(cells)
-            numbers.append(number)
+    numbers, repeated, width = array("i"), headings, len(headings)
+
+    def data() -> Iterator[list[str]]:
+        nonlocal headings
+        for number, cells in _data_rows(path, lines, start, delimiter):
+            if len(cells) != width and (len(cells) < width or any(map(str.strip, cells[width:]))):
+                cells = _mend_row(path, number, cells, width, is_last=number == len(lines))
+            if not numbers and _is_row_of_units(cells):
+                headings = [_with_unit(path, *pair) for pair in zip(headings, cells, strict=False)]
+            elif cells != repeated:  # tables that were joined repeat them
+                numbers.append(number)
+                yield cells
+
+    rows = Cells.of(data(), width)
     if not rows:
         raise InputError("The table has headings but no rows.", "Check that it was saved in full.", path)
-    headings = [_take_unit_from_cells(path, heading, rows, at) for at, heading in enumerate(headings)]
+    table = reduce(_take_unit_from_cells, range(width), Table(path, headings, rows, numbers))
     above = [line for line in lines[: numbers[0] - 1] if _headings(line, delimiter) != repeated]
     below = [line for line in lines[numbers[-1] :][:_LINES_SEARCHED] if _is_comment(line)]
-    return with_stated_units(Table(path, headings, rows, numbers), [*above[:_LINES_SEARCHED], *below])
+    return with_stated_units(table, [*above[:_LINES_SEARCHED], *below])
 
 
-def _take_unit_from_cells(path: Path, heading: str, rows: list[list[str]], at: int) -> str:
+def _take_unit_from_cells(table: Table, at: int) -> Table:
     """Where every number of a column has the same unit after it, that moves up into the heading."""
-    first = _WITH_UNIT.fullmatch(rows[0][at])
-    if not first or not is_unit(first[2]) or not measure_of(heading):
-        return heading
-    found = [(row, _WITH_UNIT.fullmatch(row[at])) for row in rows if row[at].strip()]
-    if not all(cell and cell[2] == first[2] for _, cell in found):
-        return heading
-    for row, cell in found:
-        row[at] = cell[1] if cell else ""
-    return _with_unit(path, heading, first[2])
+    first, headings = _WITH_UNIT.fullmatch(next(table.rows.column(at))), list(table.headings)
+    if not first or not is_unit(first[2]) or not measure_of(headings[at]):
+        return table
+    found = map(_WITH_UNIT.fullmatch, filter(str.strip, table.rows.column(at)))
+    if not all(cell and cell[2] == first[2] for cell in found):
+        return table
+    headings[at] = _with_unit(table.path, headings[at], first[2])
+    bare = (cell[1] if cell else "" for cell in map(_WITH_UNIT.fullmatch, table.rows.column(at)))
+    return replace(table, headings=headings, rows=table.rows.with_column(at, bare))
 
 
 def _commented_units(lines: list[str], start: int, delimiter: str, width: int) -> int | None:
@@ -226,8 +233,9 @@ def _could_be_headings(line: str) -> bool:
 
 
 def _data_rows(path: Path, lines: list[str], start: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    for number, line in enumerate(lines[start:], start + 1):
-        if line.strip(f' \t"\xa0-={delimiter}') and not _is_comment(line):
+    blank = f' \t"\xa0-={delimiter}'
+    for number, line in enumerate(islice(lines, start, None), start + 1):
+        if line.strip(blank) and not _is_comment(line):
             try:
                 yield number, _split(line, delimiter)
             except csv.Error as error:

@@ -13,7 +13,12 @@ _YES, _NO = ("1", "yes", "y", "true", "x"), ("0", "no", "n", "false", "")
 
 
 def could_be_one(bare: Table) -> bool:
-    return bare.width == len(HEADINGS) and {row[3].strip() for row in bare.rows} <= {"0", "1", "0.0", "1.0"}
+    return bare.width == len(HEADINGS) and set(map(str.strip, bare.rows.column(3))) <= {
+        "0",
+        "1",
+        "0.0",
+        "1.0",
+    }
 
 
 def spreads(table: Table) -> tuple[Ints, Ints, Ints, Ints]:

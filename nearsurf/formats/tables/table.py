@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import compress
 from pathlib import Path
 from typing import Self
 
@@ -13,6 +14,7 @@ import numpy as np
 from nearsurf.core.arrays import Bools, Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
+from nearsurf.formats.tables.cells import Cells
 from nearsurf.formats.tables.columns import Heading, Measure, keys_of, measure_of, quantity_of, read_heading
 from nearsurf.formats.tables.numbers import NumberStyle, is_number
 from nearsurf.formats.tables.reading import SAY_THE_ROLES, ColumnsError
@@ -33,8 +35,8 @@ class Table:
 
     path: Path
     headings: list[str]
-    rows: list[list[str]]
-    lines: list[int]
+    rows: Cells
+    lines: Sequence[int]
     """Each row's line in the file, from 1."""
     units: Mapping[Measure, Unit] = field(default_factory=dict)
     """For columns whose headings name none, as the user or the file's comments state them."""
@@ -70,11 +72,10 @@ class Table:
 
     def with_column(self, heading: str, values: Floats) -> Self:
         """To a tenth of a millimetre, with no decimal mark that could differ from the table's."""
-        rows = [
-            [*row[: self.width], f"{1e4 * value:.0f}e-4".replace("nane-4", "")]
-            for row, value in zip(self.rows, values.tolist(), strict=True)
-        ]
-        return replace(self, headings=[*self.headings, heading], rows=rows)
+        cells = (f"{1e4 * value:.0f}e-4".replace("nane-4", "") for value in values)
+        return replace(
+            self, headings=[*self.headings, heading], rows=self.rows.with_column(self.width, cells)
+        )
 
     def with_units(self, units: Mapping[Measure, Unit]) -> Self:
         """The user's, which hold over the file's comments."""
@@ -86,8 +87,8 @@ class Table:
         return replace(self, units={**self.units, **units}, unknown_unit="" if units else self.unknown_unit)
 
     def take(self, rows: Bools) -> Self:
-        kept = np.flatnonzero(rows).tolist()
-        return replace(self, rows=[self.rows[at] for at in kept], lines=[self.lines[at] for at in kept])
+        kept = Cells.of(compress(self.rows, rows), self.width)
+        return replace(self, rows=kept, lines=list(compress(self.lines, rows)))
 
     def title(self, name: str) -> str:
         """The heading as the file spells it."""
@@ -98,8 +99,7 @@ class Table:
 
     def is_numeric(self, column: int) -> bool:
         """Whether most of its cells that are not empty are numbers."""
-        cells = [cell for row in self.rows if (cell := row[column].strip())]
-        return 2 * sum(map(is_number, cells)) > len(cells)
+        return sum(1 if is_number(cell) else -1 for cell in self.rows.column(column) if cell.strip()) > 0
 
     @property
     def unread(self) -> list[int]:
@@ -109,7 +109,7 @@ class Table:
             for at, key in enumerate(self._keys)
             if at not in self.read
             and not _HARMLESS.fullmatch(key)
-            and any(row[at].strip() for row in self.rows)
+            and any(map(str.strip, self.rows.column(at)))
         ]
 
     def report(self, monitor: Monitor, mend: str = SAY_THE_ROLES) -> None:
@@ -123,8 +123,9 @@ class Table:
         return any(word in self.headings[self._index(name)].lower() for word in ("slope", "tape"))
 
     def text(self, name: str) -> list[str]:
-        index = self._index(name)
-        return [_ESCAPED.sub("", row[index].strip()) for row in self.rows]
+        # Cached, so that a word which millions of rows repeat is held once.
+        tidy = cache(lambda cell: _ESCAPED.sub("", cell.strip()))
+        return list(map(tidy, self.rows.column(self._index(name))))
 
     def unit(self, name: str) -> float | None:
         """What turns the column into metres and seconds; None where nothing states its unit."""
@@ -148,14 +149,14 @@ class Table:
     def numbers(self, name: str, *, gaps: bool = False) -> Floats:
         """The column in metres and seconds. With `gaps` an empty cell is NaN; without, it is an error."""
         index = self._index(name)
-        cells = [row[index] for row in self.rows]
         values = None
         # Among decimal commas, 1.020 is a thousand and twenty.
-        if not self._has_commas:
+        if not self.rows.holds(","):
             with suppress(ValueError):
-                values = np.array(cells, float)
+                values = np.fromiter((cell or "nan" for cell in self.rows.column(index)), float, len(self))
         if values is None:
-            values = np.array([self._number(cell, row, name) for row, cell in enumerate(cells)])
+            cells = enumerate(self.rows.column(index))
+            values = np.fromiter((self._number(cell, row, name) for row, cell in cells), float, len(self))
         unusable = (np.abs(values) > _LARGEST) | (np.isnan(values) & (not gaps))
         self.refuse(unusable, f"{name} has no usable value.", "Fill the cell or delete the row.")
         return values * (self.unit(name) or 1.0)
@@ -177,10 +178,6 @@ class Table:
     @cached_property
     def _keys(self) -> list[str]:
         return keys_of(self.headings)
-
-    @cached_property
-    def _has_commas(self) -> bool:
-        return any("," in "".join(row) for row in self.rows)
 
     @cached_property
     def _style(self) -> NumberStyle:

@@ -42,7 +42,9 @@ def read_lines(path: Path, start_only: bool = False) -> list[str]:
         # Numbers and column names are the same in every code page; only file names could come out wrong,
         # and those are reported when they match no record.
         text = data.decode("cp1252", errors="replace")
-    return text.strip("\ufeff\x1a").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    del data
+    text = text.strip("\ufeff\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return text.split("\n")
 
 
 def _wide_encoding(start: bytes) -> str | None:

@@ -1,13 +1,14 @@
 """One branch of the traveltimes, the direct wave or a head wave, fitted over the whole map."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import cg
+from scipy.sparse.linalg import LinearOperator, cg
 from scipy.spatial import KDTree
 
-from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.core.robust import cauchy_weights
 from nearsurf.refraction.areal.picks import MapPicks
 from nearsurf.refraction.areal.slowness_map import MapGrid
@@ -59,18 +60,23 @@ def refit(branch: Branch, picks: MapPicks, scale: float, rough: sparse.csr_array
     """One round of reweighted least squares. `scale` is the picks' scatter in seconds."""
     residual, grid = picks.time - branch.times(picks), branch.grid
     weight, usual = picks.weight * cauchy_weights(residual, scale), float(np.median(branch.slowness))
-    length = picks.distance if branch.delay is None else picks.offset
-    design = sparse.diags_array(length * usual) @ grid.path_shares(*picks.ends)
     first, second = grid.edges
     penalty = _laplacian(first, second, np.full(len(first), (scale / _SLOWNESS_STEP) ** 2), grid.size)
     now = branch.slowness / usual
     if branch.delay is not None:
         # Delays in units of the scatter, so that all unknowns are of one size.
-        design = sparse.hstack([design, scale * _ends(picks)], "csr")
         penalty = sparse.block_diag([penalty, scale**2 * _usual_fold(picks, weight) * rough], "csr")
         now = np.append(now, branch.delay / scale)
-    weighted = (sparse.diags_array(weight) @ design).T.tocsr()
-    now = now + _solve(weighted @ design + penalty, weighted @ residual - penalty @ now)
+    normal, right = penalty, -penalty @ now
+    for rows in picks.in_parts():
+        part = picks.take(rows)
+        length = part.distance if branch.delay is None else part.offset
+        design = sparse.diags_array(length * usual) @ grid.path_shares(*part.ends)
+        if branch.delay is not None:
+            design = sparse.hstack([design, scale * _ends(part)], "csr")
+        weighted = (sparse.diags_array(weight[rows]) @ design).T.tocsr()
+        normal, right = normal + weighted @ design, right + weighted @ residual[rows]
+    now = now + _solve(normal.dot, normal.diagonal(), right)
     slowness = usual * now[: grid.size].clip(0.2, 5)
     return replace(
         branch, slowness=slowness, delay=None if branch.delay is None else scale * now[grid.size :]
@@ -78,15 +84,18 @@ def refit(branch: Branch, picks: MapPicks, scale: float, rough: sparse.csr_array
 
 
 def refit_delays(
-    branch: Branch, picks: MapPicks, residual: Floats, scale: float, rough: sparse.csr_array
+    branch: Branch, picks: MapPicks, own: Bools, residual: Floats, scale: float, rough: sparse.csr_array
 ) -> Branch:
-    """The same with the slowness held, which needs only a count of the picks between each two stations."""
+    """The same for its `own` picks with the slowness held, which needs only the weight between each two stations."""
     assert branch.delay is not None
-    weight, count = picks.weight * cauchy_weights(residual, scale), len(picks.places)
-    pairs = sparse.csr_array((weight, (picks.source, picks.receiver)), (count, count))
+    weight, count = own * picks.weight * cauchy_weights(residual, scale), len(picks.places)
+    pairs = sparse.csr_array(
+        (weight, (picks.source.astype(np.int32), picks.receiver.astype(np.int32))), (count, count)
+    )
     penalty = _usual_fold(picks, weight) * rough
-    normal = sparse.diags_array(picks.by_station(weight)) + pairs + pairs.T + penalty
-    change = _solve(normal.tocsr(), picks.by_station(weight * residual) - penalty @ branch.delay)
+    rest = sparse.diags_array(picks.by_station(weight)) + penalty
+    right = picks.by_station(weight * residual) - penalty @ branch.delay
+    change = _solve(lambda x: rest @ x + pairs @ x + pairs.T @ x, rest.diagonal(), right)
     return replace(branch, delay=branch.delay + change)
 
 
@@ -108,11 +117,8 @@ def _laplacian(first: Ints, second: Ints, weight: Floats, size: int) -> sparse.c
     return (sparse.diags_array(links.sum(1)) - links).tocsr()
 
 
-def _solve(normal: sparse.csr_array, right: Floats) -> Floats:
-    diagonal = normal.diagonal()
+def _solve(normal: Callable[[Floats], Floats], diagonal: Floats, right: Floats) -> Floats:
     damping = _DAMPING * float(np.median(diagonal))
-    normal, scaling = (
-        normal + damping * sparse.eye_array(len(right)),
-        sparse.diags_array(1 / (diagonal + damping)),
-    )
-    return cg(normal, right, rtol=_TOLERANCE, maxiter=_MOST_ITERATIONS, M=scaling)[0]
+    damped = LinearOperator((len(right), len(right)), lambda x: normal(x) + damping * x, dtype=float)
+    scaling = sparse.diags_array(1 / (diagonal + damping))
+    return cg(damped, right, rtol=_TOLERANCE, maxiter=_MOST_ITERATIONS, M=scaling)[0]

@@ -9,6 +9,7 @@ from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.survey.arrivals import Arrivals
 
 _WEIGHT_RANGE = 3.0  # a stated uncertainty is trusted to this factor of the usual one
+_AT_ONCE = 100_000  # picks, whose paths take some 100 MB
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,10 @@ class MapPicks:
     def take(self, rows: Ints | Bools | slice) -> Self:
         by_pick = ("source", "receiver", "offset", "distance", "time", "weight")
         return replace(self, **{name: getattr(self, name)[rows] for name in by_pick})
+
+    def in_parts(self) -> list[slice]:
+        """So that millions need little memory."""
+        return [slice(at, at + _AT_ONCE) for at in range(0, len(self), _AT_ONCE)]
 
     @property
     def ends(self) -> tuple[Floats, Floats]:

@@ -105,12 +105,7 @@ def solve_areal_delay_times(arrivals: Arrivals, options: ArealOptions, monitor: 
     cell = max(velocity_smoothing / _CELLS_IN_SMOOTHING, survey.spacing)
     rough = roughness(picks.places, survey.spacing, delay_smoothing)
     fitter = _Fitter(MapGrid.around(picks.places, cell), rough, options, monitor)
-    order = np.random.default_rng(0).permutation(len(picks))
-    # The near offsets are few and alone show the soil, so all of them that a sample of this size can take stay.
-    count = max(_SAMPLE, _SAMPLE_BY_STATION * len(picks.places))
-    near = picks.offset[order] < np.quantile(picks.offset, min(count / len(picks) / 4, 1))
-    sample = order[near | (np.arange(len(order)) < count)]
-    branches, source, miss = fitter.choose_layers(picks, sample)
+    branches, source, miss = fitter.choose_layers(picks, _sample(picks))
     branches = fitter.with_all(branches, picks)
     places, station = survey.places, KDTree(picks.places).query(survey.places.on_map)[1]
     slowness = slowness_of(branches, picks.places)
@@ -118,6 +113,14 @@ def solve_areal_delay_times(arrivals: Arrivals, options: ArealOptions, monitor: 
     model = MapLayers(places.easting, places.northing, places.z, depth[:, station], 1 / slowness[:, station])
     options = replace(options, layers=model.layers)
     return ArealSolution(model, first_arrivals(branches, picks), branches, options, source, miss)
+
+
+def _sample(picks: MapPicks) -> Ints:
+    """The near offsets are few and alone show the soil, so all of them that a sample of this size can take stay."""
+    order = np.random.default_rng(0).permutation(len(picks))
+    count = max(_SAMPLE, _SAMPLE_BY_STATION * len(picks.places))
+    near = picks.offset < np.quantile(picks.offset, min(count / len(picks) / 4, 1))
+    return order[near[order] | (np.arange(len(order)) < count)]
 
 
 @dataclass(frozen=True)
@@ -129,7 +132,10 @@ class _Fitter:
 
     def choose_layers(self, picks: MapPicks, sample: Ints) -> tuple[list[Branch], str, float]:
         """A layer is added while it predicts left-out picks clearly better."""
-        left_out, fitted = picks.take(sample[::_LEFT_OUT]), picks.take(np.delete(sample, np.s_[::_LEFT_OUT]))
+        left_out, fitted = (
+            picks.take(sample[::_LEFT_OUT]),
+            picks.take(np.sort(np.delete(sample, np.s_[::_LEFT_OUT]))),
+        )
         best: tuple[list[Branch], str, float] | None = None
         for layers in [self.options.layers] if self.options.layers else range(1, MOST_LAYERS + 1):
             if (start := flat_layers(fitted, layers)) is None:
@@ -155,19 +161,18 @@ class _Fitter:
     def with_all(self, branches: list[Branch], picks: MapPicks) -> list[Branch]:
         """The delays again, from every pick."""
         for done in range(_LAST_ROUNDS):
-            self.monitor.progress("Fitting all picks", done, _LAST_ROUNDS)
             modelled, fitted = first_arrivals(branches, picks), branches[:1]
             scale = max(robust_scale(picks.time - modelled), _FINEST)
             for number, branch in enumerate(branches[1:], 1):
                 own = first_arrivals([branch], picks)
                 rows = self._rows(number, picks, own <= modelled)
-                residual = (picks.time - own)[rows]
                 fitted.append(
-                    refit_delays(branch, picks.take(rows), residual, scale, self.rough)
+                    refit_delays(branch, picks, rows, picks.time - own, scale, self.rough)
                     if rows.any()
                     else branch
                 )
             branches = _with_burial(fitted, picks)
+            self.monitor.progress("Fitting all picks", done + 1, _LAST_ROUNDS)
         return branches
 
     def _fit_from(self, flat: FlatLayers, picks: MapPicks) -> tuple[list[Branch], str]:
@@ -192,7 +197,6 @@ class _Fitter:
 
     def _fit(self, branches: list[Branch], picks: MapPicks, hold_top: bool) -> list[Branch]:
         for done in range(_ROUNDS):
-            self.monitor.progress(f"Fitting {len(branches) - 1} refractors", done, _ROUNDS)
             times = np.array([branch.times(picks) for branch in branches])
             scale, first = max(robust_scale(picks.time - times.min(0)), _FINEST), times.argmin(0)
             for number, branch in enumerate(branches):
@@ -200,6 +204,7 @@ class _Fitter:
                 if rows.sum() >= _FEWEST_IN_BRANCH and (number or not hold_top):
                     branches[number] = refit(branch, picks.take(rows), scale, self.rough)
             branches = _with_burial(branches, picks)
+            self.monitor.progress(f"Fitting {len(branches) - 1} refractors", done + 1, _ROUNDS)
         return branches
 
     def _rows(self, refractor: int, picks: MapPicks, earliest: Bools) -> Bools:

@@ -14,7 +14,6 @@ from nearsurf.survey.map_survey import MapSurvey
 LEAST_CONTRAST = (
     1.03  # a refractor is kept this much faster than the layer above, or its depth would be infinite
 )
-_PICKS_AT_ONCE = 500_000
 
 
 def slowness_of(branches: Sequence[Branch], places: Floats) -> Floats:
@@ -41,8 +40,7 @@ def delay_down_to(slowness: Floats, depths: Floats, refractor: int, depth: Float
 
 
 def first_arrivals(branches: Sequence[Branch], picks: MapPicks) -> Floats:
-    """A few picks at a time, so that millions need little memory."""
-    parts = (picks.take(slice(at, at + _PICKS_AT_ONCE)) for at in range(0, len(picks), _PICKS_AT_ONCE))
+    parts = map(picks.take, picks.in_parts())
     return np.concatenate([np.min([branch.times(part) for branch in branches], axis=0) for part in parts])
 
 

@@ -48,6 +48,7 @@ class Draft:
     """Picks that brought stations without any."""
     as_line: bool = False
     """Whether the stations are taken for a 2D line, however they lie."""
+    _survey: Survey | None = None
 
     @classmethod
     def of(cls, project: Project) -> Self:
@@ -89,6 +90,12 @@ class Draft:
         return None if file == NO_FILE else self.files.records[file].path
 
     def survey(self) -> Survey:
+        """Made, and so taken for 2D or 3D, once for each table of traces."""
+        if self._survey is None or self._survey.traces is not self.traces:
+            self._survey = self._new_survey()
+        return self._survey
+
+    def _new_survey(self) -> Survey:
         """The line stays as it was unless positions have changed, since models are tied to distance along it."""
         before = self.before
         if before and all(

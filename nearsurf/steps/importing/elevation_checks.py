@@ -7,6 +7,7 @@ from nearsurf.core.checks import Check, Failure, Location
 from nearsurf.core.monitor import Monitor
 from nearsurf.steps.importing.draft import Draft
 from nearsurf.steps.importing.naming import ROLES, name_station
+from nearsurf.survey.groups import label_rows
 from nearsurf.survey.survey import Survey
 
 _STEEPEST, _ABSURD = (
@@ -59,14 +60,16 @@ def _usual_slope(survey: Survey) -> Check:
 
 
 def _lone_elevation(draft: Draft, survey: Survey) -> Check:
-    traces, count = survey.traces, len(survey)
-    following = np.searchsorted(survey.receivers.x, survey.source_chainage)
-    before = np.concatenate([survey.receiver - 1, following - 1])
-    after = np.concatenate([survey.receiver + 1, following])
-    z = np.concatenate([traces.receiver_z, traces.source_z])
-    place = np.concatenate(
-        [traces.receiver_x + 1j * traces.receiver_y, traces.source_x + 1j * traces.source_y]
-    )
+    traces, receivers = survey.traces, survey.receivers
+    # One trace for each elevation that a station is given.
+    at_receivers = np.sort(label_rows(survey.receiver, traces.receiver_z)[1])
+    at_sources = np.sort(label_rows(survey.source, traces.source_z)[1])
+    receiver, source = survey.receiver[at_receivers], survey.source[at_sources]
+    following = np.searchsorted(receivers.x, survey.sources.x[source])
+    before, after = np.append(receiver - 1, following - 1), np.append(receiver + 1, following)
+    z = np.append(traces.receiver_z[at_receivers], traces.source_z[at_sources])
+    x = np.append(receivers.x[receiver], survey.sources.x[source])
+    place = np.vstack([receivers.on_map[receiver], survey.sources.on_map[source]]) @ [1, 1j]
     neighbours = np.array([before, after]).clip(0, len(survey.receivers) - 1)
     beside = survey.receivers.z[neighbours]
     height = z - z.clip(beside.min(0), beside.max(0))
@@ -77,14 +80,14 @@ def _lone_elevation(draft: Draft, survey: Survey) -> Check:
     inside = (before >= 0) & (after < len(survey.receivers))
     allowed = np.maximum(_BANK, run * np.where(inside, _PEAK_SLOPE, _STEEPEST / 100))
     worst = int((np.abs(height) / allowed).argmax())
-    role, row = ROLES[worst // count], worst % count
+    role, row = ROLES[worst >= len(receiver)], int(np.append(at_receivers, at_sources)[worst])
     name = name_station(draft, role, row)
     failure = Failure(
         f"The {name} has an elevation of {z[worst]:g} m, which is {abs(height[worst]):.1f} m "
         f"{'above' if height[worst] > 0 else 'below'} the receivers beside it.",
         _CORRECT + (" A charge's depth belongs in source_depth." if role == "source" else ""),
         name,
-        Location(float(getattr(survey, f"{role}_chainage")[row]), row),
+        Location(float(x[worst]), row),
     )
     return Check.at_most(
         "Height of one station off its neighbours", abs(height[worst]), allowed[worst], failure, "m"

@@ -67,7 +67,7 @@ def _find_or_add(draft: Draft, rows: GeometryRows, wave: Wave, monitor: Monitor)
         if "source_z" not in rows.columns:
             draft.lacking_elevations = rows.path
         found[new] = len(draft.traces) + np.arange(new.sum())
-        draft.traces = TraceTable.join([draft.traces, traces.take(new)])
+        draft.traces = TraceTable.join([draft.traces, traces.take(new)]) if len(draft.traces) else traces
     return found
 
 

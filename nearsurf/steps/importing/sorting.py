@@ -126,7 +126,7 @@ def _table_setting(path: Path, guessing: bool) -> str | None:
     if not guessing:
         return None
     # A station stands once in its table, and a shot has many picks.
-    repeats = len({row[0] for row in table.rows}) < len(table)
+    repeats = len(set(table.rows.column(0))) < len(table)
     return _BY_WIDTH.get(table.width, "picks" if repeats else "stations")
 
 

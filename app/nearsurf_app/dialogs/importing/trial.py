@@ -85,11 +85,13 @@ def _samples(draft: Draft, settings: ImportSettings) -> Iterator[tuple[str, Tabl
         with suppress(InputError):
             if reading.path and (table := table_as_it_stands(reading.path, start_only=True)):
                 headings = reading.headings if len(reading.headings) == table.width else table.headings
-                rows = [[cell.strip()[:_LONGEST_CELL] for cell in row] for row in table.rows[:_ROWS_SHOWN]]
+                rows = [
+                    [cell.strip()[:_LONGEST_CELL] for cell in row] for row in table.rows.first(_ROWS_SHOWN)
+                ]
                 shown = (
                     [each.strip()[:_LONGEST_CELL] for each in table.headings],
                     rows,
-                    table.lines[:_ROWS_SHOWN],
+                    list(table.lines[:_ROWS_SHOWN]),
                 )
                 if table.width <= _MOST_COLUMNS:
                     named, columns = getattr(settings, name), roles_of(headings, name)

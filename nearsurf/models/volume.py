@@ -138,6 +138,9 @@ class VolumeModel:
         above, below = np.minimum(levels[..., 0] - z, 0), np.maximum(levels[..., -1] - z, 0)
         return within.sum(-1) + above * slowness[..., 0] + below * slowness[..., -1]
 
+    def under(self, easting: Floats, northing: Floats) -> "VolumeColumns":
+        return VolumeColumns(self, easting, northing, self.surface_at(easting, northing))
+
     def contour_depth(self, velocity: float) -> Floats:
         """Under each column, the depth at which a velocity is first reached; the bottom where it never is."""
         slowness = np.minimum.accumulate(1 / self.velocity, axis=-1)
@@ -145,6 +148,22 @@ class VolumeModel:
         share = ((upper - 1 / velocity) / np.maximum(upper - lower, 1e-15)).clip(0, 1)
         share = np.where(lower > 1 / velocity, 1, share) * (slowness[..., :-1] > 1 / velocity)
         return (share * -np.diff(self.z)).sum(-1)
+
+
+@dataclass(frozen=True, eq=False)
+class VolumeColumns:
+    """A volume under some points. Depths have a column for each."""
+
+    model: VolumeModel
+    easting: Floats
+    northing: Floats
+    surface_z: Floats
+
+    def velocity_below(self, depth: Floats) -> Floats:
+        return self.model.velocity_at(self.easting, self.northing, self.surface_z - depth)
+
+    def vertical_time(self, depth: Floats) -> Floats:
+        return self.model.vertical_time(self.easting, self.northing, self.surface_z - depth)
 
 
 def _passed(levels: Floats, z: ArrayLike) -> Floats:

@@ -1,8 +1,9 @@
 """Statics to a flat or floating datum, along vertical rays."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -11,17 +12,34 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.profiles import round_to_digits, smooth
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
+from nearsurf.models.map_layers import MapLayers
+from nearsurf.models.surfaces import smooth_on_map
+from nearsurf.statics.places import split_statics
 from nearsurf.statics.solution import Statics, StationStatics
 from nearsurf.statics.uphole_tie import UpholeTie
+from nearsurf.survey.areal import ArealSurvey
 from nearsurf.survey.stations import Stations
 from nearsurf.survey.survey import Survey
 
 _UNDER_BASE = np.linspace(1.0, 1.5, 6)  # where a grid's velocity is sampled, as multiples of the base's depth
+_HOLES_SMOOTHED = 3.0  # times the distance between holes: uphole times are rounded to a millisecond
+
+
+class Replaced(Protocol):
+    """What statics replace of a model. Depths are below each station."""
+
+    @property
+    def velocity_beneath(self) -> float:
+        """The usual velocity just under the base: the natural replacement velocity."""
+
+    def base_under(self, stations: Stations) -> Floats: ...
+
+    def vertical_time(self, stations: Stations, depth: Floats) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False)
 class Weathering:
-    """A model of either kind, and how much of it is replaced."""
+    """A line's model of either kind, and how much of it is replaced."""
 
     model: LayeredModel | GridModel
     base: Floats
@@ -34,9 +52,32 @@ class Weathering:
 
     @property
     def velocity_beneath(self) -> float:
-        """The usual velocity just under the base: the natural replacement velocity."""
         multiples = _UNDER_BASE if isinstance(self.model, GridModel) else _UNDER_BASE[:1]
         return round_to_digits(float(np.median(self.model.velocity_below(np.outer(multiples, self.base)))), 3)
+
+    def base_under(self, stations: Stations) -> Floats:
+        return np.interp(stations.x, self.model.x, self.base)
+
+    def vertical_time(self, stations: Stations, depth: Floats) -> Floats:
+        return self.model.at(stations.x).vertical_time(depth)
+
+
+@dataclass(frozen=True, eq=False)
+class TopLayers:
+    """The weathering of layers on a map."""
+
+    model: MapLayers
+    layers: int
+
+    @property
+    def velocity_beneath(self) -> float:
+        return round_to_digits(float(np.median(self.model.velocity[self.layers])), 3)
+
+    def base_under(self, stations: Stations) -> Floats:
+        return self.model.under(stations.easting, stations.northing).depth[self.layers - 1]
+
+    def vertical_time(self, stations: Stations, depth: Floats) -> Floats:
+        return self.model.under(stations.easting, stations.northing).vertical_time(depth)
 
 
 @dataclass(frozen=True)
@@ -69,7 +110,7 @@ def long_wavelength(survey: Survey) -> float:
 
 def datum_statics(
     survey: Survey,
-    model: LayeredModel | Weathering | None,
+    model: LayeredModel | Replaced | None,
     options: DatumOptions,
     upholes: Floats | None = None,
 ) -> Statics:
@@ -82,7 +123,8 @@ def datum_statics(
     give -56 ms, for a datum of 200 m and 2500 m/s.
 
     With no model these are elevation statics. `upholes` has seconds for each source, NaN where there is none:
-    the statics at the surface are then tied to those of the buried sources by these times.
+    the statics at the surface are then tied to those of the buried sources by these times. In 3D the running
+    means are over the map.
     """
     if isinstance(model, LayeredModel):
         model = Weathering.of_layers(model, options.replaced_layers)
@@ -90,21 +132,20 @@ def datum_statics(
         _station_statics(survey, at, model, options) for at in (survey.sources, survey.receivers)
     )
     if upholes is not None:
-        tie = uphole_tie(survey, model, options, upholes)
+        delay_at = (_delays_on_map if survey.is_areal else _delays_on_line)(survey, model, options, upholes)
         sources, receivers = (
-            _tied(side, tie, survey.sources, model, options) for side in (sources, receivers)
+            replace(side, weathering=side.weathering - delay_at(side.stations) * (side.stations.depth == 0))
+            for side in (sources, receivers)
         )
-    return Statics(sources, receivers, options.datum, options.replacement_velocity).split(
-        options.long_wavelength
-    )
+    statics = Statics(sources, receivers, options.datum, options.replacement_velocity)
+    return split_statics(statics, survey, options.long_wavelength)
 
 
 def _station_statics(
-    survey: Survey, stations: Stations, replaced: Weathering | None, options: DatumOptions
+    survey: Survey, stations: Stations, replaced: Replaced | None, options: DatumOptions
 ) -> StationStatics:
-    x, z = survey.surface
     width, zero = options.floating_width, np.zeros(len(stations))
-    floating = None if width is None else np.interp(stations.x, x, smooth(x, z, width))
+    floating = None if width is None else _smoothed_surface(survey, stations, width)
     rise = (options.datum if floating is None else floating) - (stations.z - stations.depth)
     weathering = zero if replaced is None else _weathering_correction(stations, replaced, options)
     return StationStatics(
@@ -112,17 +153,31 @@ def _station_statics(
     )
 
 
-def _weathering_correction(stations: Stations, replaced: Weathering, options: DatumOptions) -> Floats:
-    under = replaced.model.at(stations.x)
+def _smoothed_surface(survey: Survey, stations: Stations, width: float) -> Floats:
+    if isinstance(survey, ArealSurvey):
+        return smooth_on_map(survey.places.on_map, survey.places.z, width, stations.on_map)
+    x, z = survey.surface
+    return np.interp(stations.x, x, smooth(x, z, width))
+
+
+def _weathering_correction(stations: Stations, replaced: Replaced, options: DatumOptions) -> Floats:
     # A source below the base has nothing to strip.
-    base = np.maximum(np.interp(stations.x, replaced.model.x, replaced.base), stations.depth)
+    base = np.maximum(replaced.base_under(stations), stations.depth)
     if options.intermediate_datum is not None:
         base = np.maximum(base, stations.z - options.intermediate_datum)
-    stripped = under.vertical_time(base) - under.vertical_time(stations.depth)
+    stripped = replaced.vertical_time(stations, base) - replaced.vertical_time(stations, stations.depth)
     return (base - stations.depth) / options.replacement_velocity - stripped
 
 
-def uphole_tie(survey: Survey, model: Weathering | None, options: DatumOptions, upholes: Floats) -> UpholeTie:
+def uphole_tie(survey: Survey, model: Replaced | None, options: DatumOptions, upholes: Floats) -> UpholeTie:
+    """Along a line."""
+    holes, unexplained = _unexplained(survey, model, options, upholes)
+    return UpholeTie.fit(holes.x, unexplained, _weathering_above(holes, model, options))
+
+
+def _unexplained(
+    survey: Survey, model: Replaced | None, options: DatumOptions, upholes: Floats
+) -> tuple[Stations, Floats]:
     """At each hole, the static at the surface is that of the charge less the uphole time."""
     timed = np.isfinite(upholes) & (survey.sources.depth > 0)
     if not timed.any():
@@ -131,11 +186,10 @@ def uphole_tie(survey: Survey, model: Weathering | None, options: DatumOptions, 
         )
     holes = survey.sources.take(timed)
     modelled = _weathering_above(holes, model, options)
-    unexplained = upholes[timed] - holes.depth / options.replacement_velocity - modelled
-    return UpholeTie.fit(holes.x, unexplained, modelled)
+    return holes, upholes[timed] - holes.depth / options.replacement_velocity - modelled
 
 
-def _weathering_above(holes: Stations, model: Weathering | None, options: DatumOptions) -> Floats:
+def _weathering_above(holes: Stations, model: Replaced | None, options: DatumOptions) -> Floats:
     """Seconds by which the way up each hole is slower than at the replacement velocity."""
     if model is None:
         return np.zeros(len(holes))
@@ -143,11 +197,23 @@ def _weathering_above(holes: Stations, model: Weathering | None, options: DatumO
     return _weathering_correction(holes, model, options) - _weathering_correction(tops, model, options)
 
 
-def _tied(
-    side: StationStatics, tie: UpholeTie, sources: Stations, model: Weathering | None, options: DatumOptions
-) -> StationStatics:
+def _delays_on_line(
+    survey: Survey, model: Replaced | None, options: DatumOptions, upholes: Floats
+) -> Callable[[Stations], Floats]:
     """Between the holes, the model is read down to the depth that a hole would have had there."""
-    holes, stations = sources.take(sources.depth > 0), side.stations
-    would_be = replace(stations, depth=np.interp(stations.x, holes.x, holes.depth))
-    delay = tie.delay_at(stations.x, _weathering_above(would_be, model, options))
-    return replace(side, weathering=side.weathering - delay * (stations.depth == 0))
+    tie, holes = uphole_tie(survey, model, options, upholes), survey.sources.take(survey.sources.depth > 0)
+
+    def delay_at(stations: Stations) -> Floats:
+        would_be = replace(stations, depth=np.interp(stations.x, holes.x, holes.depth))
+        return tie.delay_at(stations.x, _weathering_above(would_be, model, options))
+
+    return delay_at
+
+
+def _delays_on_map(
+    survey: Survey, model: Replaced | None, options: DatumOptions, upholes: Floats
+) -> Callable[[Stations], Floats]:
+    """What the model leaves unexplained of the uphole times, smoothed."""
+    holes, unexplained = _unexplained(survey, model, options, upholes)
+    apart = np.sqrt(np.prod(np.ptp(np.vstack([survey.receivers.on_map, holes.on_map]), axis=0)) / len(holes))
+    return lambda stations: smooth_on_map(holes.on_map, unexplained, _HOLES_SMOOTHED * apart, stations.on_map)

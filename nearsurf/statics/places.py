@@ -1,11 +1,14 @@
 """Smoothing the statics of stations: along a 2D line, or over the map of a 3D survey."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.profiles import smooth
 from nearsurf.core.robust import robust_scale
 from nearsurf.models.surfaces import smooth_on_map
+from nearsurf.statics.solution import Statics
 from nearsurf.survey.stations import Stations
 from nearsurf.survey.survey import Survey
 
@@ -19,6 +22,17 @@ def places_of(survey: Survey, stations: Stations) -> Floats:
 
 def running_mean(places: Floats, values: Floats, width: float) -> Floats:
     return smooth(places, values, width) if places.ndim == 1 else smooth_on_map(places, values, width)
+
+
+def split_statics(statics: Statics, survey: Survey, width: float) -> Statics:
+    """With the long wavelengths found anew, by a running mean of this width."""
+    sources, receivers = (
+        replace(side, long=running_mean(places_of(survey, side.stations), side.total, width))
+        if len(side.stations)
+        else side
+        for side in (statics.sources, statics.receivers)
+    )
+    return replace(statics, sources=sources, receivers=receivers, long_wavelength=width)
 
 
 def short_wavelengths(places: Floats, values: Floats, width: float) -> Floats:

@@ -9,12 +9,11 @@ from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.profiles import fill_gaps
-from nearsurf.statics.areal_datum import split_on_map
 from nearsurf.statics.by_trace import on_survey
 from nearsurf.statics.datum import long_wavelength
 from nearsurf.statics.drift import find_drift
 from nearsurf.statics.nmo import TimeAxis
-from nearsurf.statics.places import places_of, short_wavelengths
+from nearsurf.statics.places import places_of, short_wavelengths, split_statics
 from nearsurf.statics.reflections import ReflectionData
 from nearsurf.statics.solution import Statics
 from nearsurf.statics.stack_power import CorrelationBand, Shifts
@@ -71,7 +70,7 @@ class Residuals:
             receivers=replace(placed.receivers, residual=placed.receivers.residual + self.receivers),
         )
         width = statics.long_wavelength or long_wavelength(survey)
-        return split_on_map(added, width) if survey.is_areal else added.split(width)
+        return split_statics(added, survey, width)
 
 
 @dataclass(frozen=True, eq=False)

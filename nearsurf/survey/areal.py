@@ -143,7 +143,7 @@ def covers_an_area(traces: TraceTable) -> bool:
 
 
 def _on_map(stations: Stations, station: int) -> str:
-    return f"{stations.easting[station]:.0f} E, {stations.northing[station]:.0f} N"
+    return stations.in_words(np.array([station]), areal=True)
 
 
 def _in_order(stations: Stations, station: Ints, x: Floats) -> tuple[Stations, Ints]:

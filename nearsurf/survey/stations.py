@@ -40,6 +40,12 @@ class Stations:
     def nearest(self, x: float) -> int:
         return int(np.abs(self.x - x).argmin())
 
+    def in_words(self, rows: Ints, areal: bool) -> str:
+        """Where some of them stand: on the map, or along the line."""
+        if areal:
+            return "; ".join(f"{self.easting[row]:.0f} E, {self.northing[row]:.0f} N" for row in rows)
+        return f"x = {', '.join(f'{x:.6g}' for x in self.x[rows])} m"
+
     @property
     def on_map(self) -> Floats:
         """A row of easting and northing for each."""

@@ -13,6 +13,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats.notes import FAILED_CHECK, Notes
 from nearsurf.formats.number_lines import one_line, write_lines
 from nearsurf.formats.tables.reader import read_table
+from nearsurf.formats.tables.station_labels import labels_of
 from nearsurf.formats.tables.table import Table
 from nearsurf.formats.tables.text import read_lines
 from nearsurf.formats.tables.writer import exactly, fixed, write_columns
@@ -25,6 +26,7 @@ from nearsurf.tabular.table import Columns
 _KINDS = dict.fromkeys(("s", "source", "shot", "src", "sp"), True)
 _KINDS |= dict.fromkeys(("r", "g", "receiver", "rec", "rcv", "geophone", "group"), False)
 _NOT_IN_A_CELL = r'[\s"#,;|]'
+_FAR = 1e6  # m
 _SIGNS = {1: "+", -1: "-"}
 
 
@@ -71,7 +73,9 @@ def write_station_columns(
 
 def read_statics(path: Path, survey: Survey, monitor: Monitor, sign: int | None = None) -> Statics:
     """Either form, or anyone's table with a kind, a position and a static. By default the file states the sign."""
-    table = _ExactTable.of(read_table(path, ("kind", "x", "static")))
+    table = _ExactTable.of(
+        read_table(path, ("kind", "static") if survey.is_areal else ("kind", "x", "static"))
+    )
     if table.unit("static") is None:
         raise InputError("The statics have no unit.", "Head their column static_ms or static_s.", path)
     comments = (line for line in read_lines(table.path) if line.startswith("#"))
@@ -147,6 +151,8 @@ def _kinds(table: Table) -> Bools:
 def _places(table: Table, survey: Survey, is_source: Bools) -> tuple[Floats, Floats]:
     if "northing" in table:
         return table.numbers("easting"), table.numbers("northing")
+    if survey.is_areal:
+        return _places_by_label(table, survey, is_source)
     # Distance alone does not say how far aside a station stands, so it stands as far as the nearest of its kind.
     x = table.numbers("x")
     easting, northing = survey.line.locate(x)
@@ -155,4 +161,24 @@ def _places(table: Table, survey: Survey, is_source: Bools) -> tuple[Floats, Flo
         foot = survey.line.locate(stations.x[nearest])
         easting[rows] += stations.easting[nearest] - foot[0]
         northing[rows] += stations.northing[nearest] - foot[1]
+    return easting, northing
+
+
+def _places_by_label(table: Table, survey: Survey, is_source: Bools) -> tuple[Floats, Floats]:
+    """By the crew's line and point. A row that names no station of the survey lies far from all of them."""
+    named = labels_of(table, "", Monitor()) if "line" in table else None
+    if not (named and survey.sources.labels and survey.receivers.labels):
+        raise InputError(
+            "The survey is 3D, and the table does not say where its stations stand on the map.",
+            "Give easting and northing; or line and point, if the survey was imported with those.",
+            table.path,
+        )
+    places: dict[tuple[bool, str, float, int], Floats] = {}
+    for kind, stations in ((True, survey.sources), (False, survey.receivers)):
+        if own := stations.labels:
+            keys = zip([kind] * len(own), own.line, own.point, own.index, strict=True)
+            places |= zip(keys, stations.on_map, strict=True)
+    nowhere = survey.receivers.on_map.max(0) + _FAR
+    keys = zip(is_source.tolist(), named.line, named.point, named.index, strict=True)
+    easting, northing = np.array([places.get(key, nowhere) for key in keys]).T
     return easting, northing

@@ -9,26 +9,30 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
 from nearsurf.models.convert import Model
-from nearsurf.models.grid import GridModel
 from nearsurf.project.choosing import load_model
 from nearsurf.project.contents import geometry_entry, is_areal, load_arrivals, load_survey, warn_if_outdated
 from nearsurf.project.entries import Entry, Kind, Summary
 from nearsurf.project.project import Project
-from nearsurf.refraction.delay_time.upholes import checked_upholes, possible_upholes, upholes_from_picks
+from nearsurf.refraction.delay_time.upholes import checked_upholes, upholes_from_picks
 from nearsurf.refraction.triggers import TriggerDelays
-from nearsurf.statics import grid_base
-from nearsurf.statics.areal_datum import areal_datum_statics
-from nearsurf.statics.datum import DatumOptions, Weathering, datum_statics, uphole_tie
+from nearsurf.refraction.volume.results import MapTriggerDelays
+from nearsurf.statics.datum import DatumOptions, datum_statics, uphole_tie
+from nearsurf.statics.places import running_mean
 from nearsurf.statics.solution import Statics
-from nearsurf.steps.areal.models import areal_model_of, find_areal_model, load_areal_survey
-from nearsurf.steps.areal.statics import areal_weathering
+from nearsurf.steps.areal.models import (
+    AREAL_MODELS,
+    ArealModel,
+    areal_model_of,
+    find_areal_model,
+)
 from nearsurf.steps.converted.statics import RaypathOptions, raypath_statics
 from nearsurf.steps.modelling.stored_models import default_model, named_for
 from nearsurf.steps.modelling.upholes import find_upholes
-from nearsurf.steps.statics.datum_settings import GRID_BASES, ONLY_RAYPATH, StaticsSettings
+from nearsurf.steps.statics.datum_settings import ONLY_RAYPATH, StaticsSettings
 from nearsurf.steps.statics.solutions import result_behind, statics_summary
 from nearsurf.steps.statics.stack_check import with_stack_check
 from nearsurf.steps.statics.two_ends import SourceEnd, wave_of_statics
+from nearsurf.steps.statics.weathering import weathering_of
 from nearsurf.steps.step import Result, Step
 from nearsurf.survey.areal import NeedsLineError
 from nearsurf.survey.survey import Survey
@@ -37,29 +41,15 @@ _OPTIONS = {"datum", "replacement_velocity", "long_wavelength", "intermediate_da
 
 
 def compute_statics(project: Project, settings: StaticsSettings, monitor: Monitor) -> Summary:
-    make = _areal if is_areal(project) else _raypath if settings.raypath else _vertical
-    result = make(project, settings, monitor)
+    result = (_raypath if settings.raypath else _vertical)(project, settings, monitor)
     if settings.stack_check:
         result = with_stack_check(project, result, monitor)
     return STEP.file(project, settings, replace(result, name=settings.name or result.name), monitor)
 
 
-def weathering_of(model: Model, settings: StaticsSettings) -> tuple[Weathering, Summary]:
-    """What these settings replace, and the values that were derived for them."""
-    if isinstance(model, GridModel):
-        base, derived = _grid_base(model, settings)
-        return Weathering(model, base), derived
-    if any(getattr(settings, name) not in (None, ()) for name in GRID_BASES):
-        raise InputError(
-            "A base is for grid models, and this model has layers.", "Set how many layers are replaced."
-        )
-    layers = settings.replaced_layers or model.layers
-    if layers > model.layers:
-        raise InputError(f"The model has {model.layers} layers, not {layers}.", "Replace fewer layers.")
-    return Weathering.of_layers(model, layers), {"replaced_layers": layers}
-
-
 def _raypath(project: Project, settings: StaticsSettings, monitor: Monitor) -> Result:
+    if is_areal(project):
+        raise NeedsLineError("The converted-wave method")
     given = settings.model_dump(include={"model", "datum", "replacement_velocity", *ONLY_RAYPATH})
     return raypath_statics(project, RaypathOptions(**given), monitor)
 
@@ -67,24 +57,34 @@ def _raypath(project: Project, settings: StaticsSettings, monitor: Monitor) -> R
 def _vertical(project: Project, settings: StaticsSettings, monitor: Monitor) -> Result:
     geometry = geometry_entry(project)
     survey, velocity = load_survey(project, geometry), settings.replacement_velocity
-    entry, slow, derived = None, None, dict[str, object]()
+    entry, model, slow, derived = None, None, None, dict[str, object]()
     if not (settings.elevation_only and velocity):
-        entry = default_model(project, settings.model, settings.wave)
-        slow, derived = weathering_of(load_model(project, entry), settings)
-        _check_model(project, entry, slow.model, survey, monitor)
+        entry = (find_areal_model if survey.is_areal else default_model)(
+            project, settings.model, settings.wave
+        )
+        model = areal_model_of(project, entry) or load_model(project, entry)
+        slow, derived = weathering_of(model, settings)
+        if isinstance(model, AREAL_MODELS):
+            warn_if_outdated(project, entry, monitor)
+        else:
+            _check_model(project, entry, model, survey, monitor)
         velocity, derived = velocity or slow.velocity_beneath, {"model": entry.name} | derived
     wave = wave_of_statics(project, entry, settings, monitor)
+    if survey.is_areal and wave is Wave.PS:
+        raise NeedsLineError("The converted-wave method")
     sources = SourceEnd.of(project, survey, monitor) if wave is Wave.PS else None
     options = _options(survey, velocity, settings, sources.datum if sources else None)
-    upholes = _upholes(project, survey, entry, wave, settings, monitor)
+    upholes = _upholes(project, survey, entry, model, wave, settings, monitor)
     slow = None if settings.elevation_only else slow
     statics = datum_statics(survey, slow, options, upholes)
-    ties = [] if upholes is None else [uphole_tie(survey, slow, options, upholes)]
-    for tie in ties:
-        derived |= {"uphole_times": len(tie.x), "uphole_gain": round(tie.gain, 3)}
-        derived["findings"] = [f"Tied to {len(tie.x)} uphole times"]
+    ties = [] if upholes is None or survey.is_areal else [uphole_tie(survey, slow, options, upholes)]
+    if upholes is not None:
+        count = int(np.isfinite(upholes).sum())
+        derived |= {"uphole_times": count, **({"uphole_gain": round(ties[0].gain, 3)} if ties else {})}
+        derived["findings"] = [f"Tied to {count} uphole times"]
     if slow and settings.trigger_delays:
-        statics = with_trigger_delays(statics, project.part(entry, TriggerDelays))
+        triggers = project.part(entry, TriggerDelays) or project.part(entry, MapTriggerDelays)
+        statics = with_trigger_delays(statics, triggers)
     if sources:
         statics, derived["source_statics"] = sources.put_into(statics, monitor), sources.name
     used = {name: value for name, value in asdict(options).items() if value is not None}
@@ -94,32 +94,6 @@ def _vertical(project: Project, settings: StaticsSettings, monitor: Monitor) -> 
     return Result(
         Kind.STATICS, name, [statics, *ties], inputs, derived | used | statics_summary(statics, wave), wave
     )
-
-
-def _areal(project: Project, settings: StaticsSettings, monitor: Monitor) -> Result:
-    survey, velocity = load_areal_survey(project), settings.replacement_velocity
-    entry, slow, derived = None, None, dict[str, object]()
-    if not (settings.elevation_only and velocity):
-        entry = find_areal_model(project, settings.model, settings.wave)
-        model = areal_model_of(project, entry)
-        assert model
-        slow, derived = areal_weathering(model, settings)
-        velocity, derived = velocity or slow.velocity_beneath, {"model": entry.name} | derived
-        warn_if_outdated(project, entry, monitor)
-    wave = wave_of_statics(project, entry, settings, monitor)
-    if settings.raypath or wave is Wave.PS:
-        raise NeedsLineError("The converted-wave method")
-    options, upholes = _options(survey, velocity, settings, None), None
-    if _wants_upholes(settings, wave):
-        upholes = possible_upholes(
-            survey.sources, find_upholes(project, survey, settings.uphole_file, monitor)
-        )
-    statics = areal_datum_statics(survey, None if settings.elevation_only else slow, options, upholes)
-    used = {name: value for name, value in asdict(options).items() if value is not None}
-    del used["replaced_layers"]
-    name = named_for("elevation statics" if settings.elevation_only else "datum statics", wave)
-    summary = derived | used | statics_summary(statics, wave)
-    return Result(Kind.STATICS, name, [statics], [geometry_entry(project), entry], summary, wave)
 
 
 def _options(survey: Survey, velocity: float, settings: StaticsSettings, datum: float | None) -> DatumOptions:
@@ -132,21 +106,6 @@ def _options(survey: Survey, velocity: float, settings: StaticsSettings, datum: 
     return options
 
 
-def _grid_base(model: GridModel, settings: StaticsSettings) -> tuple[Floats, Summary]:
-    if settings.replaced_layers:
-        raise InputError("This model is a grid, and has no layers to replace.", "Give it a base instead.")
-    if settings.base:
-        return grid_base.picked_base(model, *np.array([(at.x, at.z) for at in settings.base]).T), {}
-    if settings.base_elevation is not None:
-        return grid_base.level_base(model, settings.base_elevation), {}
-    velocity = settings.base_velocity or grid_base.default_contour(model)
-    width = settings.base_smoothing or grid_base.default_smoothing(model, velocity)
-    if settings.base_depth:
-        return grid_base.smoothed_depth_base(model, settings.base_depth, width), {"base_smoothing": width}
-    derived = {"base_velocity": velocity, "base_smoothing": width}
-    return grid_base.contour_base(model, velocity, width), derived
-
-
 def _wants_upholes(settings: StaticsSettings, wave: Wave) -> bool:
     """Crews time the P wave, so another wave takes only a file that is named."""
     return bool(settings.uphole_file or (settings.upholes and wave is Wave.P and not settings.elevation_only))
@@ -156,6 +115,7 @@ def _upholes(
     project: Project,
     survey: Survey,
     entry: Entry | None,
+    model: Model | ArealModel | None,
     wave: Wave,
     settings: StaticsSettings,
     monitor: Monitor,
@@ -168,17 +128,24 @@ def _upholes(
         times = upholes_from_picks(load_arrivals(project, picks))
     if times is None:
         return None
-    model = load_model(project, entry).at(survey.sources.x) if entry else None
-    return checked_upholes(survey.sources, times, model, monitor)
+    holes = survey.sources
+    under = (
+        model.under(holes.easting, holes.northing)
+        if isinstance(model, AREAL_MODELS)
+        else model and model.at(holes.x)
+    )
+    return checked_upholes(holes, times, under, monitor, survey.is_areal)
 
 
-def with_trigger_delays(statics: Statics, triggers: TriggerDelays | None) -> Statics:
+def with_trigger_delays(statics: Statics, triggers: TriggerDelays | MapTriggerDelays | None) -> Statics:
     """A late trigger delays the reflections as much as the first breaks, so it is a static in full."""
     if triggers is None:
         return statics
     sources = statics.sources
-    sources = replace(sources, residual=sources.residual - triggers.at(sources.stations.x))
-    return replace(statics, sources=sources.split(statics.long_wavelength or np.inf))
+    places = sources.stations.x if isinstance(triggers, TriggerDelays) else sources.stations.on_map
+    sources = replace(sources, residual=sources.residual - triggers.at(places))
+    long = running_mean(places, sources.total, statics.long_wavelength or np.inf)
+    return replace(statics, sources=replace(sources, long=long))
 
 
 def _check_model(project: Project, entry: Entry, model: Model, survey: Survey, monitor: Monitor) -> None:

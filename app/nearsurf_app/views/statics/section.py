@@ -6,8 +6,8 @@ from nearsurf.core.errors import InputError
 from nearsurf.models.convert import Model
 from nearsurf.project.entries import Kind
 from nearsurf.steps.modelling.stored_models import model_of
-from nearsurf.steps.statics.datum import weathering_of
 from nearsurf.steps.statics.datum_settings import StaticsSettings
+from nearsurf.steps.statics.weathering import weathering_of
 from nearsurf_app.state.document import Document
 from nearsurf_app.views.model.section import ModelView
 from nearsurf_app.widgets.plot_items import NOTHING, curve, symbols

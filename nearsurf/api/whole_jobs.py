@@ -9,6 +9,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.formats.names import printable
 from nearsurf.project.entries import Summary
 from nearsurf.steps.demo.build import Case, DemoSettings, build_demo
+from nearsurf.steps.demo.earlier import earlier_build, note_build
 from nearsurf.steps.first_breaks.pick import PickSettings
 from nearsurf.steps.importing.settings import ImportSettings
 from nearsurf.steps.modelling.delay_time import DelayTimeSettings
@@ -55,8 +56,15 @@ def main_job(recipe: Recipe, folder: Path, with_report: bool, monitor: Monitor) 
 
 
 def demonstration(settings: DemoSettings, monitor: Monitor) -> Summary:
-    with writing_results(settings.folder, FIGURE_FILES, monitor):
-        summary = _with_figures(build_demo(settings, monitor), monitor)
+    """One that the folder holds already is left as it is."""
+    if (summary := earlier_build(settings)) is None:
+        with writing_results(settings.folder, FIGURE_FILES, monitor):
+            summary = _with_figures(build_demo(settings, monitor), monitor)
+        note_build(settings, summary)
+    else:
+        monitor.warn(
+            "This demonstration was built before, and is left as it is. Name another folder for a new one."
+        )
     return summary | {"warnings": monitor.warnings}
 
 

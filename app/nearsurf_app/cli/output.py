@@ -13,6 +13,8 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.project.entries import Summary
 
 _NOT_PRINTED = ("warnings", "faults")  # the first went to standard error, and the second repeats field_errors
+_ZERO_IS_NEWS = ("picks", "traces", "in_both", "relinked")
+_MOST_ITEMS = 12
 
 
 class ConsoleMonitor(Monitor):
@@ -53,9 +55,7 @@ def print_summary(summary: Summary, as_json: bool) -> None:
 
 def _lines(summary: Summary, indent: str) -> Iterator[str]:
     shown = {
-        key: value
-        for key, value in summary.items()
-        if key not in _NOT_PRINTED and value not in (None, [], {})
+        key: value for key, value in summary.items() if key not in _NOT_PRINTED and not _is_empty(key, value)
     }
     width = max(map(len, shown), default=0) + 2
     for key, value in shown.items():
@@ -67,7 +67,9 @@ def _lines(summary: Summary, indent: str) -> Iterator[str]:
             yield from _lines(value, indent + "  ")
         elif isinstance(value, list) and isinstance(value[0], str | dict):
             yield f"{indent}{key}"
-            yield from (f"{indent}  {_text(item)}" for item in value)
+            yield from (f"{indent}  {_text(item)}" for item in value[:_MOST_ITEMS])
+            if len(value) > _MOST_ITEMS:
+                yield f"{indent}  and {len(value) - _MOST_ITEMS} more, which --json lists"
         else:
             yield f"{indent}{key:{width}}{_text(value)}"
 
@@ -77,4 +79,16 @@ def _text(value: Any) -> str:
         return value.get("description") or ", ".join(f"{key}: {_text(item)}" for key, item in value.items())
     if isinstance(value, list):
         return ", ".join(map(_text, value))
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        # Five digits, but map coordinates keep their decimetres.
+        return f"{value:z.5g}" if abs(value) < 1e4 else f"{round(value, 1):.12g}"
+    return str(value)
+
+
+def _is_empty(key: str, value: Any) -> bool:
+    """A count of nothing is left out, unless it is what the command was run for."""
+    if isinstance(value, dict):
+        return all(_is_empty(*item) for item in value.items())
+    return value in (None, []) or (type(value) is int and value == 0 and key not in _ZERO_IS_NEWS)

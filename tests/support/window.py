@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QMenu
 
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.views.base import View
+from nearsurf_app.workspaces.empty_panes import EmptyPanes
 
 LEFT, RIGHT, MIDDLE = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton, Qt.MouseButton.MiddleButton
 NO_KEYS, SHIFT = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ShiftModifier
@@ -146,4 +147,5 @@ class User:
     def _is_settled(self):
         workers, views = self.window.findChildren(Latest), self.window.findChildren(View)
         busy = self.window.jobs.busy or any(worker.busy for worker in workers)
+        busy |= any(panes.timer.isActive() for panes in self.window.findChildren(EmptyPanes))
         return not busy and all(view.is_settled for view in views)

@@ -25,10 +25,11 @@ def run_window(paths: Sequence[Path]) -> int:
             log_file(), maxBytes=1_000_000, backupCount=1, encoding="utf-8", delay=True
         )
         handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
-        logging.getLogger("nearsurf").addHandler(handler)
+        for name in ("nearsurf", "py.warnings"):
+            logging.getLogger(name).addHandler(handler)
     window = MainWindow(Preferences())
     sys.excepthook = lambda _kind, error, _traceback: window.banner.show_error(explain_in_full(error))
-    window.show()
+    window.showMaximized() if window.wants_whole_screen else window.show()
     if paths:
         QTimer.singleShot(0, lambda: window.files.open_paths(paths))
     return application.exec()

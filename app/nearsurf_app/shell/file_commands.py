@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from nearsurf_app.dialogs.saving import SaveDialog
     from nearsurf_app.views.base import View
 
+NEW_PROJECT = "Import into a new project"
+
 
 class FileCommands(QObject):
     """Asks for files in dialogs over `dialog_parent`, and runs the jobs that read or write them."""
@@ -102,7 +104,7 @@ class FileCommands(QObject):
             else:
                 path = dialog.project_path()
                 job = Job(
-                    "Import",
+                    NEW_PROJECT,
                     lambda monitor: run_on_file("import", path, settings, monitor),
                     lambda _: self.open_project(path),
                 )

@@ -87,9 +87,9 @@ class Menus(QObject):
         demos = menu.addMenu("Demonstration")
         for case, (title, about) in DEMONSTRATIONS.items():
             demos.addAction(make_action(demos, title, partial(files.open_demo, case), tip=about))
+        menu.addSeparator()
+        menu.addAction(make_action(menu, "Import…", files.ask_import, icon="import", keys=["Ctrl+I"]))
         if page:
-            menu.addSeparator()
-            menu.addAction(make_action(menu, "Import…", files.ask_import, icon="import", keys=["Ctrl+I"]))
             menu.addAction(make_action(menu, "Export…", files.ask_export, icon="export", keys=["Ctrl+E"]))
             self._add_pictures(menu.addMenu("Save view as picture"), page)
             menu.addAction(
@@ -125,6 +125,8 @@ class Menus(QObject):
         menu.addActions(themes)
         if page and page.workspace:
             menu.addSeparator()
+            menu.addActions(page.axes.actions)
+            menu.addSeparator()
             menu.addActions(
                 [dock.toggleViewAction() for dock in (*page.side_docks, *page.workspace.docks.values())]
             )
@@ -134,6 +136,7 @@ class Menus(QObject):
                     menu, "Show everything", page.workspace.fit_views, keys=["Home"], tip="Undo all zooming."
                 )
             )
+            menu.addActions([page.maximise, page.hide_panels])
             menu.addAction(make_action(menu, "Reset layout", page.reset_layout))
 
     def _fill_workspace(self, menu: QMenu, page: "ProjectPage") -> None:

@@ -3,19 +3,31 @@
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedWidget, QToolBar, QVBoxLayout, QWidget
+from PySide6.QtGui import QGuiApplication, QShowEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QDockWidget,
+    QMainWindow,
+    QStackedWidget,
+    QToolBar,
+    QVBoxLayout,
+    QWidget,
+)
 
 from nearsurf.project.entries import Kind, Summary
 from nearsurf.steps import updating
+from nearsurf_app.shell.axis_commands import AxisCommands
 from nearsurf_app.shell.project_tree import ProjectTree
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.preferences import Preferences
 from nearsurf_app.widgets.actions import OccasionalButton, exclusive, make_action
-from nearsurf_app.workspaces.base import Workspace
+from nearsurf_app.workspaces.base import ACROSS, DOWN, Workspace
 from nearsurf_app.workspaces.catalog import WORKSPACES, WorkspaceInfo
 
-_TREE_WIDTH, _PANEL_WIDTH = 170, 290
+_TREE_WIDTH, _PANEL_WIDTH, _TREE_HEIGHT = 190, 290, 165
+_TWO_COLUMNS_FROM = (
+    1600  # pixels. In a narrower window the tree stands over the settings, to leave the data room
+)
 
 
 class ProjectPage(QMainWindow):
@@ -51,10 +63,23 @@ class ProjectPage(QMainWindow):
             self._dock("Project", self._tree_over_update(), Qt.DockWidgetArea.LeftDockWidgetArea),
             self._dock("Settings", self._panels, Qt.DockWidgetArea.RightDockWidgetArea),
         ]
+        self._put_away: list[QDockWidget] = []
+        self.hide_panels = make_action(
+            self,
+            "Hide the side panels",
+            lambda: self._show_side_docks(not self.hide_panels.isChecked()),
+            keys=["F9"],
+            checked=False,
+        )
+        tip = "Give the whole window to the view under the mouse, or else to the one last clicked."
+        self.maximise = make_action(
+            self, "Maximise the view", self._toggle_maximised, keys=["F11"], tip=tip, checked=False
+        )
+        self.axes = AxisCommands(document, self)
+        document.jobs.started.connect(self._leave_form)
         self._offer_update()
         self._add_rail()
-        if not self.restoreState(preferences.layout("page")):
-            self._size_side_docks()
+        self._is_arranged = self.restoreState(preferences.layout("page"))
 
     def where_work_stands(self) -> str:
         """The workspace to open a project in."""
@@ -71,20 +96,61 @@ class ProjectPage(QMainWindow):
         self.rail_actions[title].trigger()
 
     def reset_layout(self) -> None:
-        for dock in self.side_docks:
-            dock.setFloating(False)
-            dock.show()
-        self._size_side_docks()
+        self._end_maximised()
+        self._show_side_docks(True)
+        self._arrange_side_docks()
         if self.workspace:
             self.workspace.reset_layout()
 
     def stop(self) -> None:
         """Remember the layout and end background work, before the project is closed."""
+        self._leave_workspace()
+        self._show_side_docks(True)
         self._preferences.remember_layout("page", self.saveState())
-        if self.workspace:
-            self._preferences.remember_layout(self.workspace.objectName(), self.workspace.saveState())
         for workspace in self._built.values():
             workspace.stop()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._is_arranged:
+            self._is_arranged = True
+            self._arrange_side_docks()
+
+    def _leave_form(self) -> None:
+        """Once a step runs, keys are meant for the views, and must not be typed into its settings."""
+        focus = QApplication.focusWidget()
+        if self.workspace and focus and self._panels.isAncestorOf(focus):
+            self.workspace.setFocus()
+
+    def _leave_workspace(self) -> None:
+        self._end_maximised()
+        if self.workspace:
+            self._preferences.remember_layout(self.workspace.objectName(), self.workspace.full_layout())
+
+    def _toggle_maximised(self) -> None:
+        if self.workspace and self.maximise.isChecked():
+            self.workspace.maximise()
+            self._show_side_docks(False)
+            self.document.status.emit("F11 brings the other views back.")
+        else:
+            self._end_maximised()
+
+    def _end_maximised(self) -> None:
+        self.maximise.setChecked(False)
+        if self.workspace and self.workspace.is_maximised:
+            self._show_side_docks(True)
+            self.workspace.end_maximised()
+
+    def _show_side_docks(self, shown: bool) -> None:
+        """Those that the user has closed stay so."""
+        self.hide_panels.setChecked(not shown)
+        if not shown:
+            self._put_away += [dock for dock in self.side_docks if not dock.isHidden()]
+        for dock in self._put_away:
+            dock.setVisible(shown)
+        if shown:
+            self._put_away = []
+        if layout := self.layout():
+            layout.activate()
 
     def _tree_over_update(self) -> QWidget:
         holder = QWidget()
@@ -127,8 +193,8 @@ class ProjectPage(QMainWindow):
                 self._build(info)
             finally:
                 QGuiApplication.restoreOverrideCursor()
+        self._leave_workspace()
         if self.workspace:
-            self._preferences.remember_layout(self.workspace.objectName(), self.workspace.saveState())
             self.workspace.set_current(False)
         self.workspace, self.manual_page = self._built[info], info.manual_page
         self._workspaces.setCurrentWidget(self.workspace)
@@ -146,6 +212,7 @@ class ProjectPage(QMainWindow):
     def _build(self, info: WorkspaceInfo) -> None:
         built = self._built[info] = info.build(self.document)
         built.setObjectName(info.module)
+        built.recall_settings()
         built.saved_layout = self._preferences.layout(info.module)
         self._workspaces.addWidget(built)
         self._panels.addWidget(built.panels)
@@ -157,5 +224,14 @@ class ProjectPage(QMainWindow):
         self.addDockWidget(area, dock)
         return dock
 
-    def _size_side_docks(self) -> None:
-        self.resizeDocks(self.side_docks, [_TREE_WIDTH, _PANEL_WIDTH], Qt.Orientation.Horizontal)
+    def _arrange_side_docks(self) -> None:
+        tree, settings = self.side_docks
+        is_wide = self.window().width() >= _TWO_COLUMNS_FROM
+        left, right = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
+        for dock, area in ((tree, left if is_wide else right), (settings, right)):
+            dock.setFloating(False)
+            self.addDockWidget(area, dock)
+            dock.show()
+        self.resizeDocks(self.side_docks, [_TREE_WIDTH if is_wide else _PANEL_WIDTH, _PANEL_WIDTH], ACROSS)
+        if not is_wide:
+            self.resizeDocks(self.side_docks, [_TREE_HEIGHT, self.height() - _TREE_HEIGHT], DOWN)

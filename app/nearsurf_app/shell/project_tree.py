@@ -24,6 +24,10 @@ _VERDICT_MARKS = {
     Verdict.BAD: ("close-octagon", ORANGE),
     None: ("minus", "#7c8894"),
 }
+_STATES = {
+    "Outdated": ("update", ORANGE, "what this was made from has changed since. Shift+F5 makes it again."),
+    "Compared": ("compare", PINK, "views show this against the active result."),
+}
 
 
 class ProjectTree(QTreeWidget):
@@ -36,6 +40,7 @@ class ProjectTree(QTreeWidget):
         super().__init__(columnCount=2)
         self.setHeaderHidden(True)
         self.setIndentation(6)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # names tend to differ at their ends
         self.setIconSize(QSize(_ICON_SIZE, _ICON_SIZE))
         self.setRootIsDecorated(False)
         self._document = document
@@ -133,6 +138,8 @@ class ProjectTree(QTreeWidget):
                 item.setData(0, _IDENTITY, entry.id)
                 item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
         self.expandAll()
+        if entries:
+            self.scrollToItem(self.item_of(max(entries, key=lambda entry: entry.serial)))
 
     def _describe(self, item: QTreeWidgetItem, entry: Entry) -> None:
         document = self._document
@@ -143,10 +150,14 @@ class ProjectTree(QTreeWidget):
         item.setText(0, entry.name)
         item.setIcon(0, _verdict_icon(entry.verdict))
         outdated = outdated and not entry.superseded_by  # its name says that it is old
-        item.setText(1, "outdated" if outdated else "compared" if compared else "")
-        item.setFirstColumnSpanned(not item.text(1))
-        item.setForeground(1, QColor(ORANGE if outdated else PINK))
-        item.setToolTip(1, "What this was made from has changed since." if outdated else "")
+        # A mark and not a word, which would leave no room for the name.
+        state = "Outdated" if outdated else "Compared" if compared else ""
+        mark, colour, meaning = _STATES.get(state, ("", "", ""))
+        item.setIcon(1, qtawesome.icon(f"mdi6.{mark}", color=colour) if state else QIcon())
+        item.setToolTip(1, f"{state}: {meaning}" if state else "")
+        item.setData(1, Qt.ItemDataRole.AccessibleTextRole, state.lower())
+        item.setFirstColumnSpanned(not state)
+        item.setData(0, Qt.ItemDataRole.ForegroundRole, QColor(ORANGE) if outdated else None)
 
     def _enable(self) -> None:
         entry = self._current

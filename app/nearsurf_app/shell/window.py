@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget, QVBoxLayout, QWidget
 
 import nearsurf_resources
 from nearsurf_app.shell.collector import collect_between_events
-from nearsurf_app.shell.file_commands import FileCommands
+from nearsurf_app.shell.file_commands import NEW_PROJECT, FileCommands
 from nearsurf_app.shell.key_guard import KeyGuard
 from nearsurf_app.shell.menus import Menus
 from nearsurf_app.shell.session import Session
@@ -23,6 +23,9 @@ from nearsurf_app.widgets.theme import apply_theme
 if TYPE_CHECKING:
     from nearsurf_app.shell.project_page import ProjectPage
 
+_FIRST_SIZE = QSize(1600, 1000)
+_FRAME = QSize(16, 48)  # room for the title bar and borders, whose size is unknown until the window shows
+
 
 class MainWindow(QMainWindow):
     """Shows the start page or the session's project, and connects the menus, banner and status bar to it."""
@@ -35,14 +38,17 @@ class MainWindow(QMainWindow):
         self.session = Session(self, preferences)
         self.jobs = self.session.jobs
         self.files = FileCommands(self, self.session)
-        self.banner, self.start_page, self.status = Banner(), StartPage(), StatusBar(self.jobs)
+        self._pages, central = QStackedWidget(), QWidget()
+        self.banner, self.start_page, self.status = Banner(central), StartPage(), StatusBar(self.jobs)
         self.menus = Menus(self.menuBar(), self.session, self.files, self.status.cancel)
         KeyGuard(self)
-        self._pages = QStackedWidget()
-        self._lay_out()
+        self._lay_out(central)
         self.setWindowIcon(QIcon(str(nearsurf_resources.icon_path("nearsurf"))))
+        self.wants_whole_screen = False
+        """On its first start on a small screen."""
         if not self.restoreGeometry(preferences.layout("window")):
-            self.resize(self.screen().availableSize().boundedTo(QSize(1600, 1000)))
+            self.resize((self.screen().availableSize() - _FRAME).boundedTo(_FIRST_SIZE))
+            self.wants_whole_screen = self.size() != _FIRST_SIZE
         self._connect()
         self._show_start_page()
 
@@ -63,10 +69,11 @@ class MainWindow(QMainWindow):
         document.export_wanted.connect(self.files.ask_export)
         document.selection.changed.connect(lambda: self.status.show_marks(len(document.selection.marked)))
         page.workspace_changed.connect(self.menus.rebuild)
+        page.workspace_changed.connect(lambda: self.banner.turn_to(page.workspace or page))
 
     def _remove_page(self, page: "ProjectPage") -> None:
+        self.banner.forget_pages(keeping=NEW_PROJECT)
         self._pages.removeWidget(page)
-        self.banner.hide()
         self._show_start_page()
 
     def _show_start_page(self) -> None:
@@ -81,14 +88,11 @@ class MainWindow(QMainWindow):
         apply_theme(name)
         recolour_icons(self)
 
-    def _lay_out(self) -> None:
+    def _lay_out(self, central: QWidget) -> None:
         self._pages.addWidget(self.start_page)
-        central = QWidget()
         self.setCentralWidget(central)
         column = QVBoxLayout(central)
         column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.banner)
         column.addWidget(self._pages, 1)
         self.setStatusBar(self.status)
 

@@ -17,6 +17,7 @@ from nearsurf.project.project import Project
 from nearsurf.project.row_edits import current_picks, current_trace_edits
 from nearsurf.project.traces import TraceReader
 from nearsurf.refraction.fit import ModelledTimes
+from nearsurf.steps.labelling import Labelling
 from nearsurf.steps.settings import Settings
 from nearsurf.steps.step import Step
 from nearsurf.survey.components import Component, records
@@ -45,6 +46,7 @@ class Document(QObject):
     """One line of this 3D survey, in a project of its own."""
     export_wanted = Signal(str)
     """With what the dialog should offer first."""
+    labelling_changed = Signal()
     _project_changed = Signal()
 
     def __init__(self, project: Project, jobs: JobRunner) -> None:
@@ -63,6 +65,7 @@ class Document(QObject):
         """Narrowed to the traces on show."""
         self.selection = Selection(self.survey, self)
         self.smooth_fit = SmoothFit()
+        self.labelling = Labelling.of(project, self.survey)
         self._compared: dict[Kind, str | None] = {}
         self._trial_times: ModelledTimes | None = None
         self._gather_reader: tuple[tuple[TraceReader, ShownTraces], ReadGather] | None = None
@@ -134,6 +137,12 @@ class Document(QObject):
             self.selection.select_place(location.x)
         if location.x is not None:
             self.selection.bring_into_span(location.x)
+
+    def relabel(self) -> None:
+        """Take in what the project keeps about its axes."""
+        if (labelling := Labelling.of(self.project, self.survey)) != self.labelling:
+            self.labelling = labelling
+            self.labelling_changed.emit()
 
     def compared(self, kind: Kind) -> Entry | None:
         """A second result that views show against the active one."""
@@ -231,4 +240,5 @@ class Document(QObject):
         if survey is not self.survey:
             self.survey = survey
             self.selection.follow(survey)
+        self.relabel()
         self.changed.emit()

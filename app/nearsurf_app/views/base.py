@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import (
     QApplication,
@@ -21,9 +21,12 @@ from PySide6.QtWidgets import (
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.widgets.actions import exclusive, make_action, set_icon
+from nearsurf_app.widgets.canvas import Canvas
+from nearsurf_app.widgets.kept_controls import KeptControls
 from nearsurf_app.widgets.text import plain_label
 
 _FOLLOWER_DELAY_MS = 60
+_NOTE_HEIGHT = 56
 _ICON_SIZE = QSize(18, 18)
 
 
@@ -33,6 +36,7 @@ class View(QWidget):
     title = ""
     leads = False
     """Redraws at once. Other views wait a moment, unless they have the focus, so that they do not delay it."""
+    note_changed = Signal()
 
     def __init__(self, document: Document, content: QWidget) -> None:
         super().__init__()
@@ -40,10 +44,12 @@ class View(QWidget):
         self.selection = document.selection
         self.menu = QMenu(self.title, self)
         """The view's commands, as the menu bar shows them."""
+        self.kept = KeptControls(document)
+        """Its display settings, which the project keeps."""
         self.toolbar = small_toolbar(Qt.Orientation.Horizontal)
         self.note = plain_label(role="muted", wrap=True)
         self.note.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.note.setMargin(16)
+        self.note.setMargin(8)
         self.pages = QStackedWidget()
         self.pages.addWidget(content)
         self.pages.addWidget(self.note)
@@ -61,6 +67,7 @@ class View(QWidget):
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._catch_up)
         document.changed.connect(self.invalidate)
+        document.labelling_changed.connect(self.invalidate)
         self.selection.changed.connect(self._schedule)
 
     def draw(self) -> None:
@@ -82,10 +89,19 @@ class View(QWidget):
     def is_empty(self) -> bool:
         return self.pages.currentWidget() is self.note
 
+    @property
+    def is_waiting(self) -> bool:
+        """Whether its note is of work under way, such as "Drawing…"."""
+        return self.note.text().endswith("…")
+
     def show_note(self, text: str) -> None:
         """Say why there is nothing to see, and what to do next; with no text, show the content again."""
+        is_new = text != self.note.text()
         self.note.setText(text)
         self.pages.setCurrentIndex(1 if text else 0)
+        if is_new:
+            self.pages.setMinimumHeight(_NOTE_HEIGHT if text else 0)
+            self.note_changed.emit()
 
     def add_actions(self, actions: Sequence[QAction], in_toolbar: bool = True) -> None:
         """As one group of the view's menu. Their keys work wherever the view is visible."""
@@ -103,6 +119,7 @@ class View(QWidget):
         box.addItems(list(choices))
         box.currentIndexChanged.connect(self.invalidate)
         self.toolbar.addWidget(box)
+        self.kept.add(tip, box)
         actions = [
             make_action(
                 self, f"Show: {box.itemText(at)}", partial(box.setCurrentIndex, at), keys=keys[at : at + 1]
@@ -149,6 +166,8 @@ class View(QWidget):
         with self.document.attempt():
             if self._outdated:
                 self._outdated = False
+                for canvas in self.findChildren(Canvas):
+                    canvas.set_labelling(self.document.labelling)
                 self.draw()
             self.draw_selection()
 

@@ -23,7 +23,7 @@ class PlotView(View):
     def __init__(self, document: Document) -> None:
         self.canvas = Canvas()
         super().__init__(document, self.canvas)
-        self.legend = Legend()
+        self.legend = Legend(lambda text: document.labelling.in_units(text))
         self.tool_actions: dict[str, QAction] = {}
         self.zoomed = False
         """While the user has not zoomed or panned, the view keeps fitting its content."""
@@ -45,7 +45,7 @@ class PlotView(View):
         return ""
 
     def hover(self, pointer: Pointer | None) -> None:
-        self.document.status.emit(self.describe(pointer) if pointer else "")
+        self.document.status.emit(self.document.labelling.in_units(self.describe(pointer)) if pointer else "")
 
     def set_home(self, x: tuple[float, float], y: tuple[float, float]) -> None:
         """The ranges that show the content whole."""

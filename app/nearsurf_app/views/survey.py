@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from nearsurf.core.arrays import Floats
 from nearsurf.core.checks import Location
 from nearsurf.project.contents import load_input_files
 from nearsurf.survey.components import Component
@@ -79,7 +80,13 @@ class HeaderView(View):
 
     def draw(self) -> None:
         survey, names = self.document.survey, [*load_input_files(self.document.project).record_names, ""]
-        traces, numbers = survey.traces, TableColumn.of_numbers
+        traces, numbers, labelling = survey.traces, TableColumn.of_numbers, self.document.labelling
+
+        def lengths(title: str, metres: Floats) -> TableColumn:
+            return numbers(
+                labelling.in_units(title), labelling.per_metre * metres if labelling.feet else metres, 2
+            )
+
         is_labelled = survey.components != (Component.UNLABELLED,)
         self.table.set_columns(
             len(survey),
@@ -92,13 +99,13 @@ class HeaderView(View):
                     [TableColumn("Component", lambda row: Component(survey.component[row]).word)]
                     * is_labelled
                 ),
-                numbers("Offset (m)", survey.offset, 2),
+                lengths("Offset (m)", survey.offset),
                 *(
-                    numbers(f"{role.capitalize()} {axis} (m)", getattr(traces, f"{role}_{axis}"), 2)
+                    lengths(f"{role.capitalize()} {axis} (m)", getattr(traces, f"{role}_{axis}"))
                     for role in ("source", "receiver")
                     for axis in "xyz"
                 ),
-                numbers("Source depth (m)", traces.source_depth, 2),
+                lengths("Source depth (m)", traces.source_depth),
                 numbers("First sample (ms)", 1e3 * traces.first_sample_time, 2),
             ],
         )

@@ -24,6 +24,7 @@ class TableColumn:
     numeric: bool = False
     longest: tuple[int, ...] = ()
     """Rows that may need more room than those that Qt samples."""
+    editable: bool = False
 
     @classmethod
     def of_numbers(cls, title: str, values: Floats | Ints, decimals: int = 0) -> "TableColumn":
@@ -35,6 +36,21 @@ class TableColumn:
 class _Model(QAbstractTableModel):
     columns: Sequence[TableColumn] = ()
     count = 0
+    typed = Signal(int, int, str)
+
+    def flags(self, index: _Index) -> Qt.ItemFlag:
+        flags = super().flags(index)
+        return (
+            flags | Qt.ItemFlag.ItemIsEditable
+            if index.isValid() and self.columns[index.column()].editable
+            else flags
+        )
+
+    def setData(self, index: _Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
+        """The table shows the value once its owner has taken it."""
+        if value.strip() not in ("", self.data(index)):
+            self.typed.emit(index.row(), index.column(), value)
+        return True
 
     def rowCount(self, parent: _Index = _TOP) -> int:
         return 0 if parent.isValid() else self.count
@@ -43,7 +59,7 @@ class _Model(QAbstractTableModel):
         return 0 if parent.isValid() else len(self.columns)
 
     def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        if role == Qt.ItemDataRole.DisplayRole:
+        if role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole):
             return self.columns[index.column()].text(index.row())
         if role == Qt.ItemDataRole.TextAlignmentRole and self.columns[index.column()].numeric:
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter

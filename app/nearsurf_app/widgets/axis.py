@@ -1,5 +1,7 @@
-"""An axis whose label stays readable in a small plot."""
+"""An axis that counts as the user has chosen, and whose label stays readable in a small plot."""
 
+import re
+from collections.abc import Sequence
 from html import escape
 
 import pyqtgraph as pg
@@ -7,27 +9,73 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFontMetrics
 from PySide6.QtWidgets import QGraphicsSceneResizeEvent
 
+from nearsurf.steps.labelling import Labelling, Ruler
 from nearsurf_app.widgets.text import SMALL_PRINT, plain_tip, small_font
 
 _MARGIN = 8  # pixels, which Qt adds around a label
 _NO_LIMIT = 10_000
+_TICK_ROOM = {True: 64, False: 30}  # pixels between numbers, on a level axis and on an upright one
+_ALONG_LINE = re.compile(r"(Distance( along the line)?|(Receiver|Source) position|Midpoint) \(m\)")
+_COUNTS = ("Shot", "Iteration", "Inline", "Crossline")
+
+Ticks = list[tuple[float, list[float]]]
 
 
 class Axis(pg.AxisItem):
-    """A label too long for the whole plot is set in small print and then shortened, but keeps its unit."""
+    """Its label says what it measures, and so how the labelling applies to it.
+
+    A label too long for the whole plot is set in small print and then shortened, but keeps its unit.
+    """
 
     def __init__(self, side: str) -> None:
+        self._labelling = Labelling()
+        self.in_full = False
+        """Whether numbers keep all their digits, as map coordinates must."""
         super().__init__(side)
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=1, hideOverlappingLabels=side != "right")
 
+    @property
+    def shown_label(self) -> str:
+        text, ruler = self.labelText, self._ruler
+        if ruler:
+            text = ruler.title if text == "Shot" else _ALONG_LINE.sub(ruler.title, text)
+        return self._labelling.in_units(text)
+
+    def set_labelling(self, labelling: Labelling) -> None:
+        if labelling is not self._labelling:
+            self._labelling = labelling
+            self.resizeEvent()
+            self._redraw()
+
+    def tickValues(self, minVal: float, maxVal: float, size: float) -> Ticks:  # noqa: N803
+        low, high = sorted((minVal, maxVal))
+        if ruler := self._ruler:
+            room = _TICK_ROOM[self.orientation == "bottom"] * (high - low) / max(size, 1)
+            return [(room, ruler.ticks(low, high, room).tolist())]
+        scale = self._labelling.scale_of(self.labelText)
+        levels = super().tickValues(scale * low, scale * high, size)
+        if self.labelText in _COUNTS:
+            return [
+                (max(step, 1), [at for at in ticks if abs(at - round(at)) < 1e-6]) for step, ticks in levels
+            ]
+        return [(step / scale, [at / scale for at in ticks]) for step, ticks in levels]
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        if ruler := self._ruler:
+            return ruler.texts(values)
+        scale *= self._labelling.scale_of(self.labelText)
+        if self.in_full:
+            return [f"{scale * value:z.9g}" for value in values]
+        return super().tickStrings(values, scale, spacing * (1 + 1e-9))  # or rounding could add a decimal
+
     def labelString(self) -> str:
-        font, text = self.label.font(), self.labelText
+        font, text = self.label.font(), self.shown_label
         style = f"color:{self.labelStyle.get('color', '')}"
         if text and QFontMetrics(font).horizontalAdvance(text) > (room := self._room()):
             text = _shortened(text, QFontMetrics(small_font(font)), room)
             style += f";font-size:{SMALL_PRINT * font.pointSizeF()}pt"
-        self.label.setToolTip("" if text == self.labelText else plain_tip(self.labelText))
+        self.label.setToolTip("" if text == self.shown_label else plain_tip(self.shown_label))
         return f"<span style='{style}'>{escape(text)}</span>"
 
     def resizeEvent(self, event: QGraphicsSceneResizeEvent | None = None) -> None:
@@ -52,6 +100,19 @@ class Axis(pg.AxisItem):
         if text != self.labelText:
             self.setLabel(text)
             self.resizeEvent()
+            self._redraw()
+
+    @property
+    def _ruler(self) -> Ruler | None:
+        if self.labelText == "Shot":
+            return self._labelling.shot_ruler
+        if self.labelText.startswith("Receiver position (m)"):
+            return self._labelling.station_ruler
+        return self._labelling.line_ruler if _ALONG_LINE.match(self.labelText) else None
+
+    def _redraw(self) -> None:
+        self.picture = None
+        self.update()
 
     def _room(self) -> int:
         canvas = self.getViewWidget()

@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 
 from nearsurf.core.arrays import Bools, Floats
+from nearsurf.steps.labelling import Labelling
 from nearsurf_app.widgets.axis import Axis
 from nearsurf_app.widgets.theme import plot_colours
 
@@ -100,6 +101,7 @@ class Canvas(pg.PlotWidget):
 
     def __init__(self) -> None:
         self.tool = Tool()
+        self._labelling: Labelling | None = None
         self._pressed: tuple[QPointF, Qt.MouseButton] | None = None
         self._panned_to: QPointF | None = None
         self._tool_has_mouse = False
@@ -117,8 +119,14 @@ class Canvas(pg.PlotWidget):
     def apply_theme(self) -> None:
         colours = plot_colours()
         self.setBackground(colours.background)
-        for axis in (item for item in self.scene().items() if isinstance(item, Axis)):
+        for axis in self._axes():
             axis.set_colours(colours.faint, colours.muted)
+
+    def set_labelling(self, labelling: Labelling) -> None:
+        if labelling is not self._labelling:
+            self._labelling = labelling
+            for axis in self._axes():
+                axis.set_labelling(labelling)
 
     def set_labels(self, bottom: str, left: str) -> None:
         self.getAxis("bottom").set_label(bottom)
@@ -129,7 +137,7 @@ class Canvas(pg.PlotWidget):
         self.box.setAspectLocked()
         self.getAxis("left").setWidth(_AXIS_WIDTH + 22)
         for side in ("left", "bottom"):
-            self.getAxis(side).tickStrings = lambda values, *_: [f"{value:z.9g}" for value in values]
+            self.getAxis(side).in_full = True
 
     def add(self, item: Any) -> Any:
         self.box.addItem(item, ignoreBounds=True)
@@ -203,6 +211,10 @@ class Canvas(pg.PlotWidget):
 
     def leaveEvent(self, event: QEvent) -> None:
         self.hovered.emit(None)
+
+    def _axes(self) -> list[Axis]:
+        """With those of colour bars."""
+        return [item for item in self.scene().items() if isinstance(item, Axis)]
 
     def _abandon(self) -> None:
         self._pressed, self._panned_to, self._tool_has_mouse = None, None, False

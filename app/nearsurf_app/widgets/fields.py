@@ -26,6 +26,7 @@ class Field(QWidget):
     """`value` is raw: the settings validate it, as they do a command's flag."""
 
     edited = Signal()
+    editor: QLineEdit | CompactCombo | QCheckBox
 
     def __init__(self, info: SettingInfo, editor: QWidget) -> None:
         super().__init__()
@@ -50,6 +51,8 @@ class Field(QWidget):
 
 class TextField(Field):
     """Text or a number; for a setting that takes many, several with spaces between."""
+
+    editor: QLineEdit
 
     def __init__(self, info: SettingInfo) -> None:
         self.editor = QLineEdit()
@@ -124,6 +127,8 @@ class PathField(TextField):
 class ChoiceField(Field):
     """A drop-down, with "Auto" first if the setting may be left open."""
 
+    editor: CompactCombo
+
     def __init__(self, info: SettingInfo, choices: Sequence[Any] = ()) -> None:
         self.editor = CompactCombo()
         super().__init__(info, self.editor)
@@ -155,6 +160,8 @@ class ChoiceField(Field):
 
 class SwitchField(Field):
     """A check box, which carries the setting's title itself."""
+
+    editor: QCheckBox
 
     def __init__(self, info: SettingInfo) -> None:
         self.editor = QCheckBox(info.title)

@@ -1,6 +1,6 @@
 """The key to a plot."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from html import escape
 
 from PySide6.QtCore import Qt, Signal
@@ -22,8 +22,9 @@ class Legend(QLabel):
 
     changed = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, in_units: Callable[[str], str] = str) -> None:
         super().__init__()
+        self._in_units = in_units
         self._entries: Sequence[LegendEntry] = ()
         self.setTextFormat(Qt.TextFormat.RichText)
         self.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -32,7 +33,7 @@ class Legend(QLabel):
         self.setMinimumHeight(self.fontMetrics().height() + 4)
 
     def set_entries(self, entries: Sequence[LegendEntry]) -> None:
-        self._entries = entries
+        self._entries = entries = [(sign, colour, self._in_units(text)) for sign, colour, text in entries]
         self.setToolTip("<br>".join(f"<nobr>{_markup([entry])}</nobr>" for entry in entries))
         self._fit()
         self.changed.emit()

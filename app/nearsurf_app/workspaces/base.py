@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabWidget, QToolBox, QWidget
+from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QMenu, QTabWidget, QToolBox, QWidget
 
 from nearsurf.core.waves import Wave
 from nearsurf_app.state.document import Document
@@ -13,6 +13,8 @@ from nearsurf_app.state.latest import Latest
 from nearsurf_app.views.base import View
 from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.actions import make_action
+from nearsurf_app.workspaces.empty_panes import EmptyPanes
+from nearsurf_app.workspaces.step_panel import StepPanel
 
 _View = TypeVar("_View", bound=View)
 _Panel = TypeVar("_Panel", bound=QWidget)
@@ -39,6 +41,8 @@ class Workspace(QMainWindow):
         self._floating: list[QDockWidget] = []
         self._shares: list[tuple[Qt.Orientation, dict[View, float]]] = []
         self._arranged = False
+        self._before_maximised: QByteArray | None = None
+        self._empty_panes = EmptyPanes(self, self.docks)
         self.is_current = False
 
     @property
@@ -55,6 +59,7 @@ class Workspace(QMainWindow):
         dock.setWidget(view)
         dock.visibilityChanged.connect(view.set_uncovered)
         self.docks[view] = dock
+        self._empty_panes.watch(view)
         return view
 
     def add_panel(self, title: str, panel: _Panel) -> _Panel:
@@ -66,6 +71,13 @@ class Workspace(QMainWindow):
             if self._steps not in self.menus:
                 self.menus.insert(0, self._steps)
         return panel
+
+    def recall_settings(self) -> None:
+        """Put the views' display settings and the forms back as the project keeps them."""
+        for view in self.findChildren(View):
+            view.kept.recall(f"view/{self.objectName()}/{view.title}")
+        for panel in self.panels.findChildren(StepPanel):
+            panel.recall(f"form/{self.objectName()}/{panel.step.command}")
 
     def place(self, view: View, beside: View | None = None, way: Qt.Orientation = ACROSS) -> None:
         """To the right of another view, or under it. Make all splits before any tabs."""
@@ -87,7 +99,40 @@ class Workspace(QMainWindow):
         self.docks[view].show()
         self.docks[view].raise_()
 
+    @property
+    def is_maximised(self) -> bool:
+        return self._before_maximised is not None
+
+    def maximise(self) -> None:
+        """Leave only the view under the mouse, or else the one with the focus, or else the largest."""
+        docked = [dock for dock in self.docks.values() if not dock.isFloating() and not dock.isHidden()]
+        focus = QApplication.focusWidget()
+        chosen = max(
+            (dock for dock in docked if not dock.visibleRegion().isEmpty()),
+            key=lambda dock: (
+                dock.underMouse(),
+                focus is not None and dock.isAncestorOf(focus),
+                dock.width() * dock.height(),
+            ),
+            default=None,
+        )
+        self._before_maximised = self.full_layout()
+        for dock in docked:
+            dock.setVisible(dock is chosen)
+
+    def end_maximised(self) -> None:
+        if self._before_maximised is not None:
+            self.restoreState(self._before_maximised)
+            self._before_maximised = None
+            self._empty_panes.review()
+
+    def full_layout(self) -> QByteArray:
+        """The places of the views, with the room that empty ones have given up."""
+        self._empty_panes.give_back()
+        return self.saveState()
+
     def reset_layout(self) -> None:
+        self._empty_panes.give_back()
         for dock in self.docks.values():
             dock.setFloating(False)
             self.removeDockWidget(dock)
@@ -95,6 +140,7 @@ class Workspace(QMainWindow):
             dock.show()
         self._shares.clear()
         self.arrange()
+        self._empty_panes.review()
 
     def fit_views(self) -> None:
         for view in self.docks:
@@ -117,6 +163,7 @@ class Workspace(QMainWindow):
             self._floating = [dock for dock in self.docks.values() if dock.isFloating() and dock.isVisible()]
         for dock in self._floating:
             dock.setVisible(current)
+        self._empty_panes.review()
 
     def hold_document(self) -> None:
         if self.is_current:

@@ -17,6 +17,7 @@ from nearsurf_app.widgets.actions import make_button
 from nearsurf_app.widgets.combo import ACTIVE
 from nearsurf_app.widgets.fields import ChoiceField
 from nearsurf_app.widgets.form import SettingsForm
+from nearsurf_app.widgets.kept_controls import KeptControls
 from nearsurf_app.widgets.text import plain_label, show_text
 from nearsurf_app.workspaces.verdict_box import VerdictBox
 
@@ -40,6 +41,10 @@ class StepPanel(QWidget):
         """Whether the step is told the wave, so that it refuses rather than take an input of the other."""
         self._shown: Entry | None = None
         self.form = SettingsForm(step.settings, without)
+        self._kept = KeptControls(document)
+        for name, field in self.form.fields.items():
+            if name != "name":
+                self._kept.add(name, field.editor)
         about = " ".join((step.settings.__doc__ or "").split())
         self.run_button = make_button(step.title, self.run, f"{about} (F5)", primary=True)
         self.outcome = plain_label(role="muted", wrap=True)
@@ -72,6 +77,15 @@ class StepPanel(QWidget):
             return None
         return active if active in offered else next(reversed(offered), None)
 
+    def recall(self, group: str) -> None:
+        """The form as it was left, unless the step has been run elsewhere since."""
+        self._kept.recall(group, self._last_run)
+
+    @property
+    def _last_run(self) -> str:
+        made = self.document.project.entries(self._makes) if self._makes else ()
+        return next((entry.id for entry in reversed(made) if entry.provenance.step == self.step.command), "")
+
     def values_from_views(self) -> dict[str, Any]:
         """The settings that are drawn rather than typed."""
         return {}
@@ -103,6 +117,7 @@ class StepPanel(QWidget):
         is_new = entry and (not shown or (entry.id, entry.provenance) != (shown.id, shown.provenance))
         if entry and is_new and entry.provenance.step == self.step.command:
             self._show_settings_of(entry)
+        self._kept.restamp(self._last_run)
         self._show_outcome(entry)
         self._enable()
 

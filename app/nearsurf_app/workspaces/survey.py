@@ -15,6 +15,7 @@ from nearsurf_app.tools.first_breaks.marking import MarkTool
 from nearsurf_app.views.first_breaks.matrix import StackingChart
 from nearsurf_app.views.gather.display import Mode, Style
 from nearsurf_app.views.gather.view import GatherView
+from nearsurf_app.views.geometry_table import GeometryTable
 from nearsurf_app.views.survey import ElevationView, HeaderView, MapView
 from nearsurf_app.widgets.actions import make_action, make_button
 from nearsurf_app.widgets.text import plain_label, show_text
@@ -35,6 +36,7 @@ class SurveyWorkspace(Workspace):
         self.chart = self.add_view(StackingChart(document))
         self.gather = self.add_view(GatherView(document, Style(Mode.DENSITY)))
         self.headers = self.add_view(HeaderView(document))
+        self.geometry_table = self.add_view(GeometryTable(document))
         for view in (self.map, self.elevation, self.chart):
             view.canvas.use(MarkTool(view))
         self.commands = TraceCommands(self)
@@ -44,11 +46,12 @@ class SurveyWorkspace(Workspace):
         self.place(self.elevation)
         self.place(self.gather, self.elevation, ACROSS)
         self.place(self.chart, self.elevation, DOWN)
-        self.place(self.headers, self.gather, DOWN)
+        self.place(self.geometry_table, self.gather, DOWN)
         self.stack(self.elevation, self.map)
+        self.stack(self.geometry_table, self.headers)
         self.share(ACROSS, {self.chart: 0.46, self.gather: 0.54})
         self.share(DOWN, {self.elevation: 0.45, self.chart: 0.55})
-        self.share(DOWN, {self.gather: 0.72, self.headers: 0.28})
+        self.share(DOWN, {self.gather: 0.6, self.geometry_table: 0.4, self.headers: 0.4})
 
 
 def add_survey_panel(workspace: Workspace, title: str) -> "_SurveyPanel":

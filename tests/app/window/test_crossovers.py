@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from PySide6.QtCore import Qt
 
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project.entries import Kind
@@ -28,14 +29,16 @@ def test_dragged_crossovers_are_interpolated_and_the_model_follows(user, process
     assert document.active_part(Kind.MODEL, LayeredModel).velocity[0, 25] > before.velocity[0, 25] + 20
     assert len(document.project.entries(Kind.MODEL)) == 1
     tree = user.window.page.tree
-    assert tree.item_of(document.active(Kind.STATICS)).text(1) == "outdated"
+    assert (
+        tree.item_of(document.active(Kind.STATICS)).data(1, Qt.ItemDataRole.AccessibleTextRole) == "outdated"
+    )
 
     handle = curves.handles[-1]
     user.click(curves, handle.x, handle.time_ms, RIGHT)
     assert curves.crossovers.offset[0, 1, 3:8] == pytest.approx([200, *automatic[0, 1, 4:8]])
     user.keys("Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
     np.testing.assert_array_equal(curves.crossovers.offset, automatic)
-    assert tree.item_of(document.active(Kind.STATICS)).text(1) == ""
+    assert tree.item_of(document.active(Kind.STATICS)).data(1, Qt.ItemDataRole.AccessibleTextRole) == ""
 
 
 def test_a_new_run_keeps_dragged_crossovers_until_they_are_freed(user, processed):

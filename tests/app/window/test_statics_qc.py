@@ -78,6 +78,9 @@ def test_the_viewer_shows_the_figures_that_the_panels_give(user, qc):
     user.press(qc.residuals.run_button)
     assert qc.stacks.pair.request.window.first_time == 0.25
     assert_shown_in(qc.residuals)
+    residual = user.document.active_part(Kind.STATICS, Statics).receivers.residual
+    np.testing.assert_allclose(qc.profiles.total.yData, 1e3 * residual)
+    assert np.ptp(qc.profiles.canvas.box.viewRange()[1]) < 5e3 * np.abs(residual).max()
 
 
 def test_gathers_with_and_without_moveout(user, qc):
@@ -109,6 +112,8 @@ def test_picking_velocities(user, qc):
     def picks():
         return user.document.active_part(Kind.VELOCITIES, VelocityField).picks_at(view.analysis.semblance.x)
 
+    slowest = min(function.velocity.min() for function in view.analysis.field.functions)
+    assert 0.5 * slowest < 10 ** view.canvas.box.viewRange()[0][0] < slowest
     user.keys("]")
     found = view.analysis.field.picks_at(view.analysis.semblance.x)
     user.drag(view, [(np.log10(found.velocity[-1]), 1e3 * found.time[-1]), (np.log10(1200), 650)])

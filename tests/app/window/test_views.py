@@ -34,7 +34,8 @@ def test_every_view_follows_the_one_selection(user, processed):
     user.click(survey.chart, 400, 3)
     trace = 2 * 64 + 40
     assert survey.gather.gather.traces[0] == 2 * 64
-    assert survey.headers.table.currentIndex().row() == trace
+    assert survey.geometry_table.table.currentIndex().row() == 40
+    assert user.show(survey.headers).table.currentIndex().row() == trace
     assert survey.elevation.stations.chosen_source.getData()[0] == pytest.approx([85])
     user.click(user.show(survey.map), 100, 0)
     assert user.document.selection.trace == 2 * 64 + 10

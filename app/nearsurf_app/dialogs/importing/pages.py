@@ -76,7 +76,7 @@ class ImportPages(QTabWidget):
         )
         blanks = ("0", "As in the headers", "0", "All", "As in the headers")
         for name, shown in zip((*_SPREAD, *_CHANNELS), blanks, strict=False):
-            (self.spread.fields | self.channels.fields)[name].editor.setPlaceholderText(shown)  # type: ignore[attr-defined]
+            (self.spread.fields | self.channels.fields)[name].editor.setPlaceholderText(shown)  # type: ignore[union-attr]
         kept = self.channels.fields["keep_component"]
         assert isinstance(kept, ChoiceField)
         kept.set_choices(

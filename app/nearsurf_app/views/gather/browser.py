@@ -86,6 +86,7 @@ class GatherBrowser(QObject):
         self.sorts.addItems([member.value for member in Sort.offered(view.document.survey)])
         self.sorts.setCurrentText(sort.value)
         self.sorts.currentIndexChanged.connect(self.resorted)
+        view.kept.add("sort", self.sorts)
         self.number = QSpinBox(minimum=1)
         self.number.setKeyboardTracking(False)
         self.number.setToolTip("The gather's number along the line")

@@ -14,7 +14,7 @@ from nearsurf_app.views.gather.display import Mode, Processing, Style
 from nearsurf_app.widgets.actions import exclusive, make_action
 from nearsurf_app.widgets.text import plain_tip
 
-_GAIN_STEP = 3.0  # dB
+_GAIN_STEP, _MOST_GAIN = 3.0, 90.0  # dB
 _MODES = {
     Mode.AREA: ("chart-areaspline", "1"),
     Mode.WIGGLE: ("sine-wave", "2"),
@@ -44,6 +44,21 @@ class DisplayControls(QObject):
         view.toolbar.addSeparator()
         self._add_gain_and_filter()
         self._add_options_menu()
+        # The switches come last, since setting a number switches its process on.
+        for name in (
+            "gain",
+            "agc_window",
+            "low_cut",
+            "high_cut",
+            "notch",
+            "agc",
+            "filter",
+            "balance",
+            "colour",
+        ):
+            view.kept.add(name, getattr(self, name))
+        for mode, action in self.modes.items():
+            view.kept.add(mode.value, action)
 
     def suggest_band(self, interval: float) -> None:
         """Corners to start from, until the user sets some."""
@@ -59,6 +74,7 @@ class DisplayControls(QObject):
             _set_quietly(self.low_cut, band.low_cut)
             _set_quietly(self.high_cut, band.high_cut)
         _set_quietly(self.notch, band.notch)
+        self._view.kept.save()
         self._reprocess()
 
     def _add_gain_and_filter(self) -> None:
@@ -99,6 +115,11 @@ class DisplayControls(QObject):
         self._view.add_actions([self.balance, self.colour], in_toolbar=False)
         numbers = QWidget()
         rows = QFormLayout(numbers)
+        self.gain = self._number(rows, "Gain", " dB", "", "The + and - keys change it too.")
+        self.gain.setRange(-_MOST_GAIN, _MOST_GAIN)
+        self.gain.setSingleStep(_GAIN_STEP)
+        self.gain.setValue(self.style.gain_db)
+        self.gain.valueChanged.connect(lambda gain: self._restyle(gain_db=gain))
         self.agc_window = self._number(
             rows, "AGC window", " ms", "Auto", "By default an eighth of the trace."
         )
@@ -131,7 +152,7 @@ class DisplayControls(QObject):
         self._reprocess()
 
     def _gain(self, change: float) -> None:
-        self._restyle(gain_db=min(max(self.style.gain_db + change, -90), 90))
+        self.gain.setValue(self.style.gain_db + change)
         self._view.document.status.emit(f"Gain {self.style.gain_db:+.0f} dB")
 
     def _restyle(self, **changes: Any) -> None:

@@ -57,6 +57,8 @@ class ComparisonControls(QObject):
         self.layouts[self.layout].setChecked(True)
         view.toolbar.addSeparator()
         view.add_actions(list(self.layouts.values()))
+        for action in (self.moveout, *self.layouts.values()):
+            view.kept.add(action.text(), action)
         view.toolbar.addSeparator()
 
     @property

@@ -59,6 +59,8 @@ class Pair:
     amplitude: float
     """The one scale of both."""
     warnings: list[str]
+    shift: float
+    """Seconds by which the panel before is drawn later than its statics put it."""
 
     def wiped(self, x: float) -> TracePanel:
         """Before up to this position, and after beyond it."""
@@ -78,7 +80,8 @@ def compute_pair(request: PairRequest, monitor: Monitor) -> Pair:
     sections = before.lined_up_with(after), after.section
     halves = tuple(_half(request, *each, monitor) for each in zip(solutions, sections, strict=True))
     live = np.abs(halves[1].panel.samples[after.section.fold > 0])
-    return Pair(request, halves, float(live.mean()) if live.size else 1.0, monitor.warnings)
+    shift = sections[0].first_sample_time - before.section.first_sample_time
+    return Pair(request, halves, float(live.mean()) if live.size else 1.0, monitor.warnings, shift)
 
 
 def _gather_of(request: PairRequest, choice: GatherChoice) -> tuple[Ints, Floats]:

@@ -61,7 +61,8 @@ class Pane(QWidget):
         """The traces of the first. The scale of the profiles holds both, shown or not."""
         self.image.set_panel(pair.halves[shown[0]].panel)
         for side, half, tag, profile in zip(Side, pair.halves, self.tags, self.profiles, strict=True):
-            tag.setText(half.title)
+            shift = round(1e3 * pair.shift, 1) if side is Side.BEFORE else 0
+            tag.setText(half.title + (f", shifted {shift:+g} ms to line up" if shift else ""))
             tag.setVisible(side in shown)
             profile.setData(*half.profile)
             profile.setVisible(side in shown)

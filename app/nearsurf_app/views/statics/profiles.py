@@ -9,7 +9,7 @@ from nearsurf.survey.stations import Stations
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.statics.comparison import Comparison
 from nearsurf_app.state.statics.shown import NO_STATICS, ShownStatics, shown_statics
-from nearsurf_app.views.line import LineView
+from nearsurf_app.views.line import DISTANCE, LineView
 from nearsurf_app.views.stations import StationMarks, StationPlot
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.canvas import Pointer
@@ -17,6 +17,7 @@ from nearsurf_app.widgets.plot_items import NOTHING, LegendEntry, curve, padded_
 from nearsurf_app.widgets.theme import AMBER, BLUE, GREEN, ORANGE, PINK, SKY
 
 _PARTS = {"elevation": GREEN, "weathering": AMBER, "residual": SKY}
+_SHOWN = {"Total": "total", "Residual": "residual"}
 
 
 class StaticsView(StationPlot, LineView):
@@ -40,7 +41,9 @@ class StaticsView(StationPlot, LineView):
             tip="Show the elevation, weathering and residual parts.",
             checked=True,
         )
+        self.quantity = self.add_choice("The whole statics, or their residual part on its own scale", _SHOWN)
         self.add_actions([self.show_parts])
+        self.kept.add("parts", self.show_parts)
         self.add_legend()
         comparison.changed.connect(self.invalidate)
 
@@ -50,11 +53,15 @@ class StaticsView(StationPlot, LineView):
         if shown is None:
             self.legend.set_entries([])
             return
-        survey, receivers = self.document.survey, shown.receivers
-        self.total.setData(receivers.stations.x, 1e3 * receivers.total)
-        at_sources = _marks(survey.sources, shown.sources)
-        self.stations.set_points(at_sources, _marks(survey.receivers, receivers))
-        if shown.sources:
+        survey, receivers, part = self.document.survey, shown.receivers, self._part
+        self.canvas.set_labels(DISTANCE, "Static (ms)" if part == "total" else "Residual (ms)")
+        self.show_parts.setEnabled(part == "total")
+        self.total.setData(receivers.stations.x, 1e3 * getattr(receivers, part))
+        at_sources = _marks(survey.sources, shown.sources, part)
+        self.stations.set_points(at_sources, _marks(survey.receivers, receivers, part))
+        if part == "residual" and not receivers.residual.any():
+            entries = [("", BLUE, "This solution has no residual statics")]
+        elif shown.sources:
             entries = [("━", BLUE, "Receivers"), ("●", ORANGE, "Sources")]
         else:
             entries = [("━", BLUE, "Receivers, for a vertical ray")]
@@ -70,11 +77,25 @@ class StaticsView(StationPlot, LineView):
         values = (f"{part} {1e3 * getattr(receivers, part)[index]:z.2f} ms" for part in ("total", *_PARTS))
         return f"Receiver at {receivers.stations.x[index]:.1f} m:   " + "   ".join(values)
 
+    def show_totals(self) -> None:
+        self.quantity.setCurrentText("Total")
+
+    def show_residuals(self) -> None:
+        self.quantity.setCurrentText("Residual")
+
+    @property
+    def _part(self) -> str:
+        return _SHOWN[self.quantity.currentText()]
+
     def _draw_parts(self, receivers: StationStatics) -> list[LegendEntry]:
         entries = []
         for part, item in self.parts.items():
             item.setData(NOTHING, NOTHING)
-            if self.show_parts.isChecked() and (values := getattr(receivers, part)).any():
+            if (
+                self._part == "total"
+                and self.show_parts.isChecked()
+                and (values := getattr(receivers, part)).any()
+            ):
                 item.setData(receivers.stations.x, 1e3 * values)
                 entries.append(("─", _PARTS[part], part.capitalize()))
         return entries
@@ -85,11 +106,11 @@ class StaticsView(StationPlot, LineView):
             self.compared.setData(NOTHING, NOTHING)
             return []
         receivers = self.document.project.load(entry, Statics).receivers
-        self.compared.setData(receivers.stations.x, 1e3 * receivers.total)
+        self.compared.setData(receivers.stations.x, 1e3 * getattr(receivers, self._part))
         return [("┅", PINK, entry.name)]
 
 
-def _marks(stations: Stations, solved: StationStatics | None) -> tuple[Floats, Floats]:
+def _marks(stations: Stations, solved: StationStatics | None, part: str) -> tuple[Floats, Floats]:
     if solved is None:
         return stations.x, np.full(len(stations), np.nan)
-    return stations.x, 1e3 * np.interp(stations.x, solved.stations.x, solved.total)
+    return stations.x, 1e3 * np.interp(stations.x, solved.stations.x, getattr(solved, part))

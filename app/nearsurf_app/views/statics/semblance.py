@@ -20,7 +20,8 @@ from nearsurf_app.widgets.plot_items import NOTHING, LegendEntry, ValueImage, cu
 from nearsurf_app.widgets.text import plain_label, show_text
 from nearsurf_app.widgets.theme import ORANGE
 
-_TICKS = [100, 200, 500, 1000, 2000, 5000], [150, 300, 700, 1500, 3000, 4000]
+_TICKS = [100, 200, 500, 1000, 2000, 5000, 10000, 20000], [150, 300, 700, 1500, 3000, 4000, 7000, 15000]
+_ROOM_BELOW = 0.6  # of the slowest stacking velocity: enough to see multiples, and to move a pick
 _STEP_TIP = "To the nearest picked velocities, or else a little way along the line."
 _STEPS_ALONG_LINE = 20
 _LONGEST_STEP = 5  # of those, to the next function
@@ -39,7 +40,7 @@ class SemblanceView(PlotView):
         self._request: tuple[ComparisonSnapshot, float] | None = None
         self.canvas.box.invertY()
         self.canvas.set_labels("Stacking velocity (m/s)", "Time from the surface (ms)")
-        self.canvas.getAxis("bottom").setTicks([[(np.log10(v), str(v)) for v in level] for level in _TICKS])
+        self._slowest = np.inf
         self.image = ValueImage(self.canvas)
         self.function = curve(self.canvas, ORANGE, 2)
         self.picks = symbols(self.canvas, "o", 10, ORANGE, "w")
@@ -74,6 +75,12 @@ class SemblanceView(PlotView):
 
     def draw(self) -> None:
         self.gather.apply_theme()
+        scale = self.document.labelling.per_metre
+        ticks = [[(np.log10(velocity / scale), str(velocity)) for velocity in level] for level in _TICKS]
+        self.canvas.getAxis("bottom").setTicks(ticks)
+        if self.analysis and self.analysis.semblance.traces.max() < len(self.document.survey):
+            self._show_traces(self.analysis)
+            self.legend.set_entries([self._legend_entry(self.analysis)])
 
     def draw_selection(self) -> None:
         snapshot, x = (
@@ -146,10 +153,18 @@ class SemblanceView(PlotView):
         self.legend.set_entries([self._legend_entry(analysis)])
         show_text(self.warning, " ".join(analysis.warnings))
         self.show_note("")
-        self.set_home(x, y)
+        self.set_home((max(slowest, self._slowest_of_use(analysis.field)), fastest), y)
+
+    def _slowest_of_use(self, field: VelocityField) -> float:
+        """As a logarithm. It only ever falls, so that the panel holds still while velocities are picked."""
+        in_use = min((function.velocity.min() for function in field.functions), default=0.0)
+        self._slowest = min(self._slowest, np.log10(max(_ROOM_BELOW * in_use, 1.0)))
+        return self._slowest
 
     def _show_traces(self, analysis: VelocityAnalysis) -> None:
-        offset = np.abs(self.document.survey.offset[analysis.semblance.traces])
+        offset = self.document.labelling.per_metre * np.abs(
+            self.document.survey.offset[analysis.semblance.traces]
+        )
         ticks = [(row + 1, f"{offset[row]:.0f}") for row in (_OFFSET_TICKS * len(offset)).astype(int)]
         self.gather.getAxis("bottom").setTicks([ticks])
         self.gather.box.setXRange(0, len(offset) + 1, padding=0)

@@ -33,6 +33,7 @@ class DatumPanel(StepPanel):
     """Offers the settings that suit the kind of model. Picked points take the place of any other base."""
 
     previewed = Signal(object)
+    computed = Signal()
 
     def __init__(self, document: Document) -> None:
         self._points: tuple[BasePoint, ...] = ()
@@ -66,6 +67,10 @@ class DatumPanel(StepPanel):
         super().refresh()
         self.export_button.setEnabled(self.document.active(Kind.STATICS) is not None)
         self.preview()
+
+    def finished(self, summary: Summary) -> None:
+        super().finished(summary)
+        self.computed.emit()
 
     def preview(self) -> None:
         hidden = ["replaced_layers"] if self._is_grid else []

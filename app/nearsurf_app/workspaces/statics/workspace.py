@@ -49,6 +49,8 @@ class StaticsWorkspace(Workspace):
         self.importing.column.insertWidget(0, plain_label(hint, "muted", wrap=True))
         self.stacking.form.hide_settings(["width"])
         self.residuals.judged.connect(self.stacking.show_with)
+        self.residuals.judged.connect(self.profiles.show_residuals)
+        self.datum.computed.connect(self.profiles.show_totals)
         self.profiles.indent()
         self._equip_stacks()
         self._equip_velocities()

@@ -1,11 +1,23 @@
-"""Tells when kernels are being compiled, without the cost of importing numba."""
+"""Tells when kernels are being compiled and where they are kept, without the cost of importing numba."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
+
+from platformdirs import user_cache_path
 
 Watcher = Callable[[bool], None]
 
+SHIPPED_KERNELS = Path(__file__).with_name("compiled")
+"""Where a bundle has those that were compiled as it was built."""
+
 _watchers: list[Watcher] = []
+
+
+def kernel_folder() -> Path:
+    """The user's cache of compiled kernels, which may be deleted."""
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("NearSurf", appauthor=False)) / "kernels"
 
 
 @contextmanager

@@ -1,16 +1,14 @@
 """The one place that sets numba's options."""
 
-import hashlib
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 from numba.core import event
-from platformdirs import user_cache_path
+from numba.extending import register_jitable
 
 from nearsurf.core.compilation import announce_compilation
+from nearsurf.core.kernel_cache import KernelCache
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -35,34 +33,24 @@ def exact_kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
     return _compiled(function, set())
 
 
-def _compiled(function: Callable[_P, _R], fastmath: set[str]) -> Callable[_P, _R]:
-    # numba reads its cache folder here, once; other users of numba in the process keep theirs.
-    theirs = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_folder(_method_package(function), theirs))
-    try:
-        return numba.njit(cache=True, nogil=True, fastmath=fastmath, error_model="numpy")(function)
-    finally:
-        numba.config.CACHE_DIR = theirs
+def lean_kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """As `kernel`, for one that makes no array: it counts no references, so it compiles and runs faster."""
+    return _compiled(function, _FASTMATH, _nrt=False)
 
 
-def _method_package(function: Callable[..., object]) -> Path:
-    """The folder just under the top package that holds `function`: `nearsurf/waveform` for any file below it."""
-    source = Path(function.__code__.co_filename)
-    package = function.__module__ if source.stem == "__init__" else function.__module__.rpartition(".")[0]
-    return source.parents[max(package.count(".") - 1, 0)]
+def inner_kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """As `lean_kernel`, for one that only kernels call. Its code is cached as a part of theirs."""
+    compiled: Callable[_P, _R] = register_jitable(
+        fastmath=_FASTMATH, error_model="numpy", no_cfunc_wrapper=True, _nrt=False
+    )(function)
+    return compiled
 
 
-@cache
-def _cache_folder(package: Path, root: str) -> Path:
-    """Named after the sources of the package, its sub-packages and `signal`: all that a kernel may call.
-
-    numba itself notices a change in a kernel's own file, but not in one that it calls.
-    """
-    digest = hashlib.sha256()
-    for folder in (package, Path(__file__).parents[1] / "signal"):
-        for source in sorted(folder.rglob("*.py")):
-            digest.update(source.read_bytes())
-    return Path(root or user_cache_path("NearSurf", appauthor=False)) / f"kernels-{digest.hexdigest()[:16]}"
+def _compiled(function: Callable[_P, _R], fastmath: set[str], **options: bool) -> Callable[_P, _R]:
+    jit = numba.njit(nogil=True, fastmath=fastmath, error_model="numpy", no_cfunc_wrapper=True, **options)
+    dispatcher: Any = jit(function)
+    dispatcher._cache = KernelCache(function)
+    return cast(Callable[_P, _R], dispatcher)
 
 
 class _Announcer(event.Listener):

@@ -83,7 +83,9 @@ class TomographyRun(QObject):
     def _note_filed(self, summary: Summary) -> None:
         number = summary["iterations"]
         self._kept, self._active = number, self._document.active(Kind.MODEL)
-        self.iterations[number] = replace(self.iterations[number], rms=summary["rms_ms"] / 1e3)
+        self.iterations[number] = replace(
+            self.iterations[number], rms=summary["rms_ms"] / 1e3, chi_squared=summary["chi_squared"]
+        )
         self.choose(number)
         self.filed.emit(summary)
 

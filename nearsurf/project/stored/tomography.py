@@ -4,7 +4,7 @@ from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import Nodes
 from nearsurf.models.volume import Plan, VolumeModel
 from nearsurf.refraction.reciprocal.results import ReciprocalCurves, ReciprocalTimes
-from nearsurf.refraction.tomography.results import Checkerboard, Convergence
+from nearsurf.refraction.tomography.results import Checkerboard, Convergence, GridState
 from nearsurf.refraction.triggers import TriggerDelays
 from nearsurf.refraction.volume.results import MapTriggerDelays
 
@@ -12,6 +12,7 @@ TYPES: dict[str, type] = {
     "checkerboard": Checkerboard,
     "convergence": Convergence,
     "grid-model": GridModel,
+    "grid-state": GridState,
     "map-trigger-delays": MapTriggerDelays,
     "nodes": Nodes,
     "reciprocal-curves": ReciprocalCurves,

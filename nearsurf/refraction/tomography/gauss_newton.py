@@ -8,6 +8,7 @@ from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.linalg import LinearOperator
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.checks import Check, Failure
@@ -17,6 +18,7 @@ from nearsurf.core.robust import rms
 from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
 from nearsurf.refraction.tomography.observations import Misfit
+from nearsurf.refraction.tomography.results import GridState
 
 _Model = TypeVar("_Model", LayeredModel, GridModel)
 _Made_co = TypeVar("_Made_co", covariant=True)
@@ -46,6 +48,8 @@ class TomographyIteration(Generic[_Model]):
     """The trigger delay of each source station in seconds, where they were solved for."""
     judge: Callable[[Monitor], None]
     """Makes the checks that a run which ended here would have made."""
+    state: GridState | None = None
+    """What a grid tomography needs to go on from here."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +58,8 @@ class Tomography(Generic[_Model]):
 
     iterations: tuple[TomographyIteration[_Model], ...]
     """Each is better than the one before: a step that is not is never taken."""
+    residual: Floats
+    """The last iteration's, in seconds, for each pick that was inverted."""
 
     @property
     def last(self) -> TomographyIteration[_Model]:
@@ -72,7 +78,7 @@ class Linearisation:
 
     values: Floats
     misfit: Misfit
-    jacobian: csr_array
+    jacobian: csr_array | LinearOperator
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +90,10 @@ class ModelUpdate:
     """What the smoothing and the constraints add to the loss, for any parameters."""
     settled: bool
     """Whether the smoothing has stopped changing."""
+    origin: Linearisation | None = None
+    """Where the step begins, if the problem has revised the times that it was given."""
+    provisional: bool = False
+    """Whether the objective is still to change, so that a step which gains nothing does not end the run."""
 
 
 class GaussNewtonProblem(Protocol[_Made_co]):
@@ -105,6 +115,9 @@ class GaussNewtonProblem(Protocol[_Made_co]):
     def derived(self) -> dict[str, float]:
         """The value that each option has come to."""
 
+    def to_go_on_from(self, state: Linearisation) -> GridState | None:
+        """What the model itself does not hold of where the inversion stands."""
+
     def judge(self, state: Linearisation) -> None:
         """Check a final model."""
 
@@ -125,16 +138,19 @@ def gauss_newton(
         monitor.progress("Inverting", len(history) - 1, max_iterations)
         if finished or len(history) > max_iterations:
             break
-        proposal = problem.propose(state, damping_factor)
-        before = _objective(state, state, proposal)
-        step = _step_along(problem, state, proposal, before)
+        while True:
+            proposal = problem.propose(state, damping_factor)
+            state = proposal.origin or state
+            before = _objective(state, state, proposal)
+            if (step := _step_along(problem, state, proposal, before)) or not proposal.provisional:
+                break
         if step is None:
             _check_progress(history[-1], monitor)
             break
         damping_factor *= _DAMPING_DECREASE if step.length == 1 else _DAMPING_INCREASE / step.length
         state, finished = step.state, proposal.settled and 1 - step.objective / before < problem.tolerance
     problem.judge(state)
-    return Tomography(tuple(history))
+    return Tomography(tuple(history), state.misfit.residual)
 
 
 def _iteration(
@@ -153,6 +169,7 @@ def _iteration(
         derived,
         delay,
         judge,
+        problem.to_go_on_from(state),
     )
 
 

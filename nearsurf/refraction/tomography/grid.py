@@ -13,12 +13,14 @@ from nearsurf.refraction.tomography.gauss_newton import Tomography, gauss_newton
 from nearsurf.refraction.tomography.grid_problem import GridProblem
 from nearsurf.refraction.tomography.inversion_grid import InversionGrid
 from nearsurf.refraction.tomography.observations import ObservedTimes
+from nearsurf.refraction.tomography.results import GridState
 from nearsurf.refraction.tomography.velocity_profile import VelocityProfile
 from nearsurf.survey.arrivals import Arrivals
 
 _CELLS_IN_SPACING = 3  # a station's own delay needs cells of its own
 _CELLS_IN_OFFSET = 200  # the most, so that the cost of a ray is bounded
-_MOST_CROSSINGS = 6e6  # of columns by rays, which the derivatives' memory follows
+_MOST_CROSSINGS = 6e7  # of columns by rays, which the time to trace the final rays follows
+_MOST_PICKS = 2_000_000  # beyond this the rays outgrow a laptop's memory, and add little
 # Standard deviations. Empirical: wide, since the largest residuals are often small structure that a grid can
 # take up.
 _LOSS_WIDTH = 6.0
@@ -43,6 +45,8 @@ class GridOptions:
     greatest_velocity: float | None = None
     iterations: int = 16
     trigger_delays: bool = True
+    smoothing: float = 1.0
+    """A factor on both smoothing weights, applied once they have been found."""
 
 
 def invert_grid(
@@ -61,8 +65,7 @@ def invert_grid(
     Each iteration's model has m/s and ray coverage, shaped (elevations, positions). With no `start`, it
     begins from a curve of velocity against depth that is fitted to the picks.
     """
-    observations = ObservedTimes.of(arrivals, options.pick_error, monitor, options.trigger_delays)
-    observations = replace(observations, loss_width=_LOSS_WIDTH)
+    observations = _observations(arrivals, options, monitor)
     profile, paths = VelocityProfile.fitted(observations), observations.paths
     cell_size = options.cell_size or _cell_size(observations, arrivals.survey.spacing)
     depth = options.depth or _depth(profile, paths.max_offset, float(arrivals.survey.sources.depth.max()))
@@ -74,9 +77,44 @@ def invert_grid(
     if options.greatest_velocity is None:
         allowed = _ABOVE_START * np.exp(-initial).reshape(grid.shape)
         grid = replace(grid, ceiling=np.maximum(profile.ceiling(grid.depth, paths.max_offset), allowed))
-    stated = options.horizontal_smoothing, options.vertical_smoothing
-    problem = GridProblem(observations, grid, initial, stated, monitor)
-    return gauss_newton(problem, np.zeros(len(initial)), options.iterations, monitor)
+    problem = GridProblem(observations, grid, initial, _smoothing(options), monitor)
+    return gauss_newton(problem, problem.initial, options.iterations, monitor)
+
+
+def continue_grid(
+    arrivals: Arrivals, earlier: GridState, options: GridOptions, monitor: Monitor
+) -> Tomography[GridModel]:
+    """Go on from where `invert_grid` ended, with picks or a smoothing that may have changed since.
+
+    The grid, the bounds and the start that the smoothing refers to stay the earlier run's. So the answer is nearly that
+    of a whole run with the same weights, and does not grow rougher each time, as one started from a tomogram does.
+    """
+    observations = _observations(arrivals, options, monitor)
+    bounds = earlier.least_velocity, earlier.greatest_velocity
+    grid = InversionGrid(
+        earlier.x, earlier.surface_z, earlier.depth, bounds, earlier.ceiling, earlier.wanted_depth
+    )
+    (first, last), slack = observations.paths.span, 1e-3 * grid.cell_size
+    moved = np.abs(np.interp(grid.x, *observations.paths.surface) - grid.surface_z).max()
+    if max(grid.x[0] - first, last - grid.x[-1], moved) > slack:
+        raise InputError(
+            "The stations no longer lie on the grid of the tomogram to go on from.",
+            "Run the tomography again without going on.",
+        )
+    problem = GridProblem(observations, grid, earlier.start, _smoothing(options), monitor)
+    problem.go_on_from(earlier)
+    return gauss_newton(problem, problem.initial, options.iterations, monitor)
+
+
+def _observations(arrivals: Arrivals, options: GridOptions, monitor: Monitor) -> ObservedTimes:
+    observations = ObservedTimes.of(
+        arrivals, options.pick_error, monitor, options.trigger_delays, most=_MOST_PICKS
+    )
+    return replace(observations, loss_width=_LOSS_WIDTH)
+
+
+def _smoothing(options: GridOptions) -> tuple[float | None, float | None, float]:
+    return options.horizontal_smoothing, options.vertical_smoothing, options.smoothing
 
 
 def _with_turning_rays(start: LayeredModel, max_offset: float) -> LayeredModel:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.fft import dct, idct
+from scipy.fft import dct, idct, next_fast_len
 from scipy.linalg import eigh
 
 from nearsurf.core.arrays import Floats
@@ -28,11 +28,15 @@ class RoughnessBasis:
     """
 
     def __init__(self, grid: InversionGrid, max_offset: float) -> None:
-        columns, rows = self._shape = grid.shape
+        # A few columns more, which no ray sees, can make the cosine transform several times quicker.
+        self._columns, rows = grid.shape
+        columns = next_fast_len(self._columns, real=True)
+        self._shape = columns, rows
         width, steps = grid.cell_size, np.diff(np.eye(rows), axis=0)
         weight = 1 + grid.depth / (_DOUBLING_DEPTH * max_offset)
         stiffness = width * (weight[1:] + weight[:-1]) / 2 / np.diff(grid.depth)
-        with_depth, self._modes = eigh(steps.T @ (stiffness[:, None] * steps), np.diag(grid.areas * weight))
+        self._mass = grid.areas * weight
+        with_depth, self._modes = eigh(steps.T @ (stiffness[:, None] * steps), np.diag(self._mass))
         # The last term returns the model to its start far from any ray.
         along = (2 * np.sin(np.pi / 2 * np.arange(columns) / columns) / width) ** 2 + max_offset**-2
         self.horizontal: Floats = np.repeat(along, rows)
@@ -44,8 +48,18 @@ class RoughnessBasis:
 
     def expand(self, coefficients: Floats) -> Floats:
         """From coefficients to values at the nodes, flat and column after column."""
-        return (idct(coefficients.reshape(self._shape), axis=0, norm="ortho") @ self._modes.T).ravel()
+        along = idct(coefficients.reshape(self._shape), axis=0, norm="ortho")
+        return (along[: self._columns] @ self._modes.T).ravel()
 
     def adjoint(self, values: Floats) -> Floats:
         """The transpose of `expand`, which is not its inverse."""
-        return dct(values.reshape(self._shape) @ self._modes, axis=0, norm="ortho").ravel()
+        return dct(
+            values.reshape(self._columns, -1) @ self._modes, n=self._shape[0], axis=0, norm="ortho"
+        ).ravel()
+
+    def coefficients(self, values: Floats) -> Floats:
+        """The inverse of `expand`."""
+        table = np.pad(
+            values.reshape(self._columns, -1), ((0, self._shape[0] - self._columns), (0, 0)), "edge"
+        )
+        return dct(table * self._mass @ self._modes, axis=0, norm="ortho").ravel()

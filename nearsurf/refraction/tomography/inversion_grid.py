@@ -1,15 +1,15 @@
 """The unknowns of grid tomography: log slowness at nodes that hang from the surface."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from nearsurf.core.arrays import Floats
+from nearsurf.core.arrays import Bools, Floats
 from nearsurf.core.errors import InputError
 from nearsurf.models.grid import GridModel
-from nearsurf.models.interpolation import bracket
 from nearsurf.models.layered import LayeredModel
 from nearsurf.refraction.traveltime.mesh import Mesh
 from nearsurf.refraction.traveltime.meshing import graded_depths
@@ -82,36 +82,40 @@ class InversionGrid:
         times = np.diff([model.vertical_time(edge) for edge in edges], axis=0)
         return self._values(np.diff(edges)[:, None] / times)
 
-    def mesh(self, values: Floats) -> tuple[Mesh, csr_array]:
-        """The mesh, and the derivatives of its nodes' slownesses and elevations by the values."""
-        slowness, index = self._slowness(values), np.arange(len(values))
-        chain = csr_array((slowness.ravel(), (2 * index, index)), (2 * len(index), len(index)))
-        return Mesh(self.x, self.surface_z[:, None] - self.depth, slowness), chain
+    def mesh(self, values: Floats) -> Mesh:
+        """The nodes, with their slowness within the limits."""
+        greatest = np.clip(self.ceiling, *self.bounds)
+        slowness = np.exp(values.reshape(self.shape).clip(-np.log(greatest), -np.log(self.bounds[0])))
+        return Mesh(self.x, self.surface_z[:, None] - self.depth, slowness)
 
-    def model(self, values: Floats, time_spent: Floats) -> GridModel:
+    def model(self, values: Floats, ray_length: Floats) -> GridModel:
         """The values on level rows, close enough together to keep the steep gradient under the surface.
 
-        `time_spent` is the sum of the rays' times at each node, from which the coverage follows.
+        `ray_length` is the metres of ray that count at each node, from which the coverage follows.
         """
+        z, hang, in_grid = self._levels
+        slowness = (hang @ self.mesh(values).slowness.ravel()).astype(np.float32).reshape(in_grid.shape)
+        density = (ray_length.reshape(self.shape) / self.areas).ravel()
+        coverage = (hang @ density).astype(np.float32).reshape(in_grid.shape) * in_grid
+        return GridModel(
+            self.x, z, 1 / slowness.clip(min=np.float32(1 / self.bounds[1])), self.surface_z, coverage
+        )
+
+    @cached_property
+    def _levels(self) -> tuple[Floats, csr_array, Bools]:
+        """Their elevations, the matrix that interpolates from the nodes to them, and where they lie among the nodes."""
         top, floor = self.surface_z.max(), self.surface_z.min() - self.depth[-1]
         step = max(self.depth[1] / _LEVELS_IN_TOP_ROW, (top - floor) * len(self.x) / _MOST_GRID_NODES)
-        z = top - step * np.arange(np.ceil((top - floor) / step) + 1)
-        below, slowness = self.surface_z - z[:, None], self._slowness(values)
+        z = top - step * np.arange(np.ceil((top - floor) / step - 1e-6) + 1)
+        below = self.surface_z - z[:, None]
+        row = (np.searchsorted(self.depth, below) - 1).clip(0, len(self.depth) - 2)
         # The node just above the surface continues the gradient, so that the surface itself comes out right.
-        rise = (slowness[:, 0] - slowness[:, 1]) / self.depth[1] * (-below).clip(0, step)
-        velocity = 1 / np.maximum(self._hang(slowness, below) + rise, 1 / self.bounds[1])
-        coverage = self._hang(time_spent.reshape(self.shape) / slowness / self.areas, below)
-        coverage *= (below >= 0) & (below <= self.depth[-1])
-        return GridModel(self.x, z, velocity.astype(np.float32), self.surface_z, coverage.astype(np.float32))
+        weight = (below.clip(-step, self.depth[-1]) - self.depth[row]) / np.diff(self.depth)[row]
+        node = (row + len(self.depth) * np.arange(len(self.x))).astype(np.int32)
+        shares, nodes = np.stack([1 - weight, weight], -1).ravel(), np.stack([node, node + 1], -1).ravel()
+        starts = np.arange(0, len(nodes) + 1, 2, dtype=np.int32)
+        hang = csr_array((shares, nodes, starts), (below.size, len(self.x) * len(self.depth)))
+        return z, hang, (below >= 0) & (below <= self.depth[-1])
 
     def _values(self, velocity: Floats) -> Floats:
         return -np.log(velocity.clip(*self.bounds), dtype=float).T.ravel()
-
-    def _slowness(self, values: Floats) -> Floats:
-        greatest = np.clip(self.ceiling, *self.bounds)
-        return np.exp(values.reshape(self.shape).clip(-np.log(greatest), -np.log(self.bounds[0])))
-
-    def _hang(self, table: Floats, below: Floats) -> Floats:
-        above, under, weight = bracket(below, self.depth)
-        column = np.arange(len(table))
-        return (1 - weight) * table[column, above] + weight * table[column, under]

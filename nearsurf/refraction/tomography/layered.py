@@ -126,6 +126,9 @@ class _LayeredProblem:
             self.unknowns.limited_step(state.values, step), self._penalty, settled=change < 0.1 * before + 1
         )
 
+    def to_go_on_from(self, state: Linearisation) -> None:
+        """A layered model holds its nodes, and the smoothing is found again."""
+
     def judge(self, state: Linearisation) -> None:
         model = self.unknowns.model(state.values)
         for layer, factor in enumerate(self.unknowns.velocity_factors(model)):

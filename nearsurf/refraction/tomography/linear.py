@@ -109,6 +109,9 @@ class _LinearProblem:
         step = equations.step([penalty], 1.0)
         return ModelUpdate(step, lambda values: penalty.weight * penalty.size(values), settled=True)
 
+    def to_go_on_from(self, state: Linearisation) -> None:
+        """The rays are fixed, so there is nothing to go on with."""
+
     def judge(self, state: Linearisation) -> None:
         check_linearised(self._observations.arrivals, state, self._full_step, self.monitor)
 

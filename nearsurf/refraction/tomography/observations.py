@@ -16,7 +16,7 @@ from nearsurf.refraction.traveltime.paths import Paths
 from nearsurf.survey.arrivals import Arrivals
 
 _FEWEST_PICKS = 10  # fewer give no usable estimate of their scatter
-_MOST_PICKS = 120_000  # beyond this the derivatives outgrow a laptop's memory, and add little
+_MOST_PICKS = 120_000  # beyond this a matrix of derivatives outgrows a laptop's memory
 _FINEST = 0.002  # of the median time: what a model of any kind can be expected to fit
 _PASSES = 6  # of reweighting for the trigger delays, which start near their answer
 _OUTLIER = 4.0  # standard deviations, which Gaussian noise exceeds once in 16,000 picks
@@ -37,7 +37,12 @@ class ObservedTimes:
 
     @classmethod
     def of(
-        cls, arrivals: Arrivals, pick_error: float | None, monitor: Monitor, trigger_delays: bool = False
+        cls,
+        arrivals: Arrivals,
+        pick_error: float | None,
+        monitor: Monitor,
+        trigger_delays: bool = False,
+        most: int = _MOST_PICKS,
     ) -> Self:
         """With no `pick_error`, the picks' own uncertainties serve, and their scatter where they have none."""
         if len(arrivals) < _FEWEST_PICKS:
@@ -46,9 +51,9 @@ class ObservedTimes:
                 "Pick more first breaks. Those at zero offset, or at or before time zero, do not count.",
             )
         error = pick_errors(arrivals, pick_error)
-        if len(arrivals) > _MOST_PICKS:
-            monitor.warn(f"An even sample of {_MOST_PICKS:,} of the {len(arrivals):,} picks was inverted.")
-            kept = np.sort(np.random.default_rng(0).choice(len(arrivals), _MOST_PICKS, replace=False))
+        if len(arrivals) > most:
+            monitor.warn(f"An even sample of {most:,} of the {len(arrivals):,} picks was inverted.")
+            kept = np.sort(np.random.default_rng(0).choice(len(arrivals), most, replace=False))
             arrivals, error = arrivals.take(kept), error[kept]
         delayed = trigger_terms.may_be_delayed(arrivals) & trigger_delays
         return cls(arrivals, Paths.of(arrivals.survey, arrivals.trace), error, delayed)
@@ -82,6 +87,12 @@ class Misfit:
     """Both by source station."""
     kept: Bools | bool = True
     """The picks that have any weight."""
+
+    @classmethod
+    def of(cls, arrivals: Arrivals, modelled: Floats, pick_error: float | None) -> Self:
+        """Of times that already hold any trigger delays."""
+        none, error = np.zeros(len(arrivals.survey.sources)), pick_errors(arrivals, pick_error)
+        return cls(arrivals.time - modelled, error, ObservedTimes.loss_width, arrivals.source, none > 0, none)
 
     @cached_property
     def residual(self) -> Floats:

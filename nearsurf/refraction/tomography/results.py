@@ -38,3 +38,23 @@ class Checkerboard:
     """Of the two, within a checker of each node: 1 where they agree, 0.5 where nothing came back."""
     width: float
     height: float
+
+
+@dataclass(frozen=True, eq=False)
+class GridState:
+    """Where a grid tomography ended, in its own terms, so that another can go on from there."""
+
+    x: Floats
+    surface_z: Floats
+    depth: Floats
+    start: Floats
+    """Log slowness, column after column. The smoothing acts on the change from it."""
+    change: Floats
+    ceiling: Floats
+    """The limit on each node's velocity; infinite where a greatest velocity was given."""
+    least_velocity: float
+    greatest_velocity: float
+    wanted_depth: float
+    horizontal_smoothing: float
+    vertical_smoothing: float
+    """Both before any smoothing factor."""

@@ -11,6 +11,7 @@ from nearsurf.refraction.tomography.observations import ObservedTimes
 
 _OFFSET_BINS = 40  # ten for each of the curve's four parameters
 _LEVELS = 120  # depths, in geometric steps that resolve the weathering and reach the longest offset
+_NUDGE = 1e-3  # for derivatives by differences, which multiply rounding by one over this
 _CEILING = 3.0  # times the line's velocity at the same depth. Empirical: leaves room for real lateral change
 # Even picks that lie on a straight line get a gradient, or no ray would leave the surface.
 _LEAST_GRADIENT = 0.3  # of the velocity, in a depth of one longest offset
@@ -44,7 +45,14 @@ class VelocityProfile:
         lower = np.log([slowest / 2, speed / 100, distance[0] / 4, _LEAST_GRADIENT])
         upper = np.log([2 * max(slowest, speed), 10 * speed, max_offset, 10])
         guess = np.log([slowest, speed, max_offset / 20, 1]).clip(lower, upper)
-        best = least_squares(lambda logs: curve(logs).time(distance) / time - 1, guess, bounds=(lower, upper))
+
+        def misfit(logs: Floats) -> Floats:
+            return curve(logs).time(distance) / time - 1
+
+        def slopes(logs: Floats) -> Floats:
+            return (np.array([misfit(near) for near in logs + _NUDGE * np.eye(4)]) - misfit(logs)).T / _NUDGE
+
+        best = least_squares(misfit, guess, slopes, (lower, upper), ftol=1e-4)
         return curve(best.x)._levelled(max_offset)
 
     def _levelled(self, max_offset: float) -> "VelocityProfile":

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Ints
-from nearsurf.core.kernel import kernel
+from nearsurf.core.kernel import inner_kernel, lean_kernel
 from nearsurf.refraction.traveltime.eikonal import cells_around
 from nearsurf.refraction.traveltime.local_solver import (
     TIME,
@@ -32,7 +32,7 @@ def backtrace_rays(field: Floats, source: Floats, receivers: Floats) -> tuple[Fl
     return corners[: starts[-1]], starts
 
 
-@kernel
+@lean_kernel
 def _follow(
     field: Floats, source: tuple[float, float], receivers: Floats, room: Ints, corners: Floats, starts: Ints
 ) -> None:
@@ -52,7 +52,7 @@ def _follow(
         starts[ray + 1] = count
 
 
-@kernel
+@inner_kernel
 def _step(
     field: Floats, source: tuple[float, float], place: tuple[float, float], crossed: int, latest: float
 ) -> tuple[float, float, int]:
@@ -85,14 +85,14 @@ def _step(
     return best
 
 
-@kernel
+@inner_kernel
 def _glide(point: Point, a: Node, b: Node) -> tuple[float, float]:
     """Along the point's own edge. For a head wave that ties with leaving the interface, and must win."""
     end, at = (a, 0.0) if a[TIME] < b[TIME] else (b, 1.0)
     return end[TIME] + _TIE_BIAS * straight_time(point, end[:3]), at
 
 
-@kernel
+@inner_kernel
 def _way_back(point: Point, a: Node, b: Node, latest: float) -> tuple[float, float]:
     time, at, _ = cross_edge(point, a, b)
     if _ON_A_NODE < at < 1 - _ON_A_NODE:

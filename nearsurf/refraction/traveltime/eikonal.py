@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from nearsurf.core.arrays import Bools, Floats
-from nearsurf.core.kernel import kernel
+from nearsurf.core.kernel import inner_kernel, lean_kernel
 from nearsurf.refraction.traveltime.local_solver import (
     SLOWNESS,
     T_GRAD_X,
@@ -46,13 +46,13 @@ def time_field(mesh: Mesh, source: Floats) -> Floats:
     return field
 
 
-@kernel
+@inner_kernel
 def cells_around(place: float, nodes: int) -> tuple[int, int]:
     """The first cell that touches a fractional index, and the one after the last."""
     return max(math.ceil(place) - 1, 0), min(int(place) + 1, nodes - 1)
 
 
-@kernel
+@lean_kernel
 def _seed(field: Floats, column: float, row: float) -> None:
     source = point_at(field, column, row)
     left, right = cells_around(column, field.shape[0])
@@ -66,7 +66,7 @@ def _seed(field: Floats, column: float, row: float) -> None:
             field[i, j, T_GRAD_Z] = scale * (point[Z] - source[Z])
 
 
-@kernel
+@lean_kernel
 def _sweep(field: Floats, start: int, stale: Bools) -> None:
     """`stale[0]` marks the columns that may gain from the one before, `stale[1]` from the one after."""
     columns = field.shape[0]
@@ -85,7 +85,7 @@ def _sweep(field: Floats, start: int, stale: Bools) -> None:
                         stale[0, min(i + 1, columns - 1)] = stale[1, max(i - 1, 0)] = True
 
 
-@kernel
+@inner_kernel
 def _relax(field: Floats, i: int, heading: int) -> bool:
     """Bring waves that travel toward `heading` into a column, downward and then upward. True if it gained."""
     rows, gained = field.shape[1], False
@@ -121,7 +121,7 @@ def _relax(field: Floats, i: int, heading: int) -> bool:
     return gained
 
 
-@kernel
+@inner_kernel
 def _any_heading(field: Floats, i: int, heading: int) -> bool:
     """Whether a wave travels toward `heading` anywhere in this column or the one that it would come from."""
     fastest = -math.inf
@@ -130,7 +130,7 @@ def _any_heading(field: Floats, i: int, heading: int) -> bool:
     return fastest >= 0
 
 
-@kernel
+@inner_kernel
 def _heads_away(point: Point, beside: Node, corner: Node, behind: Node, heading: int, down: int) -> bool:
     """Whether the waves in a cell of weak contrast all cross its rows against the pass, so bring it nothing."""
     contrast = max(abs(point[SLOWNESS] - corner[SLOWNESS]), abs(point[SLOWNESS] - beside[SLOWNESS]))
@@ -143,7 +143,7 @@ def _heads_away(point: Point, beside: Node, corner: Node, behind: Node, heading:
     )
 
 
-@kernel
+@inner_kernel
 def _may_cross_row(point: Point, behind: Node, corner: Node, turn: int) -> bool:
     """Only rays steeper than the cell's diagonal do, unless a contrast bends them on the way."""
     x, z = turn * (point[X] - corner[X]), turn * (point[Z] - corner[Z])
@@ -151,7 +151,7 @@ def _may_cross_row(point: Point, behind: Node, corner: Node, turn: int) -> bool:
     return steep or abs(point[SLOWNESS] - corner[SLOWNESS]) > _WEAK_CONTRAST * point[SLOWNESS]
 
 
-@kernel
+@inner_kernel
 def _straight_on(point: Point, a: Node, b: Node, at: float) -> tuple[float, float]:
     """The slowness vector of a ray that reaches the point from a fraction of the edge."""
     x, z = point[X] - a[X] - at * (b[X] - a[X]), point[Z] - a[Z] - at * (b[Z] - a[Z])
@@ -159,7 +159,7 @@ def _straight_on(point: Point, a: Node, b: Node, at: float) -> tuple[float, floa
     return scale * x, scale * z
 
 
-@kernel
+@inner_kernel
 def _refracted(point: Point, a: Node, b: Node, slope: float) -> tuple[float, float]:
     """The slowness vector by Snell's law, which holds however thin the cell and sharp its contrast."""
     x, z = b[X] - a[X], b[Z] - a[Z]

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from nearsurf.core.arrays import Floats, Ints
-from nearsurf.core.kernel import kernel
+from nearsurf.core.kernel import lean_kernel
 from nearsurf.refraction.traveltime.local_solver import SLOWNESS, X, Z, point_at
 
 
@@ -45,7 +45,7 @@ def chain_rule(fan: RayFan, rows: int, chain: csr_array) -> csr_array:
     return by_node @ chain
 
 
-@kernel
+@lean_kernel
 def _integrate(
     field: Floats,
     corners: Floats,
@@ -74,7 +74,7 @@ def _integrate(
         derivatives[first, 1] = derivatives[last, 1] = 0  # stations stay where they are when the mesh moves
 
 
-@kernel
+@lean_kernel
 def _share_among_nodes(
     corners: Floats, starts: Ints, derivatives: Floats, rows: int, nodes: Ints, values: Floats, ends: Ints
 ) -> None:

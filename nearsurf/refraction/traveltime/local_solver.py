@@ -4,7 +4,7 @@ import math
 from typing import TypeAlias
 
 from nearsurf.core.arrays import Floats
-from nearsurf.core.kernel import kernel
+from nearsurf.core.kernel import inner_kernel
 
 X, Z, SLOWNESS, TIME, T_GRAD_X, T_GRAD_Z = range(6)
 """What a time field holds for each node. T_GRAD is T grad T: half the gradient of the squared time."""
@@ -19,9 +19,9 @@ _SMOOTH_CONTRAST = 0.02
 _TOLERANCE = 1e-3  # of the time across the cell; a smaller gain is taken from Newton's parabola instead
 
 
-@kernel
+@inner_kernel
 def node_at(field: Floats, column: int, row: int) -> Node:
-    """All six quantities as a tuple, which unlike an array's slice costs a kernel no reference count."""
+    """All six quantities as a tuple, which stays in registers."""
     return (
         field[column, row, X],
         field[column, row, Z],
@@ -32,7 +32,7 @@ def node_at(field: Floats, column: int, row: int) -> Node:
     )
 
 
-@kernel
+@inner_kernel
 def blend(field: Floats, column: float, row: float, quantity: int) -> float:
     """A quantity at a fractional column and row."""
     i, j = min(int(column), field.shape[0] - 2), min(int(row), field.shape[1] - 2)
@@ -42,19 +42,19 @@ def blend(field: Floats, column: float, row: float, quantity: int) -> float:
     return before * (1 - right) + after * right
 
 
-@kernel
+@inner_kernel
 def point_at(field: Floats, column: float, row: float) -> Point:
     """x, elevation and slowness at a fractional column and row, by bilinear interpolation."""
     return blend(field, column, row, X), blend(field, column, row, Z), blend(field, column, row, SLOWNESS)
 
 
-@kernel
+@inner_kernel
 def straight_time(a: Point, b: Point) -> float:
     """Seconds along a straight ray, with slowness linear between its ends."""
     return math.sqrt((a[X] - b[X]) ** 2 + (a[Z] - b[Z]) ** 2) * (a[SLOWNESS] + b[SLOWNESS]) / 2
 
 
-@kernel
+@inner_kernel
 def cross_edge(point: Point, a: Node, b: Node) -> tuple[float, float, float]:
     """The least time to a point by way of the edge from a to b, the fraction of the edge at which the ray
     crosses, and the derivative of the edge's time by that fraction.
@@ -88,7 +88,7 @@ def cross_edge(point: Point, a: Node, b: Node) -> tuple[float, float, float]:
     return (by_a, 0.0, 0.0) if by_a <= by_b else (by_b, 1.0, 0.0)
 
 
-@kernel
+@inner_kernel
 def _edge_curvature(first: float, second: float, level: float, slack: float) -> float:
     """The parabola's bend, from what each end implies, erring late: early times would draw rays to them.
 
@@ -101,7 +101,7 @@ def _edge_curvature(first: float, second: float, level: float, slack: float) -> 
     return min(mean, max(min(first, second) + slack, 0.0))
 
 
-@kernel
+@inner_kernel
 def _cross_inside(point: Point, a: Node, b: Node, bend: float) -> tuple[float, float, float]:
     """Newton's method, from where a plane wave would cross."""
     edge_x, edge_z = b[X] - a[X], b[Z] - a[Z]

@@ -27,8 +27,10 @@ from nearsurf.steps.settings import (
 )
 from nearsurf.steps.waveform.common import MEMORY, Scheduler
 
+GOING_ON_ITERATIONS = 5  # empirical: enough for a tenfold change of smoothing
 _Options = TypeVar("_Options", LayeredOptions, GridOptions, LinearOptions, VolumeOptions)
 _OPTIONS = {"layered": LayeredOptions, "grid": GridOptions, "linear": LinearOptions}
+_KEPT_BY_A_GRID = {"cell_size", "depth", "least_velocity", "greatest_velocity"}
 _KnownDepths = Annotated[tuple[KnownDepth, ...], spelled_with_colons(KnownDepth), Flags(("--known-depth",))]
 
 
@@ -50,6 +52,12 @@ class TomographySettings(Settings):
         title="Start from the picks alone",
         description="Ignore the project's models: start from delay times, or for a grid from a fitted gradient.",
     )
+    go_on: bool = Field(
+        default=False,
+        title="Go on from the start",
+        description="Bring a tomogram up to date with the picks and the smoothing factor in a few iterations, on its "
+        "own grid or nodes.",
+    )
     pick_error: Seconds = Field(
         default=None,
         gt=0,
@@ -63,7 +71,7 @@ class TomographySettings(Settings):
         title="Iterations",
         description=f"The most to run; by default {LayeredOptions.iterations} for layers, "
         f"{GridOptions.iterations} for a grid ({VolumeOptions.iterations} in 3D) "
-        f"and {LinearOptions.iterations} for the linear method. "
+        f"and {LinearOptions.iterations} for the linear method, or {GOING_ON_ITERATIONS} to go on. "
         "A run stops sooner once it gains nothing.",
     )
     trigger_delays: bool = Field(
@@ -83,7 +91,7 @@ class TomographySettings(Settings):
         default=1.0,
         gt=0,
         title="Smoothing factor",
-        description="Multiplies the smoothing that the data choose for layers.",
+        description="Multiplies the smoothing that the data choose.",
     )
     depth_node_spacing: Annotated[Metres, Place.ADVANCED] = Field(
         default=None,
@@ -161,11 +169,13 @@ class TomographySettings(Settings):
     name: NewName = None
 
 
-def unused_settings(kind: str, fresh_start: bool, areal: bool = False) -> set[str]:
+def unused_settings(kind: str, fresh_start: bool, areal: bool = False, go_on: bool = False) -> set[str]:
     """A kind of tomography takes those settings that its options have a field for."""
     names = {each: {field.name for field in fields(options)} for each, options in _OPTIONS.items()}
     unused = set[str]().union(*names.values()) - names[kind]
-    unused |= set() if areal else {"memory", "scheduler"}
+    unused |= {"go_on", "smoothing"} if areal else {"memory", "scheduler"}
+    unused |= {"go_on"} if fresh_start or kind == "linear" else set()
+    unused |= _KEPT_BY_A_GRID if go_on and "go_on" not in unused else set()
     return unused | {"start"} if fresh_start else unused
 
 

@@ -1,7 +1,9 @@
+import re
 import threading
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QPoint, Qt
 
 import nearsurf
 from nearsurf.models.grid import GridModel
@@ -11,7 +13,7 @@ from nearsurf.refraction.tomography import gauss_newton
 from nearsurf.steps.modelling import tomography
 from nearsurf.survey.picks import Origin
 from tests.support.grounds import write_csv, write_flat_layer_picks
-from tests.support.window import RIGHT, SHIFT
+from tests.support.window import LEFT, RIGHT, SHIFT
 
 
 @pytest.fixture
@@ -230,3 +232,76 @@ def test_plus_minus_and_the_grm_show_their_curves(user, workspace):
     user.choose(view.choice, "Reciprocal times")
     assert view.forward.x.tolist() == [-2, 18, 38, 58]
     assert view.forward.y == pytest.approx(0, abs=0.05)
+
+
+def run_from_the_picks(user, tmp_path, kind):
+    path = tmp_path / "picks-only.nearsurf"
+    nearsurf.run_step(path, nearsurf.ImportSettings(picks=write_flat_layer_picks(tmp_path / "picks.csv")))
+    workspace = user.open(path, "Model")
+    panel = user.open_panel(workspace.tomography)
+    assert not panel.steering.follow.isEnabled()
+    user.choose(panel.form.fields["kind"].editor, kind)
+    user.type_into(panel.form.fields["pick_error"], 0.5)
+    user.press(panel.run_button)
+    return workspace, panel
+
+
+def settle(user, panel):
+    user.qtbot.waitUntil(panel.keep_button.isVisible, timeout=60_000)
+    user.wait()
+
+
+def test_a_second_run_starts_where_the_first_did_and_its_figures_add_up(user, tmp_path):
+    _, panel = run_from_the_picks(user, tmp_path, "Grid")
+    first = user.document.active(Kind.MODEL)
+    user.press(panel.run_button)
+    second = user.document.active(Kind.MODEL)
+    assert second.id != first.id
+    assert second.fingerprint == first.fingerprint
+    assert not panel.form.values()["fresh_start"]
+    said = re.search(r"RMS residual.*, (\S+) ms, over a pick error of (\S+) ms", panel.outcome.text())
+    assert (float(said[1]) / float(said[2])) ** 2 == pytest.approx(
+        second.provenance.summary["chi_squared"], rel=0.02
+    )
+
+
+@pytest.mark.parametrize("kind", ["Layered", "Grid"])
+def test_the_tomogram_follows_the_picks_and_the_slider_and_is_filed_only_when_kept(user, tmp_path, kind):
+    workspace, panel = run_from_the_picks(user, tmp_path, kind)
+    document, filed = user.document, workspace.section.section.model
+
+    def delay():
+        now, then = (each.at(np.array([48.0])) for each in (workspace.section.section.model, filed))
+        return (now.vertical_time(np.array([12.0])) - then.vertical_time(np.array([12.0])))[0]
+
+    user.qtbot.mouseClick(panel.steering.follow, LEFT, pos=QPoint(8, panel.steering.follow.height() // 2))
+    late = np.flatnonzero(np.abs(document.survey.receiver_chainage - 48) < 7)
+    moved, before = document.picks.time[late] + 2e-3, document.modelled[late]
+    with document.project.edit("Move picks") as edit:
+        edit.revise(document.active(Kind.PICKS), [document.picks.updated(late, moved, np.nan, Origin.MANUAL)])
+    settle(user, panel)
+    followed = delay()
+    assert 0.7e-3 < followed < 3.5e-3
+    assert "not kept" in workspace.section.legend.text()
+    assert np.mean(document.modelled[late] - before) > 5e-4
+
+    user.qtbot.keyClick(panel.steering.slider, Qt.Key.Key_End)
+    settle(user, panel)
+    smoothed = delay()
+    assert smoothed != pytest.approx(followed, rel=0.01)
+    assert len(document.project.entries(Kind.MODEL)) == 1
+    user.press(panel.keep_button)
+    kept = document.active(Kind.MODEL).provenance.settings
+    assert (kept["go_on"], kept["smoothing"], panel.steering.factor.text()) == (True, 10, "× 10")
+    assert delay() == pytest.approx(smoothed)
+
+    user.qtbot.keyClick(panel.steering.slider, Qt.Key.Key_Home)
+    settle(user, panel)
+    user.press(panel.discard_button)
+    assert (delay(), panel.steering.factor.text()) == (pytest.approx(smoothed), "× 10")
+
+
+def test_only_a_tomogram_can_be_gone_on_from(user, workspace):
+    user.document.run(tomography.STEP, nearsurf.TomographySettings(kind="grid", go_on=True))
+    user.wait()
+    assert '"start" is no grid tomogram' in user.message

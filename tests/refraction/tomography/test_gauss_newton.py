@@ -28,6 +28,9 @@ class OneTime:
     def derived(self):
         return {}
 
+    def to_go_on_from(self, state):
+        pass
+
     def judge(self, state):
         pass
 

@@ -8,7 +8,8 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.refraction.delay_time.solve import DelayTimeOptions, solve_delay_times
 from nearsurf.refraction.tomography.checkerboard import CheckerOptions, checkerboard
-from nearsurf.refraction.tomography.grid import GridOptions, invert_grid
+from nearsurf.refraction.tomography.damped_solver import solve_damped
+from nearsurf.refraction.tomography.grid import GridOptions, continue_grid, invert_grid
 from nearsurf.refraction.tomography.grid_regularisation import RoughnessBasis
 from nearsurf.refraction.tomography.inversion_grid import InversionGrid
 from nearsurf.refraction.traveltime.forward import predict, rays
@@ -128,8 +129,11 @@ def test_a_checkerboard_is_recovered_where_there_are_rays(lines):
 
 
 def test_the_roughness_basis_passes_the_dot_test():
-    basis = RoughnessBasis(InversionGrid(np.arange(9.0), np.zeros(9), np.array([0, 1, 2.5, 5]), (1, 2)), 8.0)
-    a, b = np.random.default_rng(0).normal(size=(2, 36))
+    basis = RoughnessBasis(
+        InversionGrid(np.arange(11.0), np.zeros(11), np.array([0, 1, 2.5, 5]), (1, 2)), 8.0
+    )
+    a, b = (np.random.default_rng(0).normal(size=size) for size in (len(basis.horizontal), 44))
+    assert basis.expand(basis.coefficients(b)) == pytest.approx(b)
     assert basis.expand(a) @ b == pytest.approx(a @ basis.adjoint(b))
 
 
@@ -163,3 +167,47 @@ def test_left_out_field_picks_are_predicted_as_well_as_by_pygimli(shared, lines)
     found = invert_grid(given, None, GridOptions(5e-4), Monitor()).last
     times = predict(found.model, arrivals.survey, left_out.trace, Monitor()) + found.delay[left_out.source]
     assert rms(times - left_out.time) < 6.3e-4
+
+
+def test_rounding_does_not_change_a_tomogram(lines):
+    arrivals = lines.valley(skips=0.03)[0]
+    nudged = replace(arrivals, time=arrivals.time * (1 + 1e-13 * np.cos(np.arange(len(arrivals)))))
+    first, second = (
+        invert_grid(each, None, GridOptions(5e-4), Monitor()).last for each in (arrivals, nudged)
+    )
+    assert first.number == second.number > 5
+    assert second.model.velocity == pytest.approx(first.model.velocity, rel=2e-3)
+
+
+def test_going_on_follows_the_picks_and_the_smoothing_and_otherwise_stays(lines):
+    arrivals, options = lines.valley()[0], GridOptions(1e-3)
+    whole = invert_grid(arrivals, None, options, Monitor()).last
+
+    def gone_on(picks=arrivals, **changed):
+        return continue_grid(picks, whole.state, replace(options, iterations=6, **changed), Monitor()).last
+
+    def vertical_time(iteration):
+        model = iteration.model.at(INSIDE)
+        return model.vertical_time(40 + 0 * INSIDE)
+
+    assert vertical_time(gone_on()) == pytest.approx(vertical_time(whole), rel=0.01)
+    late = replace(arrivals, time=arrivals.time + 4e-3 * (np.abs(arrivals.receiver - 30) <= 1))
+    weights = {name: whole.derived[name] for name in ("horizontal_smoothing", "vertical_smoothing")}
+    afresh = vertical_time(invert_grid(late, None, replace(options, **weights), Monitor()).last)
+    assert afresh[20] - vertical_time(whole)[20] > 2e-3
+    assert vertical_time(gone_on(late))[20] == pytest.approx(afresh[20], abs=1e-3)
+    smoother = gone_on(smoothing=10.0)
+    assert smoother.rms > whole.rms > gone_on(smoothing=0.1).rms
+    assert smoother.derived["vertical_smoothing"] == pytest.approx(10 * whole.derived["vertical_smoothing"])
+    afresh = invert_grid(arrivals, None, replace(options, smoothing=10.0), Monitor()).last
+    assert smoother.rms == pytest.approx(afresh.rms, rel=0.03)
+    with pytest.raises(InputError, match="no longer lie on the grid"):
+        gone_on(lines.valley(2.0)[0])
+
+
+def test_the_damped_solver_agrees_with_the_normal_equations():
+    random = np.random.default_rng(0)
+    matrix, right = random.normal(size=(40, 60)) * np.geomspace(30, 0.01, 60), random.normal(size=40)
+    exact = np.linalg.solve(matrix.T @ matrix + 2 * np.eye(60), matrix.T @ right)
+    assert solve_damped(matrix.dot, matrix.T.dot, right, 2.0, 1e-9) == pytest.approx(exact, abs=1e-6)
+    assert not solve_damped(matrix.dot, matrix.T.dot, 0 * right, 2.0, 1e-9).any()

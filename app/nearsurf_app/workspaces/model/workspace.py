@@ -3,6 +3,7 @@
 from nearsurf.project.entries import Kind
 from nearsurf.steps.modelling import checkerboard, convert, grm, plus_minus
 from nearsurf_app.state.document import Document
+from nearsurf_app.state.live_tomogram import LiveTomogram
 from nearsurf_app.state.model_editor import ModelEditor
 from nearsurf_app.state.tomography_run import TomographyRun
 from nearsurf_app.state.trial import TrialModel
@@ -48,7 +49,9 @@ class ModelWorkspace(Workspace):
         self.profile = self.add_view(ProfileView(document, trial))
 
         self.delay_time = self.add_panel("Delay times", DelayTimePanel(document))
-        self.tomography = self.add_panel("Tomography", TomographyPanel(document, run))
+        self.tomography = self.add_panel(
+            "Tomography", TomographyPanel(document, run, LiveTomogram(document, trial, self))
+        )
         self.plus_minus = self.add_panel("Plus-minus", StepPanel(document, plus_minus.STEP, Kind.MODEL))
         self.grm = self.add_panel("Generalised reciprocal method", StepPanel(document, grm.STEP, Kind.MODEL))
         self.resolution = self.add_panel(

@@ -1,8 +1,10 @@
 """Layered tomography: velocities, gradients and interface depths together, by damped least squares."""
 
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from nearsurf.core.arrays import Floats
 from nearsurf.core.checks import Check, Failure
@@ -18,7 +20,7 @@ from nearsurf.refraction.tomography.gauss_newton import (
 from nearsurf.refraction.tomography.known_depths import DepthTies, KnownDepth
 from nearsurf.refraction.tomography.left_out import check_linearised
 from nearsurf.refraction.tomography.node_layout import usual_spacing, with_inversion_nodes
-from nearsurf.refraction.tomography.observations import ObservedTimes
+from nearsurf.refraction.tomography.observations import Misfit, ObservedTimes
 from nearsurf.refraction.tomography.regularisation import (
     NormalEquations,
     Roughness,
@@ -94,6 +96,7 @@ class _LayeredProblem:
         self._penalties = [self._roughness(row) for row in self.unknowns.nodes]
         self._ties = DepthTies.of(options.known_depths, start, self.unknowns)
         self._damping = self._uncertainties() ** -2
+        self._formed = WeakKeyDictionary[Misfit, NormalEquations]()
 
     def evaluate(self, values: Floats) -> Linearisation:
         values = self.unknowns.bounded(values)
@@ -103,8 +106,8 @@ class _LayeredProblem:
         return Linearisation(values, self._observations.misfit(times), jacobian)
 
     def model(self, state: Linearisation) -> LayeredModel:
-        covariance = self._equations(state).solve(self._penalties, self._options.smoothing)[1]
-        return self.unknowns.with_deviations(self.unknowns.model(state.values), np.sqrt(np.diag(covariance)))
+        deviations = self._equations(state).deviations(self._penalties, self._options.smoothing)
+        return self.unknowns.with_deviations(self.unknowns.model(state.values), deviations)
 
     def derived(self) -> dict[str, float]:
         """Those of the top layer stand for all."""
@@ -147,10 +150,21 @@ class _LayeredProblem:
         return state.jacobian @ self._equations(state).step(self._penalties, self._options.smoothing)
 
     def _equations(self, state: Linearisation) -> NormalEquations:
-        matrix, right = state.misfit.terms.normal_equations(state.jacobian, state.misfit.unexplained)
-        matrix += self._ties.matrix.T @ self._ties.matrix
-        right += self._ties.matrix.T @ self._ties.residual(state.values)
-        return NormalEquations(state.values, matrix, right, self._damping, self.unknowns.free)
+        """Kept, since a state's are wanted for its deviations and again for the step from it."""
+        if state.misfit not in self._formed:
+            matrix, common, right = state.misfit.terms.normal_equations(
+                state.jacobian, state.misfit.unexplained
+            )
+            ties = csr_array(self._ties.matrix)
+            matrix, right = (
+                csr_array(matrix + ties.T @ ties),
+                right + ties.T @ self._ties.residual(state.values),
+            )
+            free, positions = self.unknowns.free, self.unknowns.positions
+            self._formed[state.misfit] = NormalEquations(
+                state.values, matrix, common, right, self._damping, free, positions
+            )
+        return self._formed[state.misfit]
 
     def _smoothness(self, values: Floats) -> float:
         return self._options.smoothing * sum(each.weight * each.size(values) for each in self._penalties)
@@ -183,11 +197,9 @@ class _LayeredProblem:
         place, x = self.unknowns.places[row], self.unknowns.nodes[row].x
         if row.kind == "velocity":
             return Roughness.of(place, first_differences(x), _VELOCITY_STEP * self._scale(row))
-        bends = second_differences(x)
         # Bends in step with the surface's are free, so the data say whether the interface drapes or lies level.
-        relief = bends @ np.interp(x, self._start.x, self._start.surface_z)
-        bends -= np.outer(relief, relief @ bends) / (relief @ relief + 1e-6)
-        return Roughness.of(place, bends, _DEPTH_BEND * self._scale(row))
+        surface = np.interp(x, self._start.x, self._start.surface_z)
+        return Roughness.of(place, second_differences(x), _DEPTH_BEND * self._scale(row), surface)
 
 
 def _with_some_gradient(model: LayeredModel, max_offset: float) -> LayeredModel:

@@ -124,6 +124,7 @@ class _LinearProblem:
             *state.misfit.terms.normal_equations(self._lengths, state.misfit.unexplained),
             damping_factor / (_UNCERTAINTY * self.initial) ** 2,
             np.ones(len(self.initial), bool),
+            self._walls[1:],
         )
 
     def _prism(self, x: Floats) -> Ints:

@@ -10,7 +10,7 @@ from nearsurf.models.layered import LayeredModel, Nodes
 from nearsurf.models.nodes import ModelRow, lay_nodes, nodes_of, rows_of
 from nearsurf.survey.survey import Survey
 
-MOST_NODES = 3000  # the normal equations are dense
+MOST_NODES = 3000  # where the spread is as long as the line, the normal equations are dense
 # The most over all rows; together well under that limit.
 _DEFAULT_DEPTH_NODES, _DEFAULT_VELOCITY_NODES = 1500, 500
 

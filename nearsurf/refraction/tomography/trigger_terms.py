@@ -81,18 +81,21 @@ class TriggerTerms:
         delay = self._respond(np.sqrt(self.damping) * by_source - self._by_source(by_pick))
         return by_pick + self.weights * delay[self.source]
 
-    def normal_equations(self, jacobian: csr_array, times: Floats) -> tuple[Floats, Floats]:
-        """Jᵀ W J and Jᵀ W times, each less what the delays take up (a Schur complement)."""
+    def normal_equations(self, jacobian: csr_array, times: Floats) -> tuple[csr_array, Floats, Floats]:
+        """Jᵀ W J and Jᵀ W times, each less what the delays take up (a Schur complement).
+
+        The first comes as a sparse matrix and a vector, whose outer product is to be added to it.
+        """
         weighted = csr_array(jacobian.multiply(self.weights[:, None]))
-        matrix = (weighted.T.tocsr() @ jacobian).toarray()
-        if self.free.any():
-            picks = np.arange(len(self.source))
-            summing = csr_array((np.ones(len(picks)), (self.source, picks)), (len(self.free), len(picks)))
-            coupling = summing @ weighted
-            common = coupling.T @ self._common
-            matrix -= (coupling.T @ coupling.multiply(self._compliance[:, None])).toarray()
-            matrix += np.outer(common, common)
-        return matrix, weighted.T @ (times - self.delays(times)[self.source])
+        picks = np.arange(len(self.source))
+        summing = csr_array((np.ones(len(picks)), (self.source, picks)), (len(self.free), len(picks)))
+        coupling = summing @ weighted
+        matrix = weighted.T.tocsr() @ jacobian - coupling.T @ coupling.multiply(self._compliance[:, None])
+        return (
+            csr_array(matrix),
+            coupling.T @ self._common,
+            weighted.T @ (times - self.delays(times)[self.source]),
+        )
 
     def _by_source(self, values: Floats) -> Floats:
         return np.bincount(self.source, values, len(self.free)).astype(float)

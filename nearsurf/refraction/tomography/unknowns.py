@@ -32,6 +32,9 @@ class Unknowns:
         gradient_changes = np.zeros(start.layers + 1 if gradients else 0)
         self.gradient_changes = slice(ends[-1], ends[-1] + len(gradient_changes))
         self.initial = np.concatenate([*(node_values(start, row) for row in self.nodes), gradient_changes])
+        self.positions = np.concatenate(
+            [*(nodes.x for nodes in self.nodes.values()), np.nan * gradient_changes]
+        )
         self.free = np.concatenate([*(~nodes.locked for nodes in self.nodes.values()), gradient_changes == 0])
 
     def bounded(self, values: Floats) -> Floats:

@@ -37,7 +37,8 @@ def test_eliminating_the_delays_is_the_same_as_solving_for_them():
         [np.zeros((5, 3)), np.sqrt(terms.damping)[:, None] * basis],
     ])  # fmt: skip
     joint = np.linalg.lstsq(system, np.append(root * times, np.zeros(5)))[0]
-    step = np.linalg.solve(*terms.normal_equations(csr_array(jacobian), times))
+    matrix, common, right = terms.normal_equations(csr_array(jacobian), times)
+    step = np.linalg.solve(matrix.toarray() + np.outer(common, common), right)
     assert step == pytest.approx(joint[:3])
     assert terms.delays(times - jacobian @ step) == pytest.approx(basis @ joint[3:])
     whitened = np.column_stack([terms.whiten(column) for column in jacobian.T])

@@ -21,7 +21,7 @@ class Line:
     folder: str
     pick_error: float
     least_gain: float | None = None
-    """The target for the speed over pyGIMLi's, which runs only on the lines that have one."""
+    """The target for the speed over pyGIMLi's."""
 
     def given_and_left_out(self):
         table = read_csv(shared(f"field/{self.folder}") / "picks.csv")
@@ -40,9 +40,11 @@ class Score:
 LINES = (
     Line("Schilthorn", "schilthorn", 3e-4),
     Line("Fontaines salées", "fontaines-salees", 5e-4),
-    Line("Koenigsee", "koenigsee", 5e-4, least_gain=10),
-    Line("GESP19", "gesp19", 1.5e-3, least_gain=20),
+    Line("Koenigsee", "koenigsee", 5e-4, least_gain=60),
+    Line("GESP19", "gesp19", 1.5e-3, least_gain=60),
+    Line("Refrapy", "refrapy-1", 1e-3),
 )
+WEIGHTS = (5, 20, 80)  # pyGIMLi's `lam`
 
 
 def figures(scratch):
@@ -51,13 +53,14 @@ def figures(scratch):
     ours = {line: _nearsurf(line, scratch / line.folder) for line in LINES}
     for line, score in ours.items():
         yield Figure(f"{line.title}: RMS of the picks left out", score.left_out_ms, "ms", 3)
-        yield Figure(f"{line.title}: time", score.seconds, "s")
+        yield Figure(f"{line.title}: processor time", score.seconds, "s")
     other = peer("pyGIMLi")
-    for line in (line for line in LINES if line.least_gain):
-        theirs = _pygimli(line)
+    for line in LINES:
+        scores = {weight: _pygimli(line, weight) for weight in WEIGHTS}
+        weight, theirs = min(scores.items(), key=lambda each: each[1].left_out_ms)
         ratio, gain = ours[line].left_out_ms / theirs.left_out_ms, theirs.seconds / ours[line].seconds
-        yield Figure(f"{line.title}: that RMS over that of {other}", ratio, "×", at_most=1)
-        yield Figure(f"{line.title}: speed over that of {other}", gain, "×", at_least=line.least_gain)
+        yield Figure(f"{line.title}: that RMS over that of {other} at `lam` {weight}", ratio, "×", at_most=1)
+        yield Figure(f"{line.title}: speed over that run's", gain, "×", at_least=line.least_gain)
 
 
 def _nearsurf(line, folder):
@@ -67,10 +70,10 @@ def _nearsurf(line, folder):
     process(project, nearsurf.ImportSettings(picks=write_csv(folder / "given.csv", **given)))
     _, cost = timed(process, project, nearsurf.TomographySettings(kind="grid", pick_error=line.pick_error))
     process(project, nearsurf.PredictSettings(picks=asked, out=answered))
-    return Score(cost.seconds, 1e3 * rms(read_csv(answered)["time_s"] - left_out["time_s"]))
+    return Score(cost.processor_seconds, 1e3 * rms(read_csv(answered)["time_s"] - left_out["time_s"]))
 
 
-def _pygimli(line):
+def _pygimli(line, weight):
     import pygimli
     from pygimli.physics.traveltime import TravelTimeManager
 
@@ -78,10 +81,10 @@ def _pygimli(line):
     (given, left_out), manager = line.given_and_left_out(), TravelTimeManager()
     sensors = _sensors(given, left_out)
     data, asked = (_container(picks, sensors, line.pick_error) for picks in (given, left_out))
-    velocity, cost = timed(lambda: manager.invert(data, secNodes=3, lam=20, zWeight=0.2, verbose=False))
+    velocity, cost = timed(lambda: manager.invert(data, secNodes=3, lam=weight, zWeight=0.2, verbose=False))
     slowness = 1 / np.array(velocity)
     modelled = manager.simulate(manager.paraDomain, asked, slowness=slowness, secNodes=3, returnArray=True)
-    return Score(cost.seconds, 1e3 * rms(np.array(modelled) - left_out["time_s"]))
+    return Score(cost.processor_seconds, 1e3 * rms(np.array(modelled) - left_out["time_s"]))
 
 
 def _sensors(*tables):

@@ -10,6 +10,7 @@ from nearsurf.api.views import ResultView as ResultView
 from nearsurf.api.whole_jobs import run_demo as run_demo
 from nearsurf.api.whole_jobs import run_line as run_line
 from nearsurf.core.errors import InputError as InputError
+from nearsurf.steps.compiling import CompileSettings as CompileSettings
 from nearsurf.steps.converted.anneal import AnnealSettings as AnnealSettings
 from nearsurf.steps.converted.dtau import DtauSettings as DtauSettings
 from nearsurf.steps.converted.invert import InvertDtauSettings as InvertDtauSettings

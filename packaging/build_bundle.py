@@ -1,7 +1,9 @@
 """Build a folder that runs NearSurf with no Python installed. Tested on Linux only."""
 
 import argparse
+import os
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -21,10 +23,22 @@ def build(folder: Path) -> int:
     if run(python, "-m", "PyInstaller", "--noconfirm", *places, _RECIPE / "nearsurf.spec", cwd=folder):
         return 1
     bundle = folder / "NearSurf"
+    if _ship_kernels(bundle, folder / "work" / "cache"):
+        return 1
     if sys.platform == "linux":
         shutil.copy(_RECIPE / "nearsurf.desktop", bundle)
         shutil.copy(ROOT / "resources" / "nearsurf_resources" / "icons" / "nearsurf.svg", bundle)
     say(f"The bundle is {bundle}")
+    return 0
+
+
+def _ship_kernels(bundle: Path, cache: Path) -> int:
+    """Have the bundle compile, and keep the result. It serves processors like this one; others compile their own."""
+    shutil.rmtree(cache, ignore_errors=True)
+    program, places = shutil.which("nearsurf", path=bundle), os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+    if status := subprocess.call([program or bundle / "nearsurf", "compile"], env=places):
+        return status
+    shutil.copytree(cache / "kernels", next(bundle.rglob("kernel_cache.py")).with_name("compiled"))
     return 0
 
 

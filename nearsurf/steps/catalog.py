@@ -134,6 +134,7 @@ STEPS = {
 CALCULATIONS = {
     "info": Listing("importing.info", "InfoSettings", "describe a project or a file of records"),
     "recover": Listing("recovering", "RecoverSettings", "save what is whole in a damaged project"),
+    "compile": Listing("compiling", "CompileSettings", "compile the usual methods ahead of their first use"),
     "uphole": Listing(
         "converted.uphole", "UpholeSettings", "invert multi-offset uphole times at one station"
     ),

@@ -42,12 +42,12 @@ class DelayTimeSettings(Settings):
 
     picks_name: PicksName = None
     wave: WaveChoice = None
-    layers: int | None = Field(
+    layers: Annotated[int | None, Flags(("--layers", "--refractors"))] = Field(
         default=None,
         ge=1,
         le=MOST_LAYERS,
-        title="Layers",
-        description="Layers above the half-space; by default as many as clearly improve the fit.",
+        title="Refractors",
+        description="Layers above the half-space: 2 refractors make 3 layers. By default all that improve the fit.",
     )
     top_velocity: Velocity = Field(
         default=None,

@@ -117,7 +117,7 @@ def test_an_input_is_never_written_to(refusal, processed, target):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (["delay-time", "{}", "--layers", "7"], "Layers (--layers) cannot be '7'"),
+        (["delay-time", "{}", "--layers", "7"], "Refractors (--layers) cannot be '7'"),
         (["statics", "{}", "--datum", "nan"], "finite number"),
         (["statics", "{}", "--model", "other"], 'no model named "other"'),
         (["pick", "{}", "--min-offset", "50", "--max-offset", "20"], "less than the farthest"),

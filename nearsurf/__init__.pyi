@@ -31,6 +31,7 @@ from nearsurf.steps.modelling.plus_minus import PlusMinusSettings as PlusMinusSe
 from nearsurf.steps.modelling.predict import PredictSettings as PredictSettings
 from nearsurf.steps.modelling.tomography_settings import TomographySettings as TomographySettings
 from nearsurf.steps.recovering import RecoverSettings as RecoverSettings
+from nearsurf.steps.reporting.picture import SectionPictureSettings as SectionPictureSettings
 from nearsurf.steps.reporting.step import ReportSettings as ReportSettings
 from nearsurf.steps.scripting import ScriptSettings as ScriptSettings
 from nearsurf.steps.settings import Settings as Settings

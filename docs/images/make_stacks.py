@@ -9,7 +9,7 @@ from PIL import Image
 from nearsurf.core.monitor import Monitor
 from nearsurf.project.project import Project
 from nearsurf.steps.demo.build import DemoSettings, build_demo
-from nearsurf.steps.reporting.drawings import draw_stacks
+from nearsurf.steps.reporting.stacks import draw_stacks
 from nearsurf.steps.reporting.subject import StackQc, Subject, run_stack_qc
 from nearsurf.steps.statics.solutions import find_solution
 from nearsurf.steps.statics.stack import StackSettings, stack_records

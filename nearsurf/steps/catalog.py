@@ -78,6 +78,7 @@ STEPS = {
         "statics.foreign",
         "ImportStaticsSettings",
         "import statics from headers, SPS or a table, and compare them",
+        takes_3d=True,
     ),
     "residual-statics": Listing(
         "statics.residual",
@@ -117,10 +118,13 @@ STEPS = {
         "importing.relink", "RelinkSettings", "find records that have moved or changed", takes_3d=True
     ),
     "export": Listing("exporting.step", "ExportSettings", "write a result to a file", takes_3d=True),
+    "section": Listing(
+        "reporting.picture", "SectionPictureSettings", "set how velocity sections look, and draw one"
+    ),
     "report": Listing(
         "reporting.step",
         "ReportSettings",
-        "write a PDF of a line's statics and all that they rest on",
+        "write a PDF of a model or statics, and all that they rest on",
         takes_3d=True,
     ),
     "script": Listing(

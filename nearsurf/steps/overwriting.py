@@ -10,6 +10,8 @@ from nearsurf.project.project import Project
 from nearsurf.steps.catalog import is_step, load_step
 from nearsurf.steps.settings import describe
 
+_KEPT_INPUTS = (("report", "logo"), ("section", "boreholes"))
+
 
 def refuse_to_overwrite_input(project: Project, path: Path) -> None:
     if not path.exists():
@@ -17,6 +19,7 @@ def refuse_to_overwrite_input(project: Project, path: Path) -> None:
     files = load_input_files(project)
     names = {*files.tables, *(linked.path for linked in files.records)}
     names.update(name for item in project.history() for name in _paths_among_settings(item))
+    names.update(filter(None, (project.kept.get(group).get(key) for group, key in _KEPT_INPUTS)))
     inputs = [project.path.parent / name for name in names]
     if any(other.exists() and path.samefile(other) for other in (project.path, *inputs)):
         raise InputError("This file is an input of the project.", "Write to another name.", path)

@@ -1,6 +1,5 @@
 """Uphole times in a 3D survey."""
 
-
 import numpy as np
 import pytest
 

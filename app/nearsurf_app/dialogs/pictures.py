@@ -1,8 +1,9 @@
 """Saving a view as PNG, SVG or PDF."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QMarginsF, QPoint, QRect, QRectF, QSizeF, Qt
@@ -11,15 +12,22 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QComboBox, QLabel, QWidget
 
 from nearsurf.core.errors import InputError
+from nearsurf.core.monitor import Monitor
 from nearsurf.formats.files import write_whole
+from nearsurf.project.entries import Entry, Kind
 from nearsurf.steps.overwriting import refuse_to_overwrite_input
-from nearsurf_app.dialogs.saving import SaveDialog
+from nearsurf_app.dialogs.saving import SaveDialog, choice_of
+from nearsurf_app.state.document import Document
+from nearsurf_app.state.jobs import Job
 from nearsurf_app.views.base import View
+from nearsurf_app.views.model.section import ModelView
+from nearsurf_app.views.traveltimes import TraveltimeView
 from nearsurf_app.widgets.canvas import Canvas
 from nearsurf_app.widgets.theme import plot_colours
 
 _FORMATS = {"PNG image": ".png", "SVG drawing": ".svg", "PDF": ".pdf"}
 _PNG_SCALE = 2
+_ON_SCREEN, _FOR_PRINT = "As on the screen", "For print"
 
 
 class PictureDialog(SaveDialog):
@@ -31,7 +39,12 @@ class PictureDialog(SaveDialog):
         self.format = QComboBox()
         self.format.setToolTip("In SVG and PDF, lines and text stay sharp at any size.")
         self.format.addItems(list(_FORMATS))
-        self.add_rows({"Format": self.format})
+        self.style_choice = choice_of(
+            "For print it is drawn as in the report: whole, on white, and with a scale."
+        )
+        self.style_choice.addItems([_ON_SCREEN, _FOR_PRINT])
+        self.add_rows({"Format": self.format, "Style": self.style_choice})
+        self.rows.setRowVisible(self.style_choice, _printed_result(view) is not None)
         project, words = view.document.project.path, "-".join(re.findall(r"\w+", view.title.lower()))
         self.destination.set_value(project.with_name(f"{project.stem}-{words}.png"))
         self.format.textActivated.connect(self._change_suffix)
@@ -58,12 +71,45 @@ class PictureDialog(SaveDialog):
 
     def _save(self) -> None:
         document, (path,) = self._view.document, self.files(self._typed)
+        tell = partial(document.status.emit, f"Wrote {path}")
         with document.attempt():
             if self._view.is_empty or not self._view.is_settled:
                 raise InputError("The view has nothing to show yet.", "Save it once it has been drawn.")
             refuse_to_overwrite_input(document.project, path)
-            save_picture(self._view, path)
-            document.status.emit(f"Wrote {path}")
+            if self.style_choice.currentText() == _FOR_PRINT and (entry := _printed_result(self._view)):
+                job = Job("Draw the picture", _printing(document, entry, path), lambda _: tell())
+                document.jobs.start(job)
+            else:
+                save_picture(self._view, path)
+                tell()
+
+
+def _printed_result(view: View) -> Entry | None:
+    """The model or picks of a view that can be drawn for print."""
+    if isinstance(view, TraveltimeView):
+        return view.document.active(Kind.PICKS)
+    return view.printed_model() if isinstance(view, ModelView) else None
+
+
+def _printing(document: Document, entry: Entry, path: Path) -> Callable[[Monitor], None]:
+    project, survey, model = document.project, document.survey, document.active(Kind.MODEL)
+
+    def work(_monitor: Monitor) -> None:
+        # Matplotlib is slow to load, and most pictures do without it.
+        from nearsurf.steps.reporting.figures import write_picture
+        from nearsurf.steps.reporting.section import SectionSheet, draw_section
+        from nearsurf.steps.reporting.traveltimes import draw_traveltimes
+
+        if entry.kind == Kind.PICKS:
+            write_picture(
+                path, partial(draw_traveltimes, project=project, survey=survey, picks=entry, model=model)
+            )
+        else:
+            write_picture(
+                path, partial(draw_section, sheet=SectionSheet.of(project, entry), with_panel=False)
+            )
+
+    return work
 
 
 def save_picture(view: View, path: Path) -> None:

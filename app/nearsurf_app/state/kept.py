@@ -27,5 +27,5 @@ def _saving_timer(document: Document) -> QTimer:
     timer = QTimer(document, singleShot=True)
     timer.setObjectName(_TIMER)
     # A closed document has its signals blocked, and its project has saved them already.
-    timer.timeout.connect(lambda: document.signalsBlocked() or document.project.kept.save())
+    timer.timeout.connect(lambda: None if document.signalsBlocked() else document.project.kept.save())
     return timer

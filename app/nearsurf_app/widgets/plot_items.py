@@ -11,11 +11,13 @@ from PySide6.QtWidgets import QGraphicsLinearLayout, QWidget
 
 import nearsurf_resources
 from nearsurf.core.arrays import Floats
+from nearsurf.steps.sections.palettes import Palette
 from nearsurf_app.widgets.axis import Axis
 from nearsurf_app.widgets.canvas import Canvas
 
 NOTHING: Floats = np.zeros(0)
 _CROWD = 300
+_SHADES = 255
 COLOUR_BAR_ROOM = 80
 """Pixels at the right of a plot. Views without a bar leave them empty, so that stacked ones line up."""
 _PLOT_ROW, COLOUR_BAR_COLUMN = 2, 4  # in the layout of pyqtgraph's plot
@@ -25,8 +27,12 @@ LegendEntry = tuple[str, str, str]
 
 
 @cache
-def colour_map(name: str) -> pg.ColorMap:
-    """One of the resources' maps, or of pyqtgraph's, such as viridis."""
+def colour_map(name: str | Palette) -> pg.ColorMap:
+    """A section's palette; or by name one of the resources' maps, or of pyqtgraph's, such as viridis."""
+    if isinstance(name, Palette):
+        bands = name.colours
+        shades = bands[np.arange(_SHADES) * len(bands) // _SHADES]
+        return pg.ColorMap(None, [tuple(shade) for shade in (255 * shades).round().astype(int).tolist()])
     stops = nearsurf_resources.colour_map_stops().get(name)
     return pg.ColorMap(None, stops) if stops else pg.colormap.get(name)
 
@@ -137,7 +143,7 @@ class ColourBar:
         self._layout.setColumnFixedWidth(COLOUR_BAR_COLUMN, COLOUR_BAR_ROOM)
         canvas.apply_theme()
 
-    def show(self, label: str, colours: str, levels: tuple[float, float]) -> None:
+    def show(self, label: str, colours: str | Palette, levels: tuple[float, float]) -> None:
         self.item.colours = colour_map(colours)
         self.item.axis.setRange(*levels)
         self.item.axis.set_label(label)
@@ -169,10 +175,10 @@ class ValueImage:
         )
         self.item.setRect(QRectF(QPointF(x[0], y[0]), QPointF(x[1], y[1])))
 
-    def set_scale(self, label: str, colours: str, levels: tuple[float, float]) -> None:
+    def set_scale(self, label: str, colours: str | Palette, levels: tuple[float, float]) -> None:
         low, high = levels
         levels = (low, high) if high > low else (low - 0.5, low + 0.5)
-        self.item.setLookupTable(colour_map(colours).getLookupTable(nPts=255))
+        self.item.setLookupTable(colour_map(colours).getLookupTable(nPts=_SHADES))
         self.item.setLevels(levels)
         self.bar.show(label, colours, levels)
 

@@ -3,6 +3,7 @@
 from nearsurf.core.errors import InputError
 from nearsurf.core.waves import Wave
 from nearsurf.project.choosing import is_of_wave, refuse_other_wave
+from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
 from nearsurf.steps.reporting.subject import Subject
 from nearsurf.steps.statics.solutions import Part, Solution, find_solution, solution_entries
@@ -25,6 +26,11 @@ def choose_subject(project: Project, name: str | None, wave: Wave | None) -> Sub
             project.path,
         )
     return subject
+
+
+def choose_model(project: Project, name: str, wave: Wave | None) -> Subject:
+    """A model and its picks, without statics."""
+    return Subject.of(project, Solution(None, Part.NONE), wave, project.find(Kind.MODEL, name, wave=wave))
 
 
 def choose_baseline(subject: Subject, name: str) -> Solution:

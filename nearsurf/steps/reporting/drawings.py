@@ -1,4 +1,4 @@
-"""The drawings that only the report has: geometry, pick QC, raypath statics and stacks."""
+"""The drawings that only the report has: geometry, pick QC and raypath statics."""
 
 import math
 
@@ -6,63 +6,105 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
-from matplotlib.image import AxesImage
-from matplotlib.patches import Rectangle
 
 from nearsurf.core.arrays import Floats, Ints
-from nearsurf.core.profiles import nearest_index
 from nearsurf.core.robust import rms
 from nearsurf.picking.qc.quality import reciprocal_errors
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.results import RaypathStatics
-from nearsurf.statics.quality import Window
-from nearsurf.statics.stack import Stack, bins_of
+from nearsurf.statics.stack import bins_of
 from nearsurf.steps.reporting.style import (
     BLUE,
     DISTANCE,
     GREEN,
     ORANGE,
-    as_text,
     histogram_range,
     legend_above,
     thinned,
 )
-from nearsurf.steps.reporting.subject import StackQc
 from nearsurf.survey.gather import Gather
+from nearsurf.survey.line import Line
 from nearsurf.survey.picks import Picks
 from nearsurf.survey.survey import Survey
 
-_CLIP = 2.8  # mean amplitudes
-_MOST_PIXELS = 2400
+_MOST_DOTS = 20_000
 _MOST_WIGGLES = 120
 
 
-def draw_geometry(figure: Figure, survey: Survey) -> None:
-    axes = figure.subplot_mosaic("me;mf", width_ratios=[2, 3])
+def draw_geometry(figure: Figure, survey: Survey, with_fold: bool = True) -> None:
+    """Only a crooked line has a map. Where a straight one lies is said in words."""
+    line, rows = survey.line, ["e", "s", *"f" * with_fold]
+    is_straight = _bend(survey) <= survey.spacing
+    mosaic = ";".join(rows if is_straight else [f"{row}m" for row in rows])
+    axes = figure.subplot_mosaic(
+        mosaic, width_ratios=None if is_straight else [2, 1], height_ratios=[2, 3, 2][: len(rows)]
+    )
     for stations, style, colour, label in (
         (survey.receivers, ".", BLUE, "Receivers"),
-        (survey.sources, "v", ORANGE, "Sources"),
+        (survey.sources, "v", ORANGE, "Shots"),
     ):
-        axes["m"].plot(stations.easting, stations.northing, style, color=colour, markersize=3, label=label)
-        axes["e"].plot(stations.x, stations.z - stations.depth, style, color=colour, markersize=3)
-    axes["m"].set(xlabel="Easting (m)", ylabel="Northing (m)")
-    axes["m"].set_aspect("equal", "datalim")
-    axes["m"].ticklabel_format(style="plain", useOffset=False)
-    axes["m"].locator_params(nbins=4)
-    axes["m"].legend()
+        axes["e"].plot(
+            stations.x, stations.z - stations.depth, style, color=colour, markersize=3, label=label
+        )
+        if not is_straight:
+            axes["m"].plot(stations.easting, stations.northing, style, color=colour, markersize=3)
+    legend_above(axes["e"])
     axes["e"].set(ylabel="Elevation (m)")
-    bins = bins_of(survey, "midpoint")
-    axes["f"].sharex(axes["e"])
-    fold = np.bincount(bins.of_trace[survey.included], minlength=len(bins.x))
-    axes["f"].fill_between(bins.x, fold, step="mid", color=BLUE, alpha=0.6, linewidth=0)
-    axes["f"].set(xlabel=DISTANCE, ylabel="Traces in a bin", ylim=(0, None))
-    for key, title in (("m", "Map"), ("e", "Elevations"), ("f", "Midpoint fold")):
-        axes[key].set_title(title, loc="left")
-        axes[key].grid(alpha=0.3)
+    axes["e"].set_title(
+        _course(line, survey.surface[0][[0, -1]]) if is_straight else "Elevations",
+        loc="left",
+        fontsize="medium",
+    )
+    some, shots = thinned(np.flatnonzero(survey.included), _MOST_DOTS), survey.shots.first_rows
+    axes["s"].plot(
+        survey.receiver_chainage[some], survey.shot[some] + 1, ".", color=BLUE, markersize=2, rasterized=True
+    )
+    axes["s"].plot(survey.source_chainage[shots], survey.shot[shots] + 1, "v", color=ORANGE, markersize=3)
+    axes["s"].set(ylabel="Shot")
+    axes["s"].locator_params("y", integer=True)
+    axes["s"].set_title("Spread of each shot", loc="left", fontsize="medium")
+    if with_fold:
+        bins = bins_of(survey, "midpoint")
+        fold = np.bincount(bins.of_trace[survey.included], minlength=len(bins.x))
+        axes["f"].fill_between(bins.x, fold, step="mid", color=BLUE, alpha=0.6, linewidth=0)
+        axes["f"].set(ylabel="Traces in a bin", ylim=(0, None))
+        axes["f"].locator_params("y", integer=True)
+        axes["f"].set_title("CMP fold", loc="left", fontsize="medium")
+    for row in rows[1:]:
+        axes[row].sharex(axes["e"])
+    axes[rows[-1]].set_xlabel(DISTANCE)
+    if not is_straight:
+        axes["m"].set(xlabel="Easting (m)", ylabel="Northing (m)")
+        axes["m"].set_aspect("equal", "datalim")
+        axes["m"].ticklabel_format(style="plain", useOffset=False)
+        axes["m"].locator_params(nbins=3)
+        axes["m"].set_title("Map", loc="left", fontsize="medium")
+    for each in axes.values():
+        each.grid(alpha=0.3)
+
+
+def _bend(survey: Survey) -> float:
+    """Metres by which a station lies off the straight line through them all, at most."""
+    places = np.vstack([survey.receivers.on_map, survey.sources.on_map])
+    places -= places.mean(0)
+    return float(np.abs(places @ np.linalg.eigh(places.T @ places)[1][:, 0]).max())
+
+
+def _course(line: Line, ends: Floats) -> str:
+    easting, northing = line.locate(ends)
+    if not northing.any():
+        return "Elevations. The line is straight, and has no map coordinates."
+    azimuth = math.degrees(math.atan2(easting[1] - easting[0], northing[1] - northing[0])) % 360
+    first, last = (f"E {east:.1f} m, N {north:.1f} m" for east, north in zip(easting, northing, strict=True))
+    return f"Straight from {first} to {last}; azimuth {azimuth:.0f}°"
 
 
 def draw_picks(figure: Figure, survey: Survey, picks: Picks, shot: Gather | None) -> None:
-    axes = figure.subplot_mosaic("gg;tr", height_ratios=[6, 5], width_ratios=[2, 1])
+    errors = 1e3 * reciprocal_errors(survey, picks)[survey.offset > 0]
+    errors = errors[np.isfinite(errors)]
+    axes = figure.subplot_mosaic(
+        "gg;tr" if errors.size else "gg;tt", height_ratios=[6, 5], width_ratios=[2, 1]
+    )
     every = np.flatnonzero(picks.picked & survey.included)
     some = thinned(every)
     if shot:
@@ -77,7 +119,8 @@ def draw_picks(figure: Figure, survey: Survey, picks: Picks, shot: Gather | None
     figure.colorbar(dots, label="Time (ms)", pad=0.01)
     axes["t"].set(xlabel="Receiver position (m)", ylabel="Source position (m)")
     axes["t"].set_title(f"{len(every):,} picks on {survey.included.sum():,} traces", loc="left")
-    _draw_reciprocity(axes["r"], 1e3 * reciprocal_errors(survey, picks)[survey.offset > 0])
+    if errors.size:
+        _draw_reciprocity(axes["r"], errors)
 
 
 def draw_delays(figure: Figure, picks: DelayPicks) -> None:
@@ -111,36 +154,6 @@ def draw_raypath_statics(figure: Figure, statics: RaypathStatics) -> None:
     panel.set(xlabel=DISTANCE, ylabel="Slowness p (s/km)")
 
 
-def draw_stacks(figure: Figure, qc: StackQc) -> None:
-    """With one gain and one time axis."""
-    after = qc.after.stack
-    amplitude = float(np.abs(after.samples[after.fold > 0]).mean())
-    both = figure.subplots(2, sharex=True, sharey=True)
-    for axes, half in zip(both, (qc.before, qc.after), strict=True):
-        image = _draw_section(axes, half.stack, amplitude)
-        _outline(axes, qc.settings.window, half.stack)
-        axes.set_title(as_text(half.title), loc="left")
-        axes.set_title(str(half.quality), loc="right", fontsize="medium")
-        axes.set(ylabel="Time (ms)", ylim=1e3 * after.times[[-1, 0]])
-    both[1].set(xlabel=f"{after.kind.capitalize()} position (m)")
-    figure.colorbar(image, ax=both, label="Amplitude / mean", pad=0.01, aspect=45)
-
-
-def _draw_section(axes: Axes, stack: Stack, amplitude: float) -> AxesImage:
-    """Positions may be uneven, so each column of the image takes its nearest trace."""
-    x = np.linspace(stack.x[0], stack.x[-1], min(2 * len(stack.x) - 1, _MOST_PIXELS))
-    values = stack.samples[nearest_index(stack.x, x)].T / amplitude
-    extent = (x[0], max(x[-1], x[0] + 1), 1e3 * stack.times[-1], 1e3 * stack.times[0])
-    return axes.imshow(values, "gray_r", aspect="auto", vmin=-_CLIP, vmax=_CLIP, extent=extent)
-
-
-def _outline(axes: Axes, window: Window, stack: Stack) -> None:
-    if window != Window():
-        left, right = np.clip([window.first_x, window.last_x], *stack.x[[0, -1]])
-        top, bottom = 1e3 * np.clip([window.first_time, window.last_time], *stack.times[[0, -1]])
-        axes.add_patch(Rectangle((left, top), right - left, bottom - top, fill=False, color=ORANGE))
-
-
 def _draw_shot(axes: Axes, survey: Survey, picks: Picks, shot: Gather) -> None:
     x, time = survey.receiver_chainage[shot.traces], picks.time[shot.traces]
     end, every = min(1.35 * float(np.nanmax(time)), shot.end_time), math.ceil(len(x) / _MOST_WIGGLES)
@@ -153,7 +166,7 @@ def _draw_shot(axes: Axes, survey: Survey, picks: Picks, shot: Gather) -> None:
         axes.plot(swing, 1e3 * times[shown], color="0.25", linewidth=0.4)
     axes.plot(x, 1e3 * time, ".", color=ORANGE, markersize=4)
     axes.set(xlabel="Receiver position (m)", ylabel="Time (ms)", ylim=(1e3 * end, 0))
-    axes.set_title(f"The shot at {survey.source_chainage[shot.traces[0]]:g} m, with its picks", loc="left")
+    axes.set_title(f"The shot at {survey.source_chainage[shot.traces[0]]:.1f} m, with its picks", loc="left")
 
 
 def _draw_by_offset(axes: Axes, survey: Survey, picks: Picks, some: Ints) -> None:
@@ -164,13 +177,6 @@ def _draw_by_offset(axes: Axes, survey: Survey, picks: Picks, some: Ints) -> Non
 
 
 def _draw_reciprocity(axes: Axes, errors: Floats) -> None:
-    errors = errors[np.isfinite(errors)]
-    if not errors.size:
-        axes.set_axis_off()
-        axes.text(
-            0.5, 0.5, "No two picks are reciprocal:\nno pair of shots stands on receivers.", ha="center"
-        )
-        return
     axes.hist(errors, 40, range=histogram_range(errors), color=GREEN)
     axes.set(xlabel="Reciprocal error (ms)", ylabel="Pairs")
     axes.set_title(f"{len(errors):,} pairs: RMS {rms(errors):.2f} ms", loc="left")

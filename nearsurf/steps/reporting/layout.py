@@ -1,4 +1,4 @@
-"""Pages of a report: a heading and a footer around a drawing, or around columns of text."""
+"""Pages of a report: a heading and a title block around a drawing, or around columns of text."""
 
 import textwrap
 from collections.abc import Callable, Iterator
@@ -9,12 +9,15 @@ from itertools import zip_longest
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
 
 from nearsurf.steps.reporting.style import BLUE, as_text, settle_layout
+from nearsurf.steps.reporting.title_block import TitleBlock
 from nearsurf.steps.reporting.words import Block
 
 _A4 = (11.69, 8.27)  # inches
-_LEFT, _RIGHT, _TOP, _BOTTOM = 0.05, 0.95, 0.885, 0.075
+_LEFT, _RIGHT, _TOP, _BOTTOM = 0.05, 0.95, 0.895, 0.115
+_TITLE_BLOCK = (_LEFT, 0.04, _RIGHT - _LEFT, 0.058)
 _GUTTER = 0.025
 
 
@@ -48,21 +51,21 @@ class _Line:
     colour: str = "black"
 
 
-SPACIOUS, COMPACT = Columns(2, 31, 66, 10), Columns(3, 44, 54, 7.8)
+SPACIOUS, COMPACT = Columns(2, 31, 66, 10), Columns(3, 43, 54, 7.8)
 
 
-def render(page: Page, footer: str, number: str) -> Figure:
+def render(page: Page, footer: str, number: str, block: TitleBlock | None = None) -> Figure:
+    """`footer` is the maker and the date, with two spaces between."""
     area = (_LEFT - 0.005, _BOTTOM, _RIGHT - _LEFT + 0.01, _TOP - _BOTTOM)
     figure = Figure(_A4, layout=ConstrainedLayoutEngine(rect=area))
-    title = as_text(textwrap.shorten(page.title, 80, placeholder="…"))
+    title = as_text(textwrap.shorten(page.title, 70, placeholder="…"))
     figure.text(_LEFT, 0.925, title, size=17, weight="bold", color=BLUE)
     about = as_text(textwrap.shorten(page.about, 85, placeholder="…"))
     figure.text(_RIGHT, 0.925, about, size=10, color="0.3", ha="right")
     figure.add_artist(Line2D([_LEFT, _RIGHT], [0.908, 0.908], color=BLUE, linewidth=1))
-    figure.text(_LEFT, 0.035, as_text(footer), size=8, color="0.4")
-    figure.text(_RIGHT, 0.035, number, size=8, color="0.4", ha="right")
     page.draw(figure)
     settle_layout(figure)
+    (block or TitleBlock({"Line": ""})).draw(figure, _TITLE_BLOCK, footer, number)
     return figure
 
 
@@ -99,7 +102,7 @@ def _lines(block: Block, letters: int) -> Iterator[_Line]:
     )
     for label, value in block.rows:
         if not label:
-            yield from map(_Line, textwrap.wrap(value, letters))
+            yield from map(_Line, textwrap.wrap(value, letters, break_on_hyphens=False))
             continue
         halves = (textwrap.wrap(text, letters // 2) for text in (label, value))
         yield from (_Line(left, right) for left, right in zip_longest(*halves, fillvalue=""))
@@ -112,6 +115,9 @@ def _draw(figure: Figure, columns: list[list[_Line]], style: Columns) -> None:
         for row, line in enumerate(lines):
             x, y = _LEFT + index * pitch, _TOP - (row + 0.7) * step
             weight, colour = "bold" if line.is_heading else "normal", "0.35" if line.right else line.colour
+            if line.is_heading and line.colour != "black":
+                band = (x - 0.004, y - 0.3 * step), pitch - _GUTTER + 0.004, step
+                figure.add_artist(Rectangle(*band, color=line.colour, alpha=0.13, linewidth=0))
             write(x, y, as_text(line.left), weight=weight, color=colour)
             if line.right:
                 write(x + 0.45 * pitch, y, as_text(line.right))

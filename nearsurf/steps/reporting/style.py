@@ -34,7 +34,7 @@ def legend_above(axes: Axes) -> None:
 
 def settle_layout(figure: Figure) -> None:
     """A figure that keeps its layout engine is drawn twice when it is saved."""
-    if figure.axes and (engine := figure.get_layout_engine()):
+    if any(axes.get_subplotspec() for axes in figure.axes) and (engine := figure.get_layout_engine()):
         engine.execute(figure)
     figure.set_layout_engine(None)
 
@@ -54,3 +54,9 @@ def draw_residuals(axes: Axes, histogram: Axes, offset: Floats, residual: Floats
     axes.set_title(f"Residuals of {len(fitted):,} picks: RMS {rms(residual[fitted]):.2f} ms", loc="left")
     histogram.hist(residual[fitted], 50, range=limits, color=BLUE, orientation="horizontal")
     histogram.set(xlabel="Picks", ylim=limits)
+
+
+def frame_of(figure: Figure) -> tuple[float, float, float, float]:
+    """The left, bottom, width and height of the room for a drawing, as shares of the figure."""
+    engine = figure.get_layout_engine()
+    return engine.get()["rect"] if engine else (0, 0, 1, 1)

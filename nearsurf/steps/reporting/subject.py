@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-from nearsurf.core.checks import Check
+from nearsurf.core.checks import Check, Verdict
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
@@ -19,6 +19,7 @@ from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.settings import validated
 from nearsurf.steps.statics.solutions import Solution
 from nearsurf.steps.statics.stack import StackSettings
+from nearsurf.steps.statics.stack_check import LEAST_SCORE
 from nearsurf.steps.statics.stacker import Stacker
 from nearsurf.steps.statics.wave_mode import WaveMode
 from nearsurf.survey.components import Component
@@ -38,13 +39,15 @@ class Subject:
     picks: Entry | None
 
     @classmethod
-    def of(cls, project: Project, solution: Solution, wave: Wave | None = None) -> Self:
-        """With no solution, the newest model of `wave`; with no picks behind them, the newest of their wave."""
+    def of(
+        cls, project: Project, solution: Solution, wave: Wave | None = None, model: Entry | None = None
+    ) -> Self:
+        """With no solution, `model` or the newest of `wave`; with no picks behind them, the newest of their wave."""
         entry = solution.entry
         if entry:
             model = _behind(project, entry, Kind.MODEL, _at_receivers(entry))
         else:
-            model = project.newest(Kind.MODEL, wave=wave)
+            model = model or project.newest(Kind.MODEL, wave=wave)
         leading = entry or model
         picks = (
             _behind(project, model, Kind.PICKS, _at_receivers(model))
@@ -106,6 +109,12 @@ def described(entry: Entry) -> str:
     return f"{entry.wave.adjective if entry.wave else ''} {RESULT_NOUNS[entry.kind]} “{entry.name}”".strip()
 
 
+def captioned(entry: Entry) -> str:
+    """With its verdict unless that is good, since a page or a picture may be passed on alone."""
+    text = described(entry)
+    return text + (f", verdict {entry.verdict}" if entry.verdict in (Verdict.DOUBTFUL, Verdict.BAD) else "")
+
+
 def _at_receivers(entry: Entry | None) -> Wave | None:
     return entry.wave.at_receiver if entry and entry.wave else None
 
@@ -127,6 +136,8 @@ class MeasuredStack:
     title: str
     stack: Stack
     quality: Quality
+    shift: float = 0.0
+    """Seconds by which it was moved as a whole, to line up with the other."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,9 +176,15 @@ def _stack_both(project: Project, solution: Solution, against: Solution, monitor
         # Settings are printed in full, as if typed.
         used = {name: value and round(value, 4) for name, value in stacker.derived(solution, monitor).items()}
     before, after = (
-        MeasuredStack(each.title(mode.vp_vs), section, measure(section, settings.window))
-        for each, section in ((against, baseline.lined_up_with(stacked)), (solution, stacked.section))
+        MeasuredStack(each.title(mode.vp_vs), section, measure(section, settings.window), shift)
+        for each, section, shift in (
+            (against, baseline.lined_up_with(stacked), stacked.mean_static - baseline.mean_static),
+            (solution, stacked.section, 0.0),
+        )
     )
+    # Velocities that the user has picked say that there is something to see.
+    if velocities is None and max(before.quality.score, after.quality.score) < LEAST_SCORE:
+        raise InputError("The records show no reflections that stack.", "Pick the velocities in Statics QC.")
     used |= {"kind": kind, "statics": after.title, "against": before.title}
     used["velocities"] = velocities.name if velocities else "found automatically"
     return StackQc(before, after, settings.model_copy(update=used), field, monitor.warnings[known:])

@@ -3,7 +3,7 @@
 from nearsurf.core.checks import Check, Verdict
 from nearsurf.steps.reporting.style import GREEN, ORANGE
 from nearsurf.steps.reporting.subject import Subject, described
-from nearsurf.steps.reporting.words import Block, Rows
+from nearsurf.steps.reporting.words import Block, Rows, heading_of
 
 _MEANINGS = {
     Verdict.GOOD: ("The checks of the {} found nothing that would change the answer.", GREEN),
@@ -22,8 +22,14 @@ def verdict_blocks(subject: Subject) -> list[Block]:
         return []
     meaning, colour = _MEANINGS[entry.verdict]
     failed = sorted((check for check in subject.checks if check.failure), key=_is_less_than_bad)
+    results = subject.results
+    each = [(heading_of(one), str(one.verdict or "not checked")) for one in results] * (len(results) > 1)
     return [
-        Block(f"Verdict: {entry.verdict or 'not checked'}", [("", meaning.format(described(entry)))], colour),
+        Block(
+            f"Verdict: {entry.verdict or 'not checked'}",
+            [("", meaning.format(described(entry))), *each],
+            colour,
+        ),
         *(
             Block(f"Failed check: {check.name}", _failure(check), _MEANINGS[check.verdict][1])
             for check in failed

@@ -24,9 +24,9 @@ Rows: TypeAlias = list[tuple[str, str]]
 """Labels and values. A row with no label is a sentence across the column."""
 
 _DATUM_FIGURES = {"datum": ("Datum", "m"), "replacement_velocity": ("Replacement velocity", "m/s")}
+_SIGN_OF_STATICS = "Corrected time = recorded time + static."
 _CONVENTIONS = (
-    "Corrected time = recorded time + static.",
-    "Times count from the shot. Elevations are positive up. On a 2D line, positions are distances along it.",
+    "Times count from the shot. Elevations are positive up. On a 2D line, positions are distances along it."
 )
 
 
@@ -49,11 +49,11 @@ def summary_blocks(subject: Subject, qc: StackQc | str) -> list[Block]:
     blocks = [
         Block("Survey" if is_areal(subject.project) else "Line", line),
         *(
-            Block(_heading(entry), _standing(entry) + _without_failures(_findings(subject, entry), subject))
+            Block(heading_of(entry), _wave_of(entry) + _without_failures(_findings(subject, entry), subject))
             for entry in subject.results
         ),
         Block("Stacks", _sentences(_stack_findings(qc))),
-        Block("Conventions", _sentences(_CONVENTIONS)),
+        Block("Conventions", _sentences([*[_SIGN_OF_STATICS] * bool(subject.solution.entry), _CONVENTIONS])),
     ]
     return [block for block in blocks if block.rows]
 
@@ -69,7 +69,7 @@ def settings_blocks(subject: Subject, qc: StackQc | str) -> list[Block]:
         made = entry.provenance
         rows = [] if made.step == "import" else _settings(made.step, made.settings, made.summary)
         blocks.append(
-            Block(_heading(entry), [("Made by", f"{made.step or 'hand'}, {entry.created[:10]}"), *rows])
+            Block(heading_of(entry), [("Made by", f"{made.step or 'hand'}, {entry.created[:10]}"), *rows])
         )
     if isinstance(qc, StackQc):
         values = qc.settings.model_dump(
@@ -84,7 +84,7 @@ def settings_blocks(subject: Subject, qc: StackQc | str) -> list[Block]:
 
 def _stack_findings(qc: StackQc | str) -> list[str]:
     if isinstance(qc, str):
-        return [f"There are none. {qc}"]
+        return []
     before, after = qc.before, qc.after
     return [
         f"From “{before.title}” to “{after.title}”:",
@@ -93,9 +93,9 @@ def _stack_findings(qc: StackQc | str) -> list[str]:
     ]
 
 
-def _standing(entry: Entry) -> Rows:
+def _wave_of(entry: Entry) -> Rows:
     wave = "P at sources, S at receivers" if entry.wave is Wave.PS else entry.wave.name if entry.wave else ""
-    return [("Wave", wave), ("Verdict", entry.verdict or "not checked")]
+    return [("Wave", wave)]
 
 
 def _without_failures(rows: Rows, subject: Subject) -> Rows:
@@ -113,7 +113,7 @@ def _sentences(texts: Iterable[str]) -> Rows:
     return [("", text) for text in texts]
 
 
-def _heading(entry: Entry) -> str:
+def heading_of(entry: Entry) -> str:
     noun = RESULT_NOUNS[entry.kind]
     return f"{noun[0].upper()}{noun[1:]} “{entry.name}”"
 
@@ -132,9 +132,8 @@ def _findings(subject: Subject, entry: Entry) -> Rows:
 
 
 def _settings(command: str | None, values: Mapping[str, Any], derived: Mapping[str, Any]) -> Rows:
-    """Settings that have no value share one sentence. A result's name is in its heading."""
-    rows = settings_in_words(command, {key: value for key, value in values.items() if key != "name"}, derived)
-    unset = ", ".join(title for title, text in rows if not text)
-    return [(title, text) for title, text in rows if text] + _sentences(
-        [f"Not set: {unset}."] if unset else []
-    )
+    """Only those that have a value, and no switch that was left off. A result's name is in its heading."""
+    values = {key: value for key, value in values.items() if key != "name"}
+    changed = dict(settings_in_words(command, values, skip_defaults=True))
+    rows = settings_in_words(command, values, derived)
+    return [(title, text) for title, text in rows if text and (text != "no" or title in changed)]

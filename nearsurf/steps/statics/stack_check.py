@@ -29,7 +29,7 @@ from nearsurf.steps.step import Result
 CHECK = "Gain of the stack over the best other"
 OWN = "These statics"
 _RUINED = 25.0  # % of the score lost, at which events visibly break up. Empirical
-_LEAST_SCORE = 0.03  # below this no event can be followed, whatever the velocities say. Empirical
+LEAST_SCORE = 0.03  # below this no event can be followed, whatever the velocities say. Empirical
 _CHANCE = 0.004  # by which ground roll and noise move the score of a faint stack. Empirical
 _STRETCHES = 6  # of the line, among which the worst is named
 _SAME_SHIFT = 1e-5  # s
@@ -113,10 +113,10 @@ def check_on_stacks(stacker: Stacker, trial: Trial, monitor: Monitor) -> StackCh
         qualities[title] = measure(section, trial.window)
         if rival[0] == OWN or qualities[title].score > qualities[rival[0]].score:
             rival = title, section
-    if max(each.score for each in qualities.values()) < _LEAST_SCORE and not trial.velocities:
+    if max(each.score for each in qualities.values()) < LEAST_SCORE and not trial.velocities:
         raise NoReflectionsError("No stack shows an event.", "Check the velocities and the window.")
     ours, theirs = qualities[OWN], qualities[rival[0]]
-    allowed = max(SAME_WITHIN, 100 * _CHANCE / max(theirs.score, _LEAST_SCORE))
+    allowed = max(SAME_WITHIN, 100 * _CHANCE / max(theirs.score, LEAST_SCORE))
     harmful = ours.gain_over(theirs) < -allowed
     failure = Failure.along(
         _worst_stretch(own.section, rival[1], trial.window) if harmful else np.zeros(0),

@@ -1,19 +1,31 @@
 import re
 
+import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
 
 from nearsurf.core.checks import Check, Failure
 from nearsurf.core.waves import Wave
 from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
+from nearsurf.statics.quality import Quality
+from nearsurf.statics.stack import Stack
 from nearsurf.steps.reporting import step
+from nearsurf.steps.reporting.drawings import draw_geometry
 from nearsurf.steps.reporting.layout import COMPACT, render, text_pages
-from nearsurf.steps.reporting.subject import Subject
+from nearsurf.steps.reporting.stacks import stack_pages
+from nearsurf.steps.reporting.subject import MeasuredStack, StackQc, Subject
 from nearsurf.steps.reporting.words import Block, settings_blocks, summary_blocks
 from nearsurf.steps.settings import describe
 from nearsurf.steps.statics.datum_settings import StaticsSettings
 from nearsurf.steps.statics.solutions import find_solution
+from nearsurf.steps.statics.stack import StackSettings
+from nearsurf.survey.survey import Survey
+from nearsurf.survey.traces import TraceTable
 from tests.support.grounds import write_flat_layer_picks
+from tests.support.sections import section_project, write_boreholes
 from tests.support.two_waves import add_copy, two_wave_project
 
 
@@ -23,13 +35,15 @@ def page_count(path):
 
 def test_a_report_has_every_part(command, processed, tmp_path):
     summary = command("report", processed, tmp_path / "r.pdf", "--title", r"Line $\bad{$ 7")
-    assert summary["pages"][1:8] == [
-        "Geometry",
-        "First-break picks",
+    assert summary["pages"][1:] == [
         "Model",
-        "Fit of the model to the picks",
+        "Depths by station",
         "Statics",
         "Stacks before and after",
+        "Traveltimes",
+        "Fit of the model to the picks",
+        "First-break picks",
+        "Geometry",
         "Settings",
     ]
     assert page_count(tmp_path / "r.pdf") == len(summary["pages"])
@@ -50,8 +64,8 @@ def test_the_settings_are_those_of_the_solution_and_what_it_rests_on(command, pr
         figures = dict(summary_blocks(subject, "")[3].rows)
     assert list(blocks)[1:] == ["Pick set “first breaks”", "Model “delay time”", "Statics solution “chosen”"]
     rows = blocks["Statics solution “chosen”"]
-    unset = rows[""].removeprefix("Not set: ").removesuffix(".").split(", ")
-    assert {info.title for info in describe(StaticsSettings)} - {*rows, *unset} == {"Name"}
+    assert set(rows) - {info.title for info in describe(StaticsSettings)} == {"Made by"}
+    assert not {"Base at depth", "Floating datum"} & set(rows)
     assert rows["Datum"] == figures["Datum"] == "150 m"
     assert rows["Replacement velocity"].endswith("m/s (automatic)")
 
@@ -78,7 +92,7 @@ def figures(monkeypatch):
 
     def keeping(page, *margins):
         drawn[page.title] = render(page, *margins)
-        return drawn[page.title]
+        return Figure()  # writing the pages out takes most of the time
 
     monkeypatch.setattr(step, "render", keeping)
     return drawn
@@ -137,3 +151,109 @@ def test_results_of_two_waves_are_not_mixed(refusal, tmp_path, flags, words):
 
 def test_a_wave_that_the_project_lacks_is_refused(refusal, processed, tmp_path):
     assert "no S-wave picks" in refusal("report", processed, tmp_path / "r.pdf", "--wave", "s")
+
+
+def picture_of(figure):
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return np.asarray(canvas.buffer_rgba())[::-1, :, :3]
+
+
+def colour_at(axes, x, y):
+    column, row = axes.transData.transform((x, y)).astype(int)
+    return picture_of(axes.figure)[row, column].tolist()
+
+
+def column_of(figure, heading):
+    right = next(text for text in figure.texts if text.get_text() == heading).get_position()[0]
+    return [text.get_text() for text in figure.texts if text.get_position()[0] == right][1:]
+
+
+def test_a_client_s_report_on_a_grid(command, tmp_path, figures):
+    project, logs = section_project(tmp_path), write_boreholes(tmp_path / "logs.csv")
+    Image.new("RGB", (40, 20), "teal").save(tmp_path / "logo.png")
+    command("section", project, "--palette", "rainbow", "--colour-steps", 2, "--boreholes", logs)
+    command("section", project, "--exaggeration", 1.5, "--min-velocity", 500, "--max-velocity", 1900)
+    summary = command(
+        "report", project, tmp_path / "r.pdf", "--model", "grid", "--depth-to", 2000, "--time-up",
+        "--client", "Acme $1 & $2", "--site", "Quay", "--logo", tmp_path / "logo.png",
+    )  # fmt: skip
+    assert "BH2 of logs.csv: not drawn" in summary["warnings"][0]
+    assert summary["pages"][1:] == [
+        "Model",
+        "Depths by station",
+        "Traveltimes",
+        "First-break picks",
+        "Geometry",
+        "Settings",
+    ]
+    for figure in figures.values():
+        assert r"Client Acme \$1 & \$2 Site Quay Line p" in text_of(figure)
+        assert figure.axes[-1].images[0].get_array()[0, 0].tolist() == [0, 128, 128, 255]
+
+    axes = figures["Model"].axes[0]
+    assert [colour_at(axes, x, -12.5) for x in (5, 54)] == [[255, 255, 255], [192, 0, 128]]
+    assert {"BH1", "Sand", "Chalk"} <= {text.get_text() for text in axes.texts}
+    stated = re.search(r"Horizontal 1:([\d,]+), vertical 1:([\d,]+) on A4", text_of(figures["Model"]))
+    on_paper = np.diff(axes.transData.transform([(0, 0), (1, 1)]), axis=0)[0] / axes.figure.dpi * 0.0254
+    assert 1 / on_paper == pytest.approx([float(each.replace(",", "")) for each in stated.groups()], abs=0.5)
+    assert on_paper[1] / on_paper[0] == pytest.approx(1.5)
+
+    # 2000 m/s lies 15 m down, which the rays reach from 25 m to 71 m along the line.
+    depths = column_of(figures["Depths by station"], "To 2000\nm/s (m)")
+    assert (set(depths[:6]), set(depths[8:17]), set(depths[19:])) == ({"–"}, {"15.0"}, {"–"})
+    assert not figures["Traveltimes"].axes[0].yaxis_inverted()
+    assert "Map" not in [each.get_title("left") for each in figures["Geometry"].axes]
+
+    kept = command("section", project, "--reset", "--unreached", "fade")["kept"]
+    assert kept == {"unreached": "fade"}
+
+
+def test_the_title_block_is_kept_and_layers_are_listed_by_station(command, tmp_path, figures):
+    project = section_project(tmp_path)
+    with Project(project) as opened:
+        opened.kept.put("report", {"client": "Acme", "site": "Quay"})
+    command("report", project, tmp_path / "r.pdf", "--site", "", "--title", "L7")
+    assert "Client Acme Line L7" in text_of(figures["Model"])
+    depths = column_of(figures["Depths by station"], "Depth to\nlayer 2 (m)")
+    assert depths == [f"{6.2 + 0.4 * station:.1f}" for station in range(25)]
+    with Project(project) as opened:
+        assert opened.kept.get("report") == {"client": "Acme", "title": "L7"}
+
+
+def test_only_a_crooked_line_has_a_map():
+    along = np.arange(0.0, 200, 5)
+    for bend, has_map in ((0, False), (30, True)):
+        northing = 5000 + 0.75 * along + bend * np.sin(along / 60)
+        traces = TraceTable.of(
+            40, source_x=np.zeros(40), source_y=np.full(40, 5000.0), receiver_x=along, receiver_y=northing
+        )
+        figure = Figure()
+        draw_geometry(figure, Survey(traces))
+        titles = " ".join(axes.get_title("left") for axes in figure.axes)
+        assert ("Map" in titles, "azimuth 53°" in titles) == (has_map, not has_map)
+
+
+def test_a_long_stack_is_compared_where_its_reflections_are_and_also_shown_whole():
+    times = np.arange(0, 4, 0.002)
+    trace = np.sin(2 * np.pi * 50 * times) * np.where(np.abs(times - 2.5) < 0.2, 1, 0.1)
+    samples, fold = np.tile(trace, (300, 1)), np.full((300, len(times)), 4)
+    stack = Stack("midpoint", np.arange(300.0), 0, 0.002, samples, fold, fold * samples**2)
+    before, after = (MeasuredStack("x", stack, Quality(1, 1, 1, 1), shift) for shift in (0.012, 0))
+    pages = stack_pages(StackQc(before, after, StackSettings(), None, []), "")
+    assert [page.title for page in pages[1:]] == ["Whole stack before", "Whole stack after"]
+    axes = render(pages[0], "", "").axes[0]
+    last, first = axes.get_ylim()
+    assert first < 2300 < 2700 < last < first + 650
+    assert "shifted by +12 ms to line up" in axes.get_title("left")
+
+
+def test_a_section_never_replaces_its_inputs(command, refusal, tmp_path):
+    project, logo = section_project(tmp_path), tmp_path / "logo.png"
+    logo.write_bytes(b"mine")
+    with Project(project) as opened:
+        opened.kept.put("report", {"logo": "logo.png"})
+    assert "input of the project" in refusal("section", project, logo)
+    assert ".png, .svg or .pdf" in refusal("section", project, tmp_path / "s.doc", "--palette", "grey")
+    assert command("section", project, tmp_path / "s.svg")["kept"] == {}
+    assert "2000 m/s" in (tmp_path / "s.svg").read_text(encoding="utf-8")

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 
 from nearsurf.models.layered import LayeredModel
 from nearsurf.project.entries import Kind
+from nearsurf_app.widgets.theme import AMBER, ORANGE
 from tests.support.window import RIGHT
 
 
@@ -21,6 +22,8 @@ def test_dragged_crossovers_are_interpolated_and_the_model_follows(user, process
 
     drag_right_crossover(user, curves, 125, 200)
     drag_right_crossover(user, curves, 285, 240)
+    colours = [spot.brush().color().name() for spot in curves.handle_marks.points()]
+    assert colours == [AMBER, ORANGE]
     offset = curves.crossovers.offset
     assert offset[0, 1, 3:8] == pytest.approx([200, 210, 220, 230, 240])
     np.testing.assert_array_equal(offset[0, 0], automatic[0, 0])

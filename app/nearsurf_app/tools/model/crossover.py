@@ -41,7 +41,7 @@ class CrossoverTool(Tool):
         pin = replace(pin, offset=round(float(sign * max(offset, survey.spacing / 4)), 3))
         handles = list(view.handles)
         handles[self._held], self._moved = view.handle(pin, view.selection.shot), True
-        view.show_handles(handles)
+        view.show_handles(handles, held=handles[self._held])
 
     def release(self, pointer: Pointer) -> None:
         if self._held < len(self._view.handles) and (

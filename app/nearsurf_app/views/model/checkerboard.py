@@ -13,6 +13,7 @@ class CheckerboardView(ModelView):
 
     title = "Checkerboard"
     nothing = "Run a checkerboard test on a grid model, to see which anomalies the picks can reveal."
+    takes_depth_axis = True
 
     def add_controls(self) -> None:
         self.quantity = self.add_choice(

@@ -12,6 +12,7 @@ class ComparedSectionView(ModelView):
 
     title = "Compared"
     nothing = "Right-click another model in the project tree, and choose Compare, to see it here."
+    takes_depth_axis = True
 
     def shown_model(self) -> Model | None:
         return super().compared_model()
@@ -20,13 +21,13 @@ class ComparedSectionView(ModelView):
         return None
 
     def sample(self, model: Model) -> VelocitySection:
-        active = VelocitySection(super().shown_model() or model, self.document.survey.surface[0])
+        active = self.new_section(super().shown_model() or model)
         self._levels = active.levels_with(model)
-        return VelocitySection(model, active.x, active.z)
+        return active.like(model)
 
     def paint_section(self, section: VelocitySection) -> None:
         self.show_velocity(section, self._levels)
 
     def legend_entries(self) -> list[LegendEntry]:
         entry = self.document.compared(Kind.MODEL)
-        return [("", PINK, entry.name)] if entry else []
+        return [("", PINK, entry.name), *super().legend_entries()] if entry else []

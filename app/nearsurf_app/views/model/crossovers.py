@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pyqtgraph as pg
 
 from nearsurf.core.arrays import Floats
 from nearsurf.project.entries import Kind
@@ -67,9 +68,15 @@ class CrossoverView(TraveltimeView):
         super().draw_selection()
         self.show_handles(self._handles_of(self.selection.shot))
 
-    def show_handles(self, handles: list[Handle]) -> None:
+    def show_handles(self, handles: list[Handle], held: Handle | None = None) -> None:
+        """Those set by hand have their own colour, from the moment that one is `held` and moved."""
         self.handles = handles
-        self.handle_marks.setData(*_points(handles))
+        fixed = {self._place(pin) for pin in self.pins}
+        colours = [
+            ORANGE if handle is held or self._place(handle.pin) in fixed else f"{AMBER}d0"
+            for handle in handles
+        ]
+        self.handle_marks.setData(*_points(handles), brush=[pg.mkBrush(colour) for colour in colours])
 
     def handle(self, pin: ManualCrossover, shot: int) -> Handle:
         """On the shot's picked curve; a crossover beyond the spread waits at its end."""
@@ -83,6 +90,9 @@ class CrossoverView(TraveltimeView):
             for values in (survey.receiver_chainage, time)
         )
         return Handle(pin, x, 1e3 * at, in_spread=offset[0] <= pin.offset <= offset[-1])
+
+    def _place(self, pin: ManualCrossover) -> tuple[int, int, int]:
+        return self.document.survey.sources.nearest(pin.source_chainage), pin.refractor, pin.side
 
     def _shot_of(self, pin: ManualCrossover) -> int:
         survey = self.document.survey

@@ -2,15 +2,13 @@
 
 import itertools
 
+from nearsurf.steps.sections.palettes import LAYER_COLOURS, layer_name
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.trial import TrialModel
 from nearsurf_app.views.line import LineView
 from nearsurf_app.views.model.nodes import NodeMarks
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import curve, padded_range, with_gaps
-from nearsurf_app.widgets.theme import BLUE, GREEN, PINK, SKY
-
-_COLOURS = (BLUE, GREEN, PINK, SKY)  # from the top layer down, and round again
 
 
 class LayerVelocityView(LineView):
@@ -21,7 +19,7 @@ class LayerVelocityView(LineView):
     def __init__(self, document: Document, trial: TrialModel) -> None:
         super().__init__(document, "Velocity (m/s)")
         self.nodes = NodeMarks(self, trial, "velocity")
-        self._curves = [curve(self.canvas, colour, 1.5) for colour in _COLOURS]
+        self._curves = [curve(self.canvas, colour, 1.5) for colour in LAYER_COLOURS]
         self.add_legend()
         trial.changed.connect(self.invalidate)
 
@@ -32,10 +30,10 @@ class LayerVelocityView(LineView):
             return
         self.show_note("")
         for first, item in enumerate(self._curves):
-            item.setData(*with_gaps((model.x, row) for row in model.velocity[first :: len(_COLOURS)]))
+            item.setData(*with_gaps((model.x, row) for row in model.velocity[first :: len(LAYER_COLOURS)]))
         self.nodes.draw()
-        colours = itertools.cycle(_COLOURS)
-        layers = [("━", next(colours), f"V{layer}") for layer in range(model.layers + 1)]
+        colours = itertools.cycle(LAYER_COLOURS)
+        layers = [("━", next(colours), layer_name(layer)) for layer in range(model.layers + 1)]
         self.legend.set_entries(self.nodes.legend_entries() + layers)
         if not self.nodes.held:
             self.set_heights(padded_range(model.velocity, 0.2))

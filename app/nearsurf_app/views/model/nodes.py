@@ -31,12 +31,16 @@ class NodeMarks:
     def __init__(self, view: LineView, trial: TrialModel, kind: Literal["depth", "velocity"]) -> None:
         self.view = view
         self.visible = False
+        self.by_depth = False
+        """Whether a section's vertical axis is depth, and not elevation."""
         self.held: Node | None = None
         self._trial = trial
         self._kind = kind
         self.bars = view.canvas.add(pg.PlotCurveItem(pen=AMBER, connect="pairs"))
         self._rims = Dots(view.canvas, "w", 7)  # to stand out from the rays
         self.free, self.locked = Dots(view.canvas, ORANGE, 4.5), symbols(view.canvas, "s", 9, PINK, "w")
+        for item in (self.bars, self._rims, self.free, self.locked):
+            item.setZValue(2)  # over a section's labels
         self._has_bars = False
 
     @property
@@ -73,7 +77,7 @@ class NodeMarks:
     def value_at(self, model: LayeredModel, x: float, y: float) -> float:
         """The depth or velocity that a point on the plot stands for."""
         if self._kind == "depth":
-            return max(float(np.interp(x, model.x, model.surface_z)) - y, 0.0)
+            return max(y if self.by_depth else float(np.interp(x, model.x, model.surface_z)) - y, 0.0)
         return max(y, 1.0)
 
     def node_at(self, model: LayeredModel, pointer: Pointer) -> Node | None:
@@ -92,7 +96,8 @@ class NodeMarks:
         return [row for row in rows_of(model) if row.kind == self._kind]
 
     def _heights(self, model: LayeredModel, row: ModelRow, x: Floats) -> Floats:
-        rows = model.surface_z - model.depth if self._kind == "depth" else model.velocity
+        interfaces = model.depth if self.by_depth else model.surface_z - model.depth
+        rows = interfaces if self._kind == "depth" else model.velocity
         return np.interp(x, model.x, rows[row.index])
 
     def _columns(self, model: LayeredModel, row: ModelRow) -> Floats:

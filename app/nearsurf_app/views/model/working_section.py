@@ -1,24 +1,25 @@
 """The section on which a model is built and judged: rays, contours, coverage, differences and nodes."""
 
-import contourpy
 import numpy as np
 
 from nearsurf.core.arrays import Floats
-from nearsurf.core.profiles import round_to_digits
 from nearsurf.models.convert import Model
 from nearsurf.models.grid import GridModel
+from nearsurf.project.entries import Kind
 from nearsurf.refraction.traveltime.forward import rays
+from nearsurf.steps.sections.interfaces import Span, reversed_span
+from nearsurf.steps.sections.settings import section_settings
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.latest import Latest
 from nearsurf_app.state.trial import TrialModel
 from nearsurf_app.views.model.nodes import NodeMarks
 from nearsurf_app.views.model.section import ModelView, VelocitySection
+from nearsurf_app.views.model.section_form import set_section_settings
 from nearsurf_app.widgets.actions import make_action
 from nearsurf_app.widgets.plot_items import NOTHING, LegendEntry, curve, with_gaps
-from nearsurf_app.widgets.theme import ORANGE, plot_colours
+from nearsurf_app.widgets.theme import ORANGE
 
 _MOST_RAYS = 80
-_CONTOURS = 8
 _CLIPPED = 0.02  # the share of the section that may lie beyond a colour scale
 VELOCITY, COVERAGE, DIFFERENCE = "Velocity", "Ray coverage", "Minus the compared model"
 
@@ -27,20 +28,16 @@ class WorkingSectionView(ModelView):
     """The trial model as velocity, coverage or difference, under its rays, contours and nodes."""
 
     nothing = "No model yet. Press Build delay-time model, on the right, for a first one."
+    takes_depth_axis = True
 
     def __init__(self, document: Document, trial: TrialModel) -> None:
         self.trial = trial
         super().__init__(document)
-        self.contours = curve(self.canvas, "#ffffffb0")
-        self.contours.stackBefore(self.veil)
         self.rays = curve(self.canvas, ORANGE + "c0")
         self.nodes = NodeMarks(self, trial, "depth")
-        self._contour_step = 0.0
         self._traced: object = None
         self._tracer = Latest(self)
-        self._tracer.ready.connect(
-            lambda paths: self.rays.setData(*with_gaps((path[:, 0], path[:, 1]) for path in paths))
-        )
+        self._tracer.ready.connect(self._draw_rays)
         self._tracer.failed.connect(document.problem)
         trial.changed.connect(self.invalidate)
 
@@ -52,7 +49,7 @@ class WorkingSectionView(ModelView):
         self.show_contours = make_action(
             self,
             "Contours",
-            self.invalidate,
+            self._toggle_contours,
             keys=["Shift+Y"],
             tip="Outline the velocities of a grid.",
             checked=True,
@@ -65,7 +62,7 @@ class WorkingSectionView(ModelView):
     def sample(self, model: Model) -> VelocitySection:
         # While a node is dragged the scale holds still, or the node would slide away from the mouse.
         if self.nodes.held and self.section:
-            return VelocitySection(model, self.section.x, self.section.z)
+            return self.section.like(model)
         return super().sample(model)
 
     def paint_section(self, section: VelocitySection) -> None:
@@ -77,22 +74,27 @@ class WorkingSectionView(ModelView):
         else:
             self.show_velocity(section, section.levels_with(other) if other else section.levels)
         self.show_contours.setEnabled(quantity == VELOCITY and isinstance(section.model, GridModel))
-        self._draw_contours(section)
+        self.show_contours.setChecked(self.look.contours)
 
     def legend_entries(self) -> list[LegendEntry]:
-        entries = [*self.nodes.legend_entries(), *super().legend_entries()]
-        if self._contour_step:
-            entries.append(("─", plot_colours().muted, f"every {self._contour_step:g} m/s"))
-        return entries
+        return [*self.nodes.legend_entries(), *super().legend_entries()]
+
+    def reversed_span(self) -> Span:
+        return reversed_span(self.document.active(Kind.MODEL), self.document.survey)
+
+    def is_trimmed(self) -> bool:
+        return self.quantity.currentText() != COVERAGE
 
     def draw(self) -> None:
+        look = section_settings(self.document.project, self.shown_wave())
+        self.nodes.by_depth = look.vertical_axis == "depth"
         self.nodes.draw()
         super().draw()
 
     def draw_selection(self) -> None:
         super().draw_selection()
         survey, model, shot = self.document.survey, self.trial.shown, self.selection.shot
-        wanted = (model, survey, shot) if model and self.show_rays.isChecked() else None
+        wanted = (model, survey, shot, self.nodes.by_depth) if model and self.show_rays.isChecked() else None
         if wanted != self._traced:
             self._traced = wanted
             if model and wanted:
@@ -101,6 +103,14 @@ class WorkingSectionView(ModelView):
             else:
                 self._tracer.drop()
                 self.rays.setData(NOTHING, NOTHING)
+
+    def _draw_rays(self, paths: list[Floats]) -> None:
+        if section := self.section:
+            self.rays.setData(*with_gaps((path[:, 0], section.height_of(*path.T)) for path in paths))
+
+    def _toggle_contours(self) -> None:
+        look = self.look.model_copy(update={"contours": self.show_contours.isChecked()})
+        set_section_settings(self.document, self.shown_wave(), look)
 
     def _paint_coverage(self, section: VelocitySection) -> None:
         if section.coverage is None:
@@ -114,22 +124,6 @@ class WorkingSectionView(ModelView):
         if other is None:
             self.show_note("Right-click another model in the project tree, and choose Compare.")
             return
-        change = section.velocity - other.at(section.x).velocity_at(section.z)
+        change = section.velocity - section.like(other).velocity
         reach = float(np.quantile(np.abs(np.nan_to_num(change)), 1 - _CLIPPED))
         self.show_values(section, change, "Difference (m/s)", "diverging", (-reach, reach))
-
-    def _draw_contours(self, section: VelocitySection) -> None:
-        low, high = section.levels
-        wanted = self.show_contours.isChecked() and self.show_contours.isEnabled()
-        self._contour_step = round_to_digits((high - low) / _CONTOURS, 1) if wanted else 0.0
-        lines: list[Floats] = []
-        if step := self._contour_step:
-            tracer = contourpy.contour_generator(
-                section.x[::2], section.z[::2], section.velocity[::2, ::2], line_type="Separate"
-            )
-            lines = [
-                np.asarray(line)
-                for level in step * np.arange(np.ceil(low / step), high / step)
-                for line in tracer.lines(level)
-            ]
-        self.contours.setData(*with_gaps((line[:, 0], line[:, 1]) for line in lines))

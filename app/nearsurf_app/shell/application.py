@@ -10,6 +10,7 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
+from nearsurf_app.shell.idle_compiler import compiling_when_idle
 from nearsurf_app.shell.window import MainWindow
 from nearsurf_app.state.failures import explain_in_full, log_file
 from nearsurf_app.state.preferences import Preferences
@@ -32,4 +33,5 @@ def run_window(paths: Sequence[Path]) -> int:
     window.showMaximized() if window.wants_whole_screen else window.show()
     if paths:
         QTimer.singleShot(0, lambda: window.files.open_paths(paths))
-    return application.exec()
+    with compiling_when_idle():
+        return application.exec()

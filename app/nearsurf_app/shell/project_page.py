@@ -25,9 +25,8 @@ from nearsurf_app.workspaces.base import ACROSS, DOWN, Workspace
 from nearsurf_app.workspaces.catalog import WORKSPACES, WorkspaceInfo
 
 _TREE_WIDTH, _PANEL_WIDTH, _TREE_HEIGHT = 190, 290, 165
-_TWO_COLUMNS_FROM = (
-    1600  # pixels. In a narrower window the tree stands over the settings, to leave the data room
-)
+# Pixels. In a narrower window the tree stands over the settings, to leave the data room.
+_TWO_COLUMNS_FROM = 1700
 
 
 class ProjectPage(QMainWindow):

@@ -20,15 +20,19 @@ from nearsurf.models.map_layers import MapLayers
 from nearsurf.models.volume import VolumeModel
 from nearsurf.project.choosing import choose_result, load_model
 from nearsurf.project.contents import load_input_files, load_survey
+from nearsurf.project.elastic_models import load_profiles, with_newest_p_model
 from nearsurf.project.entries import RESULT_NOUNS, Entry, Kind
 from nearsurf.project.project import Project
 from nearsurf.project.ranges import load_pick_range, load_trace_range, trace_count
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.results import RaypathStatics
 from nearsurf.statics.solution import Statics
+from nearsurf.surface_waves.curves import DispersionCurves
+from nearsurf.surface_waves.fit import DispersionFit
 from nearsurf.tabular.converted import dtau_columns, raypath_statics_columns
 from nearsurf.tabular.models import grid_columns, layer_columns, map_layer_columns
 from nearsurf.tabular.stations import statics_columns, station_columns
+from nearsurf.tabular.surface_waves import dispersion_columns, profile_columns, ratio_columns
 from nearsurf.tabular.table import StructuredArray, structured
 from nearsurf.tabular.traces import geometry_columns, identity_columns, listed, pick_columns, shot_columns
 from nearsurf.tabular.volumes import volume_columns
@@ -184,6 +188,31 @@ class ProjectView:
         """
         with self._reading() as project:
             return structured(dtau_columns(project.load(self._find(Kind.DTAU, name, wave), DelayPicks)))
+
+    def dispersion(self, name: str | None = None) -> StructuredArray:
+        """A row for each pick: `x, mode, frequency_hz, velocity, uncertainty`. Mode 0 is the fundamental."""
+        with self._reading() as project:
+            curves = project.load(self._find(Kind.DISPERSION, name, None), DispersionCurves)
+        return structured(dispersion_columns(curves))
+
+    def profiles(self, name: str | None = None) -> StructuredArray:
+        """Of a model from dispersion curves, a row for each layer of each place: `x, surface_z, layer, top, base,
+        base_sd, vs, vs_sd, vp_taken, investigation_depth, vs30`. `top` and `base` are depths below the surface."""
+        with self._reading() as project:
+            newest = project.newest(Kind.MODEL, DispersionFit) if name is None else None
+            return structured(
+                profile_columns(*load_profiles(project, newest or self._find(Kind.MODEL, name, "s")))
+            )
+
+    def vp_vs(self, name: str | None = None) -> StructuredArray:
+        """An S-wave model beside the newest P-wave one, a row for each node: `x, z, vp, vs, vp_vs, poisson, known`.
+
+        `known` is 0 where either velocity is unknown, or where the two disagree.
+        """
+        with self._reading() as project:
+            return structured(
+                ratio_columns(with_newest_p_model(project, self._find(Kind.MODEL, name, "s"))[0])
+            )
 
     def gather(
         self,

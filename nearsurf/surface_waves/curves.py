@@ -30,6 +30,10 @@ class DispersionCurves:
     def places(self) -> Floats:
         return np.unique(self.x)
 
+    @property
+    def wavelength(self) -> Floats:
+        return self.velocity / self.frequency
+
     def take(self, rows: Ints | Bools) -> Self:
         return replace(self, **{name: getattr(self, name)[rows] for name in _BY_PICK})
 

@@ -96,5 +96,4 @@ def _judge(curves: DispersionCurves, x: Floats, monitor: Monitor) -> None:
 
 
 def _wavelength_range(curve: DispersionCurves) -> float:
-    wavelength = curve.velocity / curve.frequency
-    return float(wavelength.max() / wavelength.min()) if len(curve) else 0.0
+    return float(curve.wavelength.max() / curve.wavelength.min()) if len(curve) else 0.0

@@ -15,7 +15,13 @@ _LEAST_POWER = 0.25  # below this, one plane wave is a small part of the record
 _OF_STRONGEST = 0.6  # a ridge this weak is pulled aside by the stronger one at its frequency
 _RIVAL = 0.25  # of the best ridge's score: a slower ridge this strong makes that one a higher mode
 _FEWEST = 6
-_LEAST_ERROR, _NEAR_FIELD = 0.008, 0.03  # shares of the velocity; the second at a wavelength of one window
+_RESOLVED = 0.3  # cycles by which a slower wave must lag across the window, or it may be the same one
+_OF_THE_CURVE = 0.5  # of its power: fainter ridges at long waves come from the record's end
+_LEVEL = 0.25  # the power of frequency by which a mode may seem to speed up; the near field and leakage give about 1
+_TOLD_APART = 2.0  # of the longest wavelength that is picked: half a cycle then lies across the window
+# Shares of the velocity. The second is at a wavelength of one window, where the near field and modes that the window
+# cannot part pull the ridge aside; it is what elastic lines show.
+_LEAST_ERROR, _NEAR_FIELD = 0.008, 0.06
 
 
 def fundamental_mode(image: DispersionImage) -> tuple[Ints, Floats]:
@@ -25,7 +31,7 @@ def fundamental_mode(image: DispersionImage) -> tuple[Ints, Floats]:
     does not climb. Ground whose velocity falls with depth is so picked only up to where its curve turns.
     """
     power = np.where(allowed(image), image.power, 0)
-    ridges = [_before_it_climbs(image, *each) for each in _strong_ridges(image)]
+    ridges = [_before_it_climbs(image, *each) for each in _strong_ridges(image, power)]
     ridges = [(rows, velocity) for rows, velocity in ridges if len(rows) >= _FEWEST]
     scores = [float(power[rows].max(1).sum()) for rows, _ in ridges]
     strong = [each for each, score in zip(ridges, scores, strict=True) if score >= _RIVAL * max(scores)]
@@ -34,25 +40,47 @@ def fundamental_mode(image: DispersionImage) -> tuple[Ints, Floats]:
 
 
 def may_be_higher_mode(image: DispersionImage, rows: Ints, velocity: Floats) -> bool:
-    """Whether another ridge, too short to pick, is slower than the curve's start at lower frequencies."""
-    return len(rows) > 0 and any(
-        len(other) >= _FEWEST // 2
-        and other[-1] < rows[0]
-        and _CLIMB**2 * VELOCITIES[columns.min()] < velocity[0]
-        for other, columns in _strong_ridges(image)
-    )
+    """Whether a slower wave stands at lower frequencies than those where the curve's ridge begins.
+
+    The fundamental mode only slows with frequency. A higher one sets in at a cut-off, and fast: often at waves too
+    long to be picked. So the ridge is followed back among those, where a window still tells faster from slower.
+    """
+    if not len(rows):
+        return False
+    power = np.where(allowed(image, _TOLD_APART), image.power, 0)
+    first, fastest = _onset(image, power, int(rows[0]), float(velocity[0]))
+    least = _OF_THE_CURVE * np.median(power[rows].max(1))
+    for other, columns in _strong_ridges(image, power):
+        frequency, speed = image.frequency[other], VELOCITIES[columns]
+        lag = image.window.length * frequency[-1] * (1 / speed[-1] - 1 / fastest)
+        is_mode = (
+            len(other) >= _FEWEST // 2 and speed[-1] / speed[0] < (frequency[-1] / frequency[0]) ** _LEVEL
+        )
+        if other[-1] < first and is_mode and power[other, columns].mean() > least and lag > _RESOLVED:
+            return True
+    return False
 
 
-def _strong_ridges(image: DispersionImage) -> list[tuple[Ints, Ints]]:
-    power = np.where(allowed(image), image.power, 0)
+def _onset(image: DispersionImage, power: Floats, row: int, velocity: float) -> tuple[int, float]:
+    """The lowest row to which a ridge runs back while it speeds up, and its velocity there."""
+    is_peak = _peaks(image, power) & (image.by_shot.mean(2) > _LEAST_POWER)
+    while row > 0:
+        column = int(_uphill(power[[row - 1]], np.array([velocity]))[0])
+        if not is_peak[row - 1, column] or _CLIMB * VELOCITIES[column] < velocity:
+            break
+        row, velocity = row - 1, max(velocity, float(VELOCITIES[column]))
+    return row, velocity
+
+
+def _strong_ridges(image: DispersionImage, power: Floats) -> list[tuple[Ints, Ints]]:
     is_peak = _peaks(image, power) & (image.by_shot.mean(2) > _LEAST_POWER)
     return _ridges(power, is_peak & (power >= _OF_STRONGEST * power.max(1, keepdims=True)))
 
 
-def allowed(image: DispersionImage) -> Bools:
+def allowed(image: DispersionImage, longer: float = 1.0) -> Bools:
     shortest, longest = image.window.wavelengths
     wavelength = VELOCITIES / image.frequency[:, None]
-    return (wavelength >= shortest) & (wavelength <= longest)
+    return (wavelength >= shortest) & (wavelength <= longer * longest)
 
 
 def snap_to_ridge(image: DispersionImage, rows: Ints, velocity: Floats) -> Floats:

@@ -76,6 +76,23 @@ def test_a_higher_mode_over_a_faint_fundamental_is_doubted(tmp_path):
     ]
 
 
+@pytest.mark.parametrize(("fundamental", "verdict"), [(1.0, "doubtful"), (0.0, "good")])
+def test_a_mode_that_sets_in_above_waves_too_long_to_pick_is_doubted(tmp_path, fundamental, verdict):
+    """As in soft soil on shallow rock: each mode falls steeply from the rock's velocity, and soon fades."""
+
+    def falling(cut_off, end, strength):
+        return (
+            lambda f: 150 + 1500 * (cut_off / f.clip(cut_off)) ** 5
+        ), lambda f: strength * ((f > cut_off) & (f < end))
+
+    modes, spread = [falling(13, 20, fundamental), falling(24, 50, 1.0)], np.arange(20.0)
+    summary, curve = measured(tmp_path, modes, receivers=spread, sources=[-4.0, -8.0, 23.0, 27.0])
+    assert curve["frequency_hz"].min() > 24
+    assert {each["name"]: each["verdict"] for each in summary["checks"]}[
+        "Curves that may be a higher mode"
+    ] == verdict
+
+
 @pytest.mark.parametrize(
     ("layout", "words"),
     [

@@ -89,7 +89,7 @@ def _time_words(text: str | None) -> tuple[TimeWord, ...]:
 
 
 FORMATS = refraction.FORMATS | stacking.FORMATS | traces.FORMATS | converted.FORMATS | waveform.FORMATS
-FORMATS |= surface_waves.FORMATS
+FORMATS |= surface_waves.FORMATS | {"model": [*FORMATS["model"], *surface_waves.MODEL_FORMATS]}
 _OPTIONS = {
     "sign": ("--sign", "traces, and statics as columns"),
     "apply": ("--apply", "traces"),

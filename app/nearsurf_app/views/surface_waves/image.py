@@ -7,7 +7,7 @@ import pyqtgraph as pg
 
 from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.errors import InputError
-from nearsurf.surface_waves.forward import phase_velocities
+from nearsurf.surface_waves.forward import modelled_mode
 from nearsurf.surface_waves.imaging import VELOCITIES, DispersionImage, dispersion_image
 from nearsurf.surface_waves.ridge import fundamental_mode, pick_uncertainty, ridge_through, snap_to_ridge
 from nearsurf_app.state.document import Document
@@ -149,17 +149,8 @@ class DispersionView(PlotView):
         self._bars.setData(x.repeat(2), (own.velocity[:, None] + np.outer(own.uncertainty, [-1, 1])).ravel())
         lines = []
         if model := sounding.model:
-            at, fit = sounding.column, sounding.fit
-            vp = fit.vp[:, at] if fit and np.isfinite(fit.vp[:, at]).all() else None
-            layers = np.diff(model.tops[:, at]).clip(1e-3), model.velocity[:, at], vp
-            for mode in range(len(_MODES)):
-                modes = np.full(len(image.frequency), mode)
-                lines.append(
-                    (
-                        np.log10(image.frequency),
-                        phase_velocities(*layers, image.frequency, modes, own.is_love),
-                    )
-                )
+            modes = partial(modelled_mode, model, sounding.fit, sounding.column, image.frequency)
+            lines = [(np.log10(image.frequency), modes(mode, own.is_love)) for mode in range(len(_MODES))]
         self.modelled.setData(*with_gaps(lines))
 
 

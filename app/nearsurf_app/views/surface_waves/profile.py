@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from nearsurf.core.arrays import Floats
+from nearsurf.surface_waves.fit import staircase
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.sounding import Sounding
 from nearsurf_app.views.plot import PlotView
@@ -44,11 +45,11 @@ class VsProfileView(PlotView):
         at, fit = self._sounding.column, self._sounding.fit
         bottom = 1.3 * max(model.depth.max(), fit.investigation_depth.max() if fit else 0)
         speeds = padded_range(np.append(1.2 * model.velocity, 0))
-        self.layers.setData(*_steps(model.depth[:, at], model.velocity[:, at], bottom))
+        self.layers.setData(*staircase(model.depth[:, at], model.velocity[:, at], bottom))
         members = fit.members[..., at] if fit else ()
         self.members.setData(
             *with_gaps(
-                _steps(each[: model.layers].cumsum(), each[model.layers :], bottom) for each in members
+                staircase(each[: model.layers].cumsum(), each[model.layers :], bottom) for each in members
             )
         )
         self._reach.setData(
@@ -61,10 +62,6 @@ class VsProfileView(PlotView):
 
     def describe(self, pointer: Pointer) -> str:
         return f"{pointer.x:.0f} m/s   {pointer.y:.1f} m   Drag a velocity or an interface to change it."
-
-
-def _steps(depth: Floats, velocity: Floats, bottom: float) -> tuple[Floats, Floats]:
-    return velocity.repeat(2), np.array([0, *depth.repeat(2), max(bottom, depth[-1])])
 
 
 class _LayerTool(Tool):

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter, map_coordinates
 from scipy.spatial import Delaunay, KDTree
 
-from nearsurf.core.arrays import Bools, Floats
+from nearsurf.core.arrays import Bools, Floats, Ints
 
 _WIDTH_TO_SIGMA = 1 / 2.355  # a Gaussian's full width at half its height
 _CELLS_IN_WIDTH, _MOST_CELLS = 8, 1000
@@ -22,15 +22,19 @@ class Triangulation:
 
     def at(self, values: Floats, easting: Floats, northing: Floats) -> Floats:
         """`values` have a column for each place, and the result has one for each point."""
+        corners, shares = self.shares(easting, northing)
+        return (values[..., corners] * shares).sum(-1)
+
+    def shares(self, easting: Floats, northing: Floats) -> tuple[Ints, Floats]:
+        """For each point, three places and the share of each."""
         points = np.column_stack([easting, northing]) - self._origin
-        result = values[..., self._tree.query(points)[1]].astype(float)
         triangle = self._triangles.find_simplex(points)
-        inside = np.flatnonzero(triangle >= 0)
-        transform = self._triangles.transform[triangle[inside]]
-        shares = np.einsum("pij,pj->pi", transform[:, :2], points[inside] - transform[:, 2])
-        shares = np.column_stack([shares, 1 - shares.sum(1)])
-        result[..., inside] = (values[..., self._triangles.simplices[triangle[inside]]] * shares).sum(-1)
-        return result
+        transform = self._triangles.transform[triangle]
+        shares = np.einsum("pij,pj->pi", transform[:, :2], points - transform[:, 2])
+        corners, shares = self._triangles.simplices[triangle], np.column_stack([shares, 1 - shares.sum(1)])
+        corners[triangle < 0] = self._tree.query(points[triangle < 0])[1][:, None]
+        shares[triangle < 0] = 1, 0, 0
+        return corners, shares
 
     def covers(self, easting: Floats, northing: Floats) -> Bools:
         return self._triangles.find_simplex(np.column_stack([easting, northing]) - self._origin) >= 0

@@ -18,7 +18,7 @@ def figures(scratch):
     yield from _accuracy(shared("synthetic/survey-3d"), scratch)
     seconds = {}
     for millions in (1, 10):
-        table = _large_survey(scratch / f"{millions}.csv", millions * 10**6)
+        table = _table(scratch / f"{millions}.csv", millions * 10**6)
         costs = _to_statics(scratch / f"{millions}.nearsurf", table)
         seconds[millions] = sum(cost.seconds for cost in costs)
     yield Figure("Ten million picks, from a CSV table to statics", seconds[10], "s", 3, at_most=600)
@@ -65,20 +65,25 @@ def _at(table, stations):
     return table[np.abs(places[1][:, None] - places[0]).argmin(1)]
 
 
-def _large_survey(path, count):
-    """About a thousand receivers a shot, over a square that grows with the count."""
+def _table(path, count):
+    with path.open("w") as file:
+        for number, columns in enumerate(large_survey(count)):
+            header = "" if number else ",".join(columns)
+            np.savetxt(file, np.column_stack(list(columns.values())), "%.6g", ",", header=header, comments="")
+    return path
+
+
+def large_survey(count):
+    """The columns of each shot: about a thousand receivers, over a square that grows with the count."""
     side, random = 3.6 * np.sqrt(count) + LONGEST_OFFSET, np.random.default_rng(0)
     receivers = (np.arange(0, side, SPACING) + 1j * np.arange(0, side, LINE_SPACING)[:, None]).ravel()
     sources = (np.arange(110, side, LINE_SPACING)[:, None] + 1j * np.arange(10, side, 2 * SPACING)).ravel()
-    with path.open("w") as file:
-        for number, source in enumerate(sources):
-            live = receivers[np.abs(receivers - source) < LONGEST_OFFSET][:count]
-            time = flat_layer_times(np.abs(live - source), (800, 2400), (30,)) + random.normal(
-                0, 0.002, len(live)
-            )
-            columns = columns_of(np.full(len(live), source), live) | {"time_s": time}
-            header = "" if number else ",".join(columns)
-            np.savetxt(file, np.column_stack(list(columns.values())), "%.6g", ",", header=header, comments="")
-            if not (count := count - len(live)):
-                return path
+    for source in sources:
+        live = receivers[np.abs(receivers - source) < LONGEST_OFFSET][:count]
+        time = flat_layer_times(np.abs(live - source), (800, 2400), (30,)) + random.normal(
+            0, 0.002, len(live)
+        )
+        yield columns_of(np.full(len(live), source), live) | {"time_s": time}
+        if not (count := count - len(live)):
+            return
     raise ValueError("The square holds too few picks")

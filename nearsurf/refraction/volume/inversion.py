@@ -15,6 +15,7 @@ from nearsurf.refraction.volume.design import Start, VolumeOptions
 from nearsurf.refraction.volume.forward import Pairs, Traced, trace
 from nearsurf.refraction.volume.misfit import LOSS_WIDTH, PickMisfit
 from nearsurf.refraction.volume.prior import Prior
+from nearsurf.refraction.volume.results import VolumeIteration
 from nearsurf.refraction.volume.step import DelayColumns, solve_step
 from nearsurf.survey.arrivals import Arrivals
 
@@ -69,6 +70,10 @@ class _State:
     """On the scale that weighted the gradient."""
     used: Bools
 
+    @property
+    def covered(self) -> VolumeModel:
+        return replace(self.model, coverage=self.traced.sums.coverage)
+
 
 def invert_volume(
     arrivals: Arrivals, start: Start, options: VolumeOptions, runner: Runner, monitor: Monitor
@@ -95,19 +100,21 @@ def invert_volume(
     state = problem.first_state(~spared if options.iterations > 1 else everything)
     schedule, left_out = _Schedule(options.horizontal_smoothing), np.full(len(arrivals), np.nan)
     course = [problem.misfit_figures(state)]
+    monitor.preview(VolumeIteration(0, state.covered, *course[0]))
     while len(course) <= options.iterations:
         last = state.used.all()
         closing = last or schedule.is_done or len(course) == options.iterations - 1
         stage = f"Inverting, iteration {len(course)}"
         state, gain = problem.advance(state, schedule.smoothing, everything if closing else ~spared, stage)
         course.append(problem.misfit_figures(state))
+        monitor.preview(VolumeIteration(len(course) - 1, state.covered, *course[-1]))
         if not last:
             left_out[spared] = state.time[spared]
             if gain < _SETTLED and not closing:
                 schedule.settle(course[-1][1], problem.misfit(state.time).take(spared))
         elif gain < _SETTLED:
             break
-    model = replace(state.model, coverage=state.traced.sums.coverage)
+    model = state.covered
     derived = replace(
         options,
         pick_error=float(np.median(problem.error)),

@@ -1,4 +1,4 @@
-"""What a project keeps of a 3D inversion besides its model. Opening a project need not load the methods."""
+"""What a 3D inversion gives besides its model. Opening a project need not load the methods."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from nearsurf.core.arrays import Floats
+from nearsurf.models.volume import VolumeModel
 
 _SAME_SOURCE = 0.1  # m: positions written to a decimetre still count as the same
 
@@ -23,3 +24,13 @@ class MapTriggerDelays:
         """For rows of easting and northing; zero where no shot was fired."""
         distance, nearest = KDTree(np.column_stack([self.easting, self.northing])).query(places)
         return np.where(distance <= _SAME_SOURCE, self.delay[nearest], 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class VolumeIteration:
+    """What `Monitor.preview` is offered. Number 0 is the start."""
+
+    number: int
+    model: VolumeModel
+    rms: float
+    chi_squared: float

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from nearsurf.core.arrays import Floats
+import numpy as np
+
+from nearsurf.core.arrays import Floats, Ints
 from nearsurf.core.monitor import Monitor
 from nearsurf.picking.qc import quality
 from nearsurf.project.entries import Kind
@@ -32,12 +34,12 @@ class PickState:
         compared = current_picks(document.project, document.compared(Kind.PICKS), len(document.survey))
         return cls(document.survey, document.picks, document.modelled, compared, document.smooth_fit)
 
-    def residuals(self, monitor: Monitor) -> TraceValues:
+    def residuals(self, monitor: Monitor, traces: Ints | slice = np.s_[:]) -> TraceValues:
         label = "Picked − smooth fit (ms)" if self.modelled is None else "Picked − modelled (ms)"
         modelled = (
             self.fit.times(self.survey, self.picks, monitor) if self.modelled is None else self.modelled
         )
-        return TraceValues(label, 1e3 * (self.picks.time - modelled), diverging=True)
+        return TraceValues(label, 1e3 * (self.picks.time[traces] - modelled[traces]), diverging=True)
 
     def reciprocal_errors(self, _monitor: Monitor) -> TraceValues:
         return TraceValues(

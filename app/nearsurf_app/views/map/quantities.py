@@ -2,24 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
-from nearsurf.core.arrays import Floats, Ints
+from nearsurf.core.arrays import Bools, Floats
 from nearsurf.core.monitor import Monitor
+from nearsurf.models.layered import LayeredModel
 from nearsurf.models.map_layers import MapLayers
-from nearsurf.models.surfaces import Triangulation
 from nearsurf.models.volume import VolumeModel
 from nearsurf.picking.qc.quality import mean_by_receiver, mean_by_source
 from nearsurf.project.entries import Kind
 from nearsurf.refraction.areal.stripping import delay_down_to
 from nearsurf.refraction.tomography.results import Checkerboard
+from nearsurf.statics.bins import midpoint_bins
 from nearsurf.statics.solution import Statics
 from nearsurf.statics.volume_base import default_contour
-from nearsurf.steps.areal.models import ArealModel, areal_model_of
+from nearsurf.steps.areal.models import ArealModel
 from nearsurf.survey.areal import ArealSurvey
-from nearsurf.survey.midpoint_bins import MidpointBins
 from nearsurf_app.state.document import Document
 from nearsurf_app.views.first_breaks.measures import PickState
 
@@ -45,14 +45,18 @@ Quantity = Callable[[Monitor], MapValues]
 def of_survey(document: Document) -> dict[str, Quantity]:
     survey = document.survey
     assert isinstance(survey, ArealSurvey)
-    live = ~(survey.dead | document.trace_edits.killed)
+    edits = document.trace_edits
+
+    def live() -> Bools:
+        return ~(survey.dead | edits.killed)
+
     return {
         "Elevation": lambda _: MapValues("Elevation (m)", survey.places.on_map, survey.places.z, "cividis"),
-        "Midpoint fold": lambda _: _fold(survey, np.flatnonzero(live)),
+        "Midpoint fold": lambda _: _fold(survey, live()),
         "Traces by receiver": lambda _: MapValues(
             "Live traces",
             survey.receivers.on_map,
-            np.bincount(survey.receiver, live).astype(float),
+            np.bincount(survey.receiver, live()).astype(float),
             is_surface=False,
         ),
     }
@@ -75,27 +79,27 @@ def of_picks(document: Document) -> dict[str, Quantity]:
         "This shot: pick time": lambda _: MapValues(
             "Time (ms)", live, 1e3 * state.picks.time[traces], is_surface=False
         ),
-        "This shot: residual": dots(live, lambda residual: residual[traces]),
+        "This shot: residual": lambda monitor: MapValues(
+            label, live, state.residuals(monitor, traces).values, "diverging", False
+        ),
         "Residual by receiver": dots(survey.receivers.on_map, partial(mean_by_receiver, survey)),
         "Residual by source": dots(survey.sources.on_map, partial(mean_by_source, survey)),
     }
 
 
-def of_model(document: Document, depth: float) -> dict[str, Quantity]:
-    model, survey = areal_model_of(document.project, document.active(Kind.MODEL)), document.survey
-    assert isinstance(survey, ArealSurvey)
+def of_model(document: Document, model: ArealModel | None, depth: float) -> dict[str, Quantity]:
     if model is None:
         return {}
-    layers = _of_layers(model) if isinstance(model, MapLayers) else {}
-    return (
-        layers
-        | {AT_DEPTH: lambda _: _depth_slice(model, survey, depth)}
-        | (_of_volume(document, model, depth) if isinstance(model, VolumeModel) else {})
-    )
+    if isinstance(model, MapLayers):
+        return _of_layers(model) | {AT_DEPTH: lambda _: _layer_slice(model, depth)}
+    return _of_volume(document, model, depth)
 
 
 def _of_volume(document: Document, model: VolumeModel, depth: float) -> dict[str, Quantity]:
-    found: dict[str, Quantity] = {"Depth of the weathering": lambda _: _weathering_depth(model)}
+    found: dict[str, Quantity] = {
+        "Depth of the weathering": lambda _: _weathering_depth(model),
+        AT_DEPTH: lambda _: _volume_slice(model, depth),
+    }
     if model.coverage is not None:
         found[SLICES[1]] = partial(_node_slice, model, model.coverage, depth, "Ray length (m)")
     board, tested = (
@@ -169,16 +173,28 @@ def _ready(values: MapValues, _monitor: Monitor) -> MapValues:
     return values
 
 
-def _depth_slice(model: ArealModel, survey: ArealSurvey, depth: float) -> MapValues:
-    """Between the stations too, where a volume has nodes of its own."""
-    places = survey.places.on_map
+def _volume_slice(model: VolumeModel, depth: float) -> MapValues:
+    velocity = model.velocity_at(*model.plan.places, model.surface_z - depth)
+    places = np.stack(model.plan.places, -1).reshape(-1, 2)
+    return MapValues(f"Velocity at {depth:g} m (m/s)", places, velocity.ravel())
+
+
+def _layer_slice(model: MapLayers, depth: float) -> MapValues:
+    places, under = _between_stations(model)
+    velocity = under.velocity_below(np.full((1, len(places)), depth))[0]
+    return MapValues(f"Velocity at {depth:g} m (m/s)", places, velocity)
+
+
+@lru_cache(maxsize=1)
+def _between_stations(model: MapLayers) -> tuple[Floats, LayeredModel]:
+    """There too, so that the edge of a layer stays sharp. Kept, since the slider asks at each step."""
+    places = np.column_stack([model.easting, model.northing])
     grid = np.stack(np.meshgrid(*np.linspace(places.min(0), places.max(0), 90).T), -1).reshape(-1, 2)
-    east, north = np.vstack([places, grid[Triangulation(*places.T).covers(*grid.T)]]).T
-    velocity = model.velocity_at(east, north, model.surface_at(east, north) - depth)
-    return MapValues(f"Velocity at {depth:g} m (m/s)", np.column_stack([east, north]), velocity)
+    places = np.vstack([places, grid[model.triangulation.covers(*grid.T)]])
+    return places, model.under(*places.T)
 
 
-def _fold(survey: ArealSurvey, traces: Ints) -> MapValues:
-    bins = MidpointBins.of(survey)
+def _fold(survey: ArealSurvey, traces: Bools) -> MapValues:
+    bins = midpoint_bins(survey)
     fold = np.bincount(bins.of_trace[traces], minlength=len(bins))
     return MapValues("Traces in a bin", bins.centres, fold.astype(float))

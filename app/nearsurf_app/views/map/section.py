@@ -5,9 +5,9 @@ import numpy as np
 from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
 from nearsurf.models.map_layers import MapLayers
-from nearsurf.project.entries import Kind
-from nearsurf.steps.areal.models import ArealModel, areal_model_of
+from nearsurf.steps.areal.models import ArealModel
 from nearsurf_app.state.document import Document
+from nearsurf_app.state.volume_run import VolumeRun
 from nearsurf_app.views.map.cut import Cut
 from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.canvas import Pointer
@@ -28,25 +28,26 @@ def depth_of_interest(model: ArealModel, document: Document) -> float:
 class CutSectionView(PlotView):
     title = "Section"
 
-    def __init__(self, document: Document, cut: Cut) -> None:
+    def __init__(self, document: Document, cut: Cut, run: VolumeRun) -> None:
         super().__init__(document)
-        self._cut = cut
+        self._cut, self._run = cut, run
         self.along: Floats = np.zeros(0)
         self.surfaces: Floats = np.zeros((0, 0))
         """The elevations of the ground and of each refractor, at the distances along the cut."""
         self.image, self._lines = ValueImage(self.canvas), curve(self.canvas, width=1.2)
         self._worker = self.add_worker(self._show)
         cut.changed.connect(self.invalidate)
+        run.changed.connect(self.invalidate)
 
     def draw(self) -> None:
-        model, ends = areal_model_of(self.document.project, self.document.active(Kind.MODEL)), self._cut.ends
+        model, ends = self._run.shown, self._cut.ends
         if model is None:
             self._worker.drop()
             self.show_note("No model yet. Build one with the panel on the right (F5).")
             return
         depth = depth_of_interest(model, self.document)
         start = f"{ends[0, 0]:.0f} E, {ends[0, 1]:.0f} N"
-        self.canvas.set_labels(f"Distance from {start} (m)", "Elevation (m)")
+        self.canvas.set_labels(f"Distance from {start} (m){self._run.caption}", "Elevation (m)")
 
         def cut(_monitor: Monitor) -> tuple[Floats, Floats, Floats, Floats]:
             east, north = np.linspace(ends[0], ends[1], _COLUMNS).T

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from contourpy import LineType, contour_generator
@@ -171,14 +172,26 @@ def _painted(source: MapValues, monitor: Monitor) -> _Picture:
         source.is_surface and len(places) > 3 and np.linalg.matrix_rank(places - places.mean(0), 1e-2) == 2
     ):
         return _Picture(source, levels)
-    cell = np.ptp(places, axis=0).max() / _PIXELS
-    east, north = (np.arange(each.min(), each.max() + cell, cell) for each in places.T)
-    ground, nodes = Triangulation(*places.T), [each.ravel() for each in np.meshgrid(east, north)]
-    image = np.where(ground.covers(*nodes), ground.at(source.values[known], *nodes), np.nan)
-    image = image.reshape(len(north), len(east))
+    east, north, corners, shares = _pixels(places.astype(float).tobytes())
+    image = np.einsum("pi,pi->p", source.values[known][corners], shares).reshape(len(north), len(east))
+    cell = east[1] - east[0]
     monitor.check()
     tracer = contour_generator(east, north, np.ma.masked_invalid(image), line_type=LineType.Separate)
     heights = MaxNLocator(_CONTOURS).tick_values(low, high) if high > low else ()
     lines = [np.asarray(line) for height in heights for line in tracer.lines(height)]
     edges = (east[0] - cell / 2, east[-1] + cell / 2), (north[0] - cell / 2, north[-1] + cell / 2)
     return _Picture(source, levels, image, edges, with_gaps((line[:, 0], line[:, 1]) for line in lines))
+
+
+@lru_cache(maxsize=4)
+def _pixels(packed: bytes) -> tuple[Floats, Floats, Ints, Floats]:
+    """The axes of an image over some places, and each pixel's three places with their shares; NaN outside.
+
+    Kept, since most colourings have the same places, and triangulating a large survey takes a second.
+    """
+    places = np.frombuffer(packed).reshape(-1, 2)
+    cell = np.ptp(places, axis=0).max() / _PIXELS
+    east, north = (np.arange(each.min(), each.max() + 1.001 * cell, cell) for each in places.T)
+    ground, nodes = Triangulation(*places.T), [each.ravel() for each in np.meshgrid(east, north)]
+    corners, shares = ground.shares(*nodes)
+    return east, north, corners, np.where(ground.covers(*nodes)[:, None], shares, np.nan)

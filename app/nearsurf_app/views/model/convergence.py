@@ -6,6 +6,7 @@ from nearsurf.project.entries import Kind
 from nearsurf.refraction.tomography.results import Convergence
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.tomography_run import TomographyRun
+from nearsurf_app.state.volume_run import VolumeRun
 from nearsurf_app.views.plot import PlotView
 from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import Dots, curve, padded_range, symbols
@@ -19,7 +20,7 @@ class ConvergenceView(PlotView):
 
     title = "Convergence"
 
-    def __init__(self, document: Document, run: TomographyRun) -> None:
+    def __init__(self, document: Document, run: TomographyRun | VolumeRun) -> None:
         super().__init__(document)
         self.canvas.set_labels("Iteration", "RMS residual (ms)")
         self.canvas.getAxis("bottom").tickStrings = _whole_numbers
@@ -55,7 +56,7 @@ class ConvergenceView(PlotView):
 
     def _course(self) -> Convergence | None:
         if self._run.iterations:
-            return Convergence.of(self._run.iterations)
+            return Convergence(*np.array([(each.rms, each.chi_squared) for each in self._run.iterations]).T)
         return self.document.active_part(Kind.MODEL, Convergence)
 
 

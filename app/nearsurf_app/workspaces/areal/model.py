@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QSlider
 
 from nearsurf.project.entries import Kind
 from nearsurf.refraction.areal.solve import OffsetRange
-from nearsurf.steps.areal.models import areal_model_of
 from nearsurf.steps.modelling import checkerboard, delay_time, tomography
 from nearsurf.steps.modelling.tomography_settings import unused_settings
 from nearsurf_app.state.document import Document
+from nearsurf_app.state.volume_run import VolumeRun
 from nearsurf_app.tools.first_breaks.marking import MarkTool
 from nearsurf_app.tools.first_breaks.polygon import RejectTool
 from nearsurf_app.tools.map import CutTool, RangeTool
@@ -20,6 +20,7 @@ from nearsurf_app.views.map.cut import Cut
 from nearsurf_app.views.map.quantities import AT_DEPTH, SLICES, Quantity, of_model, of_picks, of_survey
 from nearsurf_app.views.map.section import CutSectionView, depth_of_interest
 from nearsurf_app.views.map.survey_map import SurveyMap
+from nearsurf_app.views.model.convergence import ConvergenceView
 from nearsurf_app.views.plot import Navigate
 from nearsurf_app.widgets.actions import OccasionalButton, make_action
 from nearsurf_app.workspaces.base import ACROSS, DOWN, Workspace
@@ -32,16 +33,17 @@ _DEPTH_STEPS = 50
 class ModelWorkspace(Workspace):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.cut = Cut(document)
+        self.cut, self.run = Cut(document), VolumeRun(document)
         self.slice_depth = QSlider(Qt.Orientation.Horizontal)
         self.slice_depth.setMaximum(_DEPTH_STEPS)
         self.slice_depth.setValue(_DEPTH_STEPS // 4)
         self.slice_depth.setToolTip("The depth of the slice below the surface")
         self.slice_depth.setFixedWidth(140)
         self.map = self.add_view(SurveyMap(document, self._quantities))
-        self.section = self.add_view(CutSectionView(document, self.cut))
+        self.section = self.add_view(CutSectionView(document, self.cut, self.run))
         self.cloud = self.add_view(LocalCloudView(document))
         self.residuals = self.add_view(ResidualView(document))
+        self.convergence = self.add_view(ConvergenceView(document, self.run))
         self.delay_time = self.add_panel("Delay times", _DelayTimePanel(document, self.cloud))
         self.tomography = self.add_panel("Tomography", _TomographyPanel(document))
         self.resolution = self.add_panel(
@@ -49,6 +51,7 @@ class ModelWorkspace(Workspace):
         )
         self._slider = self.map.toolbar.addWidget(self.slice_depth)
         self.slice_depth.valueChanged.connect(self.map.invalidate)
+        self.run.changed.connect(self._follow_run)
         self.map.place_hovered.connect(self.cloud.follow_mouse)
         self.map.add_tools([Navigate(), CutTool(self.map, self.cut), MarkTool(self.map, "M")])
         self.cloud.add_tools([RangeTool(self.cloud, self.delay_time.set_range)])
@@ -60,15 +63,19 @@ class ModelWorkspace(Workspace):
         self.place(self.map)
         self.place(self.section, self.map, DOWN)
         self.place(self.cloud, self.section, ACROSS)
-        self.stack(self.cloud, self.residuals)
+        self.stack(self.cloud, self.residuals, self.convergence)
         self.share(DOWN, {self.map: 0.6, self.section: 0.4})
         self.share(ACROSS, {self.section: 0.52, self.cloud: 0.48})
 
+    def _follow_run(self) -> None:
+        self.map.invalidate()
+        if len(self.run.iterations) == 1 and self.isVisible():
+            self.bring_forward(self.convergence)
+
     def _quantities(self) -> dict[str, Quantity]:
-        document = self.document
-        model = areal_model_of(document.project, document.active(Kind.MODEL))
+        document, model = self.document, self.run.shown
         deepest = depth_of_interest(model, document) if model else 0.0
-        of_its_own = of_model(document, round(deepest * self.slice_depth.value() / _DEPTH_STEPS, 1))
+        of_its_own = of_model(document, model, round(deepest * self.slice_depth.value() / _DEPTH_STEPS, 1))
         first = next(iter(of_its_own), None)
         self._slider.setVisible(
             AT_DEPTH in of_its_own and (self.map.quantity.currentText() or first) in SLICES

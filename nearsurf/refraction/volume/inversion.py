@@ -10,10 +10,10 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import Runner
 from nearsurf.core.robust import rms
 from nearsurf.models.volume import VolumeModel
+from nearsurf.refraction.misfit import LOSS_WIDTH, PickMisfit
 from nearsurf.refraction.volume import design
 from nearsurf.refraction.volume.design import Start, VolumeOptions
 from nearsurf.refraction.volume.forward import Pairs, Traced, trace
-from nearsurf.refraction.volume.misfit import LOSS_WIDTH, PickMisfit
 from nearsurf.refraction.volume.prior import Prior
 from nearsurf.refraction.volume.results import VolumeIteration
 from nearsurf.refraction.volume.step import DelayColumns, solve_step

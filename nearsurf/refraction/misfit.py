@@ -20,11 +20,12 @@ class PickMisfit:
     error: Floats
     excess: float
     """The factor on the errors."""
+    width: float = LOSS_WIDTH
 
     @classmethod
-    def of(cls, residual: Floats, error: Floats) -> Self:
+    def of(cls, residual: Floats, error: Floats, width: float = LOSS_WIDTH) -> Self:
         """With the errors scaled up to the scatter of the residuals."""
-        return cls(residual, error, max(robust_scale(residual / error), 1.0))
+        return cls(residual, error, max(robust_scale(residual / error), 1.0), width)
 
     def take(self, rows: Bools) -> Self:
         return replace(self, residual=self.residual[rows], error=self.error[rows])
@@ -32,7 +33,7 @@ class PickMisfit:
     @property
     def weights(self) -> Floats:
         """On the squared residuals, in 1/s²."""
-        return 1 / ((self.excess * self.error) ** 2 + (self.residual / LOSS_WIDTH) ** 2)
+        return 1 / ((self.excess * self.error) ** 2 + (self.residual / self.width) ** 2)
 
     @property
     def outliers(self) -> Bools:
@@ -45,6 +46,6 @@ class PickMisfit:
 
     def loss(self, other: "PickMisfit") -> float:
         """Of the other's residuals on this one's scale. It is their chi-squared sum where they are small."""
-        return LOSS_WIDTH**2 * float(
-            np.log1p((other.residual / (LOSS_WIDTH * self.excess * self.error)) ** 2).sum()
+        return self.width**2 * float(
+            np.log1p((other.residual / (self.width * self.excess * self.error)) ** 2).sum()
         )

@@ -122,3 +122,12 @@ def _volume(survey: ArealSurvey, samples: int) -> Bins:
     centres, numbers = bins.centres[kept], np.column_stack([bins.inline, bins.crossline])[kept] + 1
     x = survey.receivers.x[KDTree(survey.receivers.on_map).query(centres)[1]]
     return Bins(x, np.where(kept, np.cumsum(kept) - 1, -1)[bins.of_trace], centres, numbers)
+
+
+def most_disturbed_inline(survey: ArealSurvey, statics: Floats) -> int:
+    """Of those with half the best fold or more, the one whose traces' statics differ most; counted from 1."""
+    bins = midpoint_bins(survey)
+    inline = bins.inline[bins.of_trace]
+    count = np.bincount(inline)
+    mean, square = (np.bincount(inline, each) / count.clip(1) for each in (statics, statics**2))
+    return 1 + int(np.where(2 * count >= count.max(), square - mean**2, -np.inf).argmax())

@@ -126,7 +126,7 @@ def stack_records(project: Project, settings: StackSettings, monitor: Monitor) -
     with TraceReader(project) as read:
         check_solution(project, solution, monitor)
         stacker = Stacker(project, read, settings.conditioning, mode)
-        bins, section = _section(stacker.survey, settings)
+        bins, section = section_of(stacker.survey, settings)
         field = project.part(kept, VelocityField) or _new_field(stacker, settings, solution, monitor)
         of_velocities = judged(monitor.checks)
         stacked = stacker.stack(solution, field, kind, monitor, bins)
@@ -149,7 +149,7 @@ def stack_records(project: Project, settings: StackSettings, monitor: Monitor) -
     return STEP.file(project, settings, result, monitor, with_it=with_velocities)
 
 
-def _section(survey: Survey, settings: StackSettings) -> tuple[Bins | None, str]:
+def section_of(survey: Survey, settings: StackSettings) -> tuple[Bins | None, str]:
     """The bins of a section through a 3D survey, and its name."""
     if not (settings.inline or settings.crossline or settings.lines):
         return None, ""

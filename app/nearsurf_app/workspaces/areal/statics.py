@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from nearsurf.project.entries import Kind
+from nearsurf.steps.statics import foreign
 from nearsurf_app.state.document import Document
 from nearsurf_app.state.statics.comparison import Comparison
 from nearsurf_app.tools.map import CutTool
@@ -10,8 +12,10 @@ from nearsurf_app.views.map.quantities import of_statics, of_survey
 from nearsurf_app.views.map.stacks import ArealStacksView
 from nearsurf_app.views.map.survey_map import SurveyMap
 from nearsurf_app.views.plot import Navigate
+from nearsurf_app.widgets.text import plain_label
 from nearsurf_app.workspaces.base import DOWN, Workspace
 from nearsurf_app.workspaces.statics.panels import DatumPanel, ResidualPanel, StackPanel
+from nearsurf_app.workspaces.step_panel import StepPanel
 
 
 class StaticsWorkspace(Workspace):
@@ -24,6 +28,9 @@ class StaticsWorkspace(Workspace):
         self.datum = self.add_panel("Datum statics", DatumPanel(document))
         self.residuals = self.add_panel("Residual statics", ResidualPanel(document))
         self.stacking = self.add_panel("Stack", _StackPanel(document, self.comparison, self.stacks))
+        self.importing = self.add_panel("Import statics", StepPanel(document, foreign.STEP, Kind.STATICS))
+        hint = "Choose a table or an SPS file. With none, the statics come from the trace headers."
+        self.importing.column.insertWidget(0, plain_label(hint, "muted", wrap=True))
         self.residuals.judged.connect(self.stacking.show_with)
         self.map.add_tools([Navigate(), CutTool(self.map, self.cut)])
 

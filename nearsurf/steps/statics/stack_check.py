@@ -27,6 +27,8 @@ from nearsurf.steps.statics.wave_mode import WaveMode
 from nearsurf.steps.step import Result
 
 CHECK = "Gain of the stack over the best other"
+# A check replaces an inherited one of its name, and this stack must not hide a failure of the P statics.
+CONVERTED_CHECK = "Gain of the converted-wave stack over the best other"
 OWN = "These statics"
 _RUINED = 25.0  # % of the score lost, at which events visibly break up. Empirical
 LEAST_SCORE = 0.03  # below this no event can be followed, whatever the velocities say. Empirical
@@ -125,7 +127,8 @@ def check_on_stacks(stacker: Stacker, trial: Trial, monitor: Monitor) -> StackCh
         "Compare the two in Statics QC. Check the picks and the model there, and the velocities and the window; "
         "or use the better statics.",
     )
-    monitor.judge(Check.at_least(CHECK, ours.gain_over(theirs), -allowed, failure, "%", -_RUINED))
+    name = CONVERTED_CHECK if trial.wave is Wave.PS else CHECK
+    monitor.judge(Check.at_least(name, ours.gain_over(theirs), -allowed, failure, "%", -_RUINED))
     return StackCheck(qualities, velocities)
 
 

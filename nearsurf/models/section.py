@@ -41,8 +41,14 @@ def depth_of_rays(model: Model) -> Floats | None:
         return deepest
     width = max(float(np.median(deepest[deepest > 0])), _OUTLINE_CELLS * float(np.median(np.diff(model.x))))
     # Rays do not follow small hills, so it is the elevation that is smooth. But a hill without rays stays out.
-    depth = model.surface_z - smooth(model.x, model.surface_z - deepest, width)
-    return depth.clip(0, 2 * smooth(model.x, deepest, width))
+    depth = model.surface_z - _smooth_between_ends(model.x, model.surface_z - deepest, width)
+    return depth.clip(0, 2 * _smooth_between_ends(model.x, deepest, width))
+
+
+def _smooth_between_ends(x: Floats, values: Floats, width: float) -> Floats:
+    """The end values stay. Rays rise to the surface there, and a plain running mean would hang deep beside them."""
+    wide_x, wide = (np.pad(each, len(x) - 1, "reflect", reflect_type="odd") for each in (x, values))
+    return smooth(wide_x, wide, width)[len(x) - 1 : 2 * len(x) - 1]
 
 
 class VelocitySection:

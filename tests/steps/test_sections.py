@@ -32,7 +32,7 @@ def layers(depths, velocities, surface=(0, 0)):
 def test_the_outline_of_the_rays_is_smooth_and_has_no_holes(slope):
     model = bowl_grid(slope)
     depth, inner = depth_of_rays(model), slice(4, -4)
-    assert depth[inner] == pytest.approx(bowl_depth(model.x)[inner], abs=1.2)
+    assert depth == pytest.approx(bowl_depth(model.x), abs=1.2)
     # The cells' own staircase bends by a whole metre from one column to the next.
     assert np.abs(np.diff(depth[inner], 2)).max() < 0.2
     section = VelocitySection(model, model.x)

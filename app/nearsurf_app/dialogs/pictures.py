@@ -93,6 +93,7 @@ def _printed_result(view: View) -> Entry | None:
 
 def _printing(document: Document, entry: Entry, path: Path) -> Callable[[Monitor], None]:
     project, survey, model = document.project, document.survey, document.active(Kind.MODEL)
+    labelling = document.labelling
 
     def work(_monitor: Monitor) -> None:
         # Matplotlib is slow to load, and most pictures do without it.
@@ -101,13 +102,10 @@ def _printing(document: Document, entry: Entry, path: Path) -> Callable[[Monitor
         from nearsurf.steps.reporting.traveltimes import draw_traveltimes
 
         if entry.kind == Kind.PICKS:
-            write_picture(
-                path, partial(draw_traveltimes, project=project, survey=survey, picks=entry, model=model)
-            )
+            draw = partial(draw_traveltimes, project=project, survey=survey, picks=entry, model=model)
         else:
-            write_picture(
-                path, partial(draw_section, sheet=SectionSheet.of(project, entry), with_panel=False)
-            )
+            draw = partial(draw_section, sheet=SectionSheet.of(project, entry), with_panel=False)
+        write_picture(path, draw, labelling)
 
     return work
 

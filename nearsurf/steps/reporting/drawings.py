@@ -49,7 +49,9 @@ def draw_geometry(figure: Figure, survey: Survey, with_fold: bool = True) -> Non
         if not is_straight:
             axes["m"].plot(stations.easting, stations.northing, style, color=colour, markersize=3)
     legend_above(axes["e"])
-    axes["e"].set(ylabel="Elevation (m)")
+    low, high = axes["e"].get_ylim()
+    spare = max(survey.spacing - (high - low), 0) / 2  # or level ground would be drawn in centimetres
+    axes["e"].set(ylabel="Elevation (m)", ylim=(low - spare, high + spare))
     axes["e"].set_title(
         _course(line, survey.surface[0][[0, -1]]) if is_straight else "Elevations",
         loc="left",

@@ -12,10 +12,12 @@ from nearsurf.core.arrays import Floats
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.formats.files import write_whole
-from nearsurf.project.contents import load_picks
+from nearsurf.project.contents import load_picks, load_survey
 from nearsurf.project.project import Project
 from nearsurf.refraction.fit import ModelledTimes
 from nearsurf.statics.solution import Statics
+from nearsurf.steps.labelling import Labelling
+from nearsurf.steps.reporting.axes import relabelled
 from nearsurf.steps.reporting.maps import map_drawings
 from nearsurf.steps.reporting.section import SectionSheet, draw_section
 from nearsurf.steps.reporting.style import (
@@ -45,19 +47,22 @@ def write_figures(path: Path, monitor: Monitor) -> list[Path]:
     """Figures of the project's newest results, beside it."""
     with Project(path) as project:
         drawings = main_drawings(Subject.of(project, find_solution(project, None)))
+        labelling = Labelling.of(project, load_survey(project))
     written = [path.with_name(f"{name}.png") for name in drawings]
     for done, (target, draw) in enumerate(zip(written, drawings.values(), strict=True), 1):
-        write_picture(target, draw, _DOTS_PER_INCH)
+        write_picture(target, draw, labelling, _DOTS_PER_INCH)
         monitor.progress("Drawing figures", done, len(written))
     return written
 
 
-def write_picture(path: Path, draw: Callable[[Figure], None], dots_per_inch: int = _PRINT_DOTS) -> None:
+def write_picture(
+    path: Path, draw: Callable[[Figure], None], labelling: Labelling, dots_per_inch: int = _PRINT_DOTS
+) -> None:
     """PNG, SVG or PDF by the name, on white and cut to its content."""
     if path.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError("A picture is a PNG, SVG or PDF file.", "End its name in .png, .svg or .pdf.", path)
     figure = Figure(_SIZE, layout="constrained")
-    draw(figure)
+    relabelled(draw, labelling)(figure)
     is_placed_by_hand = not any(axes.get_subplotspec() for axes in figure.axes)
     settle_layout(figure)
     with write_whole(path) as scratch:

@@ -11,6 +11,7 @@ from nearsurf.core.waves import Wave
 from nearsurf.project.entries import Summary
 from nearsurf.project.project import Project
 from nearsurf.steps.kept import keep_settings
+from nearsurf.steps.labelling import Labelling
 from nearsurf.steps.modelling.stored_models import find_model
 from nearsurf.steps.overwriting import refuse_to_overwrite_input
 from nearsurf.steps.reporting.figures import write_picture
@@ -49,7 +50,11 @@ def draw_picture(project: Project, settings: SectionPictureSettings, monitor: Mo
         monitor.warn(sheet.boreholes.left_out)
     if settings.out:
         refuse_to_overwrite_input(project, settings.out)
-        write_picture(settings.out, partial(draw_section, sheet=sheet, with_panel=False))
+        write_picture(
+            settings.out,
+            partial(draw_section, sheet=sheet, with_panel=False),
+            Labelling.of(project, sheet.survey),
+        )
     for name, group in section_groups(entry.wave, look).items():
         keep_settings(project, name, group)
     project.kept.save()

@@ -12,7 +12,7 @@ from nearsurf.steps.sections.velocities import round_up
 
 _INCH = 0.0254  # m
 _EXAGGERATIONS = (1, 1.5, 2, 2.5, 3, 4, 5, 8, 10, 15, 20, 25, 30, 40, 50, 100)
-_BAR_PARTS, _BAR_SHARE = 4, 0.2  # of the section's width
+_BAR_PARTS, _BAR_SHARE = 5, 0.1  # at least, of the section's width
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class PaperScale:
 def draw_scale_bar(axes: Axes, points_below: float, per_metre: float) -> None:
     """Under the left end of the axes; true at any size of print."""
     first, last = axes.get_xlim()
-    part = round_up(per_metre * _BAR_SHARE * (last - first) / _BAR_PARTS / 2, (1, 2, 2.5, 5, 10))
+    part = round_up(per_metre * _BAR_SHARE * (last - first), (1, 2, 5, 10)) / _BAR_PARTS
     under = offset_copy(axes.get_xaxis_transform(), axes.get_figure(), y=-points_below, units="points")  # type: ignore[arg-type]
     height = 4 / 72 / (axes.bbox.height / axes.figure.dpi)
     edges = first + part / per_metre * np.arange(_BAR_PARTS + 1)

@@ -22,6 +22,7 @@ from nearsurf.project.choosing import load_model
 from nearsurf.project.contents import load_survey
 from nearsurf.project.entries import Entry
 from nearsurf.project.project import Project
+from nearsurf.steps.labelling import Labelling
 from nearsurf.steps.reporting.scale import PaperScale, draw_scale_bar
 from nearsurf.steps.reporting.style import DISTANCE, as_text, frame_of, legend_above
 from nearsurf.steps.reporting.subject import captioned
@@ -61,7 +62,8 @@ class SectionSheet:
     reversed_span: Span
     caption: str
     """The model's name and verdict."""
-    per_metre: float = 1.0
+    per_metre: float
+    """Of the unit in which lengths are written."""
 
     @classmethod
     def of(cls, project: Project, entry: Entry, look: SectionSettings | None = None) -> Self:
@@ -73,8 +75,15 @@ class SectionSheet:
         )
         if fit := project.part(entry, DispersionFit):
             section.reach = np.interp(section.x, model.x, fit.investigation_depth)
+        per_metre = Labelling.of(project, survey).per_metre
         return cls(
-            section, survey, look, entry.wave or Wave.P, reversed_span(entry, survey), captioned(entry)
+            section,
+            survey,
+            look,
+            entry.wave or Wave.P,
+            reversed_span(entry, survey),
+            captioned(entry),
+            per_metre,
         )
 
     @cached_property

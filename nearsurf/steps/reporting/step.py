@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from importlib.metadata import version
@@ -24,8 +25,10 @@ from nearsurf.project.traces import TraceReader
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.results import RaypathStatics
 from nearsurf.steps.kept import keep_settings, kept_settings
+from nearsurf.steps.labelling import Labelling
 from nearsurf.steps.overwriting import refuse_to_overwrite_input
 from nearsurf.steps.reporting import drawings
+from nearsurf.steps.reporting.axes import relabelled
 from nearsurf.steps.reporting.choosing import choose_baseline, choose_model, choose_subject
 from nearsurf.steps.reporting.depths import depth_pages
 from nearsurf.steps.reporting.figures import main_drawings
@@ -110,6 +113,8 @@ def write_report(project: Project, settings: ReportSettings, monitor: Monitor) -
         *_data_pages(subject, qc),
         *text_pages("Settings", settings_blocks(subject, qc), COMPACT),
     ]
+    labelling = Labelling.of(project, subject.survey_of(subject.component))
+    pages = [replace(page, draw=relabelled(page.draw, labelling)) for page in pages]
     maker = f"NearSurf {version('nearsurf')}"
     with (
         write_whole(settings.out) as scratch,

@@ -19,7 +19,7 @@ from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.settings import validated
 from nearsurf.steps.statics.solutions import Solution
 from nearsurf.steps.statics.stack import StackSettings
-from nearsurf.steps.statics.stack_check import LEAST_SCORE
+from nearsurf.steps.statics.stack_check import LEAST_SCORE, NO_REFLECTIONS
 from nearsurf.steps.statics.stacker import Stacker
 from nearsurf.steps.statics.wave_mode import WaveMode
 from nearsurf.survey.components import Component
@@ -27,6 +27,7 @@ from nearsurf.survey.survey import Survey
 
 _WINDOW = ("first_x", "last_x", "first_time", "last_time")
 _PROCESSING = ("stretch", "gain_window", "low_cut", "high_cut")
+_NOTHING_STACKS = ("The records show no reflections that stack.", "Pick the velocities in Statics QC.")
 
 
 @dataclass(frozen=True)
@@ -169,6 +170,10 @@ def run_stack_qc(subject: Subject, against: Solution, monitor: Monitor) -> Stack
 def _stack_both(project: Project, solution: Solution, against: Solution, monitor: Monitor) -> StackQc:
     mode, settings = WaveMode.of(project, solution), _kept_settings(project, solution)
     velocities, kind, known = mode.newest_velocities(project), mode.stack_kind, len(monitor.warnings)
+    # Velocities that were kept say that there is something to see; found ones may follow the ground roll.
+    findings = solution.entry.provenance.summary.get("findings", ()) if solution.entry else ()
+    if velocities is None and any(NO_REFLECTIONS in each for each in findings):
+        raise InputError(*_NOTHING_STACKS)
     with TraceReader(project) as read:
         stacker = Stacker(project, read, settings.conditioning, mode)
         field = project.part(velocities, VelocityField) or stacker.find_velocities(solution, monitor)
@@ -182,9 +187,8 @@ def _stack_both(project: Project, solution: Solution, against: Solution, monitor
             (solution, stacked.section, 0.0),
         )
     )
-    # Velocities that the user has picked say that there is something to see.
     if velocities is None and max(before.quality.score, after.quality.score) < LEAST_SCORE:
-        raise InputError("The records show no reflections that stack.", "Pick the velocities in Statics QC.")
+        raise InputError(*_NOTHING_STACKS)
     used |= {"kind": kind, "statics": after.title, "against": before.title}
     used["velocities"] = velocities.name if velocities else "found automatically"
     return StackQc(before, after, settings.model_copy(update=used), field, monitor.warnings[known:])

@@ -30,6 +30,7 @@ CHECK = "Gain of the stack over the best other"
 # A check replaces an inherited one of its name, and this stack must not hide a failure of the P statics.
 CONVERTED_CHECK = "Gain of the converted-wave stack over the best other"
 OWN = "These statics"
+NO_REFLECTIONS = "The records show no clear reflections."
 _RUINED = 25.0  # % of the score lost, at which events visibly break up. Empirical
 LEAST_SCORE = 0.03  # below this no event can be followed, whatever the velocities say. Empirical
 _CHANCE = 0.004  # by which ground roll and noise move the score of a faint stack. Empirical
@@ -90,9 +91,7 @@ def with_stack_check(
             stacker = Stacker(project, read, Conditioning(), WaveMode.for_new_statics(project, wave))
             return check_on_stacks(stacker, Trial(statics, wave, start), monitor).added_to(result)
     except InputError as error:
-        why = (
-            "The records show no clear reflections." if isinstance(error, NoReflectionsError) else error.cause
-        )
+        why = NO_REFLECTIONS if isinstance(error, NoReflectionsError) else error.cause
         findings = [*result.summary.get("findings", ()), f"Not checked on a stack. {why}"]
         return replace(result, summary=result.summary | {"findings": findings})
 

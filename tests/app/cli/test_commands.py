@@ -24,6 +24,12 @@ def test_the_demonstration_recovers_its_true_model_without_a_display(tmp_path, c
     for column in ("depth_1", "velocity_0", "velocity_1"):
         assert np.mean(np.abs(found[column] / np.interp(found["x"], true["x"], true[column]) - 1)) < 0.04
 
+    before = (tmp_path / "line.nearsurf").read_bytes()
+    assert main(["demo", str(tmp_path)]) == 0
+    again = capsys.readouterr()
+    assert "built before" in again.err
+    assert (again.out, (tmp_path / "line.nearsurf").read_bytes()) == (printed.out, before)
+
 
 def test_statics_of_the_worked_example(command, tmp_path):
     geometry = write_csv(

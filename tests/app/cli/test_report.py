@@ -257,3 +257,19 @@ def test_a_section_never_replaces_its_inputs(command, refusal, tmp_path):
     assert ".png, .svg or .pdf" in refusal("section", project, tmp_path / "s.doc", "--palette", "grey")
     assert command("section", project, tmp_path / "s.svg")["kept"] == {}
     assert "2000 m/s" in (tmp_path / "s.svg").read_text(encoding="utf-8")
+
+
+def test_a_report_in_feet_and_by_station(command, tmp_path, figures):
+    project = section_project(tmp_path)
+    with Project(project) as opened:
+        opened.kept.put("axes", {"feet": True, "along": "Station"})
+    command("report", project, tmp_path / "r.pdf")
+    axes = figures["Model"].axes[0]
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Receiver, counted from 1", "Elevation (ft)")
+    along, down = (
+        {label.get_text(): at for label, at in zip(axis.get_ticklabels(), axis.get_ticklocs(), strict=True)}
+        for axis in (axes.xaxis, axes.yaxis)
+    )
+    assert (along["10"], down["-20"]) == pytest.approx((36, -6.096))
+    assert "6560 ft/s" in [text.get_text() for text in axes.texts]
+    assert column_of(figures["Depths by station"], "Depth to\nlayer 2 (ft)")[0] == "20.3"

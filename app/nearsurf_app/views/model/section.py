@@ -174,7 +174,7 @@ class ModelView(StationPlot, LineView):
 
     @property
     def _per_metre(self) -> float:
-        return 1.0
+        return self.document.labelling.per_metre
 
     def _open_settings(self) -> None:
         dialog = self.findChild(SectionDialog) or SectionDialog(self, self.document, self.shown_wave())
@@ -217,7 +217,7 @@ class ModelView(StationPlot, LineView):
         lines = contour_lines(section, self.scale.interval, whole=self.look.unreached == "show")
         pieces = ((piece[:, 0], piece[:, 1]) for each in lines.values() for piece in each)
         self.contours.setData(*with_gaps(pieces), pen=f"{self.scale.palette.ink}b0")
-        every = f"{self._per_metre * self.scale.interval:g} {'m/s' if self._per_metre == 1 else 'ft/s'}"
+        every = f"{self._per_metre * self.scale.interval:.5g} {'m/s' if self._per_metre == 1 else 'ft/s'}"
         self._key.append(("─", plot_colours().muted, f"every {every}"))
         return contour_labels(section, lines, self._per_metre) if self.look.velocity_labels else []
 

@@ -109,7 +109,7 @@ def inversion(
             project.path,
         )
     if settings.iterations is None:
-        settings = settings.model_copy(update={"iterations": GOING_ON_ITERATIONS})
+        settings = settings.model_copy(update={"iterations": GOING_ON_ITERATIONS[settings.kind]})
     if state := project.part(inputs.start, GridState):
         return partial(continue_grid, arrivals, state, options_from(dict(settings), GridOptions))
     return partial(_invert, arrivals, start, settings)

@@ -27,7 +27,8 @@ from nearsurf.steps.settings import (
 )
 from nearsurf.steps.waveform.common import MEMORY, Scheduler
 
-GOING_ON_ITERATIONS = 5  # empirical: enough for a tenfold change of smoothing
+# Empirical. A grid's steps are damped more, and cost less.
+GOING_ON_ITERATIONS = {"layered": 2, "grid": 5}
 _Options = TypeVar("_Options", LayeredOptions, GridOptions, LinearOptions, VolumeOptions)
 _OPTIONS = {"layered": LayeredOptions, "grid": GridOptions, "linear": LinearOptions}
 _KEPT_BY_A_GRID = {"cell_size", "depth", "least_velocity", "greatest_velocity"}
@@ -71,7 +72,8 @@ class TomographySettings(Settings):
         title="Iterations",
         description=f"The most to run; by default {LayeredOptions.iterations} for layers, "
         f"{GridOptions.iterations} for a grid ({VolumeOptions.iterations} in 3D) "
-        f"and {LinearOptions.iterations} for the linear method, or {GOING_ON_ITERATIONS} to go on. "
+        f"and {LinearOptions.iterations} for the linear method; "
+        f"to go on, {GOING_ON_ITERATIONS['layered']} for layers and {GOING_ON_ITERATIONS['grid']} for a grid. "
         "A run stops sooner once it gains nothing.",
     )
     trigger_delays: bool = Field(

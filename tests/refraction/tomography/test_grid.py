@@ -205,9 +205,10 @@ def test_going_on_follows_the_picks_and_the_smoothing_and_otherwise_stays(lines)
         gone_on(lines.valley(2.0)[0])
 
 
-def test_the_damped_solver_agrees_with_the_normal_equations():
+@pytest.mark.parametrize("data", [40, 80])
+def test_the_damped_solver_agrees_with_the_normal_equations(data):
     random = np.random.default_rng(0)
-    matrix, right = random.normal(size=(40, 60)) * np.geomspace(30, 0.01, 60), random.normal(size=40)
+    matrix, right = random.normal(size=(data, 60)) * np.geomspace(30, 0.01, 60), random.normal(size=data)
     exact = np.linalg.solve(matrix.T @ matrix + 2 * np.eye(60), matrix.T @ right)
     assert solve_damped(matrix.dot, matrix.T.dot, right, 2.0, 1e-9) == pytest.approx(exact, abs=1e-6)
     assert not solve_damped(matrix.dot, matrix.T.dot, 0 * right, 2.0, 1e-9).any()

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from nearsurf.core.arrays import Bools, Floats
-from nearsurf.core.profiles import nearest_index
 from nearsurf.models.convert import Model
-from nearsurf.models.grid import GridModel
 from nearsurf.models.layered import LayeredModel
+from nearsurf.models.section import depth_of_rays
 
 _STABLE = 2 / np.sqrt(3)  # the least Vp/Vs of any solid
 _NATURAL = np.sqrt(2)  # below this Poisson's ratio is negative, which no ground has: the models disagree
@@ -16,7 +15,7 @@ _NATURAL = np.sqrt(2)  # below this Poisson's ratio is negative, which no ground
 
 @dataclass(frozen=True, eq=False)
 class RatioSection:
-    """Arrays have a row for each elevation `z` and a column for each `x`. Velocities are in m/s, and NaN in the air."""
+    """Arrays have a row for each elevation or depth `z` and a column for each `x`. Velocities are in m/s, and NaN in the air."""
 
     x: Floats
     z: Floats
@@ -48,27 +47,25 @@ class ElasticModels:
     p_model: Model | None
     top_vp_is_assumed: bool
 
-    def section(self, x: Floats, z: Floats) -> RatioSection:
-        """A velocity is unknown where no ray has been, below the depth of investigation, or where it was assumed."""
-        under = self.s_model.at(x)
-        vs, vs_known = under.velocity_at(z), _has_rays(under, z)
-        if self.reach is not None:
-            vs_known &= z[:, None] > under.surface_z - np.interp(x, self.s_model.x, self.reach)
+    def section(self, x: Floats, z: Floats, by_depth: bool = False) -> RatioSection:
+        """A velocity is unknown below the rays or the depth of investigation, and where it was assumed."""
+        vs, _, vs_known = _sampled(self.s_model, self.reach, x, z, by_depth)
         if self.p_model is None:
             return RatioSection(x, z, vs, np.full(vs.shape, np.nan), vs_known, np.zeros(vs.shape, bool))
-        under = self.p_model.at(x)
-        vp_known = _has_rays(under, z)
-        if self.top_vp_is_assumed and isinstance(under, LayeredModel) and under.layers:
-            vp_known &= z[:, None] < under.surface_z - under.depth[0]
-        return RatioSection(x, z, vs, under.velocity_at(z), vs_known, vp_known)
+        vp, depth, vp_known = _sampled(self.p_model, None, x, z, by_depth)
+        if self.top_vp_is_assumed and isinstance(self.p_model, LayeredModel) and self.p_model.layers:
+            vp_known &= depth > np.interp(x, self.p_model.x, self.p_model.depth[0])
+        return RatioSection(x, z, vs, vp, vs_known, vp_known)
 
 
-def _has_rays(model: Model, z: Floats) -> Bools:
-    """All the ground, for a model that keeps no count of them."""
-    in_ground = z[:, None] <= model.surface_z
-    if isinstance(model, GridModel) and model.coverage is not None:
-        return in_ground & (model.coverage[::-1][nearest_index(model.z[::-1], z)] > 0)
-    return in_ground
+def _sampled(
+    model: Model, reach: Floats | None, x: Floats, z: Floats, by_depth: bool
+) -> tuple[Floats, Floats, Bools]:
+    """Velocities, depths, and where there is evidence."""
+    under, reach = model.at(x), depth_of_rays(model) if reach is None else reach
+    depth = z[:, None] + 0 * x if by_depth else under.surface_z - z[:, None]
+    known = (depth >= 0) & (depth <= (np.inf if reach is None else np.interp(x, model.x, reach)))
+    return np.where(depth < 0, np.nan, under.velocity_below(depth)), depth, known
 
 
 def known_range(values: Floats, known: Bools) -> tuple[float, float]:

@@ -99,3 +99,8 @@ def test_the_other_profiles_give_the_same_vs30(with_p, profile, layers, within):
     summary = run_step(with_p, InvertDispersionSettings(profile=profile))
     assert (summary["layers"], summary["verdict"]) == (layers, "good")
     assert summary["vs30"] == pytest.approx(30 / (6 / 180 + 24 / 400), rel=within)
+
+
+def test_the_report_has_the_curves_and_the_sections(with_p, tmp_path):
+    pages = run_step(with_p, nearsurf.ReportSettings(out=tmp_path / "a.pdf", stacks=False))["pages"]
+    assert {"Surface waves", "S velocity and Vp/Vs"} < set(pages)

@@ -37,6 +37,7 @@ from nearsurf.steps.reporting.maps import draw_layout
 from nearsurf.steps.reporting.section import SectionSheet, draw_section
 from nearsurf.steps.reporting.stacks import stack_pages
 from nearsurf.steps.reporting.subject import StackQc, Subject, captioned, run_stack_qc
+from nearsurf.steps.reporting.surface_waves import surface_wave_pages
 from nearsurf.steps.reporting.title_block import TITLE_BLOCK, TitleBlock, TitleSettings
 from nearsurf.steps.reporting.traveltimes import draw_traveltimes
 from nearsurf.steps.reporting.verdict import verdict_blocks
@@ -195,6 +196,7 @@ def _result_pages(
         yield Page("Traveltimes", draw, _about(model or subject.picks))
     if "fit" in drawn:
         yield Page("Fit of the model to the picks", drawn["fit"], of_model)
+    yield from surface_wave_pages(subject)
 
 
 def _data_pages(subject: Subject, qc: StackQc | str) -> Iterator[Page]:

@@ -17,7 +17,7 @@ from nearsurf.project.entries import Entry, Kind
 from nearsurf.project.project import Project
 from nearsurf.steps.reporting.layout import Page
 from nearsurf.steps.reporting.style import BLUE, DISTANCE, ORANGE
-from nearsurf.steps.reporting.subject import Subject, described
+from nearsurf.steps.reporting.subject import Subject, captioned
 from nearsurf.surface_waves.curves import DispersionCurves
 from nearsurf.surface_waves.fit import DispersionFit, staircase, vs30
 from nearsurf.surface_waves.forward import modelled_mode
@@ -39,11 +39,11 @@ def surface_wave_pages(subject: Subject) -> list[Page]:
         curves = project.load(measured, DispersionCurves)
         layers, fit = project.part(profiles, LayeredModel), project.part(profiles, DispersionFit)
         draw = partial(_draw_dispersion, curves=curves, model=layers, fit=fit)
-        pages += [Page("Surface waves", draw, _about(project, profiles or measured))] if len(curves) else []
+        pages += [Page("Surface waves", draw, captioned(profiles or measured))] if len(curves) else []
     s_model, p_model = own or profiles, newest_p_model(project)
     if s_model and (p_model or s_model == profiles):
         draw = partial(_draw_sections, models=elastic_models(project, s_model, p_model))
-        about = _about(project, s_model) + (f", with “{p_model.name}”" if p_model else "")
+        about = captioned(s_model) + (f", with “{p_model.name}”" if p_model else "")
         pages.append(Page("S velocity and Vp/Vs" if p_model else "S velocity", draw, about))
     return pages
 
@@ -51,12 +51,6 @@ def surface_wave_pages(subject: Subject) -> list[Page]:
 def _curves_behind(project: Project, model: Entry | None) -> Entry | None:
     inputs = filter(None, map(project.entry, model.provenance.inputs if model else ()))
     return next((each for each in inputs if each.kind == Kind.DISPERSION), project.newest(Kind.DISPERSION))
-
-
-def _about(project: Project, entry: Entry) -> str:
-    """With its verdict, since the first page gives only that of the statics."""
-    states = [str(entry.verdict or "unchecked"), *["out of date"] * project.is_outdated(entry)]
-    return f"{described(entry)} ({', '.join(states)})"
 
 
 def _draw_dispersion(

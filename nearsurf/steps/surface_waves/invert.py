@@ -43,7 +43,7 @@ class InvertDispersionSettings(Settings):
         ge=1,
         le=MOST_LAYERS,
         title="Layers",
-        description="Above the half-space; by default as many as the curves call for.",
+        description="Over the half-space, which is drawn as one more; by default as many as the curves call for.",
     )
     model: PModelName = None
     reference_x: Annotated[tuple[float, ...], Unit("m"), Flags(("--reference-x",))] = Field(

@@ -15,7 +15,7 @@ _NATURAL = np.sqrt(2)  # below this Poisson's ratio is negative, which no ground
 
 @dataclass(frozen=True, eq=False)
 class RatioSection:
-    """Arrays have a row for each elevation or depth `z` and a column for each `x`. Velocities are in m/s, and NaN in the air."""
+    """A row for each elevation or depth `z`, and a column for each `x`. Velocities are in m/s, and NaN in the air."""
 
     x: Floats
     z: Floats

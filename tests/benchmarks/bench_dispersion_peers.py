@@ -111,7 +111,7 @@ def _evolve(curve, misfit, seed, rounds):
             earth.invert([data])
 
     progress.Infinite.file = None  # drawing its bar is no part of the work
-    np.inf = np.inf  # it still uses this name, which numpy 2 dropped
+    vars(np)["Inf"] = np.inf  # it still uses this name, which numpy 2 dropped
     guess = Layering.of_layers(2, curve).guess
     bounds = np.exp(guess[:, None] + 2.5 * PRIOR_SD * np.array([-1, 1])) / 1e3
     poisson, earth = 0.5 - 0.5 / (USUAL_VP_VS**2 - 1), EarthModel()

@@ -15,6 +15,7 @@ from nearsurf.steps.importing.station_edits import (
     sources_on_surface,
 )
 from nearsurf.survey.corrections import Correction
+from tests.support.areal import write_areal_picks
 from tests.support.grounds import write_flat_layer_picks
 
 
@@ -96,3 +97,21 @@ def test_records_at_one_station_share_its_elevation_and_can_part_again(processed
         ]
         survey = change(project, "source", [2], x=[x[2]], z=[z[2]])
         assert survey.sources.z[:3].tolist() == [z[0], z[1] + 1, z[2]]
+
+
+def test_a_3d_survey_stays_one(tmp_path):
+    nearsurf.run_step(
+        tmp_path / "3d.nearsurf", nearsurf.ImportSettings(picks=write_areal_picks(tmp_path / "p.csv"))
+    )
+    with Project(tmp_path / "3d.nearsurf") as project:
+        before = load_survey(project)
+        edit_stations(
+            project,
+            sources_on_surface(change(project, "receiver", slice(None), z=[7] * len(before.receivers))),
+            "Lower",
+            Monitor(),
+        )
+        after = load_survey(project)
+    assert after.is_areal
+    assert set(after.sources.z) == set(after.receivers.z) == {7}
+    np.testing.assert_array_equal(after.offset, before.offset)

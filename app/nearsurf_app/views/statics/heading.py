@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QWidget
 
 from nearsurf.statics.quality import Quality
 from nearsurf_app.state.statics.comparison import Comparison, Side
-from nearsurf_app.views.statics.pane import COLOURS
+from nearsurf_app.views.statics.pane import COLOURS, shift_in_words
 from nearsurf_app.widgets.combo import CompactCombo
 from nearsurf_app.widgets.text import plain_label, plain_tip, set_role
 
@@ -60,6 +60,10 @@ class Heading(QWidget):
             return
         self.figures.setText(f"{quality}, {quality.against(before)}" if before else str(quality))
         set_role(self.figures, "")
+
+    def add_shift(self, seconds: float) -> None:
+        """For a plot that has no label of its own to say so."""
+        self.figures.setText(self.figures.text() + shift_in_words(seconds))
 
 
 def side_by_side(widgets: Sequence[QWidget]) -> QWidget:

@@ -61,8 +61,7 @@ class Pane(QWidget):
         """The traces of the first. The scale of the profiles holds both, shown or not."""
         self.image.set_panel(pair.halves[shown[0]].panel)
         for side, half, tag, profile in zip(Side, pair.halves, self.tags, self.profiles, strict=True):
-            shift = round(1e3 * pair.shift, 1) if side is Side.BEFORE else 0
-            tag.setText(half.title + (f", shifted {shift:+g} ms to line up" if shift else ""))
+            tag.setText(half.title + shift_in_words(pair.shift if side is Side.BEFORE else 0))
             tag.setVisible(side in shown)
             profile.setData(*half.profile)
             profile.setVisible(side in shown)
@@ -77,3 +76,8 @@ class Pane(QWidget):
         x = np.clip([window.first_x, window.last_x], *self.image.panel.x_range)
         y = np.clip([1e3 * window.first_time, 1e3 * window.last_time], *self.image.panel.y_range)
         self.outline.setData(x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]])
+
+
+def shift_in_words(seconds: float) -> str:
+    shift = round(1e3 * seconds, 1)
+    return f", shifted {shift:+g} ms to line up" if shift else ""

@@ -14,6 +14,9 @@ from nearsurf.signal.shift import shift_traces
 from nearsurf.statics import bins
 from nearsurf.statics.solution import Statics
 from nearsurf.statics.stack import Stack
+from nearsurf.steps.reporting.choosing import choose_subject
+from nearsurf.steps.reporting.subject import run_stack_qc
+from nearsurf.steps.statics.solutions import Solution
 from nearsurf.survey.areal import ArealSurvey
 from nearsurf.synthetic.areal import areal_survey
 from tests.support.grounds import write_csv
@@ -107,3 +110,16 @@ def test_a_volume_is_exported_with_its_places_and_numbers(shot, tmp_path):
     scale = np.abs(scalar[:, None].astype(float)) ** np.sign(scalar[:, None])
     assert scale * np.column_stack(values[:2]) == pytest.approx(volume.on_map, abs=0.1)
     assert np.array_equal(np.column_stack(values[2:]), volume.numbers)
+
+
+def test_the_report_stacks_an_inline_across_the_channel_or_the_section_that_was_kept(shot, tmp_path):
+    def reported():
+        with Project(path) as project:
+            return run_stack_qc(choose_subject(project, None, None), Solution(None), Monitor())
+
+    path = processed(tmp_path, shot, shot.samples)[0]
+    qc = reported()
+    assert qc.section.startswith("inline")
+    assert qc.after.quality.score > 1.5 * qc.before.quality.score
+    nearsurf.run_step(path, nearsurf.StackSettings(crossline=20))
+    assert reported().section == "crossline 20"

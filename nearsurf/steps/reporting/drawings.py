@@ -158,6 +158,7 @@ def draw_raypath_statics(figure: Figure, statics: RaypathStatics) -> None:
 
 def _draw_shot(axes: Axes, survey: Survey, picks: Picks, shot: Gather) -> None:
     x, time = survey.receiver_chainage[shot.traces], picks.time[shot.traces]
+    x = survey.spacing * np.arange(len(x)) if survey.is_areal else x
     end, every = min(1.35 * float(np.nanmax(time)), shot.end_time), math.ceil(len(x) / _MOST_WIGGLES)
     for row in range(0, len(x), every):
         times = shot.first_sample_time[row] + shot.interval * np.arange(shot.samples.shape[1])
@@ -168,7 +169,11 @@ def _draw_shot(axes: Axes, survey: Survey, picks: Picks, shot: Gather) -> None:
         axes.plot(swing, 1e3 * times[shown], color="0.25", linewidth=0.4)
     axes.plot(x, 1e3 * time, ".", color=ORANGE, markersize=4)
     axes.set(xlabel="Receiver position (m)", ylabel="Time (ms)", ylim=(1e3 * end, 0))
-    axes.set_title(f"The shot at {survey.source_chainage[shot.traces[0]]:.1f} m, with its picks", loc="left")
+    place = f"{survey.source_chainage[shot.traces[0]]:.1f} m"
+    if survey.is_areal:
+        place = survey.sources.in_words(survey.source[shot.traces[:1]], areal=True)
+        axes.set(xlabel="Receivers, line after line", xticks=[])
+    axes.set_title(f"The shot at {place}, with its picks", loc="left")
 
 
 def _draw_by_offset(axes: Axes, survey: Survey, picks: Picks, some: Ints) -> None:

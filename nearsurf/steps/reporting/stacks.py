@@ -85,7 +85,11 @@ def _draw_half(axes: Axes, qc: StackQc, half: MeasuredStack, times: tuple[float,
         fontsize="medium",
     )
     axes.set(ylabel="Time (ms)", ylim=(1e3 * times[1], 1e3 * times[0]))
-    axes.set_xlabel("Midpoint (m)" if stack.kind == "midpoint" else f"{stack.kind.capitalize()} position (m)")
+    label = "Midpoint (m)" if stack.kind == "midpoint" else f"{stack.kind.capitalize()} position (m)"
+    if stack.on_map is not None:
+        east, north = stack.on_map[0]
+        label = f"{qc.section.capitalize()} (m), which begins at {east:.0f} E, {north:.0f} N"
+    axes.set_xlabel(label)
     return image
 
 

@@ -9,23 +9,28 @@ from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.waves import Wave
 from nearsurf.project.choosing import is_of_wave
-from nearsurf.project.contents import is_areal, load_input_files, load_picks, load_survey
+from nearsurf.project.contents import load_input_files, load_picks, load_survey
 from nearsurf.project.entries import RESULT_NOUNS, Entry, Kind
 from nearsurf.project.project import Project
 from nearsurf.project.traces import TraceReader
+from nearsurf.statics.bins import most_disturbed_inline
+from nearsurf.statics.by_trace import trace_statics
 from nearsurf.statics.quality import Quality, measure
+from nearsurf.statics.solution import Statics
 from nearsurf.statics.stack import Stack
 from nearsurf.statics.velocity_field import VelocityField
 from nearsurf.steps.settings import validated
 from nearsurf.steps.statics.solutions import Solution
-from nearsurf.steps.statics.stack import StackSettings
+from nearsurf.steps.statics.stack import StackSettings, section_of
 from nearsurf.steps.statics.stack_check import LEAST_SCORE, NO_REFLECTIONS
 from nearsurf.steps.statics.stacker import Stacker
 from nearsurf.steps.statics.wave_mode import WaveMode
+from nearsurf.survey.areal import ArealSurvey
 from nearsurf.survey.components import Component
 from nearsurf.survey.survey import Survey
 
 _WINDOW = ("first_x", "last_x", "first_time", "last_time")
+_SECTION = ("inline", "crossline", "lines", "width")
 _PROCESSING = ("stretch", "gain_window", "low_cut", "high_cut")
 _NOTHING_STACKS = ("The records show no reflections that stack.", "Pick the velocities in Statics QC.")
 
@@ -151,6 +156,8 @@ class StackQc:
     """With the values that were used."""
     field: VelocityField
     warnings: list[str]
+    section: str = ""
+    """Which one of a 3D survey, such as "inline 40"."""
 
 
 def run_stack_qc(subject: Subject, against: Solution, monitor: Monitor) -> StackQc | str:
@@ -159,8 +166,6 @@ def run_stack_qc(subject: Subject, against: Solution, monitor: Monitor) -> Stack
         return "The project has no statics."
     if not load_input_files(subject.project).records:
         return "The project has no records."
-    if is_areal(subject.project):
-        return "A 3D survey is not stacked for the report."
     try:
         return _stack_both(subject.project, subject.solution, against, monitor)
     except InputError as error:
@@ -177,7 +182,12 @@ def _stack_both(project: Project, solution: Solution, against: Solution, monitor
     with TraceReader(project) as read:
         stacker = Stacker(project, read, settings.conditioning, mode)
         field = project.part(velocities, VelocityField) or stacker.find_velocities(solution, monitor)
-        baseline, stacked = (stacker.stack(each, field, kind, monitor) for each in (against, solution))
+        if isinstance(survey := stacker.survey, ArealSurvey) and not section_of(survey, settings)[0]:
+            assert solution.entry
+            statics = trace_statics(project.load(solution.entry, Statics), survey).total
+            settings = settings.model_copy(update={"inline": most_disturbed_inline(survey, statics)})
+        bins, section_name = section_of(survey, settings)
+        baseline, stacked = (stacker.stack(each, field, kind, monitor, bins) for each in (against, solution))
         # Settings are printed in full, as if typed.
         used = {name: value and round(value, 4) for name, value in stacker.derived(solution, monitor).items()}
     before, after = (
@@ -191,7 +201,9 @@ def _stack_both(project: Project, solution: Solution, against: Solution, monitor
         raise InputError(*_NOTHING_STACKS)
     used |= {"kind": kind, "statics": after.title, "against": before.title}
     used["velocities"] = velocities.name if velocities else "found automatically"
-    return StackQc(before, after, settings.model_copy(update=used), field, monitor.warnings[known:])
+    return StackQc(
+        before, after, settings.model_copy(update=used), field, monitor.warnings[known:], section_name
+    )
 
 
 def _kept_settings(project: Project, solution: Solution) -> StackSettings:
@@ -199,4 +211,6 @@ def _kept_settings(project: Project, solution: Solution) -> StackSettings:
     wave = _at_receivers(solution.entry)
     kept = next((each for each in reversed(project.entries(Kind.STACK)) if is_of_wave(each, wave)), None)
     given = kept.provenance.settings if kept else {}
-    return validated(StackSettings, {name: given[name] for name in (*_WINDOW, *_PROCESSING) if name in given})
+    return validated(
+        StackSettings, {name: given[name] for name in (*_WINDOW, *_PROCESSING, *_SECTION) if name in given}
+    )

@@ -1,4 +1,4 @@
-"""Dispersion: the cost of an image, a profile and a section, and their accuracy."""
+"""Dispersion: the cost of an image, a profile and a section, and their accuracy. Times are the processor's."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from nearsurf.project.traces import TraceReader
 from nearsurf.steps.surface_waves.dispersion import windows_of
 from nearsurf.surface_waves.imaging import dispersion_image
 from tests.benchmarks.figures import Figure, shared
-from tests.benchmarks.timing import least_seconds, timed
+from tests.benchmarks.timing import timed
 from tests.support.converted import read_csv
 from tests.support.ground_roll import band, love_velocity, write_ground_roll
 
@@ -19,7 +19,7 @@ def figures(scratch):
     nearsurf.run_step(scratch / "a.nearsurf", nearsurf.ImportSettings(files=[records]))
     with Project(scratch / "a.nearsurf") as project, TraceReader(project) as read:
         (window,) = windows_of(project, nearsurf.DispersionSettings())
-        (seconds,) = least_seconds([lambda: dispersion_image(window, read)], 5)
+        seconds = processor_seconds(lambda: dispersion_image(window, read), 5)
     yield Figure("An image of 48 channels", 1e3 * seconds, "ms", at_most=50)
 
     site, project = shared("field/wghs"), scratch / "site.nearsurf"
@@ -33,7 +33,7 @@ def figures(scratch):
     yield Figure(
         "wghs: mean difference from the published curve", 100 * np.abs(ratio - 1).mean(), "%", at_most=2
     )
-    (seconds,) = least_seconds([lambda: nearsurf.run_step(project, nearsurf.InvertDispersionSettings())], 1)
+    seconds = processor_seconds(lambda: nearsurf.run_step(project, nearsurf.InvertDispersionSettings()), 1)
     yield Figure("wghs: one profile, with the number of layers found", seconds, "s", at_most=5)
 
     line, project = shared("synthetic/elastic"), scratch / "line.nearsurf"
@@ -41,13 +41,18 @@ def figures(scratch):
         project, nearsurf.ImportSettings(files=[line / "vertical.sgy"], model=line / "truth_p.csv")
     )
     steps = nearsurf.DispersionSettings(), nearsurf.InvertDispersionSettings(layers=2)
-    seconds = sum(timed(nearsurf.run_step, project, each)[1].seconds for each in steps)
+    seconds = sum(timed(nearsurf.run_step, project, each)[1].processor_seconds for each in steps)
     yield Figure("Elastic line: from records to a section", seconds, "s", at_most=60)
     with nearsurf.open_project(project) as opened:
         times = [_time_to_60_m(each) for each in (opened.model(wave="s"), read_csv(line / "truth_s.csv"))]
     yield Figure(
         "Elastic line: RMS error of the S time to 60 m", 100 * rms(times[0] / times[1] - 1), "%", at_most=4
     )
+
+
+def processor_seconds(work, repeats):
+    """The least, after a first run that compiles."""
+    return min([timed(work)[1].processor_seconds for _ in range(1 + repeats)][1:])
 
 
 def _time_to_60_m(model):

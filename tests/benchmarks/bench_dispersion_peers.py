@@ -15,6 +15,7 @@ from nearsurf.surface_waves.forward import USUAL_VP_VS, modelled_mode
 from nearsurf.surface_waves.imaging import VELOCITIES, dispersion_image
 from nearsurf.surface_waves.inversion import invert_dispersion
 from nearsurf.surface_waves.site import PRIOR_SD, Layering
+from tests.benchmarks.bench_dispersion import processor_seconds
 from tests.benchmarks.figures import Figure, peer, shared
 from tests.benchmarks.timing import timed
 from tests.support.ground_roll import band, love_velocity, write_ground_roll
@@ -36,11 +37,6 @@ def figures(scratch):
         yield from _inversion(title, _middle_curve(scratch / f"{title}.nearsurf", files), name)
 
 
-def _processor_seconds(work, repeats):
-    """The least, after a first run that compiles."""
-    return min([timed(work)[1].processor_seconds for _ in range(1 + repeats)][1:])
-
-
 def _imaging(scratch, name):
     import swprocess
     from swprocess.wavefieldtransforms import PhaseShift
@@ -51,7 +47,7 @@ def _imaging(scratch, name):
         (window,) = windows_of(project, nearsurf.DispersionSettings())
         gather = read(window.traces[0])
     ours = dispersion_image(window, lambda _: gather)
-    seconds = _processor_seconds(lambda: dispersion_image(window, lambda _: gather), 5)
+    seconds = processor_seconds(lambda: dispersion_image(window, lambda _: gather), 5)
     sensors = [
         swprocess.Sensor1C(trace, gather.interval, x, 0, 0)
         for trace, x in zip(gather.samples, window.receiver_x, strict=True)
@@ -83,7 +79,7 @@ def _inversion(title, curve, name):
     def ours():
         return invert_dispersion(curve, 2, None, (np.array([0.0, 1.0]), np.zeros(2)), Monitor())
 
-    seconds, (model, fit, _) = _processor_seconds(ours, 3), ours()
+    seconds, (model, fit, _) = processor_seconds(ours, 3), ours()
     misfit = rms(
         (modelled_mode(model, fit, 0, curve.frequency, 0, False) - curve.velocity) / curve.uncertainty
     )

@@ -53,7 +53,7 @@ class LiveTomogram(QObject):
 
     @property
     def can_keep(self) -> bool:
-        return self._model is not None and not (self._worker.busy or self._document.jobs.busy)
+        return self._model is not None and not self._document.jobs.busy
 
     def follow(self, following: bool) -> None:
         self._following = following
@@ -121,7 +121,6 @@ class LiveTomogram(QObject):
             return found.model, times, f"RMS {1e3 * found.last.rms:.3g} ms, χ² {found.last.chi_squared:.2f}"
 
         self._worker.request(work)
-        self.changed.emit()
 
     def _show(self, answer: tuple[Model, Floats, str]) -> None:
         self._model, times, fit = answer

@@ -10,6 +10,7 @@ from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.core.errors import InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import robust_scale
+from nearsurf.refraction.misfit import LOSS_WIDTH, PickMisfit
 from nearsurf.refraction.tomography import trigger_terms
 from nearsurf.refraction.tomography.trigger_terms import TriggerTerms
 from nearsurf.refraction.traveltime.paths import Paths
@@ -19,7 +20,6 @@ _FEWEST_PICKS = 10  # fewer give no usable estimate of their scatter
 _MOST_PICKS = 120_000  # beyond this a matrix of derivatives outgrows a laptop's memory
 _FINEST = 0.002  # of the median time: what a model of any kind can be expected to fit
 _PASSES = 6  # of reweighting for the trigger delays, which start near their answer
-_OUTLIER = 4.0  # standard deviations, which Gaussian noise exceeds once in 16,000 picks
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class ObservedTimes:
     """One standard deviation, in seconds."""
     delayed: Bools
     """The source stations that may have a trigger delay."""
-    loss_width: float = 3.0
+    loss_width: float = LOSS_WIDTH
     """The residual, in standard deviations, at which a pick has half its weight."""
 
     @classmethod
@@ -95,41 +95,40 @@ class Misfit:
         return cls(arrivals.time - modelled, error, ObservedTimes.loss_width, arrivals.source, none > 0, none)
 
     @cached_property
+    def _picks(self) -> PickMisfit:
+        return PickMisfit.of(self.unexplained - self.delay[self.source], self.error, self.width)
+
+    @property
     def residual(self) -> Floats:
         """What the trigger delays leave unexplained too."""
-        return self.unexplained - self.delay[self.source]
+        return self._picks.residual
 
-    @cached_property
+    @property
     def excess(self) -> float:
         """How many times their errors the residuals scatter by; never less than 1."""
-        return max(robust_scale(self.residual / self.error), 1.0)
+        return self._picks.excess
+
+    @property
+    def outliers(self) -> Bools:
+        return self._picks.outliers
+
+    @property
+    def chi_squared(self) -> float:
+        return self._picks.chi_squared
 
     @cached_property
     def terms(self) -> TriggerTerms:
         """The weighted least-squares problem that stands for the loss near these residuals."""
-        weights = self.kept / ((self.excess * self.error) ** 2 + (self.residual / self.width) ** 2)
         damping = trigger_terms.prior_damping(self.delay, self._usual_delay)
-        return TriggerTerms(self.source, weights, self.delayed, damping)
+        return TriggerTerms(self.source, self.kept * self._picks.weights, self.delayed, damping)
 
     @property
     def _usual_delay(self) -> float:
         return trigger_terms.PRIOR_SCALE * self.excess * float(np.median(self.error))
 
-    @property
-    def outliers(self) -> Bools:
-        """The picks beyond four standard deviations, with the errors scaled by `excess`."""
-        return np.abs(self.residual) > _OUTLIER * self.excess * self.error
-
-    @property
-    def chi_squared(self) -> float:
-        """The mean square of residual over error, outliers aside."""
-        return float(np.mean((self.residual / self.error)[~self.outliers] ** 2))
-
     def loss(self, other: "Misfit") -> float:
-        """Of the other's residuals on this one's scale. It is their chi-squared sum where they are small."""
-        size = other.residual / (self.width * self.excess * self.error)
-        delays = trigger_terms.prior_loss(other.delay, self._usual_delay)
-        return self.width**2 * float(np.log1p(size**2).sum()) + delays
+        """Of the other's residuals and delays, on this one's scale."""
+        return self._picks.loss(other._picks) + trigger_terms.prior_loss(other.delay, self._usual_delay)
 
 
 def estimate_pick_error(arrivals: Arrivals) -> float:

@@ -12,6 +12,7 @@ from nearsurf.project.entries import Kind
 from nearsurf.refraction.tomography import gauss_newton
 from nearsurf.steps.modelling import tomography
 from nearsurf.survey.picks import Origin
+from nearsurf_app.state.latest import Latest
 from tests.support.grounds import write_csv, write_flat_layer_picks
 from tests.support.window import LEFT, RIGHT, SHIFT
 
@@ -246,9 +247,13 @@ def run_from_the_picks(user, tmp_path, kind):
     return workspace, panel
 
 
-def settle(user, panel):
-    user.qtbot.waitUntil(panel.keep_button.isVisible, timeout=60_000)
+def settle(user, workspace):
     user.wait()
+    user.qtbot.waitUntil(
+        lambda: not any(each.busy for each in workspace.findChildren(Latest)), timeout=60_000
+    )
+    user.wait()
+    assert workspace.tomography.keep_button.isVisible()
 
 
 def test_a_second_run_starts_where_the_first_did_and_its_figures_add_up(user, tmp_path):
@@ -279,14 +284,14 @@ def test_the_tomogram_follows_the_picks_and_the_slider_and_is_filed_only_when_ke
     moved, before = document.picks.time[late] + 2e-3, document.modelled[late]
     with document.project.edit("Move picks") as edit:
         edit.revise(document.active(Kind.PICKS), [document.picks.updated(late, moved, np.nan, Origin.MANUAL)])
-    settle(user, panel)
+    settle(user, workspace)
     followed = delay()
     assert 0.7e-3 < followed < 3.5e-3
     assert "not kept" in workspace.section.legend.text()
     assert np.mean(document.modelled[late] - before) > 5e-4
 
     user.qtbot.keyClick(panel.steering.slider, Qt.Key.Key_End)
-    settle(user, panel)
+    settle(user, workspace)
     smoothed = delay()
     assert smoothed != pytest.approx(followed, rel=0.01)
     assert len(document.project.entries(Kind.MODEL)) == 1
@@ -296,7 +301,7 @@ def test_the_tomogram_follows_the_picks_and_the_slider_and_is_filed_only_when_ke
     assert delay() == pytest.approx(smoothed)
 
     user.qtbot.keyClick(panel.steering.slider, Qt.Key.Key_Home)
-    settle(user, panel)
+    settle(user, workspace)
     user.press(panel.discard_button)
     assert (delay(), panel.steering.factor.text()) == (pytest.approx(smoothed), "× 10")
 

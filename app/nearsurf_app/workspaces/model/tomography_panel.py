@@ -39,7 +39,8 @@ class TomographyPanel(StepPanel):
         row.addWidget(self.keep_button, 1)
         row.addWidget(self.discard_button)
         self.column.insertLayout(0, row)
-        self.column.insertWidget(self.column.indexOf(self.run_button) + 1, self.steering)
+        # Above the buttons that come and go, which would move the slider from under the mouse.
+        self.column.insertWidget(0, self.steering)
         self.steering.smoothed.connect(self._smooth)
         self.steering.follow.toggled.connect(live.follow)
         self.form.fields["smoothing"].edited.connect(self._show_factor)

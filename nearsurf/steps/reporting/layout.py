@@ -52,6 +52,7 @@ class _Line:
 
 
 SPACIOUS, COMPACT = Columns(2, 31, 66, 10), Columns(3, 43, 54, 7.8)
+_CLOSER = Columns(2, 41, 80, 8.3)
 
 
 def render(page: Page, footer: str, number: str, block: TitleBlock | None = None) -> Figure:
@@ -70,8 +71,10 @@ def render(page: Page, footer: str, number: str, block: TitleBlock | None = None
 
 
 def text_pages(title: str, blocks: list[Block], style: Columns) -> list[Page]:
-    """What fits on one page is shared evenly among its columns."""
+    """What fits on one page is shared evenly among its columns. Smaller print comes before a second page."""
     paragraphs = [list(_lines(block, style.letters)) for block in blocks]
+    if style is SPACIOUS and len(_columns(paragraphs, style.lines)) > style.count:
+        return text_pages(title, blocks, _CLOSER)
     for height in range(min(max(map(len, paragraphs), default=1), style.lines), style.lines + 1):
         if len(columns := _columns(paragraphs, height)) <= style.count:
             break

@@ -17,14 +17,15 @@ UNREVERSED = "Beyond the last shot"
 def reversed_span(model: Entry | None, survey: Survey) -> Span:
     """Between the outermost shots, for a model from first breaks. Beyond them depth trades off against velocity.
 
-    A shot within a receiver spacing of the line's end counts as standing at it.
+    A shot within a receiver spacing of the line's end, or a fiftieth of its length, counts as standing at it.
     """
     if model is None or "picks_name" not in model.provenance.summary:
         return EVERYWHERE
     (first, last), ends = survey.sources.x[[0, -1]].tolist(), survey.surface[0][[0, -1]]
+    near = max(1.01 * survey.spacing, (ends[1] - ends[0]) / 50)
     return (
-        first if first - ends[0] > 1.01 * survey.spacing else -np.inf,
-        last if ends[1] - last > 1.01 * survey.spacing else np.inf,
+        first if first - ends[0] > near else -np.inf,
+        last if ends[1] - last > near else np.inf,
     )
 
 

@@ -112,7 +112,9 @@ def test_a_report_keeps_to_one_wave(command, tmp_path, figures, flags, wave, oth
     first = text_of(next(iter(figures.values())))
     assert first.index(f"Verdict: {verdict}") < first.index("Traces")
     assert ("Where: x = 40 m. What to do: Pick it again." in first) == (wave == "S")
-    assert f"“{other} " not in text_of(*figures.values())
+    # A ratio needs both waves.
+    both = [title for title, figure in figures.items() if f"“{other} " in text_of(figure)]
+    assert both == ["S velocity and Vp/Vs"] * (wave == "S")
     assert f"{wave}-wave model “{wave} model”" in text_of(figures["Model"])
     picks = figures["First-break picks"]
     assert f"{component} component" in text_of(picks)

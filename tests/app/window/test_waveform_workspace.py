@@ -128,7 +128,9 @@ def test_a_cancelled_run_changes_nothing_until_it_is_kept(user, path):
     np.testing.assert_array_equal(user.document.active_part(Kind.MODEL, GridModel).velocity, last.velocity)
     assert not workspace.inversion.unfinished.isVisible()
     cancel_a_run(user, workspace)
-    user.press(workspace.inversion.unfinished.buttons["discard"])
+    for answer in ("Cancel", "Discard"):
+        user.press(workspace.inversion.unfinished.buttons["discard"])
+        user.press(next(button for button in user.dialog().buttons() if button.text() == answer))
     assert len(project.entries(Kind.MODEL)) == 2
     assert not workspace.inversion.unfinished.isVisible()
 

@@ -67,7 +67,7 @@ class RrsdMisfitView(MisfitView):
 
     title = "RRSD misfit"
     label, unit, colour = "RMS", "ms", GREEN
-    nothing = "Measure RRSD and fit them to see their misfit."
+    nothing = "Measure receiver residual-statics differences (RRSD), and fit them, to see their misfit."
 
     def value(self, iteration: FwiIteration) -> float:
         return np.nan if iteration.rrsd_rms is None else 1e3 * iteration.rrsd_rms

@@ -20,7 +20,9 @@ from nearsurf_app.widgets.canvas import Pointer
 from nearsurf_app.widgets.plot_items import Dots, curve, padded_range
 from nearsurf_app.widgets.theme import BLUE, ORANGE, plot_colours
 
-_NO_RRSD = "No RRSD yet. Draw a deep reflection on the records (W), then measure RRSD."
+_NO_RRSD = (
+    "No receiver residual-statics differences (RRSD) yet. Draw a deep reflection (W), then measure them."
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QHBoxLayout, QMessageBox, QVBoxLayout, QWidget
 
 from nearsurf.project.entries import Entry, Kind
 from nearsurf.steps.settings import validated
@@ -34,7 +34,7 @@ class UnfinishedRun(QWidget):
         self._jobs, self._shown = document.jobs, shown
         self.notice = plain_label(role="warning", wrap=True)
         self.commands = {
-            choice: make_action(self, title, partial(self.chosen.emit, choice), tip=tip)
+            choice: make_action(self, title, partial(self._choose, choice), tip=tip)
             for choice, (title, tip) in _COMMANDS.items()
         }
         self.buttons = {
@@ -62,6 +62,18 @@ class UnfinishedRun(QWidget):
         for choice, action in self.commands.items():
             action.setEnabled(idle and bool(run or (trouble and choice == "discard")))
             self.buttons[choice].setEnabled(action.isEnabled())
+
+    def _choose(self, choice: str) -> None:
+        if choice != "discard":
+            self.chosen.emit(choice)
+            return
+        text = "Discard the unfinished inversion? Its iterations are lost, and undo cannot bring them back."
+        question = QMessageBox(QMessageBox.Icon.Warning, "Discard the inversion?", text, parent=self)
+        question.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        question.setDefaultButton(question.addButton(QMessageBox.StandardButton.Cancel))
+        discard = question.addButton("Discard", QMessageBox.ButtonRole.DestructiveRole)
+        discard.clicked.connect(lambda: self.chosen.emit(choice))
+        question.open()
 
 
 class InversionPanel(WavePanel):

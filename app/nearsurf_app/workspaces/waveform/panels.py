@@ -40,7 +40,10 @@ class RrsdPanel(WavePanel):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document, rrsd.STEP, Kind.RRSD)
-        hint = "Type the reflection's time and velocity, or drag along it on the records."
+        hint = (
+            "Receiver residual-statics differences (RRSD) are a deep reflection's shifts between neighbouring "
+            "receivers. Type its time and velocity, or drag along it on the records."
+        )
         self.column.insertWidget(0, plain_label(hint, "muted", wrap=True))
 
     @property

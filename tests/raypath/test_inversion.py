@@ -197,8 +197,8 @@ def test_the_reference_matters_more_than_the_start_or_the_noise(method):
 @pytest.mark.parametrize("velocity_change", [0, 0.15])
 def test_the_error_bars_are_neither_too_short_nor_too_long(velocity_change):
     scores = depth_errors_in_deviations(range(6), velocity_change, 0.004)
-    assert 0.45 < rms(scores) < 1.5
-    assert np.mean(np.abs(scores) < 2) > 0.85
+    assert 0.45 < rms(scores) < 1.25
+    assert np.mean(np.abs(scores) < 2) > 0.9
 
 
 @pytest.mark.parametrize(

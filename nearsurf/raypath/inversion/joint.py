@@ -18,7 +18,11 @@ from nearsurf.core.line_search import line_search
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.raypath.inversion.banded import BandedSystem, lower_band
-from nearsurf.raypath.inversion.expected_change import likeliest_velocity_change, negative_log_hyperprior
+from nearsurf.raypath.inversion.expected_change import (
+    expected_velocity_change,
+    negative_log_hyperprior,
+    with_hidden_change,
+)
 from nearsurf.raypath.inversion.parameters import LayerParameterisation, MaternPrior, block_diagonal
 from nearsurf.raypath.inversion.settings import (
     DEFAULT_THICKNESS_CHANGE,
@@ -111,11 +115,11 @@ class _Problem:
         self._shared_terms = terms * np.sqrt(2 * np.arange(_SHARED_TERMS) + 1)[:, None]
         self.noise = initial_noise(observed)
         spacing, longest = self._prior.length_range
-        self.variation = LateralVariation(
+        self.variation = self._likeliest = LateralVariation(
             settings.thickness_change or DEFAULT_THICKNESS_CHANGE,
             settings.smoothing_length or min(_FIRST_SMOOTHING * spacing, longest),
             settings.local_change or _FIRST_LOCAL_CHANGE,
-            settings.velocity_change or likeliest_velocity_change(observed.known),
+            settings.velocity_change or expected_velocity_change(observed.known),
             settings.shared_error or _FIRST_SHARED_ERROR * observed.layer_time,
             settings.shared_length or min(_FIRST_SMOOTHING * spacing, longest),
         )
@@ -141,9 +145,12 @@ class _Problem:
         diagonal = np.arange(len(known.sd))
         normal[known.station[:, None], diagonal, diagonal] += known.sd.T**-2
         gradient[known.station, : len(known.sd)] += (self._reference_misfit(columns) / known.sd).T
+        free = self._shared_curves(weighted)
+        if evidence := self._settings.evidence:
+            free = np.hstack([free, evidence.add_to(normal, gradient, columns)])
         chain = self.parameterisation.jacobian(columns)
         matrix = chain.T @ block_diagonal(normal) @ chain
-        border = chain.T @ self._shared_curves(weighted)
+        border = chain.T @ free
         flat = unknowns.ravel()
         right = matrix @ flat - border @ (flat @ border) - chain.T @ gradient.ravel()
         return _NormalEquations(lower_band(matrix, self.parameterisation.band_width), border, right)
@@ -180,14 +187,17 @@ class _Problem:
             belief = negative_log_hyperprior(variation.thickness_change, self._observed.known)
             return system.log_determinant - self._prior.log_determinant(variation) - fit + belief
 
-        start = np.log([getattr(self.variation, name) for name in free])
         bounds = np.log([ranges[name] for name in free])
+        start = np.log([getattr(self._likeliest, name) for name in free]).clip(*bounds.T)
         # The evidence is flat near its top: start with steps of a factor 2, and stop at 10%.
         inward = np.where(start > bounds.mean(1), -0.7, 0.7)
         simplex = np.vstack([start, start + np.diag(inward)])
         options = {"initial_simplex": simplex, "xatol": 0.1, "fatol": 0.3, "maxfev": 120}
         best = minimize(negative_log_evidence, start, method="Nelder-Mead", bounds=bounds, options=options)
-        self.variation = varied(best.x)
+        self.variation = self._likeliest = found = varied(best.x)
+        if "thickness_change" in free:
+            change = with_hidden_change(found.thickness_change, found.velocity_change)
+            self.variation = replace(found, thickness_change=change)
 
     def line_searched(self, unknowns: Floats, step: Floats) -> Floats:
         """The step, capped and then halved until it lowers the objective or is negligible."""
@@ -204,7 +214,8 @@ class _Problem:
         columns = self.parameterisation.columns(unknowns)
         picks = (self.noise.precision * self._residuals(unknowns) ** 2).sum()
         references = np.square(self._reference_misfit(columns)).sum()
-        return float(picks + references) + self._prior.penalty(self.variation, unknowns)
+        others = self._settings.evidence.cost(columns) if self._settings.evidence else 0.0
+        return float(picks + references) + others + self._prior.penalty(self.variation, unknowns)
 
     def _residuals(self, unknowns: Floats) -> Floats:
         """With the shared error, and the best R(p) for each reference gather."""

@@ -25,6 +25,7 @@ from nearsurf.survey.stations import Stations
 METHODS = {"joint": invert_jointly, "per-receiver": invert_each_receiver}
 _MISTIE_LIMIT = 3.0  # standard deviations, which chance seldom exceeds
 _CARRIED_ERROR = 0.01  # of the layer time: what good source statics leave in Δτ from one reference to another
+_RINGING = 0.02  # periods, by which a wave that rings in the layers departs from its ray; by trial
 # Periods: the limits of good and of doubtful. By trial, on elastic lines.
 _PICK_ERROR, _SHARED_ERROR = (0.08, 0.2), (0.02, 0.1)
 
@@ -46,7 +47,8 @@ def invert_dtau(
     The model has a column for each receiver, in metres, m/s and degrees, with posterior standard deviations.
     It is checked against the receiver `stack`, where the picks were measured with one.
     """
-    observed = prepare_observations(picks, receivers, references, settings, monitor)
+    period = stack.period if stack else 0.0
+    observed = prepare_observations(picks, receivers, references, settings, monitor, period)
     mistie = calibrate(observed).mistie
     estimate = METHODS[settings.method](observed, settings, monitor)
     picked = observed.weight > 0
@@ -79,8 +81,9 @@ def prepare_observations(
     references: LayeredModel | None,
     settings: InversionSettings,
     monitor: Monitor,
+    period: float = 0.0,
 ) -> Observations:
-    """Checks the input of an inversion and brings it together."""
+    """Checks the input of an inversion and brings it together. `period` is the reflections', if it is known."""
     if (
         settings.iterations < 1
         or not settings.damping > 0
@@ -92,7 +95,7 @@ def prepare_observations(
         )
     known = KnownColumns.at(receivers, references, monitor)
     observed = Observations.of(picks, receivers, known, (settings.p_min, settings.p_max or np.inf), monitor)
-    return _reconciled(observed, monitor)
+    return _reconciled(observed, period, monitor)
 
 
 def _check_fit(count: Ints, residual: float, layer_time: float, monitor: Monitor) -> None:
@@ -135,13 +138,15 @@ def _check_against_stack(
         monitor.judge(Check.at_most("Shared error of the picks", error, limit, lopsided, "ms", bad))
 
 
-def _reconciled(observed: Observations, monitor: Monitor) -> Observations:
+def _reconciled(observed: Observations, period: float, monitor: Monitor) -> Observations:
     """References that mis-tie cannot all be as exact as stated: their deviations grow until they agree."""
     known, mistie = observed.known, calibrate(observed).mistie
     derivatives = PlaneWaves.through(known.columns, np.zeros(1)).derivatives()[..., 0]
     claimed = np.sqrt(2) * rms(np.linalg.norm(derivatives * known.sd, axis=0))
     picks = np.sqrt(2 / np.median(initial_noise(observed).precision.sum(1)))
-    expected = float(np.linalg.norm([claimed, picks, _CARRIED_ERROR * observed.layer_time]))
+    expected = float(
+        np.linalg.norm([claimed, picks, _CARRIED_ERROR * observed.layer_time, _RINGING * period])
+    )
     worst = int(np.nanargmax(np.abs(mistie)))
     failure = Failure.at(
         known.x[worst],

@@ -7,7 +7,7 @@ import numpy as np
 from nearsurf.core.arrays import Floats
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms, robust_scale
-from nearsurf.raypath.inversion.expected_change import likeliest_velocity_change
+from nearsurf.raypath.inversion.expected_change import expected_velocity_change
 from nearsurf.raypath.inversion.settings import (
     DEFAULT_THICKNESS_CHANGE,
     InversionSettings,
@@ -33,7 +33,7 @@ def invert_each_receiver(
     """
     x, start = observed.receivers.x, observed.known.interpolated_to(observed.receivers)
     layers, picked, observed_static = len(start.depth), observed.weight > 0, calibrate(observed).static
-    velocity_change = settings.velocity_change or likeliest_velocity_change(observed.known)
+    velocity_change = settings.velocity_change or expected_velocity_change(observed.known)
     changes = [settings.thickness_change or DEFAULT_THICKNESS_CHANGE, velocity_change, _DIP_CHANGE]
     scale, identity = np.repeat(changes, layers), np.eye(3 * layers)
     columns = _updated(start, np.log(start_factor) * np.repeat([1, -1, 0], layers)[:, None])

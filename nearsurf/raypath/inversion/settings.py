@@ -7,6 +7,7 @@ import numpy as np
 
 from nearsurf.core.arrays import Floats
 from nearsurf.models.layered import LayeredModel
+from nearsurf.raypath.inversion.evidence import LayerEvidence
 from nearsurf.raypath.layers.plane_waves import LayerColumns
 from nearsurf.raypath.results import LateralVariation
 
@@ -31,6 +32,8 @@ class InversionSettings:
     damping: float = 10.0
     """The per-receiver method's weight μ, for parameters and picks in units of their deviations."""
     iterations: int = 15
+    evidence: LayerEvidence | None = None
+    """For the joint method: what dispersion curves say of the layers."""
 
 
 @dataclass(frozen=True, eq=False)

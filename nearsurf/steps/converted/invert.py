@@ -1,6 +1,6 @@
 """The step that inverts Δτ for an S-wave model."""
 
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -18,8 +18,9 @@ from nearsurf.raypath.inversion.settings import InversionSettings
 from nearsurf.raypath.picks import DelayPicks
 from nearsurf.raypath.results import DelayInversion, Sensitivity, SensitivityTrial, StackDelays
 from nearsurf.steps.converted.inputs import DtauName, ReferencesName, Slowness, find_picks
-from nearsurf.steps.settings import Metres, NewName, Place, Settings
+from nearsurf.steps.settings import Metres, NewName, Place, ResultName, Settings
 from nearsurf.steps.step import Result, Step
+from nearsurf.steps.surface_waves.evidence import check_against_curves, curve_evidence
 
 
 class InvertDtauSettings(Settings):
@@ -31,6 +32,11 @@ class InvertDtauSettings(Settings):
         default="joint",
         title="Method",
         description="joint solves the whole line at once, smoothly; per-receiver solves each by itself.",
+    )
+    curves: Annotated[str | None, ResultName(Kind.DISPERSION, newest_by_default=False)] = Field(
+        default=None,
+        title="Dispersion curves",
+        description="Fit these too, along the whole line: they divide a delay among the layers. By default none.",
     )
     sensitivity: bool = Field(
         default=False,
@@ -100,13 +106,23 @@ def invert(project: Project, settings: InvertDtauSettings, monitor: Monitor) -> 
     picks = find_picks(project, settings.dtau_name, monitor)
     references = project.find(Kind.REFERENCES, settings.references_name)
     names = {field.name for field in fields(InversionSettings)}
+    known = project.load(references, LayeredModel)
+    evidence, behind = (
+        curve_evidence(project, settings.curves, known, settings.method, monitor)
+        if settings.curves
+        else (None, [])
+    )
     problem = (
         project.load(picks, DelayPicks),
         load_survey(project).receivers,
-        project.load(references, LayeredModel),
-        InversionSettings(**settings.model_dump(include=names, exclude_none=True)),
+        known,
+        InversionSettings(**settings.model_dump(include=names, exclude_none=True), evidence=evidence),
     )
     inversion = invert_dtau(*problem, monitor, project.part(picks, StackDelays))
+    if evidence:
+        with monitor.without_checks():
+            alone = invert_dtau(*problem[:3], replace(problem[3], evidence=None), monitor)
+        check_against_curves(inversion, alone, monitor)
     parts: list[object] = [inversion.model, inversion]
     summary: Summary = {
         "dtau_name": picks.name,
@@ -119,7 +135,7 @@ def invert(project: Project, settings: InvertDtauSettings, monitor: Monitor) -> 
             trials = sensitivity_tests(*problem, monitor)
         parts.append(Sensitivity(trials))
         summary["sensitivity_tests"] = [_trial_summary(trial) for trial in trials]
-    inputs = [geometry_entry(project), picks, references]
+    inputs = [geometry_entry(project), picks, references, *behind]
     result = Result(Kind.MODEL, settings.name or "S-wave model", parts, inputs, summary, Wave.S)
     return STEP.file(project, settings, result, monitor)
 

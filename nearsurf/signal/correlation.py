@@ -13,14 +13,17 @@ def crosscorrelate(samples: Samples, reference: Samples, max_lag: int) -> Sample
     return circular[..., np.arange(-max_lag, max_lag + 1)]
 
 
-def correlation_coefficients(samples: Samples, reference: Samples, window: Floats, max_lag: int) -> Samples:
+def correlation_coefficients(
+    samples: Samples, reference: Samples, window: Floats | Samples, max_lag: int
+) -> Samples:
     """Crosscorrelation scaled to lie between -1 and 1, with the reference weighted by `window`.
 
-    The window moves with the lag over the other trace, so that no delay carries an event out of it.
+    The window is one for all rows, or one for each. It moves with the lag over the other trace, so that no delay
+    carries an event out of it.
     """
-    weights = window.astype(np.float32)
+    weights = window.astype(np.float32, copy=False)
     product = crosscorrelate(samples, reference * weights, max_lag)
-    energy = crosscorrelate(samples**2, weights, max_lag) * (reference**2 @ weights)[:, None]
+    energy = crosscorrelate(samples**2, weights, max_lag) * np.vecdot(reference**2, weights)[:, None]
     # The floor keeps rounding errors in silent stretches from passing for a match.
     floor = 1e-4 * energy.max(1, keepdims=True).clip(0) + np.finfo(np.float32).tiny
     return np.clip(product / np.sqrt(np.maximum(energy, floor)), -1, 1)

@@ -9,7 +9,7 @@ from tests.benchmarks.figures import Figure
 from tests.raypath.elastic_lines import drawn_design, vertical_statics
 from tests.support.converted import read_csv, truth
 
-SEEDS = range(10, 20)  # the method was developed on the lines 0 to 4
+SEEDS = range(20, 30)  # the method was developed on larger lines, with the seeds below 20
 TOLERANCE = 2.0  # ms
 
 
@@ -25,7 +25,7 @@ def figures(scratch):
 
 
 def _line(folder, seed):
-    folder.mkdir()
+    folder.mkdir(exist_ok=True)
     summary, true = build(folder, Monitor(), drawn_design(seed)), truth(folder)
     statics, model = (read_csv(folder / f"{name}.csv") for name in ("raypath-statics", "model"))
     error = statics["static_ms"][np.abs(statics["p"]) < 1e-9] - 1e3 * vertical_statics(true)

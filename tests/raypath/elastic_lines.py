@@ -14,12 +14,12 @@ def drawn_design(seed):
     s_velocity = slowest * np.array([1, between(1.25, 1.6), between(1.9, 2.6)])
     fastest = s_velocity[2] * between(1.8, 2.7)
     p_velocity = slowest * between(1.9, 2.6), max(fastest * between(0.65, 0.9), 1.8 * s_velocity[1]), fastest
-    first_bed, spacing = wavelength * between(11, 16), round(wavelength * between(0.35, 0.55), 1)
+    first_bed, spacing = wavelength * between(10, 13), round(wavelength * between(0.35, 0.55), 1)
     steps = np.cumprod(between(1.12, 1.24, 3))
     beds = tuple(zip(first_bed * np.array([1, between(1.4, 1.6), between(1.8, 2.0)]), steps, strict=True))
     top = wavelength * between(0.4, 0.9)
     return ElasticDesign(
-        receivers=round(46 * wavelength / spacing),
+        receivers=round(36 * wavelength / spacing),
         spacing=spacing,
         shot_step=2,
         max_offset=first_bed * between(1.8, 2.3),
@@ -29,7 +29,7 @@ def drawn_design(seed):
         s_velocity=tuple(s_velocity),
         p_velocity=p_velocity,
         channel=between(0.5, 1.3),
-        channel_width=wavelength * between(6, 11),
+        channel_width=wavelength * between(5, 8.5),
         velocity_change=0.15 * (seed % 3 == 2),
         relief=wavelength * between(0.1, 0.25) * (seed % 2),
         beds=beds[: random.integers(2, 4)],

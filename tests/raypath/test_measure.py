@@ -8,8 +8,10 @@ from nearsurf.core.errors import CancelledError, InputError
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.robust import rms
 from nearsurf.raypath.layers.plane_waves import LayerColumns, PlaneWaves, modelled_dtau
+from nearsurf.raypath.measurement.correlator import Correlator
 from nearsurf.raypath.measurement.line import measure_dtau
 from nearsurf.raypath.measurement.ridges import Ridge, choose_continuous, track_ridge
+from nearsurf.raypath.measurement.settings import CorrelationSettings
 from tests.raypath.lines import correlator_of, only, pick_errors, records
 
 
@@ -20,8 +22,29 @@ def thinned(**design):
     return replace(only(made, made.traces.receiver_x % 120 == 0), references=made.truth.at(np.array([360.0])))
 
 
+@cache
+def plain():
+    return correlator_of(thinned())
+
+
+def with_settings(**settings):
+    """Of the plain line, whose reflections are found only once."""
+    found = plain().reflections
+    return Correlator(found.line, CorrelationSettings(**settings), Monitor(), found)
+
+
+@cache
+def plain_picks():
+    return measure_dtau(plain(), Monitor())
+
+
 def assert_measured(made, error=0.001, share=0.5, monitor=None, **settings):
-    picks = measure_dtau(correlator_of(made, **settings), monitor or Monitor())
+    return assert_right(
+        measure_dtau(correlator_of(made, **settings), monitor or Monitor()), made, error, share
+    )
+
+
+def assert_right(picks, made, error=0.001, share=0.5):
     errors = pick_errors(picks, made.truth)
     assert picks.picked.mean() > share
     assert rms(errors) < error
@@ -30,7 +53,7 @@ def assert_measured(made, error=0.001, share=0.5, monitor=None, **settings):
 
 
 def test_picks_follow_the_raypath_through_100_ms_without_a_skip():
-    picks = assert_measured(thinned())
+    picks = assert_right(plain_picks(), thinned())
     assert np.nanmax(picks.dtau) > 0.1
     assert not picks.picked[0, np.abs(picks.p) < 3e-5].any()
     assert (picks.quality[picks.picked] > 0.2).all()
@@ -77,7 +100,7 @@ def test_recording_delays_bursts_and_broken_traces_do_no_harm():
 
 def test_the_reversal_is_found_off_zero_over_dipping_layers():
     made = thinned()
-    correlator, x = correlator_of(made), np.array([1200.0, 2280.0])
+    correlator, x = plain(), np.array([1200.0, 2280.0])
     p = correlator.parameters.p
     vertical_arrival = p[
         np.abs(PlaneWaves.through(LayerColumns.under(made.truth, x), p).horizontal[0]).argmin(1)
@@ -91,7 +114,7 @@ def test_the_reversal_is_found_off_zero_over_dipping_layers():
 def test_records_of_one_polarity_are_left_as_they_are():
     made = thinned()
     signs = np.sign(made.traces.receiver_x - made.traces.source_x).astype(np.float32)
-    assert correlator_of(made).reflections.reversed_polarity
+    assert plain().reflections.reversed_polarity
     assert not correlator_of(
         replace(made, samples=made.samples * signs[:, None])
     ).reflections.reversed_polarity
@@ -130,15 +153,15 @@ def test_any_receiver_can_give_the_reference_gather():
 
 
 def test_manual_picks_that_do_not_fit_the_new_range_are_reported():
-    first, monitor = measure_dtau(correlator_of(thinned()), Monitor()), Monitor()
-    again = measure_dtau(correlator_of(thinned(), p_max=3e-4), monitor, first.edited(2, np.array([0]), 0.5))
+    first, monitor = plain_picks(), Monitor()
+    again = measure_dtau(with_settings(p_max=3e-4), monitor, first.edited(2, np.array([0]), 0.5))
     assert not again.manual.any()
     assert "1 manual picks" in monitor.warnings[0]
 
 
 def test_tracking_from_a_seed_follows_the_modelled_curve():
     made = thinned()
-    correlator = correlator_of(made)
+    correlator = plain()
     wanted = modelled_dtau(made.truth, np.array([1800.0]), 360, correlator.parameters.p)[0]
     seeds = np.where(np.arange(len(wanted)) == 15, wanted + 0.003, np.nan)
     curve = track_ridge(correlator.panels(15), correlator.parameters, seeds)
@@ -167,7 +190,7 @@ def test_neighbours_overrule_a_narrow_win_but_not_a_plain_one(score, chosen):
 )
 def test_settings_that_cannot_work_are_refused(settings, message):
     with pytest.raises(InputError, match=message):
-        measure_dtau(correlator_of(thinned(), **settings), Monitor())
+        measure_dtau(with_settings(**settings), Monitor())
 
 
 def test_a_missing_or_sparse_reference_is_refused():
@@ -182,4 +205,4 @@ def test_measuring_stops_when_cancelled():
     monitor = Monitor()
     monitor.cancel()
     with pytest.raises(CancelledError):
-        measure_dtau(correlator_of(thinned()), monitor)
+        measure_dtau(plain(), monitor)

@@ -4,6 +4,8 @@ import pytest
 from nearsurf.core.robust import rms
 from nearsurf.raypath.checks import longest_run
 from nearsurf.raypath.measurement.conditioning import FirstArrivals
+from nearsurf.raypath.measurement.p_stack import at_equal_offsets
+from nearsurf.raypath.measurement.receiver_stack import Section
 from nearsurf.raypath.measurement.resampling import read_at
 from nearsurf.raypath.picks import robust_parabola
 from tests.raypath.two_components import (
@@ -16,6 +18,7 @@ from tests.raypath.two_components import (
     line,
     measured,
     reflection_time,
+    source_delay,
     static,
 )
 
@@ -37,7 +40,29 @@ def test_converted_reflections_are_found_among_stronger_waves():
     fermat = reflection_time(0 * offset, offset, BEDS[1], VP, VS)
     assert np.diff(found.moveout.recorded(offset)[:, row]) == pytest.approx(np.diff(fermat), abs=0.005)
     assert error_of(errors) < 0.0007
-    assert (correlator.structure, failed) == (None, set())
+    assert (correlator.structure, found.arrayed, failed) == (None, False, set())
+    assert rms(correlator.source_residuals) < 0.0004
+
+
+def test_what_the_source_statics_left_is_measured_and_removed():
+    correlator, errors, _ = measured(line(source_error=0.003), structure="none")
+    x = correlator.survey.sources.x
+    missed = (correlator.source_residuals - 0.003 * source_delay(x))[(x > 0) & (x < X[-1])]
+    assert missed.std() < 0.0007
+    assert np.nanstd(errors) < 0.0012
+
+
+def test_moveout_that_is_left_in_the_p_wave_stack_does_not_pass_for_a_dip():
+    x, time, classes = np.arange(30.0), 0.004 * np.arange(100), np.arange(8)
+    rise = 0.004 * np.sin(x / 5)
+    phase = (np.pi * (time - 0.2 - rise[:, None, None] - 0.002 * classes[:, None]) / PERIOD) ** 2
+    present = (classes <= x[:, None] / 2)[..., None] * np.ones(100, np.float32)
+    partial = (present * (1 - 2 * phase) * np.exp(-phase)).astype(np.float32)
+    section = Section.of(x, partial.sum(1), 0.004, np.ones(100), PERIOD, 15)
+    before, after = (
+        each.alignment.delay - rise for each in (section, at_equal_offsets(section, partial, present))
+    )
+    assert after.std() < 0.0003 < 0.002 < before.std()
 
 
 def test_a_fold_is_removed_by_the_p_wave_stack_or_a_horizon():
@@ -73,7 +98,8 @@ def test_a_horizon_decides_which_reflection_is_matched_with_which():
         ({}, {"tau_start": 0.95, "tau_end": 1.3}, "Reflections in the τ window"),
         ({}, {"reversed_polarity": False}, "Agreement of the two sides"),
         ({}, {"max_lag": 0.012}, "Longest gap in Δτ"),
-        ({"converted": 0.0}, {"min_quality": 0.2}, "Moveout of converted waves"),
+        ({}, {"tau_start": 1.08, "tau_end": 1.28, "min_quality": 0.2}, "Moveout of converted waves"),
+        ({"converted": 0.0}, {"min_quality": 0.2}, "Coherence of the receiver stack"),
     ],
 )
 def test_a_measurement_of_something_else_fails_a_check(design, settings, check):

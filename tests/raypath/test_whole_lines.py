@@ -24,9 +24,9 @@ def test_the_ray_traced_line_gives_its_model_and_gains_from_raypath_statics():
     errors = Errors.of(
         model, statics, made.truth, model_statics(made.truth, receivers, 4e-4, Datum(990)).total
     )
-    assert errors.depth.max() < 3
+    assert errors.depth.max() < 2.5
     assert errors.static < 0.0003
-    assert errors.covered > 0.75
+    assert errors.covered > 0.8
     clean = correlator_of(records(noise=0, ground_roll=0))
     by_raypath, vertical = (
         coherence(clean, each, [18, 88]) for each in (statics, statics.surface_consistent())

@@ -12,7 +12,7 @@ from nearsurf.core.monitor import Monitor
 from nearsurf.models.layered import LayeredModel
 from nearsurf.raypath.measurement.correlator import Correlator
 from nearsurf.raypath.measurement.line import measure_dtau
-from nearsurf.raypath.measurement.reflections import ConvertedLine
+from nearsurf.raypath.measurement.reflections import ConvertedLine, Reflections
 from nearsurf.raypath.measurement.settings import CorrelationSettings
 from nearsurf.survey.components import Component
 from nearsurf.survey.gather import Gather
@@ -28,6 +28,10 @@ def static(x):
     return 0.02 + 0.035 * np.exp(-(((x - 900) / 250) ** 2))
 
 
+def source_delay(x):
+    return np.sin(x / 90)
+
+
 def bed_rise(x, fold):
     return fold * np.exp(-(((x - 500) / 600) ** 2))
 
@@ -39,10 +43,11 @@ def reflection_time(source_x, receiver_x, depth, down, up, fold=0.0):
 
 
 @cache
-def line(fold=0.0, converted=1.0, noisy_reference=False):
+def line(fold=0.0, converted=1.0, noisy_reference=False, source_error=0.0):
     """Beside the converted reflections it has stronger S-S ones, a guided wave and noise."""
     offset, receiver_x = (each.ravel() for each in np.meshgrid(np.arange(-590.0, 600, 20), X))
     source_x, late = receiver_x - offset, static(receiver_x)
+    late = late + source_error * source_delay(source_x)
 
     def wavelets(time):
         phase = (np.pi * (INTERVAL * np.arange(COUNT) - time[:, None]) / PERIOD) ** 2
@@ -70,9 +75,15 @@ def line(fold=0.0, converted=1.0, noisy_reference=False):
     )
 
 
+@cache
+def reflections_of(made, reversed_polarity):
+    return Reflections(made, CorrelationSettings(reversed_polarity=reversed_polarity), Monitor())
+
+
 def measured(made, **settings):
     """The correlator, the picks' errors by receiver and p, and the names of the checks that failed."""
     monitor = Monitor()
-    correlator = Correlator(made, CorrelationSettings(**settings), monitor)
+    found = reflections_of(made, settings.get("reversed_polarity"))
+    correlator = Correlator(made, CorrelationSettings(**settings), monitor, found)
     errors = measure_dtau(correlator, monitor).dtau - (static(X) - static(X[REFERENCE]))[:, None]
     return correlator, errors, {check.name for check in monitor.checks if check.failure}

@@ -9,7 +9,7 @@ from scipy import fft
 
 from nearsurf.core.arrays import Floats, Samples
 from nearsurf.core.errors import InputError
-from nearsurf.raypath.measurement.gather import ReceiverGather
+from nearsurf.raypath.measurement.gather import ARRAY_GAIN, ReceiverGather
 from nearsurf.raypath.measurement.moveout import Moveout
 from nearsurf.raypath.measurement.settings import CorrelationSettings
 from nearsurf.raypath.measurement.stacking import VelocityScan, scan_velocities, side_stacks
@@ -19,7 +19,9 @@ from nearsurf.signal.correlation import correlation_coefficients
 # than its P leg; ground roll is slower than the S velocity.
 _REJECTED = 0.6
 # Both by trial.
-_BAND = 0.45, 2.2  # times the dominant frequency; a narrower one rings, and invites cycle skips
+# Times the dominant frequency. Lower ones resonate in the slow layers, which shifts their phase by more than
+# the static; a narrower band rings, and invites cycle skips.
+_BAND = 0.65, 2.6
 _GAIN_WINDOW = (
     3.0  # periods; a longer one hides the reflections beside the ground roll, a shorter distorts them
 )
@@ -77,8 +79,11 @@ class Conditioning:
             self.mute_delay + np.abs(gather.offset) / self.mute_velocity,
         )
         if self.reject_velocity:
+            filtered = gather.fk_filtered(self.reject_velocity)
+            mixed = filtered.through_array(window)
             # The filter smears aliased ground roll over places that were quiet; there it is not used.
-            gather = gather.quieter_of(gather.fk_filtered(self.reject_velocity), window)
+            gather = gather.quieter_of(filtered, window)
+            gather = gather.quieter_of(mixed, window, ARRAY_GAIN) if mixed else gather
         return gather.balanced(window, mute_time + self.period, self.gain_exponent).muted(
             mute_time, self.period
         )
@@ -105,26 +110,43 @@ def find_reflections(
         stacks = [side_stacks(conditioning(period).broadband(each), expected) for each, *_ in pairs]
         period = _dominant_period(np.vstack(stacks), expected.interval)
     used = conditioning(period)
-    scan = scan_velocities([[used(each) for each in pair] for pair in pairs], expected, period)
+    return used, scan_velocities([[used(each) for each in pair] for pair in pairs], expected, period)
+
+
+def stacks_agree(used: Conditioning, pairs: Sequence[Sequence[ReceiverGather]], scan: VelocityScan) -> bool:
+    """Whether the stack has cancelled the ground roll.
+
+    What is aliased alternates along the line, and rings: neighbours would agree again half a period apart.
+    """
+    return (
+        _agreement(used, pairs, scan, max(round(used.period / 4 / scan.moveout.interval), 1))
+        >= _ENOUGH_AGREEMENT
+    )
+
+
+def with_best_gain(
+    used: Conditioning, pairs: Sequence[Sequence[ReceiverGather]], scan: VelocityScan
+) -> Conditioning:
+    """With the least exponent that makes adjacent stacks agree, or else nearly as well as any."""
     trials = []
     for exponent in _GAIN_EXPONENTS:
         trial = replace(used, gain_exponent=exponent)
-        trials.append(
-            (_agreement([[trial(each) for each in pair] for pair in pairs if len(pair) > 1], scan), trial)
-        )
+        trials.append((_agreement(trial, pairs, scan, len(scan.weight) // _PERIODS_IN_RECORD), trial))
         if trials[-1][0] >= _ENOUGH_AGREEMENT:
             break
     best = max(agreement for agreement, _ in trials)
-    return next(trial for agreement, trial in trials if agreement >= best - _WORTHWHILE), scan
+    return next(trial for agreement, trial in trials if agreement >= best - _WORTHWHILE)
 
 
-def _agreement(pairs: Sequence[Sequence[ReceiverGather]], scan: VelocityScan) -> float:
-    """The median correlation coefficient of adjacent stacks. Aliased ground roll lowers it, since it alternates."""
+def _agreement(
+    used: Conditioning, pairs: Sequence[Sequence[ReceiverGather]], scan: VelocityScan, reach: int
+) -> float:
+    """The median correlation coefficient of adjacent stacks, at their best lag within `reach` samples."""
+    pairs = [[used(each) for each in pair] for pair in pairs if len(pair) > 1]
     if not pairs:
         return 1.0
     first, second = (np.vstack([side_stacks(pair[i], scan.moveout) for pair in pairs]) for i in range(2))
     live = first.any(1) & second.any(1)
-    reach = len(scan.weight) // _PERIODS_IN_RECORD
     return (
         float(np.median(correlation_coefficients(first[live], second[live], scan.weight, reach).max(1)))
         if live.any()

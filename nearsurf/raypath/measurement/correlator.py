@@ -1,5 +1,6 @@
 """From one receiver's traces to its τ-p panel, and that panel's crosscorrelation with the pilot's."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,15 +18,16 @@ from nearsurf.raypath.measurement.settings import (
     taup_window,
     time_weights,
 )
+from nearsurf.raypath.measurement.source_residuals import source_residuals
 from nearsurf.raypath.measurement.structure import Structure
 from nearsurf.raypath.picks import robust_parabola
 from nearsurf.raypath.results import StackDelays
-from nearsurf.signal.correlation import crosscorrelate, refine_peaks
+from nearsurf.signal.correlation import correlation_coefficients, refine_peaks
 from nearsurf.signal.taup import antialias, trace_spacing
 from nearsurf.survey.gather import Gather
 
 # Trough over peak of the summed correlation. By trial; above 1, since a side lobe can rival the peak.
-_FLIP_RATIO = 1.25
+_FLIP_RATIO = 1.12
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,12 +98,19 @@ class Correlator:
         )
         weights = time_weights(stack, parameters.tau_start, parameters.tau_end)
         self._window = taup_window(found.moveout, weights, parameters.p)
-        self._slant = found.sources.slant_correction(parameters.p)
         self.structure = Structure.of(found, settings, monitor)
         self._structure: Floats = np.zeros((len(survey.receivers), len(parameters.p)))
         if self.structure:
             time = float(np.average(found.moveout.times, weights=weights))
             self._structure = self.structure.delays(parameters.p, self.reference, time)
+        # Sources would take up part of a structure, which is then removed twice.
+        self.source_residuals = (
+            np.zeros(len(survey.sources)) if self.structure else self._source_residuals(weights, monitor)
+        )
+        """Seconds by source: how late it still is after its static."""
+        slant = found.sources.slant_correction(parameters.p)
+        level = np.zeros(len(parameters.p)) - self.source_residuals[:, None]
+        self._by_source = level if slant is None else level + slant
         self._polarities: dict[int, tuple[float, int]] = {}
         self._pilot_lags = self._tie_pilots(home)
 
@@ -138,7 +147,7 @@ class Correlator:
         reversal = self._reversal(self._at_reference(panel, delay), shared)
         panel *= self._signs(p, reversal.p)
         max_lag = max(round(self.parameters.max_lag / gather.interval), 2)
-        correlation = self._correlation(panel, reference, max_lag)
+        correlation = correlation_coefficients(panel, reference, self._window, max_lag)
         energy = self._energy(self._at_reference(panel, delay), reference)
         sign = -1 if self._is_flipped(correlation, energy) else 1
         self._polarities[receiver] = reversal.offset, sign
@@ -178,6 +187,16 @@ class Correlator:
         gather = self.reflections.gather(receiver)
         return self._bins.summed(gather, self._delay[receiver]) if gather else None
 
+    def _source_residuals(self, weights: Floats, monitor: Monitor) -> Floats:
+        def pairs() -> Iterator[tuple[FlatSum, FlatSum]]:
+            for receiver in np.flatnonzero(self._pilots.members.any(1)).tolist():
+                monitor.check()
+                if own := self._flattened(receiver):
+                    yield own, self._pilots.at(receiver, without=own)
+
+        moveout, x = self.reflections.moveout, self.survey.sources.x
+        return source_residuals(pairs(), self._bins.offset, x, moveout, weights, self.stack.period)
+
     def _shared(self, gather: ReceiverGather, *others: FlatSum) -> ReceiverGather | None:
         """The traces at offsets that the others have too, if those are enough."""
         rows = np.all([self._bins.covers(each, gather.offset) for each in others], axis=0)
@@ -202,7 +221,7 @@ class Correlator:
             return np.zeros(len(p))
         first, second = (self._one_polarity(each, shared) for each in (later, earlier))
         reach = max(round(self.parameters.period / 2 / shared.interval), 2)
-        correlation = self._correlation(first, second, reach)
+        correlation = correlation_coefficients(first, second, self._window, reach)
         position, height = refine_peaks(correlation, correlation.argmax(1))
         weight = np.nan_to_num(height).clip(0, 0.95) ** 2
         weight = self._energy(first, second) * weight / (1 - weight)
@@ -211,7 +230,7 @@ class Correlator:
     def _taup(self, flat: FlatSum, like: ReceiverGather, delay: float, late: Floats | float = 0.0) -> Samples:
         """The panel at the offsets of `like`. `late` delays each p further."""
         p, (gather, sources) = self.parameters.p, self._bins.gather(flat, like, delay)
-        statics = np.reshape(late, (-1, 1)) + (0.0 if self._slant is None else (sources @ self._slant).T)
+        statics = np.reshape(late, (-1, 1)) + (sources @ self._by_source).T
         panel = gather.slant_stacked(p, gather.bounds, statics)
         return antialias(panel, gather.interval, p, trace_spacing(gather.offset))
 
@@ -231,16 +250,6 @@ class Correlator:
 
     def _reverses(self, gather: ReceiverGather) -> bool:
         return self.reflections.reversed_polarity and gather.bounds[0] < 0 < gather.bounds[1]
-
-    def _correlation(self, panel: Samples, reference: Samples, max_lag: int) -> Samples:
-        """Coefficients, each p under its own window, which moves with the lag over `panel`."""
-        product = crosscorrelate(panel, reference * self._window, max_lag)
-        energy = (
-            crosscorrelate(panel**2, self._window, max_lag) * np.vecdot(reference**2, self._window)[:, None]
-        )
-        # The floor keeps rounding errors in silent stretches from passing for a match.
-        floor = 1e-4 * energy.max(1, keepdims=True).clip(0) + np.finfo(np.float32).tiny
-        return np.clip(product / np.sqrt(np.maximum(energy, floor)), -1, 1)
 
     def _at_reference(self, panel: Samples, delay: float) -> Samples:
         """Moved to the times of the window, to the nearest sample."""

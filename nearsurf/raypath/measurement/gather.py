@@ -1,5 +1,6 @@
 """A receiver's radial traces, made ready for the τ-p transform."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -18,6 +19,10 @@ MIN_OFFSETS = 8  # with fewer, a slant stack hardly separates one slope from ano
 # Times the neighbours' RMS amplitude, more than signal varies; stronger traces are left out.
 _BURST_RATIO = 5.0
 _QUIET_SHARE = 0.2  # of the traces; ground roll and guided waves may cover all the others
+_LOUD_SHARE = 0.25  # of the samples; where there is ground roll, it covers at least these
+# The fall of power for which the stack array is used. It also mixes the receivers' statics, so it must not
+# be used where it merely blurs reflections: they lose as much if neighbours differ by a fifth of a period.
+ARRAY_GAIN = 1.5
 _SILENCE = 1e-9  # of the gather's greatest power; below this lies rounding error, which no gain should raise
 
 
@@ -29,19 +34,28 @@ class ReceiverGather:
     samples: Samples
     offset: Floats
     interval: float
+    mixed: Samples | None = None
+    """The same traces through the stack array, until they are conditioned."""
 
     @classmethod
-    def of(cls, gather: Gather, offset: Floats, statics: Floats, count: int | None) -> Self | None:
+    def of(
+        cls, gather: Gather, offset: Floats, statics: Floats, count: int | None, mixed: Samples | None = None
+    ) -> Self | None:
         """With `count` samples, or as many as the gather reaches. None where too few traces are usable."""
-        live = _good_traces(gather.samples)
+        live = good_traces(gather.samples)
         if len(np.unique(offset[live])) < MIN_OFFSETS:
             return None
         count = count or max(round(gather.end_time / gather.interval) + 1, 2)
-        samples = gather.samples[live] / np.abs(gather.samples[live]).max()
-        samples -= samples.mean(1, keepdims=True)
-        samples = np.pad(samples, ((0, 0), (0, max(count - samples.shape[1], 0))))
-        samples = shift_traces(samples, gather.interval, (gather.first_sample_time + statics)[live])
-        return cls(gather.traces[live], samples[:, :count], offset[live], gather.interval)
+        scale, shifts = np.abs(gather.samples[live]).max(), (gather.first_sample_time + statics)[live]
+
+        def prepared(recorded: Samples) -> Samples:
+            samples = recorded[live] / scale
+            samples -= samples.mean(1, keepdims=True)
+            samples = np.pad(samples, ((0, 0), (0, max(count - samples.shape[1], 0))))
+            return shift_traces(samples, gather.interval, shifts)[:, :count]
+
+        mixed = None if mixed is None else prepared(mixed)
+        return cls(gather.traces[live], prepared(gather.samples), offset[live], gather.interval, mixed)
 
     @property
     def times(self) -> Floats:
@@ -63,13 +77,25 @@ class ReceiverGather:
 
     def fk_filtered(self, velocity: float) -> Self:
         """Without events of an apparent velocity below this, in m/s, such as ground roll."""
-        return replace(self, samples=reject_slow_events(self.samples, self.interval, self.offset, velocity))
+        return self._each(lambda samples: reject_slow_events(samples, self.interval, self.offset, velocity))
 
-    def quieter_of(self, other: Self, window: float) -> Self:
-        """A blend of two versions of the gather, which is at each place the one with less energy."""
+    def quieter_of(self, other: Self, window: float, ratio: float = 1.0) -> Self:
+        """A blend that is the other version of the gather wherever that has `ratio` times less energy."""
         own, others = (each._power(window) for each in (self, other))
-        share = 1 / (1 + np.square(own / others))
-        return replace(self, samples=other.samples + share * (self.samples - other.samples))
+        share = 1 / (1 + np.square(own / others / np.float32(ratio)))
+        return replace(self, samples=other.samples + share * (self.samples - other.samples), mixed=None)
+
+    def through_array(self, window: float) -> Self | None:
+        """The mixed traces, if they have much less energy where this gather is loudest.
+
+        They have not if no ground roll is aliased, nor at a receiver that is wired backward.
+        """
+        if self.mixed is None:
+            return None
+        mixed = replace(self, samples=self.mixed, mixed=None)
+        own, others = self._power(window), mixed._power(window)
+        loud = own >= np.quantile(own, 1 - _LOUD_SHARE)
+        return mixed if np.median(own[loud] / others[loud]) >= ARRAY_GAIN else None
 
     def balanced(self, window: float, mute_time: Floats, exponent: float) -> Self:
         """Divided by its RMS amplitude over `window` seconds, to the power of `exponent`.
@@ -87,13 +113,17 @@ class ReceiverGather:
 
     def band_passed(self, low: float, high: float) -> Self:
         """Between these corners, in Hz."""
-        return replace(self, samples=band_pass(self.samples, self.interval, low, high))
+        return self._each(lambda samples: band_pass(samples, self.interval, low, high))
 
     def slant_stacked(self, p: Floats, bounds: tuple[float, float], statics: Floats | float = 0.0) -> Samples:
         """The tau-p panel, by p and τ: the weighted mean along each slope, over offsets within `bounds`."""
         weights = aperture_weights(self.offset, *bounds)
         weighted = self.samples * (weights / weights.sum())[:, None].astype(np.float32)
         return slant_stack(weighted, self.interval, self.offset, p, statics)
+
+    def _each(self, process: Callable[[Samples], Samples]) -> Self:
+        mixed = None if self.mixed is None else process(self.mixed)
+        return replace(self, samples=process(self.samples), mixed=mixed)
 
     def _power(self, window: float) -> Samples:
         """The mean square under a triangle, from which a gain has no steps."""
@@ -103,7 +133,7 @@ class ReceiverGather:
         return np.maximum(power, np.float32(_SILENCE * power.max() + 1e-30))
 
 
-def _good_traces(samples: Samples) -> Bools:
+def good_traces(samples: Samples) -> Bools:
     """The traces that are neither dead, nor corrupt, nor a burst of noise."""
     level = np.where(np.isfinite(samples).all(1, keepdims=True), samples, 0).std(1, dtype=float)
     good = level > 0

@@ -1,6 +1,7 @@
 """A line's converted reflections, found from its records: their band, moveout and polarity, and their stack."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,7 +18,12 @@ from nearsurf.raypath.layers.references import (
     stations_at,
 )
 from nearsurf.raypath.measurement.components import RadialGathers
-from nearsurf.raypath.measurement.conditioning import FirstArrivals, find_reflections
+from nearsurf.raypath.measurement.conditioning import (
+    FirstArrivals,
+    find_reflections,
+    stacks_agree,
+    with_best_gain,
+)
 from nearsurf.raypath.measurement.gather import MIN_OFFSETS, ReceiverGather
 from nearsurf.raypath.measurement.moveout import Moveout
 from nearsurf.raypath.measurement.p_stack import p_wave_stack
@@ -25,13 +31,15 @@ from nearsurf.raypath.measurement.receiver_stack import Section
 from nearsurf.raypath.measurement.settings import CorrelationSettings
 from nearsurf.raypath.measurement.sides import UNIFORM_CORRELATION, side_correlation, summed_sides
 from nearsurf.raypath.measurement.source_statics import SourceStatics
+from nearsurf.raypath.measurement.stack_array import has_stack_array, stack_array
 from nearsurf.raypath.measurement.stacking import side_stacks
 from nearsurf.signal.taup import cosine_ramp
-from nearsurf.survey.gather import ReadGather
+from nearsurf.survey.gather import Gather, ReadGather
 from nearsurf.survey.survey import Survey
 
 _SAMPLED_RECEIVERS = 7  # by trial: enough that no one gather sets the defaults, and few enough to be quick
 _BYTES_KEPT = 200e6  # of conditioned gathers: each is needed for the stack, and again for its picks
+_GATHERS_KEPT = 20  # as they were read; the widest stack array spans 17
 _USUAL_VP_VS = 2.0  # where nothing states the P velocity; the velocity scan then reaches from 1.5 to 6
 _LEAST_VP_VS = 1.45  # Poisson's ratio is zero at 1.41: a slower P velocity is not the half-space's
 
@@ -66,6 +74,9 @@ class Reflections:
             candidates = stations_at(np.array([settings.reference_x]), survey.receivers)
         self.radial = RadialGathers(survey, line.read, monitor)
         self.sources = SourceStatics.of(survey, line.source_statics, monitor, line.source_model)
+        self._read = lru_cache(_GATHERS_KEPT)(self._radial_gather)
+        self.arrayed = False
+        """Whether the stack array is used. It mixes neighbours' statics, so only a line that needs it gets it."""
         self.reference, reference = self._widest(candidates)
         self._count, interval = len(reference.times), reference.interval
         self._kept: dict[int, ReceiverGather] = {}
@@ -80,6 +91,12 @@ class Reflections:
         )
         """A gather with the offsets of a full spread."""
         self.conditioning, self.scan = find_reflections(settings, sampled, expected, first)
+        can_mix = self.conditioning.reject_velocity and has_stack_array(survey)
+        if can_mix and not stacks_agree(self.conditioning, sampled, self.scan):
+            self.arrayed = True
+            sampled = self._sampled()
+            self.conditioning, self.scan = find_reflections(settings, sampled, expected, first)
+        self.conditioning = with_best_gain(self.conditioning, sampled, self.scan)
         self.moveout = self.scan.moveout
         receivers = range(len(survey.receivers))
         sides = np.array(parallel_map(self._side_stacks, receivers, monitor, "Stacking the receivers"))
@@ -178,8 +195,13 @@ class Reflections:
         return [pair for pair in pairs if pair]
 
     def _load(self, receiver: int, count: int | None) -> ReceiverGather | None:
-        traces = self.radial.traces(receiver)
-        if len(traces) < MIN_OFFSETS:
+        gather, survey = self._read(receiver), self.line.survey
+        if gather is None:
             return None
-        statics = self.sources.vertical[traces]
-        return ReceiverGather.of(self.radial(traces), self.line.survey.offset[traces], statics, count)
+        mixed = stack_array(survey, receiver, gather, self._read) if self.arrayed else None
+        traces = gather.traces
+        return ReceiverGather.of(gather, survey.offset[traces], self.sources.vertical[traces], count, mixed)
+
+    def _radial_gather(self, receiver: int) -> Gather | None:
+        traces = self.radial.traces(receiver)
+        return self.radial(traces) if len(traces) >= MIN_OFFSETS else None

@@ -16,7 +16,9 @@ from nearsurf.signal.correlation import refine_peaks
 from nearsurf.signal.taup import cosine_ramp
 
 # All by trial. A perfect ridge scores 1.
-_MIN_ENERGY = 0.08  # of the strongest p's; weaker ones hold little but noise and the stack's edge effects
+# Of the strongest p's. Weaker ones lie where the polarity reverses or the spread ends, and their phase is off by
+# a few per cent of a period however well they correlate; that bends Δτ(p), and so the depths.
+_MIN_ENERGY = 0.17
 _DRIFT_COST = 0.1  # for drifting one period across p; more would flatten a true change with p
 _JUMP_COST = 0.15  # for one period between neighbouring receivers; overrules a narrow win, not a plain one
 _MAX_JUMP = 2.0  # periods; a greater step costs no more, or a true one could never be taken

@@ -190,10 +190,21 @@ def dtau(project: Project, settings: DtauSettings, monitor: Monitor) -> Summary:
     if structure := correlator.structure:
         summary["structure_ms"] = round(1e3 * structure.rms_delay, 2)
         summary["findings"].append(f"Structure of {1e3 * structure.rms_delay:.1f} ms RMS removed")
+    summary |= _corrections(correlator, summary["findings"])
     # The references only bound p: editing their layers does not outdate the picks.
     inputs = [geometry_entry(project), project.newest(Kind.TRACE_EDITS), sources.entry]
     result = Result(Kind.DTAU, settings.name or "dtau", [picks, correlator.stack_delays], inputs, summary)
     return STEP.file(project, settings, result, monitor)
+
+
+def _corrections(correlator: Correlator, findings: list[str]) -> Summary:
+    """What was done to the records beyond the settings. It is added to the findings too."""
+    arrayed, residual = correlator.reflections.arrayed, 1e3 * float(correlator.source_residuals.std())
+    if arrayed:
+        findings = [*findings, "Neighbouring receivers mixed against aliased ground roll"]
+    if round(residual, 1):
+        findings = [*findings, f"Source statics corrected by {residual:.1f} ms RMS"]
+    return {"stack_array": arrayed, "source_residual_ms": round(residual, 2), "findings": findings}
 
 
 def converted_line(

@@ -36,9 +36,7 @@ def build(folder: Path, monitor: Monitor, design: ElasticDesign | None = None) -
         if "vertical" in summary["import"].get("components", ()):
             summary["pick"] = pick(project, PickSettings(), monitor)
             summary["delay-time"] = delay_time(project, DelayTimeSettings(), monitor)
-            # A plain stack of this vertical component is mostly ground roll, and cannot judge the statics.
-            p_statics = StaticsSettings(datum=SURFACE, stack_check=False)
-            summary["p-statics"] = compute_statics(project, p_statics, monitor)
+            summary["p-statics"] = compute_statics(project, StaticsSettings(datum=SURFACE), monitor)
         summary["dtau"] = dtau(project, DtauSettings(), monitor)
         summary["invert-dtau"] = invert(project, InvertDtauSettings(), monitor)
         summary["statics"] = compute_statics(project, StaticsSettings(raypath=True), monitor)

@@ -1,15 +1,18 @@
 """The map and the gather of a 3D survey with ten million picks."""
 
-
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 
 import nearsurf
+from nearsurf.core.waves import Wave
 from nearsurf.formats.segy.writer import write_segy
+from nearsurf.models.map_layers import MapLayers
 from nearsurf.project.entries import Kind
 from nearsurf.project.project import Project
+from nearsurf.refraction.fit import ModelledTimes
+from nearsurf.survey.areal import ArealSurvey
 from nearsurf.survey.corrections import Corrections
 from nearsurf.survey.picks import Origin, Picks
 from nearsurf.survey.traces import TraceTable
@@ -17,6 +20,7 @@ from tests.benchmarks.bench_areal import large_survey
 from tests.benchmarks.figures import Figure
 from tests.benchmarks.timing import timed
 from tests.benchmarks.windows import answer_ms, open_workspace, opened_window, settle
+from tests.support.grounds import flat_layer_times
 
 PICKS, CHANNELS, SAMPLES, TARGET_MS = 10**7, 1200, 1000, 100
 
@@ -57,7 +61,7 @@ def answers(scratch, project):
         )
         plan.quantity.setCurrentText("Velocity at a depth")
         yield figure(
-            "A step of the depth slider", plan, lambda repeat: workspace.slice_depth.setValue(20 + repeat)
+            "A step of the depth slider", plan, lambda repeat: workspace.slice_depth.setValue(30 - repeat)
         )
 
 
@@ -71,8 +75,13 @@ def modelled_project(scratch, count):
     columns = {name: np.concatenate([shot[name] for shot in shots]) for name in shots[0]}
     number, time = np.concatenate([np.arange(len(shot["time_s"])) for shot in shots]), columns.pop("time_s")
     traces = TraceTable.of(count, file=0, number=number, **columns)
+    places = ArealSurvey(traces).places
+    east, north = places.easting, places.northing
+    depth, flat = 30 + 8 * np.sin(east / 900) * np.cos(north / 700), np.ones(len(east))
+    model = MapLayers(east, north, 100 * flat, depth[None], np.array([800 * flat, 2400 + depth]))
+    modelled = ModelledTimes(flat_layer_times(traces.map_distance, (800, 2400), (30,)))
     with Project(path) as project, project.edit("Make") as edit:
         edit.put(Kind.GEOMETRY, [traces, Corrections()])
         edit.add(Kind.PICKS, "picks", [Picks(time, np.nan * time, np.full(count, Origin.AUTOMATIC, np.int8))])
-    nearsurf.run_step(path, nearsurf.DelayTimeSettings(upholes=False))
+        edit.add(Kind.MODEL, "model", [model, modelled], wave=Wave.P)
     return path

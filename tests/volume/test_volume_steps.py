@@ -84,6 +84,14 @@ def test_any_base_under_the_refractor_gives_the_true_statics(project, base):
     assert rms(table["static_ms"] - 1e3 * true_statics(table["easting"], table["northing"])) < 1.0
 
 
+def test_the_late_shots_delay_is_taken_off_its_static(project):
+    run(project, "Statics")
+    with nearsurf.open_project(project) as view:
+        residual = np.sort(view.statics()["residual_ms"])
+    assert residual[0] == pytest.approx(-1e3 * LATE, abs=2)
+    assert np.abs(residual[1:]).max() < 1.5
+
+
 def test_the_replacement_velocity_is_the_bedrocks(project):
     assert run(project, "Statics")["replacement_velocity"] == pytest.approx(BEDROCK_VELOCITY, rel=0.03)
 

@@ -44,6 +44,8 @@ class StackPair:
     stacks: list[Stack]
     qualities: list[Quality | None]
     amplitude: float
+    shift: float
+    """Seconds by which the stack before is drawn later than its statics put it."""
 
 
 class ArealStacksView(PlotView):
@@ -175,6 +177,7 @@ class ArealStacksView(PlotView):
         if is_slice and self.content.currentText() == TIME_SLICE and not self.number.maximum():
             self._offer_times(after)
         self.headings[Side.BEFORE].show_quality(pair.qualities[Side.BEFORE])
+        self.headings[Side.BEFORE].add_shift(pair.shift)
         self.headings[Side.AFTER].show_quality(pair.qualities[Side.AFTER], pair.qualities[Side.BEFORE])
         for stack, image, canvas in zip(pair.stacks, self.images, self.canvases, strict=True):
             values, x, y = _slice(stack, self.number.value() / 1e3) if is_slice else _section(stack)
@@ -212,7 +215,12 @@ def _stacked(request: _Request, monitor: Monitor) -> StackPair:
     some = slice(None, None, 1 + len(after.section.x) // 1000)
     live = np.abs(after.section.samples[some][after.section.fold[some] > 0])
     amplitude = float(np.quantile(live, _CLIP)) if live.size else 1.0
-    return StackPair(stacks, [_quality(each, request.window) for each in stacks], amplitude)
+    return StackPair(
+        stacks,
+        [_quality(each, request.window) for each in stacks],
+        amplitude,
+        after.mean_static - before.mean_static,
+    )
 
 
 def _quality(stack: Stack, window: Window) -> Quality | None:

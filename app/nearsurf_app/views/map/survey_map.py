@@ -31,6 +31,7 @@ from nearsurf_app.widgets.plot_items import (
 from nearsurf_app.widgets.theme import ORANGE, PINK
 
 _PIXELS = 300  # along the longer side of a surface
+_MOST_STATIONS = 5000  # of each kind; they are painted at every click, in 3 ms
 _CONTOURS, _SHADES = 8, 16
 _STATION, _LIVE = "#88888890", "#333333"
 
@@ -77,14 +78,14 @@ class SurveyMap(PlotView):
         self.add_legend()
         self.legend.set_entries([("●", ORANGE, "Sources"), ("●", _LIVE, "Live receivers")])
         self._worker = self.add_worker(self._show)
+        self.canvas.box.sigRangeChanged.connect(self._draw_stations)
 
     def draw(self) -> None:
         survey, quantities = self.document.survey, self._quantities()
         self._offer(list(quantities))
-        self._receivers.set_points(survey.receivers.easting, survey.receivers.northing)
-        self._sources.set_points(survey.sources.easting, survey.sources.northing)
         east, north = np.vstack([survey.receivers.on_map, survey.sources.on_map]).T
         self.set_home(padded_range(east, 0.03), padded_range(north, 0.03))
+        self._draw_stations()
         measure, self._shot_on_show = quantities[self.quantity.currentText()], self.selection.shot
         self._worker.request(lambda monitor: _painted(measure(monitor), monitor))
 
@@ -128,6 +129,15 @@ class SurveyMap(PlotView):
                 np.isfinite(self.shown.values[at])
             )
         return text
+
+    def _draw_stations(self, *_: object) -> None:
+        """Of a crowd, an even part of those in view."""
+        survey, (low, high) = self.document.survey, np.transpose(self.canvas.box.viewRange())
+        for dots, stations in ((self._receivers, survey.receivers), (self._sources, survey.sources)):
+            places = stations.on_map
+            if len(places) > _MOST_STATIONS:
+                places = places[((places >= low) & (places <= high)).all(1)]
+            dots.set_points(*places[:: 1 + len(places) // _MOST_STATIONS].T)
 
     def _offer(self, titles: list[str]) -> None:
         """Until the user chooses, the map follows the work: it shows the first that there is."""

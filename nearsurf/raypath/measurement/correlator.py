@@ -103,9 +103,11 @@ class Correlator:
         if self.structure:
             time = float(np.average(found.moveout.times, weights=weights))
             self._structure = self.structure.delays(parameters.p, self.reference, time)
-        # Sources would take up part of a structure, which is then removed twice.
+        # Sources would take up part of a structure, which is then removed twice. On a line much shorter than
+        # the spread each is seen at few offsets, and would take up the receivers' own change with p.
+        separable = not self.structure and np.ptp(stack.x) >= aperture / 2
         self.source_residuals = (
-            np.zeros(len(survey.sources)) if self.structure else self._source_residuals(weights, monitor)
+            self._source_residuals(weights, monitor) if separable else np.zeros(len(survey.sources))
         )
         """Seconds by source: how late it still is after its static."""
         slant = found.sources.slant_correction(parameters.p)

@@ -37,8 +37,11 @@ class FrequencyFilter:
             response *= 1 - 1 / (1 + ((frequency / self.notch - 1) / _NOTCH_WIDTH) ** 2)
         return response
 
-    def apply(self, samples: Samples, interval: float) -> Samples:
-        """Each row filtered with zero phase. `interval` is in seconds."""
+    def apply(self, samples: Samples, interval: float, causal_low_cut: bool = False) -> Samples:
+        """Each row filtered with zero phase. `interval` is in seconds.
+
+        A `causal_low_cut` has the same amplitude response with minimum phase, and puts nothing ahead of an onset.
+        """
         count = samples.shape[-1]
         # Padding keeps the strong early arrivals from wrapping round to the end of the trace.
         ringing = 2 / (self.low_cut or self.high_cut or 1) / interval
@@ -46,8 +49,12 @@ class FrequencyFilter:
         if self.notch:
             # A narrow filter would leave half the hum at the record's start, where the first breaks are.
             samples = subtract_sinusoid(samples, interval, self.notch)
-        response = self.response(fft.rfftfreq(padded, interval)).astype(np.float32)
-        return fft.irfft(fft.rfft(samples, padded) * response, padded)[..., :count]
+        frequency = fft.rfftfreq(padded, interval)
+        spectrum = fft.rfft(samples, padded) * self.response(frequency).astype(np.float32)
+        if causal_low_cut and self.low_cut:
+            ratio = frequency / self.low_cut
+            spectrum *= np.exp(-2j * np.arctan2(np.sqrt(2) * ratio, 1 - ratio**2))
+        return fft.irfft(spectrum, padded)[..., :count]
 
 
 def band_pass(samples: Samples, interval: float, low: float | None, high: float | None) -> Samples:

@@ -9,7 +9,7 @@ from nearsurf.picking.qc.coverage import check_picked_line
 from tests.benchmarks.figures import Figure
 from tests.picking.hard_surveys import Score, hard_survey
 
-SEEDS = range(1000, 1100)
+SEEDS = range(1000, 1300)
 """The picker's constants were set on those below 200."""
 MANY_WRONG = 0.2
 

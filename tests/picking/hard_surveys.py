@@ -35,6 +35,8 @@ class HardSurvey(Records):
     """The part of each time that changes from one receiver to the next."""
     signal_to_noise: np.ndarray = None
     """That lobe's height over the RMS of in-band noise and precursors; 0 on a trace that holds no signal."""
+    shallower: np.ndarray = None
+    """The times that the first arrivals would have without the deeper refractors: a picker's usual mistake."""
 
 
 class _Draw:
@@ -90,6 +92,7 @@ def hard_survey(seed, shots=None, channels=None):
         polarity[station],
         ground.statics,
         ~broken * height / (np.hypot(level * in_band, 2 * precursors) + 1e-30),
+        ground.waves[: draw.random.integers(1, len(ground.waves))].min(0) + late,
     )
     return HardSurvey(survey, samples, interval, ground.first + late, period, *truth)
 
@@ -204,18 +207,27 @@ def _waves(draw, ground, time, period, source):
     periods *= period / np.median(periods)
     spreading = stations ** -draw.uniform(0.7, 1.6)
 
+    damping = draw.chance(0.85 if source == "sweep" else 0.5) * np.pi / draw.scale(4, 40)  # π / Q
+
     def add(wave, at, size, stretch=1.0):
         size = size * np.exp(draw.uniform(0.02, 0.2) * draw.normal(size=rows))
         _add_wave(samples, time, wave, at, stretch * periods, size)
         return size
 
     # Each deeper head wave is weaker, and fades faster. It begins a little before it overtakes the others.
+    # The waves that stay in the soil are damped with every cycle that they travel.
     sizes, size = [], spreading
     for layer, at in enumerate(ground.waves):
         if layer:
-            size = size * draw.scale(0.12, 1) * np.exp(-stations / draw.scale(12, 400))
+            size = size * draw.scale(0.3 if source == "sweep" else 0.12, 1)
+            size = size * np.exp(-stations / draw.scale(12, 400))
         begun = np.clip(1 - (at - ground.waves[: layer + 1].min(0)) / (0.6 * periods), 0, 1)
-        sizes.append(add(wavelet, at, size * begun))
+        damped = size * begun * (1 if layer else np.exp(-damping * (at - ground.first) / periods * 2))
+        # Its waveform turns into another along the way.
+        other = draw.chance(0.5) * np.clip(draw.uniform(0.2, 0.8) + 0.3 * place, 0, 1)
+        if source == "sweep":
+            other = other / 2
+        sizes.append(add(wavelet, at, damped * (1 - other)) + add(shape(draw), at, damped * other))
     height = np.array(sizes)[ground.waves.argmin(0), np.arange(rows)]
     strongest = np.abs(wavelet).max() * height
     # Reverberations run beside the first arrival; where they outlast it, it shingles.
@@ -237,13 +249,14 @@ def _waves(draw, ground, time, period, source):
             np.maximum(at, ground.first + periods),
             draw.sign() * draw.scale(0.3, 3) * np.minimum(height, np.median(height)),
         )
-    slower = draw.scale(1.2, 2.5)
+    slower = draw.scale(1.2, 4)
     for _ in range(draw.random.integers(0, 4)):  # ground roll
         at = np.maximum(slower * ground.waves[0], ground.first) + periods * draw.uniform(0.1, 0.8)
-        size = draw.sign() * draw.scale(0.7, 5 if source == "sweep" else 15) * spreading * stations**0.3
+        size = draw.sign() * draw.scale(0.7, 15) * spreading * stations**0.3
         roll, stretch = shape(draw), draw.scale(1.1, 3.5)
-        if source == "sweep":  # dispersion draws it out behind, so little rings ahead
-            roll *= np.exp(-((np.minimum(_CYCLES, 0) / draw.scale(0.5, 2)) ** 2))
+        size = size * np.exp(-damping * (at - ground.first) / (stretch * periods))
+        if source == "sweep":  # dispersion draws it out behind, so mostly little rings ahead
+            roll *= np.exp(-((np.minimum(_CYCLES, 0) / draw.scale(0.5, 5)) ** 2))
             at = np.maximum(at, ground.first + 0.6 * stretch * periods)
         add(roll / np.abs(roll).max(), at, size, stretch)
         slower *= draw.uniform(1.1, 1.6)
@@ -334,10 +347,16 @@ def _noise(draw, ground, time, period):
 
 
 def _recorded(draw, samples, ground, time, period, height):
-    """With what a recorder or an earlier processor may have done: clipping, gain and mutes."""
+    """With what a recorder or an earlier processor may have done: clipping, filters, gain and mutes."""
     if draw.chance(0.25):
         limit = np.quantile(height, draw.uniform(0.7, 1)) * draw.scale(1, 5)
         samples = samples.clip(-limit, limit)
+    if draw.chance(0.25):  # a steep zero-phase high cut, which rings ahead of a sharp onset
+        count = fft.next_fast_len(time.shape[1] + 64, real=True)
+        frequency = fft.rfftfreq(count, time[0, 1] - time[0, 0])
+        corner = min(draw.scale(2.5, 8) / period, 0.9 * frequency[-1])
+        gain = 1 / (1 + (frequency / corner) ** draw.scale(8, 40))
+        samples = fft.irfft(fft.rfft(samples, count) * gain, count)[:, : time.shape[1]]
     if draw.chance(0.06):
         window = round(draw.uniform(6, 20) * period / (time[0, 1] - time[0, 0]))
         power = uniform_filter1d(samples.astype(float) ** 2, window, axis=1).clip(0)

@@ -77,3 +77,11 @@ def test_receivers_with_a_large_static_are_not_given_their_neighbours_times(rece
     error = (make.pick(LINE.with_headers(first_sample_time=late)).time - LINE.onset - late) / LINE.period
     assert not (np.abs(error) > 0.25).any()
     assert np.isfinite(error[late == 0]).mean() > 0.97
+
+
+def test_picks_on_an_unclear_arrival_are_doubted_and_have_wide_error_bars():
+    clear, passed = judged(make.shoot(noise=0.02))
+    faint, failed = judged(make.shoot(noise=0.8))
+    assert "Picks likely to be wrong" in failed.keys() - passed.keys()
+    unsure = faint.support < 0.6
+    assert np.median(faint.picks.uncertainty[unsure]) > 3 * np.nanmedian(clear.picks.uncertainty)

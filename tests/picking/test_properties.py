@@ -8,16 +8,22 @@ import pytest
 from scipy.signal import resample_poly
 
 from nearsurf.survey.survey import Survey
-from tests.picking.hard_surveys import Score, hard_survey
+from tests.picking.hard_surveys import CLEAR, Score, hard_survey
 from tests.picking.records import pick
 
-SEEDS = (100, 101, 103, 104, 105)
-"""Each has clear arrivals. Where none is clear, as on seed 102, the picks are not stable."""
+
+@cache
+def survey(seed):
+    return hard_survey(seed, shots=4, channels=24)
+
+
+SEEDS = [seed for seed in range(100, 114) if np.mean(survey(seed).signal_to_noise > CLEAR) > 0.9]
+"""Where the arrivals are not clear, the picks are not stable."""
 
 
 @cache
 def picked(seed):
-    line = hard_survey(seed, shots=4, channels=24)
+    line = survey(seed)
     return line, pick(line)
 
 

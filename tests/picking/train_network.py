@@ -20,7 +20,7 @@ from nearsurf.picking.arrivals.network import DILATIONS, OUTPUTS
 from nearsurf.picking.preprocessing.gather import PreparedGather
 from tests.picking.hard_surveys import TRAINING_SEEDS, hard_survey
 
-WIDTHS = (16, 24, 32, 32)
+WIDTHS = (16, 24, 40, 48)
 """Channels at 1/2, 1/4, 1/8 and 1/16 of the sampling."""
 CHANNELS = 40
 VISIBLE = 1.0  # signal over noise at which an arrival counts as half there
@@ -31,7 +31,7 @@ LABEL_WIDTH = 0.45  # samples; spreads a label over two or three, so that their 
 class Example:
     prepared: PreparedGather
     truth: np.ndarray
-    """Rows of onset, period, polarity, statics, distance, and signal over noise."""
+    """Rows of onset, period, polarity, statics, distance, signal over noise, and a shallower wave's time."""
     sweep: bool
 
 
@@ -40,11 +40,11 @@ def example(seed):
     random = np.random.default_rng([seed, 1])
     line = hard_survey(seed, 1, CHANNELS)
     period = line.period * np.exp(
-        np.clip(random.normal(0, 0.7 if random.random() < 0.15 else 0.2), -1.2, 1.4)
+        np.clip(random.normal(0, 0.8 if random.random() < 0.17 else 0.2), -1.2, 1.4)
     )
     prepared = PreparedGather.of(line.read(np.arange(CHANNELS)), period)
     truth = line.onset, line.periods, line.polarity, line.statics, line.survey.distance, line.signal_to_noise
-    return Example(prepared, np.array(truth)[:, prepared.rows], line.source == "sweep")
+    return Example(prepared, np.array([*truth, line.shallower])[:, prepared.rows], line.source == "sweep")
 
 
 def window(random, shot, traces, count, flattened):
@@ -52,7 +52,7 @@ def window(random, shot, traces, count, flattened):
     stride = 2 if random.random() < 0.15 and len(shot.prepared) >= 2 * traces else 1
     rows = random.integers(len(shot.prepared) - stride * (traces - 1)) + stride * np.arange(traces)
     rows, sign = rows[:: random.choice([-1, 1])], random.choice([-1, 1])
-    onset, periods, polarity, statics, distance, clear = shot.truth[:, rows]
+    onset, periods, polarity, statics, distance, clear, shallower = shot.truth[:, rows]
     prepared = replace(
         shot.prepared, samples=sign * shot.prepared.samples[rows], start=shot.prepared.start[rows]
     )
@@ -69,9 +69,16 @@ def window(random, shot, traces, count, flattened):
         miss += random.normal(0, 0.03, traces) + random.normal(0, 0.4) * np.exp(
             -3 * distance / np.ptp(distance).clip(1)
         )
-        start = onset - statics * random.choice([0, 1, 1]) + period * (miss - 0.55 * length)
+        guide = np.minimum(shallower, onset + 5 * period) if random.random() < 0.15 else onset
+        guide = guide - statics * random.choice([0, 1, 1])
+        if random.random() < 0.1:  # as in 3D, where neighbours in offset are far apart on the ground
+            miss += random.normal(0, random.uniform(0.05, 0.25), traces)
+        start = guide + period * (miss - 0.55 * length)
     else:
         start = random.choice(onset) - period * length * random.uniform(0.1, 1.2)
+    if random.random() < 0.25:  # a static that the guide does not know, as in a channel
+        away = np.abs(np.arange(traces) - random.integers(traces)) / np.exp(random.uniform(-1, 2))
+        start = start - period * random.normal(0.3, 0.6) * np.exp(-(away ** random.choice([2, 8])))
     place = (onset - start) / period * SAMPLES_PER_PERIOD
     kind = 2 * shot.sweep + (sign * polarity < 0)
     visible = 1 - 1 / (1 + (np.minimum(gaussian_filter1d(clear.clip(max=4), 1.5), 2 * clear) / VISIBLE) ** 4)
@@ -183,7 +190,7 @@ def train(weights, shots, steps, rate, path, seed):
         with torch.no_grad():
             for layer, momentum in zip(layers, momenta, strict=True):
                 momentum.mul_(0.92).add_(layer.grad)
-                layer.mul_(1 - 0.02 * now).sub_(orthogonalised(layer.grad + 0.92 * momentum), alpha=now)
+                layer.mul_(1 - 0.01 * now).sub_(orthogonalised(layer.grad + 0.92 * momentum), alpha=now)
         for each in weights.values():
             each.grad = None
         losses.append(loss.item())
@@ -197,9 +204,9 @@ def train(weights, shots, steps, rate, path, seed):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path)
-    parser.add_argument("--shots", type=int, default=20_000)
-    parser.add_argument("--steps", type=int, default=15_000)
-    parser.add_argument("--rate", type=float, default=0.015)
+    parser.add_argument("--shots", type=int, default=40_000)
+    parser.add_argument("--steps", type=int, default=36_000)
+    parser.add_argument("--rate", type=float, default=0.012)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--start", type=Path, help="weights to go on from")
     options = parser.parse_args()

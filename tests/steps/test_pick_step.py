@@ -26,11 +26,6 @@ def test_correlated_records_are_picked_on_the_main_lobe_and_the_summary_says_so(
     summary = run_step(path, PickSettings())
     assert (summary["source"], summary["phase"]) == ("vibroseis", "peak")
     assert "main lobe" in summary["warnings"][0]
-    guided = run_step(path, PickSettings(corridor=["0:0.1", "500:0.1"], corridor_width=1))
-    verdicts = [
-        each["verdict"] for run in (summary, guided) for each in run["checks"] if "guide" in each["name"]
-    ]
-    assert verdicts == ["doubtful", "good"]
 
 
 def test_the_summary_lists_where_the_arrival_was_lost(tmp_path):

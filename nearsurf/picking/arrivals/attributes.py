@@ -1,4 +1,4 @@
-"""What the onset network sees of a gather: eight attributes, in a window on each trace.
+"""What the onset network sees of a gather: nine attributes, in a window on each trace.
 
 None depends on a trace's scale, or on anything more than four periods after the sample, so neither do the picks.
 The network was trained on these very definitions: after changing one, train it again.
@@ -11,7 +11,7 @@ from nearsurf.core.kernel import kernel
 from nearsurf.picking.preprocessing.gather import PreparedGather, interpolate
 
 SAMPLES_PER_PERIOD = 12  # keeps up to five times the dominant frequency, which is what makes an onset sharp
-ATTRIBUTES = 8
+ATTRIBUTES = 9
 _SPEED_OF_SOUND = 340.0  # m/s
 _SOUND_SPREAD = 0.04  # of that speed, for temperature and wind
 _CONTEXT = 4 * SAMPLES_PER_PERIOD
@@ -25,7 +25,8 @@ def window_attributes(
 
     The attributes are the waveform on the scale of the wave just ahead, and on that of the noise behind; the
     local and the earlier amplitude against the strongest nearby; the time since the shot; the nearness of the
-    air wave; whether the sample lies outside the record; and the greatest amplitude that came before.
+    air wave; whether the sample lies outside the record; the greatest amplitude that came before; and whether
+    the next trace is farther from the source.
     Times are in seconds and `distance` in metres.
     """
     step = period / SAMPLES_PER_PERIOD
@@ -42,12 +43,8 @@ def window_attributes(
     for column in (2, 3, 7):
         attributes[..., column] = 1 + np.log(attributes[..., column]) / np.float32(3)
     attributes[..., 1] = np.arcsinh(attributes[..., 1]) / np.float32(2)
+    attributes[..., 8] = np.sign(np.gradient(distance))[:, None] if len(distance) > 1 else 0
     return attributes
-
-
-def amplitude_ahead(attributes: Samples) -> Samples:
-    """By trace and sample: the greatest up to a quarter of a period on, as a share of the strongest nearby."""
-    return np.exp(3 * (attributes[..., 2] - 1))
 
 
 @kernel

@@ -38,6 +38,8 @@ class Chosen:
     """Seconds; NaN where no wave is sure to be the first arrival."""
     certainty: Floats
     """The probability that the time is on the right lobe of it."""
+    support: Floats
+    """The same by the network alone, which has no prior, and doubts that an arrival shows at all."""
     sd: Floats
     """The standard deviation of the scores about that time."""
 
@@ -74,7 +76,7 @@ def choose_outward(
     spread = np.sqrt(np.average((near - mean[:, None]) ** 2, 1, weights))
     step, (wave, lobe) = scores.period / SAMPLES_PER_PERIOD, sure.T
     time = np.where(wave >= SURE, scores.start + step * mean, np.nan)
-    return Chosen(column, time, lobe, step * spread / lobe.clip(SURE))
+    return Chosen(column, time, lobe, weights.sum(1), step * spread / lobe.clip(SURE))
 
 
 @kernel

@@ -7,14 +7,13 @@ from typing import Self
 import numpy as np
 
 from nearsurf.core.arrays import Floats, Samples
-from nearsurf.picking.arrivals.attributes import SAMPLES_PER_PERIOD, amplitude_ahead, window_attributes
+from nearsurf.picking.arrivals.attributes import SAMPLES_PER_PERIOD, window_attributes
 from nearsurf.picking.arrivals.network import BLOCK, run_network
 from nearsurf.picking.arrivals.plausibility import plausibility
 from nearsurf.picking.preprocessing.gather import PreparedGather
 
 _LOG_ODDS = -25.0, 25.0  # keeps sums of odds within single precision
 _REVERSED = 0.03  # the share of traces that are expected to have the wrong polarity
-_PRECURSOR, _PRECURSOR_ODDS = 0.04, 1e-3  # such ringing has a percent or two of the arrival's amplitude
 _ONE_ARRIVAL = 2 * SAMPLES_PER_PERIOD  # scores nearer than this are rival timings of the same wave
 
 
@@ -41,7 +40,6 @@ class ArrivalScores:
         attributes = window_attributes(prepared, start, period, distance, count)
         outputs = np.ascontiguousarray(run_network(attributes).transpose(2, 0, 1))
         odds = np.exp(outputs[:-1].clip(*_LOG_ODDS)).reshape(2, 2, -1, count)
-        odds = _without_precursors(odds, attributes)
         return cls(start, period, odds, plausibility(attributes, bool(np.ptp(start) > 0)), outputs[-1])
 
     @cached_property
@@ -68,17 +66,6 @@ class ArrivalScores:
             odds = odds * np.where([polarity < 0, polarity > 0], _REVERSED, 1).astype(np.float32)[..., None]
         scale = self.odds.sum((0, 1, 3)) / odds.sum((0, 2)).clip(1e-20)
         return odds * (scale[:, None] * self.plausible[int(zero_phase)])
-
-
-def _without_precursors(odds: Samples, attributes: Samples) -> Samples:
-    """A zero-phase anti-alias filter rings ahead of a sharp arrival, and on a clean trace that looks like an onset.
-
-    So a wave far weaker than what follows within half a period gives way. Each trace keeps its total.
-    """
-    level, later = amplitude_ahead(attributes), SAMPLES_PER_PERIOD // 2
-    is_precursor = np.pad(level[:, :-later] < _PRECURSOR * level[:, later:], ((0, 0), (0, later)))
-    kept = odds * np.where(is_precursor, np.float32(_PRECURSOR_ODDS), np.float32(1))
-    return kept * (odds.sum((0, 1, 3)) / kept.sum((0, 1, 3)))[:, None]
 
 
 def first_arrival_probability(odds: Samples) -> Samples:

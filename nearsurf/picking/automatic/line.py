@@ -11,7 +11,12 @@ from nearsurf.picking.automatic.lessons import follow_manual_picks, teaching_sho
 from nearsurf.picking.automatic.passes import Passes
 from nearsurf.picking.automatic.shot import ArrivalWavelet
 from nearsurf.picking.automatic.shrinkage import shrink_picks
-from nearsurf.picking.automatic.wavelet import estimate_period, unconstrained
+from nearsurf.picking.automatic.wavelet import (
+    estimate_period,
+    is_zero_phase,
+    unconstrained,
+    zero_phase_evidence,
+)
 from nearsurf.picking.options import Corridor, PickOptions
 from nearsurf.picking.surface_consistent import fit_surface_consistent
 from nearsurf.signal.filters import FrequencyFilter, subtract_sinusoid
@@ -36,6 +41,8 @@ class PickedLine:
     """From where each shot seems to have been fired."""
     misfit: Floats
     """Periods from each new pick to the surface-consistent fit."""
+    support: Floats
+    """The network's probability that each new pick is on the right lobe of a first arrival."""
     led: Bools
     """The picks that follow the user's phase or event."""
 
@@ -76,49 +83,56 @@ def pick_line(
     wanted = _wanted(survey, options, traces) & (picks.origin != Origin.MANUAL)
     used = _context(survey, options, wanted, manual)
     corridor = options.corridor or Corridor(*np.full((2, len(survey)), np.nan))
-    time, uncertainty, misfit = np.full((3, len(survey)), np.nan)
+    time, uncertainty, misfit, support = np.full((4, len(survey)), np.nan)
     (live, led), offset, wavelet = np.zeros((2, len(survey)), bool), survey.offset.copy(), None
     if used.size:
         part = survey if len(used) == len(survey) else _part_of(survey, used)
 
         def read_part(rows: Ints) -> Gather:
-            return _filtered(replace(read(used[rows]), traces=rows), options.band)
+            return replace(read(used[rows]), traces=rows)
 
         limits = Corridor(corridor.earliest[used], corridor.latest[used])
         if found := _pick_all(
             part, read_part, replace(options, corridor=limits), manual[used], monitor, cluster
         ):
             time[used], uncertainty[used] = found.picks.time, found.picks.uncertainty
-            live[used], led[used], offset[used], misfit[used] = (
-                found.sought,
-                found.led,
-                found.offset,
-                found.misfit,
-            )
-            wavelet = found.wavelet
+            live[used], led[used], offset[used] = found.sought, found.led, found.offset
+            misfit[used], support[used], wavelet = found.misfit, found.support, found.wavelet
     _hold_at_time_zero(survey, time)
     missing = np.isnan(time) | (time < corridor.earliest) | (time > corridor.latest) | ~wanted
-    time[missing] = uncertainty[missing] = misfit[missing] = np.nan
+    time[missing] = uncertainty[missing] = misfit[missing] = support[missing] = np.nan
     new = Picks(time, uncertainty, np.where(missing, Origin.NONE, Origin.AUTOMATIC))
-    return PickedLine(picks.overlaid(new, wanted), live & wanted, wavelet, offset, misfit, led & ~missing)
+    return PickedLine(
+        picks.overlaid(new, wanted), live & wanted, wavelet, offset, misfit, support, led & ~missing
+    )
 
 
 def _pick_all(
     survey: Survey,
-    read: ReadGather,
+    as_recorded: ReadGather,
     options: PickOptions,
     manual: Floats,
     monitor: Monitor,
     cluster: Runner | None,
 ) -> PickedLine | None:
-    period = estimate_period(survey, read, monitor)
-    if period is None:
-        return None
-    expected = unconstrained(survey, period)
-    if options.corridor:
-        expected = replace(expected, earliest=options.corridor.earliest, latest=options.corridor.latest)
-    passes = Passes(survey, read, expected, monitor, cluster)
-    if not passes.run(options):
+    def start(read: ReadGather) -> Passes | None:
+        period = estimate_period(survey, read, monitor)
+        if period is None:
+            return None
+        expected = unconstrained(survey, period)
+        if options.corridor:
+            expected = replace(expected, earliest=options.corridor.earliest, latest=options.corridor.latest)
+        return Passes(survey, read, expected, monitor, cluster)
+
+    # The source decides the phase of a band-pass, so it is told from the records as they are.
+    raw = start(as_recorded) if options.band.low_cut or options.band.high_cut else None
+    evidence = zero_phase_evidence(raw.found) if raw and raw.pick_pilots() is not None else None
+
+    def read(traces: Ints) -> Gather:
+        return _filtered(as_recorded(traces), options.band, is_zero_phase(evidence or 0, options))
+
+    passes = start(read)
+    if not (passes and passes.run(options, evidence)):
         return None
     found, expected, wavelet = passes.found, passes.expected, passes.wavelet
     automatic = found.time + found.lag
@@ -129,10 +143,10 @@ def _pick_all(
     # The fit knows nothing of the user's event, so it must not draw such picks back.
     sd = np.where(led | np.isnan(automatic), 0, found.sd)
     fitted = fit_surface_consistent(survey, time, monitor, found.offset).time
-    picks = Picks(
-        *shrink_picks(survey, time, sd, fitted, expected.period), np.full(len(time), Origin.AUTOMATIC)
-    )
-    return PickedLine(picks, passes.live, wavelet, found.offset, (time - fitted) / expected.period, led)
+    support = np.where(led | np.isnan(automatic), 1, found.support)
+    shrunk = shrink_picks(survey, time, sd, support, fitted, expected.period)
+    picks, misfit = Picks(*shrunk, np.full(len(time), Origin.AUTOMATIC)), (time - fitted) / expected.period
+    return PickedLine(picks, passes.live, wavelet, found.offset, misfit, support, led)
 
 
 def _part_of(survey: Survey, traces: Ints) -> Survey:
@@ -140,11 +154,11 @@ def _part_of(survey: Survey, traces: Ints) -> Survey:
     return ArealSurvey(table) if survey.is_areal else Survey(table, survey.line)
 
 
-def _filtered(gather: Gather, band: FrequencyFilter) -> Gather:
-    """Only the steady part of the hum is taken out, since a notch rings ahead of a strong arrival."""
+def _filtered(gather: Gather, band: FrequencyFilter, zero_phase: bool) -> Gather:
+    """Nothing may ring ahead of an onset: only the steady part of the hum is taken out, and the low cut is causal."""
     samples = subtract_sinusoid(gather.samples, gather.interval, band.notch) if band.notch else gather.samples
     if band.low_cut or band.high_cut:
-        samples = replace(band, notch=None).apply(samples, gather.interval)
+        samples = replace(band, notch=None).apply(samples, gather.interval, causal_low_cut=not zero_phase)
     return replace(gather, samples=samples)
 
 

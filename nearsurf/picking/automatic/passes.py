@@ -19,7 +19,7 @@ from nearsurf.picking.automatic.shot import (
     pick_near_guide,
     scan_shot,
 )
-from nearsurf.picking.automatic.wavelet import identify_wavelet
+from nearsurf.picking.automatic.wavelet import identify_wavelet, zero_phase_evidence
 from nearsurf.picking.options import PickOptions
 from nearsurf.survey.gather import Gather, ReadGather
 from nearsurf.survey.survey import Survey
@@ -91,17 +91,22 @@ class Passes:
         self.live = np.zeros(len(survey), bool)
         self._used = np.full(len(survey), np.nan)
 
-    def run(self, options: PickOptions) -> bool:
-        """False if no arrival is found."""
+    def pick_pilots(self) -> Ints | None:
+        """Pick a few shots, with the source unknown. Returns them; None if no arrival is found."""
         every = np.arange(len(self._survey.shots))
-        pilots = np.unique(np.rint(np.linspace(0, every[-1], _PILOT_SHOTS)).astype(int))
-        if not self._pass(pilots, scan_shot, "Finding the first arrivals"):
-            pilots = every  # those few may all have been dead
-            if not self._pass(pilots, scan_shot, "Finding the first arrivals"):
-                return False
-        if not self._pass(pilots, pick_near_guide, "Telling the source"):
+        few = np.unique(np.rint(np.linspace(0, every[-1], _PILOT_SHOTS)).astype(int))
+        for pilots in (few, every):  # the few may all be dead
+            if self._pass(pilots, scan_shot, "Finding the first arrivals"):
+                return pilots if self._pass(pilots, pick_near_guide, "Telling the source") else None
+        return None
+
+    def run(self, options: PickOptions, evidence: float | None = None) -> bool:
+        """False if no arrival is found. `evidence` is the probability of zero-phase records, if that is known."""
+        every, pilots = np.arange(len(self._survey.shots)), self.pick_pilots()
+        if pilots is None:
             return False
-        self.wavelet = identify_wavelet(self.found, options, self._monitor)
+        evidence = zero_phase_evidence(self.found) if evidence is None else evidence
+        self.wavelet = identify_wavelet(self.found, evidence, options, self._monitor)
         if self.wavelet.zero_phase and not self._pass(pilots, pick_near_guide, "Finding the main lobe"):
             return False
         polarity = 1.0 if np.nansum(self.found.sign) >= 0 else -1.0

@@ -21,11 +21,11 @@ _SLOWEST = 80.0  # m/s; S waves in peat. Nothing later is scanned
 _MIS_TRIGGER = 30.0  # periods that are scanned beyond that, and before time zero
 _LONGEST_SCAN = 250.0  # periods; 5 s at 50 Hz
 _AHEAD, _WINDOW = 3.6, 6.6  # periods before the predicted time, and in all; as the network was trained
-_LOUD = 0.2  # of the strongest trace's peak; above a footstep, below the shot
+_STRONG = 5  # traces that say when the shot came; on the nearest, which clip, a footstep is as loud
+_LOUD = 0.2  # of their peak; above a footstep, below the shot
 _CORRIDOR_LEAD = 1.0  # periods ahead of a corridor that are left unmuted, so that an onset in it has a before
-_AGREEMENT = (
-    0.1  # periods; a phase farther than this from the network's has been moved by noise or another wave
-)
+# Periods, for an onset and for a main lobe's top: farther from the network's, noise or another wave has moved it.
+_AGREEMENT = 0.1, 0.25
 _OF_CLEAREST = 0.6  # of the probability on a shot's clearer traces; a scan passes over less
 _NOISE_TIME = 0.1  # periods by which noise as strong as the arrival moves a pick
 _FLIPPED = 3.0  # the odds at which one side of a shot is taken to have the opposite polarity to the line
@@ -94,6 +94,8 @@ class Arrivals:
     """Seconds from there to the phase."""
     certainty: Floats
     """The probability that the time is on the right lobe."""
+    support: Floats
+    """The same from this shot's records alone."""
     sd: Floats
     period: Floats
     sign: Floats
@@ -105,8 +107,8 @@ class Arrivals:
 
     @classmethod
     def none(cls, offset: Floats) -> Self:
-        time, lag, certainty, sd, period, sign, zero_phase = np.full((7, len(offset)), np.nan)
-        return cls(time, lag, certainty, sd, period, sign, zero_phase, offset.copy())
+        time, lag, certainty, support, sd, period, sign, zero_phase = np.full((8, len(offset)), np.nan)
+        return cls(time, lag, certainty, support, sd, period, sign, zero_phase, offset.copy())
 
     def put(self, rows: Ints, part: Self) -> None:
         """Overwrite some rows, in place."""
@@ -138,8 +140,10 @@ class Shot:
         prepared = PreparedGather.of(gather, period)
         if not len(prepared):
             return None
-        strongest = prepared.rows[np.abs(np.diff(gather.samples[prepared.rows])).mean(1).argmax()]
-        size = np.abs(gather.samples[strongest] - np.median(gather.samples[strongest]))
+        strong = prepared.rows[np.argsort(-np.abs(np.diff(gather.samples[prepared.rows])).mean(1))[:_STRONG]]
+        sizes = np.abs(gather.samples[strong] - np.median(gather.samples[strong], 1, keepdims=True))
+        size = (sizes / sizes.max(1, keepdims=True)).mean(0)
+        strongest = np.sort(strong[:3])[len(strong[:3]) // 2]  # one noisy geophone is outvoted
         loud = gather.first_sample_time[strongest] + gather.interval * (size >= _LOUD * size.max()).argmax()
         origin = float(loud - 2 * period if loud < -period / 2 else -period / 2)
         live = expected.take(prepared.rows)
@@ -231,9 +235,10 @@ def _arrivals(scores: ArrivalScores, odds: Samples, chosen: Chosen, offset: Floa
     up, down = odds[:, rows, chosen.column].astype(float) + 1e-30
     impulsive, zero_phase = (scores.odds.sum(1) * scores.plausible).sum(2).astype(float) + 1e-30
     period = scores.period * np.exp(scores.stretch[rows, chosen.column].clip(-2, 2))
-    figures = chosen.sd, period, (up - down) / (up + down), zero_phase / (impulsive + zero_phase)
-    sd, period, sign, kind = (missing + each for each in figures)
-    return Arrivals(chosen.time, missing, chosen.certainty + missing, sd, period, sign, kind, offset)
+    sign, kind = (up - down) / (up + down), zero_phase / (impulsive + zero_phase)
+    figures = chosen.certainty, chosen.support, chosen.sd, period, sign, kind
+    certainty, support, sd, period, sign, kind = (missing + each for each in figures)
+    return Arrivals(chosen.time, missing, certainty, support, sd, period, sign, kind, offset)
 
 
 def _time_phase(prepared: PreparedGather, found: Arrivals, phase: Phase, wavelet: ArrivalWavelet) -> None:
@@ -245,7 +250,7 @@ def _time_phase(prepared: PreparedGather, found: Arrivals, phase: Phase, wavelet
     upright, shift = mixed_with_neighbours(windows * np.where(found.sign[picked] < 0, -1, 1)[:, None], noise)
     lag = Lobes.after(upright, -0.1 if wavelet.zero_phase else 0.1).lag(phase, wavelet.polarity)
     if phase is wavelet.own_phase:
-        lag[np.abs(lag) > _AGREEMENT] = 0
+        lag[np.abs(lag) > _AGREEMENT[bool(wavelet.zero_phase)]] = 0
     found.lag[picked] = prepared.period * (lag + shift)
     # The waveform times a clean arrival more finely than the network's samples do.
     found.sd[picked] = np.minimum(

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit, logit
 
-from nearsurf.core.arrays import Ints
+from nearsurf.core.arrays import Bools, Ints
 from nearsurf.core.checks import Check, Failure
 from nearsurf.core.monitor import Monitor
 from nearsurf.core.parallel import parallel_map
@@ -16,7 +16,9 @@ from nearsurf.survey.gather import Gather, ReadGather
 from nearsurf.survey.survey import Survey
 
 _SHOTS, _TRACES = 5, 48  # enough for a median, at a cost that does not grow with the line
-_ITERATIONS = 5  # the first guess is the period of the strongest waves, often ground roll, and far too long
+# Of the strongest waves' period. They are often ground roll, and at its period it can pass for the first arrival.
+_FIRST_GUESSES = 1.0, 0.45
+_ITERATIONS = 3
 _SETTLED = 0.1  # a change in the log of the period that the network does not notice
 _DECISIVE = 1e-3  # no one trace is surer of the source than this
 _ZERO_PHASE = 0.5  # the probability above which the records are taken for vibroseis
@@ -47,32 +49,50 @@ def estimate_period(survey: Survey, read: ReadGather, monitor: Monitor) -> float
     )
     geometry = unconstrained(survey, period)
 
-    def measure(gather: Gather) -> list[float]:
-        shot = Shot.of(
-            gather, replace(geometry.take(gather.traces), period=np.full(len(gather.traces), period))
-        )
-        found = scan_shot(shot, ArrivalWavelet(period)).period if shot else np.empty(0)
-        return found[np.isfinite(found)].tolist()
+    def measure(period: float) -> tuple[float, float]:
+        """The support for all the arrivals that a scan at this period finds, and their own period."""
 
+        def scan(gather: Gather) -> Arrivals:
+            periods = np.full(len(gather.traces), period)
+            shot = Shot.of(gather, replace(geometry.take(gather.traces), period=periods))
+            return scan_shot(shot, ArrivalWavelet(period)) if shot else Arrivals.none(periods)
+
+        found = parallel_map(scan, gathers, monitor)
+        periods = np.concatenate([each.period for each in found])
+        measured = float(np.nanmedian(periods)) if np.isfinite(periods).any() else period / 2
+        return sum(float(np.nansum(each.support)) for each in found), max(measured, shortest)
+
+    shortest = MIN_PERIOD_SAMPLES * gathers[0].interval
+    trials = {each: measure(each) for each in {max(period * share, shortest) for share in _FIRST_GUESSES}}
+    last = max(trials, key=trials.__getitem__)
+    period = trials[last][1]
     for _ in range(_ITERATIONS):
-        periods = np.concatenate(parallel_map(measure, gathers, monitor))
-        last = period
-        period = max(
-            float(np.median(periods)) if periods.size else last / 2, MIN_PERIOD_SAMPLES * gathers[0].interval
-        )
         if abs(np.log(period / last)) < _SETTLED:
             break
+        last, period = period, measure(period)[1]
     return period
 
 
-def identify_wavelet(found: Arrivals, options: PickOptions, monitor: Monitor) -> ArrivalWavelet:
-    """The kind of source and the polarity that some picks show, and the phase to suit them."""
-    # A mean of log odds on the clearer traces, since noisy ones could be either.
-    clearer = found.certainty >= np.nanmedian(found.certainty)
-    evidence = float(expit(np.mean(logit(found.zero_phase[clearer].clip(_DECISIVE, 1 - _DECISIVE)))))
-    limit = _ZERO_PHASE_IF_MARKED if options.marked_correlated else _ZERO_PHASE
-    zero_phase = options.source is Source.VIBROSEIS if options.source else evidence > limit
-    wavelet = ArrivalWavelet(float(np.median(found.period[clearer])), zero_phase)
+def zero_phase_evidence(found: Arrivals) -> float:
+    """The probability that the records are: a mean of log odds on the clearer traces, as noisy ones could be either."""
+    chances = found.zero_phase[_clearer(found)]
+    return float(expit(np.mean(logit(chances.clip(_DECISIVE, 1 - _DECISIVE)))))
+
+
+def is_zero_phase(evidence: float, options: PickOptions) -> bool:
+    return options.source is Source.VIBROSEIS if options.source else evidence > _evidence_needed(options)
+
+
+def _evidence_needed(options: PickOptions) -> float:
+    return _ZERO_PHASE_IF_MARKED if options.marked_correlated else _ZERO_PHASE
+
+
+def identify_wavelet(
+    found: Arrivals, evidence: float, options: PickOptions, monitor: Monitor
+) -> ArrivalWavelet:
+    """The period of some picks and the kind of source, with a check that the phase asked for suits it."""
+    zero_phase, limit = is_zero_phase(evidence, options), _evidence_needed(options)
+    wavelet = ArrivalWavelet(float(np.median(found.period[_clearer(found)])), zero_phase)
     if options.phase is Phase.ONSET and options.source is not Source.IMPULSIVE:
         failure = Failure(
             "The records are zero-phase, as correlated vibroseis is, so their onsets lie ahead of the true times.",
@@ -85,6 +105,10 @@ def identify_wavelet(found: Arrivals, options: PickOptions, monitor: Monitor) ->
             "The records are zero-phase, as correlated vibroseis is, so the main lobe is picked, not the onset."
         )
     return wavelet
+
+
+def _clearer(found: Arrivals) -> Bools:
+    return found.certainty >= np.nanmedian(found.certainty)
 
 
 def _some_shots(survey: Survey, read: ReadGather, monitor: Monitor) -> list[Gather]:

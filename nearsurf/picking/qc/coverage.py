@@ -8,7 +8,6 @@ from nearsurf.core.arrays import Bools, Floats, Ints
 from nearsurf.core.checks import Check, Failure, Location
 from nearsurf.core.monitor import Monitor
 from nearsurf.picking.automatic.line import PickedLine
-from nearsurf.survey.picks import Origin
 from nearsurf.survey.survey import Survey
 
 _STRETCH = 3  # traces in a row; fewer are bad geophones, not a lost arrival
@@ -17,6 +16,11 @@ _LOST_SHOT = 0.9  # of its traces
 _LOST_SHOTS = 10.0, 60.0  # % of the shots
 _STRAY = 0.5  # periods from the fit: another lobe
 _STRAYS = 5.0, 25.0  # % of the picks
+_UNSUPPORTED = 0.5  # a pick less likely than this shows where to look
+_UNSURE = (
+    10.0,
+    40.0,
+)  # % of the picks; the first parts the generated surveys with a fifth wrong from the sound ones
 _MOVED_SHOTS = 0.0, 30.0  # % of the shots
 
 
@@ -84,6 +88,16 @@ def check_picked_line(survey: Survey, line: PickedLine, monitor: Monitor) -> Non
         Check.at_most("Picks that the line contradicts", share, _STRAYS[0], failure, "%", _STRAYS[1])
     )
 
+    judged = np.isfinite(line.support)
+    share = 100 * float(np.sum(1 - line.support[judged].clip(max=1))) / max(int(judged.sum()), 1)
+    failure = _failure(
+        survey,
+        line.support < _UNSUPPORTED,
+        f"The first arrival is unclear: by the picker's odds {share:.0f}% of the picks are on another lobe or wave.",
+        "Look at a few shots. Correct two by hand, or draw a corridor, and pick again.",
+    )
+    monitor.judge(Check.at_most("Picks likely to be wrong", share, _UNSURE[0], failure, "%", _UNSURE[1]))
+
     moved = line.sought & (line.offset != survey.offset)
     count = np.count_nonzero(_by_shot(survey, moved))
     failure = _failure(
@@ -98,19 +112,6 @@ def check_picked_line(survey: Survey, line: PickedLine, monitor: Monitor) -> Non
             "Sources that the records put elsewhere", share, _MOVED_SHOTS[0], failure, "%", _MOVED_SHOTS[1]
         )
     )
-
-
-def check_vibroseis_is_guided(survey: Survey, line: PickedLine, has_corridor: bool, monitor: Monitor) -> None:
-    """Where its wavelet rings, all shots agree on one wrong lobe or wave, and no other check can see that."""
-    if line.wavelet and line.wavelet.zero_phase:
-        failure = _failure(
-            survey,
-            line.picks.picked & survey.included,
-            "These are vibroseis records, on which the picker often follows a later lobe or wave along a whole line.",
-            "Look at a few shots. Pick the first arrival on one by hand, or draw a corridor, and pick again.",
-        )
-        guides = int(np.sum(line.picks.picked & (line.picks.origin == Origin.MANUAL))) + has_corridor
-        monitor.judge(Check.at_least("Manual picks or corridors that guide vibroseis", guides, 1, failure))
 
 
 def _by_shot(survey: Survey, chosen: Bools) -> Ints:

@@ -17,7 +17,6 @@ from nearsurf.picking.preprocessing.blows import Blows
 from nearsurf.picking.qc.coverage import (
     LostStretch,
     check_picked_line,
-    check_vibroseis_is_guided,
     lost_stretches,
 )
 from nearsurf.picking.qc.reciprocity import check_reciprocal_times
@@ -162,9 +161,6 @@ def pick(project: Project, settings: PickSettings, monitor: Monitor) -> Summary:
         by_hand = load_picks(project, latest)
         picks = picks.overlaid(by_hand, by_hand.origin == Origin.MANUAL)
     check_picked_line(records.survey, line, monitor)
-    check_vibroseis_is_guided(
-        records.survey, line, bool(settings.corridor or settings.corridor_model), monitor
-    )
     check_reciprocal_times(records.survey, picks, monitor)
     summary = summarize_picks(records.survey, picks)
     summary |= {"component": records.component.word, "blows": records.blows.value} | _summarize_run(

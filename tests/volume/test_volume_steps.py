@@ -144,7 +144,7 @@ def test_an_exported_table_is_imported_in_any_order(project, tmp_path):
     for name in ("short", "skew"):
         with pytest.raises(InputError, match=rf"{name}\.csv.*grid of squares"):
             run(project, "Import", model=tmp_path / f"{name}.csv")
-    before = run(project, "Statics", name="before")
+    before = run(project, "Statics", name="before", trigger_delays=False)  # a table holds none
     run(project, "Import", model=tmp_path / "whole.csv")
     assert run(project, "Statics", name="after")["model"] == "whole" != before["model"]
     with nearsurf.open_project(project) as view:

@@ -17,6 +17,7 @@ DILATIONS = ((1, 1), (2, 1), (4, 2), (1, 3))
 """Traces between the taps of each level's two convolutions. In all, a score sees 15 traces on each side."""
 BLOCK = 2 ** len(DILATIONS)
 """A window's length is a multiple of this."""
+_ONE_THREAD = 2**18  # multiplications
 
 
 def run_network(attributes: Samples) -> Samples:
@@ -42,25 +43,33 @@ def _weights() -> dict[str, Samples]:
 
 
 def _dense(name: str, values: Samples) -> Samples:
-    mixed = values @ _weights()[name]
+    mixed = _product(values, _weights()[name])
     mixed += _weights()[f"{name}_bias"]
     return mixed
 
 
 def _convolved(name: str, values: Samples, dilation: int) -> Samples:
-    """The values plus their rectified convolution over three traces and three samples.
-
-    The products are taken a trace at a time, which keeps BLAS from starting threads of its own.
-    """
+    """The values plus their rectified convolution over three traces and three samples."""
     stacked = _with_neighbours(values, dilation)
     before, own, after = np.split(_weights()[name], 3)
-    mixed = stacked[dilation:-dilation] @ own
-    mixed += stacked[: -2 * dilation] @ before
-    mixed += stacked[2 * dilation :] @ after
+    mixed = _product(stacked[dilation:-dilation], own)
+    mixed += _product(stacked[: -2 * dilation], before)
+    mixed += _product(stacked[2 * dilation :], after)
     mixed += _weights()[f"{name}_bias"]
     np.maximum(mixed, 0, out=mixed)
     mixed += values
     return mixed
+
+
+def _product(values: Samples, weights: Samples) -> Samples:
+    """In pieces as large as BLAS takes without starting threads of its own."""
+    rows, size = values.reshape(-1, len(weights)), _ONE_THREAD // weights.size
+    product = np.empty((len(rows), weights.shape[1]), np.float32)
+    whole = len(rows) - len(rows) % size
+    pieces = rows[:whole].reshape(-1, size, len(weights))
+    np.matmul(pieces, weights, out=product[:whole].reshape(-1, size, weights.shape[1]))
+    np.matmul(rows[whole:], weights, out=product[whole:])
+    return product.reshape(*values.shape[:2], -1)
 
 
 def _with_neighbours(values: Samples, margin: int) -> Samples:

@@ -24,7 +24,7 @@ def figures(_scratch):
     yield Figure(
         "Fontaines salées: largest error of a mis-trigger", _trigger_miss(fontaines), "ms", at_most=2
     )
-    (seconds,) = least_seconds([lambda: pick(synthetic)], 1)
+    (seconds,) = least_seconds([lambda: pick(synthetic)], 3)
     rate = round(len(synthetic.survey) / seconds, -2)
     yield Figure("Finite differences: traces picked in a second", rate, at_least=5000)
 

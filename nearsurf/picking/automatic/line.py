@@ -125,7 +125,8 @@ def _pick_all(
         return Passes(survey, read, expected, monitor, cluster)
 
     # The source decides the phase of a band-pass, so it is told from the records as they are.
-    raw = start(as_recorded) if options.band.low_cut or options.band.high_cut else None
+    has_band = options.band.low_cut or options.band.high_cut
+    raw = start(as_recorded) if has_band and not options.source else None
     evidence = zero_phase_evidence(raw.found) if raw and raw.pick_pilots() is not None else None
 
     def read(traces: Ints) -> Gather:

@@ -17,10 +17,8 @@ _LOST_SHOTS = 10.0, 60.0  # % of the shots
 _STRAY = 0.5  # periods from the fit: another lobe
 _STRAYS = 5.0, 25.0  # % of the picks
 _UNSUPPORTED = 0.5  # a pick less likely than this shows where to look
-_UNSURE = (
-    10.0,
-    40.0,
-)  # % of the picks; the first parts the generated surveys with a fifth wrong from the sound ones
+# % of the picks; the first best parts the generated surveys with a fifth wrong from the sound ones.
+_UNSURE = 10.0, 40.0
 _MOVED_SHOTS = 0.0, 30.0  # % of the shots
 
 
